@@ -1,0 +1,171 @@
+// How an auction starts, moves and ends, for both kinds.
+import { tradeOnComplexBook } from "../complex/complex-book.js";
+import type { LegMarket } from "../complex/derived-bbo.js";
+import type { Ledger } from "../ledger.js";
+import type { Instrument } from "../market/instrument.js";
+import type { Order } from "../market/order.js";
+import { opposite } from "../market/side.js";
+import { type Allocation, allocate } from "./allocation.js";
+import {
+  type Auction,
+  type AuctionOutcome,
+  type AuctionTerms,
+  createAuction,
+  deadline,
+  type EndedBy,
+  type EndReason,
+  type PairedOrder,
+  type Range,
+  workingPrice,
+} from "./auction.js";
+import { type Candidate, candidatesOf, withArrival } from "./responses.js";
+
+/** What the checks found out about a paired order that passed them. */
+export interface Opening {
+  readonly range: Range;
+  readonly legMarkets: readonly LegMarket[] | null;
+  readonly market: AuctionTerms["market"];
+}
+
+export function startAuction(
+  ledger: Ledger,
+  instrument: Instrument,
+  firm: string,
+  pair: PairedOrder,
+  { range, legMarkets, market }: Opening,
+): Auction {
+  const { clientOrderId, side, quantity, guarantee, allOrNone } = pair;
+  const number = ++ledger.counters.auctions;
+  const id = `A${number}`;
+  const cube = ledger.accept(firm, "cube", instrument, pair, id);
+  const contraTerms = {
+    clientOrderId,
+    side: opposite(side),
+    quantity,
+    capacity: pair.contraCapacity,
+    price: guarantee.price,
+  };
+  const contra = ledger.accept(firm, "contra", instrument, contraTerms, id);
+  const terms: AuctionTerms = {
+    id,
+    number,
+    instrument: instrument.id,
+    kind: instrument.kind,
+    side,
+    quantity,
+    limitPrice: pair.price,
+    initiatingPrice: range.top,
+    startingBound: range.bound,
+    allOrNone,
+    firm,
+    orderId: cube.id,
+    capacity: pair.capacity,
+    contraOrderId: contra.id,
+    contraCapacity: pair.contraCapacity,
+    guarantee,
+    startedAt: ledger.now,
+    windowMs: ledger.drawWindowMs(number),
+    market,
+  };
+  const ranges = [{ time: ledger.now, bound: range.bound, top: range.top }];
+  const auction = createAuction({ terms, ranges, legMarkets, outcome: null }, instrument, cube, contra);
+  runAuction(ledger, auction);
+  ledger.changes.auctions.push(auction.record);
+  const legs = instrument.kind === "strategy" ? instrument.legs : null;
+  ledger.changes.events.push({ type: "rfr", time: ledger.now, terms, legs });
+  return auction;
+}
+
+export function runAuction(ledger: Ledger, auction: Auction): void {
+  auction.instrument.auction = auction;
+  ledger.auctions.set(auction.terms.id, auction);
+  ledger.deadlines.set(auction, deadline(auction.terms));
+}
+
+export function moveRange(ledger: Ledger, auction: Auction, { bound, top }: Range): void {
+  if (bound === auction.range.bound && top === auction.range.top) return;
+  const { ranges } = auction.record;
+  // Of several moves in one instant only the last is kept, so a stopped clock cannot grow the history.
+  if (ranges.length > 1 && ranges.at(-1)?.time === ledger.now) ranges.pop();
+  const change = { time: ledger.now, bound, top };
+  ranges.push(change);
+  auction.range = change;
+  ledger.changes.auctions.push(auction.record);
+}
+
+function outcomeOf(
+  candidates: readonly Candidate[],
+  allocation: Allocation,
+): Omit<AuctionOutcome, "reason" | "endedAt" | "endedBy"> {
+  return {
+    finalPrice: allocation.finalPrice,
+    guaranteedSize: allocation.guaranteedSize,
+    interest: candidates.map(({ order, source, workingPrice, size, isResponse }) => {
+      const { id: orderId, firm, capacity, arrivedAt, price } = order;
+      return { orderId, firm, capacity, source, arrivedAt, price, workingPrice, size, isResponse };
+    }),
+    steps: allocation.steps.map(({ price, reason, rule, remaining, shares }) => ({
+      price,
+      reason,
+      rule,
+      remaining,
+      shares: shares.map(({ order, size, quantity }) => ({ orderId: order.id, size, quantity })),
+    })),
+  };
+}
+
+function execute(ledger: Ledger, auction: Auction, { steps }: Allocation): void {
+  const { instrument, cube, contra, record } = auction;
+  for (const { price, reason, rule, shares } of steps) {
+    const execution = { record, reason, rule };
+    for (const { order, quantity } of shares) {
+      if (quantity > 0) ledger.trade(instrument, cube, order, price, quantity, execution);
+    }
+  }
+  const unfilled = cube.openQuantity > 0;
+  if (unfilled) ledger.cancel(instrument, cube, "allOrNoneUnfilled");
+  if (contra.openQuantity > 0) ledger.cancel(instrument, contra, unfilled ? "allOrNoneUnfilled" : "auctionEnded");
+}
+
+/**
+ * Allocates the CUBE Order, and returns the leftover GTX orders for `releaseGtx`. `arrival` is an unrelated
+ * opposite-side order that ended the auction before it reached the book.
+ */
+export function concludeAuction(
+  ledger: Ledger,
+  auction: Auction,
+  reason: EndReason,
+  endedBy: EndedBy | null,
+  arrival?: Order,
+): Order[] {
+  const { instrument, record } = auction;
+  const candidates = arrival ? withArrival(auction, candidatesOf(auction), arrival) : candidatesOf(auction);
+  const allocation = allocate(auction, candidates);
+  const outcome = { reason, endedAt: ledger.now, endedBy, ...outcomeOf(candidates, allocation) };
+  record.outcome = outcome;
+  instrument.auction = null;
+  ledger.auctions.delete(auction.terms.id);
+  ledger.deadlines.set(auction, null);
+  ledger.touched.add(instrument);
+  ledger.changes.auctions.push(record);
+  ledger.changes.events.push({ type: "auctionEnded", time: ledger.now, terms: auction.terms, outcome });
+  for (const order of auction.gtx) order.workingPrice = workingPrice(auction, order.price);
+  execute(ledger, auction, allocation);
+  return [...auction.gtx].filter((order) => order.openQuantity > 0);
+}
+
+/** Cancels leftover GTX orders. Complex ones first try the complex book, oldest first [971.2NY(c)(2)]. */
+export function releaseGtx(ledger: Ledger, instrument: Instrument, leftovers: readonly Order[]): void {
+  for (const order of leftovers) {
+    if (instrument.kind === "strategy") tradeOnComplexBook(ledger, instrument, order);
+    if (order.openQuantity > 0) ledger.cancel(instrument, order, "auctionEnded");
+  }
+}
+
+export function endAuction(ledger: Ledger, auction: Auction, reason: EndReason, endedBy: EndedBy | null): void {
+  releaseGtx(ledger, auction.instrument, concludeAuction(ledger, auction, reason, endedBy));
+}
+
+export function causedBy({ firm, id, kind, timeInForce }: Order): EndedBy {
+  return { firm, orderId: id, kind, timeInForce };
+}

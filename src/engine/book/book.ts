@@ -1,0 +1,66 @@
+import { byTime, type Order } from "../market/order.js";
+import type { PriceLevel, Quote } from "../market/quote.js";
+import { SIDES, type Side } from "../market/side.js";
+import type { Cents } from "../market/units.js";
+import { Ladder, type Level } from "./ladder.js";
+
+function shown(level: Level): PriceLevel {
+  return { price: level.price, quantity: level.displayed };
+}
+
+/** An instrument's resting orders. It holds them; `matching.ts` trades them. */
+export class Book {
+  readonly displayed: Record<Side, Ladder> = { buy: new Ladder("buy"), sell: new Ladder("sell") };
+  /** AON orders are hidden and outside the BBO, and nothing arriving trades with them. */
+  readonly allOrNone: Record<Side, Ladder> = { buy: new Ladder("buy"), sell: new Ladder("sell") };
+  /** Also in `displayed`, at their display prices. */
+  readonly collared = new Set<Order>();
+  size = 0;
+
+  add(order: Order): void {
+    this.ladderOf(order).add(order);
+    if (order.collar) this.collared.add(order);
+    order.resting = true;
+    this.size += 1;
+  }
+
+  remove(order: Order): void {
+    this.ladderOf(order).remove(order);
+    if (order.collar) this.collared.delete(order);
+    order.resting = false;
+    this.size -= 1;
+  }
+
+  /** Takes contracts off a resting order, and the order off the book once it has none. */
+  reduce(order: Order, quantity: number): void {
+    const level = this.ladderOf(order).at(order.workingPrice);
+    level?.count(order, -1);
+    order.openQuantity -= quantity;
+    level?.count(order, 1);
+    if (order.openQuantity === 0) this.remove(order);
+  }
+
+  /** The BB for `buy`, the BO for `sell`. */
+  bestPrice(side: Side): Cents | undefined {
+    return this.displayed[side].best()?.price;
+  }
+
+  bbo(): Quote {
+    const bid = this.displayed.buy.best();
+    const offer = this.displayed.sell.best();
+    return { buy: bid ? shown(bid) : null, sell: offer ? shown(offer) : null };
+  }
+
+  depth(side: Side, levels: number): PriceLevel[] {
+    return this.displayed[side].top(levels).map(shown);
+  }
+
+  /** Every order, oldest first. */
+  orders(): Order[] {
+    return SIDES.flatMap((side) => this.displayed[side].orders().concat(this.allOrNone[side].orders())).sort(byTime);
+  }
+
+  private ladderOf(order: Order): Ladder {
+    return (order.allOrNone ? this.allOrNone : this.displayed)[order.side];
+  }
+}

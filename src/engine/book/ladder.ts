@@ -1,0 +1,119 @@
+import { byTime, displayedSize, isCustomer, type Order } from "../market/order.js";
+import { isMoreAggressive, reaches, type Side } from "../market/side.js";
+import type { Cents } from "../market/units.js";
+
+/** The orders at one price. */
+export class Level {
+  customers = new Set<Order>();
+  others = new Set<Order>();
+  displayed = 0;
+  /** Displayed and hidden size together. */
+  open = 0;
+  private newest = 0;
+  private sorted = true;
+
+  constructor(readonly price: Cents) {}
+
+  add(order: Order): void {
+    if (order.priority < this.newest) this.sorted = false;
+    else this.newest = order.priority;
+    this.queueOf(order).add(order);
+    this.count(order, 1);
+  }
+
+  remove(order: Order): void {
+    this.queueOf(order).delete(order);
+    this.count(order, -1);
+  }
+
+  count(order: Order, sign: 1 | -1): void {
+    this.displayed += sign * displayedSize(order);
+    this.open += sign * order.openQuantity;
+  }
+
+  /** Collared and leftover GTX orders join a level out of turn, and keep their place in time. */
+  restoreTimeOrder(): void {
+    if (this.sorted) return;
+    this.customers = new Set([...this.customers].sort(byTime));
+    this.others = new Set([...this.others].sort(byTime));
+    this.sorted = true;
+  }
+
+  orders(): Order[] {
+    return [...this.customers, ...this.others];
+  }
+
+  private queueOf(order: Order): Set<Order> {
+    return isCustomer(order) ? this.customers : this.others;
+  }
+}
+
+/** One side's price levels. The best is last, where an array is cheapest to change. */
+export class Ladder {
+  private readonly levels: Level[] = [];
+  private readonly byPrice = new Map<Cents, Level>();
+
+  constructor(readonly side: Side) {}
+
+  best(): Level | undefined {
+    return this.levels.length === 0 ? undefined : this.levels[this.levels.length - 1];
+  }
+
+  at(price: Cents): Level | undefined {
+    return this.byPrice.get(price);
+  }
+
+  /** The levels that would trade with an opposite order limited to `price`, best first. */
+  *reaching(price: Cents): Generator<Level> {
+    for (let index = this.levels.length - 1; index >= 0; index--) {
+      const level = this.levels[index];
+      if (level === undefined || !reaches(this.side, level.price, price)) return;
+      yield level;
+    }
+  }
+
+  ordersReaching(price: Cents): Order[] {
+    const best = this.best();
+    if (best === undefined || !reaches(this.side, best.price, price)) return [];
+    return [...this.reaching(price)].flatMap((level) => level.orders());
+  }
+
+  top(count: number): Level[] {
+    return this.levels.slice(-count).reverse();
+  }
+
+  orders(): Order[] {
+    return this.levels.flatMap((level) => level.orders());
+  }
+
+  add(order: Order): void {
+    let level = this.byPrice.get(order.workingPrice);
+    if (level === undefined) {
+      level = new Level(order.workingPrice);
+      this.byPrice.set(level.price, level);
+      this.levels.splice(this.indexOf(level.price), 0, level);
+    }
+    level.add(order);
+  }
+
+  remove(order: Order): void {
+    const level = this.byPrice.get(order.workingPrice);
+    if (level === undefined) return;
+    level.remove(order);
+    if (level.customers.size + level.others.size > 0) return;
+    this.byPrice.delete(level.price);
+    this.levels.splice(this.indexOf(level.price), 1);
+  }
+
+  /** The number of levels that are less aggressive than `price`. */
+  private indexOf(price: Cents): number {
+    let low = 0;
+    let high = this.levels.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (isMoreAggressive(this.side, price, this.levels[middle]?.price ?? price)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

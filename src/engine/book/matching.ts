@@ -1,0 +1,64 @@
+// How an arriving order trades with a book (a Model of 964NY).
+import type { Ledger } from "../ledger.js";
+import type { Instrument, Series } from "../market/instrument.js";
+import { byTime, displayedSize, type Order } from "../market/order.js";
+import { leastAggressive, opposite, reaches } from "../market/side.js";
+import type { Cents } from "../market/units.js";
+import type { Level } from "./ladder.js";
+import { type Claim, type Share, shareByTime, shareProRata } from "./shares.js";
+
+/** At one price: displayed Customer size by time, other displayed size pro rata, hidden size by time. */
+function shareLevel(level: Level, contracts: number): Share[] {
+  level.restoreTimeOrder();
+  let shares: Share[] = [];
+  let left = contracts;
+  for (const order of level.customers) {
+    const size = displayedSize(order);
+    const quantity = Math.min(left, size);
+    shares.push({ order, size, quantity });
+    left -= quantity;
+    if (left === 0) return shares;
+  }
+  const others: Claim[] = [];
+  for (const order of level.others) others.push({ order, size: displayedSize(order) });
+  shares = shares.concat(shareProRata(left, others));
+  if (contracts <= level.displayed || level.open === level.displayed) return shares;
+  const hidden = level
+    .orders()
+    .sort(byTime)
+    .map((order) => ({ order, size: order.openQuantity - displayedSize(order) }));
+  return shares.concat(shareByTime(contracts - level.displayed, hidden));
+}
+
+/** Trades `order` with the other side of the book, best price first, as far as `limit`. */
+export function sweep(ledger: Ledger, instrument: Instrument, order: Order, limit: Cents): void {
+  const ladder = instrument.book.displayed[opposite(order.side)];
+  while (order.openQuantity > 0) {
+    const level = ladder.best();
+    if (level === undefined || !reaches(order.side, limit, level.price)) return;
+    for (const share of shareLevel(level, order.openQuantity)) {
+      if (share.quantity > 0) ledger.trade(instrument, order, share.order, level.price, share.quantity, null);
+    }
+  }
+}
+
+/** The worst price at which `order` may trade here without trading through the away quote. */
+export function protectedLimit(series: Series, order: Order, limit: Cents): Cents {
+  return leastAggressive(order.side, limit, series.away[opposite(order.side)]?.price);
+}
+
+/** The book up to the away price; then, for a routable order, the away quote and the book behind it. */
+export function tradeInSeries(ledger: Ledger, series: Series, order: Order, limit: Cents): void {
+  sweep(ledger, series, order, protectedLimit(series, order, limit));
+  const away = series.away[opposite(order.side)];
+  if (order.openQuantity === 0 || !order.routable || away === null || !reaches(order.side, limit, away.price)) return;
+  ledger.route(series, order, away);
+  sweep(ledger, series, order, limit);
+}
+
+/** Runs `trade` with an auction's leftover GTX orders standing on the book, for that one arrival. */
+export function withStanding(instrument: Instrument, standing: readonly Order[], trade: () => void): void {
+  for (const order of standing) instrument.book.add(order);
+  trade();
+  for (const order of standing) if (order.resting) instrument.book.remove(order);
+}

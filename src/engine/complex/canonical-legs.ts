@@ -1,0 +1,65 @@
+// One spelling for each strategy (a Model of 900.3NY(e)).
+import { type Leg, underlyingOf } from "../market/instrument.js";
+import { Refusal } from "../market/refusal.js";
+import { opposite } from "../market/side.js";
+
+const FEWEST_LEGS = 2;
+const MOST_LEGS = 12;
+const WIDEST_RATIO = 3;
+
+function greatestCommonDivisor(first: number, second: number): number {
+  return second === 0 ? first : greatestCommonDivisor(second, first % second);
+}
+
+function ratioFault(ratios: readonly number[]): string | undefined {
+  const written = ratios.join(":");
+  const smallest = Math.min(...ratios);
+  if (Math.max(...ratios) > WIDEST_RATIO * smallest) {
+    const nearest = ratios.map((ratio) => Math.min(ratio, WIDEST_RATIO * smallest));
+    const divisor = nearest.reduce(greatestCommonDivisor);
+    const example = nearest.map((ratio) => ratio / divisor).join(":");
+    return `The ratios ${written} are wider than three to one. Send ratios from 1:3 to 3:1, such as ${example}, and the rest as a single-leg order.`;
+  }
+  const divisor = ratios.reduce(greatestCommonDivisor);
+  if (divisor === 1) return undefined;
+  const lowest = ratios.map((ratio) => ratio / divisor).join(":");
+  return `The ratios ${written} are not in lowest terms. Send ${lowest}, and multiply the order's quantity by ${divisor}.`;
+}
+
+function faultOf(legs: readonly Leg[]): string | undefined {
+  if (legs.length < FEWEST_LEGS || legs.length > MOST_LEGS) {
+    const advice =
+      legs.length > MOST_LEGS
+        ? "Send it as several strategies."
+        : "For one series, send its symbol as the order's instrument.";
+    return `A strategy has ${FEWEST_LEGS} to ${MOST_LEGS} legs; this one has ${legs.length}. ${advice}`;
+  }
+  const repeated = legs.find((leg, index) => legs.findIndex((other) => other.series === leg.series) !== index);
+  if (repeated)
+    return `${repeated.series} is in more than one leg. Send each series once, with its net side and ratio.`;
+  const underlyings = new Set(legs.map((leg) => underlyingOf(leg.series)));
+  if (underlyings.size > 1) {
+    return `The legs have different underlyings (${[...underlyings].join(", ")}). Send one strategy for each underlying.`;
+  }
+  return ratioFault(legs.map((leg) => leg.ratio));
+}
+
+export interface CanonicalLegs {
+  readonly legs: readonly Leg[];
+  /** Whether buying these legs is selling the ones that were sent. */
+  readonly inverted: boolean;
+}
+
+/** Sorts the legs by symbol, and turns the strategy over if need be so that its first leg is bought. */
+export function canonicalLegs(sent: readonly Leg[]): CanonicalLegs | Refusal {
+  const fault = faultOf(sent);
+  if (fault) return new Refusal("INVALID_STRATEGY", "971.2NY(a)", fault);
+  const sorted = [...sent].sort((first, second) => (first.series < second.series ? -1 : 1));
+  const inverted = sorted[0]?.side === "sell";
+  const legs = sorted.map(({ series, side, ratio }) => ({ series, side: inverted ? opposite(side) : side, ratio }));
+  return { legs, inverted };
+}
+
+export function strategyKey(legs: readonly Leg[]): string {
+  return legs.map((leg) => `${leg.side} ${leg.ratio} ${leg.series}`).join();
+}

@@ -1,0 +1,259 @@
+import { arrive, followBook } from "./arrival.js";
+import {
+  type Auction,
+  type AuctionRecord,
+  byStart,
+  type PairedOrder,
+  removeGtx,
+  workingPrice,
+} from "./auction/auction.js";
+import { openSingleLeg } from "./auction/eligibility.js";
+import { endAuction, type Opening, startAuction } from "./auction/life-cycle.js";
+import { checkResponse } from "./auction/response-checks.js";
+import { legMarketsOf, noMarket } from "./complex/derived-bbo.js";
+import { openComplex } from "./complex/eligibility.js";
+import { endCommand, marketOf } from "./end-of-command.js";
+import { type Changes, noChanges } from "./events.js";
+import { type Account, type Counters, Ledger } from "./ledger.js";
+import { Listings } from "./listings.js";
+import type { Instrument, Leg, Series, SeriesFacts, SeriesStatus, Strategy } from "./market/instrument.js";
+import type { Order, OrderTerms } from "./market/order.js";
+import { checkCancel, checkModify, checkStatus, checkTick } from "./market/order-checks.js";
+import type { Quote } from "./market/quote.js";
+import { Refusal } from "./market/refusal.js";
+import { SIDES, type Side } from "./market/side.js";
+import type { Cents, Micros } from "./market/units.js";
+import { changeStatus, planClose } from "./series-status.js";
+import { restore, type Snapshot } from "./snapshot.js";
+
+/**
+ * One exchange: the rulebook's commands. Each makes all of its checks before it changes anything, runs at `now`,
+ * and leaves what it did in `takeChanges()`. Time and chance are inputs, so the same calls give the same events.
+ */
+export class Exchange {
+  readonly listings = new Listings();
+  private readonly ledger: Ledger;
+
+  constructor(snapshot: Snapshot, drawWindowMs: (auctionNumber: number) => number) {
+    this.ledger = new Ledger(snapshot.time, { ...snapshot.counters }, drawWindowMs);
+    restore(this.ledger, this.listings, snapshot);
+  }
+
+  get now(): Micros {
+    return this.ledger.now;
+  }
+
+  get counters(): Readonly<Counters> {
+    return this.ledger.counters;
+  }
+
+  get openOrders(): ReadonlyMap<string, Order> {
+    return this.ledger.openOrders;
+  }
+
+  get runningAuctions(): ReadonlyMap<string, Auction> {
+    return this.ledger.auctions;
+  }
+
+  account(firm: string): Readonly<Account> {
+    return this.ledger.account(firm);
+  }
+
+  /** A live GTX order's working price moves with the bound. */
+  workingPriceOf(order: Order): Cents {
+    const auction = order.status === "open" && order.auctionId ? this.ledger.auctions.get(order.auctionId) : undefined;
+    return auction ? workingPrice(auction, order.price) : order.workingPrice;
+  }
+
+  takeChanges(): Changes {
+    const { changes } = this.ledger;
+    this.ledger.changes = noChanges();
+    return changes;
+  }
+
+  /** When something next falls due, or Infinity. */
+  nextDue(): Micros {
+    const { deadlines, closes, collarSteps } = this.ledger;
+    return Math.min(deadlines.next(), closes.next(), collarSteps.next());
+  }
+
+  /** Runs all that is due by `time`. Each instant is one command: auctions end, then series close. */
+  advanceTo(time: Micros): void {
+    const { ledger } = this;
+    for (let due = this.nextDue(); due <= time; due = this.nextDue()) {
+      ledger.now = Math.max(ledger.now, due);
+      for (const auction of ledger.deadlines.takeDue(due).sort(byStart)) endAuction(ledger, auction, "timer", null);
+      const closing = ledger.closes.takeDue(due);
+      for (const series of closing) planClose(ledger, series, null);
+      if (closing.length > 0) changeStatus(ledger, closing, "closed");
+      for (const series of ledger.collarSteps.takeDue(due)) ledger.touched.add(series);
+      endCommand(ledger);
+    }
+    ledger.now = Math.max(ledger.now, time);
+  }
+
+  /** For a server that stops: every guarantee holds, with the responses that each auction has. */
+  haltAuctions(): void {
+    const { ledger } = this;
+    for (const auction of [...ledger.auctions.values()].sort(byStart)) endAuction(ledger, auction, "halt", null);
+    endCommand(ledger);
+  }
+
+  /** A series that is there from the start is no news, so it is listed without events. */
+  listSeries(listing: Omit<SeriesFacts, "number" | "closesAt">, news: "announced" | "silent"): Series {
+    const { ledger } = this;
+    const series = this.listings.addSeries({ ...listing, number: this.listings.series.length + 1, closesAt: null });
+    ledger.changes.series.push(series);
+    if (news === "silent") series.published = marketOf(series);
+    else
+      ledger.changes.events.push({
+        type: "seriesStatus",
+        time: ledger.now,
+        instrument: series.id,
+        status: series.status,
+      });
+    ledger.touched.add(series);
+    return this.done(series);
+  }
+
+  /** `legs` are canonical, in listed series, and new. */
+  listStrategy(firm: string, legs: readonly Leg[]): Strategy {
+    const number = this.listings.strategies.length + 1;
+    const strategy = this.listings.addStrategy({ id: `S${number}`, number, legs, createdBy: firm });
+    this.ledger.account(firm).strategies += 1;
+    this.ledger.changes.strategies.push(strategy);
+    return strategy;
+  }
+
+  setAwayQuote(series: Series, away: Quote): void {
+    series.away = away;
+    this.ledger.changes.series.push(series);
+    this.ledger.touched.add(series);
+    endCommand(this.ledger);
+  }
+
+  setStatus(series: Series, status: SeriesStatus, closesAt: Micros | null): void {
+    planClose(this.ledger, series, closesAt);
+    changeStatus(this.ledger, [series], status);
+    endCommand(this.ledger);
+    this.advanceTo(this.now);
+  }
+
+  submitPair(firm: string, instrument: Instrument, pair: PairedOrder): Auction | Refusal {
+    const { ledger } = this;
+    let opening = this.checkPair(instrument, pair);
+    if (instrument.auction && !(opening instanceof Refusal)) {
+      endAuction(ledger, instrument.auction, "newAuction", { firm, orderId: null, kind: "cube", timeInForce: "day" });
+      // That allocation may have taken the orders that made the market.
+      opening = this.checkPair(instrument, pair);
+    }
+    if (opening instanceof Refusal) return this.reject(firm, instrument.id, pair.clientOrderId, null, opening);
+    return this.done(startAuction(ledger, instrument, firm, pair, opening));
+  }
+
+  /** `auction` may have ended: the exchange forgets those, so the caller supplies the record. */
+  submitResponse(firm: string, auction: AuctionRecord, terms: OrderTerms): Order | Refusal {
+    const { id, instrument } = auction.terms;
+    const refusal = checkResponse(auction, terms.side, this.now);
+    if (refusal) return this.reject(firm, instrument, terms.clientOrderId, id, refusal);
+    const listed = this.listings.get(instrument);
+    const order = this.ledger.accept(firm, "gtx", listed, terms, id);
+    arrive(this.ledger, listed, order);
+    return this.done(order);
+  }
+
+  /** In a strategy, `terms` are those of a day or IOC limit order. */
+  submitOrder(firm: string, instrument: Instrument, terms: OrderTerms): Order | Refusal {
+    let refusal = checkStatus(instrument);
+    if (instrument.kind === "series") refusal ??= checkTick(instrument, terms.price);
+    else if (legMarketsOf(instrument) === null) refusal ??= noMarket(instrument);
+    if (refusal) return this.reject(firm, instrument.id, terms.clientOrderId, null, refusal);
+    const order = this.ledger.accept(firm, "order", instrument, terms, null);
+    arrive(this.ledger, instrument, order);
+    return this.done(order);
+  }
+
+  /** Withdraws the firm's last quote; then the bid and the offer arrive, each on its own. */
+  submitQuote(firm: string, series: Series, quote: Quote): Record<Side, Order | null> | Refusal {
+    const { ledger } = this;
+    const refusal = checkStatus(series) ?? checkTick(series, quote.buy?.price) ?? checkTick(series, quote.sell?.price);
+    if (refusal) return this.reject(firm, series.id, null, null, refusal);
+    for (const order of series.quotes.get(firm) ?? []) if (order.resting) ledger.cancel(series, order, "replaced");
+    followBook(ledger, series);
+    const orders: Record<Side, Order | null> = { buy: null, sell: null };
+    const placed: Order[] = [];
+    for (const side of SIDES) {
+      const level = quote[side];
+      if (level === null) continue;
+      const { price, quantity } = level;
+      const order = ledger.accept(
+        firm,
+        "quote",
+        series,
+        { clientOrderId: null, side, capacity: "marketMaker", price, quantity },
+        null,
+      );
+      orders[side] = order;
+      placed.push(order);
+      arrive(ledger, series, order);
+    }
+    series.quotes.set(firm, placed);
+    return this.done(orders);
+  }
+
+  /** `order` may have ended, in which case it is the caller's stored copy. */
+  cancel(order: Order): Order | Refusal {
+    const instrument = this.listings.get(order.instrument);
+    const refusal = checkCancel(order, instrument.kind);
+    if (refusal) return refusal;
+    if (order.kind === "gtx" && instrument.auction) {
+      order.workingPrice = this.workingPriceOf(order);
+      removeGtx(instrument.auction, order);
+    }
+    this.ledger.cancel(instrument, order, "requested");
+    return this.done(order);
+  }
+
+  modify(
+    order: Order,
+    change: { readonly price?: Cents | undefined; readonly quantity?: number | undefined },
+  ): Order | Refusal {
+    const instrument = this.listings.get(order.instrument);
+    const refusal = checkModify(order, instrument.kind);
+    if (refusal) return refusal;
+    if (instrument.auction) removeGtx(instrument.auction, order);
+    this.ledger.modify(instrument, order, change.price ?? order.price, change.quantity ?? order.quantity);
+    arrive(this.ledger, instrument, order);
+    return this.done(order);
+  }
+
+  private checkPair(instrument: Instrument, pair: PairedOrder): Opening | Refusal {
+    return instrument.kind === "series"
+      ? openSingleLeg(instrument, pair, this.now)
+      : openComplex(instrument, pair, this.now);
+  }
+
+  private reject(
+    firm: string,
+    instrument: string,
+    clientOrderId: string | null,
+    auctionId: string | null,
+    refusal: Refusal,
+  ): Refusal {
+    this.ledger.changes.events.push({
+      type: "orderRejected",
+      time: this.now,
+      firm,
+      clientOrderId,
+      instrument,
+      auctionId,
+      refusal,
+    });
+    return this.done(refusal);
+  }
+
+  private done<Result>(result: Result): Result {
+    endCommand(this.ledger);
+    return result;
+  }
+}

@@ -1,0 +1,167 @@
+import { Agenda } from "./agenda.js";
+import { type Auction, workingPrice } from "./auction/auction.js";
+import { legMarketsOf } from "./complex/derived-bbo.js";
+import { priceLegs } from "./complex/leg-prices.js";
+import { type AuctionExecution, type Changes, type Execution, noChanges } from "./events.js";
+import type { Instrument, Series } from "./market/instrument.js";
+import type { CancelReason, Order, OrderKind, OrderTerms } from "./market/order.js";
+import type { PriceLevel } from "./market/quote.js";
+import { anyPrice, opposite } from "./market/side.js";
+import type { Cents, Micros } from "./market/units.js";
+
+export interface Counters {
+  arrivals: number;
+  auctions: number;
+  trades: number;
+  awayTrades: number;
+}
+
+export interface Account {
+  acceptedOrders: number;
+  openOrders: number;
+  strategies: number;
+}
+
+/** The exchange's books of record. Every order is accepted, filled and cancelled here, and each is reported. */
+export class Ledger {
+  readonly openOrders = new Map<string, Order>();
+  readonly auctions = new Map<string, Auction>();
+  readonly deadlines = new Agenda<Auction>();
+  readonly closes = new Agenda<Series>();
+  readonly collarSteps = new Agenda<Series>();
+  /** The instruments that the current command has affected. */
+  readonly touched = new Set<Instrument>();
+  /** The current command's latest arrival: the cause of whatever its leg markets end. */
+  arrival: Order | null = null;
+  changes: Changes = noChanges();
+  private readonly accounts = new Map<string, Account>();
+
+  constructor(
+    public now: Micros,
+    readonly counters: Counters,
+    readonly drawWindowMs: (auctionNumber: number) => number,
+  ) {}
+
+  account(firm: string): Account {
+    let account = this.accounts.get(firm);
+    if (account === undefined) {
+      account = { acceptedOrders: 0, openOrders: 0, strategies: 0 };
+      this.accounts.set(firm, account);
+    }
+    return account;
+  }
+
+  accept(firm: string, kind: OrderKind, instrument: Instrument, terms: OrderTerms, auctionId: string | null): Order {
+    const account = this.account(firm);
+    const number = ++account.acceptedOrders;
+    const sequence = ++this.counters.arrivals;
+    const timeInForce = terms.timeInForce ?? "day";
+    const allOrNone = terms.allOrNone ?? false;
+    const canRoute = kind === "order" && instrument.kind === "series" && timeInForce === "day" && !allOrNone;
+    const order: Order = {
+      id: `${firm}-${number}`,
+      firm,
+      number,
+      sequence,
+      kind,
+      instrument: instrument.id,
+      auctionId,
+      acceptedAt: this.now,
+      clientOrderId: terms.clientOrderId,
+      side: terms.side,
+      capacity: terms.capacity,
+      price: terms.price,
+      quantity: terms.quantity,
+      timeInForce,
+      routable: canRoute && (terms.routable ?? true),
+      displayQuantity: terms.displayQuantity ?? null,
+      allOrNone,
+      priority: sequence,
+      arrivedAt: this.now,
+      workingPrice: terms.price ?? anyPrice(terms.side),
+      openQuantity: terms.quantity,
+      filledQuantity: 0,
+      status: "open",
+      collar: null,
+      resting: false,
+    };
+    account.openOrders += 1;
+    this.openOrders.set(order.id, order);
+    this.reportArrival("orderAccepted", instrument, order);
+    return order;
+  }
+
+  /** A change counts as a new arrival, so the order loses its place in time. */
+  modify(instrument: Instrument, order: Order, price: Cents | null, quantity: number): void {
+    order.price = price;
+    order.quantity = quantity;
+    order.priority = ++this.counters.arrivals;
+    order.arrivedAt = this.now;
+    this.reportArrival("orderModified", instrument, order);
+  }
+
+  trade(
+    instrument: Instrument,
+    taker: Order,
+    maker: Order,
+    price: Cents,
+    quantity: number,
+    auction: AuctionExecution | null,
+  ): void {
+    const markets = instrument.kind === "strategy" ? (auction?.record.legMarkets ?? legMarketsOf(instrument)) : null;
+    const legs = markets && priceLegs(markets, price, quantity);
+    const tradeId = `T${++this.counters.trades}`;
+    const execution: Execution = { tradeId, price, quantity, venue: "exchange", auction, legs };
+    this.changes.events.push({ type: "trade", time: this.now, execution, taker, maker });
+    this.fill(instrument, taker, execution);
+    this.fill(instrument, maker, execution);
+  }
+
+  /** Takes the away quote. The trade is not on this exchange's tape, so it has an id from a count of its own. */
+  route(series: Series, order: Order, { price, quantity: size }: PriceLevel): void {
+    const quantity = Math.min(size, order.openQuantity);
+    series.away = {
+      ...series.away,
+      [opposite(order.side)]: quantity < size ? { price, quantity: size - quantity } : null,
+    };
+    this.changes.series.push(series);
+    const tradeId = `X${++this.counters.awayTrades}`;
+    this.fill(series, order, { tradeId, price, quantity, venue: "away", auction: null, legs: null });
+  }
+
+  cancel(instrument: Instrument, order: Order, reason: CancelReason): void {
+    const quantity = order.openQuantity;
+    if (order.resting) instrument.book.remove(order);
+    order.openQuantity = 0;
+    this.close(order, "cancelled");
+    this.touched.add(instrument);
+    this.changes.orders.push(order);
+    this.changes.events.push({ type: "orderCancelled", time: this.now, order, quantity, reason });
+  }
+
+  private reportArrival(type: "orderAccepted" | "orderModified", instrument: Instrument, order: Order): void {
+    if (order.kind === "gtx" && instrument.auction) {
+      // Capped at the CUBE Order's size [971.1NY(c)(2)(C)(i)(c), 971.2NY(c)(1)(C)(i)(b)].
+      order.openQuantity = Math.min(order.quantity, instrument.auction.terms.quantity);
+      order.workingPrice = workingPrice(instrument.auction, order.price);
+    }
+    this.touched.add(instrument);
+    this.changes.orders.push(order);
+    this.changes.events.push({ type, time: this.now, order: { ...order } });
+  }
+
+  private fill(instrument: Instrument, order: Order, execution: Execution): void {
+    if (order.resting) instrument.book.reduce(order, execution.quantity);
+    else order.openQuantity -= execution.quantity;
+    order.filledQuantity += execution.quantity;
+    if (order.openQuantity === 0) this.close(order, "filled");
+    this.changes.orders.push(order);
+    this.changes.events.push({ type: "fill", time: this.now, execution, order, openQuantity: order.openQuantity });
+  }
+
+  private close(order: Order, status: "filled" | "cancelled"): void {
+    order.status = status;
+    this.openOrders.delete(order.id);
+    this.account(order.firm).openOrders -= 1;
+  }
+}

@@ -1,0 +1,50 @@
+import { strategyKey } from "./complex/canonical-legs.js";
+import {
+  createSeries,
+  createStrategy,
+  type Instrument,
+  type Leg,
+  type Series,
+  type SeriesFacts,
+  type Strategy,
+  type StrategyFacts,
+} from "./market/instrument.js";
+
+/** The series and strategies of one exchange. Each has its `number` as its place in its list, from 1. */
+export class Listings {
+  readonly series: Series[] = [];
+  readonly strategies: Strategy[] = [];
+  private readonly byId = new Map<string, Instrument>();
+  private readonly byLegs = new Map<string, Strategy>();
+
+  find(id: string): Instrument | undefined {
+    return this.byId.get(id);
+  }
+
+  /** For ids that the exchange itself holds, which are always listed. */
+  get(id: string): Instrument {
+    const instrument = this.byId.get(id);
+    if (instrument === undefined) throw new Error(`${id} is not listed`);
+    return instrument;
+  }
+
+  findByLegs(legs: readonly Leg[]): Strategy | undefined {
+    return this.byLegs.get(strategyKey(legs));
+  }
+
+  addSeries(facts: SeriesFacts): Series {
+    const series = createSeries(facts);
+    this.series.push(series);
+    this.byId.set(series.id, series);
+    return series;
+  }
+
+  addStrategy(facts: StrategyFacts): Strategy {
+    const legSeries = facts.legs.map((leg) => this.get(leg.series)).filter((leg) => leg.kind === "series");
+    const strategy = createStrategy(facts, legSeries);
+    this.strategies.push(strategy);
+    this.byId.set(strategy.id, strategy);
+    this.byLegs.set(strategyKey(strategy.legs), strategy);
+    return strategy;
+  }
+}

@@ -1,0 +1,101 @@
+import type { Auction } from "../auction/auction.js";
+import { Book } from "../book/book.js";
+import type { Order } from "./order.js";
+import { NO_QUOTE, type Quote } from "./quote.js";
+import { bestOf, type Side } from "./side.js";
+import type { Ticks } from "./ticks.js";
+import type { Cents, Micros } from "./units.js";
+
+export const SERIES_STATUSES = ["preopen", "open", "halted", "closed"] as const;
+export type SeriesStatus = (typeof SERIES_STATUSES)[number];
+
+/** What is stored of a series. */
+export interface SeriesFacts {
+  readonly id: string;
+  readonly number: number;
+  readonly ticks: Ticks;
+  status: SeriesStatus;
+  away: Quote;
+  closesAt: Micros | null;
+}
+
+export interface Leg {
+  readonly series: string;
+  /** What the buyer of the strategy does in this leg. */
+  readonly side: Side;
+  readonly ratio: number;
+}
+
+/** What is stored of a strategy. */
+export interface StrategyFacts {
+  readonly id: string;
+  readonly number: number;
+  readonly legs: readonly Leg[];
+  readonly createdBy: string;
+}
+
+interface Traded {
+  readonly book: Book;
+  auction: Auction | null;
+  /** The market as the last `bbo` event gave it. */
+  published: { readonly bbo: Quote; readonly nbbo: Quote };
+}
+
+export interface Series extends SeriesFacts, Traded {
+  readonly kind: "series";
+  /** Each firm's last quote. */
+  readonly quotes: Map<string, Order[]>;
+  /** The strategies with this leg that have orders or an auction. No other needs re-pricing when it moves. */
+  readonly activeStrategies: Set<Strategy>;
+}
+
+export interface Strategy extends StrategyFacts, Traded {
+  readonly kind: "strategy";
+  /** In the order of `legs`. */
+  readonly legSeries: readonly Series[];
+  readonly smallestRatio: number;
+}
+
+export type Instrument = Series | Strategy;
+
+function untraded(): Traded {
+  return { book: new Book(), auction: null, published: { bbo: NO_QUOTE, nbbo: NO_QUOTE } };
+}
+
+export function createSeries(facts: SeriesFacts): Series {
+  return { kind: "series", ...facts, ...untraded(), quotes: new Map(), activeStrategies: new Set() };
+}
+
+export function createStrategy(facts: StrategyFacts, legSeries: readonly Series[]): Strategy {
+  const smallestRatio = Math.min(...facts.legs.map((leg) => leg.ratio));
+  return { kind: "strategy", ...facts, ...untraded(), legSeries, smallestRatio };
+}
+
+export function seriesOf(instrument: Instrument): readonly Series[] {
+  return instrument.kind === "series" ? [instrument] : instrument.legSeries;
+}
+
+/** Away quotes play no part in a strategy's market. */
+export function awayQuoteOf(instrument: Instrument): Quote {
+  return instrument.kind === "series" ? instrument.away : NO_QUOTE;
+}
+
+/** The NBB for `buy`, the NBO for `sell`. */
+export function nationalBestPrice(series: Series, side: Side): Cents | undefined {
+  return bestOf(side, series.book.bestPrice(side), series.away[side]?.price);
+}
+
+/** The series that keeps an instrument from trading. One that is not open goes before one that is halted. */
+export function blockingSeries(instrument: Instrument): Series | undefined {
+  let halted: Series | undefined;
+  for (const series of seriesOf(instrument)) {
+    if (series.status === "halted") halted ??= series;
+    else if (series.status !== "open") return series;
+  }
+  return halted;
+}
+
+/** The underlying of an OCC symbol: all but its date, right and strike. */
+export function underlyingOf(symbol: string): string {
+  return symbol.slice(0, -15);
+}

@@ -1,0 +1,60 @@
+import { blockingSeries, type Instrument, type Series } from "./instrument.js";
+import type { Order } from "./order.js";
+import { Refusal } from "./refusal.js";
+import { tickAt } from "./ticks.js";
+import { type Cents, formatPrice } from "./units.js";
+
+export interface StatusRules {
+  readonly notOpen: string;
+  readonly halted: string;
+}
+
+const BOOK_RULES: Record<Instrument["kind"], StatusRules> = {
+  series: { notOpen: "964NY", halted: "964NY" },
+  strategy: { notOpen: "980NY", halted: "980NY" },
+};
+
+export function checkStatus(instrument: Instrument, rules = BOOK_RULES[instrument.kind]): Refusal | undefined {
+  const series = blockingSeries(instrument);
+  if (series === undefined) return undefined;
+  const detail = `${series.id} is ${series.status}; new orders and quotes need it to be open.`;
+  return series.status === "halted"
+    ? new Refusal("SERIES_HALTED", rules.halted, detail)
+    : new Refusal("SERIES_NOT_OPEN", rules.notOpen, detail);
+}
+
+export function checkTick(series: Series, price: Cents | null | undefined): Refusal | undefined {
+  if (price === null || price === undefined) return undefined;
+  const tick = tickAt(series.ticks, price);
+  if (price % tick === 0) return undefined;
+  return new Refusal(
+    "PRICE_OFF_TICK",
+    "971.1NY(c)(2)(C)(ii)(c)",
+    `${formatPrice(price)} is not a multiple of ${formatPrice(tick)}, the tick of ${series.id} at that price. ` +
+      "Only CUBE, Contra and GTX orders may be priced in cents here.",
+  );
+}
+
+/** Whether an order may be cancelled, which is also the first test of a change. */
+export function checkCancel(order: Order, kind: Instrument["kind"]): Refusal | undefined {
+  if (order.status !== "open") {
+    const rule = kind === "series" ? "964NY" : "980NY";
+    return new Refusal("ORDER_NOT_OPEN", rule, `Order ${order.id} is already ${order.status}.`);
+  }
+  if (order.kind !== "cube" && order.kind !== "contra") return undefined;
+  return new Refusal(
+    "CANNOT_CANCEL",
+    kind === "series" ? "971.1NY(c)" : "971.2NY(c)",
+    `Order ${order.id} is half of the pair in auction ${order.auctionId}; neither half can be cancelled or changed.`,
+  );
+}
+
+export function checkModify(order: Order, kind: Instrument["kind"]): Refusal | undefined {
+  const refusal = checkCancel(order, kind);
+  if (refusal || (order.kind === "gtx" && kind === "strategy")) return refusal;
+  return new Refusal(
+    "CANNOT_MODIFY",
+    kind === "series" ? "971.1NY(c)(2)(C)(i)(d)" : "971.2NY(c)(1)(C)(i)(c)",
+    `Only a Complex GTX order can be changed. Cancel ${order.id} and send a new order.`,
+  );
+}

@@ -1,0 +1,86 @@
+import type { Side } from "./side.js";
+import type { Cents, Micros } from "./units.js";
+
+export const CAPACITIES = ["customer", "professional", "brokerDealer", "firm", "marketMaker"] as const;
+export type Capacity = (typeof CAPACITIES)[number];
+
+export const ORDER_KINDS = ["cube", "contra", "gtx", "order", "quote"] as const;
+export type OrderKind = (typeof ORDER_KINDS)[number];
+
+export const ORDER_STATUSES = ["open", "filled", "cancelled"] as const;
+export type OrderStatus = (typeof ORDER_STATUSES)[number];
+
+export const TIMES_IN_FORCE = ["day", "ioc"] as const;
+export type TimeInForce = (typeof TIMES_IN_FORCE)[number];
+
+export const CANCEL_REASONS = [
+  "requested",
+  "replaced",
+  "seriesClosed",
+  "immediateOrCancel",
+  "wouldLockAway",
+  "wouldTradeWithLegs",
+  "noLiquidity",
+  "auctionEnded",
+  "allOrNoneUnfilled",
+] as const;
+export type CancelReason = (typeof CANCEL_REASONS)[number];
+
+/** What a firm says about an order. */
+export interface OrderTerms {
+  readonly clientOrderId: string | null;
+  readonly side: Side;
+  readonly capacity: Capacity;
+  readonly quantity: number;
+  /** Null for a market order, and for a Contra Order that auto-matches without a limit. */
+  readonly price: Cents | null;
+  readonly timeInForce?: TimeInForce;
+  readonly routable?: boolean;
+  readonly displayQuantity?: number | null;
+  readonly allOrNone?: boolean;
+}
+
+export interface Collar {
+  readonly width: Cents;
+  nextStepAt: Micros;
+}
+
+export interface Order extends Required<OrderTerms> {
+  readonly id: string;
+  readonly firm: string;
+  /** Counts the firm's own orders, so that an id says nothing about other firms. */
+  readonly number: number;
+  /** Place among all of the session's arrivals, at acceptance. */
+  readonly sequence: number;
+  readonly kind: OrderKind;
+  readonly instrument: string;
+  readonly auctionId: string | null;
+  readonly acceptedAt: Micros;
+  price: Cents | null;
+  quantity: number;
+  /** Place in time. Equal to `sequence` until a Complex GTX order is changed. */
+  priority: number;
+  arrivedAt: Micros;
+  /** Where it stands: its limit, a collared order's display price, or a GTX order's working price. */
+  workingPrice: Cents;
+  openQuantity: number;
+  filledQuantity: number;
+  status: OrderStatus;
+  collar: Collar | null;
+  /** Whether the book holds it. */
+  resting: boolean;
+}
+
+/** A Professional is no Customer [900.2NY(18A)]. */
+export function isCustomer(order: { readonly capacity: Capacity }): boolean {
+  return order.capacity === "customer";
+}
+
+/** A Reserve order is topped up as soon as whatever took from it is done, so its display follows from its size. */
+export function displayedSize(order: Order): number {
+  return order.displayQuantity === null ? order.openQuantity : Math.min(order.displayQuantity, order.openQuantity);
+}
+
+export function byTime(first: Order, second: Order): number {
+  return first.priority - second.priority;
+}

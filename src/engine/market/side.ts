@@ -1,0 +1,50 @@
+// The only place that knows which way a side's prices run. Everything else is written once, and its
+// comments speak of a buy.
+import type { Cents } from "./units.js";
+
+export const SIDES = ["buy", "sell"] as const;
+export type Side = (typeof SIDES)[number];
+
+export function opposite(side: Side): Side {
+  return side === "buy" ? "sell" : "buy";
+}
+
+/** For a buy: is `price` higher than `other`? */
+export function isMoreAggressive(side: Side, price: Cents, other: Cents): boolean {
+  return side === "buy" ? price > other : price < other;
+}
+
+/** For a buy: is `limit` at or above `price`? Nothing reaches a missing price. */
+export function reaches(side: Side, limit: Cents, price: Cents | undefined): boolean {
+  return price !== undefined && !isMoreAggressive(side, price, limit);
+}
+
+/** For a buy: `price` plus `cents`. */
+export function improve(side: Side, price: Cents, cents: Cents): Cents {
+  return side === "buy" ? price + cents : price - cents;
+}
+
+/** For a buy: the higher price. A missing term drops out. */
+export function mostAggressive(side: Side, price: Cents, other: Cents | undefined): Cents {
+  return other !== undefined && isMoreAggressive(side, other, price) ? other : price;
+}
+
+/** For a buy: the lower price. A missing term drops out. */
+export function leastAggressive(side: Side, price: Cents, other: Cents | undefined): Cents {
+  return other !== undefined && isMoreAggressive(side, price, other) ? other : price;
+}
+
+/** For a buy: the higher price, where either or both may be missing. */
+export function bestOf(side: Side, price: Cents | undefined, other: Cents | undefined): Cents | undefined {
+  return price === undefined ? other : mostAggressive(side, price, other);
+}
+
+/** The limit of a market order. */
+export function anyPrice(side: Side): Cents {
+  return side === "buy" ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY;
+}
+
+/** For a buy: rounds down to a multiple of `step`. */
+export function roundPassively(side: Side, price: Cents, step: Cents): Cents {
+  return (side === "buy" ? Math.floor(price / step) : Math.ceil(price / step)) * step;
+}

@@ -1,0 +1,39 @@
+import { type Auction, byStart } from "./auction/auction.js";
+import { endAuction } from "./auction/life-cycle.js";
+import type { Ledger } from "./ledger.js";
+import type { Instrument, Series, SeriesStatus } from "./market/instrument.js";
+import type { Micros } from "./market/units.js";
+
+export function planClose(ledger: Ledger, series: Series, closesAt: Micros | null): void {
+  series.closesAt = closesAt;
+  ledger.closes.set(series, closesAt);
+  ledger.changes.series.push(series);
+}
+
+/**
+ * Leaving `open` ends each auction in these series and their strategies, in the order in which they began
+ * [971.1NY(c)(3); 971.2NY(c)(2) and .03]. Resting orders survive all but the close.
+ */
+export function changeStatus(ledger: Ledger, all: readonly Series[], status: SeriesStatus): void {
+  const changing = all
+    .filter((series) => series.status !== status)
+    .sort((first, second) => first.number - second.number);
+  const affected = new Set<Instrument>();
+  for (const series of changing) {
+    series.status = status;
+    ledger.touched.add(series);
+    ledger.changes.series.push(series);
+    ledger.changes.events.push({ type: "seriesStatus", time: ledger.now, instrument: series.id, status });
+    affected.add(series);
+    for (const strategy of [...series.activeStrategies].sort((first, second) => first.number - second.number)) {
+      affected.add(strategy);
+    }
+  }
+  if (status === "open") return;
+  const auctions: Auction[] = [...affected].flatMap((instrument) => instrument.auction ?? []);
+  for (const auction of auctions.sort(byStart)) endAuction(ledger, auction, "halt", null);
+  if (status !== "closed") return;
+  for (const instrument of affected) {
+    for (const order of instrument.book.orders()) ledger.cancel(instrument, order, "seriesClosed");
+  }
+}
