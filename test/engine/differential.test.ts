@@ -1,0 +1,94 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { END_REASONS, FILL_REASONS } from "../../src/engine/auction/auction.js";
+import { CANCEL_REASONS } from "../../src/engine/market/order.js";
+import { REFUSAL_CODES } from "../../src/engine/market/refusal.js";
+import { boundOf } from "./reference/allocation.js";
+import { createModel, runModel } from "./reference/model.js";
+import { bestLevel, legsOf, type State } from "./reference/state.js";
+import type { Outcome } from "./support/commands.js";
+import { Driver } from "./support/driver.js";
+import { flows, runs } from "./support/flows.js";
+import { checkLegTrades } from "./support/leg-checks.js";
+
+/** The rulebook fixes the order of everything but the cancels of one command. */
+function comparable(outcomes: Outcome[]) {
+  const lines = outcomes.map(({ rule, legs, legMarkets, ...shared }: any) => Object.values(shared).join(" "));
+  const isCancel = (line: string) => line.includes(" cancelled ");
+  return [...lines.filter((line) => !isCancel(line)), ...lines.filter(isCancel).sort()];
+}
+
+function modelMarket(state: State) {
+  return {
+    bbos: [...state.series, ...state.strategies].map(({ id }) => ({
+      buy: bestLevel(state, id, "buy"),
+      sell: bestLevel(state, id, "sell"),
+    })),
+    away: state.series.map((series) => series.away),
+    ranges: state.auctions.map((auction) => [auction.id, boundOf(state, auction), auction.top]),
+    open: state.orders.filter((order) => order.open > 0).map((order) => `${order.id} ${order.open}`),
+  };
+}
+
+function engineMarket({ exchange }: Driver) {
+  const { series, strategies } = exchange.listings;
+  return {
+    bbos: [...series, ...strategies].map((instrument) => instrument.published.bbo),
+    away: series.map((each) => each.away),
+    ranges: [...exchange.runningAuctions].map(([id, { range }]) => [id, range.bound, range.top]),
+    open: [...exchange.openOrders.values()].map((order) => `${order.id} ${order.openQuantity}`),
+  };
+}
+
+function checkLegs(state: State, actual: Outcome[], expected: Outcome[]) {
+  const trades = expected.filter((outcome) => outcome.what === "trade");
+  for (const [i, trade] of actual.filter((outcome) => outcome.what === "trade").entries()) {
+    const legs = legsOf(state, trade.instrument);
+    if (legs) checkLegTrades(legs, trades[i].legMarkets!, trade);
+    else assert.equal(trade.legs, undefined);
+  }
+}
+
+function sightOf(driver: Driver, outcome: Outcome) {
+  if (outcome.what === "rejected") return outcome.code;
+  if (outcome.what === "cancelled") return `cancelled ${outcome.reason}`;
+  if (outcome.what === "trade") return `${outcome.legs ? "strategy" : "series"} fill ${outcome.reason ?? "book"}`;
+  if (outcome.what !== "ended") return outcome.what;
+  const { kind, side } = driver.auctions.get(outcome.auction)!.terms;
+  return `${kind} ${side} ended ${outcome.reason}`;
+}
+
+const except = (all: readonly string[], ...left: string[]) => all.filter((each) => !left.includes(each));
+const SERIES_ENDS = except(END_REASONS, "sameSideCrossesResponse", "sameSideCrossesStop", "legMarketImproves");
+const STRATEGY_ENDS = except(END_REASONS, "sameSideMarketable", "allOrNoneFillable");
+const ALL_SIGHTS = [
+  "started",
+  "routed",
+  ...except(REFUSAL_CODES, "INVALID_STRATEGY"),
+  ...CANCEL_REASONS.map((reason) => `cancelled ${reason}`),
+  ...["book", ...FILL_REASONS].map((reason) => `series fill ${reason}`),
+  ...["book", ...except(FILL_REASONS, "marketOrder")].map((reason) => `strategy fill ${reason}`),
+  ...["buy", "sell"].flatMap((side) => SERIES_ENDS.map((reason) => `series ${side} ended ${reason}`)),
+  ...["buy", "sell"].flatMap((side) => STRATEGY_ENDS.map((reason) => `strategy ${side} ended ${reason}`)),
+];
+
+test("the engine matches the reference model, on flows that reach every reason and code", () => {
+  const seen = new Map<string, number>();
+  const property = fc.property(flows(), ({ setup, commands }) => {
+    const driver = new Driver(setup);
+    const model = createModel(setup);
+    for (const command of commands) {
+      const actual = driver.run(command);
+      const expected = runModel(model, command);
+      assert.deepEqual(comparable(actual), comparable(expected));
+      assert.deepEqual(engineMarket(driver), modelMarket(model));
+      checkLegs(model, actual, expected);
+      for (const sight of actual.map((each) => sightOf(driver, each))) seen.set(sight, (seen.get(sight) ?? 0) + 1);
+      seen.set("commands", (seen.get("commands") ?? 0) + 1);
+    }
+  });
+  fc.assert(property, runs(500));
+  if (process.env.FLOW_SCALE) console.log(Object.fromEntries([...seen].sort()));
+  expect([...seen.keys()].sort()).toEqual(["commands", ...ALL_SIGHTS].sort());
+});

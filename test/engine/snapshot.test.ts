@@ -1,0 +1,72 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import type { AuctionRecord } from "../../src/engine/auction/auction.js";
+import type { Changes } from "../../src/engine/events.js";
+import { Exchange } from "../../src/engine/exchange.js";
+import type { SeriesFacts, StrategyFacts } from "../../src/engine/market/instrument.js";
+import type { Order } from "../../src/engine/market/order.js";
+import type { Snapshot } from "../../src/engine/snapshot.js";
+import { Driver } from "./support/driver.js";
+import { flows, runs } from "./support/flows.js";
+
+/** Knows only what `takeChanges()` has told it, as it stood then, so a change that goes unreported is lost. */
+class Facts {
+  readonly orders = new Map<string, Order>();
+  readonly auctions = new Map<string, AuctionRecord>();
+  private readonly series = new Map<string, SeriesFacts>();
+  private readonly strategies: StrategyFacts[] = [];
+
+  keep(changes: Changes) {
+    for (const order of changes.orders)
+      this.orders.set(order.id, { ...order, collar: order.collar && { ...order.collar } });
+    for (const record of changes.auctions)
+      this.auctions.set(record.terms.id, { ...record, ranges: [...record.ranges] });
+    for (const { id, number, ticks, status, away, closesAt } of changes.series) {
+      this.series.set(id, { id, number, ticks, status, away, closesAt });
+    }
+    for (const { id, number, legs, createdBy } of changes.strategies)
+      this.strategies.push({ id, number, legs, createdBy });
+  }
+
+  snapshot({ now, counters }: Exchange): Snapshot {
+    const orders = [...this.orders.values()];
+    return structuredClone({
+      time: now,
+      counters,
+      acceptedOrdersByFirm: new Map(orders.map((order) => [order.firm, order.number])),
+      series: [...this.series.values()],
+      strategies: this.strategies,
+      // Reversed, since a store need not give them back in order.
+      openOrders: orders.filter((order) => order.status === "open").reverse(),
+      runningAuctions: [...this.auctions.values()].filter((record) => record.outcome === null).reverse(),
+    });
+  }
+}
+
+const accounts = (exchange: Exchange) => ["B", "F1", "Q", "LISTER"].map((firm) => exchange.account(firm));
+
+test("an exchange restored from its reported facts carries on as if it had never stopped", () => {
+  let auctionsRestored = 0;
+  const property = fc.property(flows(), fc.constantFrom(2, 5, 13), ({ setup, commands }, period) => {
+    const [steady, restarted] = [new Driver(setup), new Driver(setup)];
+    const facts = new Facts();
+    facts.keep(restarted.changes);
+    for (const [index, command] of commands.entries()) {
+      if (index % period === 0) {
+        restarted.exchange = new Exchange(facts.snapshot(restarted.exchange), restarted.drawWindowMs);
+        auctionsRestored += restarted.exchange.runningAuctions.size;
+        assert.equal(restarted.exchange.nextDue(), steady.exchange.nextDue());
+        assert.deepEqual(accounts(restarted.exchange), accounts(steady.exchange));
+      }
+      steady.run(command);
+      restarted.run(command);
+      facts.keep(restarted.changes);
+      assert.equal(JSON.stringify(restarted.changes.events), JSON.stringify(steady.changes.events));
+    }
+    assert.deepEqual(facts.orders, steady.orders);
+    assert.deepEqual(facts.auctions, steady.auctions);
+  });
+  fc.assert(property, runs(150));
+  expect(auctionsRestored).toBeGreaterThan(500);
+});
