@@ -23,7 +23,7 @@ function setupOf({ ticks = "allPenny", ratios }: Options): Setup {
   return { series: ["L1", "L2", "L3"].map((id) => ({ id, ticks })), strategies: legs ? [legs] : [], windowsMs: [600] };
 }
 
-export class Player {
+class Player {
   readonly driver: Driver;
   private readonly mirror: Mirror | undefined;
   private readonly usual: string;
@@ -94,7 +94,7 @@ function bidBeforeAsk(lines: string[]) {
   return lines;
 }
 
-export function linesOf(text: string) {
+function linesOf(text: string) {
   const lines = text.split("\n").map((line) => line.replace(/#.*/, "").trim().replace(/ +/g, " "));
   return lines.filter((line) => line !== "");
 }
@@ -117,4 +117,11 @@ export function rules(usual: Options = {}) {
   return (name: string, options: Options = {}) =>
     (text: TemplateStringsArray) =>
       register(name, { ...usual, ...options }, text.join(""));
+}
+
+/** Plays lines for a test that looks at more than a transcript shows. `driver.changes` is the last line's. */
+export function played(text: string, options: Options = {}) {
+  const player = new Player(options);
+  for (const line of linesOf(text)) player.play(line);
+  return player.driver;
 }
