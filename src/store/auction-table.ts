@@ -1,0 +1,45 @@
+import type { Database, Statement } from "better-sqlite3";
+import type { AuctionRecord } from "../engine/auction/auction.js";
+import { AFTER, KEY, type Span } from "./keys.js";
+
+interface Row {
+  readonly record: string;
+}
+
+function toRecord(row: Row): AuctionRecord {
+  return JSON.parse(row.record);
+}
+
+/** In a span, `after` is an auction's number. */
+export class AuctionTable {
+  private readonly put: Statement;
+  private readonly one: Statement<[number, number], Row>;
+  private readonly all: Statement<[Span], Row>;
+  private readonly stillRunning: Statement<[Span], Row>;
+
+  constructor(db: Database) {
+    this.put = db.prepare(`INSERT OR REPLACE INTO auctions VALUES (${KEY}, ?, ?)`);
+    this.one = db.prepare(`SELECT record FROM auctions WHERE key = ${KEY}`);
+    this.all = db.prepare(`SELECT record FROM auctions WHERE ${AFTER} ORDER BY key LIMIT @limit`);
+    this.stillRunning = db.prepare(
+      `SELECT record FROM auctions INDEXED BY running_auctions WHERE running AND ${AFTER} ORDER BY key LIMIT @limit`,
+    );
+  }
+
+  save(session: number, record: AuctionRecord): void {
+    this.put.run(session, record.terms.number, Number(record.outcome === null), JSON.stringify(record));
+  }
+
+  get(session: number, number: number): AuctionRecord | undefined {
+    const row = this.one.get(session, number);
+    return row && toRecord(row);
+  }
+
+  list(span: Span): AuctionRecord[] {
+    return this.all.all(span).map(toRecord);
+  }
+
+  listRunning(span: Span): AuctionRecord[] {
+    return this.stillRunning.all(span).map(toRecord);
+  }
+}

@@ -1,0 +1,146 @@
+// Opening a database file, and refusing the ones that must be left alone.
+import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import Sqlite, { type Database } from "better-sqlite3";
+import { formatVersion, migrate, storedVersion } from "./migrations.js";
+
+export const IN_MEMORY = ":memory:";
+
+/** "CUBE" in ASCII, in the header field that SQLite keeps for a file's owner. */
+const APPLICATION_ID = 0x43554245;
+
+/** A file that cannot be used. Its message is for the person who named the file. */
+export class DatabaseFileError extends Error {}
+
+export interface OpenDatabase {
+  readonly db: Database;
+  close(): void;
+}
+
+/** Closing any descriptor drops all of a process's locks on a file, so a file that is open here is never peeked at. */
+const openHere = new Set<string>();
+
+function resolveFile(path: string): string {
+  if (!existsSync(dirname(path)))
+    throw new DatabaseFileError(`Cannot open ${path}: the folder ${dirname(path)} does not exist.`);
+  if (!existsSync(path)) return join(realpathSync(dirname(path)), basename(path));
+  if (!statSync(path).isFile()) throw new DatabaseFileError(`Cannot open ${path}: it is not a file.`);
+  return realpathSync(path);
+}
+
+function checkVersion(path: string, version: number): void {
+  if (version <= formatVersion()) return;
+  throw new DatabaseFileError(
+    `${path} was written by a newer version of cube-sandbox (format ${version}; this version reads up to ` +
+      `${formatVersion()}). Upgrade to open it. It was left untouched.`,
+  );
+}
+
+/** Reads the header by hand, since SQLite would create side files beside a stranger's database. */
+function checkHeader(file: string): void {
+  const header = Buffer.alloc(100);
+  const descriptor = openSync(file, "r");
+  try {
+    readSync(descriptor, header, 0, header.length, 0);
+  } finally {
+    closeSync(descriptor);
+  }
+  if (header.toString("latin1", 0, 16) !== "SQLite format 3\0" || header.readInt32BE(68) !== APPLICATION_ID) {
+    throw new DatabaseFileError(`${file} is not a cube-sandbox database. It was left untouched; name another file.`);
+  }
+  checkVersion(file, header.readInt32BE(60));
+}
+
+function connectReadOnly(file: string): Database {
+  const db = new Sqlite(file, { readonly: true, fileMustExist: true });
+  try {
+    checkVersion(file, storedVersion(db));
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+function inUse(file: string): DatabaseFileError {
+  return new DatabaseFileError(
+    `${file} is in use by another cube-sandbox server. Stop that one, or name another file.`,
+  );
+}
+
+/** Locks a side file, which leaves the database free for backups. The system frees the lock if we crash. */
+function lock(file: string): Database {
+  const guard = new Sqlite(`${file}.lock`, { timeout: 0 });
+  try {
+    guard.pragma("journal_mode = MEMORY");
+    guard.exec("BEGIN EXCLUSIVE");
+    return guard;
+  } catch (error) {
+    guard.close();
+    throw error instanceof Sqlite.SqliteError && error.code === "SQLITE_BUSY" ? inUse(file) : error;
+  }
+}
+
+function prepare(db: Database): Database {
+  try {
+    // Before WAL is on, so that the mark is in the main file from its first write.
+    if (db.pragma("application_id", { simple: true }) === 0) db.pragma(`application_id = ${APPLICATION_ID}`);
+    db.pragma("journal_mode = WAL");
+    db.pragma("synchronous = FULL");
+    migrate(db);
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+function explained<Result>(path: string, open: () => Result): Result {
+  try {
+    return open();
+  } catch (error) {
+    if (error instanceof DatabaseFileError || !(error instanceof Error)) throw error;
+    throw new DatabaseFileError(`Cannot open ${path}: ${error.message}.`, { cause: error });
+  }
+}
+
+function openFile(file: string): OpenDatabase {
+  if (openHere.has(file)) throw inUse(file);
+  const exists = existsSync(file) && statSync(file).size > 0;
+  if (exists) checkHeader(file);
+  const guard = lock(file);
+  try {
+    // After a crash, the newest format number may be in the write-ahead log alone.
+    if (exists && existsSync(`${file}-wal`)) connectReadOnly(file).close();
+    // No waiting on a busy file: it would stall every auction.
+    const db = prepare(new Sqlite(file, { timeout: 0 }));
+    openHere.add(file);
+    const close = (): void => {
+      db.close();
+      guard.close();
+      openHere.delete(file);
+    };
+    return { db, close };
+  } catch (error) {
+    guard.close();
+    throw error;
+  }
+}
+
+/** Opens or creates a server's database, as its only writer. */
+export function openForWriting(path: string): OpenDatabase {
+  if (path !== IN_MEMORY) return explained(path, () => openFile(resolveFile(path)));
+  const db = prepare(new Sqlite(IN_MEMORY));
+  return { db, close: () => db.close() };
+}
+
+/** Opens a database beside any server that is writing it. */
+export function openForReading(path: string): OpenDatabase {
+  return explained(path, () => {
+    if (!existsSync(path)) throw new DatabaseFileError(`There is no database at ${path}.`);
+    const file = resolveFile(path);
+    if (!openHere.has(file)) checkHeader(file);
+    const db = connectReadOnly(file);
+    return { db, close: () => db.close() };
+  });
+}

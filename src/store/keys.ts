@@ -1,0 +1,19 @@
+// SQL for the tables that are keyed by `session << 32 | count`.
+
+/** Takes two parameters: the session and the count. */
+export const KEY = "(? << 32 | ?)";
+
+/** The count in a row's key. */
+export const COUNT = "(key & 4294967295)";
+
+/** One session's rows with a count above `@after`. */
+export const AFTER = "key > (@session << 32 | @after) AND key < ((@session + 1) << 32)";
+
+export interface Span {
+  readonly session: number;
+  readonly after: number;
+  readonly limit: number;
+}
+
+/** SQLite's word for no limit. */
+export const ALL = -1;

@@ -1,0 +1,37 @@
+import type { Database, Statement } from "better-sqlite3";
+import type { SeriesFacts, StrategyFacts } from "../engine/market/instrument.js";
+
+/** Series and strategies. */
+export class ListingTable {
+  private readonly seriesOf: Statement<[number], Omit<SeriesFacts, "away"> & { away: string }>;
+  private readonly strategiesOf: Statement<[number], Omit<StrategyFacts, "legs"> & { legs: string }>;
+  private readonly putSeries: Statement;
+  private readonly putStrategy: Statement;
+
+  constructor(db: Database) {
+    this.seriesOf = db.prepare(
+      "SELECT symbol AS id, number, ticks, status, away, closes_at AS closesAt FROM series WHERE session = ? ORDER BY number",
+    );
+    this.strategiesOf = db.prepare(
+      "SELECT 'S' || number AS id, number, legs, created_by AS createdBy FROM strategies WHERE session = ? ORDER BY number",
+    );
+    this.putSeries = db.prepare("INSERT OR REPLACE INTO series VALUES (?, ?, ?, ?, ?, ?, ?)");
+    this.putStrategy = db.prepare("INSERT INTO strategies VALUES (?, ?, ?, ?)");
+  }
+
+  series(session: number): SeriesFacts[] {
+    return this.seriesOf.all(session).map((row) => ({ ...row, away: JSON.parse(row.away) }));
+  }
+
+  strategies(session: number): StrategyFacts[] {
+    return this.strategiesOf.all(session).map((row) => ({ ...row, legs: JSON.parse(row.legs) }));
+  }
+
+  saveSeries(session: number, { number, id, ticks, status, away, closesAt }: SeriesFacts): void {
+    this.putSeries.run(session, number, id, ticks, status, JSON.stringify(away), closesAt);
+  }
+
+  addStrategy(session: number, { number, legs, createdBy }: StrategyFacts): void {
+    this.putStrategy.run(session, number, JSON.stringify(legs), createdBy);
+  }
+}

@@ -1,0 +1,24 @@
+import type { Database, Statement } from "better-sqlite3";
+
+export class NoteTable {
+  private readonly one: Statement<[number, string], { value: string }>;
+  private readonly put: Statement;
+  private readonly drop: Statement;
+
+  constructor(db: Database) {
+    this.one = db.prepare("SELECT value FROM notes WHERE session = ? AND name = ?");
+    this.put = db.prepare("INSERT INTO notes VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value");
+    this.drop = db.prepare("DELETE FROM notes WHERE session = ? AND name = ?");
+  }
+
+  get(session: number, name: string): unknown {
+    const row = this.one.get(session, name);
+    return row && JSON.parse(row.value);
+  }
+
+  /** An undefined value removes the note. */
+  save(session: number, name: string, value: unknown): void {
+    if (value === undefined) this.drop.run(session, name);
+    else this.put.run(session, name, JSON.stringify(value));
+  }
+}

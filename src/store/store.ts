@@ -1,0 +1,92 @@
+import type { Database } from "better-sqlite3";
+import type { Snapshot } from "../engine/snapshot.js";
+import { AnswerTable } from "./answer-table.js";
+import { AuctionTable } from "./auction-table.js";
+import type { OpenDatabase } from "./database-file.js";
+import { EventTable } from "./event-table.js";
+import { type CommitObserver, GroupCommit } from "./group-commit.js";
+import { ALL } from "./keys.js";
+import { ListingTable } from "./listing-table.js";
+import { storedVersion } from "./migrations.js";
+import { NoteTable } from "./note-table.js";
+import { OrderTable } from "./order-table.js";
+import { PositionTable } from "./position-table.js";
+import { nextDeletedSession, purgeStep } from "./purge.js";
+import { type FirmRow, type SessionRow, SessionTable } from "./session-table.js";
+
+const PURGE_RETRY_MS = 5000;
+
+/**
+ * One database. Writes happen only inside `commits`, and no transaction stays open between them, so whatever a
+ * query sees is on disk.
+ */
+export class Store {
+  readonly db: Database;
+  readonly commits: GroupCommit;
+  readonly sessions: SessionTable;
+  readonly listings: ListingTable;
+  readonly orders: OrderTable;
+  readonly auctions: AuctionTable;
+  readonly events: EventTable;
+  readonly answers: AnswerTable;
+  readonly positions: PositionTable;
+  readonly notes: NoteTable;
+  private purging = false;
+
+  constructor(
+    private readonly file: OpenDatabase,
+    observeCommit: CommitObserver = () => {},
+  ) {
+    const { db } = file;
+    this.db = db;
+    this.commits = new GroupCommit(db, observeCommit);
+    this.sessions = new SessionTable(db);
+    this.listings = new ListingTable(db);
+    this.orders = new OrderTable(db);
+    this.auctions = new AuctionTable(db);
+    this.events = new EventTable(db);
+    this.answers = new AnswerTable(db);
+    this.positions = new PositionTable(db);
+    this.notes = new NoteTable(db);
+  }
+
+  /** Reads only what is still open, so its cost does not grow with the session's history. */
+  snapshot({ key, time, arrivals, auctions, trades, awayTrades }: SessionRow, firms: readonly FirmRow[]): Snapshot {
+    const everything = { session: key, after: 0, limit: ALL };
+    return {
+      time,
+      counters: { arrivals, auctions, trades, awayTrades },
+      acceptedOrdersByFirm: new Map(firms.map(({ id }) => [id, this.orders.countOfFirm(key, id)])),
+      series: this.listings.series(key),
+      strategies: this.listings.strategies(key),
+      openOrders: this.orders.listOpen(everything, null),
+      runningAuctions: this.auctions.listRunning(everything),
+    };
+  }
+
+  /** Removes deleted sessions' rows in the background, a step with each commit. */
+  purge(): void {
+    const session = this.purging || !this.db.open ? undefined : nextDeletedSession(this.db);
+    if (session === undefined) return;
+    this.purging = true;
+    const again = (delayMs: number): void => {
+      this.purging = false;
+      setTimeout(() => this.purge(), delayMs).unref();
+    };
+    this.commits.add({
+      write: () => purgeStep(this.db, session),
+      committed: () => again(1),
+      failed: () => again(PURGE_RETRY_MS),
+    });
+  }
+
+  /** After a failed commit, tries a write that changes nothing, so that health returns without waiting for an order. */
+  async checkWritable(): Promise<void> {
+    if (this.commits.failing) await this.commits.run(() => this.db.pragma(`user_version = ${storedVersion(this.db)}`));
+  }
+
+  close(): void {
+    this.commits.commit();
+    this.file.close();
+  }
+}
