@@ -1,0 +1,20 @@
+import { InvalidArgumentError, Option } from "commander";
+
+/** A command that cannot do its work. The message is for its user, and the exit status is 2. */
+export class CommandError extends Error {}
+
+/** An option that can also be set by its `CUBE_` environment variable: `--admin-key` by `CUBE_ADMIN_KEY`. */
+export function option(flags: string, description: string): Option {
+  const built = new Option(flags, description);
+  return built.env(`CUBE_${built.name().replaceAll("-", "_").toUpperCase()}`);
+}
+
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = Number(text);
+    if (/^\d+$/.test(text) && value >= min && value <= max) return value;
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  };
+}
+
+export const DEFAULT_DB = "cube-sandbox.db";

@@ -1,0 +1,29 @@
+import { Command, CommanderError } from "commander";
+import { StartError } from "../http/server.js";
+import { DatabaseFileError } from "../store/database-file.js";
+import { VERSION } from "../version.js";
+import { addBackup } from "./backup.js";
+import { addCertify } from "./certify.js";
+import { addExport } from "./export.js";
+import { CommandError } from "./options.js";
+import { addServe } from "./serve.js";
+
+/** Not 1, which is `certify`'s verdict of fail. */
+const COULD_NOT_RUN = 2;
+
+export async function run(argv: readonly string[]): Promise<void> {
+  const program = new Command("cube-sandbox")
+    .description("A sandbox for NYSE American's CUBE auction. Not affiliated with NYSE.")
+    .version(VERSION)
+    .showHelpAfterError("(add --help for the options)")
+    .exitOverride();
+  for (const add of [addServe, addCertify, addExport, addBackup]) add(program);
+  try {
+    await program.parseAsync(argv);
+  } catch (error) {
+    process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : COULD_NOT_RUN;
+    if (error instanceof CommanderError) return;
+    const expected = error instanceof CommandError || error instanceof StartError || error instanceof DatabaseFileError;
+    console.error(expected ? `cube-sandbox: ${error.message}` : error);
+  }
+}

@@ -1,0 +1,54 @@
+import { cubeBbo, derivedBbo, legMarketsOf, type TwoSided } from "../engine/complex/derived-bbo.js";
+import * as engine from "../engine/market/instrument.js";
+import { formatPrice } from "../engine/market/units.js";
+import { formatLevel, formatQuote, formatTime } from "./format.js";
+import { DEPTH_LEVELS, type Instrument, type NetQuote, type Series, type Strategy } from "./instruments.js";
+
+type Market = Pick<Instrument, "id" | "underlying" | "status" | "bbo" | "nbbo" | "depth" | "auctionId">;
+
+function formatMarket(instrument: engine.Instrument): Market {
+  const { id, book, published, auction } = instrument;
+  return {
+    id,
+    underlying: engine.underlyingOf(engine.seriesOf(instrument)[0]?.id ?? id),
+    status: engine.blockingSeries(instrument)?.status ?? "open",
+    bbo: formatQuote(published.bbo),
+    nbbo: formatQuote(published.nbbo),
+    depth: {
+      bids: book.depth("buy", DEPTH_LEVELS).map(formatLevel),
+      asks: book.depth("sell", DEPTH_LEVELS).map(formatLevel),
+    },
+    auctionId: auction?.terms.id ?? null,
+  };
+}
+
+export function formatSeries(series: engine.Series): Series {
+  return {
+    kind: "series",
+    ...formatMarket(series),
+    symbol: series.id,
+    ticks: series.ticks,
+    awayQuote: formatQuote(series.away),
+    closesAt: series.closesAt === null ? null : formatTime(series.closesAt),
+  };
+}
+
+function formatNetQuote({ buy, sell }: TwoSided): NetQuote {
+  return { bid: { price: formatPrice(buy) }, ask: { price: formatPrice(sell) } };
+}
+
+function formatStrategy(strategy: engine.Strategy): Strategy {
+  const markets = legMarketsOf(strategy);
+  const derived = markets && derivedBbo(markets);
+  return {
+    kind: "strategy",
+    ...formatMarket(strategy),
+    legs: [...strategy.legs],
+    derivedBbo: derived && formatNetQuote(derived),
+    cubeBbo: derived && formatNetQuote(cubeBbo(strategy, derived)),
+  };
+}
+
+export function formatInstrument(instrument: engine.Instrument): Instrument {
+  return instrument.kind === "series" ? formatSeries(instrument) : formatStrategy(instrument);
+}

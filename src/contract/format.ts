@@ -1,0 +1,61 @@
+// Values from the engine's units to the wire.
+import type { Order as EngineOrder } from "../engine/market/order.js";
+import type { PriceLevel as EngineLevel, Quote as EngineQuote } from "../engine/market/quote.js";
+import { type Cents, formatPrice, type Micros, msBetween } from "../engine/market/units.js";
+import type { Order } from "./orders.js";
+import type { PriceLevel, Quote } from "./values.js";
+
+// Most times are formatted many times over, in runs within one second.
+let last = { second: Number.NaN, prefix: "", time: Number.NaN, text: "" };
+
+export function formatTime(time: Micros): string {
+  if (time === last.time) return last.text;
+  const second = Math.floor(time / 1e6);
+  const prefix = second === last.second ? last.prefix : new Date(second * 1000).toISOString().slice(0, 20);
+  last = { second, prefix, time, text: `${prefix}${String(time - second * 1e6).padStart(6, "0")}Z` };
+  return last.text;
+}
+
+/** The reverse of `formatTime`, for our own times. */
+export function parseTime(text: string): Micros {
+  return Date.parse(`${text.slice(0, 19)}Z`) * 1000 + Number(text.slice(20, 26));
+}
+
+export function formatOptionalPrice(price: Cents | null): string | null {
+  return price === null ? null : formatPrice(price);
+}
+
+export function formatLevel({ price, quantity }: EngineLevel): PriceLevel {
+  return { price: formatPrice(price), quantity };
+}
+
+export function formatQuote({ buy, sell }: EngineQuote): Quote {
+  return { bid: buy && formatLevel(buy), ask: sell && formatLevel(sell) };
+}
+
+/** Fields that do not apply are undefined, and so left out of the JSON. */
+export function formatOrder(order: EngineOrder, workingPrice: Cents, auctionStart?: Micros): Order {
+  const isGtx = order.kind === "gtx";
+  const isPlain = order.kind === "order";
+  return {
+    orderId: order.id,
+    clientOrderId: order.clientOrderId,
+    firm: order.firm,
+    kind: order.kind,
+    instrument: order.instrument,
+    side: order.side,
+    capacity: order.capacity,
+    price: formatOptionalPrice(order.price),
+    quantity: order.quantity,
+    openQuantity: order.openQuantity,
+    filledQuantity: order.filledQuantity,
+    status: order.status,
+    auctionId: order.auctionId ?? undefined,
+    workingPrice: isGtx || order.collar ? formatPrice(workingPrice) : undefined,
+    responseMs: auctionStart === undefined ? undefined : msBetween(auctionStart, order.arrivedAt),
+    timeInForce: isPlain ? order.timeInForce : undefined,
+    routable: isPlain ? order.routable : undefined,
+    displayQuantity: order.displayQuantity ?? undefined,
+    allOrNone: isPlain || order.kind === "cube" ? order.allOrNone : undefined,
+  };
+}

@@ -1,0 +1,8 @@
+/** The codes with which the server closes a stream. After all but `sessionDeleted`, reconnect with `after`. */
+export const CLOSE_CODES = {
+  serverStopping: 1001,
+  /** The history could not be read, or a certification is staging an outage. */
+  tryAgainLater: 1013,
+  sessionDeleted: 4004,
+  tooSlow: 4008,
+} as const;

@@ -1,0 +1,80 @@
+import websocket from "@fastify/websocket";
+import type { TSchema } from "@sinclair/typebox";
+import Fastify, { type FastifyServerOptions, LogController } from "fastify";
+import { LIMITS } from "../contract/limits.js";
+import { validator } from "../contract/validate.js";
+import { guardRoutes } from "./access.js";
+import { parseBodies } from "./body.js";
+import type { App, Context } from "./context.js";
+import { answerClientError, sendNotFound, sendProblem } from "./errors.js";
+import { serveOpenApi } from "./openapi.js";
+import { asyncApiRoutes } from "./routes/asyncapi.js";
+import { certificationRoutes } from "./routes/certification.js";
+import { consoleRoutes } from "./routes/console.js";
+import { controlRoutes } from "./routes/control.js";
+import { operationRoutes } from "./routes/operation.js";
+import { readingRoutes } from "./routes/reading.js";
+import { reportRoutes } from "./routes/reports.js";
+import { sessionRoutes } from "./routes/sessions.js";
+import { simulationRoutes } from "./routes/simulation.js";
+import { streamRoutes } from "./routes/stream.js";
+import { tradingRoutes } from "./routes/trading.js";
+
+const REQUEST_TIMEOUT_MS = 30_000;
+
+function useContract(app: App): void {
+  app.setValidatorCompiler<TSchema>(({ schema, httpPart }) => {
+    const validate = validator(schema, httpPart === "body" ? "body" : "url");
+    return (value: unknown) => {
+      try {
+        // No body is an empty one, so the error names the fields that are missing.
+        return { value: validate(value ?? {}) };
+      } catch (error) {
+        return { error: error as Error };
+      }
+    };
+  });
+  // Response schemas document the API and type its handlers. The tests hold every answer to them.
+  app.setSerializerCompiler(() => (body) => JSON.stringify(body));
+}
+
+/** The whole HTTP interface, not yet listening. No rule of the exchange lives in this folder. */
+export async function buildApp(context: Context, logger: FastifyServerOptions["logger"]): Promise<App> {
+  const app: App = Fastify({
+    logger,
+    // A request's URL may hold a token, so requests are not logged, and need no logger of their own.
+    logController: new LogController({ disableRequestLogging: true }),
+    childLoggerFactory: (parent) => parent,
+    bodyLimit: LIMITS.bodyBytes,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    return503OnClosing: false,
+    routerOptions: { ignoreTrailingSlash: true, maxParamLength: 1000 },
+    frameworkErrors: sendProblem,
+    clientErrorHandler: answerClientError,
+  }).withTypeProvider();
+  app.setErrorHandler(sendProblem);
+  app.setNotFoundHandler(sendNotFound);
+  useContract(app);
+  parseBodies(app);
+  // The stream only sends, so nothing that a client has to say is long. The registry closes streams, with a reason.
+  await app.register(websocket, { options: { maxPayload: 1024 }, preClose: (done) => done() });
+  guardRoutes(app, context);
+  await serveOpenApi(app);
+  // Certification comes first: its hooks watch, and can interfere with, the routes after it.
+  for (const routes of [
+    certificationRoutes,
+    sessionRoutes,
+    tradingRoutes,
+    controlRoutes,
+    simulationRoutes,
+    readingRoutes,
+    streamRoutes,
+    reportRoutes,
+    operationRoutes,
+    asyncApiRoutes,
+    consoleRoutes,
+  ]) {
+    await routes(app, context);
+  }
+  return app;
+}

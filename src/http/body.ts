@@ -1,0 +1,64 @@
+// Bodies are JSON, whatever their content type says, in whichever encoding they are marked with.
+import { LIMITS } from "../contract/limits.js";
+import { invalid, quoted } from "../contract/problem.js";
+import type { App } from "./context.js";
+
+const UTF8 = new TextDecoder("utf-8", { fatal: true });
+
+function encodingOf(bytes: Buffer, contentType: string | undefined): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  if (bytes[0] === 0xef && bytes[1] === 0xbb) return "utf-8";
+  // JSON starts with an ASCII character, so a zero byte there is half of a UTF-16 unit.
+  if (bytes[0] === 0) return "utf-16be";
+  if (bytes[1] === 0) return "utf-16le";
+  return /;\s*charset="?([\w.:-]+)/i.exec(contentType ?? "")?.[1]?.toLowerCase() ?? "utf-8";
+}
+
+function decode(bytes: Buffer, contentType: string | undefined): string {
+  const encoding = encodingOf(bytes, contentType);
+  try {
+    return (encoding === "utf-8" ? UTF8 : new TextDecoder(encoding, { fatal: true })).decode(bytes);
+  } catch {
+    throw invalid("", `cannot be read as ${quoted(encoding)} text. Send UTF-8, or name the charset in Content-Type`);
+  }
+}
+
+function checkValue(value: unknown, depth: number): void {
+  // Half of a surrogate pair would not come back from the database as it went in.
+  if (typeof value === "string" && /\p{Surrogate}/u.test(value))
+    throw invalid("", `has a string that is not valid Unicode: ${quoted(value)}`);
+  if (typeof value !== "object" || value === null) return;
+  if (depth > LIMITS.nesting) throw invalid("", `is nested more than ${LIMITS.nesting} levels deep`);
+  for (const inner of Object.values(value)) checkValue(inner, depth + 1);
+}
+
+function parseBody(bytes: Buffer, contentType: string | undefined): unknown {
+  const text = decode(bytes, contentType);
+  if (text.trim() === "") return undefined;
+  let body: unknown;
+  try {
+    body = JSON.parse(text);
+  } catch (error) {
+    throw invalid("", `is not valid JSON: ${(error as Error).message}`);
+  }
+  checkValue(body, 1);
+  return body;
+}
+
+export function parseBodies(app: App): void {
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser("*", { parseAs: "buffer" }, (request, bytes, done) => {
+    const { "content-type": contentType, "content-encoding": compression = "identity" } = request.headers;
+    let body: unknown;
+    try {
+      if (compression !== "identity")
+        throw invalid("", `must be sent without Content-Encoding, not as ${quoted(compression)}`);
+      body = parseBody(bytes as Buffer, contentType);
+    } catch (error) {
+      done(error as Error);
+      return;
+    }
+    done(null, body);
+  });
+}

@@ -1,0 +1,45 @@
+import type { TypeBoxTypeProvider } from "@fastify/type-provider-typebox";
+import type {
+  FastifyBaseLogger,
+  FastifyInstance,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerDefault,
+} from "fastify";
+import type { Micros } from "../engine/market/units.js";
+import type { Caller } from "../sessions/caller.js";
+import type { Registry } from "../sessions/registry.js";
+import type { Metrics } from "./metrics.js";
+
+/** Who may call a route. `token` is any of a session's tokens; `admin` needs the admin key if there is one. */
+export type Access = "anyone" | "admin" | "token" | "firm" | "operator";
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    access?: Access;
+  }
+  interface FastifyRequest {
+    /** Set on every route that needs a token. */
+    caller: Caller;
+    /** The session's time when the whole request had arrived; 0 until then. */
+    arrivedAt: Micros;
+  }
+}
+
+export type App = FastifyInstance<
+  RawServerDefault,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  TypeBoxTypeProvider
+>;
+
+/** What the routes are built on. */
+export interface Context {
+  readonly registry: Registry;
+  readonly metrics: Metrics;
+  readonly adminKey: string | undefined;
+  /** Requests a second per token; 0 for no limit. */
+  readonly rateLimit: number;
+  readonly pingMs: number;
+}

@@ -1,0 +1,99 @@
+// /openapi.json and /docs, from the routes' own schemas.
+import swagger from "@fastify/swagger";
+import swaggerUi from "@fastify/swagger-ui";
+import type { FastifySchema, RouteOptions } from "fastify";
+import { hoistSchemas } from "../contract/components.js";
+import { PROBLEM_JSON, ProblemBody } from "../contract/problem.js";
+import { VERSION } from "../version.js";
+import type { Access, App } from "./context.js";
+
+const DESCRIPTION = `A sandbox for NYSE American's CUBE price-improvement auction (Rules 971.1NY and 971.2NY). It is not affiliated with NYSE, and its reports are not the exchange's own certification.
+
+**To try it here:**
+1. Run \`POST /v1/sessions\` as it stands. Its example has a manual clock, so an auction waits for you.
+2. Press **Authorize**. Paste MM1's token as \`firmToken\` and the operator's as \`operatorToken\`.
+3. Run the routes under **Trading** from the top, then \`POST /v1/control/clock/advance\`, and read \`GET /v1/auctions/A1\`.
+
+Prices go out as strings with two decimals. Errors are \`application/problem+json\` with a stable \`code\`. A 2xx answer, and any event, is on disk. The stream is described in [/asyncapi.json](/asyncapi.json).`;
+
+const TAGS = [
+  { name: "Sessions", description: "A session is one private exchange. A token names the session and the caller." },
+  { name: "Trading", description: "What a firm sends." },
+  { name: "Control", description: "How the operator runs the market." },
+  { name: "Reading", description: "Public data and the caller's own; everything for the operator." },
+  { name: "Reports", description: "Auction quality and exports." },
+  { name: "Certification", description: "A graded real-time run against one firm's program." },
+  { name: "Server", description: "Health and metrics." },
+];
+
+const SECURITY: Record<Access, Record<string, string[]>[]> = {
+  anyone: [],
+  admin: [{ adminKey: [] }, {}],
+  token: [{ operatorToken: [] }, { firmToken: [] }],
+  firm: [{ firmToken: [] }],
+  operator: [{ operatorToken: [] }],
+};
+
+/** An error answer, for a route's `response`. */
+export function problem(description: string): object {
+  return { description, content: { [PROBLEM_JSON]: { schema: ProblemBody } } };
+}
+
+/** Adds what follows from a route's access and inputs, so that each route states only what is its own. */
+function document(schema: FastifySchema, route: RouteOptions): FastifySchema {
+  const access = route.config?.access;
+  if (access === undefined) return { ...schema, hide: true };
+  const hasToken = access !== "anyone" && access !== "admin";
+  const response = {
+    ...(Boolean(schema.body ?? schema.querystring ?? schema.params) && {
+      400: problem("INVALID_REQUEST: `errors` names each field at fault."),
+    }),
+    ...(access !== "anyone" && { 401: problem("UNAUTHORIZED") }),
+    403: problem("FORBIDDEN: the wrong kind of token, or a foreign Host or Origin on a server with no admin key."),
+    ...(schema.params !== undefined && { 404: problem("NOT_FOUND") }),
+    ...(schema.body !== undefined && { 413: problem("PAYLOAD_TOO_LARGE") }),
+    ...(hasToken && { 429: problem("RATE_LIMITED: wait for `Retry-After` seconds.") }),
+    ...(access !== "anyone" && {
+      503: problem("STORAGE_UNAVAILABLE: nothing was done, so the request can be sent again."),
+    }),
+    ...(schema.response as object),
+  };
+  return { ...schema, security: SECURITY[access], response };
+}
+
+function bearer(description: string): { type: "http"; scheme: string; description: string } {
+  return { type: "http", scheme: "bearer", description };
+}
+
+/** Must come before the routes. */
+export async function serveOpenApi(app: App): Promise<void> {
+  await app.register(swagger, {
+    openapi: {
+      openapi: "3.1.0",
+      info: { title: "cube-sandbox", version: VERSION, description: DESCRIPTION },
+      servers: [{ url: "/", description: "The server that this document came from." }],
+      tags: TAGS,
+      components: {
+        securitySchemes: {
+          firmToken: bearer("A firm's token: it trades, and sees public data and its own."),
+          operatorToken: bearer("The operator's token: it runs the market and sees everything, but does not trade."),
+          adminKey: bearer("The server's admin key, if it was started with one."),
+        },
+      },
+    },
+    convertConstToEnum: false,
+    transform: ({ schema, url, route }) => ({ url, schema: document(schema ?? {}, route) }),
+    transformObject: (built) => {
+      const whole = "openapiObject" in built ? built.openapiObject : {};
+      const schemas: Record<string, unknown> = {};
+      const paths = hoistSchemas(whole.paths, schemas);
+      return { ...whole, paths, components: { ...whole.components, schemas } } as typeof whole;
+    },
+  });
+  await app.register(swaggerUi, {
+    routePrefix: "/docs",
+    theme: { title: "cube-sandbox API" },
+    uiConfig: { persistAuthorization: false, tryItOutEnabled: true, layout: "BaseLayout", defaultModelsExpandDepth: 0 },
+  });
+  app.get("/openapi.json", () => app.swagger());
+}

@@ -1,0 +1,107 @@
+import { Series, SeriesRequest, StatusRequest } from "../../contract/instruments.js";
+import { AdvanceRequest, ClockReading, FirmRequest, FirmToken } from "../../contract/sessions.js";
+import { QuoteRequest } from "../../contract/values.js";
+import { addSeries, advanceClock, setAwayQuote, setStatus } from "../../sessions/control.js";
+import { addFirm } from "../../sessions/firms.js";
+import type { App } from "../context.js";
+import { problem } from "../openapi.js";
+import { whenStored } from "../replies.js";
+import { SymbolParam } from "./params.js";
+
+const tags = ["Control"];
+const config = { access: "operator" } as const;
+const conflict = { 409: problem("ALREADY_EXISTS or LIMIT_EXCEEDED") };
+
+function listingRoutes(app: App): void {
+  app.post(
+    "/v1/control/firms",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "addFirm",
+        summary: "Add a firm",
+        description: "The firm's token is shown once. Its stream starts with all the public events so far.",
+        body: FirmRequest,
+        response: { 201: FirmToken, ...conflict },
+      },
+    },
+    async (request, reply) =>
+      reply.code(201).send(await whenStored(request, addFirm(request.caller.session, request.body.id))),
+  );
+
+  app.post(
+    "/v1/control/series",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "addSeries",
+        summary: "Add a series",
+        description: "It starts with an empty book, and everyone gets a `seriesStatus` event for it.",
+        body: SeriesRequest,
+        response: { 201: Series, ...conflict },
+      },
+    },
+    async (request, reply) =>
+      reply.code(201).send(await whenStored(request, addSeries(request.caller.session, request.body))),
+  );
+}
+
+function marketRoutes(app: App): void {
+  app.put(
+    "/v1/control/series/:symbol/away-quote",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "setAwayQuote",
+        summary: "Set the other exchanges' quote",
+        description: "It may lock or cross the NBBO. It moves no resting limit order, and ends no auction.",
+        params: SymbolParam,
+        body: QuoteRequest,
+        response: { 200: Series },
+      },
+    },
+    (request) => whenStored(request, setAwayQuote(request.caller.session, request.params.symbol, request.body)),
+  );
+
+  app.put(
+    "/v1/control/series/:symbol/status",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "setStatus",
+        summary: "Open, halt or close a series",
+        description:
+          "Leaving `open` ends its auctions. Resting orders survive a halt, and are cancelled at the close. Each call replaces the planned close.",
+        params: SymbolParam,
+        body: StatusRequest,
+        response: { 200: Series },
+      },
+    },
+    (request) => whenStored(request, setStatus(request.caller.session, request.params.symbol, request.body)),
+  );
+
+  app.post(
+    "/v1/control/clock/advance",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "advanceClock",
+        summary: "Move a manual clock",
+        description: "Runs all that falls due, in order: auctions end, series close and collars step.",
+        body: AdvanceRequest,
+        response: { 200: ClockReading, 409: problem("CLOCK_NOT_MANUAL or LIMIT_EXCEEDED") },
+      },
+    },
+    (request) => advanceClock(request.caller.session, request.body.ms),
+  );
+}
+
+export function controlRoutes(app: App): void {
+  listingRoutes(app);
+  marketRoutes(app);
+}

@@ -1,0 +1,49 @@
+import { Type } from "@sinclair/typebox";
+import { storageUnavailable } from "../../sessions/session.js";
+import { VERSION } from "../../version.js";
+import type { App, Context } from "../context.js";
+import { problem } from "../openapi.js";
+
+const tags = ["Server"];
+
+export function operationRoutes(app: App, { registry, metrics }: Context): void {
+  app.get(
+    "/healthz",
+    {
+      config: { access: "anyone" },
+      schema: {
+        tags,
+        operationId: "health",
+        summary: "Is the server well?",
+        description: "503 while it cannot write to its database.",
+        response: {
+          200: Type.Object({ status: Type.Literal("ok"), version: Type.String() }, { description: "It is." }),
+          503: problem("STORAGE_UNAVAILABLE"),
+        },
+      },
+    },
+    async () => {
+      await registry.services.store.checkWritable().catch((error: unknown) => {
+        throw storageUnavailable(error);
+      });
+      return { status: "ok", version: VERSION } as const;
+    },
+  );
+
+  app.get(
+    "/metrics",
+    {
+      config: { access: "admin" },
+      schema: {
+        tags,
+        operationId: "metrics",
+        summary: "Prometheus metrics",
+        description: "Timer lateness, commit time, event-loop delay, sessions in memory and open streams.",
+        response: {
+          200: { description: "Prometheus' text format.", content: { "text/plain": { schema: Type.String() } } },
+        },
+      },
+    },
+    async (_request, reply) => reply.type(metrics.registry.contentType).send(await metrics.registry.metrics()),
+  );
+}

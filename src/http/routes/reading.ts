@@ -1,0 +1,178 @@
+import { Type } from "@sinclair/typebox";
+import { AlertEvent } from "../../contract/alerts.js";
+import { Auction } from "../../contract/auctions.js";
+import { FillEvent, StreamEvent } from "../../contract/events.js";
+import { Instrument } from "../../contract/instruments.js";
+import { EventListOf, ListOf, PageById, PageBySeq } from "../../contract/lists.js";
+import { Order, Position } from "../../contract/orders.js";
+import { Enum, EXAMPLE_SERIES, Input } from "../../contract/values.js";
+import * as reading from "../../sessions/reading.js";
+import type { App } from "../context.js";
+import { sendJson } from "../replies.js";
+import { AuctionParam, IdParam } from "./params.js";
+
+const tags = ["Reading"];
+const config = { access: "token" } as const;
+
+function marketRoutes(app: App): void {
+  app.get(
+    "/v1/instruments",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "listInstruments",
+        summary: "List instruments",
+        description: "The series, then the strategies, each with its market.",
+        querystring: PageById,
+        response: { 200: ListOf(Instrument) },
+      },
+    },
+    (request) => reading.listInstruments(request.caller, request.query),
+  );
+
+  app.get(
+    "/v1/instruments/:id",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "getInstrument",
+        summary: "Read an instrument's market",
+        description: "Status, best prices and displayed depth; for a strategy also its legs, Derived BBO and CUBE BBO.",
+        params: IdParam("A series' OCC symbol, or a strategy's id.", EXAMPLE_SERIES),
+        response: { 200: Instrument },
+      },
+    },
+    (request) => reading.readInstrument(request.caller, request.params.id),
+  );
+
+  app.get(
+    "/v1/auctions",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "listAuctions",
+        summary: "List auctions",
+        description: "Each as `GET /v1/auctions/{id}` gives it.",
+        querystring: Input({
+          ...PageById.properties,
+          status: Type.Optional(Enum(["running"], { description: "Leaves out ended auctions." })),
+        }),
+        response: { 200: ListOf(Auction) },
+      },
+    },
+    (request) => reading.listAuctions(request.caller, request.query),
+  );
+
+  app.get(
+    "/v1/auctions/:id",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "getAuction",
+        summary: "Explain an auction",
+        description:
+          "A firm sees the RFR, the end, and why each of its own orders got what it got. The operator also sees the window, the range over time, every response, and each allocation step with its arithmetic.",
+        params: AuctionParam,
+        response: { 200: Auction },
+      },
+    },
+    (request) => reading.readAuction(request.caller, request.params.id),
+  );
+}
+
+function accountRoutes(app: App): void {
+  app.get(
+    "/v1/orders",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "listOrders",
+        summary: "List orders",
+        description: "The caller's own, ended ones too; every firm's for the operator.",
+        querystring: Input({
+          ...PageById.properties,
+          status: Type.Optional(Enum(["open"], { description: "Leaves out ended orders." })),
+        }),
+        response: { 200: ListOf(Order) },
+      },
+    },
+    (request) => reading.listOrders(request.caller, request.query),
+  );
+
+  app.get(
+    "/v1/orders/:id",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "getOrder",
+        summary: "Read an order",
+        description: "Another firm's order is a 404, like one that does not exist.",
+        params: IdParam("An order's id.", "MM1-1"),
+        response: { 200: Order },
+      },
+    },
+    (request) => reading.readOrder(request.caller, request.params.id),
+  );
+
+  app.get(
+    "/v1/positions",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "listPositions",
+        summary: "List positions",
+        description: "One for each series in which the firm has traded, by symbol. Complex fills are booked by leg.",
+        querystring: PageById,
+        response: { 200: ListOf(Position) },
+      },
+    },
+    (request) => reading.listPositions(request.caller, request.query),
+  );
+}
+
+const EVENT_LISTS = [
+  {
+    name: "Fills",
+    topic: "fill",
+    item: FillEvent,
+    description: "The caller's `fill` events; every firm's for the operator.",
+  },
+  {
+    name: "Alerts",
+    topic: "alert",
+    item: AlertEvent,
+    description: "The caller's conduct alerts; every firm's for the operator.",
+  },
+  {
+    name: "Events",
+    topic: undefined,
+    item: StreamEvent,
+    description: "The caller's stream as a list, for those who would rather poll.",
+  },
+] as const;
+
+export function readingRoutes(app: App): void {
+  marketRoutes(app);
+  accountRoutes(app);
+  for (const { name, topic, item, description } of EVENT_LISTS) {
+    const summary = `List ${name.toLowerCase()}`;
+    const schema = {
+      tags,
+      operationId: `list${name}`,
+      summary,
+      description,
+      querystring: PageBySeq,
+      response: { 200: EventListOf(item) },
+    };
+    app.get(`/v1/${name.toLowerCase()}`, { config, schema }, (request, reply) =>
+      sendJson(reply, reading.listEvents(request.caller, request.query, topic)),
+    );
+  }
+}

@@ -1,0 +1,83 @@
+import type { Socket } from "node:net";
+import { Type } from "@sinclair/typebox";
+import type { WebSocket } from "ws";
+import { AfterSeq } from "../../contract/lists.js";
+import { Problem } from "../../contract/problem.js";
+import { CLOSE_CODES } from "../../contract/stream-codes.js";
+import { Input } from "../../contract/values.js";
+import { checkSubscription, subscribe } from "../../sessions/streams.js";
+import type { Sink } from "../../sessions/subscriber.js";
+import { STREAM_PATH } from "../access.js";
+import type { App, Context } from "../context.js";
+import { problem } from "../openapi.js";
+
+const StreamQuery = Input({
+  after: AfterSeq,
+  token: Type.Optional(Type.String({ description: "For browsers, which cannot set Authorization on a WebSocket." })),
+});
+
+function sinkOf(webSocket: WebSocket, socket: Socket): Sink {
+  return {
+    backlog: () => webSocket.bufferedAmount,
+    send(frames, sent) {
+      // Corked, a commit's frames leave in one system call.
+      socket.cork();
+      for (const [index, frame] of frames.entries()) {
+        webSocket.send(frame, sent && index === frames.length - 1 ? (error) => error || sent() : undefined);
+      }
+      socket.uncork();
+    },
+    close: (code, reason) => webSocket.close(code, reason),
+  };
+}
+
+/** Drops a connection that has not answered one ping by the next. */
+function watchPulse(webSocket: WebSocket, pingMs: number): void {
+  let answered = true;
+  const timer = setInterval(() => {
+    if (!answered) webSocket.terminate();
+    else webSocket.ping();
+    answered = false;
+  }, pingMs).unref();
+  webSocket.on("pong", () => {
+    answered = true;
+  });
+  webSocket.on("close", () => clearInterval(timer));
+}
+
+export function streamRoutes(app: App, { pingMs }: Context): void {
+  app.route({
+    method: "GET",
+    url: STREAM_PATH,
+    config: { access: "token" },
+    schema: {
+      tags: ["Reading"],
+      operationId: "stream",
+      summary: "Follow events over a WebSocket",
+      description:
+        "Upgrades to a WebSocket that only sends, one JSON object a frame. With `after` it replays from the next `seq` and runs on into live events; without, it starts now. [/asyncapi.json](/asyncapi.json) describes the frames. This page cannot open a WebSocket, so here the answer is 426: use `new WebSocket('ws://127.0.0.1:8080/v1/stream?token=TOKEN&after=0')`.",
+      querystring: StreamQuery,
+      response: {
+        101: Type.Null({ description: "The stream is open." }),
+        409: problem("LIMIT_EXCEEDED"),
+        426: problem("UPGRADE_REQUIRED"),
+      },
+    },
+    preHandler: (request, _reply, done) => {
+      checkSubscription(request.caller, request.query.after);
+      done();
+    },
+    handler: () => {
+      throw new Problem("UPGRADE_REQUIRED", "This route is a WebSocket. To poll over HTTP, use GET /v1/events.");
+    },
+    wsHandler: (webSocket, request) => {
+      watchPulse(webSocket, pingMs);
+      try {
+        webSocket.on("close", subscribe(request.caller, request.query.after, sinkOf(webSocket, request.raw.socket)));
+      } catch (error) {
+        if (!(error instanceof Problem)) throw error;
+        webSocket.close(CLOSE_CODES.tryAgainLater, error.code);
+      }
+    },
+  });
+}

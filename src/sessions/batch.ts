@@ -1,0 +1,74 @@
+import type { AuctionRecord } from "../engine/auction/auction.js";
+import type { Changes, EngineEvent, Execution } from "../engine/events.js";
+import type { Exchange } from "../engine/exchange.js";
+import type { SeriesFacts, StrategyFacts } from "../engine/market/instrument.js";
+import type { Order } from "../engine/market/order.js";
+import type { AnswerRow } from "../store/answer-table.js";
+import type { EventRow } from "../store/event-table.js";
+import type { PositionRow } from "../store/position-table.js";
+import type { Store } from "../store/store.js";
+
+export interface RememberedAnswer extends AnswerRow {
+  readonly firm: string;
+  readonly clientOrderId: string;
+}
+
+/** What one session has done since the last commit. A thing that changed many times is written once. */
+export class Batch {
+  readonly events: EventRow[] = [];
+  readonly engineEvents: EngineEvent[] = [];
+  readonly orders = new Map<string, Order>();
+  readonly auctions = new Map<string, AuctionRecord>();
+  /** By firm and clientOrderId. */
+  readonly answers = new Map<string, RememberedAnswer>();
+  readonly notes = new Map<string, unknown>();
+  /** Rare writes, such as a new firm. They go first. */
+  readonly writes: (() => void)[] = [];
+  private readonly series = new Set<SeriesFacts>();
+  private readonly strategies: StrategyFacts[] = [];
+  private readonly positions = new Map<string, PositionRow>();
+
+  /** `storedArrivals` tells the orders that already have a row from the new ones. */
+  constructor(private readonly storedArrivals: number) {}
+
+  add(changes: Changes): void {
+    for (const order of changes.orders) this.orders.set(order.id, order);
+    for (const record of changes.auctions) this.auctions.set(record.terms.id, record);
+    for (const series of changes.series) this.series.add(series);
+    for (const strategy of changes.strategies) this.strategies.push(strategy);
+    for (const event of changes.events) {
+      this.engineEvents.push(event);
+      if (event.type === "fill") this.bookFill(event.order, event.execution);
+    }
+  }
+
+  write(store: Store, session: number, exchange: Exchange): void {
+    for (const write of this.writes) write();
+    store.sessions.saveProgress(session, exchange.now, exchange.counters);
+    for (const series of this.series) store.listings.saveSeries(session, series);
+    for (const strategy of this.strategies) store.listings.addStrategy(session, strategy);
+    for (const order of this.orders.values()) {
+      if (order.sequence > this.storedArrivals) store.orders.insert(session, order);
+      else store.orders.update(session, order);
+    }
+    for (const record of this.auctions.values()) store.auctions.save(session, record);
+    for (const event of this.events) store.events.insert(session, event);
+    for (const answer of this.answers.values())
+      store.answers.insert(session, answer.firm, answer.clientOrderId, answer);
+    for (const position of this.positions.values()) store.positions.add(session, position);
+    for (const [name, value] of this.notes) store.notes.save(session, name, value);
+  }
+
+  /** A complex fill is booked by leg. */
+  private bookFill({ firm, instrument, side }: Order, { legs, quantity }: Execution): void {
+    if (legs === null) this.book(firm, instrument, side === "buy", quantity);
+    else for (const leg of legs) this.book(firm, leg.series, leg.side === side, leg.quantity);
+  }
+
+  private book(firm: string, series: string, bought: boolean, quantity: number): void {
+    const key = `${firm} ${series}`;
+    const position = this.positions.get(key) ?? { firm, series, bought: 0, sold: 0 };
+    position[bought ? "bought" : "sold"] += quantity;
+    this.positions.set(key, position);
+  }
+}

@@ -1,0 +1,53 @@
+import { formatSeries } from "../contract/format-instrument.js";
+import { invalid } from "../contract/problem.js";
+import type { FirmToken, SessionCreated, SessionRequest } from "../contract/sessions.js";
+import { parseListing } from "./control.js";
+import { DEFAULT_FIRMS, DEFAULT_SERIES, quoteDefaultSeries } from "./default-market.js";
+import { addFirm, issueToken } from "./firms.js";
+import { summarise } from "./reading.js";
+import type { Registry } from "./registry.js";
+import type { Session } from "./session.js";
+import { resolveSettings } from "./settings.js";
+
+function checkNames(ids: readonly string[], path: string, limit: number): void {
+  if (ids.length > limit) throw invalid(path, `must have at most ${limit} items, not ${ids.length}`);
+  const seen = new Set<string>();
+  for (const [index, id] of ids.entries()) {
+    if (seen.has(id)) throw invalid(`${path}/${index}`, `repeats ${id}; name each once`);
+    seen.add(id);
+  }
+}
+
+/** A session with its firms and series, and no operator. It is stored by the next commit. */
+export function openSession(registry: Registry, request: SessionRequest): { session: Session; firms: FirmToken[] } {
+  const { limits } = registry.services;
+  const settings = resolveSettings(request);
+  const firms = request.firms ?? DEFAULT_FIRMS;
+  const listings = (request.series ?? DEFAULT_SERIES).map((series, index) => parseListing(series, `/series/${index}`));
+  checkNames(firms, "/firms", limits.firmsPerSession);
+  checkNames(
+    listings.map(({ id }) => id),
+    "/series",
+    limits.seriesPerSession,
+  );
+  const session = registry.add(settings);
+  const tokens = firms.map((id) => addFirm(session, id));
+  session.execute((exchange) => {
+    for (const listing of listings) exchange.listSeries(listing, "silent");
+  });
+  if (request.series === undefined) quoteDefaultSeries(session);
+  return { session, firms: tokens };
+}
+
+export async function createSession(registry: Registry, request: SessionRequest): Promise<SessionCreated> {
+  const { session, firms } = openSession(registry, request);
+  const created = {
+    ...summarise(session.row, session.exchange.now),
+    seed: session.settings.seed,
+    operatorToken: issueToken(session, null),
+    firms,
+    series: session.exchange.listings.series.map(formatSeries),
+  };
+  await session.committed();
+  return created;
+}

@@ -1,0 +1,74 @@
+// The allocation in words and figures, for the operator.
+import type { AllocationStep as StepView } from "../../contract/auctions.js";
+import type { AllocationStep, AuctionOutcome, AuctionTerms } from "../../engine/auction/auction.js";
+import { formatPrice } from "../../engine/market/units.js";
+
+/** `shares` has every order; the sentence spells out no more than these. */
+const SPELLED_OUT = 8;
+
+export function firmOf(orderId: string): string {
+  return orderId.slice(0, orderId.indexOf("-"));
+}
+
+export function allocated(step: AllocationStep): number {
+  return step.shares.reduce((sum, { quantity }) => sum + quantity, 0);
+}
+
+function listed(step: AllocationStep, describe: (share: AllocationStep["shares"][number]) => string): string {
+  const more = step.shares.length - SPELLED_OUT;
+  return step.shares.slice(0, SPELLED_OUT).map(describe).join("; ") + (more > 0 ? `; and ${more} more` : "");
+}
+
+function proRata(step: AllocationStep): string {
+  const { remaining } = step;
+  const total = step.shares.reduce((sum, { size }) => sum + size, 0);
+  if (total <= remaining) return `${total} offered and ${remaining} to fill, so each is filled whole`;
+  return listed(step, ({ orderId, size, quantity }) => {
+    const floor = Math.floor((remaining * size) / total);
+    return `${orderId}: floor(${remaining} × ${size} / ${total}) = ${floor}${quantity > floor ? ", + 1 by largest remainder" : ""}`;
+  });
+}
+
+function guarantee(terms: AuctionTerms, outcome: AuctionOutcome, step: AllocationStep): string {
+  const responses = outcome.interest.filter(({ isResponse }) => isResponse).length;
+  const { guaranteedSize } = outcome;
+  const lacking = step.shares[0]?.size ?? 0;
+  const size = `max(1, floor(${responses === 1 ? 50 : 40}% × ${terms.quantity})) = ${guaranteedSize}`;
+  const matched = lacking < guaranteedSize ? `, less ${guaranteedSize - lacking} already matched` : "";
+  const capped = step.remaining < lacking ? `; only ${step.remaining} remain` : "";
+  return `with ${responses} ${responses === 1 ? "response" : "responses"} the guarantee is ${size}${matched}${capped}`;
+}
+
+function arithmeticOf(terms: AuctionTerms, outcome: AuctionOutcome, step: AllocationStep): string {
+  const quantity = allocated(step);
+  switch (step.reason) {
+    case "marketOrder":
+      return `the market order goes first: min(${step.shares[0]?.size}, ${step.remaining}) = ${quantity}`;
+    case "customerPriority":
+      return terms.kind === "strategy"
+        ? `Customers first, pro rata: ${proRata(step)}`
+        : `Customers first, by time: ${listed(step, (share) => `${share.orderId}: ${share.quantity} of ${share.size}`)}`;
+    case "autoMatch":
+      return `the Contra matches the ${quantity} offered here, since twice that is less than what was left to fill`;
+    case "guarantee":
+      return guarantee(terms, outcome, step);
+    case "proRata":
+      return proRata(step);
+    case "remainder":
+      return `the Contra takes the rest: ${terms.quantity} − ${terms.quantity - quantity} = ${quantity}`;
+    case "allOrNone":
+      return `the responses better than the stop add up to less than ${terms.quantity}, so the Contra takes all`;
+  }
+}
+
+export function viewAllocation(terms: AuctionTerms, outcome: AuctionOutcome): StepView[] {
+  return outcome.steps.map((step) => ({
+    price: formatPrice(step.price),
+    reason: step.reason,
+    rule: step.rule,
+    remaining: step.remaining,
+    quantity: allocated(step),
+    arithmetic: arithmeticOf(terms, outcome, step),
+    shares: step.shares.map((share) => ({ ...share, firm: firmOf(share.orderId) })),
+  }));
+}

@@ -1,0 +1,36 @@
+import { Problem } from "../contract/problem.js";
+import type { FirmToken } from "../contract/sessions.js";
+import type { Session } from "./session.js";
+import { hashToken, newToken } from "./tokens.js";
+
+/** A null `firm` is the operator. */
+export function issueToken(session: Session, firm: string | null): string {
+  const token = newToken(session.services.node);
+  const hash = hashToken(token);
+  session.batch.writes.push(() => session.store.sessions.addToken(hash, { session: session.key, firm }));
+  return token;
+}
+
+function enrol(session: Session, id: string, house: boolean): void {
+  const firm = { number: session.firms.size + 1, id, house };
+  session.firms.set(id, firm);
+  session.batch.writes.push(() => session.store.sessions.addFirm(session.key, firm));
+}
+
+export function addFirm(session: Session, id: string): FirmToken {
+  if (session.firms.has(id)) throw new Problem("ALREADY_EXISTS", `This session already has a firm ${id}.`);
+  const limit = session.services.limits.firmsPerSession;
+  if (session.firms.size >= limit && [...session.firms.values()].filter(({ house }) => !house).length >= limit) {
+    throw new Problem("LIMIT_EXCEEDED", `A session may have ${limit} firms, and this one has.`);
+  }
+  enrol(session, id, false);
+  return { id, token: issueToken(session, id) };
+}
+
+/** The id of a firm that the sandbox plays: `name` (12 characters at most), or a variant if a user's firm has it. */
+export function houseFirm(session: Session, name: string): string {
+  let id = name;
+  for (let variant = 1; session.firms.get(id)?.house === false; variant++) id = `${name}X${variant}`;
+  if (!session.firms.has(id)) enrol(session, id, true);
+  return id;
+}

@@ -1,0 +1,31 @@
+import { Exchange } from "../engine/exchange.js";
+import type { FirmRow, SessionRow } from "../store/session-table.js";
+import type { Store } from "../store/store.js";
+import { Numbering } from "./numbering.js";
+import type { Extension } from "./services.js";
+import { drawWindowMs, type Settings } from "./settings.js";
+
+/** All of a session that is ahead of the store between a command and its commit, and is thrown away if that fails. */
+export interface LiveState {
+  readonly exchange: Exchange;
+  readonly numbering: Numbering;
+  readonly firms: Map<string, FirmRow>;
+  readonly extensions: Extension[];
+  /** The count of arrivals at the last commit. */
+  storedArrivals: number;
+}
+
+export function loadState(store: Store, row: SessionRow, settings: Settings): LiveState {
+  const firms = store.sessions.firms(row.key);
+  return {
+    exchange: new Exchange(store.snapshot(row, firms), (auction) => drawWindowMs(settings, auction)),
+    numbering: new Numbering(
+      store.events,
+      row.key,
+      firms.map(({ id }) => id),
+    ),
+    firms: new Map(firms.map((firm) => [firm.id, firm])),
+    extensions: [],
+    storedArrivals: row.arrivals,
+  };
+}

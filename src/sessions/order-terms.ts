@@ -1,0 +1,82 @@
+// From request bodies to the engine's terms: defaults, prices in cents, and the fields that exclude each other.
+import type { PairRequest, ResponseRequest } from "../contract/auctions.js";
+import type { OrderRequest } from "../contract/orders.js";
+import { parsePrice, requirePositive } from "../contract/parse.js";
+import { invalid } from "../contract/problem.js";
+import type { Guarantee, PairedOrder } from "../engine/auction/auction.js";
+import type { Instrument } from "../engine/market/instrument.js";
+import type { OrderTerms } from "../engine/market/order.js";
+
+function guaranteeOf({ guarantee: kind, price }: PairRequest["contra"]): Guarantee {
+  if (kind === "autoMatch") {
+    if (price !== undefined)
+      throw invalid("/contra/price", "must be left out for autoMatch; for a limit, use autoMatchLimit");
+    return { kind, price: null };
+  }
+  if (price === undefined) throw invalid("/contra/price", `is required for ${kind}`);
+  return { kind, price: parsePrice(price, "/contra/price") };
+}
+
+export function pairTerms(body: PairRequest): PairedOrder {
+  return {
+    clientOrderId: body.clientOrderId ?? null,
+    side: body.side,
+    quantity: body.quantity,
+    price: parsePrice(body.price, "/price"),
+    capacity: body.capacity ?? "customer",
+    allOrNone: body.allOrNone ?? false,
+    customerNotified: body.customerNotified ?? false,
+    contraCapacity: body.contra.capacity ?? "firm",
+    guarantee: guaranteeOf(body.contra),
+  };
+}
+
+export function responseTerms(body: ResponseRequest): OrderTerms {
+  return {
+    clientOrderId: body.clientOrderId ?? null,
+    side: body.side,
+    capacity: body.capacity ?? "marketMaker",
+    quantity: body.quantity,
+    price: parsePrice(body.price, "/price"),
+  };
+}
+
+function checkCombination({ type, price, timeInForce, quantity, displayQuantity, allOrNone }: OrderRequest): void {
+  if (type === "market" && price !== undefined) throw invalid("/price", "must be left out for a market order");
+  if (type !== "market" && price === undefined)
+    throw invalid("/price", 'is required for a limit order; for a market order send "type": "market"');
+  const special = displayQuantity === undefined ? allOrNone && "/allOrNone" : "/displayQuantity";
+  if (!special) return;
+  if (type === "market") throw invalid(special, "cannot be used with a market order");
+  if (timeInForce === "ioc") throw invalid(special, "cannot be used with an ioc order");
+  if (displayQuantity === undefined) return;
+  if (allOrNone) throw invalid(special, "cannot be used with allOrNone, since an AON order is hidden");
+  if (displayQuantity > quantity)
+    throw invalid(special, `must not be above the quantity, but ${displayQuantity} is above ${quantity}`);
+}
+
+export function orderTerms(body: OrderRequest): Required<OrderTerms> {
+  checkCombination(body);
+  return {
+    clientOrderId: body.clientOrderId ?? null,
+    side: body.side,
+    capacity: body.capacity ?? "firm",
+    quantity: body.quantity,
+    price: body.price === undefined ? null : parsePrice(body.price, "/price"),
+    timeInForce: body.timeInForce ?? "day",
+    routable: body.routable ?? true,
+    displayQuantity: body.displayQuantity ?? null,
+    allOrNone: body.allOrNone ?? false,
+  };
+}
+
+export function checkSuits(kind: Instrument["kind"], terms: OrderTerms): void {
+  if (kind === "series") {
+    requirePositive(terms.price, "/price");
+    return;
+  }
+  const message = "cannot be used with a strategy: the complex book takes day and IOC limit orders only";
+  if (terms.price === null) throw invalid("/type", `market ${message}`);
+  if (terms.displayQuantity) throw invalid("/displayQuantity", message);
+  if (terms.allOrNone) throw invalid("/allOrNone", message);
+}

@@ -1,0 +1,146 @@
+// What a caller may read. Each read first brings the session up to date and on to disk, so it sees every answer
+// and event before it, and nothing that could still be lost.
+import type { Auction } from "../contract/auctions.js";
+import { formatTime } from "../contract/format.js";
+import { formatInstrument } from "../contract/format-instrument.js";
+import type { Instrument } from "../contract/instruments.js";
+import { DEFAULT_PAGE, type Page, pageOf } from "../contract/lists.js";
+import type { Order, Position } from "../contract/orders.js";
+import { canonicalId } from "../contract/parse.js";
+import { invalid, type Problem, quoted } from "../contract/problem.js";
+import type { SessionSummary, SessionView } from "../contract/sessions.js";
+import type { Micros } from "../engine/market/units.js";
+import { withSeq } from "../store/event-table.js";
+import type { SessionRow } from "../store/session-table.js";
+import type { Store } from "../store/store.js";
+import { type Caller, seesAll } from "./caller.js";
+import { realTime } from "./clock.js";
+import { viewAuction } from "./explain/auction-view.js";
+import { auctionNumber, findAuction, findInstrument, findOrder, lookUpOrder } from "./lookups.js";
+import type { Settings } from "./settings.js";
+import { checkAfter } from "./streams.js";
+import { viewOrder } from "./trading.js";
+
+export interface PageQuery<Cursor = string> {
+  readonly after?: Cursor;
+  readonly limit?: number;
+}
+
+function badCursor(after: string): Problem {
+  return invalid("/after", `must be the next of an earlier page of this list, not ${quoted(after)}`);
+}
+
+export function summarise(row: SessionRow, time: Micros): SessionSummary {
+  const { name, clock, windowMs, conduct }: Settings = JSON.parse(row.settings);
+  return { id: row.id, name, clock, time: formatTime(time), createdAt: formatTime(row.createdAt), windowMs, conduct };
+}
+
+export function listSessions(store: Store, { after, limit = DEFAULT_PAGE }: PageQuery): Page<SessionSummary> {
+  // The cursor is the session's key, which stays good if that session is deleted between two pages.
+  if (after !== undefined && !/^\d{1,15}$/.test(after)) throw badCursor(after);
+  const { items, next } = pageOf(store.sessions.list(Number(after ?? 0), limit + 1), limit, ({ key }) => String(key));
+  const timeOf = (row: SessionRow): Micros => (JSON.parse(row.settings).clock === "manual" ? row.time : realTime());
+  return { items: items.map((row) => summarise(row, timeOf(row))), next };
+}
+
+export function readSession(caller: Caller): SessionView {
+  const { session, firm } = caller;
+  const lastSeq = checkAfter(caller, undefined);
+  const view: SessionView = {
+    ...summarise(session.row, session.exchange.now),
+    role: firm === null ? "operator" : "firm",
+    firm,
+    lastSeq,
+  };
+  if (!seesAll(caller)) return view;
+  return {
+    ...view,
+    seed: session.settings.seed,
+    firms: [...session.firms.values()].map(({ id, house }) => ({ id, house })),
+  };
+}
+
+/** Series, then strategies. */
+export function listInstruments({ session }: Caller, { after, limit = DEFAULT_PAGE }: PageQuery): Page<Instrument> {
+  session.sync();
+  const { listings } = session.exchange;
+  const last = after === undefined ? undefined : listings.find(canonicalId(after));
+  if (after !== undefined && !last) throw badCursor(after);
+  const seriesSeen = last?.kind === "strategy" ? listings.series.length : (last?.number ?? 0);
+  const strategiesSeen = last?.kind === "strategy" ? last.number : 0;
+  const series = listings.series.slice(seriesSeen, seriesSeen + limit + 1);
+  const strategies = listings.strategies.slice(strategiesSeen, strategiesSeen + limit + 1 - series.length);
+  return pageOf([...series, ...strategies].map(formatInstrument), limit, ({ id }) => id);
+}
+
+export function readInstrument({ session }: Caller, id: string): Instrument {
+  session.sync();
+  return formatInstrument(findInstrument(session, id));
+}
+
+export function listAuctions(caller: Caller, query: PageQuery & { status?: "running" }): Page<Auction> {
+  const { session } = caller;
+  const { after, limit = DEFAULT_PAGE } = query;
+  const number = after === undefined ? 0 : auctionNumber(after);
+  if (number === undefined) throw badCursor(after ?? "");
+  session.sync();
+  const span = { session: session.key, after: number, limit: limit + 1 };
+  const records = query.status ? session.store.auctions.listRunning(span) : session.store.auctions.list(span);
+  return pageOf(
+    records.map((record) => viewAuction(caller, record)),
+    limit,
+    ({ auctionId }) => auctionId,
+  );
+}
+
+export function readAuction(caller: Caller, id: string): Auction {
+  caller.session.sync();
+  return viewAuction(caller, findAuction(caller.session, id));
+}
+
+export function listOrders({ session, firm }: Caller, query: PageQuery & { status?: "open" }): Page<Order> {
+  const { after, limit = DEFAULT_PAGE } = query;
+  session.sync();
+  const last = after === undefined ? undefined : lookUpOrder(session, firm, after);
+  if (after !== undefined && !last) throw badCursor(after);
+  const { orders } = session.store;
+  const span = { session: session.key, after: last?.sequence ?? 0, limit: limit + 1 };
+  let rows: ReturnType<typeof orders.list>;
+  if (query.status) rows = orders.listOpen(span, firm);
+  else rows = firm === null ? orders.list(span) : orders.listOfFirm({ ...span, after: last?.number ?? 0 }, firm);
+  return pageOf(
+    rows.map((order) => viewOrder(session, order)),
+    limit,
+    ({ orderId }) => orderId,
+  );
+}
+
+export function readOrder(caller: Caller, id: string): Order {
+  const { session, firm } = caller;
+  session.sync();
+  return viewOrder(session, findOrder(session, seesAll(caller) ? null : firm, id));
+}
+
+export function listPositions({ session, firm }: Caller, { after, limit = DEFAULT_PAGE }: PageQuery): Page<Position> {
+  const [lastFirm = "", series] = after?.split(":") ?? ["", ""];
+  if (series === undefined) throw badCursor(lastFirm);
+  session.sync();
+  const positions = session.store.positions
+    .list(session.key, firm, { firm: lastFirm, series }, limit + 1)
+    .map(({ firm, series, bought, sold }) => ({ firm, instrument: series, quantity: bought - sold, bought, sold }));
+  return pageOf(positions, limit, (position) => `${position.firm}:${position.instrument}`);
+}
+
+/** A page of the caller's stream, or of its fills or alerts, as JSON with the very bytes that the stream sent. */
+export function listEvents(
+  caller: Caller,
+  { after = 0, limit = DEFAULT_PAGE }: PageQuery<number>,
+  topic?: "fill" | "alert",
+): string {
+  const { session, firm } = caller;
+  checkAfter(caller, after);
+  const span = { session: session.key, after, limit: limit + 1 };
+  const rows = topic ? session.store.events.listTopic(span, firm, topic) : session.store.events.list(span, firm);
+  const { items, next } = pageOf(rows, limit, ({ seq }) => seq);
+  return `{"items":[${items.map(({ seq, body }) => withSeq(seq, body)).join()}],"next":${next}}`;
+}

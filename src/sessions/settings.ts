@@ -1,0 +1,43 @@
+import { createHash, randomInt } from "node:crypto";
+import { type ConductThresholds, DEFAULT_THRESHOLDS } from "../contract/conduct.js";
+import { invalid } from "../contract/problem.js";
+import type { SessionRequest } from "../contract/sessions.js";
+
+/** Stored as JSON. */
+export interface Settings {
+  readonly name: string | null;
+  readonly clock: "realtime" | "manual";
+  readonly seed: number;
+  readonly windowMs: { readonly min: number; readonly max: number };
+  readonly conduct: ConductThresholds;
+}
+
+/** Too many to search for the one that explains the windows seen so far. */
+export function randomSeed(): number {
+  return randomInt(2 ** 48 - 1);
+}
+
+export function resolveSettings(request: SessionRequest): Settings {
+  const windowMs = { min: request.windowMs?.min ?? 500, max: request.windowMs?.max ?? 750 };
+  if (windowMs.min > windowMs.max) {
+    throw invalid("/windowMs/min", `must not be above windowMs.max, but ${windowMs.min} is above ${windowMs.max}`);
+  }
+  return {
+    name: request.name ?? null,
+    clock: request.clock ?? "realtime",
+    seed: request.seed ?? randomSeed(),
+    windowMs,
+    conduct: { ...DEFAULT_THRESHOLDS, ...request.conduct },
+  };
+}
+
+/**
+ * An auction's Response Time Interval [971.1NY(c)(2)(B)]. A hash, and not a generator: there is no state to store,
+ * and past windows say nothing about the next.
+ */
+export function drawWindowMs({ seed, windowMs: { min, max } }: Settings, auctionNumber: number): number {
+  if (min === max) return min;
+  return (
+    min + (createHash("sha256").update(`window ${seed} ${auctionNumber}`).digest().readUIntBE(0, 6) % (max - min + 1))
+  );
+}

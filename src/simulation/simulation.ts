@@ -1,0 +1,3 @@
+import type { ExtensionFactory } from "../sessions/services.js";
+
+export const simulation: ExtensionFactory = () => ({});
