@@ -1,5 +1,8 @@
 // What is kept of an auction, from which a firm is told why it got what it got.
 import { expect, test } from "vitest";
+import { Exchange } from "../../src/engine/exchange.js";
+import { NO_QUOTE } from "../../src/engine/market/quote.js";
+import { emptySnapshot } from "../../src/engine/snapshot.js";
 import { START } from "./support/driver.js";
 import { played } from "./support/transcript.js";
 
@@ -75,6 +78,42 @@ test("the record has the terms, the range over time, all interest and each step'
   });
 });
 
+test("the steps leave out those with nobody in them, nothing to take, or nothing left", () => {
+  const reasons = (lines: string) => {
+    const { auctions } = played(`away 1.00 / 1.20 \n B auctions buy 100@1.20 autoMatch \n ${lines} \n wait 600`);
+    return auctions.get("A1")!.outcome!.steps.map((step) => step.reason);
+  };
+  expect(reasons("M responds sell 45@1.10 \n M responds sell 9@1.20")).toEqual([
+    "autoMatch",
+    "proRata",
+    "proRata",
+    "remainder",
+  ]);
+  expect(reasons("M responds sell 100@1.10 \n M responds sell 9@1.20")).toEqual(["guarantee", "proRata"]);
+});
+
+test("a limit order that ends the auction is recorded as unrelated, at its working price", () => {
+  const { auctions } = played("away 1.00 / 1.20 \n B auctions buy 100@1.20 autoMatch \n X sends sell 5@0.90");
+  expect(auctions.get("A1")!.outcome!.interest).toMatchObject([{ source: "unrelated", price: 90, workingPrice: 100 }]);
+});
+
+test("an auction that is restored has the range that was last in force", () => {
+  const { exchange, auctions, drawWindowMs } = played(`
+    away 1.00 / 1.20
+    B auctions buy 50@1.20 autoMatch
+    X sends buy 1@1.02
+    wait 10
+    X sends buy 1@1.04
+  `);
+  const snapshot = {
+    ...emptySnapshot(exchange.now),
+    series: [{ id: "L1", number: 1, ticks: "allPenny", status: "open", away: NO_QUOTE, closesAt: null } as const],
+    openOrders: [...exchange.openOrders.values()],
+    runningAuctions: [...auctions.values()],
+  };
+  expect(new Exchange(snapshot, drawWindowMs).runningAuctions.get("A1")!.range).toMatchObject({ bound: 104, top: 120 });
+});
+
 test("the range's history keeps its start, and of several moves in one instant the last", () => {
   const { auctions } = played(`
     away 1.00 / 1.20
@@ -85,11 +124,12 @@ test("the range's history keeps its start, and of several moves in one instant t
     X sends buy 1@1.01
     wait 10
     X sends buy 1@1.04
+    X sends buy 1@1.05
   `);
   expect(auctions.get("A1")!.ranges.map(({ time, bound }) => [time, bound])).toEqual([
     [at(0), 100],
     [at(0), 103],
-    [at(20), 104],
+    [at(20), 105],
   ]);
 });
 
@@ -106,6 +146,12 @@ test("a Complex CUBE records the better of the Complex and Derived BBOs, and fol
     { bid: 110, offer: 130 },
     { bid: 72, offer: 80 },
   ]);
+});
+
+test("a leg move that leaves the range alone is stored, and a command that moves nothing stores nothing", () => {
+  const stored = (line: string) => played(`${COMPLEX} \n ${line}`, { ratios: [1, -1] }).changes.auctions;
+  expect(stored("L1: Y sends sell 1@1.29")).toMatchObject([{ legMarkets: [{ offer: 129 }, { offer: 80 }] }]);
+  expect(stored("M responds sell 1@0.40")).toEqual([]);
 });
 
 test.each([

@@ -225,6 +225,16 @@ describe("an opposite-side market order", () => {
     => cancel M 10 auctionEnded
   `;
 
+  fresh("where the midpoint is a whole cent it trades there")`
+    away 1.00 / 1.20
+    B auctions buy 50@1.12 autoMatch
+    => range 1.00 to 1.12
+    X sends sell 50@market
+    => ended oppositeSideMarketable
+    => X 50@1.06 marketOrder (c)(4)(C)(ii)
+    => cancel B.contra 50 auctionEnded
+  `;
+
   fresh("against auto-match with responses it trades at the lowest, and is not matched")`
     away 1.00 / 1.20
     B auctions buy 100@1.20 autoMatch
