@@ -1,0 +1,41 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { inRounds, line, percentile } from "../support/figures.js";
+import { openStream, times } from "../support/http.js";
+import { startBare, startExchange } from "../support/processes.js";
+import { dueMs, RESPONDERS, startAuctions, steadySession, wallMs } from "../support/steady-auctions.js";
+
+/** With a mean window of 625 ms, this keeps 1,000 auctions running. */
+const PER_SECOND = 1600;
+const SECONDS = 3;
+
+/** From when each auction was due to end until a subscriber in this process has its `auctionEnded`. */
+async function latenesses(url, tokens, path) {
+  const samples = [];
+  const note = (frame) => frame.includes('"type":"auctionEnded"') && samples.push(wallMs() - dueMs(JSON.parse(frame)));
+  const streams = await Promise.all(
+    times(RESPONDERS, (index) => openStream(url, tokens[1 + index], index === RESPONDERS - 1 ? note : () => {})),
+  );
+  const { count } = await startAuctions(url, tokens[0], PER_SECOND, SECONDS, path);
+  for (let waited = 0; samples.length < count; waited++) {
+    if (waited === 300) throw new Error(`Only ${samples.length} of ${count} auctions ended`);
+    await sleep(100);
+  }
+  for (const stream of streams) stream.close();
+  return samples;
+}
+
+export async function lateness(rounds) {
+  const [exchange, bare] = await Promise.all([startExchange(), startBare()]);
+  let early = 0;
+  const results = await inRounds(rounds + 1, {
+    ours: async () => {
+      const samples = await latenesses(exchange.url, (await steadySession(exchange.url)).tokens);
+      early += samples.filter((ms) => ms < 0).length;
+      return percentile(samples, 0.99);
+    },
+    beside: async () => percentile(await latenesses(bare.url, [], "/v1/auctions?timer=1"), 0.99),
+  });
+  await Promise.all([exchange.stop(), bare.stop()]);
+  const targets = { unit: " ms", compare: "difference", bar: 5, goal: 1, note: `${early} early` };
+  return [line("How late an auction ends, p99, 1,000 running", results.slice(1), targets)];
+}

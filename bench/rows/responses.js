@@ -1,0 +1,45 @@
+import { inRounds, line } from "../support/figures.js";
+import { createSession, openConnections, saturate } from "../support/http.js";
+import { pair, response, settings } from "../support/market.js";
+import { startBare, startExchange } from "../support/processes.js";
+
+const CONNECTIONS = 32;
+const AUCTIONS = 100;
+const SECONDS = 2;
+
+/** A stopped clock keeps the auctions open, so that every request is a GTX order that is accepted and stored. */
+async function answersPerSecond(url, firms, withIds) {
+  const { tokens } = await createSession(url, settings(1 + firms, AUCTIONS, { clock: "manual" }));
+  const connections = await openConnections(url, CONNECTIONS);
+  for (let index = 0; index < AUCTIONS; index++)
+    await connections[0].must(tokens[0], "POST", "/v1/auctions", pair(index));
+  return measure(connections, (index) => tokens[1 + (index % firms)], withIds);
+}
+
+async function measure(connections, tokenOf, withIds) {
+  const rate = await saturate(connections, SECONDS, (index, count) => [
+    tokenOf(index),
+    "POST",
+    `/v1/auctions/A${1 + (count % AUCTIONS)}/responses`,
+    response(count, withIds ? `r-${count}` : undefined),
+  ]);
+  for (const connection of connections) connection.close();
+  return rate;
+}
+
+export async function responses(rounds) {
+  const [exchange, bare] = await Promise.all([startExchange(), startBare()]);
+  const lines = [];
+  for (const [what, firms, withIds] of [
+    ["one firm", 1, false],
+    ["21 firms, each with a clientOrderId", 21, true],
+  ]) {
+    const results = await inRounds(rounds + 1, {
+      ours: () => answersPerSecond(exchange.url, firms, withIds),
+      beside: async () => measure(await openConnections(bare.url, CONNECTIONS), () => "none", withIds),
+    });
+    lines.push(line(`GTX answers over HTTP, on disk: ${what}`, results.slice(1), { unit: "/s", bar: 0.5, goal: 0.8 }));
+  }
+  await Promise.all([exchange.stop(), bare.stop()]);
+  return lines;
+}

@@ -1,0 +1,47 @@
+export function percentile(values, fraction) {
+  const sorted = Float64Array.from(values).sort();
+  return sorted[Math.min(sorted.length - 1, Math.ceil(fraction * sorted.length) - 1)];
+}
+
+export const median = (values) => percentile(values, 0.5);
+
+/** Runs each side once a round, in turn and in alternating order, so that a drifting machine favours neither. */
+export async function inRounds(rounds, sides) {
+  const results = [];
+  for (let round = 0; round < rounds; round++) {
+    const entries = Object.entries(sides);
+    const result = {};
+    for (const [name, measure] of round % 2 === 0 ? entries : entries.reverse()) result[name] = await measure();
+    results.push(result);
+  }
+  return results;
+}
+
+const COMPARISONS = {
+  ratio: { of: ({ ours, beside }) => ours / beside, show: (value) => `${value.toFixed(2)}×` },
+  difference: {
+    of: ({ ours, beside }) => ours - beside,
+    show: (value) => `${value < 0 ? "" : "+"}${value.toFixed(1)} ms`,
+  },
+  alone: { of: ({ ours }) => ours, show: (value) => Math.round(value).toLocaleString("en-US") },
+};
+
+const figure = (value, unit) => `${value.toLocaleString("en-US", { maximumSignificantDigits: 3 })}${unit}`;
+
+/** One line of the table: the medians of the rounds, and the comparison with its range over them. */
+export function line(what, results, { unit, compare = "ratio", bar, goal, note }) {
+  const { of, show } = COMPARISONS[compare];
+  const compared = results.map(of);
+  const middle = median(compared);
+  const meets = (target) => (goal > bar ? middle >= target : middle <= target);
+  let verdict = "";
+  if (bar !== undefined) verdict = meets(goal) ? "goal met" : meets(bar) ? "bar met" : "BAR MISSED";
+  return [
+    what,
+    figure(median(results.map(({ ours }) => ours)), unit),
+    compare === "alone" ? "" : figure(median(results.map(({ beside }) => beside)), unit),
+    `${show(middle)} (${show(Math.min(...compared))} to ${show(Math.max(...compared))})`,
+    bar === undefined ? "" : `${show(bar)} / ${show(goal)}`,
+    [verdict, note].filter(Boolean).join("; "),
+  ];
+}

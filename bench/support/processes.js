@@ -1,0 +1,46 @@
+// Servers run in processes of their own; the benchmark's process is the load.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const file = (path) => fileURLToPath(new URL(path, import.meta.url));
+const running = new Set();
+const folder = mkdtempSync(join(process.env.CUBE_BENCH_DIR ?? tmpdir(), "cube-bench-"));
+let files = 0;
+
+process.on("exit", () => {
+  for (const child of running) child.kill("SIGKILL");
+  rmSync(folder, { recursive: true, force: true });
+});
+process.on("SIGINT", () => process.exit(130));
+
+export const newDatabase = () => join(folder, `${++files}.db`);
+
+/** Runs a script, and gives the first line that it prints. */
+export async function startScript(path, args = [], flags = []) {
+  const child = spawn(process.execPath, [...flags, file(path), ...args], { stdio: ["ignore", "pipe", "inherit"] });
+  running.add(child);
+  const exited = once(child, "exit").then(() => running.delete(child));
+  const failed = once(child, "close").then(([status]) => Promise.reject(new Error(`${path} exited with ${status}`)));
+  failed.catch(() => {});
+  const [output] = await Promise.race([once(child.stdout, "data"), failed]);
+  const stop = (signal = "SIGTERM") => child.kill(signal) && exited;
+  return { said: String(output).trim(), url: /http:\S+/.exec(output)?.[0], stop };
+}
+
+/** The product as shipped, on disk, with only its rate limit off. */
+export function startExchange(db = newDatabase()) {
+  const flags = process.env.CUBE_BENCH_PROFILE
+    ? ["--cpu-prof", `--cpu-prof-dir=${process.env.CUBE_BENCH_PROFILE}`]
+    : [];
+  return startScript(
+    "../../dist/cli.js",
+    ["serve", "--port", "0", "--db", db, "--rate-limit", "0", "--log-level", "error"],
+    flags,
+  );
+}
+
+export const startBare = () => startScript("../baselines/bare-server.js");
