@@ -90,22 +90,26 @@ CREATE TABLE auctions (
 );
 CREATE INDEX running_auctions ON auctions (key) WHERE running;
 
--- The count in the key is the operator's seq. A public event is stored once: a firm's seq is the count of public
+-- The history, in blocks of consecutive events: a row for each event would cost more than all else in a command.
+-- The count in the key is the operator's seq of the block's last event. `lines` has a line for each event, with
+-- tabs between its audience (a firm, or nothing for everyone), its topic, its seq in that audience's stream, the
+-- count of public events so far, and its JSON. A public event is stored once: a firm's seq is the count of public
 -- events plus the count of its own.
 CREATE TABLE events (
   key INTEGER PRIMARY KEY,
-  -- A firm, or '' for everyone.
-  audience TEXT NOT NULL,
-  -- For a private event its firm's seq; for a public one, the count of public events.
-  audience_seq INTEGER NOT NULL,
-  public_count INTEGER NOT NULL,
-  -- 'fill', 'alert', or the id of the auction in which a response was refused or withdrawn.
-  topic TEXT,
-  body TEXT NOT NULL
+  lines TEXT NOT NULL
 );
-CREATE INDEX events_by_audience ON events (key >> 32, audience, audience_seq);
-CREATE INDEX events_by_topic ON events (topic) WHERE topic IS NOT NULL;
-CREATE INDEX own_events_by_topic ON events (key >> 32, topic, audience, audience_seq) WHERE topic IS NOT NULL;
+
+-- Which blocks hold the events of a list: 'AUDIENCE', 'AUDIENCE/TOPIC' or, for the operator, '/TOPIC'. A topic is
+-- 'fill', 'alert', or the id of the auction in which a response was refused or withdrawn.
+CREATE TABLE event_lists (
+  session INTEGER NOT NULL,
+  list TEXT NOT NULL,
+  -- The list's last event in the block, by its reader's seq.
+  seq INTEGER NOT NULL,
+  block INTEGER NOT NULL,
+  PRIMARY KEY (session, list, seq)
+) WITHOUT ROWID;
 
 -- The first answer to each request that had a clientOrderId.
 CREATE TABLE answers (

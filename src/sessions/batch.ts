@@ -52,7 +52,7 @@ export class Batch {
       else store.orders.update(session, order);
     }
     for (const record of this.auctions.values()) store.auctions.save(session, record);
-    for (const event of this.events) store.events.insert(session, event);
+    store.events.append(session, this.events);
     for (const answer of this.answers.values())
       store.answers.insert(session, answer.firm, answer.clientOrderId, answer);
     for (const position of this.positions.values()) store.positions.add(session, position);

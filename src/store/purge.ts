@@ -1,6 +1,6 @@
 import type { Database } from "better-sqlite3";
 
-const ROWS_PER_STEP = 500;
+const ROWS_PER_STEP = 200;
 
 const BY_KEY = "key > (@session << 32) AND key < ((@session + 1) << 32)";
 const BY_SESSION = "session = @session";
@@ -8,6 +8,7 @@ const BY_SESSION = "session = @session";
 /** Each table that holds a session's rows: its name, what identifies a row, and which rows are the session's. */
 const TABLES = [
   ["events", "key", BY_KEY],
+  ["event_lists", "session, list, seq", BY_SESSION],
   ["orders", "key", BY_KEY],
   ["auctions", "key", BY_KEY],
   ["answers", "rowid", BY_SESSION],
