@@ -1,12 +1,26 @@
-import { Type } from "@sinclair/typebox";
+import { type Static, Type } from "@sinclair/typebox";
 import { PrivateEvent } from "./event-frame.js";
-import { Enum } from "./values.js";
+import { Capacity, described, Enum, InstrumentId, Price, Side } from "./values.js";
 
-export const InstructionEvent = PrivateEvent("instruction", "In a certification: something for the firm to do.", {
-  instructionId: Type.String(),
-  action: Enum(["submitPairedOrder", "reportPositions"]),
-});
+export const Verdict = Enum(["pass", "fail", "inconclusive"]);
+export type Verdict = Static<typeof Verdict>;
+
+export const InstructionEvent = PrivateEvent(
+  "instruction",
+  "In a certification: something for the firm to do. `submitPairedOrder` has every field, and `reportPositions` none of the optional ones.",
+  {
+    instructionId: Type.String({ description: "Unique in the run, so it makes a good clientOrderId." }),
+    action: Enum(["submitPairedOrder", "reportPositions"]),
+    instrument: Type.Optional(InstrumentId),
+    side: Type.Optional(Side),
+    quantity: Type.Optional(Type.Integer()),
+    price: Type.Optional(described(Price, "The client's limit.")),
+    capacity: Type.Optional(Capacity),
+    allOrNone: Type.Optional(Type.Boolean()),
+    customerNotified: Type.Optional(Type.Boolean()),
+  },
+);
 
 export const CertificationEndedEvent = PrivateEvent("certificationEnded", "The certification is over.", {
-  verdict: Enum(["pass", "fail", "inconclusive"]),
+  verdict: Verdict,
 });

@@ -1,0 +1,212 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { AlertEvent } from "./alerts.js";
+import { Verdict } from "./certification-events.js";
+import { Seed } from "./sessions.js";
+import { described, Enum, EXAMPLE_SERIES, FirmId, Input, InstrumentId, Nullable, Time } from "./values.js";
+
+export const SUITE_IDS = ["responder", "complex-responder", "initiator"] as const;
+export type SuiteId = (typeof SUITE_IDS)[number];
+
+export const CHECK_IDS = [
+  "answers",
+  "inTime",
+  "side",
+  "price",
+  "expectations",
+  "submits",
+  "handlesRejection",
+  "noCancel",
+  "noSelfResponse",
+  "wellFormed",
+  "noEarlyEnd",
+  "noStacking",
+  "noDuplicate",
+  "reconnects",
+  "positions",
+  "noStaleResponse",
+  "backsOff",
+] as const;
+export type CheckId = (typeof CHECK_IDS)[number];
+
+/** The ends of the Response Time Interval [971.1NY(c)(2)(B)]. No budget may be above the shorter. */
+export const WINDOW_MS = { min: 500, max: 750 } as const;
+
+export const REPORT_FORMATS = ["json", "junit", "html"] as const;
+export type ReportFormat = (typeof REPORT_FORMATS)[number];
+
+export const CertificationRequest = Input(
+  {
+    suite: Type.Optional(Enum(SUITE_IDS, { description: "Default: responder." })),
+    firm: Type.Optional(described(FirmId, "The graded firm's id. Default: FIRM.")),
+    seed: Type.Optional(described(Seed, "The same seed plays the same run. Default: random.")),
+    budgetMs: Type.Optional(
+      Type.Integer({ minimum: 1, maximum: WINDOW_MS.min, description: "A response must come sooner. Default: 500." }),
+    ),
+    scenarios: Type.Optional(
+      Type.Unsafe<object | string>({
+        type: ["object", "string"],
+        description:
+          "In place of a suite: a scenario file, as JSON or as its YAML text. GET /v1/scenarios.schema.json describes it.",
+      }),
+    ),
+  },
+  { title: "CertificationRequest", examples: [{ suite: "responder", firm: "MM1" }] },
+);
+export type CertificationRequest = Static<typeof CertificationRequest>;
+
+export const CertificationCreated = Type.Object(
+  { id: Type.String(), token: Type.String() },
+  { title: "CertificationCreated", description: "The run begins when this token's stream first connects." },
+);
+export type CertificationCreated = Static<typeof CertificationCreated>;
+
+export const PositionsReport = Input(
+  {
+    positions: Type.Array(
+      Input({
+        instrument: InstrumentId,
+        quantity: Type.Integer({
+          minimum: -Number.MAX_SAFE_INTEGER,
+          maximum: Number.MAX_SAFE_INTEGER,
+          description: "Contracts bought less contracts sold.",
+        }),
+      }),
+      { description: "By series; a strategy's fills are booked by leg. Zeros may be left out." },
+    ),
+  },
+  { title: "PositionsReport", examples: [{ positions: [{ instrument: EXAMPLE_SERIES, quantity: -50 }] }] },
+);
+export type PositionsReport = Static<typeof PositionsReport>;
+
+export const StopRequest = Input(
+  {
+    reason: Enum(["programExited", "interrupted"], {
+      description: "programExited fails the run. An interrupted one is inconclusive, unless it has failed already.",
+    }),
+    detail: Type.Optional(Type.String({ maxLength: 300, description: "For the report." })),
+  },
+  { title: "StopRequest", examples: [{ reason: "interrupted" }] },
+);
+export type StopRequest = Static<typeof StopRequest>;
+
+const CheckName = Enum(CHECK_IDS);
+const Required = Type.Boolean({ description: "Only a required check bears on the verdict." });
+
+export const Suite = Type.Object(
+  {
+    id: Enum(SUITE_IDS),
+    description: Type.String(),
+    scenarios: Type.Array(Type.Object({ id: Type.String(), description: Type.String() })),
+    checks: Type.Array(Type.Object({ id: CheckName, required: Required, failsWhen: Type.String() })),
+  },
+  { title: "Suite" },
+);
+export type Suite = Static<typeof Suite>;
+
+const Moment = Type.Object({
+  atMs: Type.Number({ description: "Since the auction's start, or since the instruction." }),
+  kind: Enum(["start", "published", "request", "fault", "end"]),
+  text: Type.String(),
+});
+export type Moment = Static<typeof Moment>;
+
+const Evidence = Type.Object(
+  {
+    auctionId: Nullable(Type.String()),
+    instructionId: Nullable(Type.String()),
+    scenario: Nullable(Type.String({ description: "Null until the end." })),
+    summary: Type.String(),
+    timeline: Type.Array(Moment),
+  },
+  { title: "Evidence", description: "One failure." },
+);
+export type Evidence = Static<typeof Evidence>;
+
+const checkResult = { id: CheckName, required: Required, result: Enum(["pass", "fail", "skipped"]) };
+
+const Check = Type.Object(
+  {
+    ...checkResult,
+    detail: Type.String({ description: "What happened, in figures; after a failure, also what to change." }),
+    failures: Type.Integer(),
+    auctionIds: Type.Array(Type.String(), { description: "Every auction in which it failed." }),
+    evidence: Type.Array(Evidence, { description: "The first 25 failures." }),
+  },
+  { title: "Check" },
+);
+export type Check = Static<typeof Check>;
+
+const Ms = Nullable(Type.Number());
+
+const Latency = Type.Object(
+  {
+    samples: Type.Integer(),
+    p50Ms: Ms,
+    p99Ms: Ms,
+    maxMs: Ms,
+    missProbability: Nullable(Type.Number({ description: "The mean chance that a fresh window would close first." })),
+    sandboxP99Ms: described(Ms, "The sandbox's own share: start to RFR written, and event-loop stalls."),
+    missRateBound: Nullable(Type.Number({ description: "After no miss: the true rate's 95% upper bound." })),
+    proves: Type.String({ description: "What the sample can prove, in words." }),
+  },
+  { title: "Latency", description: "Over the first response to each auction, from its start. Null with no sample." },
+);
+export type Latency = Static<typeof Latency>;
+
+const ScenarioResult = Type.Object({
+  id: Type.String(),
+  description: Type.String(),
+  status: Enum(["played", "notTriggered", "notFinished"], {
+    description: "notTriggered: the firm sent nothing for the scenario's fault to strike.",
+  }),
+  auctions: Type.Integer(),
+  filledQuantity: Type.Integer({ description: "What the firm's orders traded in those auctions." }),
+  failedChecks: Type.Array(CheckName),
+});
+export type ScenarioResult = Static<typeof ScenarioResult>;
+
+const Timing = Type.Object({
+  id: Type.String({ description: "An auction's, or an instruction's." }),
+  ms: described(Ms, "To the firm's first response or pair; null if none came."),
+  graded: Type.Boolean({ description: "False where the scenario ended it early or throttled it." }),
+});
+export type Timing = Static<typeof Timing>;
+
+const heading = {
+  id: Type.String(),
+  suite: Enum([...SUITE_IDS, "custom"]),
+  firm: FirmId,
+  status: Enum(["waiting", "running", "finished"]),
+  verdict: Nullable(described(Verdict, "Null until the end.")),
+  seed: Nullable(described(Seed, "Null until the end.")),
+  budgetMs: Type.Integer(),
+  summary: Type.String({ description: "The reason for the verdict, in a sentence." }),
+  createdAt: Time,
+  startedAt: Nullable(Time),
+  finishedAt: Nullable(Time),
+  progress: Type.Object(
+    { done: Type.Integer(), planned: Type.Integer() },
+    { description: "Counted in auctions and client orders." },
+  ),
+  latency: Latency,
+};
+
+export const ReportSummary = Type.Object(
+  { ...heading, checks: Type.Array(Type.Object(checkResult)) },
+  { title: "ReportSummary" },
+);
+export type ReportSummary = Static<typeof ReportSummary>;
+
+export const Report = Type.Object(
+  {
+    ...heading,
+    checks: Type.Array(Check),
+    scenarios: Type.Array(ScenarioResult, { description: "Empty until the end." }),
+    timings: Type.Array(Timing),
+    alertCount: Type.Integer(),
+    alerts: Type.Array(AlertEvent, { description: "The firm's first 100. They do not bear on the verdict." }),
+    version: Type.String({ description: "Of the cube-sandbox that graded it." }),
+  },
+  { title: "Report", description: "A certification's report." },
+);
+export type Report = Static<typeof Report>;
