@@ -1,0 +1,91 @@
+// The house's broker. It only sends a pair that the rulebook takes, and never where an auction is running.
+import type { PairRequest } from "../contract/auctions.js";
+import type { PairedOrder, Range } from "../engine/auction/auction.js";
+import { openSingleLeg } from "../engine/auction/eligibility.js";
+import { openComplex } from "../engine/complex/eligibility.js";
+import { type Instrument, seriesOf } from "../engine/market/instrument.js";
+import { Refusal } from "../engine/market/refusal.js";
+import { anyPrice, improve, opposite, SIDES, type Side } from "../engine/market/side.js";
+import { formatPrice, type Micros } from "../engine/market/units.js";
+import type { Session } from "../sessions/session.js";
+import { submitPair } from "../sessions/trading.js";
+import type { Chains } from "./chains.js";
+import type { Dice } from "./dice.js";
+import { accepted, house } from "./house.js";
+import { requote } from "./quotes.js";
+import { drawStrategy } from "./strategies.js";
+
+const COMPLEX_PERCENT = 25;
+/** Instruments of each kind that one step looks at, however many there are. */
+const TRIES = 12;
+const AON_MINIMUM = 500;
+
+/** Whether the Contra leaves the final price at the initiating price, or stops the order at a better one. */
+export type FinalPrice = "initiating" | "improved";
+
+/** Mostly small, with a long tail. From 3: a run of smaller orders is guaranteed over 40%, which is splitting [.02]. */
+function drawQuantity(dice: Dice): number {
+  const roll = dice.between(1, 100);
+  if (roll <= 35) return dice.between(3, 10);
+  if (roll <= 65) return dice.between(11, 49);
+  if (roll <= 93) return 10 * dice.between(5, 25);
+  return 50 * dice.between(6, 20);
+}
+
+/** The range that a pair with no limit would get, by the exchange's own checks. */
+function widestRange(instrument: Instrument, side: Side, quantity: number, now: Micros): Range | undefined {
+  const pair: PairedOrder = {
+    clientOrderId: null,
+    side,
+    quantity,
+    price: anyPrice(side),
+    capacity: "customer",
+    allOrNone: false,
+    customerNotified: false,
+    contraCapacity: "firm",
+    guarantee: { kind: "autoMatchLimit", price: anyPrice(opposite(side)) },
+  };
+  const opening =
+    instrument.kind === "series" ? openSingleLeg(instrument, pair, now) : openComplex(instrument, pair, now);
+  return opening instanceof Refusal || !Number.isFinite(opening.range.top) ? undefined : opening.range;
+}
+
+function drawPair(instrument: Instrument, finalPrice: FinalPrice, now: Micros, dice: Dice): PairRequest | undefined {
+  const side = dice.pick(SIDES);
+  const quantity = drawQuantity(dice);
+  const range = widestRange(instrument, side, quantity, now);
+  if (range === undefined) return undefined;
+  const width = Math.abs(range.top - range.bound);
+  const inside = dice.chance(60) ? 0 : dice.between(0, Math.floor(width / 3));
+  const better = Math.min(width, inside + dice.between(1, Math.max(1, Math.floor(width / 3))));
+  const priceAt = (cents: number): string => formatPrice(improve(side, range.top, -cents));
+  const order = { instrument: instrument.id, side, quantity, price: priceAt(inside) };
+  if (finalPrice === "improved") {
+    const allOrNone = quantity >= AON_MINIMUM && dice.chance(50);
+    return { ...order, allOrNone, customerNotified: allOrNone, contra: { guarantee: "stop", price: priceAt(better) } };
+  }
+  if (dice.chance(50)) return { ...order, contra: { guarantee: "stop", price: order.price } };
+  if (instrument.kind === "series" && dice.chance(70)) return { ...order, contra: { guarantee: "autoMatch" } };
+  return { ...order, contra: { guarantee: "autoMatchLimit", price: priceAt(better) } };
+}
+
+/** Starts one auction, of the other kind if the kind drawn has no room. False if neither has. */
+export function startAuction(session: Session, chains: Chains, finalPrice: FinalPrice, dice: Dice): boolean {
+  const { open } = chains;
+  if (open.length === 0) return false;
+  const startIn = (instrument: Instrument | undefined): boolean => {
+    if (instrument === undefined || instrument.auction) return false;
+    for (const series of seriesOf(instrument)) requote(session, chains, series);
+    const pair = drawPair(instrument, finalPrice, session.exchange.now, dice);
+    return pair !== undefined && accepted(() => submitPair(house(session, "BROKER"), pair));
+  };
+  const first = dice.between(0, open.length - 1);
+  // A few series are each tried in turn. Among many, neighbours would soon be busy in clumps.
+  const singleLeg = (attempt: number): Instrument | undefined =>
+    open.length <= TRIES ? open[(first + attempt) % open.length] : dice.pick(open);
+  const complex = (): Instrument | undefined => drawStrategy(session, chains, dice);
+  for (const draw of dice.chance(COMPLEX_PERCENT) ? [complex, singleLeg] : [singleLeg, complex]) {
+    for (let attempt = 0; attempt < TRIES; attempt++) if (startIn(draw(attempt))) return true;
+  }
+  return false;
+}

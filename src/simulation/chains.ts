@@ -1,0 +1,53 @@
+import type { Listings } from "../engine/listings.js";
+import { type Series, underlyingOf } from "../engine/market/instrument.js";
+import type { Cents } from "../engine/market/units.js";
+
+/** The series of one underlying. */
+export interface Chain {
+  /** Where the underlying's price drifts from: the strike of its first series. */
+  readonly spot: Cents;
+  readonly open: Series[];
+}
+
+export function strikeOf({ id }: Series): Cents {
+  return Number(id.slice(-8)) / 10;
+}
+
+/** Where a series is, or would go, in a list that is in order of listing. */
+export function placeOf(list: readonly Series[], { number }: Series): number {
+  let low = 0;
+  let high = list.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((list[middle]?.number ?? number) < number) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The open series, so that no step searches for one. In order of listing, which is the same after a restart. */
+export class Chains {
+  readonly open: Series[] = [];
+  private readonly byUnderlying = new Map<string, Chain>();
+
+  constructor(listings: Listings) {
+    for (const series of listings.series) this.follow(series);
+  }
+
+  of(series: Series): Chain {
+    const underlying = underlyingOf(series.id);
+    const chain = this.byUnderlying.get(underlying) ?? { spot: strikeOf(series), open: [] };
+    this.byUnderlying.set(underlying, chain);
+    return chain;
+  }
+
+  /** For a series that is new, or whose status has changed. */
+  follow(series: Series): void {
+    for (const list of [this.open, this.of(series).open]) {
+      const place = placeOf(list, series);
+      const listed = list[place] === series;
+      if (series.status === "open" && !listed) list.splice(place, 0, series);
+      else if (series.status !== "open" && listed) list.splice(place, 1);
+    }
+  }
+}

@@ -1,0 +1,68 @@
+// The house's market maker: one quote a series, which never trades on arrival and never meets an auction.
+import type { QuoteRequest } from "../contract/values.js";
+import type { Series } from "../engine/market/instrument.js";
+import type { Order } from "../engine/market/order.js";
+import { bestOf, improve, leastAggressive, opposite, roundPassively, SIDES, type Side } from "../engine/market/side.js";
+import { tickAt } from "../engine/market/ticks.js";
+import { type Cents, formatPrice } from "../engine/market/units.js";
+import type { Session } from "../sessions/session.js";
+import { cancelOrder, submitQuote } from "../sessions/trading.js";
+import type { Chains } from "./chains.js";
+import { Dice } from "./dice.js";
+import { drift, fairPrice, halfSpread, type OthersMarket } from "./fair-price.js";
+import { accepted, house } from "./house.js";
+
+const SIZES = [10, 20, 25, 50, 75, 100, 150, 200];
+
+function restingQuote(series: Series, firm: string): Order[] {
+  return series.quotes.get(firm)?.filter((order) => order.resting) ?? [];
+}
+
+function othersBest(series: Series, side: Side, own: Order | undefined): Cents | undefined {
+  const level = series.book
+    .depth(side, 2)
+    .find(({ price, quantity }) => price !== own?.price || quantity > own.openQuantity);
+  return bestOf(side, level?.price, series.away[side]?.price);
+}
+
+/** Undefined for a bid that would be zero or less. */
+function quotedPrice(series: Series, side: Side, fair: Cents, others: OthersMarket): Cents | undefined {
+  const facing = others[opposite(side)];
+  const short = facing === undefined ? undefined : improve(side, facing, -1);
+  const wanted = leastAggressive(side, improve(side, fair, -halfSpread(fair)), short);
+  const price = roundPassively(side, wanted, tickAt(series.ticks, wanted));
+  return price > 0 ? price : undefined;
+}
+
+/** A new quote could end an auction in the series or in a strategy on it, or count as a response. */
+function isInAuction(series: Series): boolean {
+  if (series.auction) return true;
+  for (const strategy of series.activeStrategies) if (strategy.auction) return true;
+  return false;
+}
+
+/** Brings the house's quote in an open series up to date, unless an auction depends on it. */
+export function requote(session: Session, chains: Chains, series: Series): void {
+  if (isInAuction(series)) return;
+  const { seed } = session.settings;
+  const { now } = session.exchange;
+  const quoter = house(session, "QUOTER");
+  const resting = restingQuote(series, quoter.firm);
+  const own = (side: Side): Order | undefined => resting.find((order) => order.side === side);
+  const others = { buy: othersBest(series, "buy", own("buy")), sell: othersBest(series, "sell", own("sell")) };
+  const fair = fairPrice(series, chains.of(series).spot, drift(seed, series, now), others);
+  const prices = { buy: quotedPrice(series, "buy", fair, others), sell: quotedPrice(series, "sell", fair, others) };
+  if (SIDES.every((side) => prices[side] === own(side)?.price)) return;
+  const dice = new Dice(seed, `quote ${series.id} ${now}`);
+  const level = (price: Cents | undefined): QuoteRequest["bid"] =>
+    price === undefined ? null : { price: formatPrice(price), quantity: dice.pick(SIZES) };
+  accepted(() => submitQuote(quoter, series.id, { bid: level(prices.buy), ask: level(prices.sell) }));
+}
+
+/** Order by order, since a halted series takes cancels but no quote. */
+export function withdrawQuotes(session: Session): void {
+  const quoter = house(session, "QUOTER");
+  for (const series of session.exchange.listings.series) {
+    for (const order of restingQuote(series, quoter.firm)) cancelOrder(quoter, order.id);
+  }
+}

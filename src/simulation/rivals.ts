@@ -1,0 +1,82 @@
+// The house's responders. They see the market and the RFR, but no guarantee, window or other response.
+import { Agenda } from "../engine/agenda.js";
+import type { Auction, AuctionTerms } from "../engine/auction/auction.js";
+import { bestOf, improve, isMoreAggressive, mostAggressive, opposite } from "../engine/market/side.js";
+import { type Cents, formatPrice, type Micros } from "../engine/market/units.js";
+import { toMicros } from "../sessions/clock.js";
+import type { Session } from "../sessions/session.js";
+import { submitResponse } from "../sessions/trading.js";
+import { Dice } from "./dice.js";
+import { accepted, house } from "./house.js";
+
+const MARGIN_MS = 10;
+/** In the other auctions no rival improves, so a firm at the initiating price gets a share however many there are. */
+const CONTESTED_PERCENT = 50;
+const MOST_IMPROVEMENT: Cents = 5;
+
+interface Turn {
+  readonly terms: AuctionTerms;
+  readonly rival: number;
+}
+
+/** The best price that cannot end the auction: clear of the BB, and of any AON order it could fill [971.1NY(c)(4)]. */
+function safeBound({ terms: { side }, instrument, range }: Auction): Cents {
+  const { book } = instrument;
+  const resting = bestOf(side, book.bestPrice(side), book.allOrNone[side].best()?.price);
+  return mostAggressive(side, range.bound, resting === undefined ? undefined : improve(side, resting, 1));
+}
+
+/** When each rival will answer each running auction. It follows from the seed, so it is made anew and never stored. */
+export class Rivals {
+  private readonly turns = new Agenda<Turn>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly count: number,
+  ) {
+    for (const { terms } of session.exchange.runningAuctions.values()) this.plan(terms);
+  }
+
+  nextDue(): Micros {
+    return this.turns.next();
+  }
+
+  /** Anywhere in the shortest window that the session can draw, so never late. */
+  plan(terms: AuctionTerms): void {
+    if (this.count === 0) return;
+    const { settings, exchange } = this.session;
+    const dice = new Dice(settings.seed, `turns ${terms.id}`);
+    for (let rival = 1; rival <= this.count; rival++) {
+      const at = terms.startedAt + dice.between(toMicros(MARGIN_MS), toMicros(settings.windowMs.min - MARGIN_MS));
+      if (at > exchange.now) this.turns.set({ terms, rival }, at);
+    }
+  }
+
+  runDue(): void {
+    const { exchange } = this.session;
+    const due = this.turns.takeDue(exchange.now);
+    due.sort((first, second) => first.terms.number - second.terms.number || first.rival - second.rival);
+    for (const { terms, rival } of due) {
+      const auction = exchange.runningAuctions.get(terms.id);
+      if (auction) this.respond(auction, rival);
+    }
+  }
+
+  private respond(auction: Auction, rival: number): void {
+    const { session } = this;
+    const { seed } = session.settings;
+    const { id, side, quantity } = auction.terms;
+    const { top } = auction.range;
+    const bound = safeBound(auction);
+    if (isMoreAggressive(side, bound, top)) return;
+    const dice = new Dice(seed, `response ${id} ${rival}`);
+    const contested = new Dice(seed, `contest ${id}`).chance(CONTESTED_PERCENT);
+    const room = Math.min(MOST_IMPROVEMENT, Math.ceil(Math.abs(top - bound) / 2));
+    const response = {
+      side: opposite(side),
+      price: formatPrice(improve(side, top, contested ? -dice.between(0, room) : 0)),
+      quantity: Math.ceil((quantity * dice.pick([10, 25, 25, 50, 50, 100])) / 100),
+    };
+    accepted(() => submitResponse(house(session, `RIVAL${rival}`), id, response));
+  }
+}
