@@ -1,3 +1,109 @@
-import type { App, Context } from "../context.js";
+import { Type } from "@sinclair/typebox";
+import type { FastifyReply } from "fastify";
+import { EXPORT_NAMES, EXPORTS, type ExportName } from "../../contract/export.js";
+import { canonicalId } from "../../contract/parse.js";
+import { invalid, Problem, quoted } from "../../contract/problem.js";
+import { Scorecard, ScorecardQuery, Statistics, StatisticsQuery } from "../../contract/statistics.js";
+import { Input } from "../../contract/values.js";
+import type { Caller } from "../../sessions/caller.js";
+import { exportOf } from "../../statistics/export/export.js";
+import { liveHistory } from "../../statistics/live-history.js";
+import { Scope } from "../../statistics/scope.js";
+import { scorecardOf } from "../../statistics/scorecard.js";
+import { statisticsOf } from "../../statistics/statistics.js";
+import type { App } from "../context.js";
+import { problem } from "../openapi.js";
 
-export function reportRoutes(_app: App, _context: Context): void | Promise<void> {}
+const tags = ["Reports"];
+
+/** An export whose reader takes nothing for this long is cut off. */
+const STALLED_MS = 5 * 60_000;
+
+const EXPORT_DESCRIPTIONS: Record<ExportName, string> = {
+  orders: "The caller's orders as CSV; every firm's for the operator.",
+  fills: "The caller's fills as CSV; every firm's for the operator.",
+  auctions: "Every auction as CSV, with empty cells for what the caller may not see.",
+  events: "The caller's stream as JSON Lines, byte for byte.",
+};
+
+/** Aborts when the answer has been sent, or the client has gone. */
+function whenClosed({ raw }: FastifyReply): AbortSignal {
+  const closed = new AbortController();
+  raw.once("close", () => closed.abort());
+  return closed.signal;
+}
+
+function firmToScore({ session, firm }: Caller, sent: string | undefined): string {
+  const named = sent === undefined ? firm : canonicalId(sent);
+  if (named === null) throw invalid("/firm", "is required with the operator's token");
+  if (firm !== null && named !== firm) throw new Problem("FORBIDDEN", `${firm} may read only its own scorecard.`);
+  if (!session.firms.has(named)) throw new Problem("NOT_FOUND", `This session has no firm ${quoted(sent)}.`);
+  return named;
+}
+
+function exportRoute(app: App, name: ExportName): void {
+  const { file, mediaType } = EXPORTS[name];
+  const schema = {
+    tags,
+    operationId: `export${name.charAt(0).toUpperCase()}${name.slice(1)}`,
+    summary: `Export ${name}`,
+    description: `${EXPORT_DESCRIPTIONS[name]} It is streamed; if it cannot be finished, the connection is broken off.`,
+    querystring: Input({}),
+    response: { 200: { description: file, content: { [mediaType]: { schema: Type.Unsafe({ type: "string" }) } } } },
+  };
+  app.get(`/v1/export/${name}`, { config: { access: "token" }, schema }, ({ caller }, reply) => {
+    const history = liveHistory(caller.session, caller.firm, whenClosed(reply));
+    reply.raw.setTimeout(STALLED_MS, () => reply.raw.destroy());
+    reply
+      .type(`${mediaType}; charset=utf-8`)
+      .header("content-disposition", `attachment; filename="${file}"`)
+      .header("x-content-type-options", "nosniff")
+      .send(exportOf(history, name));
+  });
+}
+
+export function reportRoutes(app: App): void {
+  app.get(
+    "/v1/statistics",
+    {
+      config: { access: "operator" },
+      schema: {
+        tags,
+        operationId: "getStatistics",
+        summary: "Measure auction quality",
+        description:
+          "The figures that the exchange reported to the SEC: volume by size, spreads, price improvement, who took the other side, competition and early ends. It reads the whole history, so its time grows with the session.",
+        querystring: StatisticsQuery,
+        response: { 200: Statistics },
+      },
+    },
+    ({ caller: { session }, query }, reply) => {
+      const scope = new Scope(query, session.exchange.listings);
+      return statisticsOf(liveHistory(session, null, whenClosed(reply)), scope);
+    },
+  );
+
+  app.get(
+    "/v1/scorecard",
+    {
+      config: { access: "token" },
+      schema: {
+        tags,
+        operationId: "getScorecard",
+        summary: "Read a firm's scorecard",
+        description:
+          "RFRs seen, answered, won and late; contracts and improvement given; response times; and the firm's own auctions. A firm gets its own, and the operator names one.",
+        querystring: ScorecardQuery,
+        response: { 200: Scorecard, 404: problem("NOT_FOUND: the session has no such firm.") },
+      },
+    },
+    ({ caller, query }, reply) => {
+      const { session } = caller;
+      const firm = firmToScore(caller, query.firm);
+      const scope = new Scope(query, session.exchange.listings);
+      return scorecardOf(liveHistory(session, firm, whenClosed(reply)), scope, firm);
+    },
+  );
+
+  for (const name of EXPORT_NAMES) exportRoute(app, name);
+}

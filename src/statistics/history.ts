@@ -1,0 +1,110 @@
+// Reading a session's history without holding up its auctions. better-sqlite3 blocks the thread, so rows come in
+// small pages, and a reader gives way to the event loop whenever it has used up a step.
+import { setImmediate } from "node:timers/promises";
+import type { AuctionRecord } from "../engine/auction/auction.js";
+import type { Order } from "../engine/market/order.js";
+import type { Micros } from "../engine/market/units.js";
+import type { SeenEvent } from "../store/event-table.js";
+import { ALL, type Span } from "../store/keys.js";
+import type { SessionRow } from "../store/session-table.js";
+import type { Store } from "../store/store.js";
+
+const STEP_MS = 0.5;
+const PAGE = 50;
+/** An auction's record holds all of its responses, so it may be large. */
+const AUCTION_PAGE = 5;
+
+let lastTurn = Promise.resolve();
+
+/** Readers queue for turns of the event loop, so many at once delay a timer no more than one does. */
+function nextTurn(): Promise<void> {
+  lastTurn = lastTurn.then(() => setImmediate());
+  return lastTurn;
+}
+
+export function orderNumberOf(orderId: string): number {
+  return Number(orderId.slice(orderId.indexOf("-") + 1));
+}
+
+/** A session's stored history as it was when this object was made. A null `firm` is the operator. */
+export class History {
+  readonly asOf: Micros;
+  /** The numbers of the auctions that were running. */
+  readonly running: ReadonlySet<number>;
+  private readonly lastOrder: number;
+  private readonly lastSeq: number;
+  private stepEndsAt = 0;
+
+  /** `checkWanted` throws once the reader has gone, or the session has. */
+  constructor(
+    readonly store: Store,
+    readonly row: SessionRow,
+    readonly firm: string | null,
+    private readonly checkWanted: () => void,
+  ) {
+    const { key } = row;
+    const counts = store.events.counts(key);
+    this.asOf = row.time;
+    this.lastSeq = firm === null ? counts.total : counts.public + store.events.ownCount(key, firm);
+    this.lastOrder = firm === null ? row.arrivals : store.orders.countOfFirm(key, firm);
+    const running = store.auctions.listRunning({ session: key, after: 0, limit: ALL });
+    this.running = new Set(running.map(({ terms }) => terms.number));
+  }
+
+  /** Whole records, with what is hidden from the firm. One that was running may have ended since. */
+  auctions(): AsyncGenerator<AuctionRecord> {
+    const read = (span: Span): AuctionRecord[] => this.store.auctions.list({ ...span, limit: AUCTION_PAGE });
+    return this.scan(read, ({ terms }) => terms.number, this.row.auctions);
+  }
+
+  /** The firm's orders, each as it stands when it is read. */
+  orders(): AsyncGenerator<Order> {
+    const { firm, store } = this;
+    const read = (span: Span): Order[] =>
+      firm === null ? store.orders.list(span) : store.orders.listOfFirm(span, firm);
+    return this.scan(read, (order) => (firm === null ? order.sequence : order.number), this.lastOrder);
+  }
+
+  /** The firm's stream, or the part of it on one topic. */
+  events(topic?: string): AsyncGenerator<SeenEvent> {
+    const { firm, store } = this;
+    const read = (span: Span): SeenEvent[] =>
+      topic === undefined ? store.events.list(span, firm) : store.events.listTopic(span, firm, topic);
+    return this.scan(read, ({ seq }) => seq, this.lastSeq);
+  }
+
+  /** An order that a record or an event names. */
+  order(id: string): Order {
+    const order = this.store.orders.get(this.row.key, id.slice(0, id.indexOf("-")), orderNumberOf(id));
+    if (order === undefined) throw new Error(`The history names an order ${id} that is not stored`);
+    return order;
+  }
+
+  /** Waits for another turn if this one's step is used up. */
+  async pause(): Promise<void> {
+    if (performance.now() < this.stepEndsAt) return;
+    await nextTurn();
+    this.checkWanted();
+    this.stepEndsAt = performance.now() + STEP_MS;
+  }
+
+  private async *scan<Row>(
+    read: (span: Span) => Row[],
+    positionOf: (row: Row) => number,
+    last: number,
+  ): AsyncGenerator<Row> {
+    for (let after = 0; after < last; ) {
+      await this.pause();
+      const rows = read({ session: this.row.key, after, limit: PAGE });
+      // After the read: a deleted session's rows vanish, which must not pass for the end of its history.
+      this.checkWanted();
+      if (rows.length === 0) return;
+      for (const row of rows) {
+        after = positionOf(row);
+        if (after > last) return;
+        await this.pause();
+        yield row;
+      }
+    }
+  }
+}

@@ -1,0 +1,18 @@
+import { Problem } from "../contract/problem.js";
+import type { Session } from "../sessions/session.js";
+import { History } from "./history.js";
+
+/** The history of a session that is being served, up to now. It can be read until `done` is aborted. */
+export function liveHistory(session: Session, firm: string | null, done: AbortSignal): History {
+  session.sync();
+  // A listener keeps the session from being retired as idle in the middle of a long read.
+  const keep = (): void => {};
+  session.signals.setMaxListeners(0).on("published", keep);
+  done.addEventListener("abort", () => session.signals.off("published", keep));
+  const row = { ...session.row, ...session.exchange.counters, time: session.exchange.now };
+  return new History(session.store, row, firm, () => {
+    if (!done.aborted && !session.retired) return;
+    const detail = "The report was given up: its session was deleted, its reader left, or the server is stopping.";
+    throw new Problem("SERVICE_UNAVAILABLE", detail, { retryAfterSeconds: 1 });
+  });
+}
