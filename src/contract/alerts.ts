@@ -15,7 +15,11 @@ export const AlertEvent = PrivateEvent("alert", "Conduct that the rules forbid. 
   rule: Rule,
   detail: Type.String(),
   evidence: Type.Object(
-    { orderIds: Type.Array(Type.String()), auctionIds: Type.Array(Type.String()) },
+    {
+      orderIds: Type.Array(Type.String()),
+      auctionIds: Type.Array(Type.String()),
+      tradeId: Type.Optional(Type.String({ description: "With exposureViolation." })),
+    },
     { description: "The firm's own orders, and the auctions that they met." },
   ),
 });

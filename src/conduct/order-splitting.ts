@@ -1,0 +1,57 @@
+// Breaking up an order to gain a larger guarantee [971.1NY.02(c), 971.2NY.01(c)].
+import { guaranteedSize } from "../engine/auction/allocation.js";
+import type { AuctionTerms } from "../engine/auction/auction.js";
+import type { Session } from "../sessions/session.js";
+import { commentary, counted, raise } from "./alert.js";
+import { addIncident, evidenceOf, type Incident, spanMs } from "./incidents.js";
+
+interface Start extends Incident {
+  readonly quantity: number;
+}
+
+/** The 40% guarantee: that against no response, or several. */
+function guaranteeOf(quantity: number): number {
+  return guaranteedSize(quantity, 0);
+}
+
+/** The shortest run of the latest auctions, `count` or more, that gains. Earlier ones that lose cannot hide it. */
+function gainingRun(recent: readonly Start[], count: number): readonly Start[] | undefined {
+  let total = 0;
+  let guarantees = 0;
+  for (let length = 1; length <= recent.length; length++) {
+    const quantity = recent[recent.length - length]?.quantity ?? 0;
+    total += quantity;
+    guarantees += guaranteeOf(quantity);
+    if (length >= count && guarantees > guaranteeOf(total)) return recent.slice(-length);
+  }
+  return undefined;
+}
+
+export function checkSplitting(session: Session, terms: AuctionTerms): void {
+  const { firm, instrument, side, quantity } = terms;
+  // One auction is no split.
+  const count = Math.max(2, session.settings.conduct.splittingCount);
+  const found = addIncident<Start>(
+    session,
+    {
+      note: `conduct splitting ${firm} ${instrument} ${side}`,
+      withinMs: session.settings.conduct.splittingWithinMs,
+      // A gaining run of 2 × count or more splits in two, of which one part gains, and is found by itself.
+      keep: 2 * count - 2,
+      find: (recent) => gainingRun(recent, count),
+    },
+    { time: terms.startedAt, auctionId: terms.id, orderIds: [terms.orderId], quantity },
+  );
+  if (!found) return;
+  const total = found.reduce((sum, start) => sum + start.quantity, 0);
+  const guarantees = found.reduce((sum, start) => sum + guaranteeOf(start.quantity), 0);
+  raise(session, {
+    firm,
+    kind: "orderSplitting",
+    rule: commentary(terms, "c"),
+    detail:
+      `${firm} started ${found.length} auctions to ${side} ${instrument} within ${spanMs(found)} ms. Their guarantees ` +
+      `add up to ${guarantees} contracts; one order for all ${total} would have had ${counted(guaranteeOf(total), "contract")}.`,
+    evidence: evidenceOf(found),
+  });
+}

@@ -1,0 +1,42 @@
+// A pattern of responses at one price that add up to more than the CUBE Order [971.1NY.02(d), 971.2NY.01(d)].
+import type { AuctionOutcome, AuctionTerms, Interest } from "../engine/auction/auction.js";
+import type { Session } from "../sessions/session.js";
+import { commentary, counted, MOST_ORDERS, raise } from "./alert.js";
+import { addIncident, evidenceOf, repeated, spanMs } from "./incidents.js";
+
+/** Each firm's responses that share a limit price and add up to more than `quantity`. One alone is capped at it. */
+function stacksByFirm(interest: readonly Interest[], quantity: number): Map<string, string[]> {
+  const responses = interest.filter(({ isResponse }) => isResponse);
+  const keyOf = ({ firm, price }: Interest): string => `${firm} ${price}`;
+  const sizes = new Map<string, number>();
+  for (const response of responses) sizes.set(keyOf(response), (sizes.get(keyOf(response)) ?? 0) + response.size);
+  const stacks = new Map<string, string[]>();
+  if (sizes.size === responses.length) return stacks;
+  for (const response of responses) {
+    if ((sizes.get(keyOf(response)) ?? 0) <= quantity) continue;
+    const orderIds = stacks.get(response.firm) ?? [];
+    if (orderIds.length < MOST_ORDERS) orderIds.push(response.orderId);
+    stacks.set(response.firm, orderIds);
+  }
+  return stacks;
+}
+
+/** Judged at the end, on the responses that stand: to withdraw one and send another is no stack. */
+export function checkStacking(session: Session, terms: AuctionTerms, { interest, endedAt }: AuctionOutcome): void {
+  if (interest.length < 2) return;
+  const { stackingCount, stackingWithinMs } = session.settings.conduct;
+  for (const [firm, orderIds] of stacksByFirm(interest, terms.quantity)) {
+    const pattern = repeated(`conduct stacking ${firm}`, stackingCount, stackingWithinMs);
+    const found = addIncident(session, pattern, { time: endedAt, auctionId: terms.id, orderIds });
+    if (!found) continue;
+    raise(session, {
+      firm,
+      kind: "responseStacking",
+      rule: commentary(terms, "d"),
+      detail:
+        `In ${counted(found.length, "auction")} within ${spanMs(found)} ms, ${firm}'s responses at one price ` +
+        "added up to more than the CUBE Order.",
+      evidence: evidenceOf(found),
+    });
+  }
+}
