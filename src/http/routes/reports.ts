@@ -52,13 +52,13 @@ function exportRoute(app: App, name: ExportName): void {
     response: { 200: { description: file, content: { [mediaType]: { schema: Type.Unsafe({ type: "string" }) } } } },
   };
   app.get(`/v1/export/${name}`, { config: { access: "token" }, schema }, ({ caller }, reply) => {
-    const history = liveHistory(caller.session, caller.firm, whenClosed(reply));
-    reply.raw.setTimeout(STALLED_MS, () => reply.raw.destroy());
-    reply
-      .type(`${mediaType}; charset=utf-8`)
-      .header("content-disposition", `attachment; filename="${file}"`)
-      .header("x-content-type-options", "nosniff")
-      .send(exportOf(history, name));
+    const { raw } = reply;
+    const text = exportOf(liveHistory(caller.session, caller.firm, whenClosed(reply)), name);
+    raw.setTimeout(STALLED_MS, () => raw.destroy());
+    raw.setHeader("content-disposition", `attachment; filename="${file}"`);
+    // A failure before the first byte is answered as a problem, which must not be saved under the file's name.
+    text.once("error", () => raw.headersSent || raw.removeHeader("content-disposition"));
+    reply.type(`${mediaType}; charset=utf-8`).header("x-content-type-options", "nosniff").send(text);
   });
 }
 
