@@ -1,1 +1,10 @@
-export {};
+import { render } from "preact";
+import { App } from "./app.js";
+import "./styles/base.css";
+import "./styles/controls.css";
+import "./styles/layout.css";
+import "./styles/trade.css";
+import "./styles/charts.css";
+
+const root = document.getElementById("console");
+if (root) render(<App />, root);

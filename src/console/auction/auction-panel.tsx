@@ -1,0 +1,121 @@
+import type { ComponentChildren, VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Auction } from "../../contract/auctions.js";
+import { useDesk } from "../data/desk.js";
+import { type Resource, useAction } from "../data/hooks.js";
+import { goTo } from "../data/place.js";
+import { count, dollars, instrumentName, legName, msBetween, timeOfDay, toCents, toPrice, words } from "../format.js";
+import { Empty, Facts, Outcome, Panel, Tabs } from "../ui/panel.js";
+import { Allocation, Orders } from "./allocation.js";
+import { canPlayExample, playExample } from "./example.js";
+import { Picture } from "./picture.js";
+
+const SHARES_PER_CONTRACT = 100;
+
+/** In dollars, against the initiating price. Whole cents times whole contracts, so it is exact. */
+function improvement({ side, initiatingPrice, executions }: Auction): string | undefined {
+  if (!executions?.length) return undefined;
+  const cents = executions.reduce(
+    (sum, { price, quantity }) => sum + (toCents(initiatingPrice) - toCents(price)) * quantity,
+    0,
+  );
+  return dollars(toPrice((side === "buy" ? cents : -cents) * SHARES_PER_CONTRACT));
+}
+
+function factsOf(auction: Auction): Record<string, ComponentChildren> {
+  const { pair, endedBy, guaranteedQuantity } = auction;
+  const range = auction.ranges?.at(-1);
+  return {
+    Started: timeOfDay(auction.startedAt),
+    From: pair && `${pair.firm}, ${words(pair.capacity).toLowerCase()}`,
+    Contra: pair && `${words(pair.contra.guarantee)} ${pair.contra.price ?? ""}`,
+    Range: range && (range.low === range.high ? `${range.low} only` : `${range.low} to ${range.high}`),
+    Guarantee: guaranteedQuantity && count(guaranteedQuantity),
+    "Ended by": endedBy && (endedBy.orderId ?? endedBy.firm),
+    "Better than initiating by": improvement(auction),
+    Legs: auction.legs?.map(legName).join(", "),
+  };
+}
+
+function Heading({ auction }: { readonly auction: Auction }): VNode {
+  const { auctionId, side, quantity, instrument, allOrNone } = auction;
+  return (
+    <h2 class="title">
+      <span class="dim">{auctionId}</span>{" "}
+      <span class={side}>
+        {words(side)} {count(quantity)}
+      </span>{" "}
+      <span title={instrument}>{instrumentName(instrument)}</span> {allOrNone && <span class="tag">AON</span>}
+    </h2>
+  );
+}
+
+function NoAuction(): VNode {
+  const desk = useDesk();
+  const { busy, outcome, run } = useAction();
+  return (
+    <Empty>
+      <h3>No auction yet</h3>
+      <p>
+        Start one with a paired order
+        {desk.session.clock === "manual"
+          ? ". It will wait for you: respond, step the clock, and watch it unfold here."
+          : ", or let the house firms start them under Market."}
+      </p>
+      {canPlayExample(desk) && (
+        <button type="button" class="primary" aria-busy={busy} onClick={() => run(() => playExample(desk))}>
+          Play an example auction
+        </button>
+      )}
+      <Outcome of={outcome} />
+    </Empty>
+  );
+}
+
+const DETAILS = ["Allocation", "Responses"] as const;
+
+function Details({ auction }: { readonly auction: Auction }): VNode {
+  const [picked, pick] = useState<(typeof DETAILS)[number] | undefined>(undefined);
+  const current = picked ?? (auction.allocation ? "Allocation" : "Responses");
+  return (
+    <div class="details">
+      <Tabs names={DETAILS} current={current} onPick={pick} />
+      {current === "Allocation" ? <Allocation auction={auction} /> : <Orders auction={auction} />}
+    </div>
+  );
+}
+
+interface AuctionPanelProps {
+  readonly resource: Resource<Auction>;
+  readonly pinned: boolean;
+}
+
+export function AuctionPanel({ resource: { value: auction, failure }, pinned }: AuctionPanelProps): VNode {
+  const { session, feed } = useDesk();
+  const follow = (auction || pinned) && (
+    <button
+      type="button"
+      class="toggle"
+      aria-pressed={!pinned}
+      aria-keyshortcuts="f"
+      onClick={() => goTo("trade", pinned ? undefined : auction?.auctionId)}
+    >
+      Follow latest
+    </button>
+  );
+  if (!auction) {
+    return (
+      <Panel title="Auction" class="auction" tools={follow}>
+        {failure ? <Outcome of={failure} /> : !pinned && <NoAuction />}
+      </Panel>
+    );
+  }
+  const runningMs = Math.min(msBetween(auction.startedAt, feed.time), auction.windowMs ?? session.windowMs.max);
+  return (
+    <Panel title="Auction" class="auction" heading={<Heading auction={auction} />} tools={follow}>
+      <Facts of={factsOf(auction)} />
+      <Picture auction={auction} windowMs={session.windowMs} elapsedMs={auction.durationMs ?? Math.max(0, runningMs)} />
+      <Details auction={auction} />
+    </Panel>
+  );
+}

@@ -1,0 +1,163 @@
+// Where everything in an auction's picture goes, in pixels.
+import type { Auction, Participation } from "../../contract/auctions.js";
+import type { SessionView } from "../../contract/sessions.js";
+import type { Size } from "../data/hooks.js";
+import { count, toCents } from "../format.js";
+
+export const MAX_MARKS = 1000;
+const MAX_LABELS = 16;
+/** With more marks than this, each is drawn smaller and without its trail. */
+export const CROWD = 30;
+const CHAR_PX = 6.3;
+const LINE_PX = 13;
+const LANE_PX = 22;
+const GUTTER_PX = 44;
+
+export interface Box {
+  readonly left: number;
+  readonly right: number;
+  readonly top: number;
+  readonly bottom: number;
+}
+
+export interface Frame extends Box {
+  /** The right edge of the bars of what traded. */
+  readonly outerRight: number;
+  /** The middle of the lane for responses that have no price. */
+  readonly laneY: number;
+  readonly axisY: number;
+  readonly lastMs: number;
+  readonly lowest: number;
+  readonly highest: number;
+  readonly timeTicks: number[];
+  readonly priceTicks: number[];
+  /** Both stop at the plot's edge. */
+  x(atMs: number): number;
+  y(cents: number): number;
+}
+
+/** The operator sees every response, and a firm its own. */
+export function responsesOf({ responses, participation }: Auction): Participation[] {
+  return responses ?? participation.filter(({ source }) => source !== "cube" && source !== "contra");
+}
+
+function clamp(value: number, low: number, high: number): number {
+  return Math.max(low, Math.min(high, value));
+}
+
+/** Whole multiples of 1, 2 or 5 times a power of ten, at least `gapPx` apart. */
+function ticks(from: number, to: number, lengthPx: number, gapPx: number): number[] {
+  const least = Math.max(1, ((to - from) * gapPx) / Math.max(lengthPx, gapPx));
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
+  const first = Math.ceil(from / step);
+  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, index) => (first + index) * step);
+}
+
+/** The prices that must be in view. A response far outside the range is not allowed to flatten the rest. */
+function priceSpan(auction: Auction): [number, number] {
+  const responses = responsesOf(auction);
+  const central = [
+    auction.initiatingPrice,
+    ...(auction.ranges ?? []).flatMap(({ low, high }) => [low, high]),
+    ...(auction.executions ?? []).map(({ price }) => price),
+    ...(auction.ranges ? [] : [auction.pair?.contra.price, ...responses.map(({ workingPrice }) => workingPrice)]),
+  ].flatMap((price) => (price ? [toCents(price)] : []));
+  let low = Math.min(...central);
+  let high = Math.max(...central);
+  const reach = Math.max(3, (high - low) / 4);
+  const near = responses
+    .flatMap(({ workingPrice }) => (workingPrice === null ? [] : [toCents(workingPrice)]))
+    .filter((cents) => cents >= low - reach && cents <= high + reach);
+  for (const cents of near) [low, high] = [Math.min(low, cents), Math.max(high, cents)];
+  const margin = Math.max(high - low < 2 ? 1.5 : 0.6, (high - low) * 0.09);
+  return [low - margin, high + margin];
+}
+
+export function frameOf(auction: Auction, windowMs: SessionView["windowMs"], { width, height }: Size): Frame {
+  const responses = responsesOf(auction);
+  const [lowest, highest] = priceSpan(auction);
+  const hasLane = responses.some(({ workingPrice }) => workingPrice === null);
+  const gutter = responses.some(({ responseMs }) => responseMs < 0) ? GUTTER_PX : 0;
+  const left = 24 + CHAR_PX * Math.max(...[lowest, highest].map((cents) => Math.max(4, cents.toFixed(0).length + 1)));
+  const outerRight = width - 10;
+  const right = outerRight - (width < 520 ? 52 : 112);
+  const top = 26;
+  const axisY = height - 24;
+  const bottom = axisY - (hasLane ? LANE_PX : 0);
+  const lastMs = windowMs.max * 1.08;
+  const start = left + gutter;
+  return {
+    ...{ left, right, top, bottom, outerRight, axisY, lastMs, lowest, highest },
+    laneY: bottom + LANE_PX / 2,
+    timeTicks: ticks(0, windowMs.max * 1.04, right - start, 50),
+    priceTicks: ticks(lowest, highest, bottom - top, 22),
+    x: (atMs) => (atMs < 0 ? left + gutter / 2 : start + (Math.min(atMs, lastMs) / lastMs) * (right - start)),
+    y: (cents) => bottom - ((clamp(cents, lowest, highest) - lowest) / (highest - lowest)) * (bottom - top),
+  };
+}
+
+export interface Mark {
+  readonly response: Participation;
+  readonly x: number;
+  readonly y: number;
+  readonly radius: number;
+  label?: { readonly text: string; readonly box: Box };
+}
+
+export function textBox(text: string, left: number, middle: number): Box {
+  return { left, right: left + text.length * CHAR_PX, top: middle - LINE_PX / 2, bottom: middle + LINE_PX / 2 };
+}
+
+function overlap(one: Box, other: Box): boolean {
+  return one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
+}
+
+function labelOf({ firm, quantity, price, workingPrice, result, explanation }: Participation, frame: Frame): string {
+  if (workingPrice === null) return `${firm} ${result === "late" ? explanation : result}`;
+  const cents = toCents(workingPrice);
+  const offScale = cents > frame.highest ? " ↑" : cents < frame.lowest ? " ↓" : "";
+  const limit = price === null ? " at market" : offScale || price !== workingPrice ? ` @ ${price}` : "";
+  return `${firm} ${count(quantity)}${limit}${offScale}${result === "withdrawn" ? " withdrawn" : ""}`;
+}
+
+/** Labels as many marks as have room, in their order. */
+function label(marks: readonly Mark[], frame: Frame, reserved: readonly Box[]): void {
+  const taken = [
+    ...reserved,
+    ...marks.map(({ x, y, radius }) => ({ left: x - radius, right: x + radius, top: y - radius, bottom: y + radius })),
+  ];
+  for (const mark of marks.slice(0, MAX_LABELS)) {
+    const { x, y, radius, response } = mark;
+    const text = labelOf(response, frame);
+    const width = text.length * CHAR_PX;
+    const [after, before] = [x + radius + 3, x - radius - 3 - width];
+    const inLane = response.workingPrice === null;
+    const heights = inLane ? [y] : [y - 8, y + 8, y - radius - 8, y + radius + 8];
+    const box = heights
+      .flatMap((middle) => [textBox(text, after, middle), textBox(text, before, middle)])
+      .filter(({ left, right }) => left > frame.left && right < (inLane ? frame.outerRight : frame.right))
+      .filter(({ top, bottom }) => inLane || (top >= frame.top && bottom <= frame.bottom))
+      .find((place) => !taken.some((other) => overlap(place, other)));
+    if (!box) continue;
+    mark.label = { text, box };
+    taken.push(box);
+  }
+}
+
+/** The largest fills come first, and so are the last to lose their label or their place. */
+export function marksOf(auction: Auction, frame: Frame, reserved: readonly Box[]): Mark[] {
+  const responses = responsesOf(auction);
+  const [least, most] = responses.length > CROWD ? [2, 5] : [3.5, 11];
+  const marks = responses
+    .toSorted((one, other) => other.filledQuantity - one.filledQuantity)
+    .slice(0, MAX_MARKS)
+    .map((response) => ({
+      response,
+      x: frame.x(response.responseMs),
+      y: response.workingPrice === null ? frame.laneY : frame.y(toCents(response.workingPrice)),
+      radius: Math.max(least, most * Math.sqrt(response.quantity / auction.quantity)),
+    }));
+  label(marks, frame, reserved);
+  return marks;
+}

@@ -1,0 +1,215 @@
+// The picture of one auction: time across, price up.
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { Auction } from "../../contract/auctions.js";
+import type { SessionView } from "../../contract/sessions.js";
+import { type Size, useSize } from "../data/hooks.js";
+import { count, counted, ms, toCents, toPrice, words } from "../format.js";
+import { takerOf } from "./allocation.js";
+import { type Box, CROWD, type Frame, frameOf, MAX_MARKS, marksOf, responsesOf, textBox } from "./layout.js";
+import { Legend, Marks } from "./marks.js";
+
+interface PictureProps {
+  readonly auction: Auction;
+  readonly windowMs: SessionView["windowMs"];
+  /** How long it has run: its duration, once it has ended. */
+  readonly elapsedMs: number;
+}
+
+type PartProps = PictureProps & { readonly frame: Frame };
+
+function Axes({ auction, windowMs, frame }: PartProps): VNode {
+  const { left, right, top, bottom, axisY, x, y } = frame;
+  const { min, max } = windowMs;
+  return (
+    <g>
+      <rect class="zone" x={x(min)} y={top} width={Math.max(2, x(max) - x(min))} height={axisY - top} />
+      {frame.priceTicks.map((cents) => (
+        <g key={cents}>
+          <path class="grid" d={`M${left} ${y(cents)}H${right}`} />
+          <text class="tick price" x={left - 8} y={y(cents) + 4} text-anchor="end">
+            {toPrice(cents)}
+          </text>
+        </g>
+      ))}
+      {frame.timeTicks.map((atMs) => (
+        <g key={atMs}>
+          <path class="axis" d={`M${x(atMs)} ${axisY}v4`} />
+          <text class="tick" x={x(atMs)} y={axisY + 16} text-anchor="middle">
+            {atMs === 0 ? "0 ms" : atMs}
+          </text>
+        </g>
+      ))}
+      <path class="axis" d={`M${x(0)} ${top}V${axisY}M${left} ${axisY}H${right}`} />
+      {bottom < axisY && <path class="grid" d={`M${left} ${bottom}H${right}`} />}
+      {responsesOf(auction).some(({ responseMs }) => responseMs < 0) && (
+        <text class="tick" x={x(-1)} y={top - 8} text-anchor="middle">
+          before
+        </text>
+      )}
+    </g>
+  );
+}
+
+/** The range of permissible executions, in steps. A range of one price is a line. */
+function Band({ auction: { ranges = [] }, elapsedMs, frame: { x, y } }: PartProps): VNode {
+  const spans = ranges.map(({ atMs, low, high }, index) => ({
+    from: x(atMs),
+    to: Math.max(x(0) + 3, x(ranges[index + 1]?.atMs ?? elapsedMs)),
+    low: y(toCents(low)),
+    high: y(toCents(high)),
+  }));
+  const edge = (side: "low" | "high"): string =>
+    spans.map((span, index) => `${index ? "L" : "M"}${span.from} ${span[side]}H${span.to}`).join("");
+  return (
+    <g>
+      <path class="band" d={spans.map(({ from, to, low, high }) => `M${from} ${low}V${high}H${to}V${low}Z`).join("")} />
+      <path class="band-edge" d={edge("low") + edge("high")} />
+    </g>
+  );
+}
+
+interface Caption {
+  readonly text: string;
+  readonly tone: string;
+  readonly box: Box;
+}
+
+/** The lines of the pair's own prices, each named above or below itself, away from the other. */
+function guidesOf({ auction, frame }: PartProps): (Caption & { y: number })[] {
+  const { initiatingPrice, side, pair } = auction;
+  const outward = side === "buy" ? -8 : 8;
+  const guide = (tone: string, name: string, price: string, offset: number): Caption & { y: number } => {
+    const y = frame.y(toCents(price));
+    const text = `${name} ${price}`;
+    const middle = Math.max(frame.top + 7, Math.min(frame.bottom - 7, y + offset));
+    return { tone, text, y, box: textBox(text, frame.x(0) + 6, middle) };
+  };
+  const initiating = guide("initiating", "Initiating price", initiatingPrice, outward);
+  if (!pair?.contra.price) return [initiating];
+  return [initiating, guide("contra", words(pair.contra.guarantee), pair.contra.price, -outward)];
+}
+
+function captionsOf({ auction, windowMs: { min, max }, frame }: PartProps): Caption[] {
+  const zone = min === max ? `window ${ms(max)}` : `ends in ${min}–${ms(max)}`;
+  const zoneBox = textBox(zone, 0, 0);
+  const first = auction.ranges?.[0];
+  const captions = [
+    { text: zone, tone: "faint", box: textBox(zone, frame.x(max) - zoneBox.right - 2, frame.bottom - 8) },
+  ];
+  if (!first || frame.y(toCents(first.low)) - frame.y(toCents(first.high)) < 60) return captions;
+  const middle = auction.side === "buy" ? frame.y(toCents(first.low)) + 8 : frame.y(toCents(first.high)) - 8;
+  const text = "Permitted range";
+  return [...captions, { text, tone: "initiating", box: textBox(text, frame.x(0) + 6, middle) }];
+}
+
+function End({ auction: { reason }, elapsedMs, frame }: PartProps): VNode {
+  const at = frame.x(elapsedMs);
+  const text = `${reason ? words(reason) : "Running"} · ${ms(elapsedMs)}`;
+  const half = textBox(text, 0, 0).right / 2 + 8;
+  const middle = Math.max(frame.x(0) + half, Math.min(frame.right - half, at));
+  return (
+    <g class={`end ${reason === undefined ? "running" : reason === "timer" ? "timer" : "early"}`}>
+      <path d={`M${at} ${frame.top - 4}V${frame.axisY}`} />
+      <rect x={middle - half} y={frame.top - 22} width={2 * half} height={18} rx={3} />
+      <text x={middle} y={frame.top - 9} text-anchor="middle">
+        {text}
+      </text>
+    </g>
+  );
+}
+
+/** Beside the plot, what traded at each price and who took it. */
+function Traded({ auction: { executions = [], allocation }, frame }: PartProps): VNode {
+  const left = frame.right + 10;
+  const most = Math.max(...executions.map(({ quantity }) => quantity));
+  const scale = Math.max(4, frame.outerRight - left - textBox(count(most), 5, 0).right) / most;
+  const heights = executions.map(({ price }) => frame.y(toCents(price)));
+  const gap = Math.min(...heights.slice(1).map((y, index) => Math.abs(y - (heights[index] ?? 0))));
+  const thickness = Math.max(2, Math.min(10, gap - 2));
+  let labelledY = Number.NEGATIVE_INFINITY;
+  return (
+    <g>
+      {executions.length > 0 && (
+        <text class="tick" x={left} y={frame.top - 9}>
+          Traded
+        </text>
+      )}
+      {executions.map(({ price, quantity }) => {
+        const y = frame.y(toCents(price));
+        const parts = allocation
+          ?.filter((step) => step.price === price)
+          .map((step) => ({ tone: takerOf(step), width: step.quantity * scale }));
+        const hasRoom = Math.abs(y - labelledY) >= 11;
+        if (hasRoom) labelledY = y;
+        let from = left;
+        return (
+          <g key={price}>
+            <title>{`${count(quantity)} at ${price}`}</title>
+            {(parts ?? [{ tone: "unfilled", width: quantity * scale }]).map(({ tone, width }, index) => {
+              from += width;
+              const box = { x: from - width, y: y - thickness / 2, width: Math.max(1, width - 1), height: thickness };
+              return <rect key={index} class={`bar ${tone}`} {...box} />;
+            })}
+            {hasRoom && (
+              <text class="figure" x={from + 4} y={y + 4}>
+                {count(quantity)}
+              </text>
+            )}
+          </g>
+        );
+      })}
+    </g>
+  );
+}
+
+function draw(props: PictureProps, size: Size): VNode {
+  const { auction, windowMs, elapsedMs } = props;
+  const frame = frameOf(auction, windowMs, size);
+  const parts = { ...props, frame };
+  const guides = guidesOf(parts);
+  const captions = [...guides, ...captionsOf(parts)];
+  const marks = marksOf(
+    auction,
+    frame,
+    captions.map(({ box }) => box),
+  );
+  const endX = frame.x(elapsedMs);
+  const summary = `Auction ${auction.auctionId}, price against time: ${counted(responsesOf(auction).length, "response")}`;
+  return (
+    <svg {...size} role="img" aria-label={summary}>
+      <Axes {...parts} />
+      <Band {...parts} />
+      {guides.map(({ tone, y }) => (
+        <path key={tone} class={`guide ${tone}`} d={`M${frame.x(0)} ${y}H${auction.reason ? endX : frame.right}`} />
+      ))}
+      <End {...parts} />
+      <Marks marks={marks} endX={marks.length > CROWD ? undefined : endX} />
+      {captions.map(({ text, tone, box }) => (
+        <text key={text} class={`label ${tone}`} x={box.left} y={box.bottom - 3}>
+          {text}
+        </text>
+      ))}
+      <Traded {...parts} />
+    </svg>
+  );
+}
+
+function noteOn(auction: Auction): string {
+  if (!auction.responses) return "A firm sees only its own responses.";
+  const { length } = auction.responses;
+  return length > MAX_MARKS ? `${count(MAX_MARKS)} of ${count(length)} drawn, largest fills first.` : "Area is size.";
+}
+
+export function Picture(props: PictureProps): VNode {
+  const [box, size] = useSize();
+  const drawing = useMemo(() => size.width > 0 && draw(props, size), [props.auction, props.elapsedMs, size]);
+  return (
+    <>
+      <div class="picture" ref={box}>
+        {drawing}
+      </div>
+      <Legend note={noteOn(props.auction)} />
+    </>
+  );
+}

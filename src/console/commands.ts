@@ -1,0 +1,60 @@
+// Commands to paste into a POSIX shell. They hold no comments, which an interactive zsh would run.
+import type { Series } from "../contract/instruments.js";
+import type { SessionView } from "../contract/sessions.js";
+import type { Keys } from "./data/keys.js";
+import { toCents, toPrice } from "./format.js";
+
+/** The limit is this far through the offer, so that a market that drifts does not leave it behind. */
+const THROUGH_CENTS = 100;
+
+/** One word to the shell, whatever it holds. */
+function quoted(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+function curl(variable: string, path: string, body?: object): string {
+  const command = `curl -sS "$CUBE_URL${path}" -H "Authorization: Bearer $${variable}"`;
+  return body ? `${command} \\\n  -d ${quoted(JSON.stringify(body))}` : command;
+}
+
+function field(name: string): string {
+  return `$(printf %s "$PAIR" | sed -n 's/.*"${name}":"\\([^"]*\\)".*/\\1/p')`;
+}
+
+function auction(session: SessionView, { operator }: Keys, { id, nbbo }: Series): string {
+  const price = toPrice(toCents(nbbo.ask?.price ?? "0.00") + THROUGH_CENTS);
+  const pair = { instrument: id, side: "buy", quantity: 100, price, contra: { guarantee: "autoMatch" } };
+  const response = `'{"side":"sell","quantity":50,"price":"'"$PRICE"'"}'`;
+  const stepped = session.clock === "manual" && operator !== null;
+  return [
+    `PAIR=$(${curl("CUBE_BROKER", "/v1/auctions", pair)}); echo "$PAIR"`,
+    `AUCTION=${field("auctionId")}`,
+    `PRICE=${field("initiatingPrice")}`,
+    `${curl("CUBE_TOKEN", "/v1/auctions/$AUCTION/responses")} \\\n  -d ${response}; echo`,
+    stepped ? `${curl("CUBE_OPERATOR", "/v1/control/clock/advance", { ms: session.windowMs.max })}; echo` : "sleep 1",
+    `${curl("CUBE_TOKEN", "/v1/auctions/$AUCTION")}; echo`,
+  ].join("\n");
+}
+
+/** By caption, in the order in which to run them. */
+export function commandsFor(url: string, session: SessionView, keys: Keys, series?: Series): Record<string, string> {
+  const [broker, responder = broker] = keys.firms;
+  const variables = {
+    CUBE_URL: url,
+    CUBE_TOKEN: responder?.token ?? keys.operator,
+    CUBE_BROKER: broker?.token,
+    CUBE_OPERATOR: keys.operator,
+  };
+  const exports = Object.entries(variables).flatMap(([name, value]) =>
+    value ? [`export ${name}=${quoted(value)}`] : [],
+  );
+  return {
+    [`Set up a shell as ${responder?.id ?? "the operator"}`]: exports.join("\n"),
+    ...(responder && series && { "Start an auction, answer it, and read the result": auction(session, keys, series) }),
+    "Read the stream as a list": `${curl("CUBE_TOKEN", "/v1/events?after=0&limit=20")}; echo`,
+  };
+}
+
+export function certifyCommand(url: string): string {
+  return `npx cube-sandbox certify --url ${quoted(url)}`;
+}

@@ -1,0 +1,54 @@
+import type { ProblemBody } from "../../contract/problem.js";
+
+const ANSWER_TIMEOUT_MS = 30_000;
+
+/** A request that failed: the server's own problem, or one in the same shape when there was no answer. */
+export class Failure extends Error {
+  constructor(
+    readonly code: ProblemBody["code"] | "NO_ANSWER",
+    detail: string,
+    readonly rule?: string,
+  ) {
+    super(detail);
+  }
+}
+
+export function asFailure(error: unknown): Failure {
+  return error instanceof Failure ? error : new Failure("INTERNAL_ERROR", String(error));
+}
+
+type Method = "GET" | "POST" | "PUT" | "DELETE";
+
+async function request(token: string | undefined, path: string, init: RequestInit): Promise<Response> {
+  if (token !== undefined && !/^[ -~]*$/.test(token)) {
+    throw new Failure("UNAUTHORIZED", "A token or key has only printable ASCII characters.");
+  }
+  const headers: HeadersInit = token ? { authorization: `Bearer ${token}` } : {};
+  const response = await fetch(path, { ...init, headers, cache: "no-store" }).catch(() => {
+    const doubt = init.method === "GET" ? "" : " It may have acted on the request all the same.";
+    throw new Failure("NO_ANSWER", `The server did not answer.${doubt}`);
+  });
+  if (response.ok) return response;
+  const problem: Partial<ProblemBody> = await response.json().catch(() => ({}));
+  throw new Failure(problem.code ?? "NO_ANSWER", problem.detail ?? `The answer was ${response.status}.`, problem.rule);
+}
+
+/** The answer is parsed if it is JSON, and is text otherwise. */
+export async function call<Answer>(
+  token: string | undefined,
+  method: Method,
+  path: string,
+  body?: object,
+): Promise<Answer> {
+  const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
+  const response = await request(token, path, { method, body: body && JSON.stringify(body), signal });
+  return response.headers.get("content-type")?.includes("json") ? response.json() : (response.text() as Answer);
+}
+
+/** A link cannot carry a token, so the file is fetched and then handed to the browser. */
+export async function download(token: string | undefined, path: string, fileName: string): Promise<void> {
+  const response = await request(token, path, { method: "GET" });
+  const href = URL.createObjectURL(await response.blob());
+  Object.assign(document.createElement("a"), { href, download: fileName }).click();
+  setTimeout(() => URL.revokeObjectURL(href), ANSWER_TIMEOUT_MS);
+}

@@ -1,0 +1,145 @@
+import type { RefObject } from "preact";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { asFailure, call, type Failure } from "./api.js";
+
+export interface Resource<Value> {
+  /** The last good answer. While a new path loads, it is still the old path's. */
+  readonly value?: Value;
+  readonly failure?: Failure;
+}
+
+const RETRY_MS = 3000;
+const WORTH_RETRYING: readonly Failure["code"][] = [
+  "NO_ANSWER",
+  "RATE_LIMITED",
+  "SERVICE_UNAVAILABLE",
+  "STORAGE_UNAVAILABLE",
+];
+const PATH_GAP_MS = 100;
+
+/**
+ * Reads `path`, and again whenever `version` has changed: one request at a time and `gapMs` apart, however fast the
+ * market is.
+ */
+export function useResource<Value>(
+  token: string | undefined,
+  path: string | undefined,
+  version: unknown,
+  gapMs: number,
+): Resource<Value> {
+  const [resource, setResource] = useState<Resource<Value>>({});
+  const [turn, setTurn] = useState(0);
+  const last = useRef({ source: "", version, at: Number.NEGATIVE_INFINITY, busy: false, retry: false }).current;
+  const source = JSON.stringify([token, path]);
+
+  useEffect(() => {
+    const isNew = source !== last.source;
+    if (path === undefined || last.busy || (!isNew && version === last.version && !last.retry)) return;
+    const read = async (): Promise<void> => {
+      Object.assign(last, { source, version, busy: true, retry: false });
+      try {
+        setResource({ value: await call<Value>(token, "GET", path) });
+      } catch (error) {
+        const failure = asFailure(error);
+        last.retry = WORTH_RETRYING.includes(failure.code);
+        setResource(({ value }) => ({ failure, value: isNew ? undefined : value }));
+      }
+      Object.assign(last, { busy: false, at: performance.now() });
+      setTurn((before) => before + 1);
+    };
+    const gap = isNew ? PATH_GAP_MS : Math.max(gapMs, last.retry ? RETRY_MS : 0);
+    const timer = setTimeout(read, Math.max(0, last.at + gap - performance.now()));
+    return () => clearTimeout(timer);
+  }, [source, version, turn]);
+
+  return path === undefined ? {} : resource;
+}
+
+/** Counts up every `everyMs` while the page can be seen. */
+export function useTicks(everyMs: number): number {
+  const [ticks, setTicks] = useState(0);
+  useEffect(() => {
+    const timer = setInterval(() => document.hidden || setTicks((before) => before + 1), everyMs);
+    return () => clearInterval(timer);
+  }, [everyMs]);
+  return ticks;
+}
+
+/** `value`, changing at most once in `holdMs`. */
+export function useHeld<Value>(value: Value, holdMs: number): Value {
+  const [held, setHeld] = useState({ value, at: Number.NEGATIVE_INFINITY });
+  useEffect(() => {
+    if (value === held.value) return;
+    const wait = Math.max(0, held.at + holdMs - performance.now());
+    const timer = setTimeout(() => setHeld({ value, at: performance.now() }), wait);
+    return () => clearTimeout(timer);
+  }, [value, held, holdMs]);
+  return held.value;
+}
+
+export interface Action {
+  readonly busy: boolean;
+  readonly outcome: string | Failure | undefined;
+  /** Does nothing while the last task is under way, so a double click sends one order. */
+  run(task: () => Promise<unknown>): Promise<void>;
+}
+
+/** A task that returns text has it shown as its outcome. */
+export function useAction(): Action {
+  const [outcome, setOutcome] = useState<Action["outcome"]>(undefined);
+  const [busy, setBusy] = useState(false);
+  const running = useRef(false);
+  const run = async (task: () => Promise<unknown>): Promise<void> => {
+    if (running.current) return;
+    running.current = true;
+    setBusy(true);
+    setOutcome(undefined);
+    try {
+      const result = await task();
+      if (typeof result === "string") setOutcome(result);
+    } catch (error) {
+      setOutcome(asFailure(error));
+    }
+    running.current = false;
+    setBusy(false);
+  };
+  return { busy, outcome, run };
+}
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+export function useSize(): [RefObject<HTMLDivElement | null>, Size] {
+  const element = useRef<HTMLDivElement>(null);
+  const [size, setSize] = useState<Size>({ width: 0, height: 0 });
+  useLayoutEffect(() => {
+    const watched = element.current;
+    if (!watched) return;
+    const measure = (): void => setSize({ width: watched.clientWidth, height: watched.clientHeight });
+    const observer = new ResizeObserver(measure);
+    measure();
+    observer.observe(watched);
+    return () => observer.disconnect();
+  }, []);
+  return [element, size];
+}
+
+/** A key presses the control that declares it in `aria-keyshortcuts`, unless the user is typing. */
+export function useShortcuts(): void {
+  useEffect(() => {
+    const press = (event: KeyboardEvent): void => {
+      const typing = event.target instanceof HTMLElement && event.target.closest("input, select, textarea");
+      if (typing && event.key === "Escape") (event.target as HTMLElement).blur();
+      if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
+      const control = document.querySelector<HTMLElement>(`[aria-keyshortcuts="${CSS.escape(event.key)}"]`);
+      if (!control) return;
+      event.preventDefault();
+      control.focus();
+      control.click();
+    };
+    addEventListener("keydown", press);
+    return () => removeEventListener("keydown", press);
+  }, []);
+}

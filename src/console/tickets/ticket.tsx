@@ -1,0 +1,87 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Auction } from "../../contract/auctions.js";
+import type { Instrument } from "../../contract/instruments.js";
+import { useDesk } from "../data/desk.js";
+import { linkTo } from "../data/place.js";
+import { NONE } from "../format.js";
+import { nameOf } from "../trade/books.js";
+import { Empty, Panel, Tabs } from "../ui/panel.js";
+import { marketOf } from "./fields.js";
+import { LegsTicket } from "./legs.js";
+import { NewSeries, SeriesControls, SimulationControl } from "./market.js";
+import { OrderTicket, QuoteTicket } from "./order.js";
+import { PairTicket } from "./pair.js";
+import { ResponseTicket } from "./response.js";
+
+const TABS = ["Pair", "Respond", "Order", "Quote", "Legs", "Market"] as const;
+type Tab = (typeof TABS)[number];
+
+interface TicketProps {
+  readonly instrument: Instrument | undefined;
+  readonly auction: Auction | undefined;
+  readonly onInstrument: (id: string) => void;
+}
+
+function Subject({ instrument }: { readonly instrument: Instrument }): VNode {
+  const { bid = NONE, ask = NONE } = marketOf(instrument);
+  return (
+    <p class="subject">
+      <span class="name">{nameOf(instrument)}</span>
+      <span>
+        <span class="buy">{bid}</span> <span class="dim">/</span> <span class="sell">{ask}</span>
+      </span>
+    </p>
+  );
+}
+
+function Lacking({ whose }: { readonly whose: string }): VNode {
+  return (
+    <Empty>
+      <p>
+        This needs {whose} token. Add one under <a href={linkTo("connect")}>Connect</a>.
+      </p>
+    </Empty>
+  );
+}
+
+function Controls({ instrument, onInstrument }: TicketProps): VNode {
+  if (useDesk().keys.operator === null) return <Lacking whose="the operator's" />;
+  return (
+    <div class="controls">
+      {instrument?.kind === "series" && (
+        <>
+          <Subject instrument={instrument} />
+          <SeriesControls series={instrument} />
+        </>
+      )}
+      <SimulationControl />
+      <NewSeries onInstrument={onInstrument} />
+    </div>
+  );
+}
+
+function FirmTicket({ tab, instrument, auction, onInstrument }: TicketProps & { readonly tab: Tab }): VNode {
+  if (useDesk().keys.firms.length === 0) return <Lacking whose="a firm's" />;
+  if (tab === "Respond") return auction ? <ResponseTicket auction={auction} /> : <Empty>No auction to answer.</Empty>;
+  if (!instrument) return <Empty>Pick an instrument in the books.</Empty>;
+  if (tab === "Quote" && instrument.kind === "strategy") return <Empty>A strategy takes orders, not quotes.</Empty>;
+  return (
+    <>
+      <Subject instrument={instrument} />
+      {tab === "Pair" && <PairTicket instrument={instrument} />}
+      {tab === "Order" && <OrderTicket instrument={instrument} />}
+      {tab === "Quote" && <QuoteTicket instrument={instrument} />}
+      {tab === "Legs" && <LegsTicket instrument={instrument} onInstrument={onInstrument} />}
+    </>
+  );
+}
+
+export function Ticket(props: TicketProps): VNode {
+  const [tab, setTab] = useState<Tab>("Pair");
+  return (
+    <Panel title="Ticket" class="ticket" heading={<Tabs names={TABS} current={tab} onPick={setTab} keyed />}>
+      <div class="scroll">{tab === "Market" ? <Controls {...props} /> : <FirmTicket {...props} tab={tab} />}</div>
+    </Panel>
+  );
+}

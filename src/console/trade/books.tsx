@@ -1,0 +1,137 @@
+// The list of instruments, and the depth of the chosen one.
+import type { VNode } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import type { Instrument, NetQuote } from "../../contract/instruments.js";
+import type { PriceLevel, Quote } from "../../contract/values.js";
+import { useDesk } from "../data/desk.js";
+import type { Market } from "../data/market.js";
+import { count, instrumentName, legName, NONE, shortLegs, words } from "../format.js";
+import { Empty, Facts, Panel } from "../ui/panel.js";
+import { Picker } from "../ui/picker.js";
+
+export function nameOf(instrument: Instrument): string {
+  if (instrument.kind === "series") return instrumentName(instrument.id);
+  return `${instrument.id} ${instrument.underlying} ${shortLegs(instrument.legs)}`;
+}
+
+function matching(market: Market, filter: string): Instrument[] {
+  const all = [...market.series.values(), ...market.strategies.values()];
+  const terms = filter.toUpperCase().split(/\s+/).filter(Boolean);
+  if (terms.length === 0) return all;
+  return all.filter((instrument) => {
+    const text = `${instrument.id} ${nameOf(instrument)}`.toUpperCase();
+    return terms.every((term) => text.includes(term));
+  });
+}
+
+function cells(instrument: Instrument): VNode {
+  const { id, nbbo } = instrument;
+  return (
+    <>
+      <span class="name" title={id}>
+        {nameOf(instrument)}
+      </span>
+      {instrument.kind === "series" && instrument.status !== "open" ? (
+        <span class="tag warn">{words(instrument.status)}</span>
+      ) : (
+        <>
+          <span class="number buy">{nbbo.bid?.price ?? NONE}</span>
+          <span class="number sell">{nbbo.ask?.price ?? NONE}</span>
+        </>
+      )}
+    </>
+  );
+}
+
+function spread(quote: Quote | NetQuote | null): string {
+  return `${quote?.bid?.price ?? NONE} / ${quote?.ask?.price ?? NONE}`;
+}
+
+function Ladder({ side, levels, most }: { side: "buy" | "sell"; levels: PriceLevel[]; most: number }): VNode {
+  return (
+    <ol class={`ladder ${side}`} aria-label={side === "buy" ? "Bids" : "Offers"}>
+      {levels.length === 0 && <li class="dim">{side === "buy" ? "No bids" : "No offers"}</li>}
+      {levels.map(({ price, quantity }) => (
+        <li key={price} style={{ "--share": `${(100 * quantity) / most}%` }}>
+          <b>{price}</b> <span>{count(quantity)}</span>
+        </li>
+      ))}
+    </ol>
+  );
+}
+
+function Depth({ instrument }: { readonly instrument: Instrument }): VNode {
+  const { bids, asks } = instrument.depth;
+  const most = Math.max(...[...bids, ...asks].map(({ quantity }) => quantity));
+  const facts =
+    instrument.kind === "series"
+      ? {
+          Away: spread(instrument.awayQuote),
+          Ticks: words(instrument.ticks),
+          Closes: instrument.closesAt?.slice(11, 19),
+        }
+      : {
+          Derived: spread(instrument.derivedBbo),
+          CUBE: spread(instrument.cubeBbo),
+          Legs: instrument.legs.map(legName).join(", "),
+        };
+  return (
+    <section class="depth" aria-label="Depth">
+      <h3>
+        <code>{instrument.id}</code>
+        {instrument.status !== "open" && <span class="tag warn">{words(instrument.status)}</span>}
+      </h3>
+      <Facts of={facts} />
+      <div class="ladders">
+        <Ladder side="buy" levels={bids} most={most} />
+        <Ladder side="sell" levels={asks} most={most} />
+      </div>
+    </section>
+  );
+}
+
+interface BooksProps {
+  readonly instrument: Instrument | undefined;
+  readonly onPick: (id: string) => void;
+}
+
+export function Books({ instrument, onPick }: BooksProps): VNode {
+  const { market } = useDesk().feed;
+  const [filter, setFilter] = useState("");
+  const total = market.series.size + market.strategies.size;
+  const rows = useMemo(() => matching(market, filter), [market, total, filter]);
+  const search = (
+    <input
+      type="search"
+      aria-label="Filter instruments"
+      aria-keyshortcuts="/"
+      placeholder={`Filter ${count(total)}${market.isFull ? "+" : ""}`}
+      value={filter}
+      onInput={(event) => setFilter(event.currentTarget.value)}
+      onKeyDown={({ key }) => key === "Enter" && rows[0] && onPick(rows[0].id)}
+    />
+  );
+  return (
+    <Panel title="Books" class="books" tools={search}>
+      <div class="row head">
+        <span class="name">Instrument</span>
+        <span class="number">NBB</span>
+        <span class="number">NBO</span>
+      </div>
+      {rows.length === 0 ? (
+        <Empty>{total === 0 ? "No series yet. The operator adds them under Market." : "No instrument matches."}</Empty>
+      ) : (
+        <Picker
+          label="Instruments"
+          shortcut="b"
+          rows={rows}
+          idOf={({ id }) => id}
+          cells={cells}
+          picked={instrument?.id}
+          onPick={onPick}
+        />
+      )}
+      {instrument && <Depth instrument={instrument} />}
+    </Panel>
+  );
+}

@@ -1,0 +1,29 @@
+import type { VNode } from "preact";
+import { useRef, useState } from "preact/hooks";
+
+const CONFIRM_MS = 1500;
+
+export function Copyable({ label, text }: { readonly label: string; readonly text: string }): VNode {
+  const shown = useRef<HTMLPreElement>(null);
+  const [said, say] = useState("Copy");
+  const copy = async (): Promise<void> => {
+    try {
+      await navigator.clipboard.writeText(text);
+      say("Copied");
+    } catch {
+      // A page on plain HTTP has no clipboard, unless it is on this machine.
+      if (shown.current) getSelection()?.selectAllChildren(shown.current);
+      say("Selected");
+    }
+    setTimeout(() => say("Copy"), CONFIRM_MS);
+  };
+  return (
+    <figure class="copyable" aria-label={label}>
+      <figcaption>{label}</figcaption>
+      <pre ref={shown}>{text}</pre>
+      <button type="button" aria-label={`Copy: ${label}`} onClick={copy}>
+        {said}
+      </button>
+    </figure>
+  );
+}

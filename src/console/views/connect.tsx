@@ -1,0 +1,145 @@
+// The session's tokens, and commands that use them.
+import type { VNode } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import type { FirmToken, SessionView } from "../../contract/sessions.js";
+import { commandsFor } from "../commands.js";
+import { call, Failure } from "../data/api.js";
+import { OPERATOR, send, useDesk } from "../data/desk.js";
+import { useAction } from "../data/hooks.js";
+import { NO_KEYS, withToken } from "../data/keys.js";
+import { ms } from "../format.js";
+import { Copyable } from "../ui/copy.js";
+import { Form, Text, useField } from "../ui/form.js";
+import { Facts, Outcome, Panel } from "../ui/panel.js";
+
+function Tokens(): VNode {
+  const desk = useDesk();
+  const { keys, setKeys, session } = desk;
+  const newFirm = useField("", String(keys.firms.length));
+  const pasted = useField("", String(keys.firms.length));
+  const addFirm = async (): Promise<void> => {
+    const body = { id: newFirm.value.trim().toUpperCase() };
+    const { id, token } = await send<FirmToken>(desk, OPERATOR, "POST", "/v1/control/firms", body);
+    setKeys(withToken(keys, token, id));
+  };
+  const addToken = async (): Promise<void> => {
+    const token = pasted.value.trim();
+    const { id, firm } = await call<SessionView>(token, "GET", "/v1/session");
+    if (id !== session.id) throw new Failure("FORBIDDEN", "That token is of another session. Leave this one first.");
+    setKeys(withToken(keys, token, firm));
+  };
+  return (
+    <Panel title="Tokens" class="tokens">
+      <p class="dim">The server shows a token once. This tab keeps them until it closes.</p>
+      {keys.operator !== null && <Copyable label="Operator" text={keys.operator} />}
+      {keys.firms.map(({ id, token }) => (
+        <Copyable key={id} label={id} text={token} />
+      ))}
+      {keys.operator !== null && (
+        <Form action="Add firm" submit={addFirm}>
+          <Text label="New firm" field={newFirm} hint="1 to 16 of A-Z and 0-9" />
+        </Form>
+      )}
+      <Form action="Add token" submit={addToken}>
+        <Text label="Another token of this session" field={pasted} secret />
+      </Form>
+    </Panel>
+  );
+}
+
+function Commands(): VNode {
+  const { session, keys, feed } = useDesk();
+  // They hold still while the market moves, or they could not be selected.
+  const commands = useMemo(() => {
+    const series = [...feed.market.series.values()].find(({ status, nbbo }) => status === "open" && nbbo.ask);
+    return commandsFor(location.origin, session, keys, series);
+  }, [keys]);
+  return (
+    <Panel title="Commands" class="commands">
+      {Object.entries(commands).map(([label, text]) => (
+        <Copyable key={label} label={label} text={text} />
+      ))}
+      <p class="dim">
+        A program follows the WebSocket at <code>/v1/stream</code>, and answers each <code>rfr</code> event. See the{" "}
+        <a href="/docs">routes</a> and the <a href="/asyncapi.json">stream's frames</a>.
+      </p>
+    </Panel>
+  );
+}
+
+const ENDINGS = {
+  Leave: "This tab forgets the tokens. The session stays on the server.",
+  Delete: "The session and its history are removed for good.",
+};
+
+function Session(): VNode {
+  const desk = useDesk();
+  const { session, keys, setKeys } = desk;
+  const [asked, ask] = useState<keyof typeof ENDINGS | undefined>(undefined);
+  const { outcome, run } = useAction();
+  const end = async (): Promise<void> => {
+    if (asked === "Delete") await send(desk, OPERATOR, "DELETE", "/v1/session");
+    setKeys(NO_KEYS);
+  };
+  const facts = {
+    Name: session.name ?? undefined,
+    Id: session.id,
+    "Seen as": session.firm ?? "Operator",
+    Window: `${session.windowMs.min} to ${ms(session.windowMs.max)}`,
+    Seed: session.seed,
+  };
+  return (
+    <Panel title="Session">
+      <Facts of={facts} />
+      <div class="buttons">
+        {(keys.operator === null ? (["Leave"] as const) : (["Leave", "Delete"] as const)).map((name) => (
+          <button
+            key={name}
+            type="button"
+            aria-expanded={asked === name}
+            onClick={() => ask(asked === name ? undefined : name)}
+          >
+            {name}…
+          </button>
+        ))}
+      </div>
+      {asked && (
+        <div class="buttons">
+          <button type="button" class="sell" onClick={() => run(end)}>
+            {asked} the session
+          </button>
+          <span class="dim">{ENDINGS[asked]}</span>
+        </div>
+      )}
+      <Outcome of={outcome} />
+    </Panel>
+  );
+}
+
+const SHORTCUTS = {
+  "1 to 5": "Views",
+  "p r o q l m": "Tickets",
+  "b a": "Books, auctions; then arrows",
+  "t w": "Tape, working orders",
+  "/": "Filter the books",
+  f: "Follow the latest auction",
+  "s e": "Step the clock, run to the end",
+  Esc: "Leave a field",
+};
+
+export function Connect(): VNode {
+  return (
+    <div class="page connect">
+      <div>
+        <Tokens />
+        <Session />
+      </div>
+      <div>
+        <Commands />
+        <Panel title="Keyboard" class="shortcuts">
+          <Facts of={SHORTCUTS} />
+        </Panel>
+      </div>
+    </div>
+  );
+}

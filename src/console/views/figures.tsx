@@ -1,0 +1,18 @@
+// What the statistics and the scorecard show alike.
+import type { VNode } from "preact";
+import type { Timing } from "../../contract/statistics.js";
+import { NONE } from "../format.js";
+import { Columns } from "../ui/charts.js";
+
+export function percent(value: number | null): string {
+  return value === null ? NONE : `${value}%`;
+}
+
+export function cents(value: number | null): string {
+  return value === null ? NONE : `${value.toFixed(2)}¢`;
+}
+
+export function TimingChart({ timing, caption }: { readonly timing: Timing; readonly caption: string }): VNode {
+  const bars = timing.histogram.map(({ fromMs, count }) => ({ label: String(fromMs), value: count }));
+  return <Columns bars={bars} caption={caption} />;
+}

@@ -1,0 +1,134 @@
+// Statistics, a firm's scorecard, and exports. Each report reads the whole history, so none refreshes by itself.
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { EXPORT_NAMES, EXPORTS, type ExportName } from "../../contract/export.js";
+import type { Scorecard, Statistics } from "../../contract/statistics.js";
+import { download } from "../data/api.js";
+import { useDesk } from "../data/desk.js";
+import { useAction, useResource } from "../data/hooks.js";
+import { count, dollars, ms, NONE, timeOfDay } from "../format.js";
+import { Select, useField } from "../ui/form.js";
+import { Empty, Facts, Outcome, Panel } from "../ui/panel.js";
+import { percent, TimingChart } from "./figures.js";
+import { Distributions, Headline } from "./statistics.js";
+
+const REFRESH_GAP_MS = 500;
+const SIZES = { all: "All sizes", under50: "Under 50", from50: "50 and up" };
+
+interface ReportProps {
+  /** The query that narrows the report. */
+  readonly scope: Readonly<Record<string, string>>;
+  readonly version: number;
+}
+
+function AuctionQuality({ scope, version }: ReportProps): VNode {
+  const { token } = useDesk().feed;
+  const sizeClass = useField("all");
+  const path = `/v1/statistics?${new URLSearchParams(scope)}`;
+  const { value, failure } = useResource<Statistics>(token, path, version, REFRESH_GAP_MS);
+  const size = value?.[sizeClass.value as keyof typeof SIZES];
+  const tools = (
+    <>
+      {value && <span class="dim">As of {timeOfDay(value.scope.asOf)}</span>}
+      <Select
+        label="Order size"
+        field={sizeClass}
+        options={Object.keys(SIZES)}
+        nameOf={(name) => SIZES[name as keyof typeof SIZES]}
+      />
+    </>
+  );
+  return (
+    <>
+      <Panel title="Auction quality" class="figures" tools={tools}>
+        <Outcome of={failure} />
+        {size && value.all.auctions > 0 ? (
+          <Headline size={size} />
+        ) : (
+          !failure && <Empty>{value ? "No auction has ended yet." : "Reading the history…"}</Empty>
+        )}
+      </Panel>
+      {size && value.all.auctions > 0 && <Distributions statistics={value} size={size} />}
+    </>
+  );
+}
+
+function factsOf({ rfrs, contracts, improvementGiven, responseTimes, initiated }: Scorecard): Record<string, string> {
+  const time = (value: number | null): string => (value === null ? NONE : ms(value));
+  return {
+    "RFRs seen": count(rfrs.seen),
+    [`Answered (${percent(rfrs.percentAnswered)})`]: count(rfrs.answered),
+    [`Won (${percent(rfrs.percentWon)})`]: count(rfrs.won),
+    Late: count(rfrs.late),
+    Contracts: count(contracts),
+    "Improvement given": dollars(improvementGiven.dollars),
+    "Median response": time(responseTimes.medianMs),
+    "99th percentile": time(responseTimes.p99Ms),
+    "Own auctions": count(initiated.auctions),
+    "Their improvement": dollars(initiated.improvement.dollars),
+  };
+}
+
+function FirmScorecard({ scope, version }: ReportProps): VNode {
+  const { feed, session, keys } = useDesk();
+  const firms = session.firms?.map(({ id }) => id) ?? keys.firms.slice(0, 1).map(({ id }) => id);
+  const firm = useField(firms[1] ?? firms[0] ?? "");
+  const path = firm.value ? `/v1/scorecard?${new URLSearchParams({ ...scope, firm: firm.value })}` : undefined;
+  const { value, failure } = useResource<Scorecard>(feed.token, path, version, REFRESH_GAP_MS);
+  const tools = path && <Select label="Firm" field={firm} options={firms} nameOf={String} />;
+  return (
+    <Panel title="Scorecard" class="figures" tools={tools}>
+      <Outcome of={failure} />
+      {!path && <Empty>This session has no firms.</Empty>}
+      {value && (
+        <div class="scorecard">
+          <Facts of={factsOf(value)} />
+          <TimingChart timing={value.responseTimes} caption={`${value.firm}'s response times, by ms from the start`} />
+        </div>
+      )}
+    </Panel>
+  );
+}
+
+function ExportButton({ name }: { readonly name: ExportName }): VNode {
+  const { token } = useDesk().feed;
+  const { busy, outcome, run } = useAction();
+  const { file } = EXPORTS[name];
+  return (
+    <>
+      <button type="button" aria-busy={busy} onClick={() => run(() => download(token, `/v1/export/${name}`, file))}>
+        ↓ {file}
+      </button>
+      <Outcome of={outcome} />
+    </>
+  );
+}
+
+export function Quality(): VNode {
+  const { session, feed } = useDesk();
+  const [version, setVersion] = useState(0);
+  const underlying = useField("");
+  const underlyings = new Set([...feed.market.series.values()].map((series) => series.underlying));
+  const scope: ReportProps["scope"] = underlying.value ? { underlying: underlying.value } : {};
+  return (
+    <div class="page">
+      <div class="toolbar">
+        <Select
+          label="Underlying"
+          field={underlying}
+          options={["", ...underlyings]}
+          nameOf={(root) => root || "All underlyings"}
+        />
+        <button type="button" aria-keyshortcuts="r" onClick={() => setVersion(version + 1)}>
+          Refresh <kbd>r</kbd>
+        </button>
+        <span class="dim">Export the session</span>
+        {EXPORT_NAMES.map((name) => (
+          <ExportButton key={name} name={name} />
+        ))}
+      </div>
+      {session.role === "operator" && <AuctionQuality scope={scope} version={version} />}
+      <FirmScorecard scope={scope} version={version} />
+    </div>
+  );
+}

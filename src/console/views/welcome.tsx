@@ -1,0 +1,79 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { SessionCreated, SessionView } from "../../contract/sessions.js";
+import { EXAMPLE_FIRMS } from "../auction/example.js";
+import { call } from "../data/api.js";
+import { useAction } from "../data/hooks.js";
+import { type Keys, NO_KEYS, withToken } from "../data/keys.js";
+import { goTo } from "../data/place.js";
+import { Form, Text, useField } from "../ui/form.js";
+import { Outcome } from "../ui/panel.js";
+import { AdminKey, type AdminProps, wantsKey } from "./admin-key.js";
+
+type Clock = SessionView["clock"];
+
+/** A market that a person can follow. */
+const USUAL_SIMULATION = { auctionsPerSecond: 1, rivals: 4 };
+
+const CHOICES: readonly { clock: Clock; title: string; text: string }[] = [
+  {
+    clock: "realtime",
+    title: "Live market",
+    text: "House firms quote, start auctions and compete, in real time. Watch them, or point your program at it.",
+  },
+  {
+    clock: "manual",
+    title: "Manual clock",
+    text: "Time moves only when you step it. Start an auction, answer it by hand, and see each rule at work.",
+  },
+];
+
+interface WelcomeProps extends AdminProps {
+  readonly setKeys: (keys: Keys) => void;
+}
+
+export function Welcome({ adminKey, setAdminKey, setKeys }: WelcomeProps): VNode {
+  const { busy, outcome, run } = useAction();
+  const [wanted, setWanted] = useState<Clock>("realtime");
+  const token = useField("");
+  const enter = (keys: Keys): void => {
+    goTo("trade");
+    setKeys(keys);
+  };
+  const create = (clock: Clock, key: string | undefined): Promise<void> =>
+    run(async () => {
+      setWanted(clock);
+      const body = { name: "console", clock, firms: EXAMPLE_FIRMS };
+      const { operatorToken, firms } = await call<SessionCreated>(key, "POST", "/v1/sessions", body);
+      if (clock === "realtime") await call(operatorToken, "PUT", "/v1/control/simulation", USUAL_SIMULATION);
+      enter({ operator: operatorToken, firms });
+    });
+  const retryWith = (key: string): void => {
+    setAdminKey(key);
+    void create(wanted, key);
+  };
+  const join = async (): Promise<void> => {
+    const typed = token.value.trim();
+    enter(withToken(NO_KEYS, typed, (await call<SessionView>(typed, "GET", "/v1/session")).firm));
+  };
+  return (
+    <div class="welcome">
+      <h2>A private exchange for the CUBE auction</h2>
+      <p class="dim">
+        A session has its own series, firms, books and clock, and follows NYSE American Rules 971.1NY and 971.2NY.
+      </p>
+      <div class="choices">
+        {CHOICES.map(({ clock, title, text }) => (
+          <button key={clock} type="button" aria-busy={busy} onClick={() => create(clock, adminKey)}>
+            <b>{title}</b> <span>{text}</span>
+          </button>
+        ))}
+      </div>
+      {wantsKey(outcome) ? <AdminKey adminKey={adminKey} setAdminKey={retryWith} /> : <Outcome of={outcome} />}
+      <Form action="Join" submit={join}>
+        <Text label="Or join a session with one of its tokens" field={token} hint="The operator's or a firm's" secret />
+      </Form>
+      <p class="dim small">Not affiliated with NYSE. Its reports are not the exchange's own certification.</p>
+    </div>
+  );
+}
