@@ -21,6 +21,7 @@ export interface OpenDatabase {
 const openHere = new Set<string>();
 
 function resolveFile(path: string): string {
+  if (path === "") throw new DatabaseFileError(`The database's name is empty: name a file, or ${IN_MEMORY}.`);
   if (!existsSync(dirname(path)))
     throw new DatabaseFileError(`Cannot open ${path}: the folder ${dirname(path)} does not exist.`);
   if (!existsSync(path)) return join(realpathSync(dirname(path)), basename(path));
