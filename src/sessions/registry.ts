@@ -52,6 +52,7 @@ export class Registry {
       this.callers.set(token, known);
     }
     known.resident.usedSinceSweep = true;
+    known.caller.session.unattended = false;
     return known.caller;
   }
 
@@ -100,8 +101,9 @@ export class Registry {
   /** Drops the sessions that no one has used since the last call. */
   evictIdle(): void {
     for (const resident of this.residents.values()) {
-      if (!resident.usedSinceSweep && resident.session.isIdle)
-        this.drop(resident.session, CLOSE_CODES.tryAgainLater, "Idle.");
+      const { session } = resident;
+      session.unattended = !resident.usedSinceSweep && session.subscribers.size === 0;
+      if (session.unattended && session.isIdle) this.drop(session, CLOSE_CODES.tryAgainLater, "Idle.");
       resident.usedSinceSweep = false;
     }
   }

@@ -50,6 +50,8 @@ export class Session {
   readonly signals = new EventEmitter<Signals>();
   /** Out of memory, deleted or stopped: this object is done with. */
   retired = false;
+  /** No request and no stream for a whole idle period. The simulation then rests, so that the session can be idle. */
+  unattended = false;
   private live: LiveState | null = null;
   private pending: Pending | null = null;
   private runningDue = false;
