@@ -1,0 +1,114 @@
+// Two sessions play the same requests, but for something hidden. Until the auction ends, no other firm can tell
+// which of them it is in.
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { FLOW_FIRMS, flows, LATEST, player, readEverything, type Step } from "../support/flows.js";
+import { A, B, quote, testServer, testSession } from "../support/sandbox.js";
+
+const dollars = (cents) => (cents / 100).toFixed(2);
+const hiddenOrders = fc.array(
+  fc.record({
+    cents: fc.integer({ min: 1, max: 30 }),
+    quantity: fc.integer({ min: 1, max: 900 }),
+    capacity: fc.constantFrom("customer", "marketMaker"),
+    cancel: fc.boolean(),
+  }),
+  { maxLength: 4 },
+);
+const secrets = fc.record({ stopCents: fc.integer({ min: 0, max: 10 }), hiddenOrders });
+
+/** The window differs too. */
+async function enter(url, instrument, { stopCents, hiddenOrders }, opening: Step[], windowMs) {
+  const session = await testSession(url, {
+    firms: [...FLOW_FIRMS, "AGENT", "RIVAL"],
+    windowMs: { min: 500, max: 1000 },
+    seed: windowMs,
+  });
+  const play = player();
+  for (const step of opening) await play(session, step);
+  const streams = await Promise.all(FLOW_FIRMS.map((firm) => session.firms[firm].stream(0)));
+  const top = instrument === A ? 120 : 20;
+  // A Customer at the initiating price takes part only if the stop is there too.
+  await session.firms.MM1.post("/v1/orders", {
+    instrument: A,
+    side: "sell",
+    quantity: 5,
+    price: "1.20",
+    capacity: "customer",
+  });
+  const contra = { guarantee: "stop", price: dollars(top - stopCents) };
+  const started = await play(session, [
+    "AGENT",
+    "POST",
+    "/v1/auctions",
+    { instrument, side: "buy", quantity: 100, price: dollars(top), contra },
+  ]);
+  expect(started.status).toBe(201);
+  for (const { cents, cancel, ...rest } of hiddenOrders) {
+    const { body } = await play(session, [
+      "RIVAL",
+      "POST",
+      `/v1/auctions/${LATEST}/responses`,
+      { side: "sell", price: dollars(top - 20 + cents), ...rest },
+    ]);
+    if (cancel) await session.firms.RIVAL.delete(`/v1/orders/${body.orderId}`);
+  }
+  return { session, play, streams };
+}
+
+async function allThatItSees(caller, stream) {
+  const seen = await readEverything(caller);
+  const { id, createdAt, ...settings } = (await caller.get("/v1/session")).body;
+  for (const path of [
+    "auctions/A1",
+    "auctions/A2",
+    "orders/RIVAL-1",
+    "orders/AGENT-2",
+    "orders?after=RIVAL-1",
+    "scorecard",
+    ...EXPORTS,
+  ]) {
+    seen[path] = (await caller.get(`/v1/${path}`)).text.replaceAll(id, "");
+  }
+  seen.cancel = (await caller.delete("/v1/orders/RIVAL-1")).text;
+  await stream.until(({ seq }) => seq === settings.lastSeq);
+  return { ...seen, settings, stream: stream.events() };
+}
+
+const EXPORTS = ["orders", "fills", "auctions", "events"].map((table) => `export/${table}`);
+
+test.each([A, "S1"])(
+  "in an auction in %s, a rival's GTX orders, the stop price and the window leave no trace",
+  async (instrument) => {
+    const { url } = await testServer();
+    let stepsCompared = 0;
+    const property = fc.asyncProperty(secrets, secrets, flows(8), async (first, second, flow) => {
+      const opening: Step[] = [
+        ...flow.slice(0, 3),
+        ["operator", "PUT", `/v1/control/series/${B}/away-quote`, quote("1.00", "1.20")],
+      ];
+      const worlds = [
+        await enter(url, instrument, first, opening, 1),
+        await enter(url, instrument, second, opening, 2),
+      ];
+      const compare = async (firm) => {
+        const index = FLOW_FIRMS.indexOf(firm);
+        const [here, there] = await Promise.all(
+          worlds.map(({ session, streams }) => allThatItSees(session.firms[firm], streams[index])),
+        );
+        expect(here).toEqual(there);
+      };
+      await compare("MM1");
+      for (const step of flow.slice(3)) {
+        const answers = await Promise.all(worlds.map(({ session, play }) => play(session, step)));
+        const events = await Promise.all(worlds.map(({ session }) => session.operator.all("/v1/events")));
+        if (events.flat().some(({ type }) => type === "auctionEnded")) break;
+        expect(answers[0].text).toBe(answers[1].text);
+        if (step[0] !== "operator") await compare(step[0]);
+        stepsCompared += 1;
+      }
+    });
+    await fc.assert(property, { seed: 6, numRuns: Number(process.env.CUBE_TEST_RUNS ?? 10) });
+    expect(stepsCompared).toBeGreaterThan(10);
+  },
+);
