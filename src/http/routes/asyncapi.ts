@@ -1,3 +1,12 @@
-import type { App, Context } from "../context.js";
+import { asyncApiDocument } from "../../contract/asyncapi.js";
+import { VERSION } from "../../version.js";
+import { STREAM_PATH } from "../access.js";
+import type { App } from "../context.js";
 
-export function asyncApiRoutes(_app: App, _context: Context): void | Promise<void> {}
+export function asyncApiRoutes(app: App): void {
+  app.get("/asyncapi.json", ({ host, headers }) => {
+    // Taken on trust: it changes nothing but this caller's own copy of the document.
+    const protocol = headers["x-forwarded-proto"] === "https" ? "wss" : "ws";
+    return asyncApiDocument(VERSION, { protocol, host, path: STREAM_PATH });
+  });
+}
