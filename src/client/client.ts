@@ -1,0 +1,217 @@
+import { randomUUID } from "node:crypto";
+import { ApiError } from "./errors.js";
+import { type ClientOptions, resolveOptions } from "./options.js";
+import type { PageQuery } from "./pages.js";
+import { openStream } from "./stream.js";
+import type { EventStream, StreamOptions } from "./stream-types.js";
+import { type Call, type Repeat, Transport } from "./transport.js";
+import type * as Api from "./types.js";
+
+/** An id as one step of a path. A URL has no way to spell an empty step or a dot, and would name another route. */
+function step(id: string): string {
+  if (typeof id !== "string" || /^\.{0,2}$/.test(id)) throw new TypeError(`${JSON.stringify(id)} is not an id.`);
+  return encodeURIComponent(id);
+}
+
+function read(path: string, query?: object): Call {
+  return { method: "GET", path, query, repeat: "harmless" };
+}
+
+/** The API as one caller. Each method is named after its route's `operationId`. */
+export class CubeClient {
+  // Private at run time too, so that logging a client does not print its token.
+  readonly #transport: Transport;
+
+  constructor(options: ClientOptions = {}) {
+    this.#transport = new Transport(resolveOptions(options));
+  }
+
+  get url(): string {
+    return this.#transport.settings.url;
+  }
+
+  /** Ends its streams, and gives up its requests in flight. */
+  close(): void {
+    this.#transport.close();
+  }
+
+  // Sessions
+
+  async createSession(request: Api.SessionRequest = {}): Promise<Api.SessionCreated> {
+    return this.#send("POST", "/v1/sessions", "doubles", request);
+  }
+
+  async listSessions(query?: PageQuery): Promise<Api.Page<Api.SessionSummary>> {
+    return this.#get("/v1/sessions", query);
+  }
+
+  async getSession(): Promise<Api.SessionView> {
+    return this.#get("/v1/session");
+  }
+
+  async deleteSession(): Promise<void> {
+    await this.#transport.text({ method: "DELETE", path: "/v1/session", repeat: "doubles" });
+  }
+
+  // Trading
+
+  async startAuction(pair: Api.PairRequest): Promise<Api.PairAccepted> {
+    return this.#order("/v1/auctions", pair);
+  }
+
+  async respond(auctionId: string, response: Api.ResponseRequest): Promise<Api.Order> {
+    return this.#order(`/v1/auctions/${step(auctionId)}/responses`, response);
+  }
+
+  async submitOrder(order: Api.OrderRequest): Promise<Api.Order> {
+    return this.#order("/v1/orders", order);
+  }
+
+  async cancelOrder(orderId: string): Promise<Api.Order> {
+    try {
+      return await this.#send("DELETE", `/v1/orders/${step(orderId)}`, "harmless");
+    } catch (error) {
+      if (!(error instanceof ApiError && error.code === "ORDER_NOT_OPEN" && error.mayHaveRun)) throw error;
+      // The try whose answer was lost may be what ended it.
+      const order = await this.getOrder(orderId);
+      if (order.status === "cancelled") return order;
+      throw Object.assign(error, { mayHaveRun: false });
+    }
+  }
+
+  /** Not repeated after a lost answer: a change is a new arrival. */
+  async modifyOrder(orderId: string, change: Api.OrderChange): Promise<Api.Order> {
+    return this.#send("PATCH", `/v1/orders/${step(orderId)}`, "doubles", change);
+  }
+
+  /** Not repeated after a lost answer: the first quote may have traded. */
+  async quote(symbol: string, quote: Api.QuoteRequest): Promise<Api.QuoteOrders> {
+    return this.#send("PUT", `/v1/quotes/${step(symbol)}`, "doubles", quote);
+  }
+
+  async defineStrategy(strategy: Api.StrategyRequest): Promise<Api.StrategyDefinition> {
+    return this.#send("POST", "/v1/strategies", "harmless", strategy);
+  }
+
+  // Control
+
+  async addFirm(id: string): Promise<Api.FirmToken> {
+    return this.#send("POST", "/v1/control/firms", "doubles", { id });
+  }
+
+  async addSeries(series: Api.SeriesRequest): Promise<Api.Series> {
+    return this.#send("POST", "/v1/control/series", "doubles", series);
+  }
+
+  /** Not repeated after a lost answer: that would put back size which orders have taken. */
+  async setAwayQuote(symbol: string, quote: Api.QuoteRequest): Promise<Api.Series> {
+    return this.#send("PUT", `/v1/control/series/${step(symbol)}/away-quote`, "doubles", quote);
+  }
+
+  /** With `closesInMs` it is not repeated after a lost answer: that would move the close. */
+  async setStatus(symbol: string, status: Api.StatusRequest): Promise<Api.Series> {
+    const repeat = status.closesInMs === undefined ? "harmless" : "doubles";
+    return this.#send("PUT", `/v1/control/series/${step(symbol)}/status`, repeat, status);
+  }
+
+  async advanceClock(ms: number): Promise<Api.ClockReading> {
+    const path = "/v1/control/clock/advance";
+    return this.#transport.json({ method: "POST", path, repeat: "doublesInPart", body: { ms }, slow: true });
+  }
+
+  async setSimulation(simulation: Api.SimulationRequest): Promise<Api.Simulation> {
+    return this.#send("PUT", "/v1/control/simulation", "harmless", simulation);
+  }
+
+  async getSimulation(): Promise<Api.Simulation> {
+    return this.#get("/v1/control/simulation");
+  }
+
+  // Reading
+
+  /** Resolves once it is connected, and from then on resumes by itself. */
+  async stream(options: StreamOptions = {}): Promise<EventStream> {
+    return openStream(this.#transport, options);
+  }
+
+  async listInstruments(query?: PageQuery): Promise<Api.Page<Api.Instrument>> {
+    return this.#get("/v1/instruments", query);
+  }
+
+  async getInstrument(id: string): Promise<Api.Instrument> {
+    return this.#get(`/v1/instruments/${step(id)}`);
+  }
+
+  async listAuctions(query?: PageQuery & { readonly status?: "running" }): Promise<Api.Page<Api.Auction>> {
+    return this.#get("/v1/auctions", query);
+  }
+
+  async getAuction(auctionId: string): Promise<Api.Auction> {
+    return this.#get(`/v1/auctions/${step(auctionId)}`);
+  }
+
+  async listOrders(query?: PageQuery & { readonly status?: "open" }): Promise<Api.Page<Api.Order>> {
+    return this.#get("/v1/orders", query);
+  }
+
+  async getOrder(orderId: string): Promise<Api.Order> {
+    return this.#get(`/v1/orders/${step(orderId)}`);
+  }
+
+  async listPositions(query?: PageQuery): Promise<Api.Page<Api.Position>> {
+    return this.#get("/v1/positions", query);
+  }
+
+  async listFills(query?: PageQuery<number>): Promise<Api.Page<Api.FillEvent, number>> {
+    return this.#get("/v1/fills", query);
+  }
+
+  async listAlerts(query?: PageQuery<number>): Promise<Api.Page<Api.AlertEvent, number>> {
+    return this.#get("/v1/alerts", query);
+  }
+
+  async listEvents(query?: PageQuery<number>): Promise<Api.Page<Api.StreamEvent, number>> {
+    return this.#get("/v1/events", query);
+  }
+
+  // Reports
+
+  async getStatistics(query?: Api.StatisticsQuery): Promise<Api.Statistics> {
+    return this.#transport.json({ ...read("/v1/statistics", query), slow: true });
+  }
+
+  async getScorecard(query?: Api.ScorecardQuery): Promise<Api.Scorecard> {
+    return this.#transport.json({ ...read("/v1/scorecard", query), slow: true });
+  }
+
+  /** CSV, or JSON Lines for events, in pieces. One that is broken off throws, so it cannot pass for whole. */
+  async *export(name: Api.ExportName): AsyncGenerator<string> {
+    yield* this.#transport.download({ ...read(`/v1/export/${step(name)}`), slow: true });
+  }
+
+  // Server
+
+  async health(): Promise<{ status: "ok"; version: string }> {
+    return this.#get("/healthz");
+  }
+
+  /** In Prometheus' text format. */
+  async metrics(): Promise<string> {
+    return this.#transport.text(read("/metrics"));
+  }
+
+  #get<Result>(path: string, query?: object): Promise<Result> {
+    return this.#transport.json(read(path, query));
+  }
+
+  #send<Result>(method: Call["method"], path: string, repeat: Repeat, body?: object): Promise<Result> {
+    return this.#transport.json({ method, path, repeat, body });
+  }
+
+  /** Every try goes under one `clientOrderId`, so the server acts once and gives each the first answer. */
+  #order<Result>(path: string, order: { readonly clientOrderId?: string }): Promise<Result> {
+    const clientOrderId = order.clientOrderId ?? randomUUID();
+    const body = { ...order, clientOrderId };
+    return this.#transport.json({ method: "POST", path, repeat: "harmless", body, clientOrderId });
+  }
+}

@@ -1,0 +1,23 @@
+import type { Page } from "../contract/lists.js";
+
+export interface PageQuery<Cursor = string> {
+  /** The `next` of the page before. */
+  readonly after?: Cursor | undefined;
+  /** Default: 100. At most 1,000. */
+  readonly limit?: number | undefined;
+}
+
+const LARGEST_PAGE = 1000;
+
+/** Every item of a list, page after page: `paginate((page) => client.listOrders(page))`. */
+export async function* paginate<Item, Cursor>(
+  list: (query: PageQuery<never>) => Promise<Page<Item, Cursor>>,
+): AsyncGenerator<Item> {
+  let after: Cursor | null | undefined;
+  while (after !== null) {
+    // The cursor is the list's own `next`. Were it named in the callback's type, TypeScript could not infer it.
+    const page: Page<Item, Cursor> = await list({ after: after as never, limit: LARGEST_PAGE });
+    yield* page.items;
+    after = page.next;
+  }
+}

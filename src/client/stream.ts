@@ -1,0 +1,150 @@
+import type { StreamEvent } from "../contract/events.js";
+import { Connection, type Frame } from "./connection.js";
+import { ApiError, type RequestError, StreamClosedError } from "./errors.js";
+import { wholeNumber } from "./options.js";
+import { backOff, classify } from "./retry.js";
+import type { EventOf, EventStream, EventType, StreamOptions } from "./stream-types.js";
+import type { Transport } from "./transport.js";
+
+/** With this many events unread, the rest wait on the server. */
+const MOST_QUEUED = 1000;
+
+class ResumingStream implements EventStream {
+  lastSeq = 0;
+  private readonly queue: StreamEvent[] = [];
+  private readonly replayed = new WeakSet<StreamEvent>();
+  private readonly closing = new AbortController();
+  private readonly silenceMs: number;
+  private readonly reconnects: number;
+  private connection: Connection | undefined;
+  /** The last seq queued, or the one to start after. Unknown until the first hello, for a stream that starts now. */
+  private received: number | undefined;
+  /** The `lastSeq` of the latest hello. */
+  private liveAfter: number | undefined;
+  /** Connections since one last worked. */
+  private failures = 0;
+  private fatal: { readonly error: unknown } | undefined;
+  private readonly waiting: (() => void)[] = [];
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly options: StreamOptions,
+  ) {
+    const { after, silenceMs = 3000, reconnects } = options;
+    this.received = after === undefined ? undefined : wholeNumber("after", after, 0, Number.MAX_SAFE_INTEGER);
+    this.silenceMs = wholeNumber("silenceMs", silenceMs, 1500);
+    this.reconnects = reconnects === undefined ? Number.POSITIVE_INFINITY : wholeNumber("reconnects", reconnects, 0);
+  }
+
+  async open(): Promise<void> {
+    const close = (): void => this.close();
+    this.transport.closed.addEventListener("abort", close);
+    this.keepConnected()
+      .catch((error: unknown) => {
+        this.fatal = { error };
+        this.wake();
+      })
+      .finally(() => this.transport.closed.removeEventListener("abort", close));
+    while (this.liveAfter === undefined) {
+      if (this.closing.signal.aborted) throw new StreamClosedError("The client was closed before the stream opened.");
+      await this.change();
+    }
+  }
+
+  async *[Symbol.asyncIterator](): AsyncIterator<StreamEvent> {
+    try {
+      for (let event = await this.take(); event; event = await this.take()) yield event;
+    } finally {
+      this.close();
+    }
+  }
+
+  async waitFor<Type extends EventType>(type: Type, fits?: (event: EventOf<Type>) => boolean): Promise<EventOf<Type>> {
+    for (let event = await this.take(); event; event = await this.take()) {
+      if (event.type === type && (fits?.(event as EventOf<Type>) ?? true)) return event as EventOf<Type>;
+    }
+    throw new StreamClosedError(`The stream was closed before the ${type} event came.`);
+  }
+
+  wasReplayed(event: StreamEvent): boolean {
+    return this.replayed.has(event);
+  }
+
+  close(): void {
+    this.closing.abort();
+    this.connection?.drop("it was closed");
+    this.wake();
+  }
+
+  /** Undefined once closed. A fatal error comes after the events that arrived before it. */
+  private async take(): Promise<StreamEvent | undefined> {
+    while (!this.closing.signal.aborted) {
+      const event = this.queue.shift();
+      if (event) {
+        this.lastSeq = event.seq;
+        return event;
+      }
+      this.connection?.resume();
+      await this.change();
+    }
+    return undefined;
+  }
+
+  private change(): Promise<void> {
+    return this.fatal ? Promise.reject(this.fatal.error) : new Promise((resolve) => this.waiting.push(resolve));
+  }
+
+  private wake(): void {
+    for (const resolve of this.waiting.splice(0)) resolve();
+  }
+
+  private async keepConnected(): Promise<void> {
+    const { signal } = this.closing;
+    while (!signal.aborted) {
+      const { settings } = this.transport;
+      this.connection = new Connection(settings, this.received, this.silenceMs, (frame) => this.onFrame(frame));
+      const cause = await this.connection.ended;
+      if (signal.aborted) return;
+      if (cause instanceof StreamClosedError || !this.mayRetry(cause)) throw cause;
+      this.options.onDisconnect?.(cause);
+      await backOff(this.failures++, cause, signal);
+    }
+  }
+
+  /** Once a stream has worked, only the sandbox's own word ends it: a proxy may say anything while that restarts. */
+  private mayRetry(cause: RequestError): boolean {
+    const isFinal = classify(cause) === "final";
+    if (this.liveAfter === undefined) return !isFinal && this.failures < this.transport.settings.retries;
+    return !(isFinal && cause instanceof ApiError && cause.status < 500) && this.failures < this.reconnects;
+  }
+
+  private onFrame(frame: Frame): void {
+    if (frame.type === "hello") {
+      // From here on "now" is a fixed point, so a drop before the first event loses nothing.
+      this.received ??= frame.lastSeq;
+      if (this.liveAfter === undefined) {
+        this.lastSeq = this.received;
+        this.failures = 0;
+      }
+      this.liveAfter = frame.lastSeq;
+    } else if (!("seq" in frame)) this.failures = 0;
+    else if (frame.seq - 1 === this.received) this.accept(frame);
+    else this.connection?.drop(`seq ${frame.seq} came after ${this.received}`);
+    this.wake();
+  }
+
+  private accept(event: StreamEvent): void {
+    this.failures = 0;
+    this.received = event.seq;
+    if (event.seq <= (this.liveAfter ?? 0)) this.replayed.add(event);
+    if (this.queue.push(event) >= MOST_QUEUED) this.connection?.pause();
+  }
+}
+
+/** Resolves once the server has said hello, so whatever happens after that is on the stream. */
+export async function openStream(transport: Transport, options: StreamOptions): Promise<EventStream> {
+  transport.checkOpen();
+  const stream = new ResumingStream(transport, options);
+  await stream.open();
+  return stream;
+}

@@ -1,0 +1,123 @@
+import { setMaxListeners } from "node:events";
+import { ApiError, CubeError, RequestError } from "./errors.js";
+import type { Settings } from "./options.js";
+import { answerError, backOff, classify, networkError } from "./retry.js";
+
+/** A longer `Retry-After` is the caller's to decide on. */
+const LONGEST_WAIT_MS = 60_000;
+
+/**
+ * What sending a request twice would do.
+ * - `harmless`: nothing more than once, so it is tried again after any passing failure.
+ * - `doubles`: it might act twice, so it is tried again only if it is known to have done nothing.
+ * - `doublesInPart`: the same, and a 503 may come when part of it is done.
+ */
+export type Repeat = "harmless" | "doubles" | "doublesInPart";
+
+export interface Call {
+  readonly method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+  readonly path: string;
+  readonly repeat: Repeat;
+  readonly query?: object;
+  readonly body?: object;
+  readonly clientOrderId?: string;
+  /** Its time grows with the work asked for, so it has no limit. */
+  readonly slow?: boolean;
+}
+
+function queryString(query: object = {}): string {
+  const search = new URLSearchParams();
+  for (const [name, value] of Object.entries(query)) if (value !== undefined && value !== null) search.set(name, value);
+  return search.size === 0 ? "" : `?${search}`;
+}
+
+/** Sends requests, and sends them again where that is safe. */
+export class Transport {
+  private readonly closing = new AbortController();
+  /** Aborts when the client is closed. */
+  readonly closed: AbortSignal = this.closing.signal;
+
+  constructor(readonly settings: Settings) {
+    setMaxListeners(0, this.closed);
+  }
+
+  close(): void {
+    this.closing.abort();
+  }
+
+  checkOpen(): void {
+    if (this.closed.aborted) throw new CubeError("The client is closed.");
+  }
+
+  json<Result>(call: Call): Promise<Result> {
+    return this.send(call, (response) => response.json() as Promise<Result>);
+  }
+
+  text(call: Call): Promise<string> {
+    return this.send(call, (response) => response.text());
+  }
+
+  /** An answer piece by piece. Once it has begun it is not tried again. */
+  async *download(call: Call): AsyncGenerator<string> {
+    const { body } = await this.send(call, async (response) => response);
+    try {
+      yield* body?.pipeThrough(new TextDecoderStream(), { signal: this.closed }) ?? [];
+    } catch (error) {
+      throw networkError(this.describe(call), error);
+    }
+  }
+
+  private describe({ method, path }: Call): string {
+    return `${method} ${this.settings.url}${path}`;
+  }
+
+  private async send<Result>(call: Call, read: (response: Response) => Promise<Result>): Promise<Result> {
+    this.checkOpen();
+    const body = call.body && JSON.stringify(call.body);
+    let mayHaveRun = false;
+    for (let retry = 0; ; retry++) {
+      const error = await this.attempt(call, body, read);
+      if (!(error instanceof RequestError)) return error;
+      const status = error instanceof ApiError ? error.status : undefined;
+      const failure = status === 503 && call.repeat === "doublesInPart" ? "lost" : classify(error);
+      if (failure === "lost" || status === 500) mayHaveRun = call.method !== "GET";
+      // A refusal is remembered under its id, so this is the answer that any earlier try got.
+      if (status === 422 && call.clientOrderId !== undefined) mayHaveRun = false;
+      Object.assign(error, { mayHaveRun, clientOrderId: call.clientOrderId });
+      const safe = failure === "turnedAway" || (failure === "lost" && call.repeat === "harmless");
+      if (!safe || retry >= this.settings.retries || (error.retryAfterMs ?? 0) > LONGEST_WAIT_MS) throw error;
+      await backOff(retry, error, this.closed);
+      if (this.closed.aborted) throw error;
+    }
+  }
+
+  private async attempt<Result>(
+    call: Call,
+    body: string | undefined,
+    read: (response: Response) => Promise<Result>,
+  ): Promise<Result | RequestError> {
+    const { url, headers, timeoutMs } = this.settings;
+    const attempt = new AbortController();
+    const onClose = (): void => attempt.abort(new Error("the client was closed"));
+    const onTimeout = (): void => attempt.abort(new Error(`no answer in ${timeoutMs} ms`));
+    const timer = call.slow ? undefined : setTimeout(onTimeout, timeoutMs);
+    this.closed.addEventListener("abort", onClose);
+    try {
+      const response = await fetch(url + call.path + queryString(call.query), {
+        method: call.method,
+        headers: body === undefined ? headers : { ...headers, "content-type": "application/json" },
+        body,
+        redirect: "manual",
+        signal: attempt.signal,
+      });
+      if (response.ok) return await read(response);
+      const retryAfter = response.headers.get("retry-after");
+      return answerError(this.describe(call), response.status, await response.text(), retryAfter);
+    } catch (error) {
+      return networkError(this.describe(call), error);
+    } finally {
+      clearTimeout(timer);
+      this.closed.removeEventListener("abort", onClose);
+    }
+  }
+}
