@@ -9,8 +9,11 @@ import { tradeInSeries, withStanding } from "./matching.js";
 export function whyItCannotRest(series: Series, order: Order): CancelReason | undefined {
   if (order.timeInForce === "ioc") return "immediateOrCancel";
   if (order.price === null && order.collar === null) return "noLiquidity";
-  const locksAway = reaches(order.side, order.workingPrice, series.away[opposite(order.side)]?.price);
-  return locksAway && !order.routable ? "wouldLockAway" : undefined;
+  if (order.routable) return undefined;
+  const other = opposite(order.side);
+  // A collared order rests wherever it has stepped to, unless that would lock our own book behind the away quote.
+  const barrier = order.collar ? series.book.bestPrice(other) : series.away[other]?.price;
+  return reaches(order.side, order.workingPrice, barrier) ? "wouldLockAway" : undefined;
 }
 
 /** Trades an order that is off the book, then rests or cancels what is left. */

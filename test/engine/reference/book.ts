@@ -68,7 +68,11 @@ export function locksAway(state: State, order: Order, price: number) {
 }
 
 function restAt(state: State, order: Order, price: number) {
-  if (!order.routable && locksAway(state, order, price)) cancel(state, order, "wouldLockAway");
+  const locksBook = bookSide(state, order.instrument, other(order.side)).some((o) =>
+    reaches(order.side, price, o.restsAt!),
+  );
+  if (!order.routable && (order.collar ? locksBook : locksAway(state, order, price)))
+    cancel(state, order, "wouldLockAway");
   else order.restsAt = price;
 }
 

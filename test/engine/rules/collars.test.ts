@@ -54,9 +54,13 @@ rule("the display price is rounded to the tick, away from the other side", { tic
   => bbo 10@0.95 / none
 `;
 
-rule("a collared order that may not route is cancelled when it would lock the away quote")`
+rule("a collared order that may not route rests at its display price, until that would lock our own book")`
   away 1.00 / 1.50
+  M sends sell 10@1.70
   X sends buy 10@market noroute
+  wait 1000
+  show bbo
+  => bbo 10@1.50 / 10@1.70
   wait 1000
   => cancel X 10 wouldLockAway
 `;
