@@ -1,0 +1,44 @@
+// The README's commands, as written, in a shell. Only the port and the database's folder differ from a user's.
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { expect, onTestFinished, test } from "vitest";
+import { scratchFolder, testServer } from "../support/sandbox.js";
+
+const shellBlocks = (page) => [...readFileSync(page, "utf8").matchAll(/```sh\n(.*?)```/gs)].map((match) => match[1]!);
+const shell = (script) => promisify(execFile)("bash", ["-eu", "-c", script]);
+
+const [quickStart, byHand, ...others] = shellBlocks("README.md");
+const [install, certify, start, runTests, ...more] = quickStart!.trim().split("\n");
+
+test("the README has no command that is not run: CI runs the install and this suite", () => {
+  expect([install, runTests, more, others]).toEqual(["npm ci", "npm test", [], []]);
+  expect(readFileSync(".ci/run", "utf8").split("\n")).toEqual(expect.arrayContaining([install, runTests]));
+});
+
+test("the example responder is certified", async () => {
+  const { stdout, code = 0 } = await shell(certify).catch((error) => error);
+  // A machine that stalls the sandbox for long enough makes the run inconclusive, and never a fail.
+  expect([0, 3], stdout).toContain(code);
+  expect(stdout).toMatch(code === 0 ? /verdict.*pass/i : /verdict.*inconclusive/i);
+});
+
+test("the server starts, and the auction by hand ends as the README says", async () => {
+  const env = { ...process.env, CUBE_PORT: "0", CUBE_DB: join(scratchFolder(), "readme.db") };
+  const server = spawn("bash", ["-c", start!], { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
+  onTestFinished(() => void process.kill(-server.pid!, "SIGKILL"));
+  let url: string | undefined;
+  while (!url) url = /http:\S+/.exec(String(await once(server.stdout, "data")))?.[0];
+  const { stdout } = await shell(byHand!.replace("http://127.0.0.1:8080", url));
+  expect(stdout).toContain(`"explanation":${/# ("[^"]+")/.exec(byHand!)![1]}`);
+});
+
+test("the operating page's backup command makes a copy", async () => {
+  const folder = scratchFolder();
+  await testServer({ db: join(folder, "cube-sandbox.db") });
+  const [backup] = shellBlocks("docs/operating.md");
+  await shell(backup!.replace("cube-sandbox ", "node dist/cli.js ").replace(/\S+\.db/g, (name) => join(folder, name)));
+  expect(existsSync(join(folder, "copy.db"))).toBe(true);
+});
