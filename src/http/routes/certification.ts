@@ -1,3 +1,202 @@
+import { Type } from "@sinclair/typebox";
+import type { FastifyReply } from "fastify";
+import { Certifier } from "../../certification/certifier.js";
+import { FORMATS } from "../../certification/reports/formats.js";
+import { notAsked } from "../../certification/run.js";
+import { listSuites } from "../../certification/suites/catalog.js";
+import {
+  CertificationCreated,
+  CertificationRequest,
+  PositionsReport,
+  REPORT_FORMATS,
+  Report,
+  type ReportFormat,
+  ReportSummary,
+  StopRequest,
+  Suite,
+} from "../../contract/certification.js";
+import { SCENARIO_SCHEMA } from "../../contract/certification-scenarios.js";
+import { LIMITS } from "../../contract/limits.js";
+import { ListOf, PageById } from "../../contract/lists.js";
+import { Enum, Input } from "../../contract/values.js";
 import type { App, Context } from "../context.js";
+import { problem } from "../openapi.js";
+import { REPORT_PATH, watchCertifications } from "./certification-hooks.js";
+import { IdParam } from "./params.js";
 
-export function certificationRoutes(_app: App, _context: Context): void | Promise<void> {}
+const tags = ["Certification"];
+
+const FormatQuery = Input({ format: Type.Optional(Enum(REPORT_FORMATS, { description: "Default: json." })) });
+
+const reportResponse = {
+  200: {
+    description: "The report: JSON, JUnit XML, or one self-contained HTML page.",
+    content: {
+      "application/json": { schema: Report },
+      "application/xml": { schema: Type.String() },
+      "text/html": { schema: Type.String() },
+    },
+  },
+  404: problem("NOT_FOUND: there is no such certification."),
+};
+
+function sendReport(reply: FastifyReply, report: Report, format: ReportFormat = "json"): void {
+  const { contentType, render } = FORMATS[format];
+  reply.type(`${contentType}; charset=utf-8`).send(render(report));
+}
+
+function catalogRoutes(app: App): void {
+  app.get(
+    "/v1/suites",
+    {
+      config: { access: "anyone" },
+      schema: {
+        tags,
+        operationId: "listSuites",
+        summary: "List the suites",
+        description: "Each built-in suite, with its scenarios and checks.",
+        response: { 200: ListOf(Suite) },
+      },
+    },
+    () => ({ items: listSuites(), next: null }),
+  );
+
+  app.get(
+    "/v1/scenarios.schema.json",
+    {
+      config: { access: "anyone" },
+      schema: {
+        tags,
+        operationId: "getScenarioSchema",
+        summary: "Get the schema of a scenario file",
+        description: "For an editor to check a firm's own scenarios with.",
+        response: { 200: Type.Unsafe<object>({ type: "object", description: "A JSON Schema, draft 7." }) },
+      },
+    },
+    () => SCENARIO_SCHEMA,
+  );
+}
+
+function adminRoutes(app: App, certifier: Certifier): void {
+  const config = { access: "admin" } as const;
+  app.post(
+    "/v1/certifications",
+    {
+      config,
+      bodyLimit: LIMITS.largeBodyBytes,
+      schema: {
+        tags,
+        operationId: "createCertification",
+        summary: "Create a certification",
+        description:
+          "A real-time session in which the sandbox plays every other party. Give the token to the program that is to be graded: the run begins when its stream first connects.",
+        body: CertificationRequest,
+        response: { 201: CertificationCreated, 409: problem("LIMIT_EXCEEDED") },
+      },
+    },
+    async (request, reply) => reply.code(201).send(await certifier.create(request.body)),
+  );
+
+  app.get(
+    "/v1/certifications",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "listCertifications",
+        summary: "List the stored reports",
+        description: "Each with its verdict, the results of its checks and its latency figures.",
+        querystring: PageById,
+        response: { 200: ListOf(ReportSummary) },
+      },
+    },
+    (request) => certifier.list(request.query),
+  );
+
+  app.get(
+    "/v1/certifications/:id",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "getCertification",
+        summary: "Get a stored report",
+        description: "Reports outlive a restart. Take the id from `POST /v1/certifications`.",
+        params: IdParam("A certification's id.", "5f0c3a52-7d1e-4b8a-9c55-2e6f1a0b7c94"),
+        querystring: FormatQuery,
+        response: reportResponse,
+      },
+    },
+    (request, reply) => sendReport(reply, certifier.find(request.params.id), request.query.format),
+  );
+}
+
+function firmRoutes(app: App, certifier: Certifier): void {
+  app.get(
+    REPORT_PATH,
+    {
+      config: { access: "token" },
+      schema: {
+        tags,
+        operationId: "getReport",
+        summary: "Get the report so far",
+        description: "Needs a certification's token. The verdict, the seed and the scenarios come at the end.",
+        querystring: FormatQuery,
+        response: reportResponse,
+      },
+    },
+    (request, reply) => sendReport(reply, certifier.reportOf(request.caller.session), request.query.format),
+  );
+
+  app.post(
+    `${REPORT_PATH}/positions`,
+    {
+      config: { access: "firm" },
+      schema: {
+        tags,
+        operationId: "reportPositions",
+        summary: "Report the firm's positions",
+        description: "The answer to the instruction `reportPositions`, due within 5 s. It ends the run.",
+        body: PositionsReport,
+        response: {
+          200: ReportSummary,
+          404: reportResponse[404],
+          409: problem("NOT_EXPECTED: they are not asked for now."),
+        },
+      },
+    },
+    ({ caller, body, arrivedAt }) =>
+      certifier.end(caller.session, (run) => {
+        if (run === null) throw notAsked();
+        run.takePositions(body, arrivedAt);
+      }),
+  );
+
+  app.post(
+    `${REPORT_PATH}/stop`,
+    {
+      config: { access: "firm" },
+      schema: {
+        tags,
+        operationId: "stopCertification",
+        summary: "End the run early",
+        description: "For whatever started the program. A stopped run never passes; a finished one stays as it is.",
+        body: StopRequest,
+        response: { 200: ReportSummary, 404: reportResponse[404] },
+      },
+    },
+    ({ caller, body: { reason, detail } }) => {
+      const said = reason === "programExited" ? "The program exited before the end." : "The run was interrupted.";
+      return certifier.end(caller.session, (run) => run?.finish(reason, detail || said));
+    },
+  );
+}
+
+export function certificationRoutes(app: App, { registry }: Context): void {
+  const certifier = new Certifier(registry);
+  certifier.recover();
+  watchCertifications(app, certifier);
+  catalogRoutes(app);
+  adminRoutes(app, certifier);
+  firmRoutes(app, certifier);
+}

@@ -1,0 +1,111 @@
+"""Answers every RFR, single-leg or complex, at its initiating price. Needs websockets 10 or later.
+
+    cube-sandbox certify -- python3 examples/responder.py
+"""
+
+import asyncio
+import http.client
+import json
+import os
+import sys
+import threading
+import time
+import urllib.parse
+from collections import Counter
+from datetime import datetime
+
+import websockets
+from websockets.exceptions import WebSocketException
+
+URL = os.environ["CUBE_URL"]
+TOKEN = os.environ["CUBE_TOKEN"]
+SERVER = urllib.parse.urlsplit(URL)
+Connection = http.client.HTTPSConnection if SERVER.scheme == "https" else http.client.HTTPConnection
+HEADERS = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
+
+
+def post(path, body):
+    """Sends the very same body again after a lost answer or a 429. Its clientOrderId makes that safe."""
+    for _ in range(3):
+        connection = Connection(SERVER.netloc, timeout=5)
+        try:
+            connection.request("POST", SERVER.path + path, json.dumps(body).encode(), HEADERS)
+            response = connection.getresponse()
+            answer = json.load(response)
+        except (OSError, ValueError, http.client.HTTPException):
+            time.sleep(0.02)
+            continue
+        finally:
+            connection.close()
+        if response.status in (429, 503):
+            time.sleep(int(response.getheader("Retry-After", "1")))
+            continue
+        # An auction can end early at any moment, so AUCTION_ENDED is no surprise.
+        if response.status >= 400 and answer["code"] != "AUCTION_ENDED":
+            print(f"{path}: {answer['detail']}", file=sys.stderr)
+        return
+    print(f"{path}: gave up", file=sys.stderr)
+
+
+def send(path, body):
+    """In a thread of its own: the next RFR must not wait for this answer."""
+    threading.Thread(target=post, args=(path, body)).start()
+
+
+def seconds(event):
+    return datetime.strptime(event["time"], "%Y-%m-%dT%H:%M:%S.%f%z").timestamp()
+
+
+class Responder:
+    def __init__(self):
+        self.positions = Counter()
+        self.last_seq = 0
+        self.connected_at = 0
+
+    def respond(self, rfr):
+        # No auction lasts over 750 ms, so a replayed RFR that is older has ended.
+        if self.connected_at - seconds(rfr) > 0.75:
+            return
+        response = {
+            "clientOrderId": f"response-{rfr['auctionId']}",
+            "side": "sell" if rfr["side"] == "buy" else "buy",
+            "quantity": rfr["quantity"],
+            "price": rfr["initiatingPrice"],
+        }
+        send(f"/v1/auctions/{rfr['auctionId']}/responses", response)
+
+    def book(self, fill):
+        for leg in fill.get("legs") or [{**fill, "series": fill["instrument"]}]:
+            self.positions[leg["series"]] += leg["quantity"] if leg["side"] == "buy" else -leg["quantity"]
+
+    def handle(self, event):
+        self.last_seq = event.get("seq", self.last_seq)
+        if event["type"] == "hello":
+            self.connected_at = seconds(event)
+        elif event["type"] == "rfr":
+            self.respond(event)
+        elif event["type"] == "fill":
+            self.book(event)
+        elif event.get("action") == "reportPositions":
+            positions = [{"instrument": series, "quantity": net} for series, net in self.positions.items()]
+            send("/v1/certification/positions", {"positions": positions})
+
+    async def run(self):
+        """Resumes after the last event handled, so that none is lost and none comes twice."""
+        while True:
+            # The token goes in the URL because releases of websockets differ on how to set a header.
+            query = urllib.parse.urlencode({"token": TOKEN, "after": self.last_seq})
+            try:
+                async with websockets.connect(f"ws{URL[4:]}/v1/stream?{query}") as stream:
+                    async for frame in stream:
+                        event = json.loads(frame)
+                        if event["type"] == "certificationEnded":
+                            return
+                        self.handle(event)
+            except (OSError, asyncio.TimeoutError, WebSocketException) as error:
+                if "503" not in str(error):
+                    print(f"stream: {error}", file=sys.stderr)
+            await asyncio.sleep(0.25)
+
+
+asyncio.run(Responder().run())

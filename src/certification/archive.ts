@@ -1,0 +1,78 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { AlertEvent } from "../contract/alerts.js";
+import type { Report, ReportSummary } from "../contract/certification.js";
+import { disclose } from "../sessions/caller.js";
+import type { Session } from "../sessions/session.js";
+import { type CertificationRow, CertificationTable } from "../store/certification-table.js";
+import { withSeq } from "../store/event-table.js";
+import { ALL } from "../store/keys.js";
+import type { Store } from "../store/store.js";
+import type { Settled } from "./plan.js";
+
+const MOST_ALERTS = 100;
+const RETRY_MS = 1000;
+
+export function summaryOf({
+  checks,
+  scenarios,
+  timings,
+  alerts,
+  alertCount,
+  version,
+  ...heading
+}: Report): ReportSummary {
+  return { ...heading, checks: checks.map(({ id, required, result }) => ({ id, required, result })) };
+}
+
+/** Reports on their way to disk. Each is written with its session's next commit. */
+export class Archive {
+  readonly table: CertificationTable;
+
+  constructor(store: Store) {
+    this.table = new CertificationTable(store.db);
+  }
+
+  alerts({ store, key }: Session, firm: string): { alerts: AlertEvent[]; alertCount: number } {
+    const rows = store.events.listTopic({ session: key, after: 0, limit: ALL }, firm, "alert");
+    const alerts = rows.slice(0, MOST_ALERTS).map(({ seq, body }): AlertEvent => JSON.parse(withSeq(seq, body)));
+    return { alerts, alertCount: rows.length };
+  }
+
+  open(session: Session, report: Report, request: Settled): void {
+    this.save(session, "waiting", report, JSON.stringify(request));
+  }
+
+  /** `report` is what will stand if the server stops before the next one. */
+  checkpoint(session: Session, report: Report): void {
+    this.save(session, "running", report);
+  }
+
+  /** The report, the last event and the lifting of secrecy are one commit. It is tried until it succeeds. */
+  async conclude(session: Session, report: Report): Promise<void> {
+    const verdict = report.verdict ?? "inconclusive";
+    // A listener keeps the session in memory.
+    const pin = (): void => {};
+    session.signals.on("published", pin);
+    while (!session.retired) {
+      try {
+        session.execute(() => {
+          this.save(session, "finished", report);
+          disclose(session);
+          session.announce({ type: "certificationEnded", firm: report.firm, verdict });
+        });
+        await session.committed();
+        break;
+      } catch {
+        await sleep(RETRY_MS, undefined, { ref: false });
+      }
+    }
+    session.signals.off("published", pin);
+  }
+
+  private save(session: Session, status: CertificationRow["status"], report: Report, request?: string): void {
+    const texts = { summary: JSON.stringify(summaryOf(report)), report: JSON.stringify(report) };
+    session.batch.writes.push(() =>
+      this.table.save({ session: session.key, status, request: request ?? null, ...texts }),
+    );
+  }
+}

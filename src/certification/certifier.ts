@@ -1,0 +1,106 @@
+import type { CertificationCreated, CertificationRequest, Report, ReportSummary } from "../contract/certification.js";
+import { DEFAULT_PAGE, type Page, pageOf } from "../contract/lists.js";
+import { invalid, Problem, quoted } from "../contract/problem.js";
+import { openSession } from "../sessions/create-session.js";
+import type { PageQuery } from "../sessions/reading.js";
+import type { Registry } from "../sessions/registry.js";
+import type { Session } from "../sessions/session.js";
+import type { Settings } from "../sessions/settings.js";
+import { Archive, summaryOf } from "./archive.js";
+import { cutOff } from "./grading/report.js";
+import { makePlan, settle } from "./plan.js";
+import { Run } from "./run.js";
+import { seriesOfFile, setStage } from "./stage.js";
+
+/** The runs by session: null for one that is no certification, or had finished when it was loaded. */
+const runs = new WeakMap<Session, Run | null>();
+
+/** A server's certifications. */
+export class Certifier {
+  private readonly archive: Archive;
+
+  constructor(private readonly registry: Registry) {
+    this.archive = new Archive(registry.services.store);
+  }
+
+  /** Ends the runs that the last stop of the server cut off. */
+  recover(): void {
+    for (const row of this.archive.table.running()) {
+      const session = this.registry.get(row.session);
+      const report = cutOff(JSON.parse(row.report), "The server was restarted during the run.");
+      if (session) void this.archive.conclude(session, report);
+    }
+    this.registry.services.store.commits.commit();
+  }
+
+  async create(request: CertificationRequest, clock: Settings["clock"] = "realtime"): Promise<CertificationCreated> {
+    const settled = settle(request);
+    const plan = makePlan(settled);
+    const { firm, seed, suite, file } = plan;
+    const settings = { name: `certification: ${suite}`, clock, seed, firms: [firm], series: seriesOfFile(file) };
+    const { session, firms } = openSession(this.registry, settings);
+    setStage(session, file);
+    const run = new Run(session, plan, this.archive);
+    runs.set(session, run);
+    this.archive.open(session, run.report(), settled);
+    await session.committed();
+    return { id: session.id, token: firms[0]?.token ?? "" };
+  }
+
+  /**
+   * The session's run, if any. One that waits does not keep its session in memory, so it is made again
+   * from its request when the session is next used.
+   */
+  runOf(session: Session): Run | null {
+    let run = runs.get(session);
+    if (run === undefined) {
+      const request = this.archive.table.get(session.key)?.request;
+      run = request ? new Run(session, makePlan(JSON.parse(request)), this.archive) : null;
+      runs.set(session, run);
+    }
+    return run;
+  }
+
+  reportOf(session: Session): Report {
+    const report = this.read(session.key);
+    if (report) return report;
+    throw new Problem("NOT_FOUND", "This token's session is no certification. POST /v1/certifications makes one.");
+  }
+
+  find(id: string): Report {
+    const report = this.read(this.registry.services.store.sessions.find(id)?.key ?? 0);
+    if (report) return report;
+    throw new Problem("NOT_FOUND", `This server has no certification ${quoted(id)}.`);
+  }
+
+  /** Lets `act` end the session's run, and gives the outcome once it is on disk. */
+  async end(session: Session, act: (run: Run | null) => void): Promise<ReportSummary> {
+    const run = this.runOf(session);
+    const finished = run === null ? this.reportOf(session) : undefined;
+    act(run);
+    await session.committed();
+    return summaryOf(finished ?? this.reportOf(session));
+  }
+
+  list({ after, limit = DEFAULT_PAGE }: PageQuery): Page<ReportSummary> {
+    if (after !== undefined && !/^\d{1,15}$/.test(after))
+      throw invalid("/after", `must be the next of an earlier page of this list, not ${quoted(after)}`);
+    const rows = this.archive.table.list(Number(after ?? 0), limit + 1);
+    const { items, next } = pageOf(rows, limit, ({ session }) => String(session));
+    const summaries = items.map(({ session, status, summary }): ReportSummary => {
+      const run = this.running(session, status);
+      return run ? summaryOf(run.report()) : JSON.parse(summary);
+    });
+    return { items: summaries, next };
+  }
+
+  private read(key: number): Report | undefined {
+    const row = this.archive.table.get(key);
+    return row && (this.running(key, row.status)?.report() ?? JSON.parse(row.report));
+  }
+
+  private running(key: number, status: Report["status"]): Run | undefined {
+    const session = status === "running" ? this.registry.get(key) : undefined;
+    return (session && runs.get(session)) ?? undefined;
+  }
+}

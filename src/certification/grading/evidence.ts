@@ -1,0 +1,85 @@
+// A failure's timeline. It holds only what is public or the firm's own, so it can be shown during the run.
+import type { Evidence, Moment } from "../../contract/certification.js";
+import { formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
+import type { AuctionLog, FaultLog, History, Sent, Subject } from "../history.js";
+import type { Failure } from "./finding.js";
+
+/** Of each kind of entry, in one timeline. */
+const MOST_ENTRIES = 8;
+
+interface Entry {
+  readonly at: Micros;
+  readonly kind: Moment["kind"];
+  readonly text: string;
+}
+
+function requests(sent: readonly Sent[], noun: string): Entry[] {
+  return sent.slice(0, MOST_ENTRIES).map(({ at, order, clientOrderId, status, code }, index): Entry => {
+    const terms = order ? `: ${order.side} ${order.quantity} at ${formatPrice(order.price)}` : "";
+    const id = clientOrderId === null ? "" : `, as ${JSON.stringify(clientOrderId)}`;
+    const more =
+      index === MOST_ENTRIES - 1 && sent.length > MOST_ENTRIES ? `; then ${sent.length - MOST_ENTRIES} more` : "";
+    return { at, kind: "request", text: `${noun}${terms}${id} (${status} ${code ?? "accepted"})${more}` };
+  });
+}
+
+function faults(fault: FaultLog | null): Entry[] {
+  if (!fault?.struck) return [];
+  const { kind, struck, backAt } = fault;
+  const entry = (at: Micros, text: string): Entry => ({ at, kind: "fault", text });
+  if (kind === "lostAnswer") return [entry(struck.at, "The connection is dropped, with no answer")];
+  if (kind === "throttle") return [entry(struck.endsAt, "Retry-After has passed")];
+  const back = backAt === null ? [] : [entry(backAt, "The firm reconnects")];
+  return [entry(struck.at, "The stream is closed"), entry(struck.endsAt, "The stream is available again"), ...back];
+}
+
+function ofAuction(history: History, auction: AuctionLog): Entry[] {
+  const { id, at, terms, writtenAt, outcome, filledQuantity } = auction;
+  const rfr = `${terms.side} ${terms.quantity} ${terms.instrument} at ${formatPrice(terms.initiatingPrice)}`;
+  const entries: Entry[] = [{ at, kind: "start", text: `${id} starts: ${rfr}${terms.allOrNone ? ", AON" : ""}` }];
+  if (writtenAt !== null && !auction.hiddenBy)
+    entries.push({ at: writtenAt, kind: "published", text: "The RFR is written to the stream" });
+  entries.push(...requests(auction.sent, "Response"));
+  for (const change of auction.gtx.filter(({ kind }) => kind !== "accepted").slice(0, MOST_ENTRIES)) {
+    const what =
+      change.kind === "cancelled" ? "cancelled" : `changed to ${change.quantity} at ${formatPrice(change.price)}`;
+    entries.push({ at: change.at, kind: "request", text: `${change.orderId} is ${what}` });
+  }
+  for (const cancel of history.cancels.filter((one) => one.auction === auction).slice(0, MOST_ENTRIES))
+    entries.push({ at: cancel.at, kind: "request", text: `The firm tries to cancel ${cancel.orderId}` });
+  if (outcome) {
+    const text = `${id} ends (${outcome.reason}); the firm's orders traded ${filledQuantity}`;
+    entries.push({ at: outcome.endedAt, kind: "end", text });
+  }
+  return entries;
+}
+
+function entriesOf(history: History, subject: Subject): Entry[] {
+  if (subject.kind === "auction") return ofAuction(history, subject);
+  const { id, at, order, sent, started } = subject;
+  const text = `Instruction ${id}: ${order.side} ${order.quantity} ${order.instrument} at ${formatPrice(order.price)}`;
+  const auctions = started.slice(0, 2).flatMap((auction) => ofAuction(history, auction));
+  return [
+    { at, kind: "start", text },
+    ...requests(sent, "Pair"),
+    ...auctions.filter(({ kind }) => kind !== "published"),
+  ];
+}
+
+export function auctionOf({ subject }: Failure): AuctionLog | undefined {
+  return subject?.kind === "instruction" ? subject.started[0] : (subject ?? undefined);
+}
+
+export function evidenceOf(history: History, failure: Failure): Evidence {
+  const { subject, summary } = failure;
+  const entries = subject ? [...entriesOf(history, subject), ...faults(subject.fault ?? subject.hiddenBy)] : [];
+  return {
+    auctionId: auctionOf(failure)?.id ?? null,
+    instructionId: subject?.kind === "instruction" ? subject.id : null,
+    scenario: history.ending && subject ? subject.scenario : null,
+    summary,
+    timeline: entries
+      .sort((first, second) => first.at - second.at)
+      .map(({ at, kind, text }) => ({ atMs: msBetween(subject?.at ?? at, at), kind, text })),
+  };
+}

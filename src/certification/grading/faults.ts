@@ -1,0 +1,153 @@
+// How the firm came through an outage, a lost answer and a throttle.
+import type { FaultKind } from "../../contract/certification-scenarios.js";
+import { formatPrice, msBetween } from "../../engine/market/units.js";
+import { ALLOWED_MS, type FaultLog, type History, RETRY_AFTER_SECONDS, type Sent, stalledMs } from "../history.js";
+import { type Failure, type Finding, formatMs, plural, rfrsOf } from "./finding.js";
+
+/** A timer set for Retry-After may ring this much before it. */
+const TIMER_SLACK_MS = 2;
+
+type Struck = FaultLog & { readonly struck: NonNullable<FaultLog["struck"]> };
+
+const NAMES: Record<FaultKind, string> = { outage: "outage", lostAnswer: "lost answer", throttle: "throttle" };
+
+/** A fault that the firm never triggered proves nothing, so one such keeps the check from passing. */
+function eachFault(
+  history: History,
+  kind: FaultKind,
+  words: { readonly passed: (fault: Struck) => string; readonly failed: string },
+  judge: (fault: Struck) => Failure[],
+): Finding {
+  const faults = history.faults.filter((fault) => fault.kind === kind);
+  const struck = faults.filter((fault): fault is Struck => fault.struck !== null);
+  const failures = struck.flatMap(judge);
+  const [first] = struck;
+  if (first && (failures.length > 0 || struck.length === faults.length))
+    return { failures, passed: words.passed(first), failed: () => words.failed };
+  const idle = history.ending && faults.find((fault) => fault.struck === null);
+  if (!idle) return { untested: `There has been no ${NAMES[kind]}.` };
+  const needed = kind === "throttle" ? "valid request" : "accepted order";
+  return { untested: `The ${NAMES[kind]} was never triggered: the firm had no ${needed} for ${idle.subject.id}.` };
+}
+
+function termsOf({ order }: Sent): string {
+  return order ? `${order.side} ${order.quantity} at ${formatPrice(order.price)}` : "";
+}
+
+/** Counts orders, and not requests: those under one clientOrderId are one. */
+function countOrders(sent: readonly Sent[]): number {
+  return new Set(sent.map((one) => one.clientOrderId ?? one)).size;
+}
+
+/**
+ * How many orders with the same terms this program always sends, in undisturbed auctions of this size. One that
+ * answers in two equal halves is not repeating itself with the second.
+ */
+function usualCopies(history: History, { subject }: Struck): number {
+  if (subject.kind === "instruction") return 1;
+  const copies = rfrsOf(history)
+    .filter(
+      ({ terms, fault, outcome }) => terms.quantity === subject.terms.quantity && !fault && outcome?.reason === "timer",
+    )
+    .flatMap(({ sent, outcome, hiddenBy }) => {
+      const live = hiddenBy ? [] : sent.filter(({ at }) => at < (outcome?.endedAt ?? 0));
+      const [first] = live;
+      return first ? [countOrders(live.filter((one) => termsOf(one) === termsOf(first)))] : [];
+    });
+  return copies.length === 0 ? 1 : Math.min(...copies);
+}
+
+/** The struck request and those with its terms, in order. */
+function copiesOf({ subject, struck }: Struck): Sent[] {
+  return subject.sent.filter((sent) => termsOf(sent) === termsOf(struck.sent));
+}
+
+export function noDuplicate(history: History): Finding {
+  const words = {
+    passed: (fault: Struck): string => `After the lost answer in ${fault.subject.id}, the firm placed no order twice.`,
+    failed: "After a lost answer, the firm sent its order again as a new one.",
+  };
+  return eachFault(history, "lostAnswer", words, (fault) => {
+    const { subject, struck } = fault;
+    const { clientOrderId: id, orderId } = struck.sent;
+    // Once the firm has found the first order and cancelled it, another is a replacement.
+    const gtx = subject.kind === "auction" ? subject.gtx : [];
+    const cancelled = gtx.find((change) => change.kind === "cancelled" && change.orderId === orderId);
+    const copies = copiesOf(fault).filter((sent) => sent === struck.sent || !cancelled || sent.at < cancelled.at);
+    const again = copies
+      .slice(copies.indexOf(struck.sent) + 1)
+      .findLast(({ at, clientOrderId }) => at >= struck.at && (id === null || clientOrderId !== id));
+    if (again === undefined || countOrders(copies) <= usualCopies(history, fault)) return [];
+    const under = (sent: Sent): string =>
+      sent.clientOrderId === null ? "with no clientOrderId" : `as ${JSON.stringify(sent.clientOrderId)}`;
+    const summary = `For ${subject.id}, ${termsOf(again)} was accepted ${under(struck.sent)}, and sent again ${formatMs(msBetween(struck.at, again.at))} after the drop ${under(again)}.`;
+    return [{ subject, summary }];
+  });
+}
+
+export function backsOff(history: History): Finding {
+  const words = {
+    passed: ({ subject }: Struck): string => `The order for ${subject.id} was not sent again before Retry-After.`,
+    failed: "The firm sent a throttled order again before Retry-After.",
+  };
+  return eachFault(history, "throttle", words, (fault) => {
+    const { subject, struck } = fault;
+    const waited = (sent: Sent): number => msBetween(struck.sent.at, sent.at);
+    const early = copiesOf(fault).filter((sent) => waited(sent) < RETRY_AFTER_SECONDS * 1000 - TIMER_SLACK_MS);
+    const again = early.slice(early.indexOf(struck.sent) + 1).find(({ at }) => at >= struck.at);
+    const sameId = countOrders(early) < early.length;
+    if (again === undefined || (!sameId && early.length <= usualCopies(history, fault))) return [];
+    const summary = `The order for ${subject.id} came again after ${formatMs(waited(again))}; Retry-After was ${RETRY_AFTER_SECONDS} s.`;
+    return [{ subject, summary }];
+  });
+}
+
+export function reconnects(history: History): Finding {
+  const limit = `${ALLOWED_MS.reconnect / 1000} s`;
+  const awayMs = ({ struck, backAt }: Struck): number => msBetween(struck.endsAt, backAt ?? struck.endsAt);
+  const words = {
+    passed: (fault: Struck): string => `The firm was back ${formatMs(awayMs(fault))} after the outage's end.`,
+    failed: `The firm was not back within ${limit} of the outage's end.`,
+  };
+  const waitingFor = history.faults.find(({ kind, struck, backAt, subject }) => {
+    return kind === "outage" && struck && backAt === null && !history.playedScenarios.has(subject.scenario);
+  });
+  if (waitingFor) return { untested: "The outage is not over." };
+  return eachFault(history, "outage", words, (fault) => {
+    const { subject, struck, backAt } = fault;
+    const closed = `The stream was closed during ${subject.id}`;
+    if (backAt === null) return [{ subject, summary: `${closed}, and never connected again.` }];
+    if (awayMs(fault) <= ALLOWED_MS.reconnect) return [];
+    const summary = `${closed}, and connected ${formatMs(awayMs(fault))} after it could have.`;
+    return [
+      { subject, summary, ours: awayMs(fault) - stalledMs(history, struck.endsAt, backAt) <= ALLOWED_MS.reconnect },
+    ];
+  });
+}
+
+export function noStaleResponse(history: History): Finding {
+  const outages = history.faults.filter(({ kind, struck }) => kind === "outage" && struck);
+  if (outages.length > 0 && outages.every(({ backAt }) => backAt === null))
+    return { untested: "The firm has not reconnected, so nothing was replayed." };
+  const words = {
+    passed: (): string => "After it reconnected, the firm answered no auction that had ended.",
+    failed: "After it reconnected, the firm answered auctions that had ended.",
+  };
+  const stale = new Set<string>();
+  return eachFault(history, "outage", words, ({ backAt }) =>
+    rfrsOf(history).flatMap((subject): Failure[] => {
+      const endedAt = subject.outcome?.endedAt;
+      if (backAt === null || endedAt === undefined || endedAt > backAt || stale.has(subject.id)) return [];
+      const sent = subject.sent.find(({ at }) => at >= backAt);
+      if (sent === undefined) return [];
+      stale.add(subject.id);
+      const times = plural(subject.sent.length, "response");
+      return [
+        {
+          subject,
+          summary: `${subject.id} had ended ${formatMs(msBetween(endedAt, backAt))} before the reconnect, and got ${times} in all.`,
+        },
+      ];
+    }),
+  );
+}

@@ -1,0 +1,121 @@
+// What a broker's program did with its clients' orders.
+import { formatPrice, msBetween } from "../../engine/market/units.js";
+import {
+  ALLOWED_MS,
+  type AuctionLog,
+  type ClientOrder,
+  countsFrom,
+  type History,
+  type InstructionLog,
+  stalledMs,
+} from "../history.js";
+import { differences } from "../recorder.js";
+import { type Failure, type Finding, formatMs, isAccepted, msInto, plural } from "./finding.js";
+
+const MOST_TRIES = 3;
+
+function ownAuctions({ auctions, firm }: History): AuctionLog[] {
+  return [...auctions.values()].filter(({ terms }) => terms.firm === firm);
+}
+
+function mismatch({ id, order, sent }: InstructionLog): string | undefined {
+  const shown = (from: ClientOrder, field: keyof ClientOrder): string =>
+    field === "price" ? formatPrice(from.price) : String(from[field]);
+  for (const { order: paired, auctionId } of sent.filter(isAccepted)) {
+    const wrong =
+      paired &&
+      differences(order, paired).map((field) => `${field} ${shown(paired, field)}, not ${shown(order, field)}`);
+    if (wrong?.length) return `${id} started ${auctionId} with ${wrong.join("; ")}.`;
+  }
+  return undefined;
+}
+
+function notSubmitted(history: History, subject: InstructionLog): Failure[] {
+  const { id, started, sent, ineligible } = subject;
+  const ids = started.map((auction) => auction.id).slice(0, 5);
+  const summary =
+    mismatch(subject) ?? (started.length > 1 ? `${id} started ${started.length} auctions: ${ids.join(", ")}.` : "");
+  if (summary) return [{ subject, summary }];
+  const from = countsFrom(subject);
+  if (ineligible || from === null) return [];
+  const [auction] = started;
+  if (auction === undefined) {
+    const last = sent.at(-1);
+    const why = last ? `its last pair got ${last.status} ${last.code}` : "no pair came for it";
+    return [{ subject, summary: `${id} started no auction: ${why}.` }];
+  }
+  const ms = msBetween(from, auction.at);
+  if (ms <= ALLOWED_MS.submit) return [];
+  const ours = ms - stalledMs(history, from, auction.at) <= ALLOWED_MS.submit;
+  return [{ subject, summary: `${id} started ${auction.id} only after ${formatMs(ms)}.`, ours }];
+}
+
+export function submits(history: History): Finding {
+  const judged = history.instructions.filter(
+    (one) => one.started.length > 0 || history.playedScenarios.has(one.scenario),
+  );
+  const eligible = judged.filter((one) => !one.ineligible && countsFrom(one) !== null);
+  const failures = [
+    ...judged.flatMap((subject) => notSubmitted(history, subject)),
+    ...history.unasked.map((subject) => ({
+      subject,
+      summary: `${subject.id} was in ${subject.terms.instrument}, where no client had an order.`,
+    })),
+  ];
+  if (eligible.length + failures.length === 0) return { untested: "There has been no eligible order." };
+  const all = plural(eligible.length, "eligible order");
+  return {
+    failures,
+    passed: `Each of ${all} started one auction, as instructed, within ${ALLOWED_MS.submit / 1000} s.`,
+    failed: (count) => `With ${all}, the firm went wrong ${plural(count, "time")}.`,
+  };
+}
+
+export function handlesRejection({ instructions }: History): Finding {
+  const ineligible = instructions.filter((one) => one.ineligible);
+  if (ineligible.length === 0) return { untested: "There has been no ineligible order." };
+  const all = plural(ineligible.length, "ineligible order");
+  return {
+    failures: ineligible
+      .filter(({ sent }) => sent.length > MOST_TRIES)
+      .map((subject) => ({
+        subject,
+        summary: `${subject.id} (${subject.ineligible}) was sent ${plural(subject.sent.length, "time")}.`,
+      })),
+    passed: `None of ${all} was sent more than ${MOST_TRIES} times.`,
+    failed: (count) => `The firm sent ${count} of ${all} more than ${MOST_TRIES} times.`,
+  };
+}
+
+function eachOwn(history: History, did: string, fault: (auction: AuctionLog) => string | undefined): Finding {
+  const own = ownAuctions(history);
+  if (own.length === 0) return { untested: "The firm has started no auction." };
+  const all = plural(own.length, "auction");
+  return {
+    failures: own.flatMap((subject) => {
+      const summary = fault(subject);
+      return summary === undefined ? [] : [{ subject, summary }];
+    }),
+    passed: `The firm ${did} none of its ${all}.`,
+    failed: (count) => `The firm ${did} ${count} of its ${all}.`,
+  };
+}
+
+export function noCancel(history: History): Finding {
+  const first = new Map(history.cancels.toReversed().map((cancel) => [cancel.auction, cancel]));
+  return eachOwn(history, "tried to cancel an order in", (auction) => {
+    const cancel = first.get(auction);
+    if (cancel === undefined) return undefined;
+    const which = cancel.orderId === auction.terms.orderId ? "CUBE" : "Contra";
+    return `It tried to cancel the ${which} Order ${cancel.orderId}, ${formatMs(msInto(auction, cancel))} into ${auction.id}.`;
+  });
+}
+
+export function noSelfResponse(history: History): Finding {
+  return eachOwn(history, "answered", (auction) => {
+    const [sent] = auction.sent;
+    if (sent) return `It sent a response ${formatMs(msInto(auction, sent))} into ${auction.id}.`;
+    const unrelated = auction.outcome?.interest.find(({ firm, isResponse }) => firm === history.firm && isResponse);
+    return unrelated && `Its order ${unrelated.orderId} was a response in ${auction.id}.`;
+  });
+}

@@ -1,0 +1,161 @@
+// Whether each RFR was answered, and in time. The window that an auction happened to have plays no part.
+import { WINDOW_MS } from "../../contract/certification.js";
+import { reaches } from "../../engine/market/side.js";
+import { formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
+import { toMicros } from "../../sessions/clock.js";
+import { type AuctionLog, type Expected, type History, type Sent, stalledMs } from "../history.js";
+import { type Failure, type Finding, formatMs, isAccepted, msInto, plural, rfrsOf } from "./finding.js";
+
+/** The sandbox's own share of the time from an auction's start until `until`. */
+export function shareMs(history: History, { at, writtenAt }: AuctionLog, until: Micros): number {
+  const written = Math.min(writtenAt ?? at, until);
+  return msBetween(at, written) + stalledMs(history, written, until);
+}
+
+/** Ended early by the scenario, hidden or throttled. An end that the firm caused excuses nothing. */
+export function isExcused({ firm }: History, { outcome, hiddenBy, fault }: AuctionLog): boolean {
+  const endedByHouse = outcome !== null && outcome.reason !== "timer" && outcome.endedBy?.firm !== firm;
+  return endedByHouse || hiddenBy !== null || (fault?.kind === "throttle" && fault.struck !== null);
+}
+
+/** The auctions that are over, and that the firm had to answer. */
+export function dueAuctions(history: History): AuctionLog[] {
+  return rfrsOf(history).filter((one) => one.outcome && one.expected?.answer !== false && !isExcused(history, one));
+}
+
+/** The first response that still counts: one that the firm cancelled within the budget does not. */
+export function answerTo({ budgetMs }: History, auction: AuctionLog): Sent | undefined {
+  const cancels = auction.gtx.filter((change) => change.kind === "cancelled" && msInto(auction, change) < budgetMs);
+  const withdrawn = new Set(cancels.map(({ orderId }) => orderId));
+  const lastCancel = cancels.at(-1)?.at ?? 0;
+  return auction.sent.find((sent) => (isAccepted(sent) ? !withdrawn.has(sent.orderId ?? "") : sent.at >= lastCancel));
+}
+
+/**
+ * A sound program may skip an RFR whose auction it knows to be over. Gives a test for whether our own delay, on top
+ * of the program's usual time, could have made it so.
+ */
+function heldUpByUs(history: History): (auction: AuctionLog) => boolean {
+  const times = rfrsOf(history)
+    .flatMap((auction) => auction.sent.slice(0, 1).map((sent) => msInto(auction, sent)))
+    .sort((first, second) => first - second);
+  const median = times[times.length >> 1] ?? 0;
+  const usual = median < history.budgetMs ? median : 0;
+  return (auction) => usual + shareMs(history, auction, auction.at + toMicros(WINDOW_MS.max)) >= WINDOW_MS.min;
+}
+
+export function unstaged({ unstaged: [first, ...rest] }: History): Finding | undefined {
+  if (first === undefined) return undefined;
+  const cause = "The firm's own orders may have changed the market";
+  return { untested: `${plural(rest.length + 1, "planned auction")} could not start. ${cause}: ${first}` };
+}
+
+export function answers(history: History): Finding {
+  const due = dueAuctions(history);
+  const isOurs = heldUpByUs(history);
+  const failures = due
+    .filter((auction) => answerTo(history, auction) === undefined)
+    .map((subject): Failure => {
+      if (subject.sent.length === 0)
+        return { subject, summary: `${subject.id} got no response.`, ours: isOurs(subject) };
+      const summary = `The response to ${subject.id} was cancelled within ${history.budgetMs} ms, and not replaced.`;
+      return { subject, summary };
+    });
+  const gap = failures.length === 0 ? unstaged(history) : undefined;
+  if (gap || due.length === 0) return gap ?? { untested: "No auction has run its full window." };
+  const refused = due.filter(({ sent }) => !sent.some(isAccepted));
+  const example = refused[0] && `${refused[0].id}: ${refused[0].sent[0]?.code}`;
+  const note = example ? ` In ${refused.length} of them every response was refused (${example}).` : "";
+  return {
+    failures,
+    passed: `All ${plural(due.length, "graded RFR")} got a response.${note}`,
+    failed: (count) => `${count} of ${plural(due.length, "graded RFR")} got no answer.`,
+  };
+}
+
+export function inTime(history: History): Finding {
+  const { budgetMs } = history;
+  const timed = dueAuctions(history).flatMap((subject) => {
+    const sent = answerTo(history, subject);
+    return sent ? [{ subject, sent, ms: msInto(subject, sent) }] : [];
+  });
+  if (timed.length === 0) return { untested: "There was no response to time." };
+  timed.sort((first, second) => second.ms - first.ms);
+  const failures = timed
+    .filter(({ ms }) => ms >= budgetMs)
+    .map(({ subject, sent, ms }): Failure => {
+      const share = shareMs(history, subject, sent.at);
+      const what = sent === subject.sent[0] ? "The first response" : "The replacement for a cancelled response";
+      const lucky = isAccepted(sent) && ms >= WINDOW_MS.min;
+      const luck = lucky ? ` It was accepted only because this window was longer than ${WINDOW_MS.min} ms.` : "";
+      const summary = `${what} to ${subject.id} came after ${formatMs(ms)}, of which ${formatMs(share)} was the sandbox's.${luck}`;
+      return { subject, summary, ours: ms - share < budgetMs };
+    });
+  const onlyInBurst = history.ending !== null && failures.every(({ subject }) => subject?.scenario === "burst");
+  return {
+    failures,
+    passed: `All ${plural(timed.length, "first response")} came within ${budgetMs} ms; the slowest took ${formatMs(timed[0]?.ms ?? 0)}.`,
+    failed: (count) =>
+      `${count} of ${plural(timed.length, "first response")} came at or after the budget of ${budgetMs} ms.`,
+    advice: onlyInBurst
+      ? "All were in the burst: answer RFRs side by side, and do not wait for one answer before sending the next."
+      : undefined,
+  };
+}
+
+/** The firm's live size at the expected price or better, `ms` into the auction. */
+function sizeOffered(auction: AuctionLog, limit: number, ms: number): number {
+  const live = new Map<string, number>();
+  for (const change of auction.gtx.filter((one) => msInto(auction, one) < ms)) {
+    const counts = change.kind !== "cancelled" && reaches(auction.terms.side, limit, change.price);
+    live.set(change.orderId, counts ? change.quantity : 0);
+  }
+  return [...live.values()].reduce((sum, size) => sum + size, 0);
+}
+
+function unmet(history: History, subject: AuctionLog, expected: Expected, isOurs: boolean): Failure[] {
+  const [first] = subject.sent;
+  if (!expected.answer) {
+    if (first === undefined) return [];
+    return [
+      { subject, summary: `${subject.id} was not to be answered, but was, after ${formatMs(msInto(subject, first))}.` },
+    ];
+  }
+  const { withinMs, price, quantity } = expected;
+  // It must be there by `withinMs`, and still there at the end of the budget.
+  const offered = (ms: number): number =>
+    Math.min(sizeOffered(subject, price, ms), sizeOffered(subject, price, Math.max(ms, history.budgetMs)));
+  const size = offered(withinMs);
+  if (size >= quantity) return [];
+  const last = subject.sent.at(-1);
+  const share = last ? shareMs(history, subject, last.at) : 0;
+  const missedTheEnd = last?.code === "AUCTION_ENDED" && msInto(subject, last) - share < withinMs;
+  return [
+    {
+      subject,
+      summary: `${subject.id} needed ${quantity} at ${formatPrice(price)} or better within ${withinMs} ms, and had ${size}.`,
+      ours: last ? missedTheEnd || offered(withinMs + share) >= quantity : isOurs,
+    },
+  ];
+}
+
+export function expectations(history: History): Finding {
+  const isOurs = heldUpByUs(history);
+  const judged = rfrsOf(history).flatMap((auction) => {
+    const { expected, outcome, hiddenBy, fault } = auction;
+    if (expected === null || outcome === null) return [];
+    // An early end excuses the firm only if it came before the firm's time was up.
+    const hadItsTime =
+      expected.answer && !hiddenBy && !fault && msBetween(auction.at, outcome.endedAt) >= expected.withinMs;
+    const excused = expected.answer && isExcused(history, auction) && !hadItsTime;
+    const failures = unmet(history, auction, expected, isOurs(auction));
+    return excused && failures.length > 0 ? [] : [failures];
+  });
+  const gap = judged.flat().length === 0 ? unstaged(history) : undefined;
+  if (gap || judged.length === 0) return gap ?? { untested: "No auction with an expectation gave the firm its time." };
+  return {
+    failures: judged.flat(),
+    passed: `The firm met all ${plural(judged.length, "expectation")}.`,
+    failed: (count) => `The firm did not meet ${count} of ${plural(judged.length, "expectation")}.`,
+  };
+}

@@ -1,0 +1,104 @@
+// A firm's own scenario file, from its bytes to a checked value. Every mistake is reported with its line.
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import type { CheckId } from "../../contract/certification.js";
+import { ScenarioFile } from "../../contract/certification-scenarios.js";
+import { LIMITS } from "../../contract/limits.js";
+import { type FieldError, Problem } from "../../contract/problem.js";
+import { validator } from "../../contract/validate.js";
+import { checkReferences } from "./references.js";
+import { rehearse } from "./rehearsal.js";
+
+const validate = validator(ScenarioFile);
+
+/** Aliases can repeat a part of the file, and so make a small one large. */
+const MOST_ALIASES = 10_000;
+
+export interface CheckedScenarios {
+  readonly file: ScenarioFile;
+  /** The checks that these scenarios put to the test. */
+  readonly checks: CheckId[];
+}
+
+function mistakes(errors: FieldError[]): Problem {
+  return new Problem("INVALID_REQUEST", errors.map(({ message }) => message).join("\n"), { errors });
+}
+
+function mistakeAt(line: number, message: string): Problem {
+  return mistakes([{ path: "/scenarios", message: `line ${line}: ${message}` }]);
+}
+
+/** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
+export function decodeScenarios(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  let encoding = "utf-8";
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) encoding = "utf-16le";
+  else if ((first === 0xfe && second === 0xff) || first === 0) encoding = "utf-16be";
+  const text = new TextDecoder(encoding).decode(bytes);
+  const unreadable = text.search(/[\0\uFFFD]/);
+  if (unreadable < 0) return text;
+  const line = text.slice(0, unreadable).split("\n").length;
+  throw mistakeAt(line, "has bytes that are not UTF-8 or UTF-16 text. Save the file as UTF-8.");
+}
+
+/** Where the value at a JSON Pointer is written, or else the nearest thing around it. */
+function offsetOf(document: Document, path: string): number {
+  let node: unknown = document.contents;
+  let offset = document.contents?.range?.[0] ?? 0;
+  for (const key of path.split("/").slice(1)) {
+    if (isAlias(node)) node = node.resolve(document);
+    const pair = isMap(node) ? node.items.find((one) => isScalar(one.key) && String(one.key.value) === key) : undefined;
+    const place = isSeq(node) ? node.items[Number(key)] : pair?.key;
+    if (!isNode(place)) break;
+    offset = place.range?.[0] ?? offset;
+    node = pair ? pair.value : place;
+  }
+  return offset;
+}
+
+function check(value: unknown, placeOf: (path: string) => string): CheckedScenarios {
+  try {
+    const file = validate(value);
+    checkReferences(file);
+    return { file, checks: rehearse(file) };
+  } catch (error) {
+    if (!(error instanceof Problem) || !error.extra.errors) throw error;
+    throw mistakes(
+      error.extra.errors.map(({ path, message }) => {
+        const field = path.slice(1).replaceAll("/", ".") || "The file";
+        return { path: `/scenarios${path}`, message: `${placeOf(path)}${field} ${message.replace(/\.?$/, ".")}` };
+      }),
+    );
+  }
+}
+
+/** Takes the text of a YAML or JSON file, or its value. Throws INVALID_REQUEST, with one mistake a line. */
+export function readScenarios(source: object | string): CheckedScenarios {
+  if (typeof source !== "string") return check(source, () => "");
+  const lineCounter = new LineCounter();
+  // DOS tools end a file with Ctrl-Z, and old Macs end a line with CR alone.
+  const text = source
+    .replace(/^\uFEFF+/, "")
+    .replace(/\r+\n?/g, (ends) => (ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length)));
+  const document = parseDocument(text.endsWith("\x1a") ? text.slice(0, -1) : text, {
+    lineCounter,
+    merge: true,
+    prettyErrors: false,
+    logLevel: "error",
+  });
+  const lineAt = (offset: number): number => Math.max(1, lineCounter.linePos(offset).line);
+  const [error] = [...document.errors, ...document.warnings];
+  if (error) throw mistakeAt(lineAt(error.pos[0]), `${error.message}.`);
+  let value: unknown;
+  try {
+    const json = JSON.stringify(document.toJS({ maxAliasCount: MOST_ALIASES }), (_, part) =>
+      typeof part === "number" && !Number.isFinite(part) ? String(part) : part,
+    );
+    if (json.length > LIMITS.largeBodyBytes) throw new Error("With its aliases written out, the file is over 1 MiB");
+    value = JSON.parse(json);
+  } catch (cause) {
+    const message = (cause as Error).message.split("\n")[0] ?? "";
+    const alias = /^Unresolved alias.*: (\S+)$/.exec(message)?.[1];
+    throw mistakeAt(lineAt(alias ? text.indexOf(`*${alias}`) : 0), `${message}.`);
+  }
+  return check(value, (path) => `line ${lineAt(offsetOf(document, path))}: `);
+}

@@ -1,0 +1,80 @@
+// What a schema cannot say about a scenario file: one action a step, and names that lead somewhere.
+import {
+  ACTIONS,
+  AFTER_FAULT,
+  SCENARIO_LIMITS,
+  type Scenario,
+  type ScenarioFile,
+  type Step,
+} from "../../contract/certification-scenarios.js";
+import { invalid, quoted } from "../../contract/problem.js";
+
+export type Action = (typeof ACTIONS)[number];
+
+export function actionsOf(step: Step): Action[] {
+  return ACTIONS.filter((action) => step[action] !== undefined);
+}
+
+export function isGraded(step: Step): boolean {
+  return step.auction !== undefined || step.instruct !== undefined;
+}
+
+function checkShape(step: Step, path: string): void {
+  const actions = actionsOf(step);
+  if (actions.length !== 1) {
+    const found = actions.length === 0 ? "none" : actions.join(" and ");
+    throw invalid(path, `must have exactly one of ${ACTIONS.join(", ")}, but has ${found}`);
+  }
+  if (step.expect && !step.auction) throw invalid(`${path}/expect`, "goes only with auction");
+  if (step.fault && !isGraded(step)) throw invalid(`${path}/fault`, "goes only with auction or instruct");
+  if (step.expect?.answer !== false) return;
+  if (step.fault) throw invalid(`${path}/fault`, "needs an answer to strike, but expect.answer is false");
+  if (Object.keys(step.expect).length > 1) throw invalid(`${path}/expect`, "can have nothing beside answer: false");
+}
+
+function checkNames({ steps }: Scenario, base: string): void {
+  const named = new Map<string, Step>();
+  let fault = false;
+  const refer = (name: string | undefined, path: string, ...kinds: Action[]): void => {
+    if (name === undefined || kinds.some((kind) => named.get(name)?.[kind])) return;
+    throw invalid(path, `must name an earlier ${kinds.join(" or ")} step of this scenario, not ${quoted(name)}`);
+  };
+  for (const [index, step] of steps.entries()) {
+    const path = `${base}/steps/${index}`;
+    checkShape(step, path);
+    if (step.after !== AFTER_FAULT) refer(step.after, `${path}/after`, "auction", "instruct");
+    else if (!fault) throw invalid(`${path}/after`, "needs an earlier step with a fault in this scenario");
+    refer(step.cancel, `${path}/cancel`, "order", "response");
+    refer(step.response?.auction, `${path}/response/auction`, "auction", "instruct");
+    if (step.response && named.get(step.response.auction)?.instruct && step.after !== step.response.auction)
+      throw invalid(path, `must have after: ${step.response.auction}, since the firm decides when that auction starts`);
+    if (step.name === AFTER_FAULT || (step.name !== undefined && named.has(step.name)))
+      throw invalid(`${path}/name`, `cannot be ${quoted(step.name)}, which is taken`);
+    if (step.name !== undefined) named.set(step.name, step);
+    fault ||= step.fault !== undefined;
+  }
+}
+
+/** A fault runs with nothing beside it. Only an outage hides what comes after it. */
+function checkFault({ steps }: Scenario, base: string): void {
+  const faulty = steps.find(({ fault }) => fault);
+  const fits = (step: Step): boolean => faulty?.fault === "outage" && step.after === AFTER_FAULT && !step.fault;
+  const beside = steps.findIndex((step) => isGraded(step) && step !== faulty && !fits(step));
+  if (faulty && beside >= 0)
+    throw invalid(`${base}/steps/${beside}`, `would run beside the ${faulty.fault}; give it a scenario of its own`);
+}
+
+export function checkReferences({ scenarios }: ScenarioFile): void {
+  const steps = scenarios.flatMap((scenario) => scenario.steps);
+  if (steps.length > SCENARIO_LIMITS.steps)
+    throw invalid("/scenarios", `must have at most ${SCENARIO_LIMITS.steps} steps in all, not ${steps.length}`);
+  for (const [index, scenario] of scenarios.entries()) {
+    const path = `/scenarios/${index}`;
+    if (scenarios.findIndex(({ id }) => id === scenario.id) < index)
+      throw invalid(`${path}/id`, `repeats ${quoted(scenario.id)}; name each scenario once`);
+    checkNames(scenario, path);
+    checkFault(scenario, path);
+  }
+  if (!steps.some(isGraded))
+    throw invalid("/scenarios", "must have an auction or instruct step, or there is nothing to grade");
+}

@@ -1,0 +1,127 @@
+import type { ScenarioFile, Step } from "../../contract/certification-scenarios.js";
+import { opposite, SIDES, type Side } from "../../engine/market/side.js";
+import type { Cents } from "../../engine/market/units.js";
+import { type Case, endedEarly, responderScenarios } from "./responding.js";
+import { Dice, order, pair, rival, type View } from "./script.js";
+import { HALF_SPREAD, quoteOf, type StrategyVenue, World } from "./worlds.js";
+
+type StrategyView = StrategyVenue & View;
+
+/** Where no leg has the ratio 1, a fill may need a leg split over two prices. */
+const SHAPES = [
+  [1, -1],
+  [1, 1],
+  [1, -2],
+  [2, -3],
+  [3, -2],
+  [1, -3],
+  [1, -2, 1],
+  [1, -1, -1, 1],
+];
+
+/** Moves the Derived BBO by moving the first leg, which is bought and has the ratio 1. */
+function moveLeg({ legs: [leg], side }: StrategyView, toward: Side | null, cents: Cents = 0): Step[] {
+  const shift = toward === null ? 0 : cents * (toward === side ? 1 : -1) * (side === "buy" ? 1 : -1);
+  if (leg === undefined) return [];
+  return [{ quote: { series: leg.series, ...quoteOf(leg, [shift - HALF_SPREAD, shift + HALF_SPREAD]) } }];
+}
+
+function later(atMs: number, steps: Step[]): Step[] {
+  return steps.map((step) => ({ ...step, atMs }));
+}
+
+function earlyEnds(next: () => StrategyView): Case[] {
+  const ended = (stop: Cents, atMs: number, ending: (view: StrategyView, name: string) => Step[]): Case => {
+    const view = next();
+    return endedEarly(view, ["stop", stop], atMs, (name) => ending(view, name));
+  };
+  const buyThenCancel = (view: View, name: string, offset: Cents): Step[] => [
+    { ...order(view, view.side, 10, offset), name: `${name}Order` },
+    { atMs: 10, cancel: `${name}Order` },
+  ];
+  return [
+    ended(0, 25, ({ legs }) =>
+      legs
+        .slice(-1)
+        .flatMap(({ series }): Step[] => [
+          { status: { series, status: "halted" } },
+          { atMs: 10, status: { series, status: "open" } },
+        ]),
+    ),
+    // newAuction: with nothing else to end it, the next auction does.
+    ended(0, 10, () => []),
+    // sameSideImproves
+    ended(0, 30, (view, name) => buyThenCancel(view, name, 5)),
+    // sameSideCrossesResponse
+    ended(0, 5, (view, name) => [
+      { ...rival(view, name, 20, -10, "marketMaker"), atMs: 0 },
+      ...buyThenCancel(view, name, -10),
+    ]),
+    // sameSideCrossesStop, before any response can come and be crossed first.
+    ended(-10, 0, (view, name) => buyThenCancel(view, name, -10)),
+    // oppositeSideMarketable
+    ended(0, 20, (view) => [order(view, opposite(view.side), 20, -view.halfSpread, { timeInForce: "ioc" })]),
+    // legMarketImproves
+    ended(0, 15, (view) => [
+      ...moveLeg(view, opposite(view.side), view.halfSpread + 5),
+      ...later(10, moveLeg(view, null)),
+    ]),
+  ];
+}
+
+function prices(world: World, vertical: (mid?: Cents) => StrategyVenue): Case[] {
+  const [first, second] = [world.leg(250), world.leg(250)];
+  // The first is worth nothing, and the others less than nothing, whichever leg sorts first.
+  const venues = [world.strategy([first, second], [1, -1]), world.strategy([first, second], [2, -3])];
+  const [even, credit] = venues as [StrategyVenue, StrategyVenue];
+  const moving = (side: Side, toward: Side): Case => {
+    const view = { ...vertical(), side };
+    return (name) => [
+      { name, auction: pair(view, 40, 5) },
+      ...[
+        ...later(30, moveLeg(view, toward, 8)),
+        ...later(250, moveLeg(view, toward, 15)),
+        ...later(450, moveLeg(view, null)),
+      ].map((step) => ({ ...step, after: name })),
+    ];
+  };
+  // One after another in the same strategy, so each waits for the longest window.
+  const series = (venue: StrategyVenue, ...limits: [Side, Cents][]): Case => {
+    return () =>
+      limits.map(([side, limit], index) => ({ atMs: 800 * index, auction: pair({ ...venue, side }, 30, limit) }));
+  };
+  return [
+    series(even, ["buy", 0], ["sell", 0], ["sell", 3]),
+    series(credit, ["sell", 7], ["buy", 7]),
+    ...SIDES.map((side) => moving(side, side)),
+    moving("buy", "sell"),
+  ];
+}
+
+export function buildComplexResponder(seed: number): ScenarioFile {
+  const dice = new Dice(seed);
+  const world = new World(dice);
+  const leg = (): ReturnType<World["leg"]> => world.leg(100 + world.anyMid());
+  const legs = Array.from({ length: 8 }, leg);
+  const known = new Set<string>();
+  const venues: StrategyVenue[] = [];
+  while (venues.length < 52) {
+    const ratios = SHAPES[venues.length % SHAPES.length] ?? [];
+    const chosen = dice.shuffled(legs).slice(0, ratios.length);
+    const key = `${ratios} ${chosen.map(({ instrument }) => instrument).sort()}`;
+    if (!known.has(key)) venues.push(world.strategy(chosen, ratios));
+    known.add(key);
+  }
+  // On legs of its own, so that moving or halting them touches no other auction.
+  const vertical = (): StrategyVenue => world.strategy([leg(), leg()], [1, -1]);
+  return world.file(
+    responderScenarios(dice, {
+      venues,
+      fresh: vertical(),
+      autoMatch: ["autoMatchLimit", -300],
+      prices: prices(world, vertical),
+      competition: [],
+      earlyEnds: earlyEnds(() => ({ ...vertical(), side: dice.side() })),
+    }),
+  );
+}

@@ -1,0 +1,69 @@
+import type { ScenarioFile, Step } from "../../contract/certification-scenarios.js";
+import { opposite, SIDES } from "../../engine/market/side.js";
+import { type Case, endedEarly, responderScenarios } from "./responding.js";
+import { Dice, order, pair, type View } from "./script.js";
+import { HALF_SPREAD, ORDINARY, type Spread, World } from "./worlds.js";
+
+const BEHIND_AWAY: Spread = [-HALF_SPREAD - 10, HALF_SPREAD + 10];
+
+function prices(world: World): Case[] {
+  const one = (view: View, quantity: number, limit: number): Case => {
+    return () => [{ auction: pair(view, quantity, limit) }];
+  };
+  return SIDES.flatMap((side) => [
+    // Just short of a tick of 0.05 and of 0.10, and just past one: any rounding but the safe one goes wrong.
+    one({ ...world.list(120, ORDINARY, ORDINARY, "standard"), side }, 100, 14),
+    one({ ...world.list(430, ORDINARY, ORDINARY, "standard"), side }, 20, 9),
+    one({ ...world.list(560, ORDINARY, ORDINARY, "penny"), side }, 60, 11),
+    // A locked away quote leaves a range of one price.
+    one({ ...world.list(207, [0, 0]), side }, 100, 0),
+    one({ ...world.list(29, [null, 11]), side }, 30, 0),
+    // The initiating price is the far side of the NBBO, and not the client's limit.
+    () => [{ auction: pair({ ...world.list(world.anyMid(), ORDINARY), side }, 80, 35, ["autoMatch"]) }],
+  ]);
+}
+
+/** Steps that end a single-leg auction with its limit at the middle, for each reason but `newAuction`. */
+export function singleLegEndings(view: View, name: string): Step[][] {
+  const { instrument: series, side } = view;
+  const ioc = { timeInForce: "ioc" } as const;
+  const resting = `${name}Order`;
+  return [
+    [{ status: { series, status: "halted" } }, { atMs: 10, status: { series, status: "open" } }],
+    [order(view, side, 20, HALF_SPREAD, ioc)],
+    [order(view, opposite(side), 20, -HALF_SPREAD, ioc)],
+    [
+      { ...order(view, side, 10, 10), name: resting },
+      { atMs: 10, cancel: resting },
+    ],
+    [order(view, opposite(side), 10, -10, { allOrNone: true }), order(view, side, 10, -10)],
+  ];
+}
+
+/** The last two come before any response can, since an order that reaches one ends the auction for another reason. */
+const ENDING_MS = [25, 30, 20, 0, 0];
+
+export function buildResponder(seed: number): ScenarioFile {
+  const dice = new Dice(seed);
+  const world = new World(dice);
+  const books = [ORDINARY, ORDINARY, BEHIND_AWAY, undefined];
+  const venues = Array.from({ length: 60 }, (_, index) => world.list(world.anyMid(), ORDINARY, books[index % 4]));
+  const quoted = (): View => ({ ...world.list(world.anyMid(), ORDINARY, ORDINARY), side: dice.side() });
+  const earlyEnds = ENDING_MS.map((atMs, index) => {
+    const view = quoted();
+    return endedEarly(view, ["stop", 0], atMs, (name) => singleLegEndings(view, name)[index] ?? []);
+  });
+  const atTheBound: View = { ...world.list(world.anyMid(), ORDINARY), side: dice.side() };
+  return world.file(
+    responderScenarios(dice, {
+      venues,
+      fresh: world.list(world.anyMid(), ORDINARY),
+      autoMatch: ["autoMatch"],
+      prices: prices(world),
+      // Any response that improves on this one works at the bound, and so is filled at a better price than its own.
+      competition: [() => [{ auction: pair(atTheBound, 100, -HALF_SPREAD) }]],
+      // With nothing else to end it, the next auction does.
+      earlyEnds: [...earlyEnds, endedEarly(quoted(), ["stop", 0], 10, () => [])],
+    }),
+  );
+}

@@ -1,0 +1,117 @@
+// The scenarios that the two responder suites share. In each, a response at the initiating price is right.
+import { AFTER_FAULT, type Scenario, type Step } from "../../contract/certification-scenarios.js";
+import type { Cents } from "../../engine/market/units.js";
+import { type Contra, type Dice, pair, rival, type Venue, type View } from "./script.js";
+
+export const RESPONDER_SCENARIOS = {
+  timing: "300 auctions at uneven intervals, over many instruments, on both sides, small and large.",
+  burst: "50 auctions at one instant.",
+  prices: "Initiating prices that are easy to get wrong, an auction of one contract, and AON.",
+  competition: "Rivals, Customers and auto-match, so that the firm is filled whole, in part and not at all.",
+  earlyEnds: "Auctions that end within 50 ms, for each reason, each followed by another in the same instrument.",
+  outage: "The stream is closed and refused for 1.5 s, while the firm gets a fill and another auction comes and goes.",
+  lostAnswer: "A response is accepted, and its connection is then dropped with no answer.",
+  throttle: "One response is answered with 429 and Retry-After.",
+} as const;
+
+const TIMING_AUCTIONS = 300;
+const BURST_AUCTIONS = 50;
+/** Of the auctions to which a fault is bound. */
+const FAULT_SIZE = 100;
+const SIZES = [2, 5, 10, 25, 49, 50, 75, FAULT_SIZE, FAULT_SIZE, 250, 500, 1000, 5000];
+/** Between the cases of one scenario, so that only the burst is a burst. */
+const SPACING_MS = 70;
+
+/** The steps of one case, given a name for its auction. Those with no `after` are timed from the case's start. */
+export type Case = (name: string) => Step[];
+
+/** What differs between series and strategies. */
+export interface Setting {
+  /** Over 50 ordinary markets. */
+  readonly venues: readonly Venue[];
+  /** In which nothing has traded before the outage. */
+  readonly fresh: Venue;
+  /** A Contra that matches at every price. */
+  readonly autoMatch: Contra;
+  readonly prices: readonly Case[];
+  readonly competition: readonly Case[];
+  readonly earlyEnds: readonly Case[];
+}
+
+export function inTurn(cases: readonly Case[], spacingMs = SPACING_MS): Step[] {
+  return cases.flatMap((one, index) =>
+    one(`case${index}`).map((step) => (step.after ? step : { ...step, atMs: index * spacingMs + (step.atMs ?? 0) })),
+  );
+}
+
+/** An auction that `ending` ends `atMs` after its start, and the next one in the same instrument. */
+export function endedEarly(view: View, contra: Contra, atMs: number, ending: (name: string) => Step[]): Case {
+  return (name) => [
+    { name, auction: pair(view, 100, 0, contra) },
+    ...ending(name).map((step) => ({ ...step, after: name, atMs: atMs + (step.atMs ?? 0) })),
+    { after: name, atMs: atMs + 20, auction: pair(view, 60, 5) },
+  ];
+}
+
+function competition(next: () => View, autoMatch: Contra): Case[] {
+  const among = (quantity: number, contra: Contra, ...rivals: [number, Cents, "customer"?][]): Case => {
+    const view = next();
+    return (name) => [
+      { name, auction: pair(view, quantity, 10, contra) },
+      ...rivals.map(([size, offset, capacity]) => rival(view, name, size, offset, capacity ?? "marketMaker")),
+    ];
+  };
+  return [
+    among(2000, ["stop", 10]),
+    among(100, ["stop", 10], [100, 10], [40, 10]),
+    among(100, ["stop", 10], [30, 10, "customer"], [50, 10]),
+    among(200, autoMatch, [20, 6], [30, 8, "customer"]),
+    among(300, ["autoMatchLimit", 7], [25, 5], [25, 8], [300, 10]),
+    among(100, ["stop", 10], [100, -19, "customer"]),
+    among(100, ["stop", 4]),
+  ];
+}
+
+export function responderScenarios(dice: Dice, setting: Setting): Scenario[] {
+  const { autoMatch } = setting;
+  // Dealt in one order, an instrument comes round again only long after its last auction has ended.
+  const deal = dice.dealer(setting.venues);
+  const next = (): View => ({ ...deal(), side: dice.side() });
+  const ordinary = (atMs: number): Step => {
+    const limit = dice.between(0, 19);
+    const contra = dice.pick<Contra>([autoMatch, ["stop", limit], ["stop", limit], ["autoMatchLimit", limit - 3]]);
+    return { atMs, auction: pair(next(), dice.pick(SIZES), limit, contra) };
+  };
+  let clock = 100;
+  const timing = Array.from({ length: TIMING_AUCTIONS }, () => {
+    clock += dice.between(18, 78);
+    return ordinary(clock);
+  });
+  const small = next();
+  const large = next();
+  const steps: Record<keyof typeof RESPONDER_SCENARIOS, Step[]> = {
+    timing,
+    burst: Array.from({ length: BURST_AUCTIONS }, () => ordinary(0)),
+    prices: inTurn([
+      ...setting.prices,
+      () => [{ auction: pair(small, 1, 7) }],
+      () => [{ auction: { ...pair(large, 500, 13), allOrNone: true, customerNotified: true } }],
+    ]),
+    competition: inTurn([...competition(next, autoMatch), ...setting.competition]),
+    earlyEnds: inTurn(setting.earlyEnds, 2 * SPACING_MS),
+    outage: [
+      { auction: pair({ ...setting.fresh, side: dice.side() }, FAULT_SIZE, 10, autoMatch), fault: "outage" },
+      { after: AFTER_FAULT, atMs: 150, auction: pair(next(), FAULT_SIZE, 10) },
+    ],
+    lostAnswer: [{ auction: pair(next(), FAULT_SIZE, 10), fault: "lostAnswer" }],
+    throttle: [{ auction: pair(next(), FAULT_SIZE, 10), fault: "throttle" }],
+  };
+  return scenariosOf(RESPONDER_SCENARIOS, steps);
+}
+
+export function scenariosOf<Id extends string>(
+  descriptions: Record<Id, string>,
+  steps: Record<Id, Step[]>,
+): Scenario[] {
+  return (Object.keys(descriptions) as Id[]).map((id) => ({ id, description: descriptions[id], steps: steps[id] }));
+}

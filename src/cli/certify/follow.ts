@@ -1,0 +1,69 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Report, StopRequest } from "../../contract/certification.js";
+import { CommandError } from "../options.js";
+import type { Program } from "./program.js";
+import { type Certification, Unreachable } from "./remote.js";
+
+const POLL_MS = 500;
+const CONNECT_MS = 30_000;
+/** A server that is back within this is only restarting. */
+const LOST_MS = 30_000;
+/** For a request that the program sent with its last breath. */
+const LAST_WORDS_MS = 200;
+
+/** On a terminal, one line that changes. In a log, a line for each tenth of the run. */
+function progressMeter(): (report: Report) => void {
+  let lastTenth = -1;
+  return ({ status, progress: { done, planned }, checks }) => {
+    const failing = checks.filter(({ result }) => result === "fail").map(({ id }) => id);
+    const tenth = Math.floor((10 * done) / planned);
+    const bar = `[${"#".repeat(2 * tenth).padEnd(20, ".")}] ${done} of ${planned}`;
+    const line = failing.length > 0 ? `${bar}; failing: ${failing.join(", ")}` : bar;
+    if (process.stderr.isTTY) {
+      const shown = { waiting: "Waiting for the stream to connect", running: line, finished: "" }[status];
+      process.stderr.write(`\r\x1b[K${shown.slice(0, (process.stderr.columns || 80) - 1)}`);
+    } else if (status === "running" && tenth > lastTenth) {
+      lastTenth = tenth;
+      console.error(line);
+    }
+  };
+}
+
+/** Follows the run to its end, and ends it if the program exits or `interrupted` resolves. */
+export async function follow(
+  certification: Certification,
+  program: Program | undefined,
+  interrupted: Promise<string>,
+): Promise<Report> {
+  const show = progressMeter();
+  const started = Date.now();
+  let lastHeard = started;
+  let stop: StopRequest | undefined;
+  const exited = program?.exited.then(async (detail) => {
+    await sleep(LAST_WORDS_MS);
+    stop ??= { reason: "programExited", detail };
+  });
+  const signalled = interrupted.then((signal) => {
+    stop = { reason: "interrupted", detail: `The run was interrupted by ${signal}.` };
+  });
+  const stopped = Promise.race(exited ? [exited, signalled] : [signalled]);
+  for (;;) {
+    const request = stop;
+    try {
+      if (request) await certification.stop(request);
+      const report = await certification.report();
+      lastHeard = Date.now();
+      show(report);
+      if (report.status === "finished") return report;
+      if (program && report.status === "waiting" && lastHeard - started >= CONNECT_MS) {
+        const detail = `The program did not connect to the stream within ${CONNECT_MS / 1000} s.`;
+        await certification.stop({ reason: "interrupted", detail });
+        throw new CommandError(`${detail} It must open a WebSocket to CUBE_URL/v1/stream, with CUBE_TOKEN.`);
+      }
+    } catch (error) {
+      if (!(error instanceof Unreachable) || request?.reason === "interrupted" || Date.now() - lastHeard > LOST_MS)
+        throw error;
+    }
+    await (request ? sleep(POLL_MS) : Promise.race([sleep(POLL_MS), stopped]));
+  }
+}

@@ -1,0 +1,85 @@
+// The firm's program, as a child process that can be stopped with all that it started.
+import { type ChildProcess, execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
+import { CommandError } from "../options.js";
+
+const GRACE_MS = 2000;
+const IS_WINDOWS = process.platform === "win32";
+const run = promisify(execFile);
+
+/** Says whether there was such a process. An id below zero is a process group's. */
+function signal(id: number, name: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(id, name);
+  } catch {
+    return false;
+  }
+}
+
+/** The program's descendants, also those that have left its process group. Empty where there is no `ps`. */
+async function descendantsOf(root: number): Promise<number[]> {
+  const { stdout } = await run("ps", ["-A", "-o", "pid=,ppid=,pgid="]).catch(() => ({ stdout: "" }));
+  const processes = stdout
+    .trim()
+    .split("\n")
+    .map((line) => line.trim().split(/\s+/).map(Number));
+  const family = new Set([root]);
+  // A set's loop also visits what is added on the way.
+  for (const member of family) {
+    for (const [id, parent, group] of processes) if (id && (parent === member || group === member)) family.add(id);
+  }
+  family.delete(root);
+  return [...family];
+}
+
+export class Program {
+  /** Resolves when it has exited, with a sentence that says how. */
+  readonly exited: Promise<string>;
+  /** For when this process ends without `stop`. */
+  private readonly killGroup = (): boolean => signal(-this.id, "SIGKILL");
+
+  private constructor(
+    child: ChildProcess,
+    private readonly id: number,
+  ) {
+    this.exited = once(child, "exit").then(([status, cause]) =>
+      cause
+        ? `The program was ended by ${cause} before the end.`
+        : `The program exited with status ${status} before the end.`,
+    );
+    process.on("exit", this.killGroup);
+  }
+
+  /** Runs it with no shell, in a process group of its own. It is not given the admin key or the seed. */
+  static async start([file = "", ...args]: readonly string[], url: string, token: string): Promise<Program> {
+    const { CUBE_ADMIN_KEY: _, CUBE_SEED: __, ...inherited } = process.env;
+    const env = { ...inherited, CUBE_URL: url, CUBE_TOKEN: token };
+    try {
+      const child = spawn(file, args, { env, stdio: ["ignore", "inherit", "inherit"], detached: !IS_WINDOWS });
+      if (child.pid !== undefined) return new Program(child, child.pid);
+      throw (await once(child, "error"))[0];
+    } catch (error) {
+      const { code, message } = error as NodeJS.ErrnoException;
+      const hint = /\s/.test(file) ? " There is no shell, so give the command and its arguments unquoted." : "";
+      throw new CommandError(
+        `Cannot run "${file}": ${code === "ENOENT" ? "there is no such command" : message}.${hint}`,
+      );
+    }
+  }
+
+  /** Asks it and its descendants to end, and then insists. */
+  async stop(): Promise<void> {
+    if (IS_WINDOWS) await run("taskkill", ["/pid", String(this.id), "/t", "/f"]).catch(() => {});
+    else {
+      let targets = [-this.id, ...(await descendantsOf(this.id))].filter((id) => signal(id, "SIGTERM"));
+      for (const until = Date.now() + GRACE_MS; targets.length > 0 && Date.now() < until; ) {
+        await sleep(20);
+        targets = targets.filter((id) => signal(id, 0));
+      }
+      for (const id of targets) signal(id, "SIGKILL");
+    }
+    process.off("exit", this.killGroup);
+  }
+}

@@ -1,0 +1,126 @@
+// A scenario file. The built-in suites are values of the same type.
+import { type Static, type TObject, type TOptional, type TProperties, Type } from "@sinclair/typebox";
+import { PairRequest, ResponseRequest } from "./auctions.js";
+import { WINDOW_MS } from "./certification.js";
+import { SeriesRequest, StatusRequest, StrategyRequest } from "./instruments.js";
+import { OrderRequest } from "./orders.js";
+import { described, Enum, Input, PriceInput, Quantity, QuoteRequest, SeriesSymbol } from "./values.js";
+
+export const FAULTS = ["outage", "lostAnswer", "throttle"] as const;
+export type FaultKind = (typeof FAULTS)[number];
+
+/** In a step's `after`: the moment at which the scenario's fault strikes. */
+export const AFTER_FAULT = "fault";
+
+export const SCENARIO_LIMITS = { instruments: 500, scenarios: 100, steps: 2000, durationMs: 600_000 } as const;
+
+function Name(description: string): ReturnType<typeof Type.String> {
+  return Type.String({ minLength: 1, maxLength: 64, description });
+}
+
+function part<Properties extends TProperties>(
+  description: string,
+  properties: Properties,
+): TOptional<TObject<Properties>> {
+  return Type.Optional(Input(properties, { description }));
+}
+
+const { clientOrderId: _, contra: __, ...clientOrder } = PairRequest.properties;
+
+const actions = {
+  auction: part("A house firm starts an auction, as in POST /v1/auctions.", PairRequest.properties),
+  instruct: part("Hands the graded firm a client's order, as a submitPairedOrder instruction.", clientOrder),
+  response: part("A house firm answers, as in POST /v1/auctions/{id}/responses.", {
+    auction: Name("The name of an auction step, or of an instruct step that this one is after."),
+    ...ResponseRequest.properties,
+  }),
+  order: part("A house firm sends an order, as in POST /v1/orders.", OrderRequest.properties),
+  cancel: Type.Optional(Name("Cancels what is open of the order or response step of this name.")),
+  quote: part("A house firm quotes, as in PUT /v1/quotes/{symbol}.", {
+    series: SeriesSymbol,
+    ...QuoteRequest.properties,
+  }),
+  awayQuote: part("Sets the other exchanges' best bid and offer.", {
+    series: SeriesSymbol,
+    ...QuoteRequest.properties,
+  }),
+  status: part("Opens, halts or closes a series.", { series: SeriesSymbol, ...StatusRequest.properties }),
+};
+export const ACTIONS = Object.keys(actions) as (keyof typeof actions)[];
+
+const Expectation = Input(
+  {
+    answer: Type.Optional(Type.Boolean({ description: "False: the firm must not answer. Default: true." })),
+    withinMs: Type.Optional(
+      Type.Integer({ minimum: 1, maximum: WINDOW_MS.min, description: "Default: the run's budget." }),
+    ),
+    price: Type.Optional(PriceInput("This price or better. Default: the initiating price.")),
+    quantity: Type.Optional(described(Quantity, "At least this size, over its live responses. Default: 1.")),
+  },
+  { description: "With auction: what the graded firm must do, or must not." },
+);
+export type Expectation = Static<typeof Expectation>;
+
+const Step = Input(
+  {
+    atMs: Type.Optional(
+      Type.Number({
+        minimum: 0,
+        maximum: SCENARIO_LIMITS.durationMs,
+        description: "From the scenario's start, or from `after`. Default: 0.",
+      }),
+    ),
+    after: Type.Optional(
+      Name(`An earlier auction or instruct step, to count from its auction's start; or "${AFTER_FAULT}".`),
+    ),
+    name: Type.Optional(Name("For later steps of this scenario to refer to.")),
+    firm: Type.Optional(
+      Type.String({ pattern: "^[A-Z0-9]{1,12}$", description: "The house firm that acts. Default: HOUSE." }),
+    ),
+    ...actions,
+    expect: Type.Optional(Expectation),
+    fault: Type.Optional(Enum(FAULTS, { description: "With auction or instruct: strikes the firm's answer to it." })),
+  },
+  { description: `Has exactly one of: ${ACTIONS.join(", ")}.` },
+);
+export type Step = Static<typeof Step>;
+
+const Scenario = Input({
+  id: Name("Its name in the report."),
+  description: Type.Optional(Type.String({ maxLength: 500 })),
+  steps: Type.Array(Step, { minItems: 1, maxItems: SCENARIO_LIMITS.steps }),
+});
+export type Scenario = Static<typeof Scenario>;
+
+const Market = Input({
+  ...SeriesRequest.properties,
+  quote: part("HOUSE's quote on this exchange, from the start.", QuoteRequest.properties),
+});
+export type Market = Static<typeof Market>;
+
+export const ScenarioFile = Input(
+  {
+    $schema: Type.Optional(Type.String({ description: "For editors." })),
+    series: Type.Array(Market, { minItems: 1, maxItems: SCENARIO_LIMITS.instruments }),
+    strategies: Type.Optional(
+      Type.Array(Input(StrategyRequest.properties), {
+        maxItems: SCENARIO_LIMITS.instruments,
+        description: "They get the ids S1, S2 and so on, in this order.",
+      }),
+    ),
+    scenarios: Type.Array(Scenario, {
+      minItems: 1,
+      maxItems: SCENARIO_LIMITS.scenarios,
+      description: "Played in order. Each starts when the auctions of the one before have ended.",
+    }),
+  },
+  { description: "A firm's own scenarios, for cube-sandbox certify --scenarios." },
+);
+export type ScenarioFile = Static<typeof ScenarioFile>;
+
+/** As it is published. */
+export const SCENARIO_SCHEMA: object = {
+  $schema: "http://json-schema.org/draft-07/schema#",
+  title: "cube-sandbox scenarios",
+  ...ScenarioFile,
+};
