@@ -9,6 +9,7 @@ import { checkSubscription, subscribe } from "../../sessions/streams.js";
 import type { Sink } from "../../sessions/subscriber.js";
 import { STREAM_PATH } from "../access.js";
 import type { App, Context } from "../context.js";
+import { textFrames } from "../frames.js";
 import { problem } from "../openapi.js";
 
 const StreamQuery = Input({
@@ -20,12 +21,9 @@ function sinkOf(webSocket: WebSocket, socket: Socket): Sink {
   return {
     backlog: () => webSocket.bufferedAmount,
     send(frames, sent) {
-      // Corked, a commit's frames leave in one system call.
-      socket.cork();
-      for (const [index, frame] of frames.entries()) {
-        webSocket.send(frame, sent && index === frames.length - 1 ? (error) => error || sent() : undefined);
-      }
-      socket.uncork();
+      // Without compression `ws` queues nothing of its own, so its pings and our frames cannot interleave.
+      if (webSocket.readyState !== webSocket.OPEN || frames.length === 0) return;
+      socket.write(textFrames(frames), sent && ((error) => error || sent()));
     },
     close: (code, reason) => webSocket.close(code, reason),
   };
