@@ -20,6 +20,7 @@ const RETRY = toMicros(50);
 const PATIENCE = toMicros(1000);
 /** What is due is stamped when it was due, so an auction started any later would take this from the firms' window. */
 const STALL = toMicros(50);
+const REST = toMicros(1000);
 
 interface Schedule {
   /** When the next auction should start at the rate asked, and when it is next tried. */
@@ -97,11 +98,7 @@ class Simulator implements Extension {
     const { now } = session.exchange;
     cast.rivals.runDue();
     if (Math.min(schedule.tryAt, schedule.quoteAt) > now) return;
-    // A manual clock is never ahead of its exchange. A real one is after a stall, a restart or an eviction.
-    const present = session.now();
-    if (present - now > STALL) {
-      for (const due of ["plannedAt", "tryAt", "quoteAt"] as const) schedule[due] = Math.max(schedule[due], present);
-    }
+    if (session.settings.clock === "realtime") this.keepToPresent(schedule);
     if (schedule.quoteAt <= now) this.quote(schedule, cast.chains);
     if (schedule.tryAt <= now) this.tryAuction(schedule, cast.chains);
     session.setNote(NOTE, note);
@@ -118,6 +115,18 @@ class Simulator implements Extension {
       chains: new Chains(session.exchange.listings),
       rivals: new Rivals(session, note.rivals),
     };
+  }
+
+  /**
+   * What fell due in a stall, a restart or an eviction is not made up for. And while no one uses the session the
+   * house rests, since a running auction would keep it in memory, and filling the disk, for ever.
+   */
+  private keepToPresent(schedule: Schedule): void {
+    const { session } = this;
+    const present = session.now();
+    if (!session.unattended && present - session.exchange.now <= STALL) return;
+    const resumeAt = session.unattended ? present + REST : present;
+    for (const due of ["plannedAt", "tryAt", "quoteAt"] as const) schedule[due] = Math.max(schedule[due], resumeAt);
   }
 
   private quote(schedule: Schedule, chains: Chains): void {

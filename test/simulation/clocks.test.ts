@@ -106,3 +106,16 @@ describe("in real time", () => {
     },
   );
 });
+
+test("a busy real-time session that no one uses leaves memory, and carries on when someone does", async () => {
+  const { url, context } = await testServer({ idleMs: 300 });
+  const { operator, firms } = await testSession(url, { ...DEFAULT_MARKET, clock: "realtime" });
+  await operator.put(PATH, { auctionsPerSecond: 20 });
+  const first = await firms.MM1.stream();
+  await first.until(({ type }) => type === "auctionEnded");
+  first.socket.close();
+  await expect.poll(() => context.registry.sessionsInMemory.length, { timeout: 60_000 }).toBe(0);
+  const { auctionsStarted } = (await operator.get(PATH)).body;
+  const rfr = await (await firms.MM1.stream()).until(({ type }) => type === "rfr");
+  expect(Number(rfr.auctionId.slice(1))).toBeGreaterThan(auctionsStarted);
+});
