@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { ApiError } from "./errors.js";
+import { ApiError, type ErrorCode } from "./errors.js";
 import { type ClientOptions, resolveOptions } from "./options.js";
 import type { PageQuery } from "./pages.js";
 import { openStream } from "./stream.js";
@@ -16,6 +16,14 @@ function step(id: string): string {
 function read(path: string, query?: object): Call {
   return { method: "GET", path, query, repeat: "harmless" };
 }
+
+/** Whether the refusal may be only because an earlier try, whose answer was lost, did the work. */
+function refusedOnRepeat(error: unknown, code: ErrorCode): error is ApiError {
+  return error instanceof ApiError && error.code === code && error.mayHaveRun;
+}
+
+/** JUnit and HTML come as text. */
+export type ReportAs<Format extends Api.ReportFormat> = Format extends "json" ? Api.Report : string;
 
 /** The API as one caller. Each method is named after its route's `operationId`. */
 export class CubeClient {
@@ -71,8 +79,7 @@ export class CubeClient {
     try {
       return await this.#send("DELETE", `/v1/orders/${step(orderId)}`, "harmless");
     } catch (error) {
-      if (!(error instanceof ApiError && error.code === "ORDER_NOT_OPEN" && error.mayHaveRun)) throw error;
-      // The try whose answer was lost may be what ended it.
+      if (!refusedOnRepeat(error, "ORDER_NOT_OPEN")) throw error;
       const order = await this.getOrder(orderId);
       if (order.status === "cancelled") return order;
       throw Object.assign(error, { mayHaveRun: false });
@@ -189,6 +196,51 @@ export class CubeClient {
     yield* this.#transport.download({ ...read(`/v1/export/${step(name)}`), slow: true });
   }
 
+  // Certification
+
+  async listSuites(): Promise<Api.Page<Api.Suite>> {
+    return this.#get("/v1/suites");
+  }
+
+  async getScenarioSchema(): Promise<object> {
+    return this.#get("/v1/scenarios.schema.json");
+  }
+
+  async createCertification(request: Api.CertificationRequest = {}): Promise<Api.CertificationCreated> {
+    return this.#send("POST", "/v1/certifications", "doubles", request);
+  }
+
+  async listCertifications(query?: PageQuery): Promise<Api.Page<Api.ReportSummary>> {
+    return this.#get("/v1/certifications", query);
+  }
+
+  async getCertification<Format extends Api.ReportFormat = "json">(
+    id: string,
+    format?: Format,
+  ): Promise<ReportAs<Format>> {
+    return this.#report(`/v1/certifications/${step(id)}`, format);
+  }
+
+  /** Of the certification that the token belongs to. */
+  async getReport<Format extends Api.ReportFormat = "json">(format?: Format): Promise<ReportAs<Format>> {
+    return this.#report("/v1/certification", format);
+  }
+
+  async reportPositions(positions: Api.PositionsReport["positions"]): Promise<Api.ReportSummary> {
+    try {
+      return await this.#send("POST", "/v1/certification/positions", "harmless", { positions });
+    } catch (error) {
+      if (!refusedOnRepeat(error, "NOT_EXPECTED")) throw error;
+      const report = await this.getReport();
+      if (report.status === "finished") return report;
+      throw Object.assign(error, { mayHaveRun: false });
+    }
+  }
+
+  async stopCertification(request: Api.StopRequest): Promise<Api.ReportSummary> {
+    return this.#send("POST", "/v1/certification/stop", "harmless", request);
+  }
+
   // Server
 
   async health(): Promise<{ status: "ok"; version: string }> {
@@ -206,6 +258,10 @@ export class CubeClient {
 
   #send<Result>(method: Call["method"], path: string, repeat: Repeat, body?: object): Promise<Result> {
     return this.#transport.json({ method, path, repeat, body });
+  }
+
+  #report<Result>(path: string, format: Api.ReportFormat = "json"): Promise<Result> {
+    return format === "json" ? this.#get(path) : (this.#transport.text(read(path, { format })) as Promise<Result>);
   }
 
   /** Every try goes under one `clientOrderId`, so the server acts once and gives each the first answer. */

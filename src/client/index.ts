@@ -1,4 +1,4 @@
-export { CubeClient } from "./client.js";
+export { CubeClient, type ReportAs } from "./client.js";
 export { ApiError, ConnectionError, CubeError, type ErrorCode, RequestError, StreamClosedError } from "./errors.js";
 export type { ClientOptions } from "./options.js";
 export { type PageQuery, paginate } from "./pages.js";

@@ -14,6 +14,7 @@ export type {
   Check,
   PositionsReport,
   Report,
+  ReportFormat,
   ReportSummary,
   StopRequest,
   Suite,
