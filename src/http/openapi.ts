@@ -12,7 +12,7 @@ const DESCRIPTION = `A sandbox for NYSE American's CUBE price-improvement auctio
 **To try it here:**
 1. Run \`POST /v1/sessions\` as it stands. Its example has a manual clock, so an auction waits for you.
 2. Press **Authorize**. Paste MM1's token as \`firmToken\` and the operator's as \`operatorToken\`.
-3. Run the routes under **Trading** from the top, then \`POST /v1/control/clock/advance\`, and read \`GET /v1/auctions/A1\`.
+3. Run \`POST /v1/auctions\` and \`POST /v1/auctions/{id}/responses\`. Then run \`POST /v1/control/clock/advance\`, and read \`GET /v1/auctions/{id}\`.
 
 Prices go out as strings with two decimals. Errors are \`application/problem+json\` with a stable \`code\`. A 2xx answer, and any event, is on disk. The stream is described in [/asyncapi.json](/asyncapi.json).`;
 

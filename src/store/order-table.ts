@@ -3,47 +3,68 @@ import type { Order } from "../engine/market/order.js";
 import { anyPrice } from "../engine/market/side.js";
 import { AFTER, COUNT, KEY, type Span } from "./keys.js";
 
-type Row = Omit<Order, "id" | "routable" | "allOrNone" | "workingPrice" | "collar" | "resting"> & {
-  routable: number;
-  allOrNone: number;
-  workingPrice: number | null;
-  collarWidth: number | null;
-  collarStepAt: number | null;
-};
+/** Rows are read as arrays, which better-sqlite3 builds several times faster than objects this wide. */
+type Row = [
+  sequence: number,
+  firm: string,
+  number: number,
+  clientOrderId: string | null,
+  kind: Order["kind"],
+  instrument: string,
+  auctionId: string | null,
+  side: Order["side"],
+  capacity: Order["capacity"],
+  timeInForce: Order["timeInForce"],
+  routable: number,
+  displayQuantity: number | null,
+  allOrNone: number,
+  acceptedAt: number,
+  price: number | null,
+  quantity: number,
+  priority: number,
+  arrivedAt: number,
+  workingPrice: number | null,
+  openQuantity: number,
+  filledQuantity: number,
+  status: Order["status"],
+  collarWidth: number | null,
+  collarStepAt: number | null,
+];
 
-const SELECT = `SELECT ${COUNT} AS sequence, firm, number, client_order_id AS clientOrderId, kind, instrument,
-  auction_id AS auctionId, side, capacity, time_in_force AS timeInForce, routable, display_quantity AS displayQuantity,
-  all_or_none AS allOrNone, accepted_at AS acceptedAt, price, quantity, priority, arrived_at AS arrivedAt,
-  working_price AS workingPrice, open_quantity AS openQuantity, filled_quantity AS filledQuantity, status,
-  collar_width AS collarWidth, collar_step_at AS collarStepAt FROM orders`;
+const SELECT = `SELECT ${COUNT}, firm, number, client_order_id, kind, instrument, auction_id, side, capacity,
+  time_in_force, routable, display_quantity, all_or_none, accepted_at, price, quantity, priority, arrived_at,
+  working_price, open_quantity, filled_quantity, status, collar_width, collar_step_at FROM orders`;
 
 /** Field for field as the ledger builds an order, so that both have one shape for the compiler. */
 function toOrder(row: Row): Order {
+  const [sequence, firm, number, clientOrderId, kind, instrument, auctionId, side, capacity, ...terms] = row;
+  const [timeInForce, routable, displayQuantity, allOrNone, acceptedAt, price, quantity, ...state] = terms;
+  const [priority, arrivedAt, workingPrice, openQuantity, filledQuantity, status, collarWidth, collarStepAt] = state;
   return {
-    id: `${row.firm}-${row.number}`,
-    firm: row.firm,
-    number: row.number,
-    sequence: row.sequence,
-    kind: row.kind,
-    instrument: row.instrument,
-    auctionId: row.auctionId,
-    acceptedAt: row.acceptedAt,
-    clientOrderId: row.clientOrderId,
-    side: row.side,
-    capacity: row.capacity,
-    price: row.price,
-    quantity: row.quantity,
-    timeInForce: row.timeInForce,
-    routable: row.routable === 1,
-    displayQuantity: row.displayQuantity,
-    allOrNone: row.allOrNone === 1,
-    priority: row.priority,
-    arrivedAt: row.arrivedAt,
-    workingPrice: row.workingPrice ?? anyPrice(row.side),
-    openQuantity: row.openQuantity,
-    filledQuantity: row.filledQuantity,
-    status: row.status,
-    collar: row.collarWidth === null ? null : { width: row.collarWidth, nextStepAt: row.collarStepAt ?? 0 },
+    id: `${firm}-${number}`,
+    firm,
+    number,
+    sequence,
+    kind,
+    instrument,
+    auctionId,
+    acceptedAt,
+    clientOrderId,
+    side,
+    capacity,
+    price,
+    quantity,
+    timeInForce,
+    routable: routable === 1,
+    displayQuantity,
+    allOrNone: allOrNone === 1,
+    priority,
+    arrivedAt,
+    workingPrice: workingPrice ?? anyPrice(side),
+    openQuantity,
+    filledQuantity,
+    status,
+    collar: collarWidth === null ? null : { width: collarWidth, nextStepAt: collarStepAt ?? 0 },
     resting: false,
   };
 }
@@ -58,13 +79,15 @@ export class OrderTable {
   private readonly lastNumber: Statement<[number, string], { number: number }>;
 
   constructor(db: Database) {
+    const select = <Values extends unknown[]>(which: string): Statement<Values, Row> =>
+      db.prepare<Values, Row>(`${SELECT} ${which}`).raw() as Statement<Values, Row>;
     this.insertOne = db.prepare(`INSERT INTO orders VALUES (${KEY}${", ?".repeat(23)})`);
     this.updateOne = db.prepare(`UPDATE orders SET price = ?, quantity = ?, priority = ?, arrived_at = ?,
       working_price = ?, open_quantity = ?, filled_quantity = ?, status = ?, collar_step_at = ? WHERE key = ${KEY}`);
-    this.byNumber = db.prepare(`${SELECT} WHERE key >> 32 = ? AND firm = ? AND number = ?`);
-    this.all = db.prepare(`${SELECT} WHERE ${AFTER} ORDER BY key LIMIT @limit`);
-    this.ofFirm = db.prepare(`${SELECT} WHERE key >> 32 = ? AND firm = ? AND number > ? ORDER BY number LIMIT ?`);
-    this.stillOpen = db.prepare(`${SELECT} INDEXED BY open_orders
+    this.byNumber = select(`WHERE key >> 32 = ? AND firm = ? AND number = ?`);
+    this.all = select(`WHERE ${AFTER} ORDER BY key LIMIT @limit`);
+    this.ofFirm = select(`WHERE key >> 32 = ? AND firm = ? AND number > ? ORDER BY number LIMIT ?`);
+    this.stillOpen = select(`INDEXED BY open_orders
       WHERE status = 'open' AND ${AFTER} AND (@firm IS NULL OR firm = @firm) ORDER BY key LIMIT @limit`);
     this.lastNumber = db.prepare(
       "SELECT number FROM orders WHERE key >> 32 = ? AND firm = ? ORDER BY number DESC LIMIT 1",
