@@ -1,4 +1,5 @@
 // Figures as the console shows them. Prices are whole cents here, as in the engine.
+import type { Instrument } from "../contract/instruments.js";
 import type { Leg } from "../contract/values.js";
 
 export const NONE = "–";
@@ -63,10 +64,15 @@ export function legName({ side, ratio, series }: Leg): string {
 }
 
 /** "+50C −2×55C": enough to tell strategies apart in a list. */
-export function shortLegs(legs: readonly Leg[]): string {
+function shortLegs(legs: readonly Leg[]): string {
   const short = ({ side, ratio, series }: Leg): string =>
     `${side === "buy" ? "+" : "−"}${ratio > 1 ? `${ratio}×` : ""}${instrumentName(series).split(" ").at(-1)}`;
   return legs.map(short).join(" ");
+}
+
+export function nameOf(instrument: Instrument): string {
+  if (instrument.kind === "series") return instrumentName(instrument.id);
+  return `${instrument.id} ${instrument.underlying} ${shortLegs(instrument.legs)}`;
 }
 
 const SPELLINGS: Readonly<Record<string, string>> = {

@@ -24,7 +24,8 @@ export function takerOf({ reason }: AllocationStep): string {
 function recipients({ shares }: AllocationStep): string {
   const byFirm = new Map<string, number>();
   for (const { firm, quantity } of shares) if (quantity > 0) byFirm.set(firm, (byFirm.get(firm) ?? 0) + quantity);
-  const named = [...byFirm].slice(0, NAMED_SHARES).map(([firm, quantity]) => `${firm}\u00a0${count(quantity)}`);
+  if (byFirm.size === 1) return [...byFirm.keys()].join();
+  const named = [...byFirm].slice(0, NAMED_SHARES).map(([firm, quantity]) => `${firm}\u00a0×${count(quantity)}`);
   return named.join(", ") + (byFirm.size > NAMED_SHARES ? ` and ${byFirm.size - NAMED_SHARES} more` : "");
 }
 

@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Auction } from "../../contract/auctions.js";
 import { useDesk } from "../data/desk.js";
-import { type Resource, useAction } from "../data/hooks.js";
+import { type Action, type Resource, useAction } from "../data/hooks.js";
 import { goTo } from "../data/place.js";
 import { count, dollars, instrumentName, legName, msBetween, timeOfDay, toCents, toPrice, words } from "../format.js";
 import { Empty, Facts, Outcome, Panel, Tabs } from "../ui/panel.js";
@@ -24,15 +24,15 @@ function improvement({ side, initiatingPrice, executions }: Auction): string | u
 
 function factsOf(auction: Auction): Record<string, ComponentChildren> {
   const { pair, endedBy, guaranteedQuantity } = auction;
+  const saved = improvement(auction);
   const range = auction.ranges?.at(-1);
   return {
-    Started: timeOfDay(auction.startedAt),
     From: pair && `${pair.firm}, ${words(pair.capacity).toLowerCase()}`,
     Contra: pair && `${words(pair.contra.guarantee)} ${pair.contra.price ?? ""}`,
     Range: range && (range.low === range.high ? `${range.low} only` : `${range.low} to ${range.high}`),
     Guarantee: guaranteedQuantity && count(guaranteedQuantity),
     "Ended by": endedBy && (endedBy.orderId ?? endedBy.firm),
-    "Better than initiating by": improvement(auction),
+    Saved: saved && <abbr title="Against the initiating price, at 100 shares a contract">{saved}</abbr>,
     Legs: auction.legs?.map(legName).join(", "),
   };
 }
@@ -46,13 +46,13 @@ function Heading({ auction }: { readonly auction: Auction }): VNode {
         {words(side)} {count(quantity)}
       </span>{" "}
       <span title={instrument}>{instrumentName(instrument)}</span> {allOrNone && <span class="tag">AON</span>}
+      <time class="dim small">{timeOfDay(auction.startedAt)}</time>
     </h2>
   );
 }
 
-function NoAuction(): VNode {
+function NoAuction({ example: { busy, run } }: { readonly example: Action }): VNode {
   const desk = useDesk();
-  const { busy, outcome, run } = useAction();
   return (
     <Empty>
       <h3>No auction yet</h3>
@@ -67,7 +67,6 @@ function NoAuction(): VNode {
           Play an example auction
         </button>
       )}
-      <Outcome of={outcome} />
     </Empty>
   );
 }
@@ -92,6 +91,7 @@ interface AuctionPanelProps {
 
 export function AuctionPanel({ resource: { value: auction, failure }, pinned }: AuctionPanelProps): VNode {
   const { session, feed } = useDesk();
+  const example = useAction();
   const follow = (auction || pinned) && (
     <button
       type="button"
@@ -106,13 +106,15 @@ export function AuctionPanel({ resource: { value: auction, failure }, pinned }: 
   if (!auction) {
     return (
       <Panel title="Auction" class="auction" tools={follow}>
-        {failure ? <Outcome of={failure} /> : !pinned && <NoAuction />}
+        {failure ? <Outcome of={failure} /> : !pinned && <NoAuction example={example} />}
+        <Outcome of={example.outcome} />
       </Panel>
     );
   }
   const runningMs = Math.min(msBetween(auction.startedAt, feed.time), auction.windowMs ?? session.windowMs.max);
   return (
     <Panel title="Auction" class="auction" heading={<Heading auction={auction} />} tools={follow}>
+      <Outcome of={example.outcome} />
       <Facts of={factsOf(auction)} />
       <Picture auction={auction} windowMs={session.windowMs} elapsedMs={auction.durationMs ?? Math.max(0, runningMs)} />
       <Details auction={auction} />

@@ -34,15 +34,14 @@ export async function playExample(desk: Desk): Promise<void> {
     post(atMs, firm, `/v1/auctions/${auctionId}/responses`, { side: "sell", quantity, price, capacity });
   const cancel = ({ firm, orderId }: Order): Promise<Order> => send(desk, firm, "DELETE", `/v1/orders/${orderId}`);
 
-  await respond(48, "MM2", 30, "1.12");
-  const withdrawn = await respond(110, "MM3", 50, "1.08");
+  await respond(48, "MM2", 30, "1.11");
+  const withdrawn = await respond(95, "MM3", 50, "1.08");
   await respond(165, "MM1", 120, "1.16");
   await cancel(withdrawn);
-  // A Customer's bid lifts the bottom of the range, and the next response is priced through it.
+  // A Customer's bid lifts the bottom of the range to a cent above it.
   const bid = { instrument, side: "buy", quantity: 10, price: "1.05", capacity: "customer" };
   const resting = await post(230, "MM3", "/v1/orders", bid);
-  await respond(285, "MM3", 80, "1.18");
-  await respond(320, "MM1", 20, "1.03");
+  await respond(300, "MM3", 80, "1.18");
   await respond(370, "MM3", 15, "1.14", "customer");
   await respond(LAST_RESPONSE_MS, "MM2", 60, "1.16");
   await respond(windowMs + LATE_BY_MS, "MM3", 100, "1.10").catch((error) => {

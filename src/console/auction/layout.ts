@@ -5,8 +5,7 @@ import type { Size } from "../data/hooks.js";
 import { count, toCents } from "../format.js";
 
 export const MAX_MARKS = 1000;
-const MAX_LABELS = 16;
-/** With more marks than this, each is drawn smaller and without its trail. */
+/** With more marks than this, each is drawn smaller and without its trail and label. */
 export const CROWD = 30;
 const CHAR_PX = 6.3;
 const LINE_PX = 13;
@@ -35,6 +34,15 @@ export interface Frame extends Box {
   x(atMs: number): number;
   y(cents: number): number;
 }
+
+export interface PictureProps {
+  readonly auction: Auction;
+  readonly windowMs: SessionView["windowMs"];
+  /** How long it has run: its duration, once it has ended. */
+  readonly elapsedMs: number;
+}
+
+export type PartProps = PictureProps & { readonly frame: Frame };
 
 /** The operator sees every response, and a firm its own. */
 export function responsesOf({ responses, participation }: Auction): Participation[] {
@@ -102,7 +110,7 @@ export interface Mark {
   readonly x: number;
   readonly y: number;
   readonly radius: number;
-  label?: { readonly text: string; readonly box: Box };
+  readonly label?: { readonly text: string; readonly box: Box };
 }
 
 export function textBox(text: string, left: number, middle: number): Box {
@@ -114,42 +122,60 @@ function overlap(one: Box, other: Box): boolean {
 }
 
 function labelOf({ firm, quantity, price, workingPrice, result, explanation }: Participation, frame: Frame): string {
-  if (workingPrice === null) return `${firm} ${result === "late" ? explanation : result}`;
+  if (workingPrice === null) return `${firm}, ${result === "late" ? explanation : result}`;
   const cents = toCents(workingPrice);
   const offScale = cents > frame.highest ? " ↑" : cents < frame.lowest ? " ↓" : "";
   const limit = price === null ? " at market" : offScale || price !== workingPrice ? ` @ ${price}` : "";
-  return `${firm} ${count(quantity)}${limit}${offScale}${result === "withdrawn" ? " withdrawn" : ""}`;
+  return `${firm} ×${count(quantity)}${limit}${offScale}${result === "withdrawn" ? " withdrawn" : ""}`;
 }
 
-/** Labels as many marks as have room, in their order. */
-function label(marks: readonly Mark[], frame: Frame, reserved: readonly Box[]): void {
-  const taken = [
-    ...reserved,
-    ...marks.map(({ x, y, radius }) => ({ left: x - radius, right: x + radius, top: y - radius, bottom: y + radius })),
-  ];
-  for (const mark of marks.slice(0, MAX_LABELS)) {
-    const { x, y, radius, response } = mark;
-    const text = labelOf(response, frame);
-    const width = text.length * CHAR_PX;
-    const [after, before] = [x + radius + 3, x - radius - 3 - width];
-    const inLane = response.workingPrice === null;
-    const heights = inLane ? [y] : [y - 8, y + 8, y - radius - 8, y + radius + 8];
-    const box = heights
-      .flatMap((middle) => [textBox(text, after, middle), textBox(text, before, middle)])
-      .filter(({ left, right }) => left > frame.left && right < (inLane ? frame.outerRight : frame.right))
-      .filter(({ top, bottom }) => inLane || (top >= frame.top && bottom <= frame.bottom))
-      .find((place) => !taken.some((other) => overlap(place, other)));
-    if (!box) continue;
-    mark.label = { text, box };
-    taken.push(box);
+function boxOf({ x, y, radius }: Mark): Box {
+  return { left: x - radius, right: x + radius, top: y - radius, bottom: y + radius };
+}
+
+/** The space that is left for text. */
+export class Room {
+  private readonly taken: Box[];
+
+  constructor(marks: readonly Mark[], lines: readonly Box[]) {
+    this.taken = [...lines, ...marks.map(boxOf)];
+  }
+
+  /** The first of the places that is free. */
+  take(places: readonly Box[]): Box | undefined {
+    const free = places.find((place) => !this.taken.some((other) => overlap(place, other)));
+    if (free) this.taken.push(free);
+    return free;
   }
 }
 
+/** As many marks as have room get a label, in their order. */
+export function labelled(marks: readonly Mark[], frame: Frame, room: Room): Mark[] {
+  // In a crowd nobody could tell whose label it is, but the lane is a place apart.
+  const wanted = marks
+    .filter(({ response }) => marks.length <= CROWD || response.workingPrice === null)
+    .slice(0, CROWD);
+  return marks.map((mark) => {
+    if (!wanted.includes(mark)) return mark;
+    const { x, y, radius, response } = mark;
+    const text = labelOf(response, frame);
+    const [after, before] = [x + radius + 4, x - radius - 4 - text.length * CHAR_PX];
+    const inLane = response.workingPrice === null;
+    const heights = inLane ? [y] : [y - 8, y + 8, y - radius - 8, y + radius + 8];
+    const places = heights
+      .flatMap((middle) => [textBox(text, after, middle), textBox(text, before, middle)])
+      .filter(({ left, right }) => left > frame.left && right < (inLane ? frame.outerRight : frame.right))
+      .filter(({ top, bottom }) => inLane || (top >= frame.top && bottom <= frame.bottom));
+    const box = room.take(places);
+    return box ? { ...mark, label: { text, box } } : mark;
+  });
+}
+
 /** The largest fills come first, and so are the last to lose their label or their place. */
-export function marksOf(auction: Auction, frame: Frame, reserved: readonly Box[]): Mark[] {
+export function marksOf(auction: Auction, frame: Frame): Mark[] {
   const responses = responsesOf(auction);
-  const [least, most] = responses.length > CROWD ? [2, 5] : [3.5, 11];
-  const marks = responses
+  const [least, most] = responses.length > CROWD ? [2, 5] : [4, 12];
+  return responses
     .toSorted((one, other) => other.filledQuantity - one.filledQuantity)
     .slice(0, MAX_MARKS)
     .map((response) => ({
@@ -158,6 +184,4 @@ export function marksOf(auction: Auction, frame: Frame, reserved: readonly Box[]
       y: response.workingPrice === null ? frame.laneY : frame.y(toCents(response.workingPrice)),
       radius: Math.max(least, most * Math.sqrt(response.quantity / auction.quantity)),
     }));
-  label(marks, frame, reserved);
-  return marks;
 }

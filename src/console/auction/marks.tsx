@@ -103,6 +103,10 @@ export function Legend({ note }: { readonly note: string }): VNode {
           {name}
         </li>
       ))}
+      <li>
+        <i class="chip window" />
+        Window
+      </li>
       <li class="note">{note}</li>
     </ul>
   );

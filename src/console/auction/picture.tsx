@@ -2,21 +2,23 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Auction } from "../../contract/auctions.js";
-import type { SessionView } from "../../contract/sessions.js";
 import { type Size, useSize } from "../data/hooks.js";
 import { count, counted, ms, toCents, toPrice, words } from "../format.js";
 import { takerOf } from "./allocation.js";
-import { type Box, CROWD, type Frame, frameOf, MAX_MARKS, marksOf, responsesOf, textBox } from "./layout.js";
+import { captionsOf, guidesOf } from "./captions.js";
+import {
+  CROWD,
+  frameOf,
+  labelled,
+  MAX_MARKS,
+  marksOf,
+  type PartProps,
+  type PictureProps,
+  Room,
+  responsesOf,
+  textBox,
+} from "./layout.js";
 import { Legend, Marks } from "./marks.js";
-
-interface PictureProps {
-  readonly auction: Auction;
-  readonly windowMs: SessionView["windowMs"];
-  /** How long it has run: its duration, once it has ended. */
-  readonly elapsedMs: number;
-}
-
-type PartProps = PictureProps & { readonly frame: Frame };
 
 function Axes({ auction, windowMs, frame }: PartProps): VNode {
   const { left, right, top, bottom, axisY, x, y } = frame;
@@ -41,7 +43,7 @@ function Axes({ auction, windowMs, frame }: PartProps): VNode {
         </g>
       ))}
       <path class="axis" d={`M${x(0)} ${top}V${axisY}M${left} ${axisY}H${right}`} />
-      {bottom < axisY && <path class="grid" d={`M${left} ${bottom}H${right}`} />}
+      {bottom < axisY && <path class="axis lane" d={`M${left} ${bottom}H${right}`} />}
       {responsesOf(auction).some(({ responseMs }) => responseMs < 0) && (
         <text class="tick" x={x(-1)} y={top - 8} text-anchor="middle">
           before
@@ -69,40 +71,6 @@ function Band({ auction: { ranges = [] }, elapsedMs, frame: { x, y } }: PartProp
   );
 }
 
-interface Caption {
-  readonly text: string;
-  readonly tone: string;
-  readonly box: Box;
-}
-
-/** The lines of the pair's own prices, each named above or below itself, away from the other. */
-function guidesOf({ auction, frame }: PartProps): (Caption & { y: number })[] {
-  const { initiatingPrice, side, pair } = auction;
-  const outward = side === "buy" ? -8 : 8;
-  const guide = (tone: string, name: string, price: string, offset: number): Caption & { y: number } => {
-    const y = frame.y(toCents(price));
-    const text = `${name} ${price}`;
-    const middle = Math.max(frame.top + 7, Math.min(frame.bottom - 7, y + offset));
-    return { tone, text, y, box: textBox(text, frame.x(0) + 6, middle) };
-  };
-  const initiating = guide("initiating", "Initiating price", initiatingPrice, outward);
-  if (!pair?.contra.price) return [initiating];
-  return [initiating, guide("contra", words(pair.contra.guarantee), pair.contra.price, -outward)];
-}
-
-function captionsOf({ auction, windowMs: { min, max }, frame }: PartProps): Caption[] {
-  const zone = min === max ? `window ${ms(max)}` : `ends in ${min}–${ms(max)}`;
-  const zoneBox = textBox(zone, 0, 0);
-  const first = auction.ranges?.[0];
-  const captions = [
-    { text: zone, tone: "faint", box: textBox(zone, frame.x(max) - zoneBox.right - 2, frame.bottom - 8) },
-  ];
-  if (!first || frame.y(toCents(first.low)) - frame.y(toCents(first.high)) < 60) return captions;
-  const middle = auction.side === "buy" ? frame.y(toCents(first.low)) + 8 : frame.y(toCents(first.high)) - 8;
-  const text = "Permitted range";
-  return [...captions, { text, tone: "initiating", box: textBox(text, frame.x(0) + 6, middle) }];
-}
-
 function End({ auction: { reason }, elapsedMs, frame }: PartProps): VNode {
   const at = frame.x(elapsedMs);
   const text = `${reason ? words(reason) : "Running"} · ${ms(elapsedMs)}`;
@@ -127,7 +95,7 @@ function Traded({ auction: { executions = [], allocation }, frame }: PartProps):
   const heights = executions.map(({ price }) => frame.y(toCents(price)));
   const gap = Math.min(...heights.slice(1).map((y, index) => Math.abs(y - (heights[index] ?? 0))));
   const thickness = Math.max(2, Math.min(10, gap - 2));
-  let labelledY = Number.NEGATIVE_INFINITY;
+  const longest = executions.find(({ quantity }) => quantity === most)?.price;
   return (
     <g>
       {executions.length > 0 && (
@@ -140,8 +108,7 @@ function Traded({ auction: { executions = [], allocation }, frame }: PartProps):
         const parts = allocation
           ?.filter((step) => step.price === price)
           .map((step) => ({ tone: takerOf(step), width: step.quantity * scale }));
-        const hasRoom = Math.abs(y - labelledY) >= 11;
-        if (hasRoom) labelledY = y;
+        const hasRoom = price === longest || heights.filter((other) => Math.abs(other - y) < 11).length === 1;
         let from = left;
         return (
           <g key={price}>
@@ -167,24 +134,20 @@ function draw(props: PictureProps, size: Size): VNode {
   const { auction, windowMs, elapsedMs } = props;
   const frame = frameOf(auction, windowMs, size);
   const parts = { ...props, frame };
-  const guides = guidesOf(parts);
-  const captions = [...guides, ...captionsOf(parts)];
-  const marks = marksOf(
-    auction,
-    frame,
-    captions.map(({ box }) => box),
-  );
   const endX = frame.x(elapsedMs);
+  const marks = marksOf(auction, frame);
+  const room = new Room(marks, [{ left: endX - 2, right: endX + 2, top: frame.top, bottom: frame.axisY }]);
+  const captions = captionsOf(parts, room);
   const summary = `Auction ${auction.auctionId}, price against time: ${counted(responsesOf(auction).length, "response")}`;
   return (
     <svg {...size} role="img" aria-label={summary}>
       <Axes {...parts} />
       <Band {...parts} />
-      {guides.map(({ tone, y }) => (
+      {guidesOf(parts).map(({ tone, y }) => (
         <path key={tone} class={`guide ${tone}`} d={`M${frame.x(0)} ${y}H${auction.reason ? endX : frame.right}`} />
       ))}
       <End {...parts} />
-      <Marks marks={marks} endX={marks.length > CROWD ? undefined : endX} />
+      <Marks marks={labelled(marks, frame, room)} endX={marks.length > CROWD ? undefined : endX} />
       {captions.map(({ text, tone, box }) => (
         <text key={text} class={`label ${tone}`} x={box.left} y={box.bottom - 3}>
           {text}

@@ -33,6 +33,7 @@ export async function send<Answer>(
 ): Promise<Answer> {
   const token = firm === OPERATOR ? keys.operator : keys.firms.find(({ id }) => id === firm)?.token;
   if (!token) throw new Failure("UNAUTHORIZED", `This needs ${firm ?? "the operator"}'s token. Add it under Connect.`);
+  feed.actor = firm ?? feed.actor;
   try {
     return await call<Answer>(token, method, path, body);
   } finally {

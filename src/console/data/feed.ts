@@ -9,6 +9,8 @@ import { Market } from "./market.js";
 
 /** Events replayed to fill the lists. A page that is further behind than this starts again from a snapshot. */
 const BACKFILL = 5000;
+/** A page that cannot keep up with the stream skips ahead, rather than show an ever older market. */
+const MAX_LAG = 10 * BACKFILL;
 const PAGE = 1000;
 const MAX_PAGES = 20;
 const PAINT_MS = 120;
@@ -28,6 +30,8 @@ export class Feed {
   time = "";
   /** Rises whenever anything may have changed on the server. */
   version = 0;
+  /** The firm that this page last acted for. */
+  actor: string | undefined;
   private seq: number | undefined;
   private socket: WebSocket | undefined;
   private heardAt = 0;
@@ -86,13 +90,14 @@ export class Feed {
   private async connect(): Promise<void> {
     if (this.stopped) return;
     try {
-      const { lastSeq } = await this.readSession();
+      const { lastSeq, time } = await this.readSession();
       // A server that was restored from a backup may have fewer events than this page has seen.
       if (this.seq === undefined || lastSeq < this.seq || lastSeq - this.seq > BACKFILL) {
         const market = new Market();
         await this.readPages<Instrument>("/v1/instruments", undefined, (one) => market.list(one));
         await this.readPages<AlertEvent>("/v1/alerts", undefined, (one) => market.addAlert(one));
         this.market = market;
+        this.time = time;
         this.seq = Math.max(0, lastSeq - BACKFILL);
       }
       if (!this.stopped) this.listen();
@@ -143,7 +148,8 @@ export class Feed {
 
   /** No event tells of a new strategy, or of a manual clock that moved with nothing due. */
   private async keepUp(): Promise<void> {
-    if (this.socket && performance.now() - this.heardAt > SILENCE_MS) this.lose();
+    const lag = (this.session?.lastSeq ?? 0) - (this.seq ?? 0);
+    if (this.socket && (lag > MAX_LAG || performance.now() - this.heardAt > SILENCE_MS)) this.lose();
     if (this.link === "live" && !document.hidden) {
       // If these fail the connection is down, and the stream will say so.
       await Promise.allSettled([this.readSession(), this.readNewInstruments()]);

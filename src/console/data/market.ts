@@ -2,12 +2,12 @@
 import type { AlertEvent } from "../../contract/alerts.js";
 import type { RfrEvent, StreamEvent } from "../../contract/events.js";
 import type { Series, Strategy } from "../../contract/instruments.js";
+import { instrumentName, nameOf } from "../format.js";
 
-export const KEPT_ROWS = 200;
-export const KEPT_INSTRUMENTS = 10_000;
+const KEPT_ROWS = 200;
+const KEPT_INSTRUMENTS = 10_000;
 
 type EventOf<Type extends StreamEvent["type"]> = Extract<StreamEvent, { type: Type }>;
-export type Trade = EventOf<"trade">;
 
 export interface AuctionRow {
   readonly rfr: RfrEvent;
@@ -25,7 +25,7 @@ export class Market {
   readonly series = new Map<string, Series>();
   readonly strategies = new Map<string, Strategy>();
   readonly auctions: AuctionRow[] = [];
-  readonly trades: Trade[] = [];
+  readonly trades: EventOf<"trade">[] = [];
   readonly alerts: AlertEvent[] = [];
   alertCount = 0;
   /** The newest auction to have ended, which in a busy market may have left `auctions` already. */
@@ -35,6 +35,11 @@ export class Market {
 
   instrument(id: string): Series | Strategy | undefined {
     return this.series.get(id) ?? this.strategies.get(id);
+  }
+
+  name(id: string): string {
+    const instrument = this.instrument(id);
+    return instrument ? nameOf(instrument) : instrumentName(id);
   }
 
   auction(id: string | undefined): AuctionRow | undefined {

@@ -2,20 +2,20 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { useDesk } from "../data/desk.js";
-import type { AuctionRow } from "../data/market.js";
+import type { AuctionRow, Market } from "../data/market.js";
 import { goTo } from "../data/place.js";
-import { count, instrumentName, ms, words } from "../format.js";
+import { count, ms, words } from "../format.js";
 import { Empty, Panel } from "../ui/panel.js";
 import { Picker } from "../ui/picker.js";
 
-function cells({ rfr, end }: AuctionRow): VNode {
+function cells({ rfr, end }: AuctionRow, market: Market): VNode {
   const state = end === undefined ? "running" : end.reason === "timer" ? "timer" : "early";
   const told = end ? `${words(end.reason)}, after ${ms(end.durationMs)}` : "Running";
   return (
     <>
       <i class={`dot ${state}`} role="img" aria-label={told} title={told} />
       <span class="id dim">{rfr.auctionId}</span>
-      <span class="name">{instrumentName(rfr.instrument)}</span>
+      <span class="name">{market.name(rfr.instrument)}</span>
       <span class={`number ${rfr.side}`}>
         {rfr.side === "buy" ? "B" : "S"} {count(rfr.quantity)}
       </span>
@@ -55,7 +55,7 @@ export function AuctionList({ picked }: { readonly picked: string | undefined })
             shortcut="a"
             rows={rows}
             idOf={({ rfr }) => rfr.auctionId}
-            cells={cells}
+            cells={(row) => cells(row, feed.market)}
             picked={picked}
             onPick={(id) => goTo("trade", id)}
           />

@@ -7,7 +7,7 @@ import type { FirmToken } from "../../contract/sessions.js";
 import { send, useDesk } from "../data/desk.js";
 import { useAction, useResource } from "../data/hooks.js";
 import { linkTo } from "../data/place.js";
-import { count, instrumentName, words } from "../format.js";
+import { count, words } from "../format.js";
 import { Select, useField } from "../ui/form.js";
 import { Empty, Outcome, Panel, Tabs } from "../ui/panel.js";
 
@@ -15,7 +15,8 @@ const TAPE_ROWS = 60;
 const ORDERS_GAP_MS = 1000;
 
 function Tape(): VNode {
-  const { trades } = useDesk().feed.market;
+  const { market } = useDesk().feed;
+  const { trades } = market;
   if (trades.length === 0) return <Empty>No trades yet.</Empty>;
   return (
     <ol class="rows" aria-label="Trades">
@@ -24,7 +25,7 @@ function Tape(): VNode {
           <time class="dim" title={time}>
             {time.slice(11, 19)}
           </time>
-          <span class="name">{instrumentName(instrument)}</span>
+          <span class="name">{market.name(instrument)}</span>
           <span class="number size">{count(quantity)}</span>
           <span class="number strong">{price}</span>
           <span class="id">
@@ -54,7 +55,7 @@ function OpenOrders({ firm }: { readonly firm: FirmToken }): VNode {
         {value?.items.map(({ orderId, kind, instrument, side, openQuantity, price }) => (
           <li key={orderId} class="row" title={`${orderId}, ${words(kind)}`}>
             <span class="id dim">{words(kind)}</span>
-            <span class="name">{instrumentName(instrument)}</span>
+            <span class="name">{desk.feed.market.name(instrument)}</span>
             <span class={`number ${side}`}>
               {side === "buy" ? "B" : "S"} {count(openQuantity)}
             </span>
@@ -79,9 +80,10 @@ function OpenOrders({ firm }: { readonly firm: FirmToken }): VNode {
 const TABS = ["Tape", "Working orders"] as const;
 
 export function Blotter(): VNode {
-  const { firms } = useDesk().keys;
+  const { keys, feed } = useDesk();
+  const { firms } = keys;
   const [tab, setTab] = useState<(typeof TABS)[number]>("Tape");
-  const chosen = useField(firms[0]?.id ?? "");
+  const chosen = useField(feed.actor ?? firms[0]?.id ?? "", feed.actor);
   const firm = firms.find(({ id }) => id === chosen.value);
   const tools = tab !== "Tape" && firm && (
     <Select label="Whose orders" field={chosen} options={firms.map(({ id }) => id)} nameOf={String} />

@@ -5,14 +5,9 @@ import type { Instrument, NetQuote } from "../../contract/instruments.js";
 import type { PriceLevel, Quote } from "../../contract/values.js";
 import { useDesk } from "../data/desk.js";
 import type { Market } from "../data/market.js";
-import { count, instrumentName, legName, NONE, shortLegs, words } from "../format.js";
+import { count, legName, NONE, nameOf, words } from "../format.js";
 import { Empty, Facts, Panel } from "../ui/panel.js";
 import { Picker } from "../ui/picker.js";
-
-export function nameOf(instrument: Instrument): string {
-  if (instrument.kind === "series") return instrumentName(instrument.id);
-  return `${instrument.id} ${instrument.underlying} ${shortLegs(instrument.legs)}`;
-}
 
 function matching(market: Market, filter: string): Instrument[] {
   const all = [...market.series.values(), ...market.strategies.values()];
@@ -35,8 +30,8 @@ function cells(instrument: Instrument): VNode {
         <span class="tag warn">{words(instrument.status)}</span>
       ) : (
         <>
-          <span class="number buy">{nbbo.bid?.price ?? NONE}</span>
-          <span class="number sell">{nbbo.ask?.price ?? NONE}</span>
+          <span class={`number ${nbbo.bid ? "buy" : "dim"}`}>{nbbo.bid?.price ?? NONE}</span>
+          <span class={`number ${nbbo.ask ? "sell" : "dim"}`}>{nbbo.ask?.price ?? NONE}</span>
         </>
       )}
     </>

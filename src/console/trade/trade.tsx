@@ -1,6 +1,6 @@
 // The trading screen, and which instrument and auction it shows.
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import type { Auction } from "../../contract/auctions.js";
 import type { Instrument } from "../../contract/instruments.js";
 import { AuctionPanel } from "../auction/auction-panel.js";
@@ -25,9 +25,11 @@ function useAuction(pinned: string | undefined): Resource<Auction> {
   const isManual = session.clock === "manual";
   const latest = useHeld(isManual ? newest : market.lastEnded, isManual ? 0 : FOLLOW_HOLD_MS);
   const id = pinned ?? latest;
-  const row = market.auction(id);
-  const version = row && !row.end ? `running ${feed.version}` : row?.seq;
-  return useResource<Auction>(feed.token, id && `/v1/auctions/${id}`, version, AUCTION_GAP_MS);
+  const wasRunning = useRef(false);
+  const version = wasRunning.current ? `running ${feed.version}` : market.auction(id)?.seq;
+  const resource = useResource<Auction>(feed.token, id && `/v1/auctions/${id}`, version, AUCTION_GAP_MS);
+  wasRunning.current = resource.value?.status === "running";
+  return resource;
 }
 
 function useInstrument(id: string | undefined): Instrument | undefined {

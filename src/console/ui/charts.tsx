@@ -9,7 +9,7 @@ export interface Bar {
 }
 
 const MAX_COLUMNS = 24;
-const LABELLED_COLUMNS = 12;
+const LABELLED_COLUMNS = 15;
 
 /** Whole-number keys as even columns: empty ones are kept, and neighbours are merged if there are too many. */
 export function binned(points: readonly (readonly [key: number, value: number])[]): Bar[] {

@@ -97,7 +97,7 @@ export function Table<Row>({ label, columns, rows }: TableProps<Row>): VNode {
           {rows.slice(0, shown).map((row, index) => (
             <tr key={index}>
               {columns.map((column) => (
-                <td key={column.title} class={column.class}>
+                <td key={column.title} class={column.class} data-title={column.title}>
                   {column.cell(row, index)}
                 </td>
               ))}

@@ -7,6 +7,7 @@ import { call, Failure } from "../data/api.js";
 import { OPERATOR, send, useDesk } from "../data/desk.js";
 import { useAction } from "../data/hooks.js";
 import { NO_KEYS, withToken } from "../data/keys.js";
+import { linkTo } from "../data/place.js";
 import { ms } from "../format.js";
 import { Copyable } from "../ui/copy.js";
 import { Form, Text, useField } from "../ui/form.js";
@@ -130,6 +131,13 @@ const SHORTCUTS = {
 export function Connect(): VNode {
   return (
     <div class="page connect">
+      <section class="ready">
+        <h2>The session is open</h2>
+        <p class="dim">Point a program at it with these tokens, or trade by hand.</p>
+        <button type="button" class="primary" onClick={() => location.assign(linkTo("trade"))}>
+          Go to the trading screen →
+        </button>
+      </section>
       <div>
         <Tokens />
         <Session />

@@ -5,7 +5,7 @@ import { EXAMPLE_FIRMS } from "../auction/example.js";
 import { call } from "../data/api.js";
 import { useAction } from "../data/hooks.js";
 import { type Keys, NO_KEYS, withToken } from "../data/keys.js";
-import { goTo } from "../data/place.js";
+import { goTo, type View } from "../data/place.js";
 import { Form, Text, useField } from "../ui/form.js";
 import { Outcome } from "../ui/panel.js";
 import { AdminKey, type AdminProps, wantsKey } from "./admin-key.js";
@@ -36,8 +36,8 @@ export function Welcome({ adminKey, setAdminKey, setKeys }: WelcomeProps): VNode
   const { busy, outcome, run } = useAction();
   const [wanted, setWanted] = useState<Clock>("realtime");
   const token = useField("");
-  const enter = (keys: Keys): void => {
-    goTo("trade");
+  const enter = (view: View, keys: Keys): void => {
+    goTo(view);
     setKeys(keys);
   };
   const create = (clock: Clock, key: string | undefined): Promise<void> =>
@@ -46,7 +46,7 @@ export function Welcome({ adminKey, setAdminKey, setKeys }: WelcomeProps): VNode
       const body = { name: "console", clock, firms: EXAMPLE_FIRMS };
       const { operatorToken, firms } = await call<SessionCreated>(key, "POST", "/v1/sessions", body);
       if (clock === "realtime") await call(operatorToken, "PUT", "/v1/control/simulation", USUAL_SIMULATION);
-      enter({ operator: operatorToken, firms });
+      enter("connect", { operator: operatorToken, firms });
     });
   const retryWith = (key: string): void => {
     setAdminKey(key);
@@ -54,14 +54,12 @@ export function Welcome({ adminKey, setAdminKey, setKeys }: WelcomeProps): VNode
   };
   const join = async (): Promise<void> => {
     const typed = token.value.trim();
-    enter(withToken(NO_KEYS, typed, (await call<SessionView>(typed, "GET", "/v1/session")).firm));
+    enter("trade", withToken(NO_KEYS, typed, (await call<SessionView>(typed, "GET", "/v1/session")).firm));
   };
   return (
     <div class="welcome">
       <h2>A private exchange for the CUBE auction</h2>
-      <p class="dim">
-        A session has its own series, firms, books and clock, and follows NYSE American Rules 971.1NY and 971.2NY.
-      </p>
+      <p class="dim">Your own series, firms, books and clock, under NYSE American Rules 971.1NY and 971.2NY.</p>
       <div class="choices">
         {CHOICES.map(({ clock, title, text }) => (
           <button key={clock} type="button" aria-busy={busy} onClick={() => create(clock, adminKey)}>
