@@ -1,0 +1,34 @@
+import type { Check, Report } from "../../contract/certification.js";
+import { type Markup, markup } from "./markup.js";
+
+/** A check that is not required must not fail a build that the verdict passes, so its failure is only output. */
+function body({ result, required, detail, evidence }: Check): Markup {
+  if (result === "skipped") return markup`<skipped message="${detail}"/>`;
+  if (result === "pass") return markup`<system-out>${detail}</system-out>`;
+  const lines = [detail, ...evidence.map(({ summary }) => summary)].map((line) => markup`${line}\n`);
+  if (required) return markup`<failure message="${detail}">${lines}</failure>`;
+  return markup`<system-out>Failed, but not required. ${lines}</system-out>`;
+}
+
+export function junitReport(report: Report): string {
+  const { id, suite, firm, status, verdict, seed, budgetMs, checks, startedAt, finishedAt } = report;
+  const failures = checks.filter(({ result, required }) => result === "fail" && required).length;
+  const skipped = checks.filter(({ result }) => result === "skipped").length;
+  const seconds = startedAt && finishedAt ? (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000 : 0;
+  const counts = markup`tests="${checks.length}" failures="${failures}" errors="0" skipped="${skipped}" time="${seconds}"`;
+  const properties = Object.entries({ id, firm, status, verdict, seed, budgetMs }).map(
+    ([name, value]) => markup`      <property name="${name}" value="${value}"/>\n`,
+  );
+  const cases = checks.map(
+    (check) => markup`    <testcase classname="cube-sandbox.${suite}" name="${check.id}">${body(check)}</testcase>\n`,
+  );
+  return markup`<?xml version="1.0" encoding="UTF-8"?>
+<testsuites name="cube-sandbox" ${counts}>
+  <testsuite name="${suite}" ${counts} timestamp="${(startedAt ?? report.createdAt).slice(0, 19)}">
+    <properties>
+${properties}    </properties>
+${cases}    <system-out>${report.summary}${report.alerts.map(({ kind, detail }) => markup`\nAlert ${kind}: ${detail}`)}</system-out>
+  </testsuite>
+</testsuites>
+`.text;
+}

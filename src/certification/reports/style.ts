@@ -1,0 +1,38 @@
+import { Markup } from "./markup.js";
+
+export const STYLE = new Markup(`
+:root { --ink: #1b2330; --soft: #566173; --rule: #d5dae2; --pass: #17683a; --fail: #b3261e; --open: #855a00; --blue: #1f5aa6 }
+* { box-sizing: border-box; print-color-adjust: exact; -webkit-print-color-adjust: exact }
+body { font: 14px/1.45 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; color: var(--ink); background: #fff;
+  max-width: 860px; margin: 0 auto; padding: 32px 20px; font-variant-numeric: tabular-nums; overflow-wrap: anywhere }
+h1 { font-size: 23px; margin: 0 0 14px }
+h2 { font-size: 16px; margin: 28px 0 8px; padding-bottom: 4px; border-bottom: 1.5px solid var(--ink) }
+h3 { font-size: 14px; margin: 18px 0 4px }
+h2, h3 { break-after: avoid }
+p { margin: 6px 0 }
+small, figcaption, footer, dt, th { color: var(--soft); font-size: 12px; font-weight: 400 }
+.pass { color: var(--pass) } .fail { color: var(--fail) } .inconclusive, .skipped, .advisory { color: var(--open) }
+.verdict { display: flex; gap: 18px; align-items: center; border: 2px solid; border-radius: 4px; padding: 10px 16px }
+.verdict strong { font-size: 24px; text-transform: uppercase; letter-spacing: .04em; white-space: nowrap }
+.verdict span { color: var(--ink) }
+dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(200px, 1fr)); gap: 8px 16px; margin: 14px 0 }
+dl.figures { grid-template-columns: repeat(auto-fit, minmax(96px, 1fr)) }
+dd { margin: 0; font-weight: 600; font-size: 13px } .figures dd { font-size: 17px }
+table { width: 100%; border-collapse: collapse }
+th, td { text-align: left; vertical-align: top; padding: 5px 12px 5px 0; border-bottom: 1px solid var(--rule) }
+th, .key, .number { white-space: nowrap } .key { font-weight: 600 } .number { text-align: right }
+tr, figure, dl { break-inside: avoid }
+figure { margin: 10px 0 }
+figure.case { border: 1px solid var(--rule); border-radius: 4px; padding: 8px 12px }
+.case table td { border: 0; padding: 0 10px 0 0; font-size: 12px } .case .number { width: 1% }
+svg { display: block; width: 100%; height: auto; font-size: 11px } svg text { fill: var(--soft) }
+svg path { fill: none } .grid { stroke: #e8ebf0 } .axis { stroke: var(--soft) } .zone { fill: #f2b544; opacity: .22 }
+.limit { stroke: var(--fail); stroke-dasharray: 5 3 } .edge { stroke: var(--open) }
+.mark { fill: var(--blue) } .ungraded { fill: #fff; stroke: var(--soft) } .late { stroke: var(--fail); stroke-width: 1.4 }
+.timeline g { color: var(--soft) } .timeline g.request { color: var(--blue) } .timeline g.fault { color: var(--open) }
+.timeline g path { stroke: currentColor } .timeline g circle { fill: #fff; stroke: currentColor }
+.timeline g text { fill: currentColor } .timeline g.request circle { fill: currentColor } .timeline g.request text { fill: #fff }
+footer { margin-top: 28px; border-top: 1px solid var(--rule); padding-top: 8px; break-inside: avoid }
+@page { margin: 16mm; @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 9px sans-serif } }
+@media print { body { padding: 0; max-width: none; font-size: 12px } }
+`);
