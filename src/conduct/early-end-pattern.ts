@@ -2,15 +2,20 @@
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
 import { commentary, counted, raise } from "./alert.js";
-import { addIncident, evidenceOf, repeated, spanMs } from "./incidents.js";
+import { evidenceOf, type Incidents, repeated, spanMs } from "./incidents.js";
 
-export function checkEarlyEnd(session: Session, terms: AuctionTerms, { endedBy, endedAt }: AuctionOutcome): void {
+export function checkEarlyEnd(
+  session: Session,
+  incidents: Incidents,
+  terms: AuctionTerms,
+  { endedBy, endedAt }: AuctionOutcome,
+): void {
   // Orders, quotes and GTX orders count. A paired order, which has no id yet, does not.
   if (!endedBy?.orderId) return;
   const { firm, orderId } = endedBy;
   const { earlyEndCount, earlyEndWithinMs } = session.settings.conduct;
   const pattern = repeated(`conduct earlyEnd ${firm}`, earlyEndCount, earlyEndWithinMs);
-  const found = addIncident(session, pattern, { time: endedAt, auctionId: terms.id, orderIds: [orderId] });
+  const found = incidents.add(pattern, { time: endedAt, auctionId: terms.id, orderIds: [orderId] });
   if (!found) return;
   raise(session, {
     firm,

@@ -3,7 +3,7 @@ import { guaranteedSize } from "../engine/auction/allocation.js";
 import type { AuctionTerms } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
 import { commentary, counted, raise } from "./alert.js";
-import { addIncident, evidenceOf, type Incident, spanMs } from "./incidents.js";
+import { evidenceOf, type Incident, type Incidents, spanMs } from "./incidents.js";
 
 interface Start extends Incident {
   readonly quantity: number;
@@ -27,12 +27,11 @@ function gainingRun(recent: readonly Start[], count: number): readonly Start[] |
   return undefined;
 }
 
-export function checkSplitting(session: Session, terms: AuctionTerms): void {
+export function checkSplitting(session: Session, incidents: Incidents, terms: AuctionTerms): void {
   const { firm, instrument, side, quantity } = terms;
   // One auction is no split.
   const count = Math.max(2, session.settings.conduct.splittingCount);
-  const found = addIncident<Start>(
-    session,
+  const found = incidents.add<Start>(
     {
       note: `conduct splitting ${firm} ${instrument} ${side}`,
       withinMs: session.settings.conduct.splittingWithinMs,

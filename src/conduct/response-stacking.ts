@@ -2,7 +2,7 @@
 import type { AuctionOutcome, AuctionTerms, Interest } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
 import { commentary, counted, MOST_ORDERS, raise } from "./alert.js";
-import { addIncident, evidenceOf, repeated, spanMs } from "./incidents.js";
+import { evidenceOf, type Incidents, repeated, spanMs } from "./incidents.js";
 
 /** Each firm's responses that share a limit price and add up to more than `quantity`. One alone is capped at it. */
 function stacksByFirm(interest: readonly Interest[], quantity: number): Map<string, string[]> {
@@ -22,12 +22,17 @@ function stacksByFirm(interest: readonly Interest[], quantity: number): Map<stri
 }
 
 /** Judged at the end, on the responses that stand: to withdraw one and send another is no stack. */
-export function checkStacking(session: Session, terms: AuctionTerms, { interest, endedAt }: AuctionOutcome): void {
+export function checkStacking(
+  session: Session,
+  incidents: Incidents,
+  terms: AuctionTerms,
+  { interest, endedAt }: AuctionOutcome,
+): void {
   if (interest.length < 2) return;
   const { stackingCount, stackingWithinMs } = session.settings.conduct;
   for (const [firm, orderIds] of stacksByFirm(interest, terms.quantity)) {
     const pattern = repeated(`conduct stacking ${firm}`, stackingCount, stackingWithinMs);
-    const found = addIncident(session, pattern, { time: endedAt, auctionId: terms.id, orderIds });
+    const found = incidents.add(pattern, { time: endedAt, auctionId: terms.id, orderIds });
     if (!found) continue;
     raise(session, {
       firm,
