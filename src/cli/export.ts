@@ -1,5 +1,5 @@
-import { createWriteStream, lstatSync, mkdirSync, renameSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { createWriteStream, existsSync, lstatSync, mkdirSync, realpathSync, renameSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { Argument, type Command, Option } from "commander";
@@ -95,16 +95,19 @@ function sourceOf(options: ExportOptions, command: Command): Source {
   return name === "url" ? serverSource(where, options) : fileSource(where, options);
 }
 
-function checkTarget(file: string, force: boolean): void {
+function prepareTarget(file: string, { db, force }: ExportOptions): void {
+  mkdirSync(dirname(file), { recursive: true });
   const existing = lstatSync(file, { throwIfNoEntry: false });
+  if (existing?.isFile() && db !== undefined && existsSync(db) && realpathSync(db) === realpathSync(file))
+    throw new CommandError(`Cannot write ${file}: it is the database.`);
   if (existing && !existing.isFile()) throw new CommandError(`Cannot write ${file}: it is not a plain file.`);
   if (existing && !force) throw new CommandError(`${file} exists. Name another, or add --force to replace it.`);
 }
 
 /** No file gets its name before all are whole, so an export that was cut short cannot pass for one. */
-async function writeFiles(source: Source, targets: [ExportName, string][], force: boolean): Promise<void> {
+async function writeFiles(source: Source, targets: [ExportName, string][], options: ExportOptions): Promise<void> {
   const partial = (file: string): string => `${file}.${process.pid}.partial`;
-  for (const [, file] of targets) checkTarget(file, force);
+  for (const [, file] of targets) prepareTarget(file, options);
   try {
     for (const [name, file] of targets)
       await pipeline(await source.open(name), createWriteStream(partial(file), { flush: true }));
@@ -115,18 +118,13 @@ async function writeFiles(source: Source, targets: [ExportName, string][], force
   for (const [, file] of targets) console.error(`Wrote ${file}`);
 }
 
-async function write(
-  source: Source,
-  name: ExportName | undefined,
-  { out, force = false }: ExportOptions,
-): Promise<void> {
+async function write(source: Source, name: ExportName | undefined, options: ExportOptions): Promise<void> {
+  const { out } = options;
   if (name === undefined) {
-    const folder = out ?? ".";
-    mkdirSync(folder, { recursive: true });
-    const targets = EXPORT_NAMES.map((one): [ExportName, string] => [one, join(folder, EXPORTS[one].file)]);
-    await writeFiles(source, targets, force);
+    const targets = EXPORT_NAMES.map((one): [ExportName, string] => [one, join(out ?? ".", EXPORTS[one].file)]);
+    await writeFiles(source, targets, options);
   } else if (out === undefined) await pipeline(await source.open(name), process.stdout);
-  else await writeFiles(source, [[name, out]], force);
+  else await writeFiles(source, [[name, out]], options);
 }
 
 async function runExport(name: ExportName | undefined, options: ExportOptions, command: Command): Promise<void> {

@@ -52,8 +52,10 @@ async function addBookOrders(sums: Sums, history: History, scope: Scope): Promis
 async function addBookTrades(sums: Sums, history: History, scope: Scope): Promise<void> {
   let lastTradeId: string | undefined;
   for await (const { body } of history.events("fill")) {
+    // Most fills are in auctions, and need no parsing. A user's text cannot match, since its quotes are escaped.
+    if (body.includes('"auctionId":')) continue;
     const fill: FillEvent = JSON.parse(body);
-    if (fill.auctionId !== undefined || fill.venue === "away" || fill.tradeId === lastTradeId) continue;
+    if (fill.venue === "away" || fill.tradeId === lastTradeId) continue;
     lastTradeId = fill.tradeId;
     const time = parseTime(fill.time);
     if (scope.isPast(time)) return;

@@ -55,6 +55,7 @@ test("it says what is wrong, and replaces no file unasked", async () => {
   await refused(["fills", "--url", url, "--token", "wrong"], "answered 401");
   await refused(["fills", "--db", db, "--token", "wrong"], "does not know that token");
   await refused(["fills", "--db", db], "holds 2 sessions");
+  await refused(["fills", "--db", db, "--session", created.id, "--out", db, "--force"], "it is the database");
   const out = join(folder, "mine.csv");
   const args = ["fills", "--db", db, "--session", created.id, "--out", out];
   writeFileSync(out, "mine");

@@ -69,7 +69,7 @@ export async function workedSession(options = {}) {
 
   // At 4 s, on the book: an order for 10 and one for 60 take a quote's 30. The rest of the 60 goes away.
   await ok(MM1.put(`/v1/quotes/${A}`, quote(null, "1.15", 30)));
-  await order(OTHER, A, "buy", 10, "1.15");
+  await order(OTHER, A, "buy", 10, "1.15", { clientOrderId: 'x","auctionId":"A1' });
   await order(OTHER, A, "buy", 60, "1.20");
 
   // A5 is still running.
