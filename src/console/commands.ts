@@ -56,5 +56,5 @@ export function commandsFor(url: string, session: SessionView, keys: Keys, serie
 }
 
 export function certifyCommand(url: string): string {
-  return `npx cube-sandbox certify --url ${quoted(url)}`;
+  return `npx --no-install cube-sandbox certify --url ${quoted(url)}`;
 }

@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { expect, test } from "vitest";
-import { pair, testServer, testSession } from "../support/sandbox.js";
+import { callerAt, pair, testServer, testSession } from "../support/sandbox.js";
 import { cellsOf, eventually, go, joinAs, newPage, panel, press, shows, textOf } from "./browser.js";
 
 async function downloaded(page, button) {
@@ -51,4 +51,39 @@ test("an alert arrives live, outlives a reload and leads to its auction", async 
   await shows(page.getByRole("navigation"), "Alerts 1 ");
   await page.getByRole("link", { name: "A1" }).click();
   await shows(panel(page, "Auction"), "A1 Buy 100");
+});
+
+test("a certification report is listed, shown with its own styles and downloaded, behind the admin key", async () => {
+  const adminKey = "open sesame";
+  const { url } = await testServer({ adminKey });
+  const admin = callerAt(url, adminKey);
+  const page = await newPage();
+  await page.goto(url);
+  await go(page, "Certification");
+  await page.getByLabel("Admin key").fill(adminKey);
+  await press(page, "Use key");
+  await shows(panel(page, "Certification reports"), "No program has been graded");
+
+  const { id, token } = (await admin.post("/v1/certifications", { firm: "ACME" })).body;
+  // Joining would start the run in the program's place.
+  await go(page, "Start");
+  await page.getByLabel("join a session").fill(token);
+  await press(page, "Join");
+  await shows(page.getByRole("alert"), "certification has not finished");
+  await go(page, "Certification");
+  await shows(page.getByRole("table", { name: "Reports" }), "Waiting");
+
+  const detail = "<b id=bold>It crashed.</b>";
+  await callerAt(url, token).post("/v1/certification/stop", { reason: "programExited", detail });
+  await eventually(async () => (await cellsOf(page, "Reports")).map((row) => row.slice(1, 4))).toEqual([
+    ["Fail", "ACME", "responder"],
+  ]);
+  expect(await page.locator("#bold").count()).toBe(0);
+
+  await page.getByRole("table", { name: "Reports" }).getByRole("link").click();
+  const report = page.frameLocator("iframe").locator("body");
+  await shows(report, detail);
+  expect(await report.evaluate((body) => body.ownerDocument.styleSheets.length)).toBeGreaterThan(0);
+  const junit = await admin.get(`/v1/certifications/${id}?format=junit`);
+  expect(await downloaded(page, /JUnit/)).toEqual({ name: `${id}.xml`, text: junit.text });
 });

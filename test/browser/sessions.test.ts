@@ -54,8 +54,10 @@ test("a stream that falls silent is replaced", async () => {
     // The first connection passes on its greeting, and nothing more.
     if (sockets.push(socket.url()) === 1) server.onMessage((frame) => /"hello"/.test(`${frame}`) && socket.send(frame));
   });
+  await page.clock.install();
   await joinAs(page, url, session.operator.token);
   await trade(session, 4);
+  await page.clock.fastForward(7000);
   await shows(panel(page, "Tape"), "4 1.10");
   expect(sockets.length).toBeGreaterThan(1);
 });

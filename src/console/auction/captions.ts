@@ -1,6 +1,6 @@
 // The words that name the picture's lines and areas.
 import { ms, toCents, words } from "../format.js";
-import { type Box, type Frame, type PartProps, type Room, textBox } from "./layout.js";
+import { arrowTo, type Box, type Frame, type PartProps, type Room, textBox } from "./layout.js";
 
 interface Guide {
   readonly tone: string;
@@ -16,7 +16,7 @@ export function guidesOf({ auction: { initiatingPrice, side, pair }, frame }: Pa
   const guide = (tone: string, name: string, price: string, offset: number): Guide => ({
     tone,
     offset,
-    text: `${name} ${price}`,
+    text: `${name} ${price}${arrowTo(price, frame)}`,
     y: frame.y(toCents(price)),
   });
   const initiating = guide("initiating", "Initiating price", initiatingPrice, outward);

@@ -64,19 +64,18 @@ function ticks(from: number, to: number, lengthPx: number, gapPx: number): numbe
 
 /** The prices that must be in view. A response far outside the range is not allowed to flatten the rest. */
 function priceSpan(auction: Auction): [number, number] {
-  const responses = responsesOf(auction);
+  const inCents = (prices: (string | null | undefined)[]): number[] =>
+    prices.flatMap((price) => (price ? [toCents(price)] : []));
+  const others = inCents([auction.pair?.contra.price, ...responsesOf(auction).map(({ workingPrice }) => workingPrice)]);
   const central = [
-    auction.initiatingPrice,
-    ...(auction.ranges ?? []).flatMap(({ low, high }) => [low, high]),
-    ...(auction.executions ?? []).map(({ price }) => price),
-    ...(auction.ranges ? [] : [auction.pair?.contra.price, ...responses.map(({ workingPrice }) => workingPrice)]),
-  ].flatMap((price) => (price ? [toCents(price)] : []));
+    ...inCents([auction.initiatingPrice, ...(auction.executions ?? []).map(({ price }) => price)]),
+    // A firm is not told the range, so its own prices set the scale.
+    ...(auction.ranges ? inCents(auction.ranges.flatMap(({ low, high }) => [low, high])) : others),
+  ];
   let low = Math.min(...central);
   let high = Math.max(...central);
   const reach = Math.max(3, (high - low) / 4);
-  const near = responses
-    .flatMap(({ workingPrice }) => (workingPrice === null ? [] : [toCents(workingPrice)]))
-    .filter((cents) => cents >= low - reach && cents <= high + reach);
+  const near = others.filter((cents) => cents >= low - reach && cents <= high + reach);
   for (const cents of near) [low, high] = [Math.min(low, cents), Math.max(high, cents)];
   const margin = Math.max(high - low < 2 ? 1.5 : 0.6, (high - low) * 0.09);
   return [low - margin, high + margin];
@@ -121,10 +120,14 @@ function overlap(one: Box, other: Box): boolean {
   return one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
 }
 
+/** Points to a price that lies beyond the plot, and so is drawn at its edge. */
+export function arrowTo(price: string, { lowest, highest }: Frame): string {
+  return toCents(price) > highest ? " ↑" : toCents(price) < lowest ? " ↓" : "";
+}
+
 function labelOf({ firm, quantity, price, workingPrice, result, explanation }: Participation, frame: Frame): string {
   if (workingPrice === null) return `${firm}, ${result === "late" ? explanation : result}`;
-  const cents = toCents(workingPrice);
-  const offScale = cents > frame.highest ? " ↑" : cents < frame.lowest ? " ↓" : "";
+  const offScale = arrowTo(workingPrice, frame);
   const limit = price === null ? " at market" : offScale || price !== workingPrice ? ` @ ${price}` : "";
   return `${firm} ×${count(quantity)}${limit}${offScale}${result === "withdrawn" ? " withdrawn" : ""}`;
 }
@@ -161,9 +164,11 @@ export function labelled(marks: readonly Mark[], frame: Frame, room: Room): Mark
     const text = labelOf(response, frame);
     const [after, before] = [x + radius + 4, x - radius - 4 - text.length * CHAR_PX];
     const inLane = response.workingPrice === null;
-    const heights = inLane ? [y] : [y - 8, y + 8, y - radius - 8, y + radius + 8];
-    const places = heights
-      .flatMap((middle) => [textBox(text, after, middle), textBox(text, before, middle)])
+    const beside = (inLane ? [y] : [y - 8, y + 8]).flatMap((middle) =>
+      [after, before].map((left) => textBox(text, left, middle)),
+    );
+    const centred = [y - radius - 8, y + radius + 8].map((middle) => textBox(text, (before + after) / 2, middle));
+    const places = (inLane ? beside : [...beside, ...centred])
       .filter(({ left, right }) => left > frame.left && right < (inLane ? frame.outerRight : frame.right))
       .filter(({ top, bottom }) => inLane || (top >= frame.top && bottom <= frame.bottom));
     const box = room.take(places);

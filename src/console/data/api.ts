@@ -1,6 +1,7 @@
 import type { ProblemBody } from "../../contract/problem.js";
 
-const ANSWER_TIMEOUT_MS = 30_000;
+/** Long, because the statistics of a large session take a while. */
+const ANSWER_TIMEOUT_MS = 120_000;
 
 /** A request that failed: the server's own problem, or one in the same shape when there was no answer. */
 export class Failure extends Error {

@@ -38,6 +38,7 @@ export class Feed {
   private retryMs = RETRY_MS.first;
   private paintTimer: number | undefined;
   private upkeepTimer: number | undefined;
+  private polling = false;
   private stopped = false;
 
   constructor(
@@ -47,12 +48,12 @@ export class Feed {
 
   start(): void {
     void this.connect();
-    void this.keepUp();
+    this.upkeepTimer = setInterval(() => this.keepUp(), UPKEEP_MS);
   }
 
   stop(): void {
     this.stopped = true;
-    clearTimeout(this.upkeepTimer);
+    clearInterval(this.upkeepTimer);
     this.hangUp();
   }
 
@@ -150,11 +151,11 @@ export class Feed {
   private async keepUp(): Promise<void> {
     const lag = (this.session?.lastSeq ?? 0) - (this.seq ?? 0);
     if (this.socket && (lag > MAX_LAG || performance.now() - this.heardAt > SILENCE_MS)) this.lose();
-    if (this.link === "live" && !document.hidden) {
-      // If these fail the connection is down, and the stream will say so.
-      await Promise.allSettled([this.readSession(), this.readNewInstruments()]);
-    }
-    if (!this.stopped) this.upkeepTimer = setTimeout(() => this.keepUp(), UPKEEP_MS);
+    if (this.link !== "live" || this.polling || document.hidden) return;
+    this.polling = true;
+    // If these fail the connection is down, and the stream will say so.
+    await Promise.allSettled([this.readSession(), this.readNewInstruments()]);
+    this.polling = false;
   }
 
   private async readNewInstruments(): Promise<void> {

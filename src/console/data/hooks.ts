@@ -6,6 +6,7 @@ export interface Resource<Value> {
   /** The last good answer. While a new path loads, it is still the old path's. */
   readonly value?: Value;
   readonly failure?: Failure;
+  readonly loading?: boolean;
 }
 
 const RETRY_MS = 3000;
@@ -27,7 +28,7 @@ export function useResource<Value>(
   version: unknown,
   gapMs: number,
 ): Resource<Value> {
-  const [resource, setResource] = useState<Resource<Value>>({});
+  const [resource, setResource] = useState<Resource<Value> & { source?: string }>({});
   const [turn, setTurn] = useState(0);
   const last = useRef({ source: "", version, at: Number.NEGATIVE_INFINITY, busy: false, retry: false }).current;
   const source = JSON.stringify([token, path]);
@@ -38,11 +39,11 @@ export function useResource<Value>(
     const read = async (): Promise<void> => {
       Object.assign(last, { source, version, busy: true, retry: false });
       try {
-        setResource({ value: await call<Value>(token, "GET", path) });
+        setResource({ source, value: await call<Value>(token, "GET", path) });
       } catch (error) {
         const failure = asFailure(error);
         last.retry = WORTH_RETRYING.includes(failure.code);
-        setResource(({ value }) => ({ failure, value: isNew ? undefined : value }));
+        setResource(({ value }) => ({ source, failure, value: isNew ? undefined : value }));
       }
       Object.assign(last, { busy: false, at: performance.now() });
       setTurn((before) => before + 1);
@@ -52,7 +53,8 @@ export function useResource<Value>(
     return () => clearTimeout(timer);
   }, [source, version, turn]);
 
-  return path === undefined ? {} : resource;
+  if (path === undefined) return {};
+  return resource.source === source ? resource : { value: resource.value, loading: true };
 }
 
 /** Counts up every `everyMs` while the page can be seen. */

@@ -79,7 +79,8 @@ interface StacksProps {
 export function Stacks({ stacks, scale, caption, figure = count }: StacksProps): VNode {
   if (stacks.length === 0) return <Empty>Nothing to plot yet.</Empty>;
   const most = Math.max(...stacks.map(total));
-  const key = stacks[0]?.parts ?? [];
+  const kinds = stacks[0]?.parts ?? [];
+  const key = kinds.filter((_, index) => kinds.length > 1 && stacks.some(({ parts }) => parts[index]?.value));
   return (
     <figure class="stacks">
       <ol>
@@ -103,13 +104,12 @@ export function Stacks({ stacks, scale, caption, figure = count }: StacksProps):
         ))}
       </ol>
       <figcaption>
-        {key.length > 1 &&
-          key.map(({ label, tone }) => (
-            <span key={label}>
-              <i class={`chip ${tone}`} />
-              {label}
-            </span>
-          ))}
+        {key.map(({ label, tone }) => (
+          <span key={label}>
+            <i class={`chip ${tone}`} />
+            {label}
+          </span>
+        ))}
         <span>{caption}</span>
       </figcaption>
     </figure>

@@ -1,6 +1,6 @@
 // The server's stored certification reports. They belong to no session.
 import type { VNode } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import type { ReportFormat, ReportSummary } from "../../contract/certification.js";
 import type { Page } from "../../contract/lists.js";
 import { certifyCommand } from "../commands.js";
@@ -73,15 +73,11 @@ function ReportList(admin: AdminProps): VNode {
 
 /** The frame runs no script, and has a policy of its own that allows the report's styles. */
 function ReportFrame({ html }: { readonly html: string }): VNode {
-  const frame = useRef<HTMLIFrameElement>(null);
-  const fill = (): void => {
-    const page = frame.current?.contentDocument;
+  const fill = ({ currentTarget }: Event): void => {
+    const page = (currentTarget as HTMLIFrameElement).contentDocument;
     if (page) page.documentElement.innerHTML = html;
   };
-  useEffect(fill, [html]);
-  return (
-    <iframe ref={frame} title="Certification report" src="/console/frame" sandbox="allow-same-origin" onLoad={fill} />
-  );
+  return <iframe title="Certification report" src="/console/frame" sandbox="allow-same-origin" onLoad={fill} />;
 }
 
 function OpenReport({ id, ...admin }: AdminProps & { readonly id: string }): VNode {
@@ -106,7 +102,7 @@ function OpenReport({ id, ...admin }: AdminProps & { readonly id: string }): VNo
   return (
     <Panel title="Report" class="report" heading={heading} tools={tools}>
       <Outcome of={outcome ?? failure} />
-      {value && <ReportFrame html={value} />}
+      {value && <ReportFrame key={value} html={value} />}
     </Panel>
   );
 }

@@ -138,11 +138,11 @@ export function Connect(): VNode {
           Go to the trading screen →
         </button>
       </section>
-      <div>
+      <div class="pile">
         <Tokens />
         <Session />
       </div>
-      <div>
+      <div class="pile">
         <Commands />
         <Panel title="Keyboard" class="shortcuts">
           <Facts of={SHORTCUTS} />

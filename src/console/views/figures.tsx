@@ -13,6 +13,9 @@ export function cents(value: number | null): string {
 }
 
 export function TimingChart({ timing, caption }: { readonly timing: Timing; readonly caption: string }): VNode {
-  const bars = timing.histogram.map(({ fromMs, count }) => ({ label: String(fromMs), value: count }));
+  const { histogram } = timing;
+  const bars = histogram
+    .slice(histogram.findIndex(({ count }) => count > 0))
+    .map(({ fromMs, toMs, count }) => ({ label: `${fromMs}–${toMs}`, value: count }));
   return <Columns bars={bars} caption={caption} />;
 }

@@ -1,5 +1,5 @@
 // Statistics, a firm's scorecard, and exports. Each report reads the whole history, so none refreshes by itself.
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import { EXPORT_NAMES, EXPORTS, type ExportName } from "../../contract/export.js";
 import type { Scorecard, Statistics } from "../../contract/statistics.js";
@@ -25,7 +25,7 @@ function AuctionQuality({ scope, version }: ReportProps): VNode {
   const { token } = useDesk().feed;
   const sizeClass = useField("all");
   const path = `/v1/statistics?${new URLSearchParams(scope)}`;
-  const { value, failure } = useResource<Statistics>(token, path, version, REFRESH_GAP_MS);
+  const { value, failure, loading } = useResource<Statistics>(token, path, version, REFRESH_GAP_MS);
   const size = value?.[sizeClass.value as keyof typeof SIZES];
   const tools = (
     <>
@@ -39,7 +39,7 @@ function AuctionQuality({ scope, version }: ReportProps): VNode {
     </>
   );
   return (
-    <>
+    <div class="pile" aria-busy={loading}>
       <Panel title="Auction quality" class="figures" tools={tools}>
         <Outcome of={failure} />
         {size && value.all.auctions > 0 ? (
@@ -49,16 +49,30 @@ function AuctionQuality({ scope, version }: ReportProps): VNode {
         )}
       </Panel>
       {size && value.all.auctions > 0 && <Distributions statistics={value} size={size} />}
+    </div>
+  );
+}
+
+function withShare(auctions: number, share: number | null): VNode {
+  return (
+    <>
+      {count(auctions)} {auctions > 0 && <span class="dim small">{percent(share)}</span>}
     </>
   );
 }
 
-function factsOf({ rfrs, contracts, improvementGiven, responseTimes, initiated }: Scorecard): Record<string, string> {
+function factsOf({
+  rfrs,
+  contracts,
+  improvementGiven,
+  responseTimes,
+  initiated,
+}: Scorecard): Record<string, ComponentChildren> {
   const time = (value: number | null): string => (value === null ? NONE : ms(value));
   return {
     "RFRs seen": count(rfrs.seen),
-    [`Answered (${percent(rfrs.percentAnswered)})`]: count(rfrs.answered),
-    [`Won (${percent(rfrs.percentWon)})`]: count(rfrs.won),
+    Answered: withShare(rfrs.answered, rfrs.percentAnswered),
+    Won: withShare(rfrs.won, rfrs.percentWon),
     Late: count(rfrs.late),
     Contracts: count(contracts),
     "Improvement given": dollars(improvementGiven.dollars),
@@ -74,14 +88,14 @@ function FirmScorecard({ scope, version }: ReportProps): VNode {
   const firms = session.firms?.map(({ id }) => id) ?? keys.firms.slice(0, 1).map(({ id }) => id);
   const firm = useField(firms[1] ?? firms[0] ?? "");
   const path = firm.value ? `/v1/scorecard?${new URLSearchParams({ ...scope, firm: firm.value })}` : undefined;
-  const { value, failure } = useResource<Scorecard>(feed.token, path, version, REFRESH_GAP_MS);
+  const { value, failure, loading } = useResource<Scorecard>(feed.token, path, version, REFRESH_GAP_MS);
   const tools = path && <Select label="Firm" field={firm} options={firms} nameOf={String} />;
   return (
     <Panel title="Scorecard" class="figures" tools={tools}>
       <Outcome of={failure} />
       {!path && <Empty>This session has no firms.</Empty>}
       {value && (
-        <div class="scorecard">
+        <div class="scorecard" aria-busy={loading}>
           <Facts of={factsOf(value)} />
           <TimingChart timing={value.responseTimes} caption={`${value.firm}'s response times, by ms from the start`} />
         </div>

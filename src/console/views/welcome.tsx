@@ -1,8 +1,9 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { Report } from "../../contract/certification.js";
 import type { SessionCreated, SessionView } from "../../contract/sessions.js";
 import { EXAMPLE_FIRMS } from "../auction/example.js";
-import { call } from "../data/api.js";
+import { asFailure, call, Failure } from "../data/api.js";
 import { useAction } from "../data/hooks.js";
 import { type Keys, NO_KEYS, withToken } from "../data/keys.js";
 import { goTo, type View } from "../data/place.js";
@@ -27,6 +28,15 @@ const CHOICES: readonly { clock: Clock; title: string; text: string }[] = [
     text: "Time moves only when you step it. Start an auction, answer it by hand, and see each rule at work.",
   },
 ];
+
+/** The page's own stream would start a certification, and would pass for the firm's program reconnecting. */
+async function refuseIfGraded(token: string): Promise<void> {
+  const report = await call<Report>(token, "GET", "/v1/certification").catch((error) => {
+    if (asFailure(error).code !== "NOT_FOUND") throw error;
+  });
+  if (!report || report.status === "finished") return;
+  throw new Failure("FORBIDDEN", "That token's certification has not finished. Follow it under Certification.");
+}
 
 interface WelcomeProps extends AdminProps {
   readonly setKeys: (keys: Keys) => void;
@@ -54,6 +64,7 @@ export function Welcome({ adminKey, setAdminKey, setKeys }: WelcomeProps): VNode
   };
   const join = async (): Promise<void> => {
     const typed = token.value.trim();
+    await refuseIfGraded(typed);
     enter("trade", withToken(NO_KEYS, typed, (await call<SessionView>(typed, "GET", "/v1/session")).firm));
   };
   return (
