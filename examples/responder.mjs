@@ -68,4 +68,7 @@ function connect() {
 }
 
 if (!CUBE_URL || !CUBE_TOKEN) throw new Error("Set CUBE_URL and CUBE_TOKEN.");
+// The first fetch of a process is slow, so it is spent on checking the token, before any auction.
+const session = await (await fetch(`${CUBE_URL}/v1/session`, { headers })).json();
+if (!session.firm) throw new Error(session.detail ?? "CUBE_TOKEN must be a firm's token.");
 connect();

@@ -31,6 +31,8 @@ export class Run {
   private script: Generator<Micros, void, void> | undefined;
   private stallWatch: StallWatch | undefined;
   private checkpointed = -1;
+  /** Requests that leave a trace, as a plain read does not. */
+  private remembered = 0;
   /** The request that is being turned away with a 429. */
   private throttled: FirmRequest | undefined;
 
@@ -104,7 +106,9 @@ export class Run {
       armed.struck = { at, endsAt: at + toMicros(lasts), sent };
       this.closeStreams();
     }
-    if (++this.history.requests < MOST_REQUESTS) this.wake();
+    this.history.requests += 1;
+    if (status === 400 || !request.route.startsWith("GET ")) this.remembered += 1;
+    if (this.remembered < MOST_REQUESTS) this.wake();
     else this.finish("interrupted", `The run was stopped after ${MOST_REQUESTS} requests from the firm.`);
     return armed?.kind === "lostAnswer" && armed.struck ? "drop" : "send";
   }

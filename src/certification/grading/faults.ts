@@ -24,7 +24,7 @@ function eachFault(
   const [first] = struck;
   if (first && (failures.length > 0 || struck.length === faults.length))
     return { failures, passed: words.passed(first), failed: () => words.failed };
-  const idle = history.ending && faults.find((fault) => fault.struck === null);
+  const idle = faults.find((fault) => fault.struck === null);
   if (!idle) return { untested: `There has been no ${NAMES[kind]}.` };
   const needed = kind === "throttle" ? "valid request" : "accepted order";
   return { untested: `The ${NAMES[kind]} was never triggered: the firm had no ${needed} for ${idle.subject.id}.` };

@@ -34,7 +34,9 @@ function grade(history: History, id: CheckId): Graded {
     return { check: { id, required, result, detail, failures: failures.length, auctionIds, evidence }, failures };
   };
   const finding = grade(history);
-  if ("untested" in finding) return graded("skipped", finding.untested);
+  // During the run, the reasons would tell the firm which scenario it is in.
+  const running = history.ending === null;
+  if ("untested" in finding) return graded("skipped", running ? "Not judged yet." : finding.untested);
   const theirs = finding.failures.filter(({ ours }) => !ours);
   const ours = finding.failures.filter(({ ours }) => ours);
   if (theirs[0]) {
@@ -54,10 +56,9 @@ function grade(history: History, id: CheckId): Graded {
       ours,
     );
   }
-  const stopped = history.ending !== null && history.ending.reason !== "completed";
-  return stopped
-    ? graded("skipped", `The run did not finish. Until then: ${finding.passed}`)
-    : graded("pass", finding.passed);
+  if (running) return graded("pass", "Nothing has failed so far.");
+  if (history.ending?.reason === "completed") return graded("pass", finding.passed);
+  return graded("skipped", `The run did not finish. Until then: ${finding.passed}`);
 }
 
 function judge(history: History, checks: readonly Check[]): Pick<Report, "status" | "verdict" | "summary"> {

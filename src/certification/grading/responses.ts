@@ -106,10 +106,9 @@ export function noStacking(history: History): Finding {
 }
 
 export function wellFormed({ malformed, requests }: History): Finding {
-  if (requests === 0) return { untested: "The firm sent no request." };
   return {
     failures: malformed.map(({ route, detail, subject }) => ({ subject, summary: `${route} was told: ${detail}` })),
-    passed: `None of ${plural(requests, "request")} got a 400.`,
+    passed: "No request got a 400.",
     failed: (count) => `${count} of ${plural(requests, "request")} got a 400.`,
   };
 }

@@ -155,7 +155,7 @@ export function expectations(history: History): Finding {
   if (gap || judged.length === 0) return gap ?? { untested: "No auction with an expectation gave the firm its time." };
   return {
     failures: judged.flat(),
-    passed: `The firm met all ${plural(judged.length, "expectation")}.`,
+    passed: `The firm met ${judged.length} of ${plural(judged.length, "expectation")}.`,
     failed: (count) => `The firm did not meet ${count} of ${plural(judged.length, "expectation")}.`,
   };
 }

@@ -32,7 +32,8 @@ export function timesChart(timings: readonly Timing[], limitMs: number, kind: "r
   const line = (ms: number, label: string, style: string): Markup =>
     markup`<path class="${style}" d="M${left} ${y(ms)}H${right}"/><text x="${right + 6}" y="${y(ms) + 4}">${label}</text>`;
   const grid = ticks(0, highest, 6).map(
-    (ms) => markup`<path class="grid" d="M${left} ${y(ms)}H${right}"/><text x="${left - 6}" y="${y(ms) + 4}" text-anchor="end">${ms}</text>`,
+    (ms) =>
+      markup`<path class="grid" d="M${left} ${y(ms)}H${right}"/><text x="${left - 6}" y="${y(ms) + 4}" text-anchor="end">${ms}</text>`,
   );
   const labels = ticks(1, Math.max(2, timings.length), 8).map(
     (nth) => markup`<text x="${x(nth - 1)}" y="${bottom + 16}" text-anchor="middle">${timings[nth - 1]?.id}</text>`,
@@ -48,7 +49,8 @@ ${limitMs < WINDOW_MS.min && line(limitMs, y(limitMs) - y(WINDOW_MS.min) > 11 ? 
     if (graded && ms >= limitMs) return cross(x(index), y(ms));
     return markup`<circle class="${graded ? "mark" : "ungraded"}" cx="${x(index)}" cy="${y(ms)}" r="2"/>`;
   });
-  const missing = timings.some(({ ms }) => ms === null) && markup`<text x="${right + 6}" y="${top - 12}">no answer</text>`;
+  const missing =
+    timings.some(({ ms }) => ms === null) && markup`<text x="${right + 6}" y="${top - 12}">no answer</text>`;
   return markup`<svg viewBox="0 0 ${WIDTH} ${bottom + 24}" role="img" aria-label="The time of each answer, in order">
 <text x="${left - 6}" y="${top - 12}" text-anchor="end">ms</text>${grid}${labels}${limits}${missing}${marks}</svg>`;
 }
@@ -70,7 +72,8 @@ export function timelineChart({ timeline, instructionId }: Evidence): Markup {
     instructionId === null &&
     markup`<rect class="zone" x="${x(WINDOW_MS.min)}" y="${axis - 18}" width="${round(x(WINDOW_MS.max) - x(WINDOW_MS.min))}" height="18"/><path class="limit" d="M${x(WINDOW_MS.min)} ${axis - 18}V${axis}"/>`;
   const scale = ticks(low, high, 9).map(
-    (ms) => markup`<path class="axis" d="M${x(ms)} ${axis}v4"/><text x="${x(ms)}" y="${axis + 16}" text-anchor="middle">${ms}</text>`,
+    (ms) =>
+      markup`<path class="axis" d="M${x(ms)} ${axis}v4"/><text x="${x(ms)}" y="${axis + 16}" text-anchor="middle">${ms}</text>`,
   );
   return markup`<svg class="timeline" viewBox="0 0 ${Math.max(WIDTH, free)} ${axis + 20}" role="img" aria-label="Timeline, in milliseconds">
 ${zone}<path class="axis" d="M${x(low)} ${axis}H${x(high)}"/>${scale}${marks}</svg>`;

@@ -9,7 +9,11 @@ interface Format {
 }
 
 export const FORMATS: Record<ReportFormat, Format> = {
-  json: { extension: ".json", contentType: "application/json", render: (report) => `${JSON.stringify(report, null, 2)}\n` },
+  json: {
+    extension: ".json",
+    contentType: "application/json",
+    render: (report) => `${JSON.stringify(report, null, 2)}\n`,
+  },
   junit: { extension: ".xml", contentType: "application/xml", render: junitReport },
   html: { extension: ".html", contentType: "text/html", render: htmlReport },
 };

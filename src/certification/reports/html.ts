@@ -73,7 +73,8 @@ function submissionTimes({ timings }: Report): Markup | false {
 function failure(evidence: Evidence): Markup {
   const { summary, scenario, timeline } = evidence;
   const rows = timeline.map(
-    ({ atMs, text }, index) => markup`<tr><td class="number">${index + 1}</td><td class="number">${formatMs(atMs)}</td><td>${text}</td></tr>`,
+    ({ atMs, text }, index) =>
+      markup`<tr><td class="number">${index + 1}</td><td class="number">${formatMs(atMs)}</td><td>${text}</td></tr>`,
   );
   return markup`<figure class="case"><p>${summary} ${scenario !== null && markup`<small>Scenario: ${scenario}</small>`}</p>
 ${timeline.length > 0 && markup`${timelineChart(evidence)}<table>${rows}</table>`}</figure>\n`;
@@ -94,11 +95,16 @@ function scenarios(report: Report): Markup | false {
       markup`<td class="key">${id}</td><td>${description}</td><td class="number">${auctions}</td><td class="number">${filledQuantity}</td>
 <td class="key">${failedChecks.length === 0 ? words[status] : failedChecks.map((check) => markup`<div class="fail">${check}</div>`)}</td>`,
   );
-  return rows.length > 0 && markup`<h2>Scenarios</h2>${table(["Scenario", "What the sandbox did", "Auctions", "Filled", "Outcome"], rows)}`;
+  return (
+    rows.length > 0 &&
+    markup`<h2>Scenarios</h2>${table(["Scenario", "What the sandbox did", "Auctions", "Filled", "Outcome"], rows)}`
+  );
 }
 
 function alerts({ alerts, alertCount }: Report): Markup {
-  const rows = alerts.map(({ kind, rule, detail }) => markup`<td class="key">${kind}</td><td class="number">${rule}</td><td>${detail}</td>`);
+  const rows = alerts.map(
+    ({ kind, rule, detail }) => markup`<td class="key">${kind}</td><td class="number">${rule}</td><td>${detail}</td>`,
+  );
   const shown = alertCount > alerts.length ? `, of which these are the first ${alerts.length}` : "";
   const body = markup`<p>The firm raised ${alertCount}${shown}. Alerts do not bear on the verdict.</p>${table(["Kind", "Rule", "What happened"], rows)}`;
   return markup`<h2>Conduct alerts</h2>${alertCount === 0 ? markup`<p>The firm raised none.</p>` : body}`;

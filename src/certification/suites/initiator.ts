@@ -22,7 +22,7 @@ export const INITIATOR_SCENARIOS = {
 
 type Instruction = NonNullable<Step["instruct"]>;
 
-const SPACING_MS = 150;
+const SPACING_MS = 70;
 const ONE_CENT: Spread = [0, 1];
 
 function clientOrder(view: View, quantity: number, limit: Cents, more: Partial<Instruction> = {}): Instruction {

@@ -47,8 +47,9 @@ export class World {
     return venue;
   }
 
+  /** The away quote is wide, so that the leg's own can move without locking it. */
   leg(mid: Cents): Venue {
-    return this.list(mid, ORDINARY, ORDINARY, "allPenny");
+    return this.list(mid, [-3 * HALF_SPREAD, 3 * HALF_SPREAD], ORDINARY, "allPenny");
   }
 
   /** `ratios` go with the legs in the order of their symbols; one below zero is sold. The first is bought. */

@@ -1,0 +1,104 @@
+// The built command and the examples, in real time. A busy machine can make any program late, so timeliness is
+// graded elsewhere, on the manual clock.
+import { execFileSync, spawnSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { expect, test, vi } from "vitest";
+import { runCli, startCli } from "../support/cli.js";
+import { A, call, callerAt, scratchFolder, testServer } from "../support/sandbox.js";
+import { auction, fileOf } from "./files.js";
+
+const example = (name: string) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
+const node = (script: string) => ["--", process.execPath, "-e", script];
+const PATIENT = { timeout: 60_000, interval: 50 };
+const PYTHON = ["python3", "/usr/bin/python3"].find((name) => spawnSync(name, ["-c", "import websockets"]).status === 0);
+
+function saved(scenarios: object) {
+  const path = join(scratchFolder(), "scenarios.json");
+  writeFileSync(path, JSON.stringify(scenarios));
+  return path;
+}
+
+/** A zombie has ended; it only waits for a parent. */
+function isAlive(id: number) {
+  try {
+    return !execFileSync("ps", ["-o", "stat=", "-p", String(id)], { encoding: "utf8" }).trim().startsWith("Z");
+  } catch {
+    return false;
+  }
+}
+
+async function expectSound(step: (more?: object) => object, command: string[]) {
+  const folder = scratchFolder();
+  const scenarios = saved(fileOf(...["outage", "lostAnswer", "throttle"].map((fault) => [step({ fault })])));
+  const reports = ["report.json", "new/report.xml", "report.html"].flatMap((name) => ["--report", join(folder, name)]);
+  const { status, stdout } = await runCli(["certify", "--scenarios", scenarios, ...reports, "--", ...command]);
+  const { verdict, checks, timings } = JSON.parse(readFileSync(join(folder, "report.json"), "utf8"));
+  const wrong = checks.filter(({ id, result }) => result === "fail" && !["inTime", "submits"].includes(id));
+  expect(wrong).toEqual([]);
+  expect(checks.find(({ id }) => id === "positions").result).toBe("pass");
+  expect(timings).toHaveLength(3);
+  if (timings.every(({ ms }) => ms !== null && ms < 500)) expect(verdict).toBe("pass");
+  expect(status).toBe({ pass: 0, fail: 1, inconclusive: 3 }[verdict]);
+  expect(stdout).toContain(`Verdict: ${verdict.toUpperCase()}`);
+  expect(readFileSync(join(folder, "new/report.xml"), "utf8")).toContain("<testsuite ");
+  expect(readFileSync(join(folder, "report.html"), "utf8")).toContain("<svg");
+}
+
+test("the examples come through the three faults", async () => {
+  const instruct = (more = {}) => ({ instruct: { instrument: A, side: "buy", quantity: 100, price: "1.20" }, ...more });
+  await Promise.all([
+    expectSound(auction, [process.execPath, example("responder.mjs")]),
+    expectSound(instruct, [process.execPath, example("initiator.mjs")]),
+  ]);
+});
+
+test.skipIf(!PYTHON)("so does the Python example", () => expectSound(auction, [PYTHON!, example("responder.py")]));
+
+const family = (then: string, detached: boolean) => `
+  const stubborn = "process.on('SIGTERM', () => {}); setInterval(() => {}, 1000); console.log('ready')";
+  const child = require("child_process").spawn(process.execPath, ["-e", stubborn], { detached: ${detached} });
+  process.on("SIGTERM", () => {});
+  child.stdout.once("data", () => { console.log("ids", process.pid, child.pid, "."); ${then} });`;
+
+const idsIn = (stdout: string) => /ids (\d+) (\d+) \./.exec(stdout)!.slice(1).map(Number);
+
+test("a program that crashes fails at once, leaves no child, and never saw the admin key", async () => {
+  const script = family("console.log('key:', process.env.CUBE_ADMIN_KEY); process.exit(7)", false);
+  const { status, stdout } = await runCli(["certify", ...node(script)], { env: { CUBE_ADMIN_KEY: "secret", NO_COLOR: "1" } });
+  expect(status).toBe(1);
+  expect(stdout).toMatch(/key: undefined.*Verdict: FAIL\. The program exited with status 7/s);
+  await vi.waitFor(() => expect(idsIn(stdout).filter(isAlive)).toEqual([]), PATIENT);
+});
+
+test("Ctrl-C ends a program that hangs, and a child that left its group", async () => {
+  const { child, output, exited } = startCli(["certify", ...node(family("", true))], { env: { NO_COLOR: "1" } });
+  const ids = await vi.waitFor(() => idsIn(output.stdout), PATIENT);
+  child.kill("SIGINT");
+  const { status, stdout } = await exited;
+  expect([status, stdout]).toEqual([3, expect.stringContaining("INCONCLUSIVE. The run was interrupted by SIGINT")]);
+  await vi.waitFor(() => expect(ids.filter(isAlive)).toEqual([]), PATIENT);
+});
+
+test("with no COMMAND it prints the URL and the token, here of a shared server, and waits", async () => {
+  const { url } = await testServer({ adminKey: "key" });
+  const scenarios = saved(fileOf([auction({ expect: { answer: false } })]));
+  const { output, exited } = startCli(["certify", "--url", `${url}/`, "--admin-key", "key", "--scenarios", scenarios]);
+  const [, printedUrl, token] = await vi.waitFor(() => [.../CUBE_URL=(\S+)\nCUBE_TOKEN=(\S+)\n/.exec(output.stdout)!], PATIENT);
+  const firm = callerAt(printedUrl!, token!);
+  await firm.get("/v1/session");
+  await (await firm.stream()).until(({ action }) => action === "reportPositions");
+  await firm.post("/v1/certification/positions", { positions: [] });
+  expect((await exited).status).toBe(0);
+  expect((await call(url, "key", "GET", "/v1/certifications")).body.items).toMatchObject([{ verdict: "pass" }]);
+});
+
+test.each([
+  [["--", "no-such-command"], /Cannot run "no-such-command": there is no such command/],
+  [["--budget-ms", "501"], /from 1 to 500/],
+  [["--report", "report.pdf"], /must end in \.json, \.xml \(JUnit\) or \.html/],
+  [["--scenarios", example("responder.py")], /responder\.py, line \d+: /],
+])("certify %j cannot run, and says why", async (args, message) => {
+  expect(await runCli(["certify", ...args])).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+});

@@ -1,0 +1,170 @@
+// A false fail turns a good firm away. Each of these programs is within the rules, and must pass with nothing skipped.
+import { describe, expect, test } from "vitest";
+import { after, answering, broker, type Habits, improved, number, program } from "./programs.js";
+import { certifyVirtually } from "./virtual.js";
+
+async function expectPass(request: object, firm: ReturnType<typeof program>) {
+  const result = await certifyVirtually(request, firm);
+  expect(result.report.checks.filter((check) => check.result !== "pass")).toEqual([]);
+  expect(result.report.verdict).toBe("pass");
+  return result;
+}
+
+const seconds = ({ startedAt, finishedAt }: any) => (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000;
+
+const slowest: Habits = {
+  reconnectMs: 6490,
+  positions: async (booked, firm) => firm.sleep(4990).then(() => booked),
+};
+
+const halves: Habits = {
+  onRfr: async (rfr, firm) => {
+    const half = { quantity: Math.max(1, rfr.quantity >> 1), clientOrderId: undefined };
+    await firm.answer(rfr, half);
+    if (rfr.quantity > 1) await firm.answer(rfr, half);
+  },
+  afterLoss: () => undefined,
+  afterThrottleMs: () => undefined,
+};
+
+const replacing: Habits = {
+  onRfr: async (rfr, firm) => {
+    const { body } = await firm.answer(rfr);
+    if (!body.orderId) return;
+    await firm.call("DELETE", `/v1/orders/${body.orderId}`);
+    await firm.answer(rfr, { clientOrderId: `${rfr.auctionId} again` });
+  },
+};
+
+/** In the initiator suite, only another firm starts a second auction in a series. */
+function answeringOthers(): Habits {
+  const seen = new Set<string>();
+  return { onRfr: (rfr, firm) => (seen.has(rfr.instrument) ? firm.answer(rfr) : seen.add(rfr.instrument)) };
+}
+
+describe("responder", () => {
+  test("the plain program passes, and meets what the suite promises", async () => {
+    const { report, history } = await expectPass({}, program());
+    const of = (scenario: string) => [...history.auctions.values()].filter((one) => one.scenario === scenario);
+    expect(of("timing").length).toBeGreaterThanOrEqual(300);
+    expect(of("burst").map(({ at }) => at)).toEqual(Array(50).fill(of("burst")[0]!.at));
+    expect(of("prices").some(({ terms }) => terms.initiatingPrice === terms.startingBound)).toBe(true);
+    expect(of("prices").some(({ terms }) => terms.market.buy === null)).toBe(true);
+    const early = of("earlyEnds").filter(({ outcome }) => outcome!.reason !== "timer");
+    expect(early.map(({ outcome }) => outcome!.reason).sort()).toEqual([
+      "allOrNoneFillable",
+      "halt",
+      "newAuction",
+      "oppositeSideMarketable",
+      "sameSideImproves",
+      "sameSideMarketable",
+    ]);
+    for (const { at, outcome } of early) expect(outcome!.endedAt - at).toBeLessThan(50_000);
+    expect(of("competition").map(({ filledQuantity }) => filledQuantity)).toContain(0);
+    // The only response at the initiating price shares 100 contracts with a guarantee of 50%.
+    const [struck, hidden] = of("outage");
+    expect(struck!.filledQuantity).toBe(50);
+    expect(hidden!.outcome!.endedAt).toBeLessThan(struck!.fault!.struck!.endsAt);
+    expect(report.latency).toMatchObject({ p50Ms: 0, missProbability: 0 });
+    expect(report.latency.missRateBound).toBeLessThan(0.01);
+    expect(report.alerts).toEqual([]);
+  });
+
+  test("the slowest sound program passes, and its run still takes under 45 s", async () => {
+    const { report } = await expectPass({ seed: 2 }, program({ ...after(499.999), ...slowest }));
+    expect(seconds(report)).toBeLessThan(45);
+  });
+
+  test.each<[string, Habits]>([
+    ["answers after 300 ms, and resumes from the very start", { ...after(300), resumeFrom: () => 0 }],
+    [
+      "offers 1 contract or 999,999, with no clientOrderId and no retry",
+      {
+        ...answering((rfr) => ({ quantity: number(rfr) % 2 ? 1 : 999_999, clientOrderId: undefined })),
+        afterLoss: () => undefined,
+      },
+    ],
+    [
+      "prices as well as it can without reaching the book, also through the bound",
+      answering((rfr, { markets }) => {
+        const best = markets.get(rfr.instrument).bbo[rfr.side === "buy" ? "bid" : "ask"];
+        if (best) return { price: improved({ ...rfr, initiatingPrice: best.price }, -1) };
+        return { price: rfr.side === "buy" ? "0.01" : "99999.99" };
+      }),
+    ],
+    ["answers in two equal halves", halves],
+    ["cancels and replaces each response", replacing],
+    [
+      "has two streams, and reads its positions from the exchange",
+      {
+        streams: 2,
+        positions: async (_, firm) =>
+          (await firm.call("GET", "/v1/positions")).body.items.map(({ instrument, quantity }) => ({ instrument, quantity })),
+      },
+    ],
+  ])("a program passes that %s", (name, habits) => expectPass({ seed: name.length }, program(habits)));
+});
+
+describe("complex-responder", () => {
+  const suite = "complex-responder";
+
+  test("the plain program passes, and meets what the suite promises", async () => {
+    const { history } = await expectPass({ suite }, program());
+    const auctions = [...history.auctions.values()];
+    expect(auctions.every(({ terms }) => terms.kind === "strategy")).toBe(true);
+    expect(new Set(auctions.map(({ terms }) => Math.sign(terms.initiatingPrice)))).toEqual(new Set([-1, 0, 1]));
+    expect([...new Set(auctions.map(({ outcome }) => outcome!.reason))].sort()).toEqual([
+      "halt",
+      "legMarketImproves",
+      "newAuction",
+      "oppositeSideMarketable",
+      "sameSideCrossesResponse",
+      "sameSideCrossesStop",
+      "sameSideImproves",
+      "timer",
+    ]);
+  });
+
+  test("a slow program that prices at the bound is not blamed when the legs move through it", async () => {
+    const onRfr: Habits["onRfr"] = async (rfr, firm) => {
+      const { cubeBbo } = (await firm.call("GET", `/v1/instruments/${rfr.instrument}`)).body;
+      await firm.sleep(300);
+      // In the early ends, the market has moved by the time that it is read.
+      const ordinary = rfr.quantity === 40;
+      await firm.answer(rfr, ordinary ? { price: cubeBbo[rfr.side === "buy" ? "bid" : "ask"].price } : {});
+    };
+    const { history, report } = await expectPass({ suite, seed: 3 }, program({ onRfr, ...slowest }));
+    expect([...history.auctions.values()].some(({ outcome }) => outcome!.endedBy?.firm === "FIRM")).toBe(true);
+    expect(seconds(report)).toBeLessThan(45);
+  });
+});
+
+describe("initiator", () => {
+  test.each<[string, Habits]>([
+    ["stops each order at its limit", {}],
+    [
+      "auto-matches where it may, with no clientOrderId and no retry after a lost answer",
+      {
+        onOrder: (order, firm) =>
+          firm.submit(order, { clientOrderId: undefined, ...(!order.allOrNone && { contra: { guarantee: "autoMatch" } }) }),
+        afterLoss: () => undefined,
+      },
+    ],
+    [
+      "takes nearly all of its time, and tries an ineligible order three times",
+      {
+        ...slowest,
+        onOrder: async (order, firm) => {
+          await firm.sleep(1990);
+          for (const attempt of [1, 2, 3])
+            if ((await firm.submit(order, { clientOrderId: `${order.instructionId}.${attempt}` })).status !== 422) return;
+        },
+      },
+    ],
+    ["sends its old pairs again after a replay, under their ids", { resumeFrom: () => 0, dropsSeen: false, positions: async (_, firm) => (await firm.call("GET", "/v1/positions")).body.items.map(({ instrument, quantity }) => ({ instrument, quantity })) }],
+    ["also answers other firms' auctions", answeringOthers()],
+  ])("a broker passes that %s", async (name, habits) => {
+    const { report } = await expectPass({ suite: "initiator", seed: name.length }, broker(habits));
+    expect(seconds(report)).toBeLessThan(45);
+  });
+});

@@ -1,0 +1,99 @@
+// A whole certification on the manual clock. The program's requests go through the real routes and hooks, and time
+// moves only when it has nothing left to do, so a run is exact however busy the machine is.
+import { setImmediate as turn } from "node:timers/promises";
+import { afterAll } from "vitest";
+import { Certifier } from "../../src/certification/certifier.js";
+import type { Run } from "../../src/certification/run.js";
+import { type Server, startServer } from "../../src/http/server.js";
+import { subscribe } from "../../src/sessions/streams.js";
+
+export interface Link {
+  /** A status of 0 is a dropped connection. */
+  call(method: string, path: string, body?: unknown): Promise<{ status: number; body: any; retryAfter: number }>;
+  /** False if the stream was refused. */
+  connect(after: number | undefined, onFrame: (frame: any) => void, onClose: () => void): Promise<boolean>;
+  sleep(ms: number): Promise<void>;
+}
+
+let shared: Promise<Server> | undefined;
+afterAll(async () => (await shared)?.close());
+
+/** `eachStep` runs whenever the clock is about to move. */
+export async function certifyVirtually(
+  request: object,
+  program: (link: Link) => void,
+  eachStep: (run: Run, link: Link) => unknown = () => {},
+) {
+  shared ??= startServer({ rateLimit: 0 });
+  const { app, context } = await shared;
+  const certifier = new Certifier(context.registry);
+  const { token } = await certifier.create({ seed: 1, ...request }, "manual");
+  const caller = context.registry.authenticate(token)!;
+  const { session } = caller;
+  const run = certifier.runOf(session)!;
+  const sleepers: { at: number; wake: () => void }[] = [];
+  const leavers = new Set<() => void>();
+  let inFlight = 0;
+  let over = false;
+
+  const link: Link = {
+    async call(method: any, url, payload: any) {
+      if (over) return new Promise(() => {});
+      inFlight++;
+      try {
+        const answer = await app.inject({ method, url, payload, headers: { authorization: `Bearer ${token}` } });
+        return { status: answer.statusCode, body: answer.json(), retryAfter: Number(answer.headers["retry-after"]) };
+      } catch {
+        return { status: 0, body: undefined, retryAfter: 0 };
+      } finally {
+        inFlight--;
+      }
+    },
+    async connect(after, onFrame, onClose) {
+      // Without an upgrade, a stream that would have opened is a 426.
+      if ((await link.call("GET", "/v1/stream")).status !== 426) return false;
+      const leave = subscribe(caller, after, {
+        backlog: () => 0,
+        send(frames, sent) {
+          inFlight++;
+          queueMicrotask(() => {
+            for (const frame of frames) onFrame(JSON.parse(frame));
+            sent?.();
+            // The next page of a replay is read in the next turn.
+            if (sent) setImmediate(() => inFlight--);
+            else inFlight--;
+          });
+        },
+        close: () =>
+          queueMicrotask(() => {
+            leave();
+            onClose();
+          }),
+      });
+      leavers.add(leave);
+      return true;
+    },
+    sleep: (ms) => new Promise((wake) => sleepers.push({ at: session.now() + Math.round(ms * 1000), wake })),
+  };
+
+  async function settle() {
+    do await turn();
+    while (inFlight > 0 || session.unstored);
+  }
+
+  program(link);
+  for (await settle(); run.isRunning; await settle()) {
+    await eachStep(run, link);
+    if (!run.isRunning) continue;
+    const at = Math.min(run.nextDue, session.nextDue(), ...sleepers.map((one) => one.at));
+    session.execute(() => {}, at);
+    for (const sleeper of sleepers.filter((one) => one.at <= at)) sleepers.splice(sleepers.indexOf(sleeper), 1)[0]!.wake();
+    run.wake();
+  }
+  over = true;
+  for (const leave of leavers) leave();
+  const report = certifier.reportOf(session);
+  const withResult = (result: string) => report.checks.filter((one) => one.result === result).map(({ id }) => id);
+  const check = (id: string) => report.checks.find((one) => one.id === id)!;
+  return { report, history: run.history, failed: withResult("fail"), skipped: withResult("skipped"), check };
+}
