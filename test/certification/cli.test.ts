@@ -12,7 +12,9 @@ import { auction, fileOf } from "./files.js";
 const example = (name: string) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
 const node = (script: string) => ["--", process.execPath, "-e", script];
 const PATIENT = { timeout: 60_000, interval: 50 };
-const PYTHON = ["python3", "/usr/bin/python3"].find((name) => spawnSync(name, ["-c", "import websockets"]).status === 0);
+const PYTHON = ["python3", "/usr/bin/python3"].find(
+  (name) => spawnSync(name, ["-c", "import websockets"]).status === 0,
+);
 
 function saved(scenarios: object) {
   const path = join(scratchFolder(), "scenarios.json");
@@ -23,7 +25,9 @@ function saved(scenarios: object) {
 /** A zombie has ended; it only waits for a parent. */
 function isAlive(id: number) {
   try {
-    return !execFileSync("ps", ["-o", "stat=", "-p", String(id)], { encoding: "utf8" }).trim().startsWith("Z");
+    return !execFileSync("ps", ["-o", "stat=", "-p", String(id)], { encoding: "utf8" })
+      .trim()
+      .startsWith("Z");
   } catch {
     return false;
   }
@@ -66,7 +70,9 @@ const idsIn = (stdout: string) => /ids (\d+) (\d+) \./.exec(stdout)!.slice(1).ma
 
 test("a program that crashes fails at once, leaves no child, and never saw the admin key", async () => {
   const script = family("console.log('key:', process.env.CUBE_ADMIN_KEY); process.exit(7)", false);
-  const { status, stdout } = await runCli(["certify", ...node(script)], { env: { CUBE_ADMIN_KEY: "secret", NO_COLOR: "1" } });
+  const { status, stdout } = await runCli(["certify", ...node(script)], {
+    env: { CUBE_ADMIN_KEY: "secret", NO_COLOR: "1" },
+  });
   expect(status).toBe(1);
   expect(stdout).toMatch(/key: undefined.*Verdict: FAIL\. The program exited with status 7/s);
   await vi.waitFor(() => expect(idsIn(stdout).filter(isAlive)).toEqual([]), PATIENT);
@@ -85,7 +91,10 @@ test("with no COMMAND it prints the URL and the token, here of a shared server, 
   const { url } = await testServer({ adminKey: "key" });
   const scenarios = saved(fileOf([auction({ expect: { answer: false } })]));
   const { output, exited } = startCli(["certify", "--url", `${url}/`, "--admin-key", "key", "--scenarios", scenarios]);
-  const [, printedUrl, token] = await vi.waitFor(() => [.../CUBE_URL=(\S+)\nCUBE_TOKEN=(\S+)\n/.exec(output.stdout)!], PATIENT);
+  const [, printedUrl, token] = await vi.waitFor(
+    () => [.../CUBE_URL=(\S+)\nCUBE_TOKEN=(\S+)\n/.exec(output.stdout)!],
+    PATIENT,
+  );
   const firm = callerAt(printedUrl!, token!);
   await firm.get("/v1/session");
   await (await firm.stream()).until(({ action }) => action === "reportPositions");

@@ -71,7 +71,12 @@ describe("responder", () => {
       answering((rfr) => ({ price: dollars(5 * Math.round(cents(rfr.initiatingPrice) / 5)) })),
       /was 0\.0[12] worse than the initiating price/,
     ],
-    ["sends a fraction of a cent once", ["wellFormed"], onlyIn(7, () => ({ price: 1.1500000000000001 })), /whole cents/],
+    [
+      "sends a fraction of a cent once",
+      ["wellFormed"],
+      onlyIn(7, () => ({ price: 1.1500000000000001 })),
+      /whole cents/,
+    ],
     [
       "prices at the best bid or offer",
       ["noEarlyEnd"],
@@ -83,10 +88,20 @@ describe("responder", () => {
     [
       "stacks one contract on top of the whole size",
       ["noStacking"],
-      { onRfr: (rfr, firm) => [firm.answer(rfr), number(rfr) < 9 && firm.answer(rfr, { clientOrderId: undefined, quantity: 1 })] },
+      {
+        onRfr: (rfr, firm) => [
+          firm.answer(rfr),
+          number(rfr) < 9 && firm.answer(rfr, { clientOrderId: undefined, quantity: 1 }),
+        ],
+      },
       /^In 8 of .* 2 live responses/,
     ],
-    ["retries under a new clientOrderId", ["noDuplicate"], { ...oneContract, ...underNewId }, /sent again 20\.0 ms .* as "new"/],
+    [
+      "retries under a new clientOrderId",
+      ["noDuplicate"],
+      { ...oneContract, ...underNewId },
+      /sent again 20\.0 ms .* as "new"/,
+    ],
     [
       "retries with no clientOrderId",
       ["noDuplicate"],
@@ -95,11 +110,18 @@ describe("responder", () => {
     ],
     ["is back 5.1 s after the outage", ["reconnects"], { reconnectMs: 6600 }, /connected 5100\.0 ms after/],
     ["never comes back", ["reconnects", "positions"], { reconnectMs: 1e6 }, /never connected again/],
-    ["reconnects without after", ["positions"], { resumeFrom: () => undefined }, /^1 reported .* during the outage are missing/],
+    [
+      "reconnects without after",
+      ["positions"],
+      { resumeFrom: () => undefined },
+      /^1 reported .* during the outage are missing/,
+    ],
     ["counts replayed fills twice", ["positions"], { resumeFrom: () => 0, dropsSeen: false }, /counted twice/],
     ["answers a replayed RFR", ["noStaleResponse"], { skipsStale: false }, /had ended .* before the reconnect/],
     ["does not wait for Retry-After", ["backsOff"], { afterThrottleMs: () => 990 }, /again after 990\.0 ms/],
-  ])("a program that %s fails %j", (_, checks, habits, detail) => expectFailure("responder", program(habits), checks, detail));
+  ])("a program that %s fails %j", (_, checks, habits, detail) =>
+    expectFailure("responder", program(habits), checks, detail),
+  );
 
   test("luck earns nothing: at 520 ms most responses are accepted, and every one fails", async () => {
     const { report, failed, check, history } = await certifyVirtually({}, program(after(520)));
@@ -170,7 +192,12 @@ describe("initiator", () => {
       { onOrder: (order, firm) => firm.sleep(order.instructionId === "I3" ? 2100 : 0).then(() => firm.submit(order)) },
       /I3 started A\d+ only after 2100\.0 ms/,
     ],
-    ["sends an order twice", ["submits"], then((_, firm, order) => firm.submit(order, { clientOrderId: "again" })), /I3 started 2 auctions/],
+    [
+      "sends an order twice",
+      ["submits"],
+      then((_, firm, order) => firm.submit(order, { clientOrderId: "again" })),
+      /I3 started 2 auctions/,
+    ],
     [
       "sends a refused pair four times",
       ["handlesRejection"],
@@ -181,14 +208,31 @@ describe("initiator", () => {
       },
       /^The firm sent 5 of 5 .* 4 times/,
     ],
-    ["cancels a Contra Order", ["noCancel"], then((pair, firm) => firm.call("DELETE", `/v1/orders/${pair.contraOrderId}`)), /Contra Order FIRM-6/],
+    [
+      "cancels a Contra Order",
+      ["noCancel"],
+      then((pair, firm) => firm.call("DELETE", `/v1/orders/${pair.contraOrderId}`)),
+      /Contra Order FIRM-6/,
+    ],
     ["answers every RFR", ["noSelfResponse"], { onRfr: (rfr, firm) => firm.answer(rfr) }, /answered 36 of its 36/],
-    ["sends a body that is no JSON", ["wellFormed"], then((_, firm) => firm.call("POST", "/v1/auctions", "{")), /not valid JSON/],
+    [
+      "sends a body that is no JSON",
+      ["wellFormed"],
+      then((_, firm) => firm.call("POST", "/v1/auctions", "{")),
+      /not valid JSON/,
+    ],
     ["retries under a new clientOrderId", ["submits", "noDuplicate"], underNewId, /started 2 auctions/],
     ["is back 5.1 s after the outage", ["reconnects"], { reconnectMs: 6600 }, /5100\.0 ms/],
     ["reconnects without after", ["submits", "positions"], { resumeFrom: () => undefined }, /no pair came/],
-    ["books only its Contra Orders", ["positions"], { legsOf: (fill) => (fill.kind === "contra" ? [{ ...fill, series: fill.instrument }] : []) }, /differed/],
+    [
+      "books only its Contra Orders",
+      ["positions"],
+      { legsOf: (fill) => (fill.kind === "contra" ? [{ ...fill, series: fill.instrument }] : []) },
+      /differed/,
+    ],
     ["reports no positions", ["positions"], { positions: async () => undefined }, /None came within 5 s/],
     ["does not wait for Retry-After", ["backsOff"], { afterThrottleMs: () => 100 }, /again after 100\.0 ms/],
-  ])("a broker that %s fails %j", (_, checks, habits, detail) => expectFailure("initiator", broker(habits), checks, detail));
+  ])("a broker that %s fails %j", (_, checks, habits, detail) =>
+    expectFailure("initiator", broker(habits), checks, detail),
+  );
 });

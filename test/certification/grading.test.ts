@@ -1,9 +1,9 @@
 // The edges of the verdict, on short runs.
 import { expect, test } from "vitest";
+import { readScenarios } from "../../src/certification/scenarios/read.js";
 import { buildComplexResponder } from "../../src/certification/suites/complex-responder.js";
 import { buildInitiator } from "../../src/certification/suites/initiator.js";
 import { buildResponder } from "../../src/certification/suites/responder.js";
-import { readScenarios } from "../../src/certification/scenarios/read.js";
 import { A, pair } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
 import { after, answering, broker, number, program } from "./programs.js";
@@ -14,7 +14,8 @@ const three = fileOf([auction()], [auction()], [auction()]);
 /** Writes a stall of the sandbox's into the history, this far into A2. */
 const stallInA2 = (fromMs: number, toMs: number) => (run: any) => {
   const at = run.history.auctions.get("A2")?.at;
-  if (at && run.history.stalls.length === 0) run.history.stalls.push({ from: at + fromMs * 1000, to: at + toMs * 1000 });
+  if (at && run.history.stalls.length === 0)
+    run.history.stalls.push({ from: at + fromMs * 1000, to: at + toMs * 1000 });
 };
 
 test.each([
@@ -29,7 +30,10 @@ test.each([
 
 test("the miss probability is 0 below 500 ms, 1 from 750 ms or with no answer, and linear between", async () => {
   const scenarios = fileOf([auction()], [auction()], [auction()], [auction()]);
-  const { report } = await certifyVirtually({ scenarios }, program(after((rfr) => [100, 625, 900, 1e6][number(rfr) - 1]!)));
+  const { report } = await certifyVirtually(
+    { scenarios },
+    program(after((rfr) => [100, 625, 900, 1e6][number(rfr) - 1]!)),
+  );
   expect(report.latency).toMatchObject({ samples: 3, p50Ms: 625, p99Ms: 900, maxMs: 900, missProbability: 2.5 / 4 });
 });
 
@@ -56,14 +60,19 @@ test.each([
 test("a fault that the firm never triggers leaves its check skipped, and the verdict inconclusive", async () => {
   const scenarios = fileOf([auction()], [auction({ fault: "lostAnswer" })]);
   // The second response is refused, as its id is taken.
-  const { report, skipped } = await certifyVirtually({ scenarios }, program(answering(() => ({ clientOrderId: "same" }))));
+  const { report, skipped } = await certifyVirtually(
+    { scenarios },
+    program(answering(() => ({ clientOrderId: "same" }))),
+  );
   expect([report.verdict, skipped]).toEqual(["inconclusive", ["noDuplicate"]]);
   expect(report.scenarios.map(({ status }) => status)).toEqual(["played", "notTriggered"]);
 });
 
 test("a firm cannot dodge an RFR by ending its auction with an order", async () => {
   const dodge = { instrument: A, side: "sell", quantity: 1, type: "market" };
-  const firm = program({ onRfr: (rfr, { answer, call }) => (number(rfr) === 2 ? call("POST", "/v1/orders", dodge) : answer(rfr)) });
+  const firm = program({
+    onRfr: (rfr, { answer, call }) => (number(rfr) === 2 ? call("POST", "/v1/orders", dodge) : answer(rfr)),
+  });
   const { failed, history } = await certifyVirtually({ scenarios: three }, firm);
   expect([history.auctions.get("A2")!.outcome!.reason, failed]).toEqual(["oppositeSideMarketable", ["answers"]]);
 });
@@ -78,7 +87,10 @@ test("a firm whose own orders keep an auction from starting does not pass", asyn
 });
 
 test("a response that ends an auction only because the market moved after the RFR is not blamed", async () => {
-  const scenarios = fileOf([auction(), { atMs: 10, order: { instrument: A, side: "buy", quantity: 5, price: "1.20", routable: false } }]);
+  const scenarios = fileOf([
+    auction(),
+    { atMs: 10, order: { instrument: A, side: "buy", quantity: 5, price: "1.20", routable: false } },
+  ]);
   scenarios.series = [{ ...scenarios.series[0]!, awayQuote: { bid: null, ask: { price: "1.30", quantity: 1 } } }];
   const { report, history } = await certifyVirtually({ scenarios }, program(after(100)));
   expect([history.auctions.get("A1")!.outcome!.endedBy!.firm, report.verdict]).toEqual(["FIRM", "pass"]);
@@ -91,7 +103,9 @@ test.each([
   [{ quantity: 41 }, "fail"],
   [{ answer: false }, "fail"],
 ])("40 at 1.19 after 100 ms, against the expectation %j: %s", async (expectation, verdict) => {
-  const firm = program({ onRfr: (rfr, { sleep, answer }) => sleep(100).then(() => answer(rfr, { quantity: 40, price: "1.19" })) });
+  const firm = program({
+    onRfr: (rfr, { sleep, answer }) => sleep(100).then(() => answer(rfr, { quantity: 40, price: "1.19" })),
+  });
   const { report, failed } = await certifyVirtually({ scenarios: fileOf([auction({ expect: expectation })]) }, firm);
   expect([report.verdict, failed]).toEqual([verdict, verdict === "pass" ? [] : ["expectations"]]);
 });
@@ -110,20 +124,28 @@ test("the report lists the firm's alerts, which do not bear on the verdict", asy
 test("until the end, the firm is shown no seed, verdict or scenario", async () => {
   const seen: any[] = [];
   const scenarios = { ...three, scenarios: three.scenarios.map((one) => ({ ...one, id: `secret ${one.id}` })) };
-  const { report } = await certifyVirtually({ scenarios, seed: 987654321 }, program(after(600)), async (_, { call }) => {
-    for (const path of ["/v1/certification", "/v1/session", "/v1/auctions"]) seen.push((await call("GET", path)).body);
-  });
+  const { report } = await certifyVirtually(
+    { scenarios, seed: 987654321 },
+    program(after(600)),
+    async (_, { call }) => {
+      for (const path of ["/v1/certification", "/v1/session", "/v1/auctions"])
+        seen.push((await call("GET", path)).body);
+    },
+  );
   expect(seen.at(-3)).toMatchObject({ status: "running", verdict: null, seed: null, scenarios: [] });
   expect(JSON.stringify(seen)).not.toMatch(/987654321|secret|HOUSE/);
   expect(report.seed).toBe(987654321);
   expect(report.checks.find(({ id }) => id === "inTime")!.evidence[0]!.scenario).toBe("secret s1");
 });
 
-test.each([buildResponder, buildComplexResponder, buildInitiator])("%o is a valid scenario file, set by its seed", (build) => {
-  for (const seed of [0, 7, 2 ** 53 - 1]) {
-    const { file } = readScenarios(JSON.parse(JSON.stringify(build(seed))));
-    expect(file.series.length + (file.strategies?.length ?? 0)).toBeLessThanOrEqual(100);
-    expect(build(seed)).toEqual(build(seed));
-    expect(build(seed)).not.toEqual(build(1));
-  }
-});
+test.each([buildResponder, buildComplexResponder, buildInitiator])(
+  "%o is a valid scenario file, set by its seed",
+  (build) => {
+    for (const seed of [0, 7, 2 ** 53 - 1]) {
+      const { file } = readScenarios(JSON.parse(JSON.stringify(build(seed))));
+      expect(file.series.length + (file.strategies?.length ?? 0)).toBeLessThanOrEqual(100);
+      expect(build(seed)).toEqual(build(seed));
+      expect(build(seed)).not.toEqual(build(1));
+    }
+  },
+);

@@ -20,7 +20,10 @@ test("the published schema is current, and accepts the example", () => {
 });
 
 test("a sound program passes the example, and the files in the docs", async () => {
-  const files = [EXAMPLE, ...[...text("docs/scenarios.md").matchAll(/```yaml\n(series:.*?)```/gs)].map(([, file]) => file)];
+  const files = [
+    EXAMPLE,
+    ...[...text("docs/scenarios.md").matchAll(/```yaml\n(series:.*?)```/gs)].map(([, file]) => file),
+  ];
   expect(files.length).toBeGreaterThan(1);
   for (const scenarios of files) {
     const { report } = await certifyVirtually({ scenarios }, program({ onRfr: (rfr, firm) => firm.answer(rfr) }));
@@ -50,7 +53,11 @@ test.each([
   ["      - after: large", "      - after: larg", /must name an earlier auction or instruct step/],
   ['ask: { price: "1.25"', 'ask: { price: "3.01"', /PRICE_OFF_TICK/],
   ['withinMs: 400, price: "1.18"', 'withinMs: 400, price: "1.19"', /worse than the initiating price/],
-  ["status: { series: XYZ270115C00050000, status: open }", "status: { series: XYZ, status: open }", /no instrument "XYZ"/],
+  [
+    "status: { series: XYZ270115C00050000, status: open }",
+    "status: { series: XYZ, status: open }",
+    /no instrument "XYZ"/,
+  ],
   ["- symbol: XYZ270115C00050000", "- symbol: XYZ", /must be an OCC symbol/],
   ["fault: lostAnswer", "fault: flood", /must be one of outage, lostAnswer, throttle/],
   ["        auction: *sell", "        auction: *sel", /Unresolved alias/],
@@ -65,7 +72,9 @@ test.each([
 
 test("a step that the exchange would refuse is a mistake", () => {
   const stillHalted = EXAMPLE.replace("status: open", "status: halted");
-  expect(() => readScenarios(stillHalted)).toThrow(/^line 41: scenarios\.1\.steps\.3\.auction is refused with SERIES_HALTED/);
+  expect(() => readScenarios(stillHalted)).toThrow(
+    /^line 41: scenarios\.1\.steps\.3\.auction is refused with SERIES_HALTED/,
+  );
 });
 
 test.each([

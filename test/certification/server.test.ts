@@ -16,9 +16,13 @@ test("the suites are listed to anyone, and reports only with the admin key", asy
   const { url } = await testServer({ adminKey: "key" });
   const { items } = (await call(url, undefined, "GET", "/v1/suites")).body;
   expect(items.map(({ id }) => id)).toEqual(["responder", "complex-responder", "initiator"]);
-  expect(items[0].checks.filter(({ required }) => !required).map(({ id }) => id)).toEqual(["noStaleResponse", "backsOff"]);
+  expect(items[0].checks.filter(({ required }) => !required).map(({ id }) => id)).toEqual([
+    "noStaleResponse",
+    "backsOff",
+  ]);
   const firm = await create(url, { firm: "HOUSE" }, "key");
-  for (const path of ["/v1/certifications", `/v1/certifications/${firm.id}`]) expect((await firm.get(path)).status).toBe(401);
+  for (const path of ["/v1/certifications", `/v1/certifications/${firm.id}`])
+    expect((await firm.get(path)).status).toBe(401);
   expect((await call(url, undefined, "POST", "/v1/certifications", {})).status).toBe(401);
   expect((await firm.get("/v1/certification")).body).toMatchObject({ id: firm.id, firm: "HOUSE", status: "waiting" });
   expect((await firm.post("/v1/certification/positions", { positions: [] })).body.code).toBe("NOT_EXPECTED");
@@ -38,7 +42,9 @@ test("lists page, and what is no certification is a 404", async () => {
 
 test("a mistake in the scenarios is a 400 with its line, and makes no session", async () => {
   const { url } = await testServer();
-  const { status, body } = await call(url, undefined, "POST", "/v1/certifications", { scenarios: "scenarios: 3\nseries: 4" });
+  const { status, body } = await call(url, undefined, "POST", "/v1/certifications", {
+    scenarios: "scenarios: 3\nseries: 4",
+  });
   expect([status, body.detail]).toEqual([400, expect.stringContaining("line 2: series must be of type array")]);
   expect((await call(url, undefined, "GET", "/v1/sessions")).body.items).toEqual([]);
 });
@@ -47,7 +53,11 @@ test("a restart keeps a finished report and a waiting run, and makes a running o
   const db = join(scratchFolder(), "cube.db");
   const first = await testServer({ db });
   const request = { scenarios: fileOf([auction()], [auction({ atMs: 500_000 })]), seed: 5 };
-  const [finished, running, waiting] = [await create(first.url, request), await create(first.url, request), await create(first.url, request)];
+  const [finished, running, waiting] = [
+    await create(first.url, request),
+    await create(first.url, request),
+    await create(first.url, request),
+  ];
   await finished.post("/v1/certification/stop", { reason: "programExited" });
   const before = (await finished.get("/v1/certification")).text;
   // By its end it has failed `answers`, which a run that is cut off must not hold against it.
@@ -58,7 +68,11 @@ test("a restart keeps a finished report and a waiting run, and makes a running o
   expect((await call(url, undefined, "GET", `/v1/certifications/${finished.id}`)).text).toBe(before);
   expect(JSON.parse(before).verdict).toBe("fail");
   const cut = callerAt(url, running.token);
-  expect((await cut.get("/v1/certification")).body).toMatchObject({ status: "finished", verdict: "inconclusive", seed: 5 });
+  expect((await cut.get("/v1/certification")).body).toMatchObject({
+    status: "finished",
+    verdict: "inconclusive",
+    seed: 5,
+  });
   expect((await cut.all("/v1/events")).at(-1)).toMatchObject({ type: "certificationEnded", verdict: "inconclusive" });
   expect((await cut.get("/v1/session")).body.seed).toBe(5);
   await (await callerAt(url, waiting.token).stream()).until(({ type }) => type === "rfr");

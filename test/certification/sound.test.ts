@@ -99,7 +99,10 @@ describe("responder", () => {
       {
         streams: 2,
         positions: async (_, firm) =>
-          (await firm.call("GET", "/v1/positions")).body.items.map(({ instrument, quantity }) => ({ instrument, quantity })),
+          (await firm.call("GET", "/v1/positions")).body.items.map(({ instrument, quantity }) => ({
+            instrument,
+            quantity,
+          })),
       },
     ],
   ])("a program passes that %s", (name, habits) => expectPass({ seed: name.length }, program(habits)));
@@ -146,7 +149,10 @@ describe("initiator", () => {
       "auto-matches where it may, with no clientOrderId and no retry after a lost answer",
       {
         onOrder: (order, firm) =>
-          firm.submit(order, { clientOrderId: undefined, ...(!order.allOrNone && { contra: { guarantee: "autoMatch" } }) }),
+          firm.submit(order, {
+            clientOrderId: undefined,
+            ...(!order.allOrNone && { contra: { guarantee: "autoMatch" } }),
+          }),
         afterLoss: () => undefined,
       },
     ],
@@ -157,11 +163,23 @@ describe("initiator", () => {
         onOrder: async (order, firm) => {
           await firm.sleep(1990);
           for (const attempt of [1, 2, 3])
-            if ((await firm.submit(order, { clientOrderId: `${order.instructionId}.${attempt}` })).status !== 422) return;
+            if ((await firm.submit(order, { clientOrderId: `${order.instructionId}.${attempt}` })).status !== 422)
+              return;
         },
       },
     ],
-    ["sends its old pairs again after a replay, under their ids", { resumeFrom: () => 0, dropsSeen: false, positions: async (_, firm) => (await firm.call("GET", "/v1/positions")).body.items.map(({ instrument, quantity }) => ({ instrument, quantity })) }],
+    [
+      "sends its old pairs again after a replay, under their ids",
+      {
+        resumeFrom: () => 0,
+        dropsSeen: false,
+        positions: async (_, firm) =>
+          (await firm.call("GET", "/v1/positions")).body.items.map(({ instrument, quantity }) => ({
+            instrument,
+            quantity,
+          })),
+      },
+    ],
     ["also answers other firms' auctions", answeringOthers()],
   ])("a broker passes that %s", async (name, habits) => {
     const { report } = await expectPass({ suite: "initiator", seed: name.length }, broker(habits));

@@ -87,7 +87,8 @@ export async function certifyVirtually(
     if (!run.isRunning) continue;
     const at = Math.min(run.nextDue, session.nextDue(), ...sleepers.map((one) => one.at));
     session.execute(() => {}, at);
-    for (const sleeper of sleepers.filter((one) => one.at <= at)) sleepers.splice(sleepers.indexOf(sleeper), 1)[0]!.wake();
+    for (const sleeper of sleepers.filter((one) => one.at <= at))
+      sleepers.splice(sleepers.indexOf(sleeper), 1)[0]!.wake();
     run.wake();
   }
   over = true;
