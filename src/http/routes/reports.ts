@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { Type } from "@sinclair/typebox";
 import type { FastifyReply } from "fastify";
 import { EXPORT_NAMES, EXPORTS, type ExportName } from "../../contract/export.js";
@@ -51,9 +52,11 @@ function exportRoute(app: App, name: ExportName): void {
     querystring: Input({}),
     response: { 200: { description: file, content: { [mediaType]: { schema: Type.Unsafe({ type: "string" }) } } } },
   };
-  app.get(`/v1/export/${name}`, { config: { access: "token" }, schema }, ({ caller }, reply) => {
+  app.get(`/v1/export/${name}`, { config: { access: "token" }, schema }, ({ caller, method }, reply) => {
     const { raw } = reply;
-    const text = exportOf(liveHistory(caller.session, caller.firm, whenClosed(reply)), name);
+    const history = liveHistory(caller.session, caller.firm, whenClosed(reply));
+    // Fastify drains the body of an answer to HEAD, and would log its being cut off as an error.
+    const text = method === "HEAD" ? Readable.from([]) : exportOf(history, name);
     raw.setTimeout(STALLED_MS, () => raw.destroy());
     raw.setHeader("content-disposition", `attachment; filename="${file}"`);
     // A failure before the first byte is answered as a problem, which must not be saved under the file's name.
