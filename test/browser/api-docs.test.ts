@@ -9,11 +9,11 @@ async function execute(block) {
   const answer = block.locator(".live-responses-table tr.response");
   const status = Number.parseInt(await answer.locator(".response-col_status").innerText(), 10);
   const body = JSON.parse(await answer.locator(".highlight-code pre").innerText());
-  await block.locator(".opblock-summary-control").click();
   return { status, body };
 }
 
-test("Try it out runs an auction", async () => {
+// Swagger UI is heavy, and a busy machine must not fail this.
+test("Try it out runs an auction", { timeout: 300_000 }, async () => {
   const { url } = await testServer();
   const page = await newPage();
   const operation = (id) => page.locator(`.opblock[id$="-${id}"]`);

@@ -136,7 +136,7 @@ function draw(props: PictureProps, size: Size): VNode {
   const parts = { ...props, frame };
   const endX = frame.x(elapsedMs);
   const marks = marksOf(auction, frame);
-  const room = new Room(marks, [{ left: endX - 2, right: endX + 2, top: frame.top, bottom: frame.axisY }]);
+  const room = new Room(marks, [{ left: endX - 5, right: endX + 5, top: frame.top, bottom: frame.axisY }]);
   const captions = captionsOf(parts, room);
   const summary = `Auction ${auction.auctionId}, price against time: ${counted(responsesOf(auction).length, "response")}`;
   return (

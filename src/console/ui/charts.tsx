@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { count } from "../format.js";
 import { Empty } from "./panel.js";
 
-export interface Bar {
+interface Bar {
   readonly label: string;
   readonly value: number;
 }
@@ -55,7 +55,7 @@ export function Columns({ bars, caption }: ColumnsProps): VNode {
   );
 }
 
-export interface Part extends Bar {
+interface Part extends Bar {
   readonly tone: string;
 }
 
