@@ -9,7 +9,16 @@ import { formatPrice, type Micros } from "../engine/market/units.js";
 import type { Answer } from "../sessions/answers.js";
 import { toMicros } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
-import { ALLOWED_MS, countsFrom, type FaultLog, type History, openOutage, type Subject, stalledMs } from "./history.js";
+import {
+  ALLOWED_MS,
+  countsFrom,
+  type FaultLog,
+  type History,
+  openOutage,
+  STRAGGLER_MS,
+  type Subject,
+  stalledMs,
+} from "./history.js";
 import type { Recorder } from "./recorder.js";
 import { clientOrderOf, type Names, sendStep, tryBestGuarantee } from "./stage.js";
 
@@ -19,8 +28,6 @@ const PAUSE_MS = {
   /** For the program to read the market before the first RFR. */
   leadIn: 700,
   betweenScenarios: 100,
-  /** For a response that is late, so that it is graded as late and not as missing. */
-  straggler: 1500,
   /** For a retry, and so that a program that is busy with one is not late for the next scenario. */
   afterLostAnswer: 2500,
   afterRetryAfter: 1000,
@@ -184,7 +191,7 @@ export class Director {
   }
 
   private faultOverAt({ kind, subject, struck, backAt }: FaultLog): Micros {
-    if (struck === null) return subject.at + toMicros(PAUSE_MS.straggler);
+    if (struck === null) return subject.at + toMicros(STRAGGLER_MS);
     if (kind === "lostAnswer") return struck.at + toMicros(PAUSE_MS.afterLostAnswer);
     if (kind === "throttle") return struck.endsAt + toMicros(PAUSE_MS.afterRetryAfter);
     return backAt === null
@@ -195,7 +202,7 @@ export class Director {
   private stragglersAt(): Micros {
     const { auctions, firm } = this.history;
     const last = [...auctions.values()].findLast(({ terms, sent }) => terms.firm !== firm && sent.length === 0);
-    return last ? last.at + toMicros(PAUSE_MS.straggler) : 0;
+    return last ? last.at + toMicros(STRAGGLER_MS) : 0;
   }
 
   private *askForPositions(): Wait {

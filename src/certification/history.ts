@@ -6,6 +6,8 @@ import type { Side } from "../engine/market/side.js";
 import { type Cents, type Micros, msBetween } from "../engine/market/units.js";
 
 export const OUTAGE_MS = 1500;
+/** How long a response is waited for, so that a late one is graded as late and not as missing. */
+export const STRAGGLER_MS = 1500;
 export const RETRY_AFTER_SECONDS = 1;
 /** How long the firm has to do each thing. */
 export const ALLOWED_MS = { submit: 2000, reconnect: 5000, positions: 5000 } as const;
@@ -103,7 +105,7 @@ export interface PositionsLog {
   } | null;
 }
 
-/** A time in which the sandbox's event loop did not turn. */
+/** A time in which the sandbox's event loop stood still, or had no rest. */
 export interface Stall {
   readonly from: Micros;
   readonly to: Micros;

@@ -171,7 +171,7 @@ export class Run {
     const { session, history } = this;
     history.startedAt = session.now();
     session.signals.on("published", this.onPublished).on("reverted", this.onReverted).on("unsubscribed", this.onLeft);
-    if (session.settings.clock === "realtime") this.stallWatch = new StallWatch(() => session.now(), history.stalls);
+    if (session.settings.clock === "realtime") this.stallWatch = new StallWatch(history.stalls, () => session.now());
     this.script = this.director.play(this.plan.file.scenarios);
   }
 

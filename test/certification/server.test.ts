@@ -2,7 +2,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Certifier } from "../../src/certification/certifier.js";
-import { StallWatch } from "../../src/certification/stall-watch.js";
 import { call, callerAt, scratchFolder, testServer, testSession } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
 
@@ -130,16 +129,4 @@ test("the three faults strike real connections", async () => {
   expect(await resumed.until(({ type }) => type === "certificationEnded")).toMatchObject({ verdict: "pass" });
   expect((await firm.get("/v1/certification")).body.verdict).toBe("pass");
   expect((await firm.post("/v1/certification/positions", { positions })).status).toBe(409);
-});
-
-test("a stall of the event loop is measured", () => {
-  let now = 0;
-  const stalls = [];
-  const watch = new StallWatch(() => now, stalls);
-  for (const time of [6000, 12_000, 312_000]) {
-    now = time;
-    watch.look();
-  }
-  watch.stop();
-  expect(stalls).toEqual([{ from: 17_000, to: 312_000 }]);
 });

@@ -3,7 +3,7 @@ import { WINDOW_MS } from "../../contract/certification.js";
 import { reaches } from "../../engine/market/side.js";
 import { formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
-import { type AuctionLog, type Expected, type History, type Sent, stalledMs } from "../history.js";
+import { type AuctionLog, type Expected, type History, type Sent, STRAGGLER_MS, stalledMs } from "../history.js";
 import { type Failure, type Finding, formatMs, isAccepted, msInto, plural, rfrsOf } from "./finding.js";
 
 /** The sandbox's own share of the time from an auction's start until `until`. */
@@ -19,7 +19,7 @@ export function isExcused({ firm }: History, { outcome, hiddenBy, fault }: Aucti
 }
 
 /** The auctions that are over, and that the firm had to answer. */
-export function dueAuctions(history: History): AuctionLog[] {
+function dueAuctions(history: History): AuctionLog[] {
   return rfrsOf(history).filter((one) => one.outcome && one.expected?.answer !== false && !isExcused(history, one));
 }
 
@@ -44,14 +44,16 @@ function heldUpByUs(history: History): (auction: AuctionLog) => boolean {
   return (auction) => usual + shareMs(history, auction, auction.at + toMicros(WINDOW_MS.max)) >= WINDOW_MS.min;
 }
 
-export function unstaged({ unstaged: [first, ...rest] }: History): Finding | undefined {
+function unstaged({ unstaged: [first, ...rest] }: History): Finding | undefined {
   if (first === undefined) return undefined;
   const cause = "The firm's own orders may have changed the market";
   return { untested: `${plural(rest.length + 1, "planned auction")} could not start. ${cause}: ${first}` };
 }
 
 export function answers(history: History): Finding {
-  const due = dueAuctions(history);
+  // Until the run is complete, the responses to its newest auctions may be on their way.
+  const newest = history.ending?.reason === "completed" ? Number.POSITIVE_INFINITY : (rfrsOf(history).at(-1)?.at ?? 0);
+  const due = dueAuctions(history).filter(({ at, sent }) => sent.length > 0 || msBetween(at, newest) > STRAGGLER_MS);
   const isOurs = heldUpByUs(history);
   const failures = due
     .filter((auction) => answerTo(history, auction) === undefined)
@@ -80,11 +82,11 @@ export function inTime(history: History): Finding {
     return sent ? [{ subject, sent, ms: msInto(subject, sent) }] : [];
   });
   if (timed.length === 0) return { untested: "There was no response to time." };
-  timed.sort((first, second) => second.ms - first.ms);
   const failures = timed
     .filter(({ ms }) => ms >= budgetMs)
-    .map(({ subject, sent, ms }): Failure => {
-      const share = shareMs(history, subject, sent.at);
+    .map((late) => ({ ...late, share: shareMs(history, late.subject, late.sent.at) }))
+    .sort((first, second) => second.ms - second.share - (first.ms - first.share))
+    .map(({ subject, sent, ms, share }): Failure => {
       const what = sent === subject.sent[0] ? "The first response" : "The replacement for a cancelled response";
       const lucky = isAccepted(sent) && ms >= WINDOW_MS.min;
       const luck = lucky ? ` It was accepted only because this window was longer than ${WINDOW_MS.min} ms.` : "";
@@ -94,7 +96,7 @@ export function inTime(history: History): Finding {
   const onlyInBurst = history.ending !== null && failures.every(({ subject }) => subject?.scenario === "burst");
   return {
     failures,
-    passed: `All ${plural(timed.length, "first response")} came within ${budgetMs} ms; the slowest took ${formatMs(timed[0]?.ms ?? 0)}.`,
+    passed: `All ${plural(timed.length, "first response")} came within ${budgetMs} ms; the slowest took ${formatMs(Math.max(...timed.map(({ ms }) => ms)))}.`,
     failed: (count) =>
       `${count} of ${plural(timed.length, "first response")} came at or after the budget of ${budgetMs} ms.`,
     advice: onlyInBurst

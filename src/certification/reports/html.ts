@@ -56,9 +56,9 @@ function responseTimes({ latency, timings, budgetMs }: Report): Markup | false {
     "Miss probability": `${(100 * (latency.missProbability ?? 0)).toFixed(2)}%`,
     "Sandbox, 99th": shown(latency.sandboxP99Ms),
   });
-  return markup`<h2>Response times</h2>${figures}<figure>${timesChart(responses, budgetMs, "responses")}
-<figcaption>The first response to each auction, from its start. A cross is late or missing; a hollow mark is not graded. An auction ends at random in the shaded zone, so only a response below it is sure to count.</figcaption></figure>
-<p>${latency.proves}</p>`;
+  return markup`<section><h2>Response times</h2>${figures}<figure>${timesChart(responses, budgetMs, "responses")}
+<figcaption>The first response to each auction, from its start. A cross is late or missing; a hollow mark is not graded; one that is off the scale is drawn at its top. An auction ends at random in the shaded zone, so only a response below it is sure to count.</figcaption></figure>
+<p>${latency.proves}</p></section>`;
 }
 
 function submissionTimes({ timings }: Report): Markup | false {
@@ -92,7 +92,7 @@ function scenarios(report: Report): Markup | false {
   const words = { played: "played", notTriggered: "not triggered", notFinished: "not finished" };
   const rows = report.scenarios.map(
     ({ id, description, status, auctions, filledQuantity, failedChecks }) =>
-      markup`<td class="key">${id}</td><td>${description}</td><td class="number">${auctions}</td><td class="number">${filledQuantity}</td>
+      markup`<td class="key">${id}</td><td>${description}</td><td class="short">${auctions}</td><td class="short">${filledQuantity.toLocaleString("en-US")}</td>
 <td class="key">${failedChecks.length === 0 ? words[status] : failedChecks.map((check) => markup`<div class="fail">${check}</div>`)}</td>`,
   );
   return (
@@ -103,7 +103,7 @@ function scenarios(report: Report): Markup | false {
 
 function alerts({ alerts, alertCount }: Report): Markup {
   const rows = alerts.map(
-    ({ kind, rule, detail }) => markup`<td class="key">${kind}</td><td class="number">${rule}</td><td>${detail}</td>`,
+    ({ kind, rule, detail }) => markup`<td class="key">${kind}</td><td class="short">${rule}</td><td>${detail}</td>`,
   );
   const shown = alertCount > alerts.length ? `, of which these are the first ${alerts.length}` : "";
   const body = markup`<p>The firm raised ${alertCount}${shown}. Alerts do not bear on the verdict.</p>${table(["Kind", "Rule", "What happened"], rows)}`;

@@ -17,11 +17,11 @@ small, figcaption, footer, dt, th { color: var(--soft); font-size: 12px; font-we
 .verdict span { color: var(--ink) }
 dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(200px, 1fr)); gap: 8px 16px; margin: 14px 0 }
 dl.figures { grid-template-columns: repeat(auto-fit, minmax(96px, 1fr)) }
-dd { margin: 0; font-weight: 600; font-size: 13px } .figures dd { font-size: 17px }
+dd { margin: 0; font-weight: 600; font-size: 13px } .figures dd { font-size: 16px; white-space: nowrap }
 table { width: 100%; border-collapse: collapse }
 th, td { text-align: left; vertical-align: top; padding: 5px 12px 5px 0; border-bottom: 1px solid var(--rule) }
-th, .key, .number { white-space: nowrap } .key { font-weight: 600 } .number { text-align: right }
-tr, figure, dl { break-inside: avoid }
+th, .key, .short, .number { white-space: nowrap } .key { font-weight: 600 } .number { text-align: right }
+tr, figure, dl, section { break-inside: avoid }
 figure { margin: 10px 0 }
 figure.case { border: 1px solid var(--rule); border-radius: 4px; padding: 8px 12px }
 .case table td { border: 0; padding: 0 10px 0 0; font-size: 12px } .case .number { width: 1% }
@@ -34,5 +34,5 @@ svg path { fill: none } .grid { stroke: #e8ebf0 } .axis { stroke: var(--soft) } 
 .timeline g text { fill: currentColor } .timeline g.request circle { fill: currentColor } .timeline g.request text { fill: #fff }
 footer { margin-top: 28px; border-top: 1px solid var(--rule); padding-top: 8px; break-inside: avoid }
 @page { margin: 16mm; @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 9px sans-serif } }
-@media print { body { padding: 0; max-width: none; font-size: 12px } }
+@media print { body { padding: 0; max-width: none; font-size: 12px } .figures dd { font-size: 14px } }
 `);
