@@ -106,7 +106,7 @@ class Simulator implements Extension {
 
   checkAdvance(ms: number): void {
     checkWork(this.note, ms);
-    if (this.note.schedule) this.advancingTo = this.session.now() + toMicros(ms);
+    this.advancingTo = this.session.now() + toMicros(ms);
   }
 
   private recast(): void {

@@ -9,7 +9,7 @@ export async function run(program: string, args: string[], cwd: string, env = pr
   try {
     return (await promisify(execFile)(program, args, { cwd, env, maxBuffer: 2 ** 26 })).stdout;
   } catch (error: any) {
-    throw new Error(`${error.message}\n${error.stdout}`);
+    throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
   }
 }
 

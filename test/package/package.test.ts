@@ -1,17 +1,24 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { compile, ROOT, run } from "../client/programs.js";
+import { A, pair, quote } from "../support/sandbox.js";
 import { install, ORIGINS, USER_ENV } from "./install.js";
 
 /** Enough to compile SQLite twice, on a platform where its installer does not take the binding on offer. */
 const INSTALL_MS = 900_000;
 /** `--no`: never fetch a package of that name in place of the installed one. */
 const NPX = ["--no", "--", "cube-sandbox"];
+
+/** The second step leaves a slow machine's answer to the first time to arrive. */
+const SCENARIOS = {
+  series: [{ symbol: A, awayQuote: quote("1.00", "1.20") }],
+  scenarios: [{ id: "one", steps: [{ auction: pair() }, { atMs: 3000, awayQuote: { series: A, bid: null } }] }],
+};
 
 const TYPED_PROGRAM = `
 import { type Order, startSandbox } from "cube-sandbox";
@@ -84,6 +91,24 @@ describe.each(Object.keys(ORIGINS) as (keyof typeof ORIGINS)[])("installed from 
     for (const path of [...assets, "/docs", "/openapi.json", "/asyncapi.json"]) {
       expect((await fetch(new URL(path, url))).status, path).toBe(200);
     }
+  });
+
+  test("npx cube-sandbox certify grades the example responder", async () => {
+    writeFileSync(join(user, "scenarios.json"), JSON.stringify(SCENARIOS));
+    const options = ["--scenarios", "scenarios.json", "--report", "report.json"];
+    const args = [...NPX, "certify", ...options, "--", "node", installed("examples", "responder.mjs")];
+    const status = await run("npx", args, user, USER_ENV).then(
+      () => 0,
+      (error) => error.cause.code,
+    );
+    const report = JSON.parse(readFileSync(join(user, "report.json"), "utf8"));
+    expect([report.status, report.latency.samples]).toEqual(["finished", 1]);
+    expect(status).toBe({ pass: 0, fail: 1, inconclusive: 3 }[report.verdict]);
+    // Whether it was in time depends on how busy this machine is. Nothing else does.
+    const failed = report.checks.filter(
+      ({ id, result }) => result === "fail" && !["inTime", "expectations"].includes(id),
+    );
+    expect(failed).toEqual([]);
   });
 
   test("both imports work, with types that need nothing else", async () => {
