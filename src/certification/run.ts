@@ -15,7 +15,7 @@ import { type FirmRequest, Recorder } from "./recorder.js";
 import { StallWatch } from "./stall-watch.js";
 
 /** A run stops here, which bounds what a program in a loop can make it remember. */
-export const MOST_REQUESTS = 200_000;
+const MOST_REQUESTS = 200_000;
 
 const RETRY_AFTER = { retryAfterSeconds: RETRY_AFTER_SECONDS };
 
@@ -30,7 +30,8 @@ export class Run {
   private readonly alarm: Alarm;
   private script: Generator<Micros, void, void> | undefined;
   private stallWatch: StallWatch | undefined;
-  private checkpointed = -1;
+  /** What stands if the run is cut off, and how many scenarios it covers. */
+  private checkpoint: { readonly played: number; readonly report: Report } | undefined;
   /** Requests that leave a trace, as a plain read does not. */
   private remembered = 0;
   /** The request that is being turned away with a 429. */
@@ -78,7 +79,7 @@ export class Run {
       else this.sleepUntil(step.value);
     } catch (error) {
       this.session.services.telemetry.error(error, `Certification ${this.session.id} could not go on`);
-      this.finish("cutOff", "The sandbox failed during the run. Its log has the cause.");
+      this.abandon("The sandbox failed during the run. Its log has the cause.");
     }
   }
 
@@ -129,12 +130,21 @@ export class Run {
     this.wake();
   }
 
-  finish(reason: Ending["reason"], detail: string): void {
+  finish(reason: Exclude<Ending["reason"], "cutOff">, detail: string): void {
     if (this.finished) return;
+    this.conclude(this.report({ at: this.session.now(), reason, detail }));
+  }
+
+  /** Grades nothing more, since whatever went wrong could go wrong again. */
+  private abandon(why: string): void {
+    if (this.checkpoint) this.conclude(cutOff(this.checkpoint.report, why));
+    else this.halt();
+  }
+
+  private conclude(report: Report): void {
     this.finished = true;
-    const report = this.report({ at: this.session.now(), reason, detail });
     this.halt();
-    void this.archive.conclude(this.session, reason === "cutOff" ? cutOff(report, detail) : report);
+    void this.archive.conclude(this.session, report);
   }
 
   /** Stops the timers and lets go of the session, and stores nothing. */
@@ -159,13 +169,13 @@ export class Run {
   };
 
   private readonly onPublished: Recorder["published"] = (events, writtenAt) => {
-    this.recorder.published(events, writtenAt);
+    if (!this.session.retired) this.recorder.published(events, writtenAt);
     this.wake();
   };
 
   private readonly onLeft = (): void => this.wake();
 
-  private readonly onReverted = (): void => this.finish("cutOff", "The sandbox could not write to its database.");
+  private readonly onReverted = (): void => this.abandon("The sandbox could not write to its database.");
 
   private begin(): void {
     const { session, history } = this;
@@ -179,10 +189,11 @@ export class Run {
     const { session, history } = this;
     this.nextDue = time;
     if (session.settings.clock === "realtime") this.alarm.set(time);
-    if (this.checkpointed === history.playedScenarios.size) return;
+    const played = history.playedScenarios.size;
+    if (this.checkpoint?.played === played) return;
     // Between scenarios no auction runs, so grading takes none of the firm's time.
-    this.checkpointed = history.playedScenarios.size;
-    this.archive.checkpoint(session, this.report({ at: session.now(), reason: "cutOff", detail: "" }));
+    this.checkpoint = { played, report: this.report({ at: session.now(), reason: "cutOff", detail: "" }) };
+    this.archive.checkpoint(session, this.checkpoint.report);
   }
 
   /** A fault waits only as long as its scenario lasts. */

@@ -115,6 +115,37 @@ test("a firm that rightly does not answer passes", async () => {
   expect((await certifyVirtually({ scenarios }, broker())).report.verdict).toBe("pass");
 });
 
+test("a run that the sandbox cannot store is inconclusive, whatever had failed", async () => {
+  const { report, failed } = await certifyVirtually({ scenarios: three }, program(after(600)), async (run) => {
+    if (!run.history.auctions.has("A3")) return;
+    run.session.batch.writes.push(() => {
+      throw new Error("The disk is full");
+    });
+    await run.session.committed().catch(() => {});
+  });
+  expect([report.status, report.verdict, failed]).toEqual(["finished", "inconclusive", []]);
+});
+
+test.each([
+  ["programExited", "fail", ["reconnects", "positions"]],
+  ["interrupted", "inconclusive", []],
+] as const)("a run that is stopped in an outage as %s: %s", async (reason, verdict, checks) => {
+  const scenarios = fileOf([auction({ fault: "outage" })]);
+  const { report, failed } = await certifyVirtually({ scenarios }, program(), (run) => {
+    if (run.history.faults[0]?.struck) run.finish(reason, "Stopped.");
+  });
+  expect([report.verdict, failed]).toEqual([verdict, checks]);
+});
+
+test("a program in a loop is stopped, and its report stays small", async () => {
+  const request = { kind: "other", route: "POST /v1/orders", id: "", at: 0, body: undefined } as const;
+  const { report, check } = await certifyVirtually({ scenarios: three }, program(), (run) => {
+    while (run.isRunning) run.observe(request, 400, '{"detail":"side is required."}');
+  });
+  expect([report.verdict, check("wellFormed").failures]).toEqual(["fail", 200_000]);
+  expect(JSON.stringify(report).length).toBeLessThan(20_000);
+});
+
 test("the report lists the firm's alerts, which do not bear on the verdict", async () => {
   const firm = program({ onRfr: (rfr, { answer }) => [answer(rfr), answer(rfr, { clientOrderId: undefined })] });
   const { report } = await certifyVirtually({ scenarios: three }, firm);

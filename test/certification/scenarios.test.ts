@@ -80,5 +80,7 @@ test("a step that the exchange would refuse is a mistake", () => {
 test.each([
   ["nothing", "", /line 1: The file must be of type object/],
   ["a code page", Buffer.from("series: []\n# caf\xe9\n", "latin1"), /line 2: .*Save the file as UTF-8/],
+  ["JSON with a comment", '{\n  // ours\n  "series": []\n}', /line 2: \/\/ is not YAML or JSON/],
+  ["text from a web page", "scenarios: []\nseries:\u00A0[]", /line 2: has a no-break space/],
   ["an alias of itself", "series: &a [*a]", /line 1: /],
 ])("a file of %s is refused", (_, saved, message) => expect(() => read(Buffer.from(saved))).toThrow(message));

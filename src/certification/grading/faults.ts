@@ -112,7 +112,8 @@ export function reconnects(history: History): Finding {
   const waitingFor = history.faults.find(({ kind, struck, backAt, subject }) => {
     return kind === "outage" && struck && backAt === null && !history.playedScenarios.has(subject.scenario);
   });
-  if (waitingFor) return { untested: "The outage is not over." };
+  // A program that has exited is not coming back.
+  if (waitingFor && history.ending?.reason !== "programExited") return { untested: "The outage is not over." };
   return eachFault(history, "outage", words, (fault) => {
     const { subject, struck, backAt } = fault;
     const closed = `The stream was closed during ${subject.id}`;

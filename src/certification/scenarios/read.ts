@@ -27,6 +27,10 @@ function mistakeAt(line: number, message: string): Problem {
   return mistakes([{ path: "/scenarios", message: `line ${line}: ${message}` }]);
 }
 
+function lineOf(text: string, offset: number): number {
+  return text.slice(0, offset).split("\n").length;
+}
+
 /** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function decodeScenarios(bytes: Uint8Array): string {
   const [first, second] = bytes;
@@ -36,8 +40,7 @@ export function decodeScenarios(bytes: Uint8Array): string {
   const text = new TextDecoder(encoding).decode(bytes);
   const unreadable = text.search(/[\0\uFFFD]/);
   if (unreadable < 0) return text;
-  const line = text.slice(0, unreadable).split("\n").length;
-  throw mistakeAt(line, "has bytes that are not UTF-8 or UTF-16 text. Save the file as UTF-8.");
+  throw mistakeAt(lineOf(text, unreadable), "has bytes that are not UTF-8 or UTF-16 text. Save the file as UTF-8.");
 }
 
 /** Where the value at a JSON Pointer is written, or else the nearest thing around it. */
@@ -71,25 +74,15 @@ function check(value: unknown, placeOf: (path: string) => string): CheckedScenar
   }
 }
 
-/** Takes the text of a YAML or JSON file, or its value. Throws INVALID_REQUEST, with one mistake a line. */
-export function readScenarios(source: object | string): CheckedScenarios {
-  if (typeof source !== "string") return check(source, () => "");
+function readText(text: string): CheckedScenarios {
   const lineCounter = new LineCounter();
-  // DOS tools end a file with Ctrl-Z, and old Macs end a line with CR alone.
-  const text = source
-    .replace(/^\uFEFF+/, "")
-    .replace(/\r+\n?/g, (ends) => (ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length)));
-  const document = parseDocument(text.endsWith("\x1a") ? text.slice(0, -1) : text, {
-    lineCounter,
-    merge: true,
-    prettyErrors: false,
-    logLevel: "error",
-  });
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   const lineAt = (offset: number): number => Math.max(1, lineCounter.linePos(offset).line);
   const [error] = [...document.errors, ...document.warnings];
   if (error) throw mistakeAt(lineAt(error.pos[0]), `${error.message}.`);
   let value: unknown;
   try {
+    // Through JSON, as it would come over HTTP: each alias becomes a copy, and .inf does not pass for null.
     const json = JSON.stringify(document.toJS({ maxAliasCount: MOST_ALIASES }), (_, part) =>
       typeof part === "number" && !Number.isFinite(part) ? String(part) : part,
     );
@@ -101,4 +94,27 @@ export function readScenarios(source: object | string): CheckedScenarios {
     throw mistakeAt(lineAt(alias ? text.indexOf(`*${alias}`) : 0), `${message}.`);
   }
   return check(value, (path) => `line ${lineAt(offsetOf(document, path))}: `);
+}
+
+/** What is pasted in from elsewhere is taken by the parser for something else, and its message then misleads. */
+function pastedIn(text: string): Problem | undefined {
+  const found = /^[ \t]*(\/\/|\/\*|```)|(?:^ *|[:-])\u00A0/m.exec(text);
+  if (found === null) return undefined;
+  const what = found[1]
+    ? `${found[1]} is not YAML or JSON. A comment starts with #.`
+    : "has a no-break space. Use a plain one.";
+  return mistakeAt(lineOf(text, found.index), what);
+}
+
+/** Takes the text of a YAML or JSON file, or its value. Throws INVALID_REQUEST, with one mistake a line. */
+export function readScenarios(source: object | string): CheckedScenarios {
+  if (typeof source !== "string") return check(source, () => "");
+  // Line ends of any kind; and DOS tools end a file with Ctrl-Z.
+  const lines = source.replace(/^\uFEFF+/, "").replace(/\r{0,2}\n|\r/g, "\n");
+  const text = lines.endsWith("\x1a") ? lines.slice(0, -1) : lines;
+  try {
+    return readText(text);
+  } catch (error) {
+    throw pastedIn(text) ?? error;
+  }
 }
