@@ -1,0 +1,56 @@
+// What users of each earlier format have: a database, and a program that expects these answers. A later version may
+// add fields and reword sentences. It may change nothing else, unless it corrects a wrong result.
+import { copyFileSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { formatVersion } from "../../src/store/migrations.js";
+import { call, scratchFolder, sessionAt, testServer } from "../support/sandbox.js";
+
+const FORMATS = readdirSync("test/fixtures");
+const FREE_TEXT = ["detail", "message", "explanation", "arithmetic", "token", "operatorToken", "createdAt"];
+const UUID = /^[\da-f]{8}-[\da-f-]{27}$/;
+
+const expectation = (text) =>
+  JSON.parse(text, (key, value) =>
+    typeof value === "string" && (FREE_TEXT.includes(key) || UUID.test(value)) ? expect.any(String) : value,
+  );
+
+async function replay(session, lines: string[]) {
+  for (const line of lines) {
+    const { who, method, path, body } = JSON.parse(line);
+    const { status, answer } = expectation(line);
+    const { token } = session.firms[who] ?? session.operator;
+    expect(await call(session.url, token, method, path, body), `${who} ${method} ${path}`).toMatchObject({
+      status,
+      body: answer,
+    });
+  }
+}
+
+test("the format that this version writes has its fixtures", () => {
+  expect(FORMATS).toContain(`format-${formatVersion()}`);
+});
+
+describe.each(FORMATS)("%s", (format) => {
+  const read = (name) => readFileSync(join("test/fixtures", format, name), "utf8");
+  const [before, after] = ["before.jsonl", "after.jsonl"].map((name) => read(name).trim().split("\n"));
+  const { settings, created, report } = JSON.parse(read("session.json"));
+
+  test("its conversation gets the same answers from a new server", async () => {
+    const { url } = await testServer();
+    const { body } = await call(url, undefined, "POST", "/v1/sessions", settings);
+    expect(body).toMatchObject(expectation(JSON.stringify(created)));
+    await replay(sessionAt(url, body), [...before, ...after]);
+  });
+
+  test("its database opens whole, under its old tokens, and carries on", async () => {
+    const db = join(scratchFolder(), "old.db");
+    copyFileSync(join("test/fixtures", format, "sandbox.db"), db);
+    const { url } = await testServer({ db });
+    await replay(sessionAt(url, created), [...before.filter((line) => JSON.parse(line).method === "GET"), ...after]);
+    expect((await call(url, undefined, "GET", `/v1/certifications/${report.id}`)).body).toMatchObject(report);
+    expect((await call(url, undefined, "GET", `/v1/certifications/${report.id}?format=html`)).text).toContain(
+      report.id,
+    );
+  });
+});
