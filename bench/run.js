@@ -7,13 +7,14 @@ import { engine } from "./rows/engine.js";
 import { isolation } from "./rows/isolation.js";
 import { lateness } from "./rows/lateness.js";
 import { memory } from "./rows/memory.js";
+import { reports } from "./rows/reports.js";
 import { responses } from "./rows/responses.js";
 import { restart } from "./rows/restart.js";
 import { rfr } from "./rows/rfr.js";
 import { scaling } from "./rows/scaling.js";
 
 // Those that time single frames go first, while this process's heap is still small.
-const ROWS = { rfr, lateness, responses, isolation, capacity, engine, auctions, scaling, restart, memory };
+const ROWS = { rfr, lateness, responses, isolation, capacity, reports, engine, auctions, scaling, restart, memory };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

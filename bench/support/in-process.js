@@ -6,6 +6,7 @@ import { advanceClock } from "../../dist/sessions/control.js";
 import { createSession } from "../../dist/sessions/create-session.js";
 import { submitPair, submitResponse } from "../../dist/sessions/trading.js";
 import { pair, response, settings } from "./market.js";
+import { newDatabase } from "./processes.js";
 
 const validPair = validator(PairRequest);
 const validResponse = validator(ResponseRequest);
@@ -32,4 +33,14 @@ export async function playAuctions(session, series) {
       accepted(submitResponse({ session, firm: `F${firm}` }, id, validResponse(response(firm))));
   }
   await advanceClock(session, 1000);
+}
+
+/** A database with one session, of at least this many events. */
+export async function storedHistory(events) {
+  const db = newDatabase();
+  const server = await startInProcess(db);
+  const { session, created } = await manualSession(server, 6, 50);
+  while (session.state.numbering.lastSeq(null) < events) await playAuctions(session, 50);
+  await server.close();
+  return { db, created };
 }

@@ -8,7 +8,7 @@ export const LIMITS = {
   seriesPerSession: 5000,
   firmsPerSession: 500,
   strategiesPerFirm: 10_000,
-  openOrdersPerFirm: 250_000,
+  openOrdersPerFirm: 300_000,
   /** Live GTX orders of one firm in one auction. */
   responsesPerAuction: 5000,
   subscribersPerToken: 256,

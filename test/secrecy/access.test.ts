@@ -34,7 +34,7 @@ test("every route that needs a token or the admin key refuses none, a wrong one,
       .filter(({ schemes }) => schemes.length === 0)
       .map(({ path }) => path)
       .sort(),
-  ).toEqual(["/healthz", "/v1/scenario-schema", "/v1/suites"]);
+  ).toEqual(["/healthz", "/v1/scenarios.schema.json", "/v1/suites"]);
   for (const { method, path, schemes, examples } of operations.filter(({ schemes }) => schemes.length > 0)) {
     const status = async (token) => (await call(url, token, method, path, examples[0])).status;
     const isAdmin = schemes.includes("adminKey");
