@@ -57,6 +57,23 @@ test.each([
   expect((await certifyVirtually({ scenarios: three }, firm, stallInA2(0, stallMs))).report.verdict).toBe(verdict);
 });
 
+test.each([
+  [30, 520, "fail"],
+  [30, 499, "inconclusive"],
+  [200, 520, "inconclusive"],
+])(
+  "100 responses at 520 ms, each with a stall of %d ms in it, and one at %d ms: %s",
+  async (stallMs, lastMs, verdict) => {
+    const scenarios = fileOf(Array.from({ length: 101 }, (_, index) => auction({ atMs: 1000 * index })));
+    const firm = program(after((rfr) => (number(rfr) <= 100 ? 520 : lastMs)));
+    const { report } = await certifyVirtually({ scenarios }, firm, ({ history: { auctions, stalls } }) => {
+      const at = auctions.get(`A${stalls.length + 1}`)?.at;
+      if (at) stalls.push({ from: at, to: at + stallMs * 1000 });
+    });
+    expect(report.verdict).toBe(verdict);
+  },
+);
+
 test("a fault that the firm never triggers leaves its check skipped, and the verdict inconclusive", async () => {
   const scenarios = fileOf([auction()], [auction({ fault: "lostAnswer" })]);
   // The second response is refused, as its id is taken.

@@ -132,8 +132,8 @@ export function buildReport(plan: Plan, history: History, { id, createdAt, done,
 /** A run that the sandbox itself cut off judges nothing. What it had seen stays in the report. */
 export function cutOff(report: Report, why: string): Report {
   const checks = report.checks.map((check): Check => {
-    if (check.result === "skipped") return check;
-    return { ...check, result: "skipped", detail: `The run was cut off. Until then: ${check.detail}` };
+    const seen = check.result === "fail" ? ` In the scenarios that it completed: ${check.detail}` : "";
+    return { ...check, result: "skipped", detail: `The run was cut off.${seen}` };
   });
   return { ...report, verdict: "inconclusive", summary: `${why} Run it again.`, checks };
 }

@@ -6,6 +6,15 @@ import { toMicros } from "../../sessions/clock.js";
 import { type AuctionLog, type Expected, type History, type Sent, STRAGGLER_MS, stalledMs } from "../history.js";
 import { type Failure, type Finding, formatMs, isAccepted, msInto, plural, rfrsOf } from "./finding.js";
 
+const LONG_RUN = 100;
+
+interface Timed {
+  readonly subject: AuctionLog;
+  readonly sent: Sent;
+  readonly ms: number;
+  readonly share: number;
+}
+
 /** The sandbox's own share of the time from an auction's start until `until`. */
 export function shareMs(history: History, { at, writtenAt }: AuctionLog, until: Micros): number {
   const written = Math.min(writtenAt ?? at, until);
@@ -75,23 +84,37 @@ export function answers(history: History): Finding {
   };
 }
 
+/**
+ * A stall in the middle of the firm's own work delays nothing, so the share is an upper bound. It is no excuse for a
+ * program that was never once in time, over a long run in which the share was usually small.
+ */
+function isAlwaysLate({ budgetMs }: History, timed: readonly Timed[]): boolean {
+  const fromRfrMs = ({ subject, sent }: Timed): number => msBetween(subject.writtenAt ?? subject.at, sent.at);
+  const smallShares = timed.filter(({ share }) => share < budgetMs / 4);
+  return (
+    timed.length >= LONG_RUN &&
+    2 * smallShares.length > timed.length &&
+    timed.every((one) => fromRfrMs(one) >= budgetMs)
+  );
+}
+
 export function inTime(history: History): Finding {
   const { budgetMs } = history;
-  const timed = dueAuctions(history).flatMap((subject) => {
+  const timed = dueAuctions(history).flatMap((subject): Timed[] => {
     const sent = answerTo(history, subject);
-    return sent ? [{ subject, sent, ms: msInto(subject, sent) }] : [];
+    return sent ? [{ subject, sent, ms: msInto(subject, sent), share: shareMs(history, subject, sent.at) }] : [];
   });
   if (timed.length === 0) return { untested: "There was no response to time." };
+  const alwaysLate = isAlwaysLate(history, timed);
   const failures = timed
     .filter(({ ms }) => ms >= budgetMs)
-    .map((late) => ({ ...late, share: shareMs(history, late.subject, late.sent.at) }))
     .sort((first, second) => second.ms - second.share - (first.ms - first.share))
     .map(({ subject, sent, ms, share }): Failure => {
       const what = sent === subject.sent[0] ? "The first response" : "The replacement for a cancelled response";
       const lucky = isAccepted(sent) && ms >= WINDOW_MS.min;
       const luck = lucky ? ` It was accepted only because this window was longer than ${WINDOW_MS.min} ms.` : "";
-      const summary = `${what} to ${subject.id} came after ${formatMs(ms)}, of which ${formatMs(share)} was the sandbox's.${luck}`;
-      return { subject, summary, ours: ms - share < budgetMs };
+      const summary = `${what} to ${subject.id} came after ${formatMs(ms)}, of which up to ${formatMs(share)} was the sandbox's.${luck}`;
+      return { subject, summary, ours: !alwaysLate && ms - share < budgetMs };
     });
   const onlyInBurst = history.ending !== null && failures.every(({ subject }) => subject?.scenario === "burst");
   return {

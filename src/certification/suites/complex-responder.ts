@@ -69,11 +69,11 @@ function earlyEnds(next: () => StrategyView): Case[] {
   ];
 }
 
-function prices(world: World, vertical: (mid?: Cents) => StrategyVenue): Case[] {
+function prices(world: World, vertical: () => StrategyVenue): Case[] {
   const [first, second] = [world.leg(250), world.leg(250)];
-  // The first is worth nothing, and the others less than nothing, whichever leg sorts first.
-  const venues = [world.strategy([first, second], [1, -1]), world.strategy([first, second], [2, -3])];
-  const [even, credit] = venues as [StrategyVenue, StrategyVenue];
+  // The first is worth nothing, and the second less than nothing, whichever leg sorts first.
+  const even = world.strategy([first, second], [1, -1]);
+  const credit = world.strategy([first, second], [2, -3]);
   const moving = (side: Side, toward: Side): Case => {
     const view = { ...vertical(), side };
     return (name) => [
