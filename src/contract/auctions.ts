@@ -119,7 +119,10 @@ export const Participation = Type.Object(
     price: Nullable(Price),
     workingPrice: Nullable(Price),
     quantity: Type.Integer({ description: "The size that counted: displayed, and capped at the auction's." }),
-    filledQuantity: Type.Integer(),
+    filledQuantity: Type.Integer({ description: "In the auction itself." }),
+    filledAfterQuantity: Type.Optional(
+      Type.Integer({ description: "What a leftover GTX order traded on the book at an early end." }),
+    ),
     result: Enum(PARTICIPATION_RESULTS),
     explanation: Type.String({ description: 'Why it got what it got, such as "outbid at 1.15" or "3.2 ms late".' }),
   },

@@ -1,11 +1,10 @@
 // Values from the wire to the engine's units. Each names the field's path when it refuses one.
 import { Decimal } from "decimal.js";
 import type { Quote } from "../engine/market/quote.js";
-import type { Cents } from "../engine/market/units.js";
+import { type Cents, HIGHEST_PRICE } from "../engine/market/units.js";
 import { invalid, quoted } from "./problem.js";
 import type { QuoteRequest } from "./values.js";
 
-const HIGHEST_PRICE: Cents = 9_999_999;
 const DECIMAL = /^[+-]?(\d{1,40}(\.\d{0,40})?|\.\d{1,40})$/;
 const OCC_SYMBOL = /^[A-Z][A-Z0-9]{0,5}(\d\d)(\d\d)(\d\d)[CP]\d{8}$/;
 

@@ -93,6 +93,8 @@ export function validator<Schema extends TSchema>(
   let check: ValidateFunction<Static<Schema>> | undefined;
   return (value) => {
     check ??= VALIDATORS[part].compile<Static<Schema>>(schema);
+    // Ajv skips the range of a number that it has just made from "Infinity", so what it converts is checked again.
+    if (part === "url") check(value);
     if (check(value)) return value;
     const tidied = tidy(schema as Shape, value);
     if (check(tidied)) return tidied;

@@ -19,6 +19,7 @@ import { sessionRoutes } from "./routes/sessions.js";
 import { simulationRoutes } from "./routes/simulation.js";
 import { streamRoutes } from "./routes/stream.js";
 import { tradingRoutes } from "./routes/trading.js";
+import { OnlyStreamUpgrades } from "./upgrades.js";
 
 const REQUEST_TIMEOUT_MS = 30_000;
 
@@ -42,6 +43,7 @@ function useContract(app: App): void {
 export async function buildApp(context: Context, logger: FastifyServerOptions["logger"]): Promise<App> {
   const app: App = Fastify({
     logger,
+    http: { IncomingMessage: OnlyStreamUpgrades },
     // A request's URL may hold a token, so requests are not logged, and need no logger of their own.
     logController: new LogController({ disableRequestLogging: true }),
     childLoggerFactory: (parent) => parent,

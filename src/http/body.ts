@@ -3,7 +3,12 @@ import { LIMITS } from "../contract/limits.js";
 import { invalid, quoted } from "../contract/problem.js";
 import type { App } from "./context.js";
 
+const JSON_TYPE = "application/json";
 const UTF8 = new TextDecoder("utf-8", { fatal: true });
+
+function charsetOf(contentType: string | undefined): string {
+  return /;\s*charset="?([\w.:-]+)/i.exec(contentType ?? "")?.[1]?.toLowerCase() ?? "utf-8";
+}
 
 function encodingOf(bytes: Buffer, contentType: string | undefined): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
@@ -12,7 +17,7 @@ function encodingOf(bytes: Buffer, contentType: string | undefined): string {
   // JSON starts with an ASCII character, so a zero byte there is half of a UTF-16 unit.
   if (bytes[0] === 0) return "utf-16be";
   if (bytes[1] === 0) return "utf-16le";
-  return /;\s*charset="?([\w.:-]+)/i.exec(contentType ?? "")?.[1]?.toLowerCase() ?? "utf-8";
+  return charsetOf(contentType);
 }
 
 function decode(bytes: Buffer, contentType: string | undefined): string {
@@ -47,8 +52,16 @@ function parseBody(bytes: Buffer, contentType: string | undefined): unknown {
 }
 
 export function parseBodies(app: App): void {
+  // Fastify refuses a content type that it cannot parse, and all that we need of it is the charset.
+  app.addHook("onRequest", ({ raw: { headers } }, _reply, done) => {
+    const sent = headers["content-type"];
+    if (sent !== JSON_TYPE && (sent !== undefined || headers["content-length"] || headers["transfer-encoding"])) {
+      headers["content-type"] = `${JSON_TYPE}; charset="${charsetOf(sent)}"`;
+    }
+    done();
+  });
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser("*", { parseAs: "buffer" }, (request, bytes, done) => {
+  app.addContentTypeParser(JSON_TYPE, { parseAs: "buffer" }, (request, bytes, done) => {
     const { "content-type": contentType, "content-encoding": compression = "identity" } = request.headers;
     let body: unknown;
     try {

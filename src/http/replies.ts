@@ -3,8 +3,8 @@ import { PROBLEM_JSON } from "../contract/problem.js";
 import type { Answer } from "../sessions/answers.js";
 
 /** Sends text that is JSON already. */
-export function sendJson(reply: FastifyReply, json: string, status = 200): void {
-  reply
+export function sendJson(reply: FastifyReply, json: string, status = 200): FastifyReply {
+  return reply
     .code(status)
     .type(status < 400 ? "application/json; charset=utf-8" : PROBLEM_JSON)
     .send(json);

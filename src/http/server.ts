@@ -1,5 +1,7 @@
 import type { AddressInfo } from "node:net";
 import type { Writable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 import { conduct } from "../conduct/conduct.js";
 import { LIMITS, type Limits } from "../contract/limits.js";
 import { Registry } from "../sessions/registry.js";
@@ -12,7 +14,7 @@ import type { App, Context } from "./context.js";
 import { isLoopback } from "./local-only.js";
 import { Metrics } from "./metrics.js";
 
-/** How long a stopping server waits for requests in flight, and for streams to take their last frames. */
+/** How long a stopping server waits for requests in flight, and then for streams to take their last frames. */
 const DRAIN_MS = 2000;
 
 export interface ServerOptions {
@@ -42,7 +44,7 @@ export interface Server {
   readonly url: string;
   readonly app: App;
   readonly context: Context;
-  /** Ends real-time auctions, closes streams, finishes requests in flight and closes the database. */
+  /** Finishes requests in flight, ends real-time auctions, closes streams and closes the database. */
   close(): Promise<void>;
 }
 
@@ -63,16 +65,26 @@ function checkOptions({ host = "127.0.0.1", adminKey, node }: ServerOptions): vo
   }
 }
 
+/** Waits until `isDone`, but no longer than the drain time. */
+async function drain(app: App, isDone: (connections: number) => boolean): Promise<void> {
+  const count = promisify(app.server.getConnections).bind(app.server);
+  const giveUpAt = performance.now() + DRAIN_MS;
+  app.server.closeIdleConnections();
+  while (!isDone(await count()) && performance.now() < giveUpAt) {
+    await sleep(5);
+    app.server.closeIdleConnections();
+  }
+}
+
 async function stop(app: App, { registry, metrics }: Context): Promise<void> {
-  const cutOff = setTimeout(() => {
-    for (const client of app.websocketServer.clients) client.terminate();
-    app.server.closeAllConnections();
-  }, DRAIN_MS);
-  const reaper = setInterval(() => app.server.closeIdleConnections(), 20);
+  const streams = app.websocketServer.clients;
+  const closed = app.close();
+  await drain(app, (connections) => connections <= streams.size);
   registry.close();
-  await app.close();
-  clearTimeout(cutOff);
-  clearInterval(reaper);
+  await drain(app, (connections) => connections === 0);
+  for (const stream of streams) stream.terminate();
+  app.server.closeAllConnections();
+  await closed;
   metrics.stop();
   registry.services.store.close();
 }

@@ -24,6 +24,10 @@ export class Alarm {
     private readonly ring: (lateByMs: number) => void,
   ) {}
 
+  get isSet(): boolean {
+    return this.due !== Number.POSITIVE_INFINITY;
+  }
+
   /** Infinity turns it off. */
   set(due: Micros): void {
     if (due === this.due) return;

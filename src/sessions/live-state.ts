@@ -1,6 +1,7 @@
 import { Exchange } from "../engine/exchange.js";
 import type { FirmRow, SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
+import { realTime } from "./clock.js";
 import { Numbering } from "./numbering.js";
 import type { Extension } from "./services.js";
 import { drawWindowMs, type Settings } from "./settings.js";
@@ -17,8 +18,14 @@ export interface LiveState {
 
 export function loadState(store: Store, row: SessionRow, settings: Settings): LiveState {
   const firms = store.sessions.firms(row.key);
+  const snapshot = store.snapshot(row, firms);
+  if (settings.clock === "realtime") {
+    // Time out of memory is like a halt to a collared order: days of missed steps would stall every session.
+    const now = realTime();
+    for (const { collar } of snapshot.openOrders) if (collar) collar.nextStepAt = Math.max(collar.nextStepAt, now);
+  }
   return {
-    exchange: new Exchange(store.snapshot(row, firms), (auction) => drawWindowMs(settings, auction)),
+    exchange: new Exchange(snapshot, (auction) => drawWindowMs(settings, auction)),
     numbering: new Numbering(
       store.events,
       row.key,

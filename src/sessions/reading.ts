@@ -1,5 +1,6 @@
 // What a caller may read. Each read first brings the session up to date and on to disk, so it sees every answer
 // and event before it, and nothing that could still be lost.
+import { setImmediate } from "node:timers/promises";
 import type { Auction } from "../contract/auctions.js";
 import { formatTime } from "../contract/format.js";
 import { formatInstrument } from "../contract/format-instrument.js";
@@ -11,6 +12,7 @@ import { invalid, type Problem, quoted } from "../contract/problem.js";
 import type { SessionSummary, SessionView } from "../contract/sessions.js";
 import type { Micros } from "../engine/market/units.js";
 import { withSeq } from "../store/event-table.js";
+import type { Span } from "../store/keys.js";
 import type { SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
 import { type Caller, seesAll } from "./caller.js";
@@ -24,6 +26,14 @@ import { viewOrder } from "./trading.js";
 export interface PageQuery<Cursor = string> {
   readonly after?: Cursor;
   readonly limit?: number;
+}
+
+const STEP_MS = 1;
+/** In characters. A page of auctions ends early after this many. */
+const LONGEST_PAGE = 4_000_000;
+
+function pageJson(items: readonly string[], next: string | number | null): string {
+  return `{"items":[${items.join()}],"next":${JSON.stringify(next)}}`;
 }
 
 function badCursor(after: string): Problem {
@@ -78,19 +88,30 @@ export function readInstrument({ session }: Caller, id: string): Instrument {
   return formatInstrument(findInstrument(session, id));
 }
 
-export function listAuctions(caller: Caller, query: PageQuery & { status?: "running" }): Page<Auction> {
+/** A page of auctions may be megabytes, so it is made a few at a time, with other sessions' work in between. */
+export async function listAuctions(caller: Caller, query: PageQuery & { status?: "running" }): Promise<string> {
   const { session } = caller;
+  const { auctions } = session.store;
   const { after, limit = DEFAULT_PAGE } = query;
-  const number = after === undefined ? 0 : auctionNumber(after);
-  if (number === undefined) throw badCursor(after ?? "");
-  session.sync();
-  const span = { session: session.key, after: number, limit: limit + 1 };
-  const records = query.status ? session.store.auctions.listRunning(span) : session.store.auctions.list(span);
-  return pageOf(
-    records.map((record) => viewAuction(caller, record)),
-    limit,
-    ({ auctionId }) => auctionId,
-  );
+  let last = after === undefined ? 0 : auctionNumber(after);
+  if (last === undefined) throw badCursor(after ?? "");
+  const items: string[] = [];
+  let length = 0;
+  for (;;) {
+    session.sync();
+    const stepEndsAt = performance.now() + STEP_MS;
+    do {
+      const span: Span = { session: session.key, after: last, limit: 1 };
+      const [record] = query.status ? auctions.listRunning(span) : auctions.list(span);
+      if (record === undefined) return pageJson(items, null);
+      if (items.length === limit || length > LONGEST_PAGE) return pageJson(items, `A${last}`);
+      const item = JSON.stringify(viewAuction(caller, record));
+      items.push(item);
+      length += item.length;
+      last = record.terms.number;
+    } while (performance.now() < stepEndsAt);
+    await setImmediate();
+  }
 }
 
 export function readAuction(caller: Caller, id: string): Auction {
@@ -142,5 +163,8 @@ export function listEvents(
   const span = { session: session.key, after, limit: limit + 1 };
   const rows = topic ? session.store.events.listTopic(span, firm, topic) : session.store.events.list(span, firm);
   const { items, next } = pageOf(rows, limit, ({ seq }) => seq);
-  return `{"items":[${items.map(({ seq, body }) => withSeq(seq, body)).join()}],"next":${next}}`;
+  return pageJson(
+    items.map(({ seq, body }) => withSeq(seq, body)),
+    next,
+  );
 }

@@ -112,8 +112,10 @@ export class Session {
 
   /** Whether it could leave memory with no one the wiser. A real-time auction must end on time. */
   get isIdle(): boolean {
-    const running =
-      this.settings.clock === "realtime" && (this.live === null || this.live.exchange.runningAuctions.size > 0);
+    // After a failed commit, the alarm stands for whatever the store has running.
+    const running = this.live
+      ? this.settings.clock === "realtime" && this.live.exchange.runningAuctions.size > 0
+      : this.alarm.isSet;
     return !running && !this.pending && this.subscribers.size === 0 && this.signals.listenerCount("published") === 0;
   }
 

@@ -241,3 +241,28 @@ test("a running auction shows a firm its own response at its moving working pric
     pair: { contra: { price: "1.18" } },
   });
 });
+
+test("a leftover GTX order's trade with the order that ended the auction is part of its explanation", async () => {
+  const { firms } = await open();
+  await firms.BROKER.post("/v1/auctions", pair({ contra: { guarantee: "stop", price: "1.10" } }));
+  await firms.MM1.post("/v1/auctions/A1/responses", sell(50, "1.15"));
+  await firms.MM2.post("/v1/orders", { instrument: A, side: "buy", quantity: 30, price: "1.16" });
+  expect((await firms.MM1.get("/v1/auctions/A1")).body.participation).toMatchObject([
+    {
+      filledQuantity: 0,
+      filledAfterQuantity: 30,
+      explanation: "outbid at 1.10; then 30 traded on the book, as the auction ended early",
+    },
+  ]);
+});
+
+test("auto-match is explained by what was left on reaching the price, before its Customers", async () => {
+  const { firms, operator, advance } = await open();
+  await firms.BROKER.post("/v1/auctions", pair({ contra: { guarantee: "autoMatch" } }));
+  await firms.MM1.post("/v1/auctions/A1/responses", sell(40, "1.15", { capacity: "customer" }));
+  await advance(600);
+  expect((await operator.get("/v1/auctions/A1")).body.allocation[1]).toMatchObject({
+    remaining: 60,
+    arithmetic: "the Contra matches the 40 offered here: 2 × 40 is less than the 100 left on reaching 1.15",
+  });
+});

@@ -101,6 +101,8 @@ test("so is every answer to a damaged URL", async () => {
     "0",
     "-1",
     "1e99",
+    "Infinity",
+    "-Infinity",
     "99999999999999999999",
     "A99999999999",
     "MM1-99999999999999999999",

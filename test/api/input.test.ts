@@ -1,5 +1,7 @@
 import { once } from "node:events";
+import { request } from "node:http";
 import { connect } from "node:net";
+import { text } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
 import { A, call, pair, quote, testServer, testSession } from "../support/sandbox.js";
 
@@ -24,6 +26,7 @@ describe("a request is taken as people send it", () => {
     ["in UTF-16", Buffer.from(`\ufeff${json()}`, "utf16le"), "application/json"],
     ["in big-endian UTF-16", Buffer.from(json(), "utf16le").swap16(), "application/json"],
     ["as curl's form", Buffer.from(json()), "application/x-www-form-urlencoded"],
+    ...["json", " ", "application/json, application/json"].map((type) => [`as "${type}"`, json(), type]),
     ["with no content type", Buffer.from(json()), undefined],
     ["with null for optional fields", json({ capacity: null, type: null, displayQuantity: null }), "text/plain"],
     ["with enums in any case", json({ side: "BUY", capacity: "Firm", timeInForce: "DAY" }), "application/json"],
@@ -47,6 +50,20 @@ describe("a request is taken as people send it", () => {
     expect(
       (await raw(undefined, { "content-type": "application/json" }, "DELETE", "/v1/orders/mm1-1")).body.status,
     ).toBe("cancelled");
+  });
+
+  test("with an offer to upgrade to HTTP/2, as Java's client makes on every request", async () => {
+    const { url, firms } = await open();
+    const upgrade = { connection: "Upgrade, HTTP2-Settings", upgrade: "h2c", "http2-settings": "AAEAAEAAAAIAAAAB" };
+    const headers = { ...upgrade, authorization: `Bearer ${firms.MM1.token}` };
+    for (const [method, path, body, status] of [
+      ["POST", "orders", json(), 201],
+      ["GET", "orders", "", 200],
+      ["DELETE", "orders/MM1-1", "", 200],
+    ] as const) {
+      const [answer] = await once(request(`${url}/v1/${path}`, { method, headers }).end(body), "response");
+      expect([answer.statusCode, await text(answer)]).toEqual([status, expect.stringContaining("café")]);
+    }
   });
 
   test("with prices that binary fractions get wrong", async () => {
@@ -126,6 +143,10 @@ describe("all else is a 400 that names the field and the cause", () => {
     "orders?after=MM2-1",
     "auctions?after=9",
     "events?after=-1",
+    "events?after=-Infinity",
+    "fills?after=-1e999",
+    "stream?after=-Infinity",
+    "events?limit=Infinity",
     "events?afer=1",
     "instruments?after=S9",
   ])("the query %s", async (target) => {

@@ -106,3 +106,41 @@ test("an idle session leaves memory and comes back as it was; one with a stream 
     (await idle.firms.MM1.post("/v1/auctions/A1/responses", { side: "sell", quantity: 1, price: 1.1 })).status,
   ).toBe(201);
 });
+
+test("a real-time session that was loaded only to refuse a request leaves memory again", async () => {
+  const { url, context } = await testServer();
+  const { firms } = await testSession(url, { clock: "realtime" });
+  for (const _ of ["made", "loaded"]) {
+    context.registry.evictIdle();
+    context.registry.evictIdle();
+    expect(context.registry.sessionsInMemory).toEqual([]);
+    expect((await firms.MM1.post("/v1/orders", {})).status).toBe(400);
+  }
+});
+
+test("a collared order does not make up the steps of days out of memory, nor pass the highest price", async () => {
+  const { url, context } = await testServer();
+  const buy = { instrument: A, side: "buy", quantity: 1, type: "market", routable: false };
+  const away = (bid, ask) => [{ symbol: A, awayQuote: quote(bid, ask) }];
+  const { firms } = await testSession(url, { clock: "realtime", series: away("1.00", "2.00") });
+  await firms.MM1.post("/v1/orders", buy);
+  await vi.waitFor(() => {
+    context.registry.evictIdle();
+    expect(context.registry.sessionsInMemory).toEqual([]);
+  }, 30_000);
+  context.registry.services.store.db.exec("UPDATE orders SET collar_step_at = collar_step_at - 86400e6");
+  // A day of steps would have made it 21,601.25.
+  expect(Number((await firms.MM1.get("/v1/orders/MM1-1")).body.workingPrice)).toBeLessThan(100);
+
+  const high = await testSession(url, { series: away("99997.00", "99999.99") });
+  await high.firms.MM1.post("/v1/orders", buy);
+  await high.advance(1000);
+  expect((await high.firms.MM1.get("/v1/orders/MM1-1")).body).toMatchObject({
+    status: "open",
+    workingPrice: "99999.00",
+  });
+  await high.advance(1000);
+  expect((await high.firms.MM1.all("/v1/events")).find(({ type }) => type === "orderCancelled").reason).toBe(
+    "noLiquidity",
+  );
+});

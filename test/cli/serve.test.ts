@@ -1,6 +1,8 @@
+import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import WebSocket from "ws";
 import { runCli, serveCli } from "../support/cli.js";
 import { call, pair, scratchFolder, testServer, testSession } from "../support/sandbox.js";
 
@@ -34,6 +36,8 @@ test("flags can come from the environment; logs are JSON; no token reaches a log
   await firms.BROKER.stream();
   for (const path of ["/v1/stream", "/v1/nothing", "/v1/%zz"])
     await fetch(`${server.url}${path}?token=${token}&after=x`);
+  for (const path of ["/", "/healthz", "/v1/nothing"])
+    await once(new WebSocket(`${server.url.replace("http", "ws")}${path}?token=${token}`), "error");
 
   const { text } = await call(server.url, "k3y-k3y", "GET", "/metrics");
   expect(text).toMatch(/^cube_commit_seconds_count [1-9]/m);

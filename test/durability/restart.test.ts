@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { request } from "node:http";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -91,4 +93,19 @@ test("a stalled subscriber does not keep the server from stopping", async () => 
   stream.socket.pause();
   server.child.kill("SIGTERM");
   expect((await server.exited).status).toBe(0);
+});
+
+test("a request in flight when the server is told to stop is answered", async () => {
+  const server = await testServer();
+  const { firms } = await testSession(server.url);
+  const sending = request(`${server.url}/v1/auctions`, {
+    method: "POST",
+    headers: { authorization: `Bearer ${firms.BROKER.token}` },
+  });
+  sending.flushHeaders();
+  await once(server.app.server, "request");
+  const stopped = server.close();
+  const [answer] = await once(sending.end(JSON.stringify(pair())), "response");
+  expect(answer.resume().statusCode).toBe(201);
+  await stopped;
 });

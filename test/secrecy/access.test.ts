@@ -111,3 +111,14 @@ test("any host but loopback needs an admin key, and with one any name is served"
   await expect(startServer({ adminKey: "" })).rejects.toThrow("not empty");
   expect(await statusWith((await testServer({ adminKey: KEY })).url, { host: "example.com" })).toBe(200);
 });
+
+test("no cursor reaches another session's rows, even past validation", async () => {
+  const { url, context } = await testServer({ adminKey: KEY });
+  await victimOn(url);
+  const { session } = context.registry.authenticate((await testSession(url, {}, KEY)).operator.token)!;
+  const { events, orders, auctions } = session.store;
+  for (const after of [-1, -(2 ** 40), Number.NEGATIVE_INFINITY]) {
+    const span = { session: session.key, after, limit: 10 };
+    expect([events.list(span, null), orders.list(span), auctions.list(span)]).toEqual([[], [], []]);
+  }
+});

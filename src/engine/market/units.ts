@@ -1,6 +1,8 @@
 /** A price in whole cents. Only a strategy's price may be zero or negative. */
 export type Cents = number;
 
+export const HIGHEST_PRICE: Cents = 9_999_999;
+
 /** An instant, in whole microseconds since 1970. */
 export type Micros = number;
 

@@ -55,7 +55,7 @@ function marketRoutes(app: App): void {
         tags,
         operationId: "listAuctions",
         summary: "List auctions",
-        description: "Each as `GET /v1/auctions/{id}` gives it.",
+        description: "Each as `GET /v1/auctions/{id}` gives it. A page ends early once it holds 4 MB.",
         querystring: Input({
           ...PageById.properties,
           status: Type.Optional(Enum(["running"], { description: "Leaves out ended auctions." })),
@@ -63,7 +63,7 @@ function marketRoutes(app: App): void {
         response: { 200: ListOf(Auction) },
       },
     },
-    (request) => reading.listAuctions(request.caller, request.query),
+    async (request, reply) => sendJson(reply, await reading.listAuctions(request.caller, request.query)),
   );
 
   app.get(
@@ -75,7 +75,7 @@ function marketRoutes(app: App): void {
         operationId: "getAuction",
         summary: "Explain an auction",
         description:
-          "A firm sees the RFR, the end, and why each of its own orders got what it got. The operator also sees the window, the range over time, every response, and each allocation step with its arithmetic.",
+          "A firm sees the RFR, the end, and why each of its own orders got what it got. The operator also sees the window, the range over time, every response, and each allocation step with its arithmetic. Of the responses that were refused or withdrawn, the first 1,000 are listed.",
         params: AuctionParam,
         response: { 200: Auction },
       },
@@ -171,7 +171,7 @@ export function readingRoutes(app: App): void {
       querystring: PageBySeq,
       response: { 200: EventListOf(item) },
     };
-    app.get(`/v1/${name.toLowerCase()}`, { config, schema }, (request, reply) =>
+    app.get(`/v1/${name.toLowerCase()}`, { config, schema }, async (request, reply) =>
       sendJson(reply, reading.listEvents(request.caller, request.query, topic)),
     );
   }

@@ -48,8 +48,10 @@ function arithmeticOf(terms: AuctionTerms, outcome: AuctionOutcome, step: Alloca
       return terms.kind === "strategy"
         ? `Customers first, pro rata: ${proRata(step)}`
         : `Customers first, by time: ${listed(step, (share) => `${share.orderId}: ${share.quantity} of ${share.size}`)}`;
-    case "autoMatch":
-      return `the Contra matches the ${quantity} offered here, since twice that is less than what was left to fill`;
+    case "autoMatch": {
+      const first = outcome.steps.find(({ price, reason }) => price === step.price && reason !== "marketOrder");
+      return `the Contra matches the ${quantity} offered here: 2 × ${quantity} is less than the ${first?.remaining} left on reaching ${formatPrice(step.price)}`;
+    }
     case "guarantee":
       return guarantee(terms, outcome, step);
     case "proRata":

@@ -7,12 +7,14 @@ import type { AuctionOutcome, AuctionRecord, AuctionTerms, Interest } from "../.
 import { candidatesOf } from "../../engine/auction/responses.js";
 import type { Order } from "../../engine/market/order.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
-import { ALL } from "../../store/keys.js";
 import { type Caller, seesAll } from "../caller.js";
 import { findOrder } from "../lookups.js";
 import type { Session } from "../session.js";
 import { allocated, viewAllocation } from "./arithmetic.js";
 import { awardsOf, contraResult, cubeResult, PENDING, type Result, resultOf } from "./results.js";
+
+/** Nothing bounds how many responses come late. The rest are in the events. */
+const MOST_DEPARTED = 1000;
 
 type Entry = Omit<Interest, "isResponse" | "source" | "workingPrice"> & {
   readonly source: Participation["source"];
@@ -35,7 +37,7 @@ function entryOf(order: Order, source: Entry["source"], workingPrice: Cents, siz
 /** The responses that never reached the end: refused, or cancelled by their firm. */
 function departed(session: Session, terms: AuctionTerms, firm: string | null): Participation[] {
   return session.store.events
-    .listTopic({ session: session.key, after: 0, limit: ALL }, firm, terms.id)
+    .listTopic({ session: session.key, after: 0, limit: MOST_DEPARTED }, firm, terms.id)
     .map(({ body }) => {
       const event: OrderRejectedEvent | OrderCancelledEvent = JSON.parse(body);
       const atMs = msBetween(terms.startedAt, parseTime(event.time));
@@ -64,6 +66,15 @@ function departed(session: Session, terms: AuctionTerms, firm: string | null): P
     });
 }
 
+/** When an order ends an auction, leftover GTX orders may trade on the book before they are cancelled. */
+function withBookTrades(session: Session, { endedBy }: AuctionOutcome, entry: Interest, result: Result): Result {
+  if (entry.source !== "gtx" || !endedBy?.orderId || result.result === "filled") return result;
+  const after = findOrder(session, null, entry.orderId).filledQuantity - result.filledQuantity;
+  if (after === 0) return result;
+  const explanation = `${result.explanation}; then ${after} traded on the book, as the auction ended early`;
+  return { ...result, filledAfterQuantity: after, explanation };
+}
+
 /** Every order but the pair, of one firm or of all, in order of arrival. */
 function responsesOf(session: Session, { terms, outcome }: AuctionRecord, firm: string | null): Participation[] {
   const isShown = (entry: { firm: string }): boolean => firm === null || entry.firm === firm;
@@ -73,7 +84,9 @@ function responsesOf(session: Session, { terms, outcome }: AuctionRecord, firm: 
     const awards = awardsOf(outcome);
     present = outcome.interest
       .filter(isShown)
-      .map((entry) => participation(terms, entry, resultOf(terms, outcome, awards, entry)));
+      .map((entry) =>
+        participation(terms, entry, withBookTrades(session, outcome, entry, resultOf(terms, outcome, awards, entry))),
+      );
   } else {
     // Whether a resting Customer takes part depends on the stop price, so its firm learns that only at the end.
     present = (running ? candidatesOf(running) : [])

@@ -5,7 +5,7 @@ import { PAST } from "../../engine/auction/pair-checks.js";
 import { isMoreAggressive } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
 
-export type Result = Pick<Participation, "filledQuantity" | "result" | "explanation">;
+export type Result = Pick<Participation, "filledQuantity" | "filledAfterQuantity" | "result" | "explanation">;
 
 interface Award {
   readonly price: Cents;
