@@ -34,5 +34,5 @@ svg path { fill: none } .grid { stroke: #e8ebf0 } .axis { stroke: var(--soft) } 
 .timeline g text { fill: currentColor } .timeline g.request circle { fill: currentColor } .timeline g.request text { fill: #fff }
 footer { margin-top: 28px; border-top: 1px solid var(--rule); padding-top: 8px; break-inside: avoid }
 @page { margin: 16mm; @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 9px sans-serif } }
-@media print { body { padding: 0; max-width: none; font-size: 12px } .figures dd { font-size: 14px } }
+@media print { body { padding: 0; max-width: none; font-size: 12px } .figures dd { font-size: 14px } h2, footer { margin-top: 16px } }
 `);
