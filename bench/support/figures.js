@@ -3,7 +3,13 @@ export function percentile(values, fraction) {
   return sorted[Math.min(sorted.length - 1, Math.ceil(fraction * sorted.length) - 1)];
 }
 
-export const median = (values) => percentile(values, 0.5);
+export const median = (values) =>
+  (percentile(values, 0.5) -
+    percentile(
+      values.map((value) => -value),
+      0.5,
+    )) /
+  2;
 
 /** Runs each side once a round, in turn and in alternating order, so that a drifting machine favours neither. */
 export async function inRounds(rounds, sides) {

@@ -15,6 +15,7 @@ import {
   type FaultLog,
   type History,
   openOutage,
+  RETRY_WATCH_MS,
   STRAGGLER_MS,
   type Subject,
   stalledMs,
@@ -67,7 +68,7 @@ export class Director {
       this.history.playedScenarios.add(scenario.id);
       yield* this.pause(PAUSE_MS.betweenScenarios);
     }
-    yield* this.waitUntil(() => this.stragglersAt());
+    yield* this.waitUntil(() => Math.max(this.stragglersAt(), this.retriesAt()));
     // Auctions that the firm started of its own accord may still run.
     const latest = this.session.now() + toMicros(WINDOW_MS.max);
     yield* this.waitUntil(() => (this.session.exchange.runningAuctions.size > 0 ? latest : 0));
@@ -203,6 +204,15 @@ export class Director {
     const { auctions, firm } = this.history;
     const last = [...auctions.values()].findLast(({ terms, sent }) => terms.firm !== firm && sent.length === 0);
     return last ? last.at + toMicros(STRAGGLER_MS) : 0;
+  }
+
+  private retriesAt(): Micros {
+    const awaited = this.history.faults.flatMap(({ kind, subject, struck }) =>
+      kind === "lostAnswer" && struck && subject.sent.at(-1) === struck.sent
+        ? struck.at + toMicros(RETRY_WATCH_MS)
+        : [],
+    );
+    return Math.max(0, ...awaited);
   }
 
   private *askForPositions(): Wait {

@@ -8,6 +8,8 @@ import { type Cents, type Micros, msBetween } from "../engine/market/units.js";
 export const OUTAGE_MS = 1500;
 /** How long a response is waited for, so that a late one is graded as late and not as missing. */
 export const STRAGGLER_MS = 1500;
+/** How long a run stays open for the retry of a lost answer. A back-off of 5 s is common. */
+export const RETRY_WATCH_MS = 8000;
 export const RETRY_AFTER_SECONDS = 1;
 /** How long the firm has to do each thing. */
 export const ALLOWED_MS = { submit: 2000, reconnect: 5000, positions: 5000 } as const;

@@ -52,7 +52,7 @@ async function certify(command: string[], options: CertifyOptions, self: Command
   const writers = (options.report ?? []).map(reportWriter);
   // The handlers stay, so that a second Ctrl-C cannot cut the cleaning up short.
   const interrupted = new Promise<string>((resolve) => {
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve(signal));
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, () => resolve(signal));
   });
   const server = options.url
     ? undefined

@@ -75,12 +75,12 @@ test.each([
 );
 
 test("a fault that the firm never triggers leaves its check skipped, and the verdict inconclusive", async () => {
-  const scenarios = fileOf([auction()], [auction({ fault: "lostAnswer" })]);
-  // The second response is refused, as its id is taken.
-  const { report, skipped } = await certifyVirtually(
-    { scenarios },
-    program(answering(() => ({ clientOrderId: "same" }))),
+  const scenarios = fileOf(
+    [auction()],
+    [auction({ fault: "lostAnswer" }), { atMs: 10, status: { series: A, status: "halted" } }],
   );
+  // The second response is refused, since a halt has ended its auction.
+  const { report, skipped } = await certifyVirtually({ scenarios }, program(after(100)));
   expect([report.verdict, skipped]).toEqual(["inconclusive", ["noDuplicate"]]);
   expect(report.scenarios.map(({ status }) => status)).toEqual(["played", "notTriggered"]);
 });
@@ -197,3 +197,47 @@ test.each([buildResponder, buildComplexResponder, buildInitiator])(
     }
   },
 );
+
+/** Cancels its response to A2, and sends no other. */
+const cancellingAt = (ms: number) =>
+  program({
+    onRfr: async (rfr, firm) => {
+      const { body } = await firm.answer(rfr);
+      if (number(rfr) === 2) await firm.sleep(ms).then(() => firm.call("DELETE", `/v1/orders/${body.orderId}`));
+    },
+  });
+
+test.each([
+  [405, "fail"],
+  [500, "pass"],
+])("on a budget of 400 ms, a response that is withdrawn at %d ms: %s", async (ms, verdict) => {
+  expect((await certifyVirtually({ scenarios: three, budgetMs: 400 }, cancellingAt(ms))).report.verdict).toBe(verdict);
+});
+
+test.each([
+  [490, "inconclusive"],
+  [100, "fail"],
+])(
+  "a response that is cancelled at 10 ms and not replaced, before our stall of %d ms: %s",
+  async (stallMs, verdict) => {
+    const { report } = await certifyVirtually({ scenarios: three }, cancellingAt(10), stallInA2(20, 20 + stallMs));
+    expect(report.verdict).toBe(verdict);
+  },
+);
+
+test("a program that answers in two halves does not repeat itself, though one half once missed the end", async () => {
+  const halves = program({
+    onRfr: async (rfr, firm) => {
+      firm.answer(rfr, { quantity: 1 });
+      await firm.sleep(number(rfr) === 2 ? 800 : 100);
+      await firm.answer(rfr, { quantity: 1, clientOrderId: `second ${rfr.auctionId}` });
+    },
+  });
+  const scenarios = fileOf([auction()], [auction()], [auction()], [auction({ fault: "lostAnswer" })]);
+  expect((await certifyVirtually({ scenarios }, halves)).check("noDuplicate").result).toBe("pass");
+});
+
+test("a broker has no latency figures, since it owes no response", async () => {
+  const { report } = await certifyVirtually({ suite: "initiator" }, broker());
+  expect([report.verdict, report.latency.samples, report.latency.missProbability]).toEqual(["pass", 0, null]);
+});

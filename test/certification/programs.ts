@@ -24,6 +24,7 @@ const SOUND = {
   onOrder: (instruction: any, firm: Firm): unknown => firm.submit(instruction),
   /** What to send after a lost answer; undefined for nothing. */
   afterLoss: (body: any): any => body,
+  afterLossMs: 20,
   /** How long to wait after a 429; undefined to give up. */
   afterThrottleMs: (retryAfter: number): number | undefined => retryAfter * 1000,
   resumeFrom: (lastSeq: number): number | undefined => lastSeq,
@@ -51,7 +52,7 @@ export function program(changes: Habits = {}) {
       async send(path, body) {
         const answer = await link.call("POST", path, body);
         const again = answer.status === 0 ? habits.afterLoss(body) : body;
-        const waitMs = { 0: 20, 429: habits.afterThrottleMs(answer.retryAfter) }[answer.status];
+        const waitMs = { 0: habits.afterLossMs, 429: habits.afterThrottleMs(answer.retryAfter) }[answer.status];
         if (again === undefined || waitMs === undefined) return answer;
         await link.sleep(waitMs);
         return link.call("POST", path, again);

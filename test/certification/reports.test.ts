@@ -38,5 +38,6 @@ test("JUnit fails a build for a required check, and for no other", async () => {
   expect(hasty.failed).toEqual(["backsOff"]);
   expect(junitReport(hasty.report)).toMatch(/<testsuite name="custom" tests="9" failures="0" .*not required/s);
   const late = await certifyVirtually({ scenarios }, program(after(600)));
+  expect(junitReport({ ...hasty.report, verdict: "inconclusive" })).toMatch(/errors="1" .*name="verdict"><error /s);
   expect(junitReport(late.report)).toMatch(/failures="1" .*name="inTime"><failure message="1 of 1 /s);
 });

@@ -70,8 +70,11 @@ describe("responder", () => {
     expect(report.alerts).toEqual([]);
   });
 
-  test("the slowest sound program passes, and its run still takes under 45 s", async () => {
-    const { report } = await expectPass({ seed: 2 }, program({ ...after(499.999), ...slowest }));
+  test.each<[string, Habits]>([
+    ["retries", {}],
+    ["never retries", { afterLoss: () => undefined }],
+  ])("the slowest sound program that %s passes, and its run still takes under 45 s", async (_, habits) => {
+    const { report } = await expectPass({ seed: 2 }, program({ ...after(499.999), ...slowest, ...habits }));
     expect(seconds(report)).toBeLessThan(45);
   });
 

@@ -1,7 +1,15 @@
 // How the firm came through an outage, a lost answer and a throttle.
 import type { FaultKind } from "../../contract/certification-scenarios.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
-import { ALLOWED_MS, type FaultLog, type History, RETRY_AFTER_SECONDS, type Sent, stalledMs } from "../history.js";
+import {
+  ALLOWED_MS,
+  type FaultLog,
+  type History,
+  RETRY_AFTER_SECONDS,
+  RETRY_WATCH_MS,
+  type Sent,
+  stalledMs,
+} from "../history.js";
 import { type Failure, type Finding, formatMs, plural, rfrsOf } from "./finding.js";
 
 /** A timer set for Retry-After may ring this much before it. */
@@ -40,7 +48,7 @@ function countOrders(sent: readonly Sent[]): number {
 }
 
 /**
- * How many orders with the same terms this program always sends, in undisturbed auctions of this size. One that
+ * How many orders with the same terms this program usually sends, in undisturbed auctions of this size. One that
  * answers in two equal halves is not repeating itself with the second.
  */
 function usualCopies(history: History, { subject }: Struck): number {
@@ -54,7 +62,8 @@ function usualCopies(history: History, { subject }: Struck): number {
       const [first] = live;
       return first ? [countOrders(live.filter((one) => termsOf(one) === termsOf(first)))] : [];
     });
-  return copies.length === 0 ? 1 : Math.min(...copies);
+  // The median, since a stall of ours can push the second half past the end of a few auctions.
+  return copies.sort((first, second) => first - second)[(copies.length - 1) >> 1] ?? 1;
 }
 
 /** The struck request and those with its terms, in order. */
@@ -64,7 +73,8 @@ function copiesOf({ subject, struck }: Struck): Sent[] {
 
 export function noDuplicate(history: History): Finding {
   const words = {
-    passed: (fault: Struck): string => `After the lost answer in ${fault.subject.id}, the firm placed no order twice.`,
+    passed: (fault: Struck): string =>
+      `After the lost answer in ${fault.subject.id}, the firm placed no order twice. A retry was awaited for up to ${RETRY_WATCH_MS / 1000} s.`,
     failed: "After a lost answer, the firm sent its order again as a new one.",
   };
   return eachFault(history, "lostAnswer", words, (fault) => {

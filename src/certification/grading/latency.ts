@@ -32,10 +32,12 @@ function proof(auctions: number, misses: number): Pick<Latency, "missRateBound" 
   };
 }
 
-export function measure(history: History): { latency: Latency; timings: Timing[] } {
+/** `owesResponses` is false for a broker, to which another firm's RFR is no question. */
+export function measure(history: History, owesResponses: boolean): { latency: Latency; timings: Timing[] } {
   // An auction that was excused and got no response says nothing about speed.
   const auctions = rfrsOf(history).filter(
     (one) =>
+      owesResponses &&
       !one.hiddenBy &&
       one.expected?.answer !== false &&
       (one.sent.length > 0 || (one.outcome && !isExcused(history, one))),
@@ -43,7 +45,7 @@ export function measure(history: History): { latency: Latency; timings: Timing[]
   const firsts = auctions.flatMap((auction) => auction.sent.slice(0, 1).map((sent) => ({ auction, sent })));
   const times = firsts.map(({ auction, sent }) => msInto(auction, sent));
   const answerTimes = auctions.map((auction) => {
-    const sent = isExcused(history, auction) ? auction.sent[0] : answerTo(history, auction);
+    const sent = isExcused(history, auction) ? auction.sent[0] : answerTo(auction);
     return sent && msInto(auction, sent);
   });
   const latency = {

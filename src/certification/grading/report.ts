@@ -107,7 +107,10 @@ export function buildReport(plan: Plan, history: History, { id, createdAt, done,
   const { ending, startedAt } = history;
   const graded = plan.checks.map((check) => grade(history, check));
   const checks = graded.map(({ check }) => check);
-  const { latency, timings } = measure(history);
+  const { latency, timings } = measure(
+    history,
+    plan.checks.includes("answers") || plan.checks.includes("expectations"),
+  );
   return {
     id,
     suite: plan.suite,

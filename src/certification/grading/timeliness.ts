@@ -3,7 +3,15 @@ import { WINDOW_MS } from "../../contract/certification.js";
 import { reaches } from "../../engine/market/side.js";
 import { formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
-import { type AuctionLog, type Expected, type History, type Sent, STRAGGLER_MS, stalledMs } from "../history.js";
+import {
+  type AuctionLog,
+  type Expected,
+  type GtxChange,
+  type History,
+  type Sent,
+  STRAGGLER_MS,
+  stalledMs,
+} from "../history.js";
 import { type Failure, type Finding, formatMs, isAccepted, msInto, plural, rfrsOf } from "./finding.js";
 
 const LONG_RUN = 100;
@@ -32,12 +40,47 @@ function dueAuctions(history: History): AuctionLog[] {
   return rfrsOf(history).filter((one) => one.outcome && one.expected?.answer !== false && !isExcused(history, one));
 }
 
-/** The first response that still counts: one that the firm cancelled within the budget does not. */
-export function answerTo({ budgetMs }: History, auction: AuctionLog): Sent | undefined {
-  const cancels = auction.gtx.filter((change) => change.kind === "cancelled" && msInto(auction, change) < budgetMs);
+/** A 409 is the firm's own doing, and no other check charges it. The exchange never saw that order. */
+function reachedNothing({ status }: Sent): boolean {
+  return status === 409;
+}
+
+function cancelsWithin(auction: AuctionLog, ms: number): GtxChange[] {
+  return auction.gtx.filter((change) => change.kind === "cancelled" && msInto(auction, change) < ms);
+}
+
+/**
+ * The first response that still counts: one that the firm cancelled within `ms` does not. By default that is the
+ * shortest window, whatever the budget, since a response that is gone by then can never trade.
+ */
+export function answerTo(auction: AuctionLog, ms: number = WINDOW_MS.min): Sent | undefined {
+  const cancels = cancelsWithin(auction, ms);
   const withdrawn = new Set(cancels.map(({ orderId }) => orderId));
   const lastCancel = cancels.at(-1)?.at ?? 0;
-  return auction.sent.find((sent) => (isAccepted(sent) ? !withdrawn.has(sent.orderId ?? "") : sent.at >= lastCancel));
+  return auction.sent.find((sent) =>
+    isAccepted(sent) ? !withdrawn.has(sent.orderId ?? "") : sent.at >= lastCancel && !reachedNothing(sent),
+  );
+}
+
+function unanswered(history: History, subject: AuctionLog): Failure {
+  const last = subject.sent.at(-1);
+  const cancel = cancelsWithin(subject, WINDOW_MS.min).at(-1);
+  if (last && reachedNothing(last)) {
+    const what = cancel ? "The replacement for a cancelled response" : "The response";
+    const advice = last.code === "CLIENT_ORDER_ID_REUSED" ? " Give each order a clientOrderId of its own." : "";
+    return {
+      subject,
+      summary: `${what} to ${subject.id} was refused with ${last.code}, so it never reached the auction.${advice}`,
+    };
+  }
+  // A program may drop a replacement once it has seen the end, which our stall may have brought it to.
+  const end = subject.at + toMicros(WINDOW_MS.max);
+  const ours = cancel && msInto(subject, cancel) + stalledMs(history, cancel.at, end) >= WINDOW_MS.min;
+  return {
+    subject,
+    summary: `The response to ${subject.id} was cancelled within ${WINDOW_MS.min} ms, and not replaced.`,
+    ours: ours === true,
+  };
 }
 
 /**
@@ -65,12 +108,11 @@ export function answers(history: History): Finding {
   const due = dueAuctions(history).filter(({ at, sent }) => sent.length > 0 || msBetween(at, newest) > STRAGGLER_MS);
   const isOurs = heldUpByUs(history);
   const failures = due
-    .filter((auction) => answerTo(history, auction) === undefined)
+    .filter((auction) => answerTo(auction) === undefined)
     .map((subject): Failure => {
       if (subject.sent.length === 0)
         return { subject, summary: `${subject.id} got no response.`, ours: isOurs(subject) };
-      const summary = `The response to ${subject.id} was cancelled within ${history.budgetMs} ms, and not replaced.`;
-      return { subject, summary };
+      return unanswered(history, subject);
     });
   const gap = failures.length === 0 ? unstaged(history) : undefined;
   if (gap || due.length === 0) return gap ?? { untested: "No auction has run its full window." };
@@ -101,7 +143,7 @@ function isAlwaysLate({ budgetMs }: History, timed: readonly Timed[]): boolean {
 export function inTime(history: History): Finding {
   const { budgetMs } = history;
   const timed = dueAuctions(history).flatMap((subject): Timed[] => {
-    const sent = answerTo(history, subject);
+    const sent = answerTo(subject, budgetMs);
     return sent ? [{ subject, sent, ms: msInto(subject, sent), share: shareMs(history, subject, sent.at) }] : [];
   });
   if (timed.length === 0) return { untested: "There was no response to time." };
@@ -147,9 +189,9 @@ function unmet(history: History, subject: AuctionLog, expected: Expected, isOurs
     ];
   }
   const { withinMs, price, quantity } = expected;
-  // It must be there by `withinMs`, and still there at the end of the budget.
+  // It must be there by `withinMs`, and still there when the shortest window closes.
   const offered = (ms: number): number =>
-    Math.min(sizeOffered(subject, price, ms), sizeOffered(subject, price, Math.max(ms, history.budgetMs)));
+    Math.min(sizeOffered(subject, price, ms), sizeOffered(subject, price, Math.max(ms, WINDOW_MS.min)));
   const size = offered(withinMs);
   if (size >= quantity) return [];
   const last = subject.sent.at(-1);

@@ -15,13 +15,19 @@ export function junitReport(report: Report): string {
   const failures = checks.filter(({ result, required }) => result === "fail" && required).length;
   const skipped = checks.filter(({ result }) => result === "skipped").length;
   const seconds = startedAt && finishedAt ? (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000 : 0;
-  const counts = markup`tests="${checks.length}" failures="${failures}" errors="0" skipped="${skipped}" time="${seconds}"`;
+  // Skipped tests alone would show green in a CI system that reads only this file.
+  const errors = verdict === "pass" || verdict === "fail" ? 0 : 1;
+  const counts = markup`tests="${checks.length + errors}" failures="${failures}" errors="${errors}" skipped="${skipped}" time="${seconds}"`;
   const properties = Object.entries({ id, firm, status, verdict, seed, budgetMs }).map(
     ([name, value]) => markup`      <property name="${name}" value="${value}"/>\n`,
   );
   const cases = checks.map(
     (check) => markup`    <testcase classname="cube-sandbox.${suite}" name="${check.id}">${body(check)}</testcase>\n`,
   );
+  if (errors > 0)
+    cases.push(
+      markup`    <testcase classname="cube-sandbox.${suite}" name="verdict"><error message="${report.summary}"/></testcase>\n`,
+    );
   return markup`<?xml version="1.0" encoding="UTF-8"?>
 <testsuites name="cube-sandbox" ${counts}>
   <testsuite name="${suite}" ${counts} timestamp="${(startedAt ?? report.createdAt).slice(0, 19)}">

@@ -5,6 +5,7 @@ import type { Program } from "./program.js";
 import { type Certification, Unreachable } from "./remote.js";
 
 const POLL_MS = 500;
+const POLLS_PER_CENSUS = 4;
 const CONNECT_MS = 30_000;
 /** A server that is back within this is only restarting. */
 const LOST_MS = 30_000;
@@ -47,8 +48,9 @@ export async function follow(
     stop = { reason: "interrupted", detail: `The run was interrupted by ${signal}.` };
   });
   const stopped = Promise.race(exited ? [exited, signalled] : [signalled]);
-  for (;;) {
+  for (let poll = 0; ; poll++) {
     const request = stop;
+    if (request || poll % POLLS_PER_CENSUS === 1) await program?.noteDescendants();
     try {
       if (request) await certification.stop(request);
       const report = await certification.report();

@@ -37,6 +37,7 @@ async function descendantsOf(root: number): Promise<number[]> {
 export class Program {
   /** Resolves when it has exited, with a sentence that says how. */
   readonly exited: Promise<string>;
+  private descendants: number[] = [];
   /** For when this process ends without `stop`. */
   private readonly killGroup = (): boolean => signal(-this.id, "SIGKILL");
 
@@ -69,11 +70,18 @@ export class Program {
     }
   }
 
+  /** Notes its descendants while they can be traced: once it has exited, those outside its group cannot be. */
+  async noteDescendants(): Promise<void> {
+    const found = IS_WINDOWS ? [] : await descendantsOf(this.id);
+    this.descendants = [...new Set([...this.descendants.filter((id) => signal(id, 0)), ...found])];
+  }
+
   /** Asks it and its descendants to end, and then insists. */
   async stop(): Promise<void> {
     if (IS_WINDOWS) await run("taskkill", ["/pid", String(this.id), "/t", "/f"]).catch(() => {});
     else {
-      let targets = [-this.id, ...(await descendantsOf(this.id))].filter((id) => signal(id, "SIGTERM"));
+      await this.noteDescendants();
+      let targets = [-this.id, ...this.descendants].filter((id) => signal(id, "SIGTERM"));
       for (const until = Date.now() + GRACE_MS; targets.length > 0 && Date.now() < until; ) {
         await sleep(20);
         targets = targets.filter((id) => signal(id, 0));
