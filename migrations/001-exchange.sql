@@ -119,7 +119,8 @@ CREATE TABLE answers (
   request TEXT NOT NULL,
   status INTEGER NOT NULL,
   body TEXT NOT NULL,
-  UNIQUE (session, firm, client_order_id)
+  -- The id comes before the firm, so that firms that number their orders alike share the pages of a commit.
+  UNIQUE (session, client_order_id, firm)
 );
 
 CREATE TABLE positions (

@@ -1,23 +1,12 @@
-import { once } from "node:events";
-import { get } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { inRounds, line, percentile } from "../support/figures.js";
 import { openStream } from "../support/http.js";
 import { storedHistory } from "../support/in-process.js";
-import { startExchange } from "../support/processes.js";
+import { startExchange, startScript } from "../support/processes.js";
 import { dueMs, startAuctions, steadySession, wallMs } from "../support/steady-auctions.js";
 
 const PER_SECOND = 100;
 const SECONDS = 4;
-
-/** Reads a route again and again, until it is told to stop. */
-async function keepReading(url, token, signal) {
-  while (!signal.aborted) {
-    const [answer] = await once(get(url, { headers: { authorization: `Bearer ${token}` }, signal }), "response");
-    if (answer.statusCode !== 200) throw new Error(`${url} answered ${answer.statusCode}`);
-    await once(answer.resume(), "end");
-  }
-}
 
 export async function reports(rounds) {
   const { db, created } = await storedHistory(1_000_000);
@@ -28,17 +17,11 @@ export async function reports(rounds) {
     if (frame.includes('"type":"auctionEnded"')) samples.push(wallMs() - dueMs(JSON.parse(frame)));
   });
   const p99During = async (route) => {
-    const done = new AbortController();
-    const reading =
-      route &&
-      keepReading(`${url}/v1/${route}`, created.operatorToken, done.signal).catch(
-        (error) => done.signal.aborted || Promise.reject(error),
-      );
+    const reader = route && (await startScript("./reader.js", [`${url}/v1/${route}`, created.operatorToken, "60"]));
     samples = [];
     await startAuctions(url, tokens[0], PER_SECOND, SECONDS);
     await sleep(800);
-    done.abort();
-    await reading;
+    await reader?.stop();
     return percentile(samples, 0.99);
   };
   const lines = [];

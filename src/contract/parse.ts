@@ -8,8 +8,21 @@ import type { QuoteRequest } from "./values.js";
 const DECIMAL = /^[+-]?(\d{1,40}(\.\d{0,40})?|\.\d{1,40})$/;
 const OCC_SYMBOL = /^[A-Z][A-Z0-9]{0,5}(\d\d)(\d\d)(\d\d)[CP]\d{8}$/;
 
+const MOST_REMEMBERED = 10_000;
+/** A market repeats a few prices over and over, and decimal.js is slow beside the rest of a command. */
+const remembered = new Map<string | number, Cents>();
+
 /** Never rounds: a fraction of a cent is refused. */
 export function parsePrice(sent: string | number, path: string): Cents {
+  let cents = remembered.get(sent);
+  if (cents !== undefined) return cents;
+  cents = toCents(sent, path);
+  if (remembered.size === MOST_REMEMBERED) remembered.clear();
+  if (String(sent).length <= 16) remembered.set(sent, cents);
+  return cents;
+}
+
+function toCents(sent: string | number, path: string): Cents {
   const text = typeof sent === "string" ? sent.trim() : sent;
   if (typeof text === "string" ? !DECIMAL.test(text) : !Number.isFinite(text)) {
     throw invalid(path, `must be a price in dollars, such as "1.15", not ${quoted(sent)}`);

@@ -9,7 +9,7 @@ export interface Unit {
 
 export type CommitObserver = (durationMs: number, error?: unknown) => void;
 
-/** One transaction, and so one sync to disk, for all the commands of an event-loop turn. */
+/** One transaction, and so one sync to disk, for all the commands of two event-loop turns. */
 export class GroupCommit {
   /** Whether the last commit failed. */
   failing = false;
@@ -28,7 +28,11 @@ export class GroupCommit {
 
   add(unit: Unit): void {
     this.units.add(unit);
-    this.scheduled ??= setImmediate(() => this.commit());
+    // Requests that arrive while this turn's are handled are read in the next, and share the sync. An empty turn
+    // takes microseconds.
+    this.scheduled ??= setImmediate(() => {
+      this.scheduled = setImmediate(() => this.commit());
+    });
   }
 
   withdraw(unit: Unit): void {

@@ -6,7 +6,7 @@ import { buildInitiator } from "../../src/certification/suites/initiator.js";
 import { buildResponder } from "../../src/certification/suites/responder.js";
 import { A, pair } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
-import { after, answering, broker, number, program } from "./programs.js";
+import { after, broker, number, program } from "./programs.js";
 import { certifyVirtually } from "./virtual.js";
 
 const three = fileOf([auction()], [auction()], [auction()]);
