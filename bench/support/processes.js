@@ -27,7 +27,7 @@ export async function startScript(path, args = [], flags = []) {
   const failed = once(child, "close").then(([status]) => Promise.reject(new Error(`${path} exited with ${status}`)));
   failed.catch(() => {});
   const [output] = await Promise.race([once(child.stdout, "data"), failed]);
-  // A helper that died early would leave its row measuring nothing.
+  // A process that died early would leave its row measuring nothing.
   const stop = (signal = "SIGTERM") => (child.kill(signal) ? exited : failed);
   return { said: String(output).trim(), url: /http:\S+/.exec(output)?.[0], stop };
 }

@@ -5,7 +5,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
-import { scratchFolder, testServer } from "../support/sandbox.js";
+import { CLI } from "../support/cli.js";
+import { pair, scratchFolder, testServer, testSession } from "../support/sandbox.js";
 
 const shellBlocks = (page) => [...readFileSync(page, "utf8").matchAll(/```sh\n(.*?)```/gs)].map((match) => match[1]!);
 const shell = (script) => promisify(execFile)("bash", ["-eu", "-c", script]);
@@ -41,4 +42,42 @@ test("the operating page's backup command makes a copy", async () => {
   const [backup] = shellBlocks("docs/operating.md");
   await shell(backup!.replace("cube-sandbox ", "node dist/cli.js ").replace(/\S+\.db/g, (name) => join(folder, name)));
   expect(existsSync(join(folder, "copy.db"))).toBe(true);
+});
+
+test("the export and statistics pages' commands give the session's figures", async () => {
+  const folder = scratchFolder();
+  const { url, operator, firms, advance } = await testSession(
+    (await testServer({ db: join(folder, "cube-sandbox.db") })).url,
+  );
+  await firms.BROKER.post("/v1/auctions", pair());
+  await advance(600);
+  const run = (page) =>
+    shell(`cd '${folder}'; TOKEN=${operator.token} OPERATOR_TOKEN=${operator.token}
+      ${shellBlocks(page)
+        .join("")
+        .replaceAll("http://127.0.0.1:8080", url)
+        .replace(/^cube-sandbox /gm, `node '${CLI}' `)}`);
+  await run("docs/export.md");
+  for (const file of ["run-1/fills.csv", "fills.csv", "orders.csv"])
+    expect(readFileSync(join(folder, file), "utf8")).toContain("BROKER-2");
+  const { stdout } = await run("docs/statistics.md");
+  expect(stdout).toContain('"auctions":1');
+});
+
+test("the JSON on the strategies, conduct and responder pages is what the server takes and gives", async () => {
+  const blocks = (page) =>
+    [...readFileSync(page, "utf8").matchAll(/```json\n(.*?)```/gs)].map((match) => JSON.parse(match[1]!));
+  const { firms } = await testSession((await testServer()).url);
+  const [legs, stored] = blocks("docs/strategies.md");
+  expect((await firms.MM1.post("/v1/strategies", legs)).body).toEqual(stored);
+
+  for (const _ of [1, 2, 3]) await firms.BROKER.post("/v1/auctions", pair({ quantity: 1 }));
+  const [alert] = blocks("docs/conduct.md");
+  expect(await firms.BROKER.all("/v1/alerts")).toEqual([{ ...alert, seq: expect.any(Number) }]);
+
+  const [rfr, response] = blocks("docs/responder.md");
+  const fresh = (await testSession((await testServer()).url)).firms;
+  await fresh.BROKER.post("/v1/auctions", pair({ price: "1.17", contra: { guarantee: "autoMatch" } }));
+  expect(await fresh.MM1.all("/v1/events")).toEqual([{ ...rfr, seq: 1 }]);
+  expect((await fresh.MM1.post("/v1/auctions/A1/responses", response)).status).toBe(201);
 });
