@@ -25,6 +25,11 @@ export function formatOptionalPrice(price: Cents | null): string | null {
   return price === null ? null : formatPrice(price);
 }
 
+/** A range's two ends, whichever side the CUBE Order is on. */
+export function formatRange(bound: Cents, top: Cents): { low: string; high: string } {
+  return { low: formatPrice(Math.min(bound, top)), high: formatPrice(Math.max(bound, top)) };
+}
+
 export function formatLevel({ price, quantity }: EngineLevel): PriceLevel {
   return { price: formatPrice(price), quantity };
 }

@@ -1,6 +1,6 @@
 // A firm's commands, with the API's own bodies. HTTP, the simulation and certification all come through here.
 import type { PairAccepted, PairRequest, ResponseRequest } from "../contract/auctions.js";
-import { formatOrder } from "../contract/format.js";
+import { formatOrder, formatRange } from "../contract/format.js";
 import type { StrategyDefinition, StrategyRequest } from "../contract/instruments.js";
 import type { OrderChange, OrderRequest, Order as OrderView, QuoteOrders } from "../contract/orders.js";
 import { canonicalId, parsePrice, parseQuote, requirePositive } from "../contract/parse.js";
@@ -32,9 +32,8 @@ function checkRoom({ session, firm }: Trader, orders: number): void {
 
 function viewPair({ terms }: Auction): PairAccepted {
   const { id: auctionId, orderId, contraOrderId, initiatingPrice, startingBound } = terms;
-  const low = formatPrice(Math.min(initiatingPrice, startingBound));
-  const high = formatPrice(Math.max(initiatingPrice, startingBound));
-  return { auctionId, orderId, contraOrderId, initiatingPrice: formatPrice(initiatingPrice), range: { low, high } };
+  const range = formatRange(startingBound, initiatingPrice);
+  return { auctionId, orderId, contraOrderId, initiatingPrice: formatPrice(initiatingPrice), range };
 }
 
 export function submitPair(trader: Trader, body: PairRequest): Answer {

@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import type { AuctionRecord } from "../engine/auction/auction.js";
 import type { Order } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
+import { firmOf } from "../sessions/explain/arithmetic.js";
 import type { SeenEvent } from "../store/event-table.js";
 import { ALL, type Span } from "../store/keys.js";
 import type { SessionRow } from "../store/session-table.js";
@@ -75,7 +76,7 @@ export class History {
 
   /** An order that a record or an event names. */
   order(id: string): Order {
-    const order = this.store.orders.get(this.row.key, id.slice(0, id.indexOf("-")), orderNumberOf(id));
+    const order = this.store.orders.get(this.row.key, firmOf(id), orderNumberOf(id));
     if (order === undefined) throw new Error(`The history names an order ${id} that is not stored`);
     return order;
   }

@@ -1,7 +1,7 @@
 // An auction as one caller may know it.
 import type { Auction, Participation } from "../../contract/auctions.js";
 import type { OrderCancelledEvent, OrderRejectedEvent } from "../../contract/events.js";
-import { formatOptionalPrice, formatTime, parseTime } from "../../contract/format.js";
+import { formatOptionalPrice, formatRange, formatTime, parseTime } from "../../contract/format.js";
 import { formatRfr } from "../../contract/format-event.js";
 import type { AuctionOutcome, AuctionRecord, AuctionTerms, Interest } from "../../engine/auction/auction.js";
 import { candidatesOf } from "../../engine/auction/responses.js";
@@ -141,8 +141,7 @@ function hiddenPart(session: Session, record: AuctionRecord): Partial<Auction> {
   const { terms, outcome } = record;
   const ranges = record.ranges.map(({ time, bound, top }) => ({
     atMs: msBetween(terms.startedAt, time),
-    low: formatPrice(Math.min(bound, top)),
-    high: formatPrice(Math.max(bound, top)),
+    ...formatRange(bound, top),
   }));
   const running = {
     windowMs: terms.windowMs,
