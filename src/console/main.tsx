@@ -4,7 +4,8 @@ import "./styles/base.css";
 import "./styles/controls.css";
 import "./styles/layout.css";
 import "./styles/trade.css";
-import "./styles/charts.css";
+import "./styles/picture.css";
+import "./styles/reports.css";
 
 const root = document.getElementById("console");
 if (root) render(<App />, root);

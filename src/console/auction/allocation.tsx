@@ -2,7 +2,8 @@
 import type { VNode } from "preact";
 import type { AllocationStep, Auction, Participation } from "../../contract/auctions.js";
 import { count, NONE, words } from "../format.js";
-import { type Column, Empty, Table } from "../ui/panel.js";
+import { Empty } from "../ui/panel.js";
+import { type Column, Table } from "../ui/table.js";
 import { arrival, Swatch } from "./marks.js";
 
 const NAMED_SHARES = 4;

@@ -1,8 +1,8 @@
 // Where everything in an auction's picture goes, in pixels.
 import type { Auction, Participation } from "../../contract/auctions.js";
 import type { SessionView } from "../../contract/sessions.js";
-import type { Size } from "../data/hooks.js";
 import { count, toCents } from "../format.js";
+import type { Size } from "../ui/size.js";
 
 export const MAX_MARKS = 1000;
 /** With more marks than this, each is drawn smaller and without its trail and label. */

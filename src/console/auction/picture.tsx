@@ -2,8 +2,8 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Auction } from "../../contract/auctions.js";
-import { type Size, useSize } from "../data/hooks.js";
 import { count, counted, ms, toCents, toPrice, words } from "../format.js";
+import { type Size, useSize } from "../ui/size.js";
 import { takerOf } from "./allocation.js";
 import { captionsOf, guidesOf } from "./captions.js";
 import {

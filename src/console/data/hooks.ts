@@ -1,5 +1,5 @@
-import type { RefObject } from "preact";
-import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+// When the page reads from the server, and how it runs a request of the user's.
+import { useEffect, useRef, useState } from "preact/hooks";
 import { asFailure, call, type Failure } from "./api.js";
 
 export interface Resource<Value> {
@@ -106,42 +106,4 @@ export function useAction(): Action {
     setBusy(false);
   };
   return { busy, outcome, run };
-}
-
-export interface Size {
-  readonly width: number;
-  readonly height: number;
-}
-
-export function useSize(): [RefObject<HTMLDivElement | null>, Size] {
-  const element = useRef<HTMLDivElement>(null);
-  const [size, setSize] = useState<Size>({ width: 0, height: 0 });
-  useLayoutEffect(() => {
-    const watched = element.current;
-    if (!watched) return;
-    const measure = (): void => setSize({ width: watched.clientWidth, height: watched.clientHeight });
-    const observer = new ResizeObserver(measure);
-    measure();
-    observer.observe(watched);
-    return () => observer.disconnect();
-  }, []);
-  return [element, size];
-}
-
-/** A key presses the control that declares it in `aria-keyshortcuts`, unless the user is typing. */
-export function useShortcuts(): void {
-  useEffect(() => {
-    const press = (event: KeyboardEvent): void => {
-      const typing = event.target instanceof HTMLElement && event.target.closest("input, select, textarea");
-      if (typing && event.key === "Escape") (event.target as HTMLElement).blur();
-      if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
-      const control = document.querySelector<HTMLElement>(`[aria-keyshortcuts="${CSS.escape(event.key)}"]`);
-      if (!control) return;
-      event.preventDefault();
-      control.focus();
-      control.click();
-    };
-    addEventListener("keydown", press);
-    return () => removeEventListener("keydown", press);
-  }, []);
 }

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useId, useState } from "preact/hooks";
-import { useSize } from "../data/hooks.js";
+import { useSize } from "./size.js";
 
 /** The same as `--row` in the style sheet. */
 const ROW_PX = 22;

@@ -3,7 +3,8 @@ import type { AlertEvent } from "../../contract/alerts.js";
 import { useDesk } from "../data/desk.js";
 import { linkTo } from "../data/place.js";
 import { count, timeOfDay, words } from "../format.js";
-import { type Column, Empty, Panel, Table } from "../ui/panel.js";
+import { Empty, Panel } from "../ui/panel.js";
+import { type Column, Table } from "../ui/table.js";
 
 const NAMED = 8;
 

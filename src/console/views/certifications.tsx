@@ -3,13 +3,14 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { ReportFormat, ReportSummary } from "../../contract/certification.js";
 import type { Page } from "../../contract/lists.js";
-import { certifyCommand } from "../commands.js";
 import { download } from "../data/api.js";
 import { useAction, useResource, useTicks } from "../data/hooks.js";
 import { linkTo } from "../data/place.js";
 import { count, ms, NONE, words } from "../format.js";
+import { certifyCommand } from "../shell-commands.js";
 import { Copyable } from "../ui/copy.js";
-import { type Column, Empty, Outcome, Panel, Table } from "../ui/panel.js";
+import { Empty, Outcome, Panel } from "../ui/panel.js";
+import { type Column, Table } from "../ui/table.js";
 import { AdminKey, type AdminProps, wantsKey } from "./admin-key.js";
 
 const POLL_MS = 3000;

@@ -2,13 +2,13 @@
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { FirmToken, SessionView } from "../../contract/sessions.js";
-import { commandsFor } from "../commands.js";
 import { call, Failure } from "../data/api.js";
 import { OPERATOR, send, useDesk } from "../data/desk.js";
 import { useAction } from "../data/hooks.js";
 import { NO_KEYS, withToken } from "../data/keys.js";
 import { linkTo } from "../data/place.js";
 import { ms } from "../format.js";
+import { commandsFor } from "../shell-commands.js";
 import { Copyable } from "../ui/copy.js";
 import { Form, Text, useField } from "../ui/form.js";
 import { Facts, Outcome, Panel } from "../ui/panel.js";
