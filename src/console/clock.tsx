@@ -6,7 +6,7 @@ import type { SessionView } from "../contract/sessions.js";
 import { call } from "./data/api.js";
 import { advance, type Desk, useDesk } from "./data/desk.js";
 import { useAction } from "./data/hooks.js";
-import { ms, msBetween, timeOfDay } from "./format.js";
+import { ms, msBetween, secondOfDay, timeOfDay } from "./format.js";
 import { Select, useField } from "./ui/form.js";
 import { Outcome } from "./ui/panel.js";
 
@@ -47,7 +47,7 @@ export function Clock(): VNode {
     <div class="clock">
       <span class="dim">{isManual ? "Manual clock" : "Real time"}</span>
       <time dateTime={feed.time} title={feed.time}>
-        {isManual ? timeOfDay(feed.time) : `${feed.time.slice(11, 19)} UTC`}
+        {isManual ? timeOfDay(feed.time) : `${secondOfDay(feed.time)} UTC`}
       </time>
       {isManual && keys.operator !== null && <Stepper />}
     </div>

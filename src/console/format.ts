@@ -31,8 +31,8 @@ export function counted(value: number, noun: string): string {
 }
 
 /** Never rounded: 499.999 ms is in time, and 500 ms may not be. */
-export function ms(value: number): string {
-  return `${DURATION.format(value)} ms`;
+export function ms(value: number | null): string {
+  return value === null ? NONE : `${DURATION.format(value)} ms`;
 }
 
 function toMicros(time: string): number {
@@ -46,6 +46,11 @@ export function msBetween(earlier: string, later: string): number {
 /** 14:30:00.250 */
 export function timeOfDay(time: string): string {
   return time.slice(11, 23);
+}
+
+/** 14:30:00 */
+export function secondOfDay(time: string): string {
+  return time.slice(11, 19);
 }
 
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];

@@ -63,7 +63,7 @@ export function PairTicket({ instrument }: InstrumentProps): VNode {
       <Choice label="Contra's guarantee" field={guarantee} options={GUARANTEES} />
       <Text label="Contra's price" field={contraPrice} disabled={!isPriced} />
       <Choice label="Contra's capacity" field={contraCapacity} options={CAPACITIES} />
-      <div class="checks">
+      <div>
         <Check label="All or none" field={allOrNone} />
         <Check label="Customer notified" field={notified} />
       </div>

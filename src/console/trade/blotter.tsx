@@ -7,7 +7,7 @@ import type { FirmToken } from "../../contract/sessions.js";
 import { send, useDesk } from "../data/desk.js";
 import { useAction, useResource } from "../data/hooks.js";
 import { linkTo } from "../data/place.js";
-import { count, words } from "../format.js";
+import { count, secondOfDay, words } from "../format.js";
 import { Select, useField } from "../ui/form.js";
 import { Empty, Outcome, Panel, Tabs } from "../ui/panel.js";
 
@@ -23,7 +23,7 @@ function Tape(): VNode {
       {trades.slice(0, TAPE_ROWS).map(({ tradeId, time, instrument, quantity, price, auctionId }) => (
         <li key={tradeId} class="row">
           <time class="dim" title={time}>
-            {time.slice(11, 19)}
+            {secondOfDay(time)}
           </time>
           <span class="name">{market.name(instrument)}</span>
           <span class="number size">{count(quantity)}</span>

@@ -5,7 +5,7 @@ import type { Instrument, NetQuote } from "../../contract/instruments.js";
 import type { PriceLevel, Quote } from "../../contract/values.js";
 import { useDesk } from "../data/desk.js";
 import type { Market } from "../data/market.js";
-import { count, legName, NONE, nameOf, words } from "../format.js";
+import { count, legName, NONE, nameOf, secondOfDay, words } from "../format.js";
 import { Empty, Facts, Panel } from "../ui/panel.js";
 import { Picker } from "../ui/picker.js";
 
@@ -63,7 +63,7 @@ function Depth({ instrument }: { readonly instrument: Instrument }): VNode {
       ? {
           Away: spread(instrument.awayQuote),
           Ticks: words(instrument.ticks),
-          Closes: instrument.closesAt?.slice(11, 19),
+          Closes: instrument.closesAt ? secondOfDay(instrument.closesAt) : undefined,
         }
       : {
           Derived: spread(instrument.derivedBbo),

@@ -27,10 +27,10 @@ export function numberOf({ value }: Field): number | string {
 interface FieldProps {
   readonly label: string;
   readonly field: Field;
-  readonly disabled?: boolean;
 }
 
 interface TextProps extends FieldProps {
+  readonly disabled?: boolean;
   readonly hint?: string;
   readonly secret?: boolean;
   readonly wide?: boolean;

@@ -5,7 +5,7 @@ import { count } from "../format.js";
 export interface Column<Row> {
   readonly title: string;
   readonly class?: string;
-  readonly cell: (row: Row, index: number) => ComponentChildren;
+  readonly cell: (row: Row) => ComponentChildren;
 }
 
 interface TableProps<Row> {
@@ -35,7 +35,7 @@ export function Table<Row>({ label, columns, rows }: TableProps<Row>): VNode {
             <tr key={index}>
               {columns.map((column) => (
                 <td key={column.title} class={column.class} data-title={column.title}>
-                  {column.cell(row, index)}
+                  {column.cell(row)}
                 </td>
               ))}
             </tr>

@@ -6,7 +6,7 @@ import type { Page } from "../../contract/lists.js";
 import { download } from "../data/api.js";
 import { useAction, useResource, useTicks } from "../data/hooks.js";
 import { linkTo } from "../data/place.js";
-import { count, ms, NONE, words } from "../format.js";
+import { count, ms, words } from "../format.js";
 import { certifyCommand } from "../shell-commands.js";
 import { Copyable } from "../ui/copy.js";
 import { Empty, Outcome, Panel } from "../ui/panel.js";
@@ -33,7 +33,7 @@ const COLUMNS: readonly Column<ReportSummary>[] = [
   { title: "Firm", class: "tight", cell: ({ firm }) => firm },
   { title: "Suite", class: "tight", cell: ({ suite }) => suite },
   { title: "Created, UTC", class: "tight dim", cell: ({ createdAt }) => createdAt.slice(0, 19).replace("T", " ") },
-  { title: "p99", class: "number", cell: ({ latency }) => (latency.p99Ms === null ? NONE : ms(latency.p99Ms)) },
+  { title: "p99", class: "number", cell: ({ latency }) => ms(latency.p99Ms) },
   { title: "Why", class: "prose dim", cell: ({ summary }) => summary },
 ];
 

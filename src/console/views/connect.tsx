@@ -56,7 +56,7 @@ function Commands(): VNode {
     return commandsFor(location.origin, session, keys, series);
   }, [keys]);
   return (
-    <Panel title="Commands" class="commands">
+    <Panel title="Commands">
       {Object.entries(commands).map(([label, text]) => (
         <Copyable key={label} label={label} text={text} />
       ))}

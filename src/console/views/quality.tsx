@@ -6,7 +6,7 @@ import type { Scorecard, Statistics } from "../../contract/statistics.js";
 import { download } from "../data/api.js";
 import { useDesk } from "../data/desk.js";
 import { useAction, useResource } from "../data/hooks.js";
-import { count, dollars, ms, NONE, timeOfDay } from "../format.js";
+import { count, dollars, ms, timeOfDay } from "../format.js";
 import { Select, useField } from "../ui/form.js";
 import { Empty, Facts, Outcome, Panel } from "../ui/panel.js";
 import { percent, TimingChart } from "./figures.js";
@@ -68,7 +68,6 @@ function factsOf({
   responseTimes,
   initiated,
 }: Scorecard): Record<string, ComponentChildren> {
-  const time = (value: number | null): string => (value === null ? NONE : ms(value));
   return {
     "RFRs seen": count(rfrs.seen),
     Answered: withShare(rfrs.answered, rfrs.percentAnswered),
@@ -76,8 +75,8 @@ function factsOf({
     Late: count(rfrs.late),
     Contracts: count(contracts),
     "Improvement given": dollars(improvementGiven.dollars),
-    "Median response": time(responseTimes.medianMs),
-    "99th percentile": time(responseTimes.p99Ms),
+    "Median response": ms(responseTimes.medianMs),
+    "99th percentile": ms(responseTimes.p99Ms),
     "Own auctions": count(initiated.auctions),
     "Their improvement": dollars(initiated.improvement.dollars),
   };
