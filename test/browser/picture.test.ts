@@ -1,6 +1,6 @@
 // The picture is measured against its own axes, as a reader would.
 import { expect, test } from "vitest";
-import { A, B, pair, quote, testServer, testSession } from "../support/sandbox.js";
+import { A, B, pair, quote, SPREAD, testServer, testSession } from "../support/sandbox.js";
 import { cellsOf, eventually, go, joinAs, newPage, panel, press, shows, start } from "./browser.js";
 
 function readPicture(page) {
@@ -98,11 +98,7 @@ test("a sale at negative prices with 300 responses, in a window of the session's
   const { created, firms, advance } = await testSession(url, { windowMs: { min: 350, max: 400 } });
   await firms.MM1.put(`/v1/quotes/${A}`, quote("1.00", "1.20"));
   await firms.MM1.put(`/v1/quotes/${B}`, quote("1.10", "1.30"));
-  const legs = [
-    { series: A, side: "buy", ratio: 1 },
-    { series: B, side: "sell", ratio: 1 },
-  ];
-  await firms.BROKER.post("/v1/strategies", { legs });
+  await firms.BROKER.post("/v1/strategies", SPREAD);
   const contra = { guarantee: "stop", price: "-0.20" };
   await firms.BROKER.post("/v1/auctions", pair({ instrument: "S1", side: "sell", price: "-0.25", contra }));
   await advance(120);

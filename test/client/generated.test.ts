@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import openapiTS, { astToString } from "openapi-typescript";
 import { expect, test } from "vitest";
+import { compile, run } from "../support/programs.js";
 import { scratchFolder, testServer } from "../support/sandbox.js";
-import { compile, run } from "./programs.js";
 
 // The few lines that a user puts around the generated types. Paths, bodies and answers are all typed by them.
 const program = (url: string) => `

@@ -1,7 +1,7 @@
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { type CubeClient, paginate } from "../../src/client/index.js";
-import { A, B, pair, quote, testServer } from "../support/sandbox.js";
+import { A, B, pair, quote, SPREAD, testServer } from "../support/sandbox.js";
 import { faultyProxy, testClient } from "./proxy.js";
 
 type ClientFor = (token?: string) => CubeClient;
@@ -12,11 +12,7 @@ async function trade(operator: CubeClient, firm: CubeClient, broker: CubeClient)
   expect((await operator.setStatus(B, { status: "open", closesInMs: 60_000 })).closesAt).toMatch(/14:31:00/);
   await firm.quote("XYZ   270115C00050000", quote("0.95", "1.25"));
   expect((await firm.quote(B, quote("0.45", "0.65"))).ask?.orderId).toBe("MM1-4");
-  const legs = [
-    { series: A, side: "buy", ratio: 1 },
-    { series: B, side: "sell", ratio: 1 },
-  ] as const;
-  const { id } = await broker.defineStrategy({ legs: [...legs] });
+  const { id } = await broker.defineStrategy(SPREAD);
   const contra = { guarantee: "stop", price: "0.70" };
   const { auctionId } = await broker.startAuction(pair({ instrument: id, price: "0.70", contra }) as any);
   const { orderId } = await firm.respond(auctionId, { side: "sell", quantity: 10, price: "0.65" });

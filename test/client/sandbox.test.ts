@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startSandbox } from "../../src/index.js";
+import { ROOT, run } from "../support/programs.js";
 import { scratchFolder } from "../support/sandbox.js";
-import { ROOT, run } from "./programs.js";
 
 const node = (...args: string[]) => run(process.execPath, args, ROOT);
 

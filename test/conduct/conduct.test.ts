@@ -1,8 +1,18 @@
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { ok } from "../statistics/worked-session.js";
-import { A, B, pair, quote, scratchFolder, sessionAt, testServer, testSession } from "../support/sandbox.js";
+import {
+  A,
+  B,
+  ok,
+  pair,
+  quote,
+  SPREAD,
+  scratchFolder,
+  sessionAt,
+  testServer,
+  testSession,
+} from "../support/sandbox.js";
 
 /** A has 1.00 to 1.20 on the book and B 0.40 to 0.50, so the spread S1 is 0.50 to 0.80. */
 async function market(settings = {}, options = {}) {
@@ -10,11 +20,7 @@ async function market(settings = {}, options = {}) {
   const session = await testSession(server.url, { firms: ["BROKER", "MM1", "MM2"], ...settings });
   await ok(session.firms.MM2!.put(`/v1/quotes/${A}`, quote("1.00", "1.20", 9000)));
   await ok(session.firms.MM2!.put(`/v1/quotes/${B}`, quote("0.40", "0.50", 9000)));
-  const legs = [
-    { series: A, side: "buy", ratio: 1 },
-    { series: B, side: "sell", ratio: 1 },
-  ];
-  await ok(session.firms.BROKER!.post("/v1/strategies", { legs }));
+  await ok(session.firms.BROKER!.post("/v1/strategies", SPREAD));
   return { server, ...session };
 }
 

@@ -1,4 +1,5 @@
 // The manual's lists and links, against the code.
+
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
@@ -6,6 +7,7 @@ import { StreamEvent } from "../../src/contract/events.js";
 import { LIMITS } from "../../src/contract/limits.js";
 import { STATUS_BY_CODE } from "../../src/contract/problem.js";
 import { CLOSE_CODES } from "../../src/contract/stream-codes.js";
+import { END_REASONS, FILL_REASONS } from "../../src/engine/auction/auction.js";
 import { REFUSAL_CODES } from "../../src/engine/market/refusal.js";
 import { runCli } from "../support/cli.js";
 import { pair, testServer, testSession } from "../support/sandbox.js";
@@ -72,4 +74,10 @@ test("the operating page has every limit and flag", async () => {
   expect(found(page, /^\| `(--[\w-]+)`/gm)).toEqual(
     found((await runCli(["serve", "--help"])).stdout, /^ +(--[\w-]+)/gm),
   );
+});
+
+test("the rule pages explain every refusal code, end reason and fill reason", () => {
+  const text = ["rule-map", "choices", "strategies"].map((page) => read(`docs/${page}.md`)).join();
+  const names = [...REFUSAL_CODES, ...END_REASONS, ...FILL_REASONS];
+  expect(names.filter((name) => !text.includes(`\`${name}\``))).toEqual([]);
 });

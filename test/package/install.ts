@@ -3,7 +3,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { ROOT, run } from "../client/programs.js";
+import { ROOT, run } from "../support/programs.js";
 
 const SQLITE = join(ROOT, "node_modules", "better-sqlite3");
 const SQLITE_VERSION = JSON.parse(readFileSync(join(SQLITE, "package.json"), "utf8")).version;

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { compile, ROOT, run } from "../client/programs.js";
+import { compile, ROOT, run } from "../support/programs.js";
 import { A, pair, quote } from "../support/sandbox.js";
 import { install, ORIGINS, USER_ENV } from "./install.js";
 

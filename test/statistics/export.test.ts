@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { userText } from "../../src/statistics/export/csv.js";
-import { A, B, quote, testServer, testSession } from "../support/sandbox.js";
-import { ok, workedSession } from "./worked-session.js";
+import { A, B, ok, quote, SPREAD, testServer, testSession } from "../support/sandbox.js";
+import { workedSession } from "./worked-session.js";
 
 /** Reads RFC 4180, strictly. */
 function parseCsv(text: string) {
@@ -59,11 +59,7 @@ test("users' text stays text, and negative prices stay numbers", async () => {
   const { firms } = await testSession((await testServer()).url, { firms: ["007", "MM1"] });
   await ok(firms.MM1!.put(`/v1/quotes/${A}`, quote("1.00", "1.20")));
   await ok(firms.MM1!.put(`/v1/quotes/${B}`, quote("2.00", "2.20")));
-  const legs = [
-    { series: A, side: "buy", ratio: 1 },
-    { series: B, side: "sell", ratio: 1 },
-  ];
-  await ok(firms.MM1!.post("/v1/strategies", { legs }));
+  await ok(firms.MM1!.post("/v1/strategies", SPREAD));
   const sent = [
     ["buy", '=SUM(1,"2")'],
     ["sell", 'a,"b"\r\n=c; é'],

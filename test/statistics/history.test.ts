@@ -5,8 +5,8 @@ import { expect, test, vi } from "vitest";
 import { exportOf } from "../../src/statistics/export/export.js";
 import { History } from "../../src/statistics/history.js";
 import { liveHistory } from "../../src/statistics/live-history.js";
-import { A, quote, testServer, testSession } from "../support/sandbox.js";
-import { ok, workedSession } from "./worked-session.js";
+import { A, ok, quote, testServer, testSession } from "../support/sandbox.js";
+import { workedSession } from "./worked-session.js";
 
 /** Holds the first reader that has paused `after` times, until it is released. */
 function holdReader(after = 0) {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { A, B, pair, quote, testServer, testSession } from "../support/sandbox.js";
-import { ok, workedSession } from "./worked-session.js";
+import { A, B, ok, pair, quote, testServer, testSession } from "../support/sandbox.js";
+import { workedSession } from "./worked-session.js";
 
 const statistics = (operator, query = "") => ok(operator.get(`/v1/statistics${query}`));
 const taken = (row) =>

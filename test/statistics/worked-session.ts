@@ -1,16 +1,9 @@
 // A small session whose allocations are worked out from the rule, in the comments below.
 import { expect } from "vitest";
-import { A, pair, quote, testServer, testSession } from "../support/sandbox.js";
+import { A, ok, pair, quote, testServer, testSession } from "../support/sandbox.js";
 
 /** A series of another underlying, quoted 2.00 to 2.05 away. */
-export const C = "ABC270115P00020000";
-
-/** Sends a request that must succeed. */
-export async function ok(sent) {
-  const { status, text, body } = await sent;
-  expect(status, text).toBeLessThan(300);
-  return body;
-}
+const C = "ABC270115P00020000";
 
 export async function workedSession(options = {}) {
   const server = await testServer(options);

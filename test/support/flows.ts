@@ -1,6 +1,6 @@
 // Random request sequences, dense enough that auctions run, end early and allocate in both kinds of instrument.
 import fc from "fast-check";
-import { A, B, quote } from "./sandbox.js";
+import { A, B, quote, SPREAD } from "./sandbox.js";
 
 export const FLOW_FIRMS = ["BROKER", "MM1", "MM2"];
 
@@ -128,17 +128,7 @@ const step = fc.oneof(
 const OPENING: Step[] = [
   ["MM2", "PUT", `/v1/quotes/${A}`, quote("0.90", "1.35", 5000)],
   ["MM2", "PUT", `/v1/quotes/${B}`, quote("0.90", "1.35", 5000)],
-  [
-    "MM2",
-    "POST",
-    "/v1/strategies",
-    {
-      legs: [
-        { series: A, side: "buy", ratio: 1 },
-        { series: B, side: "sell", ratio: 1 },
-      ],
-    },
-  ],
+  ["MM2", "POST", "/v1/strategies", SPREAD],
 ];
 
 export const flows = (length: number) =>

@@ -1,14 +1,24 @@
 // A real server on a free loopback port, and callers that hold every answer and event to the OpenAPI document.
+
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { onTestFinished } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import WebSocket from "ws";
+import type { StrategyRequest } from "../../src/contract/instruments.js";
 import { type ServerOptions, startServer } from "../../src/http/server.js";
 import { checkAnswer, checkFrame } from "./conformance.js";
 
 export const A = "XYZ270115C00050000";
 export const B = "XYZ270115C00055000";
+
+/** The strategy that buys one A and sells one B. */
+export const SPREAD: StrategyRequest = {
+  legs: [
+    { series: A, side: "buy", ratio: 1 },
+    { series: B, side: "sell", ratio: 1 },
+  ],
+};
 
 export const quote = (bid, ask, quantity = 100) => ({
   bid: bid && { price: bid, quantity },
@@ -53,8 +63,15 @@ export async function call(url: string, token: string | undefined, method: strin
   return answer;
 }
 
+/** Sends a request that must succeed. */
+export async function ok(sent) {
+  const { status, text, body } = await sent;
+  expect(status, text).toBeLessThan(300);
+  return body;
+}
+
 /** Opens a stream, and keeps its frames. */
-export async function openStream(url: string, token: string, after?: number) {
+async function openStream(url: string, token: string, after?: number) {
   const query = after === undefined ? "" : `?after=${after}`;
   const socket = new WebSocket(`${url.replace("http", "ws")}/v1/stream${query}`, {
     headers: { authorization: `Bearer ${token}` },

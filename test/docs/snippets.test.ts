@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { CubeClient } from "../../src/client/index.js";
 import { SIMULATION_LIMITS } from "../../src/contract/simulation.js";
+import { ROOT, run } from "../support/programs.js";
 import { A, pair, scratchFolder, testServer, testSession } from "../support/sandbox.js";
-import { ROOT, run } from "./programs.js";
 
 const PATIENT = { timeout: 60_000 };
 const read = (file: string) => readFileSync(ROOT + file, "utf8");
