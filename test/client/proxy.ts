@@ -15,7 +15,7 @@ interface Refusal {
 /** With all but `loseRequest` and a refusal, the server gets the request and acts on it. */
 export type RequestFault = "none" | "loseRequest" | "loseAnswer" | "halfAnswer" | "hang" | "badGateway" | Refusal;
 /** The counts are of the bytes that pass after the handshake. */
-export type StreamFault = { cutAfter: number } | { silentAfter: number } | Refusal;
+type StreamFault = { cutAfter: number } | { silentAfter: number } | Refusal;
 
 function refusal({ status, code, retryAfter }: Refusal) {
   const body = code ? JSON.stringify({ status, code, detail: "Injected." }) : "<html>No</html>";

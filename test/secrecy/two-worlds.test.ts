@@ -17,12 +17,12 @@ const hiddenOrders = fc.array(
 );
 const secrets = fc.record({ stopCents: fc.integer({ min: 0, max: 10 }), hiddenOrders });
 
-/** The window differs too. */
-async function enter(url, instrument, { stopCents, hiddenOrders }, opening: Step[], windowMs) {
+/** Each world has its own seed, so the window differs too. */
+async function enter(url, instrument, { stopCents, hiddenOrders }, opening: Step[], seed) {
   const session = await testSession(url, {
     firms: [...FLOW_FIRMS, "AGENT", "RIVAL"],
     windowMs: { min: 500, max: 1000 },
-    seed: windowMs,
+    seed,
   });
   const play = player();
   for (const step of opening) await play(session, step);

@@ -1,4 +1,4 @@
-// Parts 3, 4 and 6, and the market order of part 5.
+// The moving bound, what counts as a response, and the allocation at an auction's end.
 import { other, sign, sum } from "../support/commands.js";
 import {
   type Auction,

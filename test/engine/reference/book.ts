@@ -1,4 +1,4 @@
-// Part 1: the book, routing, Reserve, AON and collars.
+// The book, routing, Reserve, AON and collars.
 import { other, sign, sum } from "../support/commands.js";
 import {
   bookSide,

@@ -1,9 +1,9 @@
-// Part 2, and the checks of part 7: a paired order gets a refusal code, or its range.
+// The checks at the start: a paired order gets a refusal code, or its range.
 import { other, type PairCommand, type Side, sign } from "../support/commands.js";
 import { cubeBest, legMarkets, smallestRatio } from "./complex-book.js";
 import { bookSide, highest, legsOf, lowest, plus, reaches, type Series, type State, seriesOf } from "./state.js";
 
-export type Checked = string | { initiating: number; bound: number };
+type Checked = string | { initiating: number; bound: number };
 
 export function seriesIn(state: State, instrument: string): Series[] {
   return (legsOf(state, instrument)?.map((leg) => leg.series) ?? [instrument]).map((id) => seriesOf(state, id));
@@ -37,7 +37,7 @@ function rangeRefusal(pair: PairCommand, initiating: number, bound: number) {
   return null;
 }
 
-/** One side of the market as part 2 sees it: a collared order stands one collar further on. */
+/** One side of the market as the checks see it: a collared order stands one collar further on. */
 function marketSide(state: State, id: string, side: Side) {
   const orders = bookSide(state, id, side).map((order) => ({
     customer: order.customer,

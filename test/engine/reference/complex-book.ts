@@ -1,4 +1,4 @@
-// Part 7: the Derived BBO, the CUBE BBO and the complex book.
+// The Derived BBO, the CUBE BBO and the complex book.
 import { type Leg, other, type Side, sign, sum } from "../support/commands.js";
 import { tradeAtOnePrice } from "./book.js";
 import {

@@ -1,4 +1,4 @@
-// Part 5 and the end of part 7: what an arrival, or a move in the legs, does to a running auction.
+// What an arrival, or a move in the legs, does to a running auction.
 import { other, sign } from "../support/commands.js";
 import { allocate, liveGtx, responsesOf, working } from "./allocation.js";
 import { fillable, locksAway, place } from "./book.js";

@@ -2,7 +2,6 @@
 import type { AuctionRecord } from "../../../src/engine/auction/auction.js";
 import type { Changes, EngineEvent } from "../../../src/engine/events.js";
 import { Exchange } from "../../../src/engine/exchange.js";
-import type { Series } from "../../../src/engine/market/instrument.js";
 import type { Order } from "../../../src/engine/market/order.js";
 import { NO_QUOTE } from "../../../src/engine/market/quote.js";
 import { Refusal } from "../../../src/engine/market/refusal.js";
@@ -41,10 +40,6 @@ export class Driver {
       outcomes.push({ at: msOf(this.exchange.now), what: "rejected", code: answer.code, rule: answer.rule });
     }
     return outcomes;
-  }
-
-  series(id: string) {
-    return this.exchange.listings.get(id) as Series;
   }
 
   private send(command: any) {
