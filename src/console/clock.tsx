@@ -1,9 +1,8 @@
 // The session's time, and the buttons that move a manual clock.
 import type { VNode } from "preact";
 import type { Auction } from "../contract/auctions.js";
-import type { Page } from "../contract/lists.js";
 import type { SessionView } from "../contract/sessions.js";
-import { call } from "./data/api.js";
+import { call, readPages } from "./data/api.js";
 import { advance, type Desk, useDesk } from "./data/desk.js";
 import { useAction } from "./data/hooks.js";
 import { ms, msBetween, secondOfDay, timeOfDay } from "./format.js";
@@ -15,9 +14,10 @@ const STEPS_MS = ["1", "10", "50", "100", "250", "1000", "10000"];
 /** Moves the clock to the first end of a window, to the microsecond. */
 async function runToEnd(desk: Desk): Promise<void> {
   const { token } = desk.feed;
-  const { items } = await call<Page<Auction>>(token, "GET", "/v1/auctions?status=running");
+  const running: Auction[] = [];
+  await readPages<Auction>(token, "/v1/auctions", { status: "running" }, (one) => running.push(one));
   const { time } = await call<SessionView>(token, "GET", "/v1/session");
-  const waits = items.map(({ startedAt, windowMs = 0 }) => windowMs - msBetween(startedAt, time));
+  const waits = running.map(({ startedAt, windowMs = 0 }) => windowMs - msBetween(startedAt, time));
   if (waits.length > 0) await advance(desk, Math.max(0, Math.min(...waits)));
 }
 

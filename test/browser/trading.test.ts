@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { A, B, callerAt, testServer, testSession } from "../support/sandbox.js";
+import { A, B, callerAt, pair, quote, testServer, testSession } from "../support/sandbox.js";
 import { cellsOf, eventually, go, joinAs, newPage, panel, press, shows, start, submit, textOf } from "./browser.js";
 
 const tokenOf = (page, name) => page.getByRole("figure", { name, exact: true }).locator("pre").innerText();
@@ -128,11 +128,11 @@ test("the commands run in a shell as they stand", async () => {
   const page = await start((await testServer()).url, "Manual clock");
   const script = (await panel(page, "Commands").locator("pre").allInnerTexts()).join("\n");
   const { stdout } = await promisify(execFile)("sh", ["-euc", script], { env: { PATH: process.env.PATH } });
-  const [pair, response, , auction, events] = stdout
+  const [started, response, , auction, events] = stdout
     .trim()
     .split("\n")
     .map((line) => JSON.parse(line));
-  expect(pair).toMatchObject({ auctionId: "A1", initiatingPrice: "1.20" });
+  expect(started).toMatchObject({ auctionId: "A1", initiatingPrice: "1.20" });
   expect(response).toMatchObject({ firm: "MM1", price: "1.20" });
   expect(auction).toMatchObject({ status: "ended", instrument: A, participation: [{ filledQuantity: 50 }] });
   expect(events.items[0].seq).toBe(1);
@@ -153,4 +153,33 @@ test("one click gives a live market, and a fast one costs a bounded page and few
   expect(requests).toBeLessThan(10 + (10 * (performance.now() - began)) / 1000);
   expect(await rfrs.evaluate((list) => list.scrollHeight)).toBe(200 * 22);
   expect(await page.locator("*").count()).toBeLessThan(1500);
+});
+
+test("a choice that was dropped with its subject does not come back with it", async () => {
+  const { url } = await testServer();
+  const { operator } = await testSession(url);
+  const page = await joinAs(await newPage(), url, operator.token);
+  const form = await submit(page, "Market", "Set status", { Status: "halted" });
+  await shows(panel(page, "Depth"), "Halted");
+  await operator.put(`/v1/control/series/${A}/status`, { status: "open" });
+  await eventually(() => textOf(panel(page, "Depth"))).not.toContain("Halted");
+  expect(await form.getByLabel("Status").inputValue()).toBe("open");
+});
+
+test("Run to end stops at the first end of a window, though that auction is past the list's first page", async () => {
+  const { url } = await testServer();
+  const symbols = Array.from({ length: 120 }, (_, index) => `XYZ270115C${10_000_000 + index}`);
+  const series = symbols.map((symbol) => ({ symbol, awayQuote: quote("1.00", "1.20") }));
+  const { operator, firms } = await testSession(url, { seed: 3, windowMs: undefined, series });
+  for (const instrument of symbols) await firms.BROKER.post("/v1/auctions", pair({ instrument }));
+  const windows = (await operator.all("/v1/auctions")).map(({ windowMs }) => windowMs);
+  const shortest = Math.min(...windows);
+  expect(windows.indexOf(shortest)).toBeGreaterThanOrEqual(100);
+
+  const page = await joinAs(await newPage(), url, operator.token);
+  await shows(panel(page, "Auction"), "A120");
+  await press(page, /^Run to end/);
+  const clock = page.locator(".clock time");
+  await eventually(() => textOf(clock)).not.toBe("14:30:00.000");
+  expect(await textOf(clock)).toBe(`14:30:00.${shortest}`);
 });

@@ -1,7 +1,10 @@
+import type { Page } from "../../contract/lists.js";
 import type { ProblemBody } from "../../contract/problem.js";
 
 /** Long, because the statistics of a large session take a while. */
 const ANSWER_TIMEOUT_MS = 120_000;
+const PAGE = 1000;
+const MAX_PAGES = 20;
 
 /** A request that failed: the server's own problem, or one in the same shape when there was no answer. */
 export class Failure extends Error {
@@ -44,6 +47,23 @@ export async function call<Answer>(
   const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
   const response = await request(token, path, { method, body: body && JSON.stringify(body), signal });
   return response.headers.get("content-type")?.includes("json") ? response.json() : (response.text() as Answer);
+}
+
+/** Hands over a list's items page by page, up to `MAX_PAGES`. */
+export async function readPages<Item>(
+  token: string,
+  path: string,
+  { after, status }: { readonly after?: string; readonly status?: string },
+  take: (item: Item) => void,
+): Promise<void> {
+  const first = `${path}?limit=${PAGE}${status === undefined ? "" : `&status=${status}`}`;
+  let cursor: string | number | null | undefined = after;
+  for (let pages = 0; cursor !== null && pages < MAX_PAGES; pages++) {
+    const target: string = cursor === undefined ? first : `${first}&after=${cursor}`;
+    const page = await call<Page<Item, string | number>>(token, "GET", target);
+    for (const item of page.items) take(item);
+    cursor = page.next;
+  }
 }
 
 /** A link cannot carry a token, so the file is fetched and then handed to the browser. */

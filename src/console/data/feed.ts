@@ -2,17 +2,14 @@
 import type { AlertEvent } from "../../contract/alerts.js";
 import type { HeartbeatFrame, HelloFrame, StreamEvent } from "../../contract/events.js";
 import type { Instrument } from "../../contract/instruments.js";
-import type { Page } from "../../contract/lists.js";
 import type { SessionView } from "../../contract/sessions.js";
-import { asFailure, call, type Failure } from "./api.js";
+import { asFailure, call, type Failure, readPages } from "./api.js";
 import { Market } from "./market.js";
 
 /** Events replayed to fill the lists. A page that is further behind than this starts again from a snapshot. */
 const BACKFILL = 5000;
 /** A page that cannot keep up with the stream skips ahead, rather than show an ever older market. */
 const MAX_LAG = 10 * BACKFILL;
-const PAGE = 1000;
-const MAX_PAGES = 20;
 const PAINT_MS = 120;
 const UPKEEP_MS = 1000;
 /** An idle stream has a heartbeat each second, so this much silence is a dead connection. */
@@ -71,16 +68,6 @@ export class Feed {
     }, PAINT_MS);
   }
 
-  private async readPages<Item>(path: string, after: string | undefined, take: (item: Item) => void): Promise<void> {
-    let cursor: string | number | null | undefined = after;
-    for (let pages = 0; cursor !== null && pages < MAX_PAGES; pages++) {
-      const query: string = cursor === undefined ? "" : `&after=${cursor}`;
-      const page = await call<Page<Item, string | number>>(this.token, "GET", `${path}?limit=${PAGE}${query}`);
-      for (const item of page.items) take(item);
-      cursor = page.next;
-    }
-  }
-
   private async readSession(): Promise<SessionView> {
     const session = await call<SessionView>(this.token, "GET", "/v1/session");
     this.session = session;
@@ -95,8 +82,8 @@ export class Feed {
       // A server that was restored from a backup may have fewer events than this page has seen.
       if (this.seq === undefined || lastSeq < this.seq || lastSeq - this.seq > BACKFILL) {
         const market = new Market();
-        await this.readPages<Instrument>("/v1/instruments", undefined, (one) => market.list(one));
-        await this.readPages<AlertEvent>("/v1/alerts", undefined, (one) => market.addAlert(one));
+        await readPages<Instrument>(this.token, "/v1/instruments", {}, (one) => market.list(one));
+        await readPages<AlertEvent>(this.token, "/v1/alerts", {}, (one) => market.addAlert(one));
         this.market = market;
         this.time = time;
         this.seq = Math.max(0, lastSeq - BACKFILL);
@@ -164,7 +151,7 @@ export class Feed {
     const known = [...market.series.keys(), ...(market.lacksSeries ? [] : market.strategies.keys())];
     const wanted = market.lacksSeries;
     market.lacksSeries = false;
-    await this.readPages<Instrument>("/v1/instruments", known.at(-1), (one) => {
+    await readPages<Instrument>(this.token, "/v1/instruments", { after: known.at(-1) }, (one) => {
       if (!market.instrument(one.id)) market.list(one);
     }).catch(() => {
       market.lacksSeries ||= wanted;

@@ -13,6 +13,7 @@ export interface Field {
 /** What the user has typed is dropped when `subject` changes, so a price never carries over to another market. */
 export function useField(fallback: string, subject = ""): Field {
   const [typed, setTyped] = useState<{ subject: string; value: string } | undefined>(undefined);
+  if (typed && typed.subject !== subject) setTyped(undefined);
   return {
     value: typed?.subject === subject ? typed.value : fallback,
     set: (value) => setTyped({ subject, value }),
