@@ -214,6 +214,33 @@ test.each([
   expect((await certifyVirtually({ scenarios: three, budgetMs: 400 }, cancellingAt(ms))).report.verdict).toBe(verdict);
 });
 
+// Luck earns nothing, and a lower budget must not pass what the default one fails.
+test.each([
+  [499, 0, "pass"],
+  [500, 0, "fail"],
+  [600, 0, "fail"],
+  [900, 0, "fail"],
+  [520, 20, "fail"],
+  [520, 21, "inconclusive"],
+])(
+  "a response that is cancelled at 450 ms and replaced at %d ms, with our stall of %d ms: %s on either budget",
+  async (ms, stallMs, verdict) => {
+    const replacing = program({
+      onRfr: async (rfr, firm) => {
+        const { body } = await firm.answer(rfr);
+        if (number(rfr) !== 2) return;
+        await firm.sleep(450).then(() => firm.call("DELETE", `/v1/orders/${body.orderId}`));
+        await firm.sleep(ms - 450).then(() => firm.answer(rfr, { clientOrderId: "replacement" }));
+      },
+    });
+    for (const budgetMs of [500, 400]) {
+      const stall = stallInA2(460, 460 + stallMs);
+      const { report, failed } = await certifyVirtually({ scenarios: three, budgetMs }, replacing, stall);
+      expect([budgetMs, report.verdict, failed]).toEqual([budgetMs, verdict, verdict === "fail" ? ["inTime"] : []]);
+    }
+  },
+);
+
 test.each([
   [490, "inconclusive"],
   [100, "fail"],

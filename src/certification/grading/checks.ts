@@ -18,7 +18,7 @@ interface Definition {
 export const CHECKS: Record<CheckId, Definition> = {
   answers: {
     required: true,
-    failsWhen: "An RFR got no response at all, or one that was cancelled within the budget and not replaced.",
+    failsWhen: "An RFR got no response at all, or one that was cancelled within 500 ms and not replaced.",
     advice: "Answer every RFR and leave the answer in place; the initiating price is always right.",
     grade: answers,
   },

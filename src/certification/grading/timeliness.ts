@@ -21,6 +21,8 @@ interface Timed {
   readonly sent: Sent;
   readonly ms: number;
   readonly share: number;
+  /** It had to come sooner than this. */
+  readonly limitMs: number;
 }
 
 /** The sandbox's own share of the time from an auction's start until `until`. */
@@ -140,23 +142,47 @@ function isAlwaysLate({ budgetMs }: History, timed: readonly Timed[]): boolean {
   );
 }
 
+function isLate({ ms, limitMs }: Timed): boolean {
+  return ms >= limitMs;
+}
+
+/** How far past its limit it was, without the sandbox's share. */
+function ownOverrunMs({ ms, share, limitMs }: Timed): number {
+  return ms - share - limitMs;
+}
+
+function worstFirst(first: Timed, second: Timed): number {
+  return ownOverrunMs(second) - ownOverrunMs(first);
+}
+
+/**
+ * An answer must stand at the end of the budget, and also when the shortest window closes: one that is cancelled
+ * between the two has until then for its replacement. Gives the worse of the two if either was late.
+ */
+function timeAnswer(history: History, subject: AuctionLog): Timed | undefined {
+  const timed = [history.budgetMs, WINDOW_MS.min].flatMap((limitMs): Timed[] => {
+    const sent = answerTo(subject, limitMs);
+    if (sent === undefined) return [];
+    return [{ subject, sent, ms: msInto(subject, sent), share: shareMs(history, subject, sent.at), limitMs }];
+  });
+  return timed.filter(isLate).sort(worstFirst)[0] ?? timed[0];
+}
+
 export function inTime(history: History): Finding {
   const { budgetMs } = history;
-  const timed = dueAuctions(history).flatMap((subject): Timed[] => {
-    const sent = answerTo(subject, budgetMs);
-    return sent ? [{ subject, sent, ms: msInto(subject, sent), share: shareMs(history, subject, sent.at) }] : [];
-  });
+  const timed = dueAuctions(history).flatMap((subject) => timeAnswer(history, subject) ?? []);
   if (timed.length === 0) return { untested: "There was no response to time." };
   const alwaysLate = isAlwaysLate(history, timed);
   const failures = timed
-    .filter(({ ms }) => ms >= budgetMs)
-    .sort((first, second) => second.ms - second.share - (first.ms - first.share))
-    .map(({ subject, sent, ms, share }): Failure => {
+    .filter(isLate)
+    .sort(worstFirst)
+    .map((late): Failure => {
+      const { subject, sent, ms, share } = late;
       const what = sent === subject.sent[0] ? "The first response" : "The replacement for a cancelled response";
       const lucky = isAccepted(sent) && ms >= WINDOW_MS.min;
       const luck = lucky ? ` It was accepted only because this window was longer than ${WINDOW_MS.min} ms.` : "";
       const summary = `${what} to ${subject.id} came after ${formatMs(ms)}, of which up to ${formatMs(share)} was the sandbox's.${luck}`;
-      return { subject, summary, ours: !alwaysLate && ms - share < budgetMs };
+      return { subject, summary, ours: !alwaysLate && ownOverrunMs(late) < 0 };
     });
   const onlyInBurst = history.ending !== null && failures.every(({ subject }) => subject?.scenario === "burst");
   return {
