@@ -15,6 +15,13 @@ test("the suites are listed to anyone, and reports only with the admin key", asy
   const { url } = await testServer({ adminKey: "key" });
   const { items } = (await call(url, undefined, "GET", "/v1/suites")).body;
   expect(items.map(({ id }) => id)).toEqual(["responder", "complex-responder", "initiator"]);
+  const responder =
+    "answers inTime side price wellFormed noEarlyEnd noStacking noDuplicate reconnects positions noStaleResponse backsOff";
+  expect(items.map(({ checks }) => checks.map(({ id }) => id).join(" "))).toEqual([
+    responder,
+    responder,
+    "submits handlesRejection noCancel noSelfResponse wellFormed noDuplicate reconnects positions backsOff",
+  ]);
   expect(items[0].checks.filter(({ required }) => !required).map(({ id }) => id)).toEqual([
     "noStaleResponse",
     "backsOff",

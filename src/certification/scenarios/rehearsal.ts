@@ -1,6 +1,6 @@
 // Plays a file once in private, on a manual clock and with no graded firm, so that a step which the exchange would
 // refuse is a mistake found before the run, and not a hole in it.
-import { CHECK_IDS, type CheckId, WINDOW_MS } from "../../contract/certification.js";
+import { type CheckId, WINDOW_MS } from "../../contract/certification.js";
 import {
   AFTER_FAULT,
   SCENARIO_LIMITS,
@@ -21,22 +21,9 @@ import { Registry } from "../../sessions/registry.js";
 import type { Session } from "../../sessions/session.js";
 import { IN_MEMORY, openForWriting } from "../../store/database-file.js";
 import { Store } from "../../store/store.js";
+import { checksFor, type Feature } from "../coverage.js";
 import { clientOrderOf, type Names, sendStep, seriesOfFile, setStage, tryBestGuarantee, within } from "../stage.js";
 import { actionsOf } from "./references.js";
-
-const PUT_TO_THE_TEST = {
-  always: ["wellFormed", "positions"],
-  auction: ["answers", "inTime", "side", "price", "noEarlyEnd", "noStacking"],
-  expect: ["expectations"],
-  eligible: ["submits", "noCancel", "noSelfResponse"],
-  ineligible: ["handlesRejection"],
-  outage: ["reconnects"],
-  hiddenAuction: ["noStaleResponse"],
-  lostAnswer: ["noDuplicate"],
-  throttle: ["backsOff"],
-} as const satisfies Record<string, readonly CheckId[]>;
-
-type Features = Set<keyof typeof PUT_TO_THE_TEST>;
 
 /** The steps in the order of their times, for a firm that acts at once. */
 function timetable({ steps }: Scenario): { ms: number; step: Step; index: number }[] {
@@ -50,10 +37,10 @@ function timetable({ steps }: Scenario): { ms: number; step: Step; index: number
   return timed.sort((first, second) => first.ms - second.ms);
 }
 
-function standIn(session: Session, step: Step, names: Names, features: Features): Answer | undefined {
+function standIn(session: Session, step: Step, names: Names, features: Set<Feature>): Answer | undefined {
   if (step.instruct === undefined) return sendStep(session, step, names);
   const opening = tryBestGuarantee(session, clientOrderOf(session, step.instruct));
-  features.add(opening instanceof Refusal ? "ineligible" : "eligible");
+  features.add(opening instanceof Refusal ? "ineligibleOrder" : "eligibleOrder");
   if (!(opening instanceof Refusal)) {
     const contra = { guarantee: "stop", price: formatPrice(opening.range.bound) } as const;
     return sendStep(session, { name: step.name, auction: { ...step.instruct, contra } }, names);
@@ -70,7 +57,7 @@ function checkExpectation({ auction, expect }: Step, answer: Answer | undefined)
     throw invalid("/price", `is worse than the initiating price, ${initiatingPrice}, so it could never trade`);
 }
 
-function rehearseScenario(session: Session, scenario: Scenario, base: string, features: Features): void {
+function rehearseScenario(session: Session, scenario: Scenario, base: string, features: Set<Feature>): void {
   const names: Names = new Map();
   const start = session.now();
   for (const { ms, step, index } of timetable(scenario)) {
@@ -101,7 +88,7 @@ export function rehearse(file: ScenarioFile): CheckId[] {
   const store = new Store(openForWriting(IN_MEMORY));
   const telemetry = { timerFired: (): void => {}, error: (): void => {} };
   const registry = new Registry({ store, limits: LIMITS, node: undefined, extensions: [], telemetry }, 60_000);
-  const features: Features = new Set(["always"]);
+  const features = new Set<Feature>();
   let session: Session | undefined;
   try {
     // The shortest window: a step that is in time here is in time in every run.
@@ -115,6 +102,5 @@ export function rehearse(file: ScenarioFile): CheckId[] {
     registry.close();
     store.close();
   }
-  const checks = new Set([...features].flatMap((feature): readonly CheckId[] => PUT_TO_THE_TEST[feature]));
-  return CHECK_IDS.filter((id) => checks.has(id));
+  return checksFor(features);
 }

@@ -1,5 +1,6 @@
 import { type CheckId, SUITE_IDS, type Suite, type SuiteId } from "../../contract/certification.js";
-import type { ScenarioFile } from "../../contract/certification-scenarios.js";
+import { FAULTS, type ScenarioFile } from "../../contract/certification-scenarios.js";
+import { checksFor } from "../coverage.js";
 import { CHECKS } from "../grading/checks.js";
 import { buildComplexResponder } from "./complex-responder.js";
 import { buildInitiator, INITIATOR_SCENARIOS } from "./initiator.js";
@@ -13,20 +14,7 @@ interface BuiltIn {
   readonly build: (seed: number) => ScenarioFile;
 }
 
-const RESPONDER_CHECKS: readonly CheckId[] = [
-  "answers",
-  "inTime",
-  "side",
-  "price",
-  "wellFormed",
-  "noEarlyEnd",
-  "noStacking",
-  "noDuplicate",
-  "reconnects",
-  "positions",
-  "noStaleResponse",
-  "backsOff",
-];
+const RESPONDER_CHECKS = checksFor(["auction", "hiddenAuction", ...FAULTS]);
 
 export const SUITES: Record<SuiteId, BuiltIn> = {
   responder: {
@@ -44,17 +32,7 @@ export const SUITES: Record<SuiteId, BuiltIn> = {
   initiator: {
     description: "For a broker's program, which guarantees its clients' orders and starts their auctions.",
     scenarios: INITIATOR_SCENARIOS,
-    checks: [
-      "submits",
-      "handlesRejection",
-      "noCancel",
-      "noSelfResponse",
-      "wellFormed",
-      "noDuplicate",
-      "reconnects",
-      "positions",
-      "backsOff",
-    ],
+    checks: checksFor(["eligibleOrder", "ineligibleOrder", ...FAULTS]),
     build: buildInitiator,
   },
 };
