@@ -1,8 +1,9 @@
 import type { ScenarioFile, Step } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
-import { type Case, endedEarly, responderScenarios } from "./responding.js";
-import { Dice, order, pair, rival, type View } from "./script.js";
+import { Dice } from "./dice.js";
+import { endedEarly, responderScenarios } from "./responding.js";
+import { type Case, order, pair, rival, type Venue, type View } from "./script.js";
 import { HALF_SPREAD, quoteOf, type StrategyVenue, World } from "./worlds.js";
 
 type StrategyView = StrategyVenue & View;
@@ -101,7 +102,7 @@ function prices(world: World, vertical: () => StrategyVenue): Case[] {
 export function buildComplexResponder(seed: number): ScenarioFile {
   const dice = new Dice(seed);
   const world = new World(dice);
-  const leg = (): ReturnType<World["leg"]> => world.leg(100 + world.anyMid());
+  const leg = (): Venue => world.leg(100 + world.anyMid());
   const legs = Array.from({ length: 8 }, leg);
   const known = new Set<string>();
   const venues: StrategyVenue[] = [];

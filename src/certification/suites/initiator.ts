@@ -3,9 +3,9 @@
 import { AFTER_FAULT, type ScenarioFile, type Step } from "../../contract/certification-scenarios.js";
 import { SIDES } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
+import { Dice } from "./dice.js";
 import { singleLegEndings } from "./responder.js";
-import { type Case, inTurn, scenariosOf } from "./responding.js";
-import { Dice, pair, priceAt, rival, type View } from "./script.js";
+import { type Case, inTurn, pair, priceAt, rival, scenariosOf, type View } from "./script.js";
 import { HALF_SPREAD, ORDINARY, type Spread, World } from "./worlds.js";
 
 export const INITIATOR_SCENARIOS = {
@@ -22,7 +22,6 @@ export const INITIATOR_SCENARIOS = {
 
 type Instruction = NonNullable<Step["instruct"]>;
 
-const SPACING_MS = 70;
 const ONE_CENT: Spread = [0, 1];
 
 function clientOrder(view: View, quantity: number, limit: Cents, more: Partial<Instruction> = {}): Instruction {
@@ -30,10 +29,7 @@ function clientOrder(view: View, quantity: number, limit: Cents, more: Partial<I
 }
 
 function alone(...orders: Instruction[]): Step[] {
-  return inTurn(
-    orders.map((instruct) => () => [{ instruct }]),
-    SPACING_MS,
-  );
+  return inTurn(orders.map((instruct) => () => [{ instruct }]));
 }
 
 /** Rivals answer at the bound, where no guarantee can shut them out. So the firm's two sides do not net to nothing. */
@@ -84,7 +80,7 @@ function earlyEnds(quoted: () => View): Step[] {
     ];
   };
   const cases = [0, 1, 2, 3, 4].map((index) => ended((view, name) => singleLegEndings(view, name)[index] ?? []));
-  return inTurn([...cases, ended((view) => [{ auction: pair(view, 60, 5) }])], SPACING_MS);
+  return inTurn([...cases, ended((view) => [{ auction: pair(view, 60, 5) }])]);
 }
 
 export function buildInitiator(seed: number): ScenarioFile {
@@ -108,15 +104,12 @@ export function buildInitiator(seed: number): ScenarioFile {
         clientOrder(view(), dice.between(501, 2000), 7, { allOrNone: true, capacity: "professional" }),
       ),
       ineligible: ineligible(world, view),
-      rivals: inTurn(
-        [
-          contested(view(), 100, [100, "marketMaker"], [100, "marketMaker"]),
-          contested(view(), 200, [170, "customer"], [50, "marketMaker"]),
-          contested(view(), 30, [30, "customer"]),
-          contested(view(), 1000, [900, "marketMaker"]),
-        ],
-        SPACING_MS,
-      ),
+      rivals: inTurn([
+        contested(view(), 100, [100, "marketMaker"], [100, "marketMaker"]),
+        contested(view(), 200, [170, "customer"], [50, "marketMaker"]),
+        contested(view(), 30, [30, "customer"]),
+        contested(view(), 1000, [900, "marketMaker"]),
+      ]),
       earlyEnds: earlyEnds(() => view(ORDINARY)),
       outage: [...struck("outage"), { after: AFTER_FAULT, atMs: 300, instruct: clientOrder(view(), 100, 10) }],
       lostAnswer: struck("lostAnswer"),

@@ -1,7 +1,8 @@
 import type { ScenarioFile, Step } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES } from "../../engine/market/side.js";
-import { type Case, endedEarly, responderScenarios } from "./responding.js";
-import { Dice, order, pair, type View } from "./script.js";
+import { Dice } from "./dice.js";
+import { endedEarly, responderScenarios } from "./responding.js";
+import { type Case, order, pair, type View } from "./script.js";
 import { HALF_SPREAD, ORDINARY, type Spread, World } from "./worlds.js";
 
 const BEHIND_AWAY: Spread = [-HALF_SPREAD - 10, HALF_SPREAD + 10];

@@ -1,7 +1,18 @@
 // The scenarios that the two responder suites share. In each, a response at the initiating price is right.
 import { AFTER_FAULT, type Scenario, type Step } from "../../contract/certification-scenarios.js";
 import type { Cents } from "../../engine/market/units.js";
-import { type Contra, type Dice, pair, rival, type Venue, type View } from "./script.js";
+import type { Dice } from "./dice.js";
+import {
+  type Case,
+  type Contra,
+  inTurn,
+  pair,
+  rival,
+  SPACING_MS,
+  scenariosOf,
+  type Venue,
+  type View,
+} from "./script.js";
 
 export const RESPONDER_SCENARIOS = {
   timing: "300 auctions at uneven intervals, over many instruments, on both sides, small and large.",
@@ -19,11 +30,6 @@ const BURST_AUCTIONS = 50;
 /** Of the auctions to which a fault is bound. */
 const FAULT_SIZE = 100;
 const SIZES = [2, 5, 10, 25, 49, 50, 75, FAULT_SIZE, FAULT_SIZE, 250, 500, 1000, 5000];
-/** Between the cases of one scenario, so that only the burst is a burst. */
-const SPACING_MS = 70;
-
-/** The steps of one case, given a name for its auction. Those with no `after` are timed from the case's start. */
-export type Case = (name: string) => Step[];
 
 /** What differs between series and strategies. */
 export interface Setting {
@@ -36,12 +42,6 @@ export interface Setting {
   readonly prices: readonly Case[];
   readonly competition: readonly Case[];
   readonly earlyEnds: readonly Case[];
-}
-
-export function inTurn(cases: readonly Case[], spacingMs = SPACING_MS): Step[] {
-  return cases.flatMap((one, index) =>
-    one(`case${index}`).map((step) => (step.after ? step : { ...step, atMs: index * spacingMs + (step.atMs ?? 0) })),
-  );
 }
 
 /** An auction that `ending` ends `atMs` after its start, and the next one in the same instrument. */
@@ -107,11 +107,4 @@ export function responderScenarios(dice: Dice, setting: Setting): Scenario[] {
     throttle: [{ auction: pair(next(), FAULT_SIZE, 10), fault: "throttle" }],
   };
   return scenariosOf(RESPONDER_SCENARIOS, steps);
-}
-
-export function scenariosOf<Id extends string>(
-  descriptions: Record<Id, string>,
-  steps: Record<Id, Step[]>,
-): Scenario[] {
-  return (Object.keys(descriptions) as Id[]).map((id) => ({ id, description: descriptions[id], steps: steps[id] }));
 }

@@ -1,45 +1,8 @@
 // What the built-in suites are written with. They speak of a buy, in cents from a market's middle.
-import { createHash } from "node:crypto";
-import { uniformInt } from "pure-rand/distribution/uniformInt";
-import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
-import type { Step } from "../../contract/certification-scenarios.js";
-import type { QuoteRequest } from "../../contract/values.js";
+import type { Scenario, Step } from "../../contract/certification-scenarios.js";
 import type { Capacity } from "../../engine/market/order.js";
-import { improve, opposite, SIDES, type Side } from "../../engine/market/side.js";
+import { improve, opposite, type Side } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
-
-export class Dice {
-  private readonly generator: ReturnType<typeof xoroshiro128plus>;
-
-  /** Hashed, so that what the firm sees of the run says nothing of the seed, which also draws the windows. */
-  constructor(seed: number) {
-    this.generator = xoroshiro128plus(createHash("sha256").update(`suite ${seed}`).digest().readInt32BE());
-  }
-
-  between(low: number, high: number): number {
-    return uniformInt(this.generator, low, high);
-  }
-
-  pick<Item>(items: readonly Item[]): Item {
-    return items[this.between(0, items.length - 1)] as Item;
-  }
-
-  side(): Side {
-    return this.pick(SIDES);
-  }
-
-  shuffled<Item>(items: readonly Item[]): Item[] {
-    const left = [...items];
-    return items.flatMap(() => left.splice(this.between(0, left.length - 1), 1));
-  }
-
-  /** Deals the items round and round, in one random order. */
-  dealer<Item>(items: readonly Item[]): () => Item {
-    const order = this.shuffled(items);
-    let dealt = 0;
-    return () => order[dealt++ % order.length] as Item;
-  }
-}
 
 /** An instrument, and the middle of its market. */
 export interface Venue {
@@ -54,12 +17,6 @@ export interface View extends Venue {
 
 export function priceAt({ mid, side }: View, offset: Cents): string {
   return formatPrice(improve(side, mid, offset));
-}
-
-export function twoSided(bid: Cents | null, ask: Cents | null, quantity: number): QuoteRequest {
-  const level = (price: Cents | null): QuoteRequest["bid"] =>
-    price === null ? null : { price: formatPrice(price), quantity };
-  return { bid: level(bid), ask: level(ask) };
 }
 
 type Pair = NonNullable<Step["auction"]>;
@@ -96,4 +53,23 @@ export function order(
     firm: "OTHER",
     order: { instrument: view.instrument, side, quantity, price: priceAt(view, offset), ...more },
   };
+}
+
+/** Between the cases of one scenario, so that only the burst is a burst. */
+export const SPACING_MS = 70;
+
+/** The steps of one case, given a name for its auction. Those with no `after` are timed from the case's start. */
+export type Case = (name: string) => Step[];
+
+export function inTurn(cases: readonly Case[], spacingMs = SPACING_MS): Step[] {
+  return cases.flatMap((one, index) =>
+    one(`case${index}`).map((step) => (step.after ? step : { ...step, atMs: index * spacingMs + (step.atMs ?? 0) })),
+  );
+}
+
+export function scenariosOf<Id extends string>(
+  descriptions: Record<Id, string>,
+  steps: Record<Id, Step[]>,
+): Scenario[] {
+  return (Object.keys(descriptions) as Id[]).map((id) => ({ id, description: descriptions[id], steps: steps[id] }));
 }

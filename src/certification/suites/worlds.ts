@@ -1,9 +1,11 @@
 // The markets of the built-in suites. Each has under 100 instruments, which is one page of any list.
 import type { Market, ScenarioFile, Step } from "../../contract/certification-scenarios.js";
+import type { QuoteRequest } from "../../contract/values.js";
 import type { Leg } from "../../engine/market/instrument.js";
 import { TICK_KINDS } from "../../engine/market/ticks.js";
-import type { Cents } from "../../engine/market/units.js";
-import { type Dice, twoSided, type Venue } from "./script.js";
+import { type Cents, formatPrice } from "../../engine/market/units.js";
+import type { Dice } from "./dice.js";
+import type { Venue } from "./script.js";
 
 /** Half of an ordinary NBBO, and half of a leg's BBO. So any offset from -19 to 19 is inside every ordinary range. */
 export const HALF_SPREAD: Cents = 20;
@@ -19,8 +21,10 @@ export interface StrategyVenue extends Venue {
   readonly halfSpread: Cents;
 }
 
-export function quoteOf({ mid }: Venue, [bid, ask]: Spread, quantity = QUOTE_SIZE): ReturnType<typeof twoSided> {
-  return twoSided(bid === null ? null : mid + bid, ask === null ? null : mid + ask, quantity);
+export function quoteOf({ mid }: Venue, [bid, ask]: Spread): QuoteRequest {
+  const level = (offset: Cents | null): QuoteRequest["bid"] =>
+    offset === null ? null : { price: formatPrice(mid + offset), quantity: QUOTE_SIZE };
+  return { bid: level(bid), ask: level(ask) };
 }
 
 /** Lists instruments as a suite asks for them. Their names and order say nothing of the scenario that they serve. */
