@@ -27,6 +27,10 @@ export interface ClientOrder extends OrderFields {
   readonly customerNotified: boolean;
 }
 
+export function differences(order: ClientOrder, other: ClientOrder): (keyof ClientOrder)[] {
+  return (Object.keys(order) as (keyof ClientOrder)[]).filter((field) => order[field] !== other[field]);
+}
+
 /** A response or a paired order of the firm's, accepted or refused. */
 export interface Sent<Fields extends OrderFields = OrderFields> {
   readonly at: Micros;

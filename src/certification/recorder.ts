@@ -12,6 +12,7 @@ import type { Session } from "../sessions/session.js";
 import {
   type AuctionLog,
   type ClientOrder,
+  differences,
   type Expected,
   type GtxChange,
   type History,
@@ -41,10 +42,6 @@ interface Answered {
   readonly detail?: string;
   readonly orderId?: string;
   readonly auctionId?: string;
-}
-
-export function differences(order: ClientOrder, other: ClientOrder): (keyof ClientOrder)[] {
-  return (Object.keys(order) as (keyof ClientOrder)[]).filter((field) => order[field] !== other[field]);
 }
 
 /** A price that passed the schema can still be refused, which the answer then says. */

@@ -1,11 +1,12 @@
 import type { CheckId } from "../../contract/certification.js";
 import type { History } from "../history.js";
+import { expectations } from "./expectations.js";
 import { backsOff, noDuplicate, noStaleResponse, reconnects } from "./faults.js";
 import type { Finding } from "./finding.js";
 import { handlesRejection, noCancel, noSelfResponse, submits } from "./initiating.js";
 import { positions } from "./positions.js";
 import { noEarlyEnd, noStacking, price, side, wellFormed } from "./responses.js";
-import { answers, expectations, inTime } from "./timeliness.js";
+import { answers, inTime } from "./timeliness.js";
 
 interface Definition {
   readonly required: boolean;

@@ -5,11 +5,11 @@ import {
   type AuctionLog,
   type ClientOrder,
   countsFrom,
+  differences,
   type History,
   type InstructionLog,
   stalledMs,
 } from "../history.js";
-import { differences } from "../recorder.js";
 import { type Failure, type Finding, formatMs, isAccepted, msInto, plural } from "./finding.js";
 
 const MOST_TRIES = 3;
