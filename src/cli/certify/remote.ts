@@ -4,6 +4,8 @@ import type { ProblemBody } from "../../contract/problem.js";
 import { CommandError } from "../options.js";
 
 const TIMEOUT_MS = 10_000;
+/** The one route here that takes the admin key. */
+const CREATE_PATH = "/v1/certifications";
 
 /** The server could not be reached, or could not answer. It may be restarting. */
 export class Unreachable extends CommandError {}
@@ -30,7 +32,7 @@ async function call<Body>(url: string, path: string, token: string | undefined, 
     : undefined;
   if (response.ok && answer) return answer;
   const detail = (answer as ProblemBody | undefined)?.detail ?? "Is it a cube-sandbox server?";
-  const hint = status === 401 && path.endsWith("s") ? " Give it with --admin-key." : "";
+  const hint = status === 401 && path === CREATE_PATH ? " Give it with --admin-key." : "";
   throw new (status >= 500 || status === 429 ? Unreachable : CommandError)(
     `${url} answered ${status}. ${detail}${hint}`,
   );
@@ -47,7 +49,7 @@ export class Certification {
     adminKey: string | undefined,
     request: CertificationRequest,
   ): Promise<Certification> {
-    const { token } = await call<CertificationCreated>(url, "/v1/certifications", adminKey, request);
+    const { token } = await call<CertificationCreated>(url, CREATE_PATH, adminKey, request);
     return new Certification(url, token);
   }
 
