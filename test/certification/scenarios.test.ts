@@ -26,7 +26,7 @@ test("a sound program passes the example, and the files in the docs", async () =
   ];
   expect(files.length).toBeGreaterThan(1);
   for (const scenarios of files) {
-    const { report } = await certifyVirtually({ scenarios }, program({ onRfr: (rfr, firm) => firm.answer(rfr) }));
+    const { report } = await certifyVirtually({ scenarios }, program());
     expect([report.suite, report.verdict]).toEqual(["custom", "pass"]);
   }
 });

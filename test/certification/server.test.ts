@@ -66,7 +66,6 @@ test("a restart keeps a finished report and a waiting run, and makes a running o
   ];
   await finished.post("/v1/certification/stop", { reason: "programExited" });
   const before = (await finished.get("/v1/certification")).text;
-  // By its end it has failed `answers`, which a run that is cut off must not hold against it.
   await (await running.stream()).until(({ type }) => type === "auctionEnded");
   await first.close();
 

@@ -17,6 +17,9 @@ const slowest: Habits = {
   positions: async (booked, firm) => firm.sleep(4990).then(() => booked),
 };
 
+const fromTheExchange: Habits["positions"] = async (_, firm) =>
+  (await firm.call("GET", "/v1/positions")).body.items.map(({ instrument, quantity }) => ({ instrument, quantity }));
+
 const halves: Habits = {
   onRfr: async (rfr, firm) => {
     const half = { quantity: Math.max(1, rfr.quantity >> 1), clientOrderId: undefined };
@@ -101,11 +104,7 @@ describe("responder", () => {
       "has two streams, and reads its positions from the exchange",
       {
         streams: 2,
-        positions: async (_, firm) =>
-          (await firm.call("GET", "/v1/positions")).body.items.map(({ instrument, quantity }) => ({
-            instrument,
-            quantity,
-          })),
+        positions: fromTheExchange,
       },
     ],
   ])("a program passes that %s", (name, habits) => expectPass({ seed: name.length }, program(habits)));
@@ -176,11 +175,7 @@ describe("initiator", () => {
       {
         resumeFrom: () => 0,
         dropsSeen: false,
-        positions: async (_, firm) =>
-          (await firm.call("GET", "/v1/positions")).body.items.map(({ instrument, quantity }) => ({
-            instrument,
-            quantity,
-          })),
+        positions: fromTheExchange,
       },
     ],
     ["also answers other firms' auctions", answeringOthers()],

@@ -2,14 +2,14 @@ import { describe, expect, test } from "vitest";
 import { A, B, pair, quote, testServer, testSession } from "../support/sandbox.js";
 import { chain, ofType, PATH, simulated } from "./support.js";
 
-const closed = { status: "halted" };
+const halted = { status: "halted" };
 const MARKETS = {
   "the default session": { rate: 4, series: undefined, complex: true },
   "the default session, crowded": { rate: 20, series: undefined, complex: true },
   "empty books and no away quote": { rate: 4, series: chain(6), complex: true },
   "one series": { rate: 1, series: chain(1), complex: false },
   "2,000 series": { rate: 20, series: chain(2000), complex: true },
-  "one open series among 2,000": { rate: 1, series: [...chain(1999, closed), chain(2000)[1999]], complex: false },
+  "one open series among 2,000": { rate: 1, series: [...chain(1999, halted), chain(2000)[1999]], complex: false },
   "away quotes that are tight, locked, crossed, one-sided or extreme": {
     rate: 4,
     series: [
@@ -135,7 +135,7 @@ test("a rate of 0 stops the house and withdraws its quotes, also from a halted s
     { series: [{ symbol: A }, { symbol: B }] },
   );
   await advance(3000);
-  await operator.put(`/v1/control/series/${B}/status`, closed);
+  await operator.put(`/v1/control/series/${B}/status`, halted);
   expect((await operator.put(PATH, { auctionsPerSecond: 0 })).body.auctionsPerSecond).toBe(0);
   const { lastSeq } = (await operator.get("/v1/session")).body;
   await advance(86_400_000);
@@ -145,7 +145,7 @@ test("a rate of 0 stops the house and withdraws its quotes, also from a halted s
 });
 
 test("the house waits while every series is halted, counts what it skips, and takes up a new series", async () => {
-  const { operator, advance } = await simulated({ auctionsPerSecond: 1 }, { series: [{ symbol: A, ...closed }] });
+  const { operator, advance } = await simulated({ auctionsPerSecond: 1 }, { series: [{ symbol: A, ...halted }] });
   await advance(10_000);
   // Due at 0.25 s, 1.25 s and so on, and each is given up a second later.
   expect((await operator.get(PATH)).body).toMatchObject({ auctionsStarted: 0, auctionsSkipped: 9 });
