@@ -4,7 +4,7 @@ import { readScenarios } from "../../src/certification/scenarios/read.js";
 import { buildComplexResponder } from "../../src/certification/suites/complex-responder.js";
 import { buildInitiator } from "../../src/certification/suites/initiator.js";
 import { buildResponder } from "../../src/certification/suites/responder.js";
-import { A, pair } from "../support/sandbox.js";
+import { A, B, pair, quote } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
 import { after, broker, number, program } from "./programs.js";
 import { certifyVirtually } from "./virtual.js";
@@ -92,6 +92,31 @@ test("a firm cannot dodge an RFR by ending its auction with an order", async () 
   });
   const { failed, history } = await certifyVirtually({ scenarios: three }, firm);
   expect([history.auctions.get("A2")!.outcome!.reason, failed]).toEqual(["oppositeSideMarketable", ["answers"]]);
+});
+
+test.each([
+  ["the firm's", ["answers"]],
+  ["the house's", []],
+])("an RFR is skipped, and %s collared order in a leg then ends the auction: it fails %j", async (whose, checks) => {
+  const complex = (atMs: number, price: string) => ({
+    atMs,
+    auction: { instrument: "S1", side: "buy", quantity: 100, price, contra: { guarantee: "stop", price } },
+  });
+  // It bids 1.25 at once, and 1.50 a second later, which takes the Derived BBO from -1.25 through -1.10.
+  const order = { instrument: A, side: "buy", quantity: 1, type: "market" };
+  const ours = whose === "the house's";
+  const legs = [A, B].map((series) => ({ series, side: series === A ? "buy" : "sell", ratio: 1 }));
+  const scenarios = {
+    ...fileOf([complex(0, "0.00"), ...(ours ? [{ order }] : []), complex(800, "-1.10")]),
+    series: [A, B].map((symbol) => ({ symbol, ticks: "allPenny", quote: quote("1.00", "2.50") })),
+    strategies: [{ legs }],
+  };
+  const firm = program({
+    onRfr: (rfr, { answer, call }) => number(rfr) === 1 && [answer(rfr), ours || call("POST", "/v1/orders", order)],
+  });
+  const { report, failed, history } = await certifyVirtually({ scenarios }, firm);
+  expect(history.auctions.get("A2")!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy: null });
+  expect([report.verdict, failed]).toEqual([ours ? "pass" : "fail", checks]);
 });
 
 test("a firm whose own orders keep an auction from starting does not pass", async () => {
