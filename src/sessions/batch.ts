@@ -1,12 +1,12 @@
 import type { AuctionRecord } from "../engine/auction/auction.js";
 import type { Changes, EngineEvent, Execution } from "../engine/events.js";
-import type { Exchange } from "../engine/exchange.js";
 import type { SeriesFacts, StrategyFacts } from "../engine/market/instrument.js";
 import type { Order } from "../engine/market/order.js";
 import type { AnswerRow } from "../store/answer-table.js";
 import type { EventRow } from "../store/event-table.js";
 import type { PositionRow } from "../store/position-table.js";
 import type { Store } from "../store/store.js";
+import type { LiveState } from "./live-state.js";
 
 export interface RememberedAnswer extends AnswerRow {
   readonly firm: string;
@@ -28,9 +28,6 @@ export class Batch {
   private readonly strategies: StrategyFacts[] = [];
   private readonly positions = new Map<string, PositionRow>();
 
-  /** `storedArrivals` tells the orders that already have a row from the new ones. */
-  constructor(private readonly storedArrivals: number) {}
-
   add(changes: Changes): void {
     for (const order of changes.orders) this.orders.set(order.id, order);
     for (const record of changes.auctions) this.auctions.set(record.terms.id, record);
@@ -42,17 +39,17 @@ export class Batch {
     }
   }
 
-  write(store: Store, session: number, exchange: Exchange): void {
+  write(store: Store, session: number, { exchange, storedArrivals, eventStretch, orderStretch }: LiveState): void {
     for (const write of this.writes) write();
     store.sessions.saveProgress(session, exchange.now, exchange.counters);
     for (const series of this.series) store.listings.saveSeries(session, series);
     for (const strategy of this.strategies) store.listings.addStrategy(session, strategy);
     for (const order of this.orders.values()) {
-      if (order.sequence > this.storedArrivals) store.orders.insert(session, order);
+      if (order.sequence > storedArrivals) store.orders.insert(session, order, orderStretch);
       else store.orders.update(session, order);
     }
     for (const record of this.auctions.values()) store.auctions.save(session, record);
-    store.events.append(session, this.events);
+    store.events.append(session, this.events, eventStretch);
     for (const answer of this.answers.values())
       store.answers.insert(session, answer.firm, answer.clientOrderId, answer);
     for (const position of this.positions.values()) store.positions.add(session, position);

@@ -1,4 +1,6 @@
 import { Exchange } from "../engine/exchange.js";
+import { BLOCKS_PER_STRETCH } from "../store/event-table.js";
+import { STRETCH_PLACES, Stretch } from "../store/list-index.js";
 import type { FirmRow, SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
 import { realTime } from "./clock.js";
@@ -14,6 +16,8 @@ export interface LiveState {
   readonly extensions: Extension[];
   /** The count of arrivals at the last commit. */
   storedArrivals: number;
+  readonly eventStretch: Stretch;
+  readonly orderStretch: Stretch;
 }
 
 export function loadState(store: Store, row: SessionRow, settings: Settings): LiveState {
@@ -34,5 +38,7 @@ export function loadState(store: Store, row: SessionRow, settings: Settings): Li
     firms: new Map(firms.map((firm) => [firm.id, firm])),
     extensions: [],
     storedArrivals: row.arrivals,
+    eventStretch: new Stretch(BLOCKS_PER_STRETCH),
+    orderStretch: new Stretch(STRETCH_PLACES),
   };
 }

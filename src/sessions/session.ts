@@ -213,7 +213,7 @@ export class Session {
 
   private begin(): Pending {
     const { state } = this;
-    const batch = new Batch(state.storedArrivals);
+    const batch = new Batch();
     let settle: { resolve: () => void; reject: (problem: Problem) => void };
     const stored = new Promise<void>((resolve, reject) => {
       settle = { resolve, reject };
@@ -223,7 +223,7 @@ export class Session {
     this.pending = {
       batch,
       stored,
-      write: () => batch.write(this.store, this.key, state.exchange),
+      write: () => batch.write(this.store, this.key, state),
       committed: () => {
         this.pending = null;
         state.storedArrivals = state.exchange.counters.arrivals;

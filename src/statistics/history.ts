@@ -94,9 +94,11 @@ export class History {
     positionOf: (row: Row) => number,
     last: number,
   ): AsyncGenerator<Row> {
+    // A page takes several queries, and another process may be writing the file.
+    const readAtOnce = this.store.db.transaction(read);
     for (let after = 0; after < last; ) {
       await this.pause();
-      const rows = read({ session: this.row.key, after, limit: PAGE });
+      const rows = readAtOnce({ session: this.row.key, after, limit: PAGE });
       // After the read: a deleted session's rows vanish, which must not pass for the end of its history.
       this.checkWanted();
       if (rows.length === 0) return;

@@ -1,5 +1,6 @@
 import type { Database, Statement } from "better-sqlite3";
 import { AFTER, COUNT, KEY, type Span } from "./keys.js";
+import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
 
 /** The audience of a public event. */
 export const EVERYONE = "";
@@ -28,6 +29,8 @@ interface Block {
 }
 
 const EVENTS_PER_BLOCK = 64;
+/** Stored entries depend on it, so it can never shrink. */
+export const BLOCKS_PER_STRETCH = 8;
 
 /** The JSON that a caller gets. The stored text is not parsed again, so every reader gets the same bytes. */
 export function withSeq(seq: number, body: string): string {
@@ -57,40 +60,39 @@ function eventsIn({ last, lines }: Block, prefix = ""): EventRow[] {
 /** The history. In each query a null `firm` is the operator, and a span's `after` is the caller's own seq. */
 export class EventTable {
   private readonly insertBlock: Statement;
-  private readonly insertEntry: Statement;
   private readonly blocksAfter: Statement<[Omit<Span, "limit">], Block>;
   private readonly newestBlock: Statement<[Omit<Span, "limit">], Block>;
-  private readonly nextOfList: Statement<[number, string, number], Block>;
-  private readonly newestOfList: Statement<[number, string], Block>;
+  private readonly stretchBetween: Statement<[number, number, number, number], Block>;
+  private readonly lists: ListIndex;
 
   constructor(db: Database) {
     this.insertBlock = db.prepare(`INSERT INTO events VALUES (${KEY}, ?)`);
-    this.insertEntry = db.prepare("INSERT INTO event_lists VALUES (?, ?, ?, ?)");
-    const blocks = `SELECT ${COUNT} AS last, lines FROM events WHERE ${AFTER} ORDER BY key`;
-    this.blocksAfter = db.prepare(blocks);
-    this.newestBlock = db.prepare(`${blocks} DESC LIMIT 1`);
-    const ofList = `SELECT block AS last, lines FROM event_lists CROSS JOIN events ON key = (session << 32 | block)
-      WHERE session = ? AND list = ?`;
-    this.nextOfList = db.prepare(`${ofList} AND seq > ? ORDER BY seq LIMIT 1`);
-    this.newestOfList = db.prepare(`${ofList} ORDER BY seq DESC LIMIT 1`);
+    const select = `SELECT ${COUNT} AS last, lines FROM events`;
+    this.blocksAfter = db.prepare(`${select} WHERE ${AFTER} ORDER BY key`);
+    this.newestBlock = db.prepare(`${select} WHERE ${AFTER} ORDER BY key DESC LIMIT 1`);
+    this.stretchBetween = db.prepare(
+      `${select} WHERE key >= ${KEY} AND key < ${KEY} ORDER BY key LIMIT ${BLOCKS_PER_STRETCH}`,
+    );
+    this.lists = new ListIndex(db, "event_lists");
   }
 
-  append(session: number, events: readonly EventRow[]): void {
+  append(session: number, events: readonly EventRow[], stretch: Stretch): void {
     for (let start = 0; start < events.length; start += EVENTS_PER_BLOCK) {
+      const block = events.slice(start, start + EVENTS_PER_BLOCK);
+      const last = block.at(-1)?.seq ?? 0;
+      const enter = (list: string, seq: number): void => {
+        if (stretch.enter(list)) this.lists.add(session, list, seq, last);
+      };
+      stretch.extendTo(last);
       const lines: string[] = [];
-      const lists = new Map<string, number>();
-      let last = 0;
-      for (const { seq, audience, topic, audienceSeq, publicCount, body } of events.slice(
-        start,
-        start + EVENTS_PER_BLOCK,
-      )) {
+      for (const { seq, audience, topic, audienceSeq, publicCount, body } of block) {
         lines.push(`${audience}\t${topic ?? ""}\t${audienceSeq}\t${publicCount}\t${body}`);
-        lists.set(audience, audienceSeq);
-        if (topic !== null) lists.set(`${audience}/${topic}`, audienceSeq).set(`/${topic}`, seq);
-        last = seq;
+        enter(audience, audienceSeq);
+        if (topic === null) continue;
+        enter(`${audience}/${topic}`, audienceSeq);
+        enter(`/${topic}`, seq);
       }
       this.insertBlock.run(session, last, lines.join("\n"));
-      for (const [list, seq] of lists) this.insertEntry.run(session, list, seq, last);
     }
   }
 
@@ -102,8 +104,12 @@ export class EventTable {
 
   /** How many of a firm's events are its own. */
   ownCount(session: number, firm: string): number {
-    const block = this.newestOfList.get(session, firm);
-    const last = block && eventsIn(block, `${firm}\t`).at(-1);
+    const entry = this.lists.last(session, firm);
+    const last =
+      entry &&
+      this.stretchAt(session, entry)
+        .flatMap((block) => eventsIn(block, `${firm}\t`))
+        .at(-1);
     return last ? last.audienceSeq - last.publicCount : 0;
   }
 
@@ -144,7 +150,11 @@ export class EventTable {
     return seen;
   }
 
-  /** One list's events after its reader's seq `after`. A block is read only when its turn comes. */
+  private stretchAt(session: number, { place }: Entry): Block[] {
+    return this.stretchBetween.all(session, place, session, place + STRETCH_PLACES);
+  }
+
+  /** One list's events after its reader's seq `after`. A stretch is read only when its turn comes. */
   private *follow(
     session: number,
     audience: string | null,
@@ -153,16 +163,15 @@ export class EventTable {
   ): Generator<EventRow, undefined> {
     const list = topic === null ? (audience ?? "") : `${audience ?? ""}/${topic}`;
     let cursor = after;
-    for (
-      let block = this.nextOfList.get(session, list, cursor);
-      block;
-      block = this.nextOfList.get(session, list, cursor)
-    ) {
-      for (const event of eventsIn(block, audience === null ? "" : `${audience}\t`)) {
-        const seq = audience === null ? event.seq : event.audienceSeq;
-        if (seq <= cursor || (topic !== null && event.topic !== topic)) continue;
-        cursor = seq;
-        yield event;
+    for (const entry of this.lists.from(session, list, after + 1)) {
+      for (const block of this.stretchAt(session, entry)) {
+        if (topic !== null && !block.lines.includes(`\t${topic}\t`)) continue;
+        for (const event of eventsIn(block, audience === null ? "" : `${audience}\t`)) {
+          const seq = audience === null ? event.seq : event.audienceSeq;
+          if (seq <= cursor || (topic !== null && event.topic !== topic)) continue;
+          cursor = seq;
+          yield event;
+        }
       }
     }
   }

@@ -2,6 +2,7 @@ import type { Database, Statement } from "better-sqlite3";
 import type { Order } from "../engine/market/order.js";
 import { anyPrice } from "../engine/market/side.js";
 import { AFTER, COUNT, KEY, type Span } from "./keys.js";
+import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
 
 /** Rows are read as arrays, which better-sqlite3 builds several times faster than objects this wide. */
 type Row = [
@@ -72,11 +73,11 @@ function toOrder(row: Row): Order {
 export class OrderTable {
   private readonly insertOne: Statement;
   private readonly updateOne: Statement;
-  private readonly byNumber: Statement<[number, string, number], Row>;
   private readonly all: Statement<[Span], Row>;
-  private readonly ofFirm: Statement<[number, string, number, number], Row>;
+  private readonly ofFirm: Statement<[number, number, number, number, string, number, number], Row>;
   private readonly stillOpen: Statement<[Span & { firm: string | null }], Row>;
-  private readonly lastNumber: Statement<[number, string], { number: number }>;
+  private readonly lastNumber: Statement<[number, number, number, number, string], { number: number }>;
+  private readonly lists: ListIndex;
 
   constructor(db: Database) {
     const select = <Values extends unknown[]>(which: string): Statement<Values, Row> =>
@@ -84,17 +85,20 @@ export class OrderTable {
     this.insertOne = db.prepare(`INSERT INTO orders VALUES (${KEY}${", ?".repeat(23)})`);
     this.updateOne = db.prepare(`UPDATE orders SET price = ?, quantity = ?, priority = ?, arrived_at = ?,
       working_price = ?, open_quantity = ?, filled_quantity = ?, status = ?, collar_step_at = ? WHERE key = ${KEY}`);
-    this.byNumber = select(`WHERE key >> 32 = ? AND firm = ? AND number = ?`);
     this.all = select(`WHERE ${AFTER} ORDER BY key LIMIT @limit`);
-    this.ofFirm = select(`WHERE key >> 32 = ? AND firm = ? AND number > ? ORDER BY number LIMIT ?`);
+    this.ofFirm = select(`WHERE key >= ${KEY} AND key < ${KEY} AND firm = ? AND number > ? ORDER BY key LIMIT ?`);
     this.stillOpen = select(`INDEXED BY open_orders
       WHERE status = 'open' AND ${AFTER} AND (@firm IS NULL OR firm = @firm) ORDER BY key LIMIT @limit`);
     this.lastNumber = db.prepare(
-      "SELECT number FROM orders WHERE key >> 32 = ? AND firm = ? ORDER BY number DESC LIMIT 1",
+      `SELECT number FROM orders WHERE key >= ${KEY} AND key < ${KEY} AND firm = ? ORDER BY key DESC LIMIT 1`,
     );
+    this.lists = new ListIndex(db, "order_lists");
   }
 
-  insert(session: number, order: Order): void {
+  /** New orders come in the order of their `sequence`. */
+  insert(session: number, order: Order, stretch: Stretch): void {
+    stretch.extendTo(order.sequence);
+    if (stretch.enter(order.firm)) this.lists.add(session, order.firm, order.number, order.sequence);
     this.insertOne.run(
       session,
       order.sequence,
@@ -142,8 +146,8 @@ export class OrderTable {
   }
 
   get(session: number, firm: string, number: number): Order | undefined {
-    const row = this.byNumber.get(session, firm, number);
-    return row && toOrder(row);
+    const entry = this.lists.find(session, firm, number);
+    return entry && this.readStretch({ session, after: number - 1, limit: 1 }, firm, entry)[0];
   }
 
   /** Every firm's orders; `after` is an order's `sequence`. */
@@ -153,7 +157,12 @@ export class OrderTable {
 
   /** One firm's orders; `after` is an order's `number`. */
   listOfFirm({ session, after, limit }: Span, firm: string): Order[] {
-    return this.ofFirm.all(session, firm, after, limit).map(toOrder);
+    const orders: Order[] = [];
+    for (const entry of this.lists.from(session, firm, after + 1)) {
+      const rest = { session, after: orders.at(-1)?.number ?? after, limit: limit - orders.length };
+      if (orders.push(...this.readStretch(rest, firm, entry)) === limit) break;
+    }
+    return orders;
   }
 
   /** Open orders, of one firm or of all; `after` is an order's `sequence`. */
@@ -162,6 +171,14 @@ export class OrderTable {
   }
 
   countOfFirm(session: number, firm: string): number {
-    return this.lastNumber.get(session, firm)?.number ?? 0;
+    const entry = this.lists.last(session, firm);
+    if (entry === undefined) return 0;
+    return this.lastNumber.get(session, entry.place, session, entry.place + STRETCH_PLACES, firm)?.number ?? 0;
+  }
+
+  private readStretch({ session, after, limit }: Span, firm: string, { seq, place }: Entry): Order[] {
+    // Each of the firm's orders that is skipped takes up a place.
+    const first = place + Math.min(Math.max(0, after + 1 - seq), STRETCH_PLACES);
+    return this.ofFirm.all(session, first, session, place + STRETCH_PLACES, firm, after, limit).map(toOrder);
   }
 }

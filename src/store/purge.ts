@@ -10,6 +10,7 @@ const TABLES = [
   ["events", "key", BY_KEY],
   ["event_lists", "session, list, seq", BY_SESSION],
   ["orders", "key", BY_KEY],
+  ["order_lists", "session, list, seq", BY_SESSION],
   ["auctions", "key", BY_KEY],
   ["answers", "rowid", BY_SESSION],
   ["notes", "rowid", BY_SESSION],
