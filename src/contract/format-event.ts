@@ -3,10 +3,12 @@
 import type { AuctionTerms } from "../engine/auction/auction.js";
 import type { EngineEvent, Execution } from "../engine/events.js";
 import type { Leg } from "../engine/market/instrument.js";
+import type { Order as EngineOrder } from "../engine/market/order.js";
 import { opposite, type Side } from "../engine/market/side.js";
 import { formatPrice, msBetween } from "../engine/market/units.js";
 import type { EventBody, FillEvent, RfrEvent } from "./events.js";
 import { formatOrder, formatQuote, formatTime } from "./format.js";
+import type { Order } from "./orders.js";
 
 type Of<Type extends EngineEvent["type"]> = Extract<EngineEvent, { type: Type }>;
 
@@ -23,6 +25,11 @@ function formatLegs({ legs }: Execution, side: Side): FillEvent["legs"] {
     quantity: leg.quantity,
     price: formatPrice(leg.price),
   }));
+}
+
+/** Assigned, since spreading an order's fields costs more than all the rest of its event. */
+function formatArrival<Type>(order: EngineOrder, time: string, type: Type): Order & { time: string; type: Type } {
+  return Object.assign(formatOrder(order, order.workingPrice), { time, type });
 }
 
 function formatTrade({ execution, taker }: Of<"trade">, time: string): EventBody {
@@ -89,9 +96,9 @@ export function formatEvent(event: EngineEvent): EventBody {
     case "seriesStatus":
       return { time, type: "seriesStatus", instrument: event.instrument, status: event.status };
     case "orderAccepted":
-      return { time, type: "orderAccepted", ...formatOrder(event.order, event.order.workingPrice) };
+      return formatArrival(event.order, time, "orderAccepted");
     case "orderModified":
-      return { time, type: "orderModified", ...formatOrder(event.order, event.order.workingPrice) };
+      return formatArrival(event.order, time, "orderModified");
     case "orderRejected": {
       const { firm, clientOrderId, instrument } = event;
       const { code, rule, detail, lateByMs } = event.refusal;

@@ -8,9 +8,9 @@ export interface Answer {
   readonly json: string;
 }
 
-export function answer<Result>(status: number, result: Result | Refusal, view: (result: Result) => object): Answer {
+export function answer<Result>(status: number, result: Result | Refusal, toJson: (result: Result) => string): Answer {
   if (result instanceof Refusal) return { status: 422, json: JSON.stringify(refusalBody(result)) };
-  return { status, json: JSON.stringify(view(result)) };
+  return { status, json: toJson(result) };
 }
 
 /**

@@ -1,4 +1,4 @@
-import { createHash, randomInt } from "node:crypto";
+import { hash, randomInt } from "node:crypto";
 import { type ConductThresholds, DEFAULT_THRESHOLDS } from "../contract/conduct.js";
 import { invalid } from "../contract/problem.js";
 import type { SessionRequest } from "../contract/sessions.js";
@@ -37,7 +37,6 @@ export function resolveSettings(request: SessionRequest): Settings {
  */
 export function drawWindowMs({ seed, windowMs: { min, max } }: Settings, auctionNumber: number): number {
   if (min === max) return min;
-  return (
-    min + (createHash("sha256").update(`window ${seed} ${auctionNumber}`).digest().readUIntBE(0, 6) % (max - min + 1))
-  );
+  const draw = Number.parseInt(hash("sha256", `window ${seed} ${auctionNumber}`).slice(0, 12), 16);
+  return min + (draw % (max - min + 1));
 }

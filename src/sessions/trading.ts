@@ -2,6 +2,7 @@
 import type { PairAccepted, PairRequest, ResponseRequest } from "../contract/auctions.js";
 import { formatOrder, formatRange } from "../contract/format.js";
 import type { StrategyDefinition, StrategyRequest } from "../contract/instruments.js";
+import { orderJson } from "../contract/json.js";
 import type { OrderChange, OrderRequest, Order as OrderView, QuoteOrders } from "../contract/orders.js";
 import { canonicalId, parsePrice, parseQuote, requirePositive } from "../contract/parse.js";
 import { invalid, Problem } from "../contract/problem.js";
@@ -9,6 +10,7 @@ import type { QuoteRequest } from "../contract/values.js";
 import type { Auction } from "../engine/auction/auction.js";
 import { canonicalLegs } from "../engine/complex/canonical-legs.js";
 import type { Order } from "../engine/market/order.js";
+import type { Refusal } from "../engine/market/refusal.js";
 import { formatPrice, type Micros } from "../engine/market/units.js";
 import { type Answer, answer, once } from "./answers.js";
 import type { Trader } from "./caller.js";
@@ -18,6 +20,10 @@ import type { Session } from "./session.js";
 
 export function viewOrder(session: Session, order: Order, auctionStart?: Micros): OrderView {
   return formatOrder(order, session.exchange.workingPriceOf(order), auctionStart);
+}
+
+function answerOrder(status: number, session: Session, result: Order | Refusal, auctionStart?: Micros): Answer {
+  return answer(status, result, (order) => orderJson(viewOrder(session, order, auctionStart)));
 }
 
 function checkRoom({ session, firm }: Trader, orders: number): void {
@@ -30,10 +36,11 @@ function checkRoom({ session, firm }: Trader, orders: number): void {
   );
 }
 
-function viewPair({ terms }: Auction): PairAccepted {
+function pairJson({ terms }: Auction): string {
   const { id: auctionId, orderId, contraOrderId, initiatingPrice, startingBound } = terms;
   const range = formatRange(startingBound, initiatingPrice);
-  return { auctionId, orderId, contraOrderId, initiatingPrice: formatPrice(initiatingPrice), range };
+  const accepted = { auctionId, orderId, contraOrderId, initiatingPrice: formatPrice(initiatingPrice), range };
+  return JSON.stringify(accepted satisfies PairAccepted);
 }
 
 export function submitPair(trader: Trader, body: PairRequest): Answer {
@@ -48,7 +55,7 @@ export function submitPair(trader: Trader, body: PairRequest): Answer {
       requirePositive(guarantee.price, "/contra/price");
     }
     checkRoom(trader, 2);
-    return answer(201, session.exchange.submitPair(firm, instrument, pair), viewPair);
+    return answer(201, session.exchange.submitPair(firm, instrument, pair), pairJson);
   });
 }
 
@@ -68,9 +75,7 @@ export function submitResponse(trader: Trader, auctionId: string, body: Response
         `A firm may have ${limit} live responses in one auction, and ${firm} has that many in ${id}.`,
       );
     }
-    return answer(201, session.exchange.submitResponse(firm, record, terms), (order) =>
-      viewOrder(session, order, startedAt),
-    );
+    return answerOrder(201, session, session.exchange.submitResponse(firm, record, terms), startedAt);
   });
 }
 
@@ -94,13 +99,13 @@ export function submitOrder(trader: Trader, body: OrderRequest): Answer {
     const instrument = findInstrument(session, body.instrument);
     checkSuits(instrument.kind, terms);
     checkRoom(trader, 1);
-    return answer(201, session.exchange.submitOrder(firm, instrument, terms), (order) => viewOrder(session, order));
+    return answerOrder(201, session, session.exchange.submitOrder(firm, instrument, terms));
   });
 }
 
 export function cancelOrder({ session, firm, at }: Trader, orderId: string): Answer {
   return session.execute(
-    (exchange) => answer(200, exchange.cancel(findOrder(session, firm, orderId)), (order) => viewOrder(session, order)),
+    (exchange) => answerOrder(200, session, exchange.cancel(findOrder(session, firm, orderId))),
     at,
   );
 }
@@ -113,8 +118,7 @@ export function modifyOrder({ session, firm, at }: Trader, orderId: string, body
     quantity: body.quantity,
   };
   return session.execute(
-    (exchange) =>
-      answer(200, exchange.modify(findOrder(session, firm, orderId), change), (order) => viewOrder(session, order)),
+    (exchange) => answerOrder(200, session, exchange.modify(findOrder(session, firm, orderId), change)),
     at,
   );
 }
@@ -132,11 +136,10 @@ export function submitQuote(trader: Trader, symbol: string, body: QuoteRequest):
     const series = findSeries(session, symbol, "/symbol");
     const replaced = series.quotes.get(firm)?.filter((order) => order.resting).length ?? 0;
     checkRoom(trader, Number(quote.buy !== null) + Number(quote.sell !== null) - replaced);
-    return answer(
-      200,
-      exchange.submitQuote(firm, series, quote),
-      ({ buy, sell }): QuoteOrders => ({ bid: buy && viewOrder(session, buy), ask: sell && viewOrder(session, sell) }),
-    );
+    return answer(200, exchange.submitQuote(firm, series, quote), ({ buy, sell }) => {
+      const sides: QuoteOrders = { bid: buy && viewOrder(session, buy), ask: sell && viewOrder(session, sell) };
+      return JSON.stringify(sides);
+    });
   }, at);
 }
 
@@ -146,12 +149,13 @@ export function defineStrategy({ session, firm, at }: Trader, body: StrategyRequ
       body.legs.map((leg, index) => ({ ...leg, series: findSeries(session, leg.series, `/legs/${index}/series`).id })),
     );
     const known = "legs" in canonical ? exchange.listings.findByLegs(canonical.legs) : undefined;
-    return answer(known ? 200 : 201, canonical, ({ legs, inverted }): StrategyDefinition => {
+    return answer(known ? 200 : 201, canonical, ({ legs, inverted }) => {
       const limit = session.services.limits.strategiesPerFirm;
       if (!known && exchange.account(firm).strategies >= limit) {
         throw new Problem("LIMIT_EXCEEDED", `A firm may define ${limit} strategies in a session, and ${firm} has.`);
       }
-      return { id: (known ?? exchange.listStrategy(firm, legs)).id, legs: [...legs], inverted };
+      const { id } = known ?? exchange.listStrategy(firm, legs);
+      return JSON.stringify({ id, legs: [...legs], inverted } satisfies StrategyDefinition);
     });
   }, at);
 }
