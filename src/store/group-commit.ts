@@ -1,4 +1,4 @@
-import type { Database } from "better-sqlite3";
+import type { Database, Statement } from "better-sqlite3";
 
 /** Something to be stored, all or nothing. */
 export interface Unit {
@@ -15,24 +15,25 @@ export class GroupCommit {
   failing = false;
   private units = new Set<Unit>();
   private scheduled: NodeJS.Immediate | null = null;
-  private readonly writeAll: (units: Set<Unit>) => void;
+  private readonly sql: Readonly<Record<"begin" | "commit" | "rollback", Statement>>;
 
   constructor(
-    db: Database,
+    private readonly db: Database,
     private readonly observe: CommitObserver,
   ) {
-    this.writeAll = db.transaction((units: Set<Unit>) => {
-      for (const unit of units) unit.write();
-    });
+    this.sql = { begin: db.prepare("BEGIN"), commit: db.prepare("COMMIT"), rollback: db.prepare("ROLLBACK") };
   }
 
   add(unit: Unit): void {
     this.units.add(unit);
+    if (this.scheduled) return;
     // Requests that arrive while this turn's are handled are read in the next, and share the sync. An empty turn
     // takes microseconds.
-    this.scheduled ??= setImmediate(() => {
+    this.scheduled = setImmediate(() => {
       this.scheduled = setImmediate(() => this.commit());
     });
+    // Nothing is written before the commit. It begins now so that the look-ups until then share one lock of the file.
+    this.begin();
   }
 
   withdraw(unit: Unit): void {
@@ -49,12 +50,18 @@ export class GroupCommit {
     const { units } = this;
     if (this.scheduled) clearImmediate(this.scheduled);
     this.scheduled = null;
-    if (units.size === 0) return;
+    if (units.size === 0) {
+      this.rollBack();
+      return;
+    }
     this.units = new Set();
     const start = performance.now();
     try {
-      this.writeAll(units);
+      this.begin();
+      for (const unit of units) unit.write();
+      this.sql.commit.run();
     } catch (error) {
+      this.rollBack();
       this.failing = true;
       this.observe(performance.now() - start, error);
       for (const unit of units) unit.failed(error);
@@ -63,5 +70,14 @@ export class GroupCommit {
     this.failing = false;
     this.observe(performance.now() - start);
     for (const unit of units) unit.committed();
+  }
+
+  // After some errors SQLite ends the transaction by itself, so both of these ask.
+  private begin(): void {
+    if (this.db.open && !this.db.inTransaction) this.sql.begin.run();
+  }
+
+  private rollBack(): void {
+    if (this.db.inTransaction) this.sql.rollback.run();
   }
 }

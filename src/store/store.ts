@@ -17,7 +17,7 @@ import { type FirmRow, type SessionRow, SessionTable } from "./session-table.js"
 const PURGE_RETRY_MS = 5000;
 
 /**
- * One database. Writes happen only inside `commits`, and no transaction stays open between them, so whatever a
+ * One database. Writes happen only inside `commits`, and each of those writes and syncs in one step, so whatever a
  * query sees is on disk.
  */
 export class Store {
