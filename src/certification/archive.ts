@@ -50,9 +50,7 @@ export class Archive {
   /** The report, the last event and the lifting of secrecy are one commit. It is tried until it succeeds. */
   async conclude(session: Session, report: Report): Promise<void> {
     const verdict = report.verdict ?? "inconclusive";
-    // A listener keeps the session in memory.
-    const pin = (): void => {};
-    session.signals.on("published", pin);
+    const release = session.hold();
     while (!session.retired) {
       try {
         session.execute(() => {
@@ -66,7 +64,7 @@ export class Archive {
         await sleep(RETRY_MS, undefined, { ref: false });
       }
     }
-    session.signals.off("published", pin);
+    release();
   }
 
   private save(session: Session, status: CertificationRow["status"], report: Report, request?: string): void {

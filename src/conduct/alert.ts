@@ -15,10 +15,6 @@ export function commentary({ kind }: AuctionTerms, letter: "a" | "b" | "c" | "d"
   return `${COMMENTARY[kind]}(${letter})`;
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 export function raise(session: Session, alert: Alert): void {
   session.announce({ type: "alert", ...alert });
 }

@@ -1,7 +1,8 @@
 // A pattern of ending auctions early [971.1NY.02(b), 971.2NY.01(b)].
+import { plural } from "../contract/format.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
-import { commentary, counted, raise } from "./alert.js";
+import { commentary, raise } from "./alert.js";
 import { evidenceOf, type Incidents, repeated, spanMs } from "./incidents.js";
 
 export function checkEarlyEnd(
@@ -21,7 +22,7 @@ export function checkEarlyEnd(
     firm,
     kind: "earlyEndPattern",
     rule: commentary(terms, "b"),
-    detail: `${firm}'s orders or quotes ended ${counted(found.length, "auction")} early within ${spanMs(found)} ms.`,
+    detail: `${firm}'s orders or quotes ended ${plural(found.length, "auction")} early within ${spanMs(found)} ms.`,
     evidence: evidenceOf(found),
   });
 }

@@ -1,8 +1,9 @@
 // Breaking up an order to gain a larger guarantee [971.1NY.02(c), 971.2NY.01(c)].
+import { plural } from "../contract/format.js";
 import { guaranteedSize } from "../engine/auction/allocation.js";
 import type { AuctionTerms } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
-import { commentary, counted, raise } from "./alert.js";
+import { commentary, raise } from "./alert.js";
 import { evidenceOf, type Incident, type Incidents, spanMs } from "./incidents.js";
 
 interface Start extends Incident {
@@ -50,7 +51,7 @@ export function checkSplitting(session: Session, incidents: Incidents, terms: Au
     rule: commentary(terms, "c"),
     detail:
       `${firm} started ${found.length} auctions to ${side} ${instrument} within ${spanMs(found)} ms. Their guarantees ` +
-      `add up to ${guarantees} contracts; one order for all ${total} would have had ${counted(guaranteeOf(total), "contract")}.`,
+      `add up to ${guarantees} contracts; one order for all ${total} would have had ${plural(guaranteeOf(total), "contract")}.`,
     evidence: evidenceOf(found),
   });
 }

@@ -1,7 +1,8 @@
 // A pattern of responses at one price that add up to more than the CUBE Order [971.1NY.02(d), 971.2NY.01(d)].
+import { plural } from "../contract/format.js";
 import type { AuctionOutcome, AuctionTerms, Interest } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
-import { commentary, counted, MOST_ORDERS, raise } from "./alert.js";
+import { commentary, MOST_ORDERS, raise } from "./alert.js";
 import { evidenceOf, type Incidents, repeated, spanMs } from "./incidents.js";
 
 /** Each firm's responses that share a limit price and add up to more than `quantity`. One alone is capped at it. */
@@ -39,7 +40,7 @@ export function checkStacking(
       kind: "responseStacking",
       rule: commentary(terms, "d"),
       detail:
-        `In ${counted(found.length, "auction")} within ${spanMs(found)} ms, ${firm}'s responses at one price ` +
+        `In ${plural(found.length, "auction")} within ${spanMs(found)} ms, ${firm}'s responses at one price ` +
         "added up to more than the CUBE Order.",
       evidence: evidenceOf(found),
     });

@@ -1,9 +1,10 @@
 // Responding to one's own auction [971.1NY.02(a), 971.2NY.01(a)].
+import { plural } from "../contract/format.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
 import type { EngineEvent } from "../engine/events.js";
 import type { Order } from "../engine/market/order.js";
 import type { Session } from "../sessions/session.js";
-import { commentary, counted, MOST_ORDERS, raise } from "./alert.js";
+import { commentary, MOST_ORDERS, raise } from "./alert.js";
 
 function raiseSelfResponse(session: Session, terms: AuctionTerms, what: string, orderIds: string[]): void {
   raise(session, {
@@ -35,6 +36,6 @@ export function checkOwnUnrelated(session: Session, terms: AuctionTerms, { inter
   const own = interest.filter(({ firm, source, isResponse }) => firm === terms.firm && isResponse && source !== "gtx");
   if (own.length === 0) return;
   const orderIds = own.slice(0, MOST_ORDERS).map(({ orderId }) => orderId);
-  const what = `${counted(own.length, "unrelated order")} that arrived during it, priced as a response`;
+  const what = `${plural(own.length, "unrelated order")} that arrived during it, priced as a response`;
   raiseSelfResponse(session, terms, what, orderIds);
 }

@@ -1,4 +1,4 @@
-// Values from the engine's units to the wire.
+// Values from the engine's units to the wire, and counts into words.
 import type { Order as EngineOrder } from "../engine/market/order.js";
 import type { PriceLevel as EngineLevel, Quote as EngineQuote } from "../engine/market/quote.js";
 import { type Cents, formatPrice, type Micros, msBetween } from "../engine/market/units.js";
@@ -63,4 +63,8 @@ export function formatOrder(order: EngineOrder, workingPrice: Cents, auctionStar
     displayQuantity: order.displayQuantity ?? undefined,
     allOrNone: isPlain || order.kind === "cube" ? order.allOrNone : undefined,
   };
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -4,7 +4,7 @@ import { legMarketsOf } from "./complex/derived-bbo.js";
 import { priceLegs } from "./complex/leg-prices.js";
 import { type AuctionExecution, type Changes, type Execution, noChanges } from "./events.js";
 import type { Instrument, Series } from "./market/instrument.js";
-import type { CancelReason, Order, OrderKind, OrderTerms } from "./market/order.js";
+import { type CancelReason, type Order, type OrderKind, type OrderTerms, orderIdOf } from "./market/order.js";
 import type { PriceLevel } from "./market/quote.js";
 import { anyPrice, opposite } from "./market/side.js";
 import type { Cents, Micros } from "./market/units.js";
@@ -59,7 +59,7 @@ export class Ledger {
     const allOrNone = terms.allOrNone ?? false;
     const canRoute = kind === "order" && instrument.kind === "series" && timeInForce === "day" && !allOrNone;
     const order: Order = {
-      id: `${firm}-${number}`,
+      id: orderIdOf(firm, number),
       firm,
       number,
       sequence,

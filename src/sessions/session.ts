@@ -55,6 +55,7 @@ export class Session {
   private live: LiveState | null = null;
   private pending: Pending | null = null;
   private runningDue = false;
+  private readonly holds = new Set<object>();
   private readonly alarm: Alarm;
   /** Keeps a real-time clock from running behind its own history if the machine's was set back. */
   private readonly clockOffset: Micros;
@@ -116,7 +117,15 @@ export class Session {
     const running = this.live
       ? this.settings.clock === "realtime" && this.live.exchange.runningAuctions.size > 0
       : this.alarm.isSet;
-    return !running && !this.pending && this.subscribers.size === 0 && this.signals.listenerCount("published") === 0;
+    const users = this.subscribers.size + this.holds.size + this.signals.listenerCount("published");
+    return !running && !this.pending && users === 0;
+  }
+
+  /** Keeps the session from being retired as idle, until the function that this returns is called. */
+  hold(): () => void {
+    const hold = {};
+    this.holds.add(hold);
+    return () => this.holds.delete(hold);
   }
 
   now(): Micros {

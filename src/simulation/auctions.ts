@@ -1,7 +1,9 @@
 // The house's broker. It only sends a pair that the rulebook takes, and never where an auction is running.
+
 import type { PairRequest } from "../contract/auctions.js";
 import type { PairedOrder, Range } from "../engine/auction/auction.js";
 import { openSingleLeg } from "../engine/auction/eligibility.js";
+import { AON_MINIMUM } from "../engine/auction/pair-checks.js";
 import { openComplex } from "../engine/complex/eligibility.js";
 import { type Instrument, seriesOf } from "../engine/market/instrument.js";
 import { Refusal } from "../engine/market/refusal.js";
@@ -18,7 +20,6 @@ import { drawStrategy } from "./strategies.js";
 const COMPLEX_PERCENT = 25;
 /** Instruments of each kind that one step looks at, however many there are. */
 const TRIES = 12;
-const AON_MINIMUM = 500;
 
 /** Whether the Contra leaves the final price at the initiating price, or stops the order at a better one. */
 export type FinalPrice = "initiating" | "improved";

@@ -2,9 +2,8 @@
 // small pages, and a reader gives way to the event loop whenever it has used up a step.
 import { setImmediate } from "node:timers/promises";
 import type { AuctionRecord } from "../engine/auction/auction.js";
-import type { Order } from "../engine/market/order.js";
+import { firmOf, type Order, orderNumberOf } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
-import { firmOf } from "../sessions/explain/arithmetic.js";
 import type { SeenEvent } from "../store/event-table.js";
 import { ALL, type Span } from "../store/keys.js";
 import type { SessionRow } from "../store/session-table.js";
@@ -21,10 +20,6 @@ let lastTurn = Promise.resolve();
 function nextTurn(): Promise<void> {
   lastTurn = lastTurn.then(() => setImmediate());
   return lastTurn;
-}
-
-export function orderNumberOf(orderId: string): number {
-  return Number(orderId.slice(orderId.indexOf("-") + 1));
 }
 
 /** A session's stored history as it was when this object was made. A null `firm` is the operator. */

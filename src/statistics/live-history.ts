@@ -5,10 +5,7 @@ import { History } from "./history.js";
 /** The history of a session that is being served, up to now. It can be read until `done` is aborted. */
 export function liveHistory(session: Session, firm: string | null, done: AbortSignal): History {
   session.sync();
-  // A listener keeps the session from being retired as idle in the middle of a long read.
-  const keep = (): void => {};
-  session.signals.setMaxListeners(0).on("published", keep);
-  done.addEventListener("abort", () => session.signals.off("published", keep));
+  done.addEventListener("abort", session.hold());
   const row = { ...session.row, ...session.exchange.counters, time: session.exchange.now };
   return new History(session.store, row, firm, () => {
     if (!done.aborted && !session.retired) return;

@@ -1,9 +1,10 @@
 // One firm's record in auctions. Every figure follows from public events and the firm's own.
 import type { OrderCancelledEvent, OrderRejectedEvent } from "../contract/events.js";
 import type { Scorecard } from "../contract/statistics.js";
+import { orderNumberOf } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
 import { contractsOf, tradesOf } from "./auction-facts.js";
-import { type History, orderNumberOf } from "./history.js";
+import type { History } from "./history.js";
 import { ImprovementSum, percent, TimingSum } from "./measures.js";
 import type { EndedAuction, Scope } from "./scope.js";
 

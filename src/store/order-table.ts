@@ -1,5 +1,5 @@
 import type { Database, Statement } from "better-sqlite3";
-import type { Order } from "../engine/market/order.js";
+import { type Order, orderIdOf } from "../engine/market/order.js";
 import { anyPrice } from "../engine/market/side.js";
 import { AFTER, COUNT, KEY, type Span } from "./keys.js";
 import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
@@ -42,7 +42,7 @@ function toOrder(row: Row): Order {
   const [timeInForce, routable, displayQuantity, allOrNone, acceptedAt, price, quantity, ...state] = terms;
   const [priority, arrivedAt, workingPrice, openQuantity, filledQuantity, status, collarWidth, collarStepAt] = state;
   return {
-    id: `${firm}-${number}`,
+    id: orderIdOf(firm, number),
     firm,
     number,
     sequence,

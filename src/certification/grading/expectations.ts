@@ -1,9 +1,11 @@
 // Whether the firm did what the steps of its own scenarios expect.
+
 import { WINDOW_MS } from "../../contract/certification.js";
+import { plural } from "../../contract/format.js";
 import { reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
 import type { AuctionLog, Expected, History } from "../history.js";
-import { type Failure, type Finding, formatMs, msInto, plural, rfrsOf } from "./finding.js";
+import { type Failure, type Finding, formatMs, msInto, rfrsOf } from "./finding.js";
 import { heldUpByUs, isExcused, shareMs, unstaged } from "./timeliness.js";
 
 /** The firm's live size at the expected price or better, `ms` into the auction. */

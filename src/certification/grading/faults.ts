@@ -1,5 +1,7 @@
 // How the firm came through an outage, a lost answer and a throttle.
+
 import type { FaultKind } from "../../contract/certification-scenarios.js";
+import { plural } from "../../contract/format.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import {
   ALLOWED_MS,
@@ -10,7 +12,7 @@ import {
   type Sent,
   stalledMs,
 } from "../history.js";
-import { type Failure, type Finding, formatMs, plural, rfrsOf } from "./finding.js";
+import { type Failure, type Finding, formatMs, rfrsOf } from "./finding.js";
 
 /** A timer set for Retry-After may ring this much before it. */
 const TIMER_SLACK_MS = 2;

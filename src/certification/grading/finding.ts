@@ -21,10 +21,6 @@ export type Finding =
       readonly advice?: string | undefined;
     };
 
-export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 export function formatMs(ms: number): string {
   return `${(Math.floor(ms * 10) / 10).toFixed(1)} ms`;
 }

@@ -1,4 +1,5 @@
 // What a broker's program did with its clients' orders.
+import { plural } from "../../contract/format.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import {
   ALLOWED_MS,
@@ -10,7 +11,7 @@ import {
   type InstructionLog,
   stalledMs,
 } from "../history.js";
-import { type Failure, type Finding, formatMs, isAccepted, msInto, plural } from "./finding.js";
+import { type Failure, type Finding, formatMs, isAccepted, msInto } from "./finding.js";
 
 const MOST_TRIES = 3;
 

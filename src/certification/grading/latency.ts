@@ -1,7 +1,8 @@
 import { type Latency, type Timing, WINDOW_MS } from "../../contract/certification.js";
+import { plural } from "../../contract/format.js";
 import { msBetween } from "../../engine/market/units.js";
 import { countsFrom, type History } from "../history.js";
-import { msInto, plural, rfrsOf } from "./finding.js";
+import { msInto, rfrsOf } from "./finding.js";
 import { answerTo, isExcused, shareMs } from "./timeliness.js";
 
 /** By nearest rank, so it is always a time that was measured. */

@@ -1,6 +1,7 @@
+import { plural } from "../../contract/format.js";
 import { msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, type AuctionLog, type History, stalledMs } from "../history.js";
-import { type Failure, type Finding, formatMs, plural } from "./finding.js";
+import { type Failure, type Finding, formatMs } from "./finding.js";
 
 interface Break {
   readonly instrument: string;

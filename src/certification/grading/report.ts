@@ -1,6 +1,6 @@
 // From a history to its report. Nothing here reads a clock or changes anything.
 import type { Check, CheckId, Report, ScenarioResult } from "../../contract/certification.js";
-import { formatTime } from "../../contract/format.js";
+import { formatTime, plural } from "../../contract/format.js";
 import type { Micros } from "../../engine/market/units.js";
 import { VERSION } from "../../version.js";
 import type { History } from "../history.js";
@@ -8,7 +8,7 @@ import type { Plan } from "../plan.js";
 import { isGraded } from "../scenarios/references.js";
 import { CHECKS } from "./checks.js";
 import { auctionOf, evidenceOf } from "./evidence.js";
-import { type Failure, plural } from "./finding.js";
+import type { Failure } from "./finding.js";
 import { measure } from "./latency.js";
 
 const MOST_EVIDENCE = 25;

@@ -1,8 +1,9 @@
 // What the firm's responses said.
+import { plural } from "../../contract/format.js";
 import { isMoreAggressive, opposite, reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
 import type { AuctionLog, History, OrderFields } from "../history.js";
-import { type Finding, plural, rfrsOf } from "./finding.js";
+import { type Finding, rfrsOf } from "./finding.js";
 
 /** Judges each auction that got a response. `fault` says what was wrong with one, if anything. */
 function eachAnswered(

@@ -1,9 +1,11 @@
 // Whether each RFR was answered, and in time. The window that an auction happened to have plays no part.
+
 import { WINDOW_MS } from "../../contract/certification.js";
+import { plural } from "../../contract/format.js";
 import { type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
 import { type AuctionLog, type GtxChange, type History, type Sent, STRAGGLER_MS, stalledMs } from "../history.js";
-import { type Failure, type Finding, formatMs, isAccepted, msInto, plural, rfrsOf } from "./finding.js";
+import { type Failure, type Finding, formatMs, isAccepted, msInto, rfrsOf } from "./finding.js";
 
 const LONG_RUN = 100;
 

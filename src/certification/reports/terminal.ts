@@ -1,5 +1,6 @@
 import type { Report } from "../../contract/certification.js";
-import { formatMs, plural } from "../grading/finding.js";
+import { plural } from "../../contract/format.js";
+import { formatMs } from "../grading/finding.js";
 import { printable } from "./markup.js";
 
 const WIDTH = 110;

@@ -22,9 +22,13 @@ export interface Allocation {
   readonly steps: readonly Step[];
 }
 
-/** 40% of the order, or 50% against exactly one response; rounded down, and at least one contract. */
+export function guaranteedPercent(responseCount: number): number {
+  return responseCount === 1 ? 50 : 40;
+}
+
+/** Rounded down, and at least one contract. */
 export function guaranteedSize(quantity: number, responseCount: number): number {
-  return Math.max(1, Math.floor((quantity * (responseCount === 1 ? 50 : 40)) / 100));
+  return Math.max(1, Math.floor((quantity * guaranteedPercent(responseCount)) / 100));
 }
 
 /** The running count of one allocation. No step takes more than remains. */

@@ -8,7 +8,7 @@ import type { PairedOrder, Range } from "./auction.js";
 import { PARAGRAPHS, type Paragraphs } from "./paragraphs.js";
 
 const FINAL_SECOND_MS = 1000;
-const AON_MINIMUM = 500;
+export const AON_MINIMUM = 500;
 
 /** How a price lies that is outside the range, past its bound or past its top. */
 export const PAST: Record<Side, { bound: string; top: string }> = {

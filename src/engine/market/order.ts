@@ -71,6 +71,19 @@ export interface Order extends Required<OrderTerms> {
   resting: boolean;
 }
 
+/** A firm's id has no hyphen, so the two parts can be read back. */
+export function orderIdOf(firm: string, number: number): string {
+  return `${firm}-${number}`;
+}
+
+export function firmOf(orderId: string): string {
+  return orderId.slice(0, orderId.indexOf("-"));
+}
+
+export function orderNumberOf(orderId: string): number {
+  return Number(orderId.slice(orderId.indexOf("-") + 1));
+}
+
 /** A Professional is no Customer [900.2NY(18A)]. */
 export function isCustomer(order: { readonly capacity: Capacity }): boolean {
   return order.capacity === "customer";

@@ -1,14 +1,14 @@
 // The allocation in words and figures, for the operator.
+
 import type { AllocationStep as StepView } from "../../contract/auctions.js";
+import { plural } from "../../contract/format.js";
+import { guaranteedPercent } from "../../engine/auction/allocation.js";
 import type { AllocationStep, AuctionOutcome, AuctionTerms } from "../../engine/auction/auction.js";
+import { firmOf } from "../../engine/market/order.js";
 import { formatPrice } from "../../engine/market/units.js";
 
 /** `shares` has every order; the sentence spells out no more than these. */
 const SPELLED_OUT = 8;
-
-export function firmOf(orderId: string): string {
-  return orderId.slice(0, orderId.indexOf("-"));
-}
 
 export function allocated(step: AllocationStep): number {
   return step.shares.reduce((sum, { quantity }) => sum + quantity, 0);
@@ -33,10 +33,10 @@ function guarantee(terms: AuctionTerms, outcome: AuctionOutcome, step: Allocatio
   const responses = outcome.interest.filter(({ isResponse }) => isResponse).length;
   const { guaranteedSize } = outcome;
   const lacking = step.shares[0]?.size ?? 0;
-  const size = `max(1, floor(${responses === 1 ? 50 : 40}% × ${terms.quantity})) = ${guaranteedSize}`;
+  const size = `max(1, floor(${guaranteedPercent(responses)}% × ${terms.quantity})) = ${guaranteedSize}`;
   const matched = lacking < guaranteedSize ? `, less ${guaranteedSize - lacking} already matched` : "";
   const capped = step.remaining < lacking ? `; only ${step.remaining} remain` : "";
-  return `with ${responses} ${responses === 1 ? "response" : "responses"} the guarantee is ${size}${matched}${capped}`;
+  return `with ${plural(responses, "response")} the guarantee is ${size}${matched}${capped}`;
 }
 
 function arithmeticOf(terms: AuctionTerms, outcome: AuctionOutcome, step: AllocationStep): string {
