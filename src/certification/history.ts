@@ -78,8 +78,6 @@ export interface AuctionLog extends Played {
   readonly gtx: GtxChange[];
   writtenAt: Micros | null;
   outcome: AuctionOutcome | null;
-  /** Whether an order of the firm's ended it early. */
-  endedByFirm: boolean;
   filledQuantity: number;
 }
 

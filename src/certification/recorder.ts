@@ -2,10 +2,9 @@
 import type { PairRequest, ResponseRequest } from "../contract/auctions.js";
 import type { Expectation } from "../contract/certification-scenarios.js";
 import { canonicalId, parsePrice } from "../contract/parse.js";
-import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
+import type { AuctionTerms } from "../engine/auction/auction.js";
 import type { EngineEvent } from "../engine/events.js";
 import { seriesOf } from "../engine/market/instrument.js";
-import type { Order } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
 import { findAuction } from "../sessions/lookups.js";
 import { pairTerms } from "../sessions/order-terms.js";
@@ -76,8 +75,6 @@ export class Recorder {
   private readonly pairs = new Map<string, AuctionLog>();
   /** The firm's auctions that are already put down to an instruction, or to none. */
   private readonly attributed = new Map<string, InstructionLog | null>();
-  /** The series of the firm's open market orders, by order id. */
-  private readonly marketOrders = new Map<string, string>();
 
   constructor(
     private readonly session: Session,
@@ -97,11 +94,8 @@ export class Recorder {
         (auctions.get(event.terms.id) ?? this.addAuction(event.terms, null)).writtenAt = writtenAt;
       } else if (event.type === "auctionEnded") {
         const auction = auctions.get(event.terms.id);
-        if (auction === undefined) continue;
-        auction.outcome = event.outcome;
-        auction.endedByFirm = this.isFirmsDoing(auction, event.outcome);
+        if (auction) auction.outcome = event.outcome;
       } else if ("order" in event && event.order.firm === firm) {
-        this.followMarketOrder(event.order);
         const { id: orderId, auctionId, kind, price, quantity } = event.order;
         const auction = auctions.get(auctionId ?? "");
         if (auction === undefined) continue;
@@ -162,18 +156,6 @@ export class Recorder {
     return { subject, sent };
   }
 
-  private followMarketOrder({ id, instrument, price, openQuantity }: Order): void {
-    if (price === null && openQuantity > 0) this.marketOrders.set(id, instrument);
-    else this.marketOrders.delete(id);
-  }
-
-  /** A collared market order moves a leg by itself, a step a second. The engine names no one for the end that follows. */
-  private isFirmsDoing({ series }: AuctionLog, { reason, endedBy }: AuctionOutcome): boolean {
-    if (endedBy) return endedBy.firm === this.history.firm;
-    if (reason === "timer" || reason === "halt") return false;
-    return [...this.marketOrders.values()].some((id) => series.includes(id));
-  }
-
   private attribute(auctionId: string | undefined, subject: Subject | undefined): void {
     const auction = this.history.auctions.get(auctionId ?? "");
     if (auction === undefined || this.attributed.has(auction.id)) return;
@@ -209,7 +191,6 @@ export class Recorder {
       gtx: [],
       writtenAt: null,
       outcome: null,
-      endedByFirm: false,
       filledQuantity: 0,
     };
     this.history.auctions.set(terms.id, auction);

@@ -77,4 +77,5 @@ export function endCommand(ledger: Ledger): void {
   }
   ledger.touched.clear();
   ledger.arrival = null;
+  if (ledger.stepped.length > 0) ledger.stepped.length = 0;
 }

@@ -33,6 +33,8 @@ export class Ledger {
   readonly touched = new Set<Instrument>();
   /** The current command's latest arrival: the cause of whatever its leg markets end. */
   arrival: Order | null = null;
+  /** The collared orders that have stepped in this command. They are the cause where there is no arrival. */
+  readonly stepped: Order[] = [];
   changes: Changes = noChanges();
   private readonly accounts = new Map<string, Account>();
 

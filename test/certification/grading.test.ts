@@ -111,11 +111,13 @@ test.each([
     series: [A, B].map((symbol) => ({ symbol, ticks: "allPenny", quote: quote("1.00", "2.50") })),
     strategies: [{ legs }],
   };
+  // A bid in the sold leg steps too, and cannot raise the Derived bid.
+  const sent = ours ? { ...order, instrument: B } : order;
   const firm = program({
-    onRfr: (rfr, { answer, call }) => number(rfr) === 1 && [answer(rfr), ours || call("POST", "/v1/orders", order)],
+    onRfr: (rfr, { answer, call }) => number(rfr) === 1 && [answer(rfr), call("POST", "/v1/orders", sent)],
   });
   const { report, failed, history } = await certifyVirtually({ scenarios }, firm);
-  expect(history.auctions.get("A2")!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy: null });
+  expect(history.auctions.get("A2")!.outcome).toMatchObject({ reason: "sameSideImproves" });
   expect([report.verdict, failed]).toEqual([ours ? "pass" : "fail", checks]);
 });
 

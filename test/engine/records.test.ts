@@ -165,6 +165,21 @@ test.each([
   expect(auctions.get("A1")!.outcome!.endedBy).toEqual(endedBy);
 });
 
+test("of two collars that step at one instant, the record names the one that crossed the initiating price", () => {
+  // Both offer 2.25, then 2.00. Only the sold leg's offer is in the Derived bid, which goes from -1.25 to -1.00.
+  const { auctions } = played(
+    `L1: Q1 quotes 1.00 / 2.50
+     L2: Q2 quotes 1.00 / 2.50
+     L1: X sends sell 1@market
+     L2: Y sends sell 1@market
+     wait 800
+     B auctions buy 10@-1.10 stop -1.10
+     wait 200`,
+    { ratios: [1, -1] },
+  );
+  expect(auctions.get("A1")!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy: { orderId: "Y-1" } });
+});
+
 test("a firm's live GTX orders are counted", () => {
   const { exchange } = played(`
     away 1.00 / 1.20

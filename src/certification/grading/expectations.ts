@@ -52,7 +52,7 @@ export function expectations(history: History): Finding {
     // An early end excuses the firm only if it came before the firm's time was up.
     const hadItsTime =
       expected.answer && !hiddenBy && !fault && msBetween(auction.at, outcome.endedAt) >= expected.withinMs;
-    const excused = expected.answer && isExcused(auction) && !hadItsTime;
+    const excused = expected.answer && isExcused(history, auction) && !hadItsTime;
     const failures = unmet(history, auction, expected, isOurs(auction));
     return excused && failures.length > 0 ? [] : [failures];
   });

@@ -41,12 +41,12 @@ export function measure(history: History, owesResponses: boolean): { latency: La
       owesResponses &&
       !one.hiddenBy &&
       one.expected?.answer !== false &&
-      (one.sent.length > 0 || (one.outcome && !isExcused(one))),
+      (one.sent.length > 0 || (one.outcome && !isExcused(history, one))),
   );
   const firsts = auctions.flatMap((auction) => auction.sent.slice(0, 1).map((sent) => ({ auction, sent })));
   const times = firsts.map(({ auction, sent }) => msInto(auction, sent));
   const answerTimes = auctions.map((auction) => {
-    const sent = isExcused(auction) ? auction.sent[0] : answerTo(auction);
+    const sent = isExcused(history, auction) ? auction.sent[0] : answerTo(auction);
     return sent && msInto(auction, sent);
   });
   const latency = {
@@ -65,7 +65,7 @@ export function measure(history: History, owesResponses: boolean): { latency: La
   const responses = auctions.map((one) => ({
     id: one.id,
     ms: one.sent[0] ? msInto(one, one.sent[0]) : null,
-    graded: !isExcused(one),
+    graded: !isExcused(history, one),
   }));
   const pairs = history.instructions.flatMap((one) => {
     const from = countsFrom(one);

@@ -25,14 +25,14 @@ export function shareMs(history: History, { at, writtenAt }: AuctionLog, until: 
 }
 
 /** Ended early by the scenario, hidden or throttled. An end that the firm caused excuses nothing. */
-export function isExcused({ outcome, endedByFirm, hiddenBy, fault }: AuctionLog): boolean {
-  const endedByHouse = outcome !== null && outcome.reason !== "timer" && !endedByFirm;
+export function isExcused({ firm }: History, { outcome, hiddenBy, fault }: AuctionLog): boolean {
+  const endedByHouse = outcome !== null && outcome.reason !== "timer" && outcome.endedBy?.firm !== firm;
   return endedByHouse || hiddenBy !== null || (fault?.kind === "throttle" && fault.struck !== null);
 }
 
 /** The auctions that are over, and that the firm had to answer. */
 function dueAuctions(history: History): AuctionLog[] {
-  return rfrsOf(history).filter((one) => one.outcome && one.expected?.answer !== false && !isExcused(one));
+  return rfrsOf(history).filter((one) => one.outcome && one.expected?.answer !== false && !isExcused(history, one));
 }
 
 /** A 409 is the firm's own doing, and no other check charges it. The exchange never saw that order. */

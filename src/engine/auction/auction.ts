@@ -110,7 +110,7 @@ export interface AllocationStep {
   readonly shares: readonly { readonly orderId: string; readonly size: number; readonly quantity: number }[];
 }
 
-/** The arrival that ended an auction early. A paired order has no id yet when it does so. */
+/** The order that ended an auction early. A paired order has no id yet when it does so. */
 export interface EndedBy {
   readonly firm: string;
   readonly orderId: string | null;

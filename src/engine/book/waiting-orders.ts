@@ -59,6 +59,7 @@ function takeStep(ledger: Ledger, series: Series, order: Order, collar: Collar):
   order.workingPrice = price;
   collar.nextStepAt = ledger.now + COLLAR_STEP;
   ledger.changes.orders.push(order);
+  ledger.stepped.push(order);
   tradeAndRest(ledger, series, order);
 }
 

@@ -4,9 +4,9 @@ import type { Auction, EndReason, Range } from "../auction/auction.js";
 import { causedBy, endAuction, moveRange } from "../auction/life-cycle.js";
 import { bestResponsePrice, candidatesOf } from "../auction/responses.js";
 import type { Ledger } from "../ledger.js";
-import type { Strategy } from "../market/instrument.js";
+import type { Leg, Strategy } from "../market/instrument.js";
 import type { Order } from "../market/order.js";
-import { improve, isMoreAggressive, leastAggressive, mostAggressive, opposite } from "../market/side.js";
+import { improve, isMoreAggressive, leastAggressive, mostAggressive, opposite, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 import { cubeBbo, derivedBbo, improvedDerived, legMarketsOf } from "./derived-bbo.js";
 
@@ -38,6 +38,14 @@ export function complexEarlyEnd(auction: Auction, order: Order): EndReason | und
   return endForRange(auction, { bound, top: range.top });
 }
 
+/** Several collars can step at one instant. Of those in the legs, one that improves the Derived BBO's `side` goes first. */
+function stepThatMoved({ stepped }: Ledger, { legs }: Strategy, side: Side): Order | undefined {
+  const legOf = (order: Order): Leg | undefined => legs.find(({ series }) => series === order.instrument);
+  const improves = (order: Order): boolean =>
+    legOf(order)?.side === (side === "buy" ? order.side : opposite(order.side));
+  return stepped.find(improves) ?? stepped.find(legOf);
+}
+
 /** Follows the legs and the complex book [(a)(4)(A)], or ends the auction. While a leg has no offer, nothing moves. */
 export function reviewComplexAuction(ledger: Ledger, strategy: Strategy, auction: Auction): void {
   const markets = legMarketsOf(strategy);
@@ -51,7 +59,9 @@ export function reviewComplexAuction(ledger: Ledger, strategy: Strategy, auction
   };
   const reason = endForRange(auction, range);
   if (reason) {
-    endAuction(ledger, auction, reason, ledger.arrival && causedBy(ledger.arrival));
+    const cause =
+      ledger.arrival ?? stepThatMoved(ledger, strategy, reason === "legMarketImproves" ? opposite(side) : side);
+    endAuction(ledger, auction, reason, cause ? causedBy(cause) : null);
     return;
   }
   moveRange(ledger, auction, range);
