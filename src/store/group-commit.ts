@@ -32,8 +32,8 @@ export class GroupCommit {
     this.scheduled = setImmediate(() => {
       this.scheduled = setImmediate(() => this.commit());
     });
-    // Nothing is written before the commit. It begins now so that the look-ups until then share one lock of the file.
-    this.begin();
+    // So that the look-ups until the commit share one lock of the file. Nothing is written in this transaction.
+    if (this.db.open && !this.db.inTransaction) this.sql.begin.run();
   }
 
   withdraw(unit: Unit): void {
@@ -50,14 +50,13 @@ export class GroupCommit {
     const { units } = this;
     if (this.scheduled) clearImmediate(this.scheduled);
     this.scheduled = null;
-    if (units.size === 0) {
-      this.rollBack();
-      return;
-    }
+    // The look-ups' snapshot cannot be written to if another program has checkpointed the file since.
+    this.rollBack();
+    if (units.size === 0) return;
     this.units = new Set();
     const start = performance.now();
     try {
-      this.begin();
+      this.sql.begin.run();
       for (const unit of units) unit.write();
       this.sql.commit.run();
     } catch (error) {
@@ -72,12 +71,8 @@ export class GroupCommit {
     for (const unit of units) unit.committed();
   }
 
-  // After some errors SQLite ends the transaction by itself, so both of these ask.
-  private begin(): void {
-    if (this.db.open && !this.db.inTransaction) this.sql.begin.run();
-  }
-
   private rollBack(): void {
+    // After some errors SQLite ends the transaction by itself.
     if (this.db.inTransaction) this.sql.rollback.run();
   }
 }

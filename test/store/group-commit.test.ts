@@ -1,9 +1,13 @@
+import { join } from "node:path";
 import Sqlite from "better-sqlite3";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { GroupCommit } from "../../src/store/group-commit.js";
+import { scratchFolder } from "../support/sandbox.js";
 
-function setUp() {
-  const db = new Sqlite(":memory:");
+function setUp(file = ":memory:") {
+  const db = new Sqlite(file);
+  onTestFinished(() => void db.close());
+  db.pragma("journal_mode = WAL");
   db.exec("CREATE TABLE facts (n INTEGER PRIMARY KEY)");
   const insert = (n) => () => db.prepare("INSERT INTO facts VALUES (?)").run(n);
   const stored = () => db.prepare("SELECT n FROM facts").pluck().all();
@@ -36,4 +40,14 @@ test("a group whose only unit is withdrawn leaves no transaction open", async ()
   await vi.waitFor(() => expect(db.inTransaction).toBe(false));
   expect(stored()).toEqual([]);
   expect(unit.committed).not.toHaveBeenCalled();
+});
+
+test("a commit succeeds though another program wrote to the file after the group's first look-up", async () => {
+  const file = join(scratchFolder(), "shared.db");
+  const { commits, insert, stored } = setUp(file);
+  const committed = commits.run(insert(1));
+  expect(stored()).toEqual([]);
+  new Sqlite(file).exec("ANALYZE").close();
+  await committed;
+  expect(stored()).toEqual([1]);
 });
