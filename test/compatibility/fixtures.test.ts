@@ -4,6 +4,7 @@ import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { formatVersion } from "../../src/store/migrations.js";
+import { runCli } from "../support/cli.js";
 import { call, scratchFolder, sessionAt, testServer } from "../support/sandbox.js";
 
 const FORMATS = readdirSync("test/fixtures");
@@ -14,6 +15,12 @@ const expectation = (text) =>
   JSON.parse(text, (key, value) =>
     typeof value === "string" && (FREE_TEXT.includes(key) || UUID.test(value)) ? expect.any(String) : value,
   );
+
+function copyOf(format: string) {
+  const db = join(scratchFolder(), "old.db");
+  copyFileSync(join("test/fixtures", format, "sandbox.db"), db);
+  return db;
+}
 
 async function replay(session, lines: string[]) {
   for (const line of lines) {
@@ -44,13 +51,26 @@ describe.each(FORMATS)("%s", (format) => {
   });
 
   test("its database opens whole, under its old tokens, and carries on", async () => {
-    const db = join(scratchFolder(), "old.db");
-    copyFileSync(join("test/fixtures", format, "sandbox.db"), db);
-    const { url } = await testServer({ db });
+    const { url } = await testServer({ db: copyOf(format) });
     await replay(sessionAt(url, created), [...before.filter((line) => JSON.parse(line).method === "GET"), ...after]);
     expect((await call(url, undefined, "GET", `/v1/certifications/${report.id}`)).body).toMatchObject(report);
     expect((await call(url, undefined, "GET", `/v1/certifications/${report.id}?format=html`)).text).toContain(
       report.id,
     );
+  });
+
+  test("its database is exported as a server would export it, and is left as it was", async () => {
+    const [db, served] = [copyOf(format), copyOf(format)];
+    const { url } = await testServer({ db: served });
+    const [, { token }] = created.firms;
+    const temporary = scratchFolder();
+    for (const name of ["orders", "events"]) {
+      const { text } = await call(url, token, "GET", `/v1/export/${name}`);
+      expect(text).toContain("MM1-1");
+      const printed = await runCli(["export", name, "--db", db, "--token", token], { env: { TMPDIR: temporary } });
+      expect(printed).toEqual({ status: 0, stdout: text, stderr: "" });
+    }
+    expect(readFileSync(db).equals(readFileSync(join("test/fixtures", format, "sandbox.db")))).toBe(true);
+    expect(readdirSync(temporary)).toEqual([]);
   });
 });

@@ -6,7 +6,7 @@ import { PROBLEM_JSON, type ProblemBody } from "../../contract/problem.js";
 import { hashToken } from "../../sessions/tokens.js";
 import { exportOf } from "../../statistics/export/export.js";
 import { storedHistory } from "../../statistics/stored-history.js";
-import { openForReading } from "../../store/database-file.js";
+import { openInCurrentFormat } from "../../store/older-formats.js";
 import type { TokenRow } from "../../store/session-table.js";
 import { Store } from "../../store/store.js";
 import { CommandError } from "../options.js";
@@ -73,7 +73,7 @@ function readerOf({ sessions }: Store, db: string, { token, session }: SourceOpt
 }
 
 function fileSource(db: string, options: SourceOptions): Source {
-  const store = new Store(openForReading(db));
+  const store = new Store(openInCurrentFormat(db));
   const { session, firm } = readerOf(store, db, options);
   const history = storedHistory(store, session, firm);
   return { open: async (name) => exportOf(history, name), close: () => store.close() };
