@@ -1,5 +1,5 @@
-// The commonest values as JSON. Each function gives what JSON.stringify would, in half the time: nothing is escaped
-// but a clientOrderId, since every other string here is the exchange's own, or has passed a strict pattern.
+// The commonest values as JSON. Each parses to what JSON.stringify's text would, and takes half the time: nothing is
+// escaped but a clientOrderId, since every other string here is the exchange's own, or has passed a strict pattern.
 import type { EventBody } from "./events.js";
 import type { Order } from "./orders.js";
 
