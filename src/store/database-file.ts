@@ -84,12 +84,8 @@ function lock(file: string): Database {
 
 function prepare(db: Database): Database {
   try {
-    if (db.pragma("application_id", { simple: true }) === 0) {
-      // A commit rewrites a page of each table and index that it touches, so on disk small pages are cheaper.
-      if (!db.memory) db.pragma("page_size = 2048");
-      // Before WAL is on, so that the mark is in the main file from its first write.
-      db.pragma(`application_id = ${APPLICATION_ID}`);
-    }
+    // Before WAL is on, so that the mark is in the main file from its first write.
+    if (db.pragma("application_id", { simple: true }) === 0) db.pragma(`application_id = ${APPLICATION_ID}`);
     db.pragma("journal_mode = WAL");
     db.pragma("synchronous = FULL");
     migrate(db);
