@@ -4,6 +4,7 @@ import { Problem } from "../contract/problem.js";
 import type { Caller, Trader } from "../sessions/caller.js";
 import { hashToken } from "../sessions/tokens.js";
 import type { Access, App, Context } from "./context.js";
+import { FairTurns } from "./fair-turns.js";
 import { checkLocal } from "./local-only.js";
 import { rateLimiter } from "./rate-limit.js";
 
@@ -53,6 +54,7 @@ export function traderOf({ caller, arrivedAt }: FastifyRequest): Trader {
 export function guardRoutes(app: App, context: Context): void {
   const { adminKey } = context;
   const limitRate = rateLimiter(context.rateLimit);
+  const turns = new FairTurns();
   app.decorateRequest("caller");
   app.decorateRequest("arrivedAt", 0);
 
@@ -65,12 +67,14 @@ export function guardRoutes(app: App, context: Context): void {
     const { access = "anyone" } = request.routeOptions.config;
     if (adminKey === undefined) checkLocal(request.headers);
     else if (access === "admin") checkAdmin(request, adminKey);
-    if (access !== "anyone" && access !== "admin") {
-      request.caller = authenticate(request, context);
-      limitRate(request.caller);
-      checkRole(access, request.caller);
+    if (access === "anyone" || access === "admin") {
+      done();
+      return;
     }
-    done();
+    request.caller = authenticate(request, context);
+    limitRate(request.caller);
+    checkRole(access, request.caller);
+    turns.admit(request.caller.session.key, done);
   });
 
   // Stamping the headers' arrival would let a firm book a place and decide on its price later.
