@@ -31,7 +31,8 @@ export async function isolation(rounds) {
     beside: async () => percentile(await responseTimes(url, false), 0.99),
   });
   await stop();
-  const note = `${flooded.filter((ms) => ms >= 500).length} of ${flooded.length} late; slowest ${Math.max(...flooded).toFixed(0)} ms`;
+  const late = flooded.filter((ms) => ms >= 500).length;
+  const note = `${late} of ${flooded.length} late${late === 0 ? `; slowest ${Math.max(...flooded).toFixed(0)} ms` : ""}`;
   return [
     line("A firm's response time, p99, beside a flood in another session", results, {
       unit: " ms",

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { inRounds, line, percentile } from "../support/figures.js";
+import { inRounds, line, median, percentile } from "../support/figures.js";
 import { openStream, times } from "../support/http.js";
 import { startBare, startExchange } from "../support/processes.js";
 import { dueMs, RESPONDERS, startAuctions, steadySession, wallMs } from "../support/steady-auctions.js";
@@ -7,6 +7,8 @@ import { dueMs, RESPONDERS, startAuctions, steadySession, wallMs } from "../supp
 /** With a mean window of 625 ms, this keeps 1,000 auctions running. */
 const PER_SECOND = 1600;
 const SECONDS = 3;
+/** A bare timer that is later than this has run out of machine, and beating it would prove nothing. */
+const OVERLOADED_MS = 20;
 
 /** From when each auction was due to end until a subscriber in this process has its `auctionEnded`. */
 async function latenesses(url, tokens, path) {
@@ -36,6 +38,9 @@ export async function lateness(rounds) {
     beside: async () => percentile(await latenesses(bare.url, [], "/v1/auctions?timer=1"), 0.99),
   });
   await Promise.all([exchange.stop(), bare.stop()]);
-  const targets = { unit: " ms", compare: "difference", bar: 5, goal: 1, note: `${early} early` };
-  return [line("How late an auction ends, p99, 1,000 running", results.slice(1), targets)];
+  const counted = results.slice(1);
+  const overloaded = median(counted.map(({ beside }) => beside)) > OVERLOADED_MS;
+  const noVerdict = overloaded ? "NO VERDICT: the baseline was overloaded" : undefined;
+  const targets = { unit: " ms", compare: "difference", bar: 5, goal: 1, note: `${early} early`, noVerdict };
+  return [line("How late an auction ends, p99, 1,000 running", counted, targets)];
 }

@@ -34,20 +34,28 @@ const COMPARISONS = {
 
 const figure = (value, unit) => `${value.toLocaleString("en-US", { maximumSignificantDigits: 3 })}${unit}`;
 
+/** The median decides. Where the rounds disagree about the bar, it says so. */
+function verdictOf(compared, bar, goal) {
+  const meets = (value, target) => (goal > bar ? value >= target : value <= target);
+  const middle = median(compared);
+  const verdict = meets(middle, goal) ? "goal met" : meets(middle, bar) ? "bar met" : "BAR MISSED";
+  const held = compared.filter((value) => meets(value, bar)).length;
+  return held === 0 || held === compared.length
+    ? verdict
+    : `${verdict}; bar held in ${held} of ${compared.length} rounds`;
+}
+
 /** One line of the table: the medians of the rounds, and the comparison with its range over them. */
-export function line(what, results, { unit, compare = "ratio", bar, goal, note }) {
+export function line(what, results, { unit, compare = "ratio", bar, goal, note, noVerdict }) {
   const { of, show } = COMPARISONS[compare];
   const compared = results.map(of);
   const middle = median(compared);
-  const meets = (target) => (goal > bar ? middle >= target : middle <= target);
-  let verdict = "";
-  if (bar !== undefined) verdict = meets(goal) ? "goal met" : meets(bar) ? "bar met" : "BAR MISSED";
   return [
     what,
     figure(median(results.map(({ ours }) => ours)), unit),
     compare === "alone" ? "" : figure(median(results.map(({ beside }) => beside)), unit),
     `${show(middle)} (${show(Math.min(...compared))} to ${show(Math.max(...compared))})`,
     bar === undefined ? "" : `${show(bar)} / ${show(goal)}`,
-    [verdict, note].filter(Boolean).join("; "),
+    [bar !== undefined && (noVerdict ?? verdictOf(compared, bar, goal)), note].filter(Boolean).join("; "),
   ];
 }
