@@ -30,6 +30,7 @@ export class Run {
   private readonly alarm: Alarm;
   private script: Generator<Micros, void, void> | undefined;
   private stallWatch: StallWatch | undefined;
+  private releaseSession: (() => void) | undefined;
   /** What stands if the run is cut off, and how many scenarios it covers. */
   private checkpoint: { readonly played: number; readonly report: Report } | undefined;
   /** Requests that leave a trace, as a plain read does not. */
@@ -157,6 +158,7 @@ export class Run {
     const { signals } = this.session;
     signals.off("subscribed", this.onSubscribed).off("published", this.onPublished).off("reverted", this.onReverted);
     signals.off("unsubscribed", this.onLeft);
+    this.releaseSession?.();
   }
 
   private readonly onSubscribed = (): void => {
@@ -180,6 +182,7 @@ export class Run {
   private begin(): void {
     const { session, history } = this;
     history.startedAt = session.now();
+    this.releaseSession = session.hold();
     session.signals.on("published", this.onPublished).on("reverted", this.onReverted).on("unsubscribed", this.onLeft);
     if (session.settings.clock === "realtime") this.stallWatch = new StallWatch(history.stalls, () => session.now());
     this.script = this.director.play(this.plan.file.scenarios);

@@ -26,10 +26,6 @@ export function count(value: number): string {
   return WHOLE.format(value);
 }
 
-export function counted(value: number, noun: string): string {
-  return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
-}
-
 /** Never rounded: 499.999 ms is in time, and 500 ms may not be. */
 export function ms(value: number | null): string {
   return value === null ? NONE : `${DURATION.format(value)} ms`;

@@ -46,7 +46,7 @@ export class Session {
   readonly settings: Settings;
   readonly store: Store;
   readonly subscribers = new Set<Subscriber>();
-  /** For parts of the server that follow a session. One that listens to `published` keeps it in memory. */
+  /** For parts of the server that follow a session. */
   readonly signals = new EventEmitter<Signals>();
   /** Out of memory, deleted or stopped: this object is done with. */
   retired = false;
@@ -117,8 +117,7 @@ export class Session {
     const running = this.live
       ? this.settings.clock === "realtime" && this.live.exchange.runningAuctions.size > 0
       : this.alarm.isSet;
-    const users = this.subscribers.size + this.holds.size + this.signals.listenerCount("published");
-    return !running && !this.pending && users === 0;
+    return !running && !this.pending && this.subscribers.size === 0 && this.holds.size === 0;
   }
 
   /** Keeps the session from being retired as idle, until the function that this returns is called. */

@@ -1,5 +1,4 @@
 // The house's broker. It only sends a pair that the rulebook takes, and never where an auction is running.
-
 import type { PairRequest } from "../contract/auctions.js";
 import type { PairedOrder, Range } from "../engine/auction/auction.js";
 import { openSingleLeg } from "../engine/auction/eligibility.js";

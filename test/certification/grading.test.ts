@@ -117,7 +117,8 @@ test.each([
     onRfr: (rfr, { answer, call }) => number(rfr) === 1 && [answer(rfr), call("POST", "/v1/orders", sent)],
   });
   const { report, failed, history } = await certifyVirtually({ scenarios }, firm);
-  expect(history.auctions.get("A2")!.outcome).toMatchObject({ reason: "sameSideImproves" });
+  const endedBy = { firm: ours ? expect.stringMatching(/^HOUSE/) : history.firm };
+  expect(history.auctions.get("A2")!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy });
   expect([report.verdict, failed]).toEqual([ours ? "pass" : "fail", checks]);
 });
 

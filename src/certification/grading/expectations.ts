@@ -1,5 +1,4 @@
 // Whether the firm did what the steps of its own scenarios expect.
-
 import { WINDOW_MS } from "../../contract/certification.js";
 import { plural } from "../../contract/format.js";
 import { reaches } from "../../engine/market/side.js";

@@ -1,5 +1,4 @@
 // How the firm came through an outage, a lost answer and a throttle.
-
 import type { FaultKind } from "../../contract/certification-scenarios.js";
 import { plural } from "../../contract/format.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";

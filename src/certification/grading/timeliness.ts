@@ -1,5 +1,4 @@
 // Whether each RFR was answered, and in time. The window that an auction happened to have plays no part.
-
 import { WINDOW_MS } from "../../contract/certification.js";
 import { plural } from "../../contract/format.js";
 import { type Micros, msBetween } from "../../engine/market/units.js";

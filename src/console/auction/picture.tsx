@@ -2,7 +2,8 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Auction } from "../../contract/auctions.js";
-import { count, counted, ms, toCents, toPrice, words } from "../format.js";
+import { plural } from "../../contract/format.js";
+import { count, ms, toCents, toPrice, words } from "../format.js";
 import { type Size, useSize } from "../ui/size.js";
 import { takerOf } from "./allocation.js";
 import { captionsOf, guidesOf } from "./captions.js";
@@ -138,7 +139,7 @@ function draw(props: PictureProps, size: Size): VNode {
   const marks = marksOf(auction, frame);
   const room = new Room(marks, [{ left: endX - 5, right: endX + 5, top: frame.top, bottom: frame.axisY }]);
   const captions = captionsOf(parts, room);
-  const summary = `Auction ${auction.auctionId}, price against time: ${counted(responsesOf(auction).length, "response")}`;
+  const summary = `Auction ${auction.auctionId}, price against time: ${plural(responsesOf(auction).length, "response")}`;
   return (
     <svg {...size} role="img" aria-label={summary}>
       <Axes {...parts} />

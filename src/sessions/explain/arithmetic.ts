@@ -1,5 +1,4 @@
 // The allocation in words and figures, for the operator.
-
 import type { AllocationStep as StepView } from "../../contract/auctions.js";
 import { plural } from "../../contract/format.js";
 import { guaranteedPercent } from "../../engine/auction/allocation.js";
