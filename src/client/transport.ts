@@ -19,6 +19,7 @@ export interface Call {
   readonly path: string;
   readonly repeat: Repeat;
   readonly query?: object;
+  /** Bytes go as they are, and anything else as JSON. */
   readonly body?: object;
   readonly clientOrderId?: string;
   /** Its time grows with the work asked for, so it has no limit. */
@@ -73,7 +74,7 @@ export class Transport {
 
   private async send<Result>(call: Call, read: (response: Response) => Promise<Result>): Promise<Result> {
     this.checkOpen();
-    const body = call.body && JSON.stringify(call.body);
+    const body = call.body instanceof Uint8Array ? call.body : call.body && JSON.stringify(call.body);
     let mayHaveRun = false;
     for (let retry = 0; ; retry++) {
       const error = await this.attempt(call, body, read);
@@ -93,7 +94,7 @@ export class Transport {
 
   private async attempt<Result>(
     call: Call,
-    body: string | undefined,
+    body: string | Uint8Array | undefined,
     read: (response: Response) => Promise<Result>,
   ): Promise<Result | RequestError> {
     const { url, headers, timeoutMs } = this.settings;
@@ -105,7 +106,7 @@ export class Transport {
     try {
       const response = await fetch(url + call.path + queryString(call.query), {
         method: call.method,
-        headers: body === undefined ? headers : { ...headers, "content-type": "application/json" },
+        headers: typeof body === "string" ? { ...headers, "content-type": "application/json" } : headers,
         body,
         redirect: "manual",
         signal: attempt.signal,
