@@ -15,6 +15,7 @@ const RETRY_MS = 1000;
 export function summaryOf({
   checks,
   scenarios,
+  chain,
   timings,
   alerts,
   alertCount,

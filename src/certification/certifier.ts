@@ -10,7 +10,7 @@ import { Archive, summaryOf } from "./archive.js";
 import { cutOff } from "./grading/report.js";
 import { makePlan, settle } from "./plan.js";
 import { Run } from "./run.js";
-import { seriesOfFile, setStage } from "./stage.js";
+import { defineStrategies } from "./stage.js";
 
 /** The runs by session: null for one that is no certification, or had finished when it was loaded. */
 const runs = new WeakMap<Session, Run | null>();
@@ -34,12 +34,12 @@ export class Certifier {
   }
 
   async create(request: CertificationRequest, clock: Settings["clock"] = "realtime"): Promise<CertificationCreated> {
-    const settled = settle(request);
-    const plan = makePlan(settled);
+    const settled = await settle(request);
+    const plan = makePlan(settled, "new");
     const { firm, seed, suite, file } = plan;
-    const settings = { name: `certification: ${suite}`, clock, seed, firms: [firm], series: seriesOfFile(file) };
+    const settings = { name: `certification: ${suite}`, clock, seed, firms: [firm], series: file.series };
     const { session, firms } = openSession(this.registry, settings);
-    setStage(session, file);
+    defineStrategies(session, file);
     const run = new Run(session, plan, this.archive);
     runs.set(session, run);
     this.archive.open(session, run.report(), settled);
@@ -55,7 +55,7 @@ export class Certifier {
     let run = runs.get(session);
     if (run === undefined) {
       const request = this.archive.table.get(session.key)?.request;
-      run = request ? new Run(session, makePlan(JSON.parse(request)), this.archive) : null;
+      run = request ? new Run(session, makePlan(JSON.parse(request), "stored"), this.archive) : null;
       runs.set(session, run);
     }
     return run;

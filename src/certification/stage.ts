@@ -3,7 +3,6 @@ import type { ScenarioFile, Step } from "../contract/certification-scenarios.js"
 import type { StrategyDefinition } from "../contract/instruments.js";
 import { canonicalId, parsePrice, requirePositive } from "../contract/parse.js";
 import { invalid, Problem, type ProblemBody } from "../contract/problem.js";
-import type { SessionRequest } from "../contract/sessions.js";
 import type { Guarantee } from "../engine/auction/auction.js";
 import { openSingleLeg } from "../engine/auction/eligibility.js";
 import type { Opening } from "../engine/auction/life-cycle.js";
@@ -13,23 +12,17 @@ import { anyPrice, opposite } from "../engine/market/side.js";
 import type { Answer } from "../sessions/answers.js";
 import type { Trader } from "../sessions/caller.js";
 import { setAwayQuote, setStatus } from "../sessions/control.js";
-import { houseFirm } from "../sessions/firms.js";
+import { HOUSE, houseFirm } from "../sessions/firms.js";
 import { findInstrument } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
 import * as trading from "../sessions/trading.js";
 import type { ClientOrder } from "./history.js";
-
-const HOUSE = "HOUSE";
 
 /** What the named steps of one scenario have made. */
 export type Names = Map<string, { readonly auctionId?: string; readonly orderId?: string; readonly firm?: string }>;
 
 function house(session: Session, name = HOUSE): Trader {
   return { session, firm: houseFirm(session, name) };
-}
-
-export function seriesOfFile({ series }: ScenarioFile): NonNullable<SessionRequest["series"]> {
-  return series.map(({ quote: _, ...listing }) => listing);
 }
 
 /** Runs `command` for one part of the file, so that whatever is wrong with it has that part's path. */
@@ -47,11 +40,7 @@ export function within(path: string, command: () => Answer | undefined): void {
   throw invalid(path + (first?.path ?? ""), first?.message ?? `is refused with ${problem.code}: ${problem.detail}`);
 }
 
-/** Places the opening quotes, and defines the strategies. */
-export function setStage(session: Session, file: ScenarioFile): void {
-  for (const [index, { symbol, quote }] of file.series.entries()) {
-    if (quote) within(`/series/${index}/quote`, () => trading.submitQuote(house(session), symbol, quote));
-  }
+export function defineStrategies(session: Session, file: ScenarioFile): void {
   for (const [index, strategy] of (file.strategies ?? []).entries()) {
     within(`/strategies/${index}`, () => {
       const answer = trading.defineStrategy(house(session), strategy);

@@ -1,9 +1,15 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { terminalReport } from "../certification/reports/terminal.js";
-import { type CertificationRequest, type Report, SUITE_IDS, WINDOW_MS } from "../contract/certification.js";
+import {
+  type CertificationRequest,
+  DEFAULT_SUITE,
+  type Report,
+  SUITE_IDS,
+  WINDOW_MS,
+} from "../contract/certification.js";
 import { startServer } from "../http/server.js";
 import { IN_MEMORY } from "../store/database-file.js";
-import { loadScenarios, reportWriter } from "./certify/files.js";
+import { loadChain, loadScenarios, reportWriter } from "./certify/files.js";
 import { follow } from "./certify/follow.js";
 import { Program } from "./certify/program.js";
 import { Certification } from "./certify/remote.js";
@@ -11,7 +17,9 @@ import { CommandError, option, wholeNumber } from "./options.js";
 
 const EXIT_STATUS = { pass: 0, fail: 1, inconclusive: 3 } as const;
 
-interface CertifyOptions extends Omit<CertificationRequest, "scenarios"> {
+interface CertifyOptions extends Omit<CertificationRequest, "scenarios" | "chain"> {
+  /** These two are paths. */
+  readonly chain?: string;
   readonly scenarios?: string;
   readonly report?: string[];
   readonly url?: string;
@@ -45,8 +53,11 @@ async function play(certification: Certification, command: string[], interrupted
 
 async function certify(command: string[], options: CertifyOptions, self: Command): Promise<void> {
   const { suite, firm, seed, budgetMs, adminKey, db } = options;
-  const scenarios = options.scenarios === undefined ? undefined : loadScenarios(options.scenarios);
+  const scenarios = options.scenarios === undefined ? undefined : await loadScenarios(options.scenarios);
   if (scenarios && suite) throw new CommandError("--scenarios are played in place of a suite, so leave out --suite.");
+  if (scenarios && options.chain !== undefined)
+    throw new CommandError("--chain goes with a suite: a scenario file lists its own series.");
+  const chain = options.chain === undefined ? undefined : await loadChain(options.chain, suite ?? DEFAULT_SUITE);
   if (options.url && db !== IN_MEMORY && self.getOptionValueSource("db") === "cli")
     throw new CommandError(`--db is for the embedded server, but --url or CUBE_URL names another: ${options.url}.`);
   const writers = (options.report ?? []).map(reportWriter);
@@ -58,7 +69,7 @@ async function certify(command: string[], options: CertifyOptions, self: Command
     ? undefined
     : await startServer({ db, adminKey, log: { level: "error", stream: process.stderr } });
   try {
-    const request = { suite, firm, seed, budgetMs, scenarios };
+    const request = { suite, firm, seed, budgetMs, scenarios, chain };
     const certification = await Certification.create(options.url ?? server?.url ?? "", adminKey, request);
     const report = await play(certification, command, interrupted);
     console.log(terminalReport(report));
@@ -80,6 +91,7 @@ export function addCertify(program: Command): void {
     .addOption(
       option("--budget-ms <ms>", "a response must come sooner; default: 500").argParser(wholeNumber(1, WINDOW_MS.min)),
     )
+    .addOption(option("--chain <file>", "an option chain, as CSV or JSON: the suite is played in series from it"))
     .addOption(option("--scenarios <file>", "your own scenarios, in YAML or JSON, in place of a suite"))
     .addOption(
       option("--report <file>", "writes .json, .xml (JUnit) or .html; may be repeated").argParser(

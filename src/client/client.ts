@@ -110,6 +110,20 @@ export class CubeClient {
     return this.#send("POST", "/v1/control/series", "doubles", series);
   }
 
+  /** Takes the file's bytes or its text. Not repeated after a lost answer: that would put back size, as a quote does. */
+  async loadChain(file: Uint8Array | string): Promise<Api.ChainLoaded> {
+    if (typeof file !== "string" && !(file instanceof Uint8Array))
+      throw new TypeError("loadChain takes a file's bytes, as a Buffer or a Uint8Array, or its text.");
+    const body = typeof file === "string" ? new TextEncoder().encode(file) : file;
+    return this.#transport.json({
+      method: "POST",
+      path: "/v1/control/chain",
+      repeat: "doublesInPart",
+      body,
+      slow: true,
+    });
+  }
+
   /** Not repeated after a lost answer: that would put back size which orders have taken. */
   async setAwayQuote(symbol: string, quote: Api.QuoteRequest): Promise<Api.Series> {
     return this.#send("PUT", `/v1/control/series/${step(symbol)}/away-quote`, "doubles", quote);

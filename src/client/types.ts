@@ -11,6 +11,7 @@ export type {
 export type {
   CertificationCreated,
   CertificationRequest,
+  ChainReport,
   Check,
   PositionsReport,
   Report,
@@ -19,6 +20,7 @@ export type {
   StopRequest,
   Suite,
 } from "../contract/certification.js";
+export type { ChainLoaded, ChainWarning } from "../contract/chain.js";
 export type { FillEvent, OrderCancelledEvent, OrderRejectedEvent, RfrEvent, StreamEvent } from "../contract/events.js";
 export type { ExportName } from "../contract/export.js";
 export type {

@@ -92,10 +92,7 @@ const Scenario = Input({
 });
 export type Scenario = Static<typeof Scenario>;
 
-const Market = Input({
-  ...SeriesRequest.properties,
-  quote: part("HOUSE's quote on this exchange, from the start.", QuoteRequest.properties),
-});
+const Market = Input(SeriesRequest.properties);
 export type Market = Static<typeof Market>;
 
 export const ScenarioFile = Input(

@@ -1,11 +1,24 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { TICK_KINDS } from "../engine/market/ticks.js";
 import { AlertEvent } from "./alerts.js";
 import { Verdict } from "./certification-events.js";
 import { Seed } from "./sessions.js";
-import { described, Enum, EXAMPLE_SERIES, FirmId, Input, InstrumentId, Nullable, Time } from "./values.js";
+import {
+  described,
+  Enum,
+  EXAMPLE_SERIES,
+  FirmId,
+  Input,
+  InstrumentId,
+  Nullable,
+  Price,
+  SeriesSymbol,
+  Time,
+} from "./values.js";
 
 export const SUITE_IDS = ["responder", "complex-responder", "initiator"] as const;
 export type SuiteId = (typeof SUITE_IDS)[number];
+export const DEFAULT_SUITE: SuiteId = "responder";
 
 export const CHECK_IDS = [
   "answers",
@@ -47,6 +60,12 @@ export const CertificationRequest = Input(
         type: ["object", "string"],
         description:
           "In place of a suite: a scenario file, as JSON or as its YAML text. GET /v1/scenarios.schema.json describes it.",
+      }),
+    ),
+    chain: Type.Optional(
+      Type.String({
+        description:
+          "An option chain file in base64, in any form that POST /v1/control/chain takes. The suite is played in series picked from it.",
       }),
     ),
   },
@@ -172,6 +191,32 @@ const Timing = Type.Object({
 });
 export type Timing = Static<typeof Timing>;
 
+export const MARKET_CHANGES = ["kept", "widened", "reshaped", "madeUp"] as const;
+export type MarketChange = (typeof MARKET_CHANGES)[number];
+
+const BestPrices = Type.Object({ bid: Nullable(Price), ask: Nullable(Price) }, { title: "BestPrices" });
+
+const ChainMarket = Type.Object(
+  {
+    symbol: SeriesSymbol,
+    change: Enum(MARKET_CHANGES),
+    file: BestPrices,
+    played: BestPrices,
+    ticks: Enum(TICK_KINDS),
+  },
+  { title: "ChainMarket", description: "A series' quote in the file, and its NBBO at the start of the run." },
+);
+export type ChainMarket = Static<typeof ChainMarket>;
+
+const ChainReport = Type.Object(
+  {
+    summary: Type.String({ description: "How many of the file's markets were kept, and how many changed." }),
+    markets: Type.Array(ChainMarket, { description: "Empty until the end." }),
+  },
+  { title: "ChainReport", description: "For a run on an option chain: what became of its prices." },
+);
+export type ChainReport = Static<typeof ChainReport>;
+
 const heading = {
   id: Type.String(),
   suite: Enum([...SUITE_IDS, "custom"]),
@@ -202,6 +247,7 @@ export const Report = Type.Object(
     ...heading,
     checks: Type.Array(Check),
     scenarios: Type.Array(ScenarioResult, { description: "Empty until the end." }),
+    chain: Type.Optional(ChainReport),
     timings: Type.Array(Timing),
     alertCount: Type.Integer(),
     alerts: Type.Array(AlertEvent, { description: "The firm's first 100. They do not bear on the verdict." }),

@@ -10,7 +10,7 @@ function formatMarket(instrument: engine.Instrument): Market {
   const { id, book, published, auction } = instrument;
   return {
     id,
-    underlying: engine.underlyingOf(engine.seriesOf(instrument)[0]?.id ?? id),
+    underlying: engine.underlyingOf(instrument),
     status: engine.blockingSeries(instrument)?.status ?? "open",
     bbo: formatQuote(published.bbo),
     nbbo: formatQuote(published.nbbo),

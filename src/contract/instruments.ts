@@ -21,6 +21,9 @@ import {
 
 export const DEPTH_LEVELS = 20;
 
+/** The ticker of a stock or an index, such as SPY or BRK.B, in any letter case. */
+export const UNDERLYING = /^[A-Za-z][A-Za-z0-9./-]{0,10}$/;
+
 export const SeriesStatus = Enum(SERIES_STATUSES);
 const Ticks = Enum(TICK_KINDS, {
   description: "standard: 0.05, and 0.10 from 3.00. penny: 0.01, and 0.05 from 3.00. allPenny: 0.01.",
@@ -82,9 +85,18 @@ export type Instrument = Static<typeof Instrument>;
 export const SeriesRequest = Input(
   {
     symbol: SeriesSymbol,
+    underlying: Type.Optional(
+      Type.String({
+        pattern: UNDERLYING.source,
+        description: "A strategy's legs must share it, as RUT and RUTW do. Default: the symbol's root.",
+      }),
+    ),
     ticks: Type.Optional(described(Ticks, `${Ticks.description} Default: penny.`)),
     status: Type.Optional(described(SeriesStatus, "Default: open.")),
     awayQuote: Type.Optional(QuoteRequest),
+    quote: Type.Optional(
+      Input(QuoteRequest.properties, { description: "HOUSE's quote on this exchange, from the start." }),
+    ),
   },
   {
     title: "SeriesRequest",

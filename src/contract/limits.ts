@@ -5,7 +5,7 @@ export const LIMITS = {
   largeBodyBytes: 1024 * 1024,
   nesting: 32,
   sessions: 100_000,
-  seriesPerSession: 5000,
+  seriesPerSession: 50_000,
   firmsPerSession: 500,
   strategiesPerFirm: 10_000,
   openOrdersPerFirm: 300_000,

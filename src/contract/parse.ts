@@ -1,12 +1,11 @@
 // Values from the wire to the engine's units. Each names the field's path when it refuses one.
 import { Decimal } from "decimal.js";
-import type { Quote } from "../engine/market/quote.js";
-import { type Cents, HIGHEST_PRICE } from "../engine/market/units.js";
+import type { PriceLevel, Quote } from "../engine/market/quote.js";
+import { type Cents, formatPrice, HIGHEST_PRICE } from "../engine/market/units.js";
 import { invalid, quoted } from "./problem.js";
 import type { QuoteRequest } from "./values.js";
 
 const DECIMAL = /^[+-]?(\d{1,40}(\.\d{0,40})?|\.\d{1,40})$/;
-const OCC_SYMBOL = /^[A-Z][A-Z0-9]{0,5}(\d\d)(\d\d)(\d\d)[CP]\d{8}$/;
 
 const MOST_REMEMBERED = 10_000;
 /** A market repeats a few prices over and over, and decimal.js is slow beside the rest of a command. */
@@ -39,31 +38,36 @@ export function requirePositive(price: Cents | null, path: string): void {
     throw invalid(path, "must be above zero; only a strategy's price can be zero or less");
 }
 
-export function parseQuote(sent: QuoteRequest, path = ""): Quote {
-  const side = (name: "bid" | "ask"): Quote["buy"] => {
-    const level = sent[name];
-    if (!level) return null;
-    const price = parsePrice(level.price, `${path}/${name}/price`);
-    if (price <= 0) throw invalid(`${path}/${name}/price`, `must be above zero; for no ${name}, send "${name}": null`);
-    return { price, quantity: level.quantity };
+function parseSides(sent: QuoteRequest, path: string, isEmpty: (level: PriceLevel) => boolean): Quote {
+  const side = (name: "bid" | "ask"): PriceLevel | null => {
+    const sentLevel = sent[name];
+    if (!sentLevel) return null;
+    const level = { price: parsePrice(sentLevel.price, `${path}/${name}/price`), quantity: sentLevel.quantity };
+    if (isEmpty(level)) return null;
+    if (level.price > 0 && level.quantity > 0) return level;
+    const field = level.price > 0 ? "quantity" : "price";
+    throw invalid(`${path}/${name}/${field}`, `must be above zero; for no ${name}, send "${name}": null`);
   };
   return { buy: side("bid"), sell: side("ask") };
+}
+
+/** Data vendors write a missing side as a price of 0, at times with a size beside it. */
+export function parseAwayQuote(sent: QuoteRequest, path = ""): Quote {
+  return parseSides(sent, path, ({ price }) => price === 0);
+}
+
+/** A firm's own quote. A size at a price of 0 is a mistake of its pricer's, and is refused. */
+export function parseQuote(sent: QuoteRequest, path = ""): Quote {
+  const quote = parseSides(sent, path, ({ price, quantity }) => price === 0 && quantity === 0);
+  const { buy, sell } = quote;
+  if (!buy || !sell || buy.price < sell.price) return quote;
+  throw invalid(
+    `${path}/bid/price`,
+    `must be below the ask, but ${formatPrice(buy.price)} is not below ${formatPrice(sell.price)}`,
+  );
 }
 
 /** Ids and symbols are taken in any letter case, and symbols with their padding. */
 export function canonicalId(sent: string): string {
   return sent.replaceAll(" ", "").toUpperCase();
-}
-
-export function parseSymbol(sent: string, path: string): string {
-  const symbol = canonicalId(sent);
-  const [year, month, day] = OCC_SYMBOL.exec(symbol)?.slice(1).map(Number) ?? [];
-  if (year === undefined || month === undefined || day === undefined) {
-    const form = "root, expiry as YYMMDD, C or P, strike times 1,000 in 8 digits";
-    throw invalid(path, `must be an OCC symbol such as XYZ270115C00050000 (${form}), not ${quoted(sent)}`);
-  }
-  if (new Date(Date.UTC(2000 + year, month - 1, day)).getUTCMonth() !== month - 1) {
-    throw invalid(path, `has an expiry that is no date: ${symbol.slice(-15, -9)} in ${symbol} is read as YYMMDD`);
-  }
-  return symbol;
 }

@@ -23,7 +23,8 @@ export const SessionRequest = Input(
     series: Type.Optional(
       Type.Array(SeriesRequest, {
         maxItems: LIMITS.seriesPerSession,
-        description: "These start with empty books. Default: four series, each with an away quote and a house quote.",
+        description:
+          "A book starts empty, unless its series has a `quote`. Default: four series, each with an away quote and a house quote.",
       }),
     ),
     conduct: Type.Optional(Type.Partial(ConductThresholds)),

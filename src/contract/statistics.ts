@@ -33,7 +33,7 @@ const scopeFields = {
     Type.String({ maxLength: 64, description: "From this time on: RFC 3339, or a date, which is midnight UTC." }),
   ),
   to: Type.Optional(Type.String({ maxLength: 64, description: "Up to this time, but not at it." })),
-  underlying: Type.Optional(Type.String({ maxLength: 64, description: "The root of an OCC symbol, such as XYZ." })),
+  underlying: Type.Optional(Type.String({ maxLength: 64, description: "The underlying of a series, such as XYZ." })),
   instrumentKind: Type.Optional(InstrumentKind),
 };
 

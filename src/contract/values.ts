@@ -50,7 +50,8 @@ export function PriceInput(description: string): TUnsafe<string | number> {
   });
 }
 
-export const Quantity = Type.Integer({ minimum: 1, maximum: 999_999 });
+export const MAX_QUANTITY = 999_999;
+export const Quantity = Type.Integer({ minimum: 1, maximum: MAX_QUANTITY });
 export const Time = Type.String({ format: "date-time", description: "RFC 3339, in UTC, with microseconds." });
 export const FirmId = Type.String({ pattern: "^[A-Z0-9]{1,16}$", description: "1 to 16 of A-Z and 0-9." });
 export const InstrumentId = Type.String({ maxLength: 64, description: "A series' OCC symbol, or a strategy's id." });
@@ -72,13 +73,20 @@ export type PriceLevel = Static<typeof PriceLevel>;
 export const Quote = Type.Object({ bid: Nullable(PriceLevel), ask: Nullable(PriceLevel) }, { title: "Quote" });
 export type Quote = Static<typeof Quote>;
 
-const QuoteSide = Type.Optional(Nullable(Input({ price: PriceInput("Above zero."), quantity: Quantity })));
+const QuoteSide = Type.Optional(
+  Nullable(
+    Input({
+      price: PriceInput("Above zero, or 0 for no price."),
+      quantity: Type.Integer({ minimum: 0, maximum: MAX_QUANTITY, description: "0 only with a price of 0." }),
+    }),
+  ),
+);
 
 export const QuoteRequest = Input(
   { bid: QuoteSide, ask: QuoteSide },
   {
     title: "QuoteRequest",
-    description: "A side that is null or left out has no price.",
+    description: "A side has no price if it is null, left out, or has a price and a quantity of 0.",
     minProperties: 1,
     examples: [{ bid: { price: "1.00", quantity: 100 }, ask: { price: "1.20", quantity: 100 } }],
   },

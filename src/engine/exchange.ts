@@ -16,12 +16,21 @@ import { endCommand, marketOf } from "./end-of-command.js";
 import { type Changes, noChanges } from "./events.js";
 import { type Account, type Counters, Ledger } from "./ledger.js";
 import { Listings } from "./listings.js";
-import type { Instrument, Leg, Series, SeriesFacts, SeriesStatus, Strategy } from "./market/instrument.js";
+import {
+  type Instrument,
+  type Leg,
+  type Listing,
+  rootOf,
+  type Series,
+  type SeriesStatus,
+  type Strategy,
+} from "./market/instrument.js";
 import type { Order, OrderTerms } from "./market/order.js";
-import { checkCancel, checkModify, checkStatus, checkTick } from "./market/order-checks.js";
+import { checkCancel, checkModify, checkQuote, checkStatus, checkTick } from "./market/order-checks.js";
 import type { Quote } from "./market/quote.js";
 import { Refusal } from "./market/refusal.js";
 import { SIDES, type Side } from "./market/side.js";
+import { finerTicks, type Ticks } from "./market/ticks.js";
 import type { Cents, Micros } from "./market/units.js";
 import { changeStatus, planClose } from "./series-status.js";
 import { restore, type Snapshot } from "./snapshot.js";
@@ -100,9 +109,10 @@ export class Exchange {
   }
 
   /** A series that is there from the start is no news, so it is listed without events. */
-  listSeries(listing: Omit<SeriesFacts, "number" | "closesAt">, news: "announced" | "silent"): Series {
+  listSeries({ id, underlying = rootOf(id), ticks, status, away }: Listing, news: "announced" | "silent"): Series {
     const { ledger } = this;
-    const series = this.listings.addSeries({ ...listing, number: this.listings.series.length + 1, closesAt: null });
+    const number = this.listings.series.length + 1;
+    const series = this.listings.addSeries({ id, number, underlying, ticks, status, away, closesAt: null });
     ledger.changes.series.push(series);
     if (news === "silent") series.published = marketOf(series);
     else
@@ -125,10 +135,27 @@ export class Exchange {
     return strategy;
   }
 
-  setAwayQuote(series: Series, away: Quote): void {
-    series.away = away;
+  /** Ticks never become coarser, since orders may rest on the present ones. */
+  refineTicks(series: Series, ticks: Ticks): void {
+    if (finerTicks(series.ticks, ticks) === series.ticks) return;
+    series.ticks = ticks;
     this.ledger.changes.series.push(series);
-    this.ledger.touched.add(series);
+  }
+
+  setAwayQuote(series: Series, away: Quote): void {
+    this.replaceAwayQuote(series, away);
+    endCommand(this.ledger);
+  }
+
+  /**
+   * Moves the away quote and one firm's quote in one command, so that no market of half old and half new prices is
+   * published. The firm's quote must be on the series' ticks, and empty unless the series is open.
+   */
+  moveMarket(series: Series, away: Quote, firm: string, quote: Quote): void {
+    const refusal = (quote.buy ?? quote.sell) && checkQuote(series, quote);
+    if (refusal) throw new Error(`${firm}'s quote cannot move with the market: ${refusal.detail}`);
+    this.replaceAwayQuote(series, away);
+    this.replaceQuote(firm, series, quote);
     endCommand(this.ledger);
   }
 
@@ -173,32 +200,11 @@ export class Exchange {
     return this.done(order);
   }
 
-  /** Withdraws the firm's last quote; then the bid and the offer arrive, each on its own. */
   submitQuote(firm: string, series: Series, quote: Quote): Record<Side, Order | null> | Refusal {
-    const { ledger } = this;
-    const refusal = checkStatus(series) ?? checkTick(series, quote.buy?.price) ?? checkTick(series, quote.sell?.price);
-    if (refusal) return this.reject(firm, series.id, null, null, refusal);
-    for (const order of series.quotes.get(firm) ?? []) if (order.resting) ledger.cancel(series, order, "replaced");
-    followBook(ledger, series);
-    const orders: Record<Side, Order | null> = { buy: null, sell: null };
-    const placed: Order[] = [];
-    for (const side of SIDES) {
-      const level = quote[side];
-      if (level === null) continue;
-      const { price, quantity } = level;
-      const order = ledger.accept(
-        firm,
-        "quote",
-        series,
-        { clientOrderId: null, side, capacity: "marketMaker", price, quantity },
-        null,
-      );
-      orders[side] = order;
-      placed.push(order);
-      arrive(ledger, series, order);
-    }
-    series.quotes.set(firm, placed);
-    return this.done(orders);
+    const refusal = checkQuote(series, quote);
+    return refusal
+      ? this.reject(firm, series.id, null, null, refusal)
+      : this.done(this.replaceQuote(firm, series, quote));
   }
 
   /** `order` may have ended, in which case it is the caller's stored copy. */
@@ -225,6 +231,38 @@ export class Exchange {
     this.ledger.modify(instrument, order, change.price ?? order.price, change.quantity ?? order.quantity);
     arrive(this.ledger, instrument, order);
     return this.done(order);
+  }
+
+  private replaceAwayQuote(series: Series, away: Quote): void {
+    series.away = away;
+    this.ledger.changes.series.push(series);
+    this.ledger.touched.add(series);
+  }
+
+  /** Withdraws the firm's last quote; then the bid and the offer arrive, each on its own. */
+  private replaceQuote(firm: string, series: Series, quote: Quote): Record<Side, Order | null> {
+    const { ledger } = this;
+    for (const order of series.quotes.get(firm) ?? []) if (order.resting) ledger.cancel(series, order, "replaced");
+    followBook(ledger, series);
+    const orders: Record<Side, Order | null> = { buy: null, sell: null };
+    const placed: Order[] = [];
+    for (const side of SIDES) {
+      const level = quote[side];
+      if (level === null) continue;
+      const { price, quantity } = level;
+      const order = ledger.accept(
+        firm,
+        "quote",
+        series,
+        { clientOrderId: null, side, capacity: "marketMaker", price, quantity },
+        null,
+      );
+      orders[side] = order;
+      placed.push(order);
+      arrive(ledger, series, order);
+    }
+    series.quotes.set(firm, placed);
+    return orders;
   }
 
   private checkPair(instrument: Instrument, pair: PairedOrder): Opening | Refusal {

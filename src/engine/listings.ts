@@ -8,6 +8,7 @@ import {
   type SeriesFacts,
   type Strategy,
   type StrategyFacts,
+  underlyingOf,
 } from "./market/instrument.js";
 
 /** The series and strategies of one exchange. Each has its `number` as its place in its list, from 1. */
@@ -27,6 +28,9 @@ export class Listings {
     if (instrument === undefined) throw new Error(`${id} is not listed`);
     return instrument;
   }
+
+  /** The underlying of a listed instrument. */
+  readonly underlyingOf = (id: string): string => underlyingOf(this.get(id));
 
   findByLegs(legs: readonly Leg[]): Strategy | undefined {
     return this.byLegs.get(strategyKey(legs));

@@ -1,12 +1,11 @@
 // The operator's commands.
 import { formatTime } from "../contract/format.js";
 import { formatSeries } from "../contract/format-instrument.js";
-import type { Series, SeriesRequest, StatusRequest } from "../contract/instruments.js";
-import { parseQuote, parseSymbol } from "../contract/parse.js";
+import type { Series, StatusRequest } from "../contract/instruments.js";
+import { parseAwayQuote } from "../contract/parse.js";
 import { Problem } from "../contract/problem.js";
 import type { ClockReading } from "../contract/sessions.js";
 import type { QuoteRequest } from "../contract/values.js";
-import type { SeriesFacts } from "../engine/market/instrument.js";
 import { toMicros } from "./clock.js";
 import { findSeries } from "./lookups.js";
 import type { Session } from "./session.js";
@@ -14,32 +13,8 @@ import type { Session } from "./session.js";
 /** A long advance goes in slices of about this much work, so that other sessions' auctions end on time. */
 const SLICE = 500;
 
-export type Listing = Omit<SeriesFacts, "number" | "closesAt">;
-
-export function parseListing(body: SeriesRequest, path = ""): Listing {
-  return {
-    id: parseSymbol(body.symbol, `${path}/symbol`),
-    ticks: body.ticks ?? "penny",
-    status: body.status ?? "open",
-    away: parseQuote(body.awayQuote ?? {}, `${path}/awayQuote`),
-  };
-}
-
-export function addSeries(session: Session, body: SeriesRequest): Series {
-  const listing = parseListing(body);
-  return session.execute((exchange) => {
-    if (exchange.listings.find(listing.id))
-      throw new Problem("ALREADY_EXISTS", `This session already has ${listing.id}.`);
-    const limit = session.services.limits.seriesPerSession;
-    if (exchange.listings.series.length >= limit) {
-      throw new Problem("LIMIT_EXCEEDED", `A session may have ${limit} series, and this one has.`);
-    }
-    return formatSeries(exchange.listSeries(listing, "announced"));
-  });
-}
-
 export function setAwayQuote(session: Session, symbol: string, body: QuoteRequest): Series {
-  const away = parseQuote(body);
+  const away = parseAwayQuote(body);
   return session.execute((exchange) => {
     const series = findSeries(session, symbol, "/symbol");
     exchange.setAwayQuote(series, away);
@@ -72,8 +47,6 @@ async function advanceInSlices(session: Session, ms: number): Promise<ClockReadi
   return { time: formatTime(target) };
 }
 
-const advances = new WeakMap<Session, Promise<unknown>>();
-
 /** Moves a manual clock, running all that falls due, and resolves once that is on disk. Advances add up in turn. */
 export function advanceClock(session: Session, ms: number): Promise<ClockReading> {
   if (session.settings.clock !== "manual") {
@@ -82,10 +55,5 @@ export function advanceClock(session: Session, ms: number): Promise<ClockReading
       'This session runs in real time. Create one with "clock": "manual" to move its time.',
     );
   }
-  const advance = (): Promise<ClockReading> => advanceInSlices(session, ms);
-  const result = advances.get(session)?.then(advance, advance) ?? advance();
-  advances.set(session, result);
-  const forget = (): boolean => advances.get(session) === result && advances.delete(session);
-  result.then(forget, forget);
-  return result;
+  return session.advances.run(() => advanceInSlices(session, ms));
 }

@@ -1,9 +1,10 @@
 import { formatSeries } from "../contract/format-instrument.js";
 import { invalid } from "../contract/problem.js";
 import type { FirmToken, SessionCreated, SessionRequest } from "../contract/sessions.js";
-import { parseListing } from "./control.js";
-import { DEFAULT_FIRMS, DEFAULT_SERIES, quoteDefaultSeries } from "./default-market.js";
+import { checkNewSymbols } from "../contract/symbols.js";
+import { DEFAULT_FIRMS, DEFAULT_SERIES } from "./default-market.js";
 import { addFirm, issueToken } from "./firms.js";
+import { parseListing, placeHouseQuote } from "./listing.js";
 import { summarise } from "./reading.js";
 import type { Registry } from "./registry.js";
 import type { Session } from "./session.js";
@@ -33,13 +34,13 @@ export function openSession(registry: Registry, request: SessionRequest): { sess
   const session = registry.add(settings);
   const tokens = firms.map((id) => addFirm(session, id));
   session.execute((exchange) => {
-    for (const listing of listings) exchange.listSeries(listing, "silent");
+    for (const listing of listings) placeHouseQuote(session, exchange.listSeries(listing, "silent"), listing.quote);
   });
-  if (request.series === undefined) quoteDefaultSeries(session);
   return { session, firms: tokens };
 }
 
 export async function createSession(registry: Registry, request: SessionRequest): Promise<SessionCreated> {
+  checkNewSymbols(request.series ?? []);
   const { session, firms } = openSession(registry, request);
   const created = {
     ...summarise(session.row, session.exchange.now),

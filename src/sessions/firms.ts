@@ -3,6 +3,9 @@ import type { FirmToken } from "../contract/sessions.js";
 import type { Session } from "./session.js";
 import { hashToken, newToken } from "./tokens.js";
 
+/** The house firm whose quotes make the books of new series. */
+export const HOUSE = "HOUSE";
+
 /** A null `firm` is the operator. */
 export function issueToken(session: Session, firm: string | null): string {
   const token = newToken(session.services.node);

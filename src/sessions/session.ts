@@ -15,6 +15,7 @@ import { type LiveState, loadState } from "./live-state.js";
 import type { Services } from "./services.js";
 import type { Settings } from "./settings.js";
 import type { Subscriber } from "./subscriber.js";
+import { TaskQueue } from "./task-queue.js";
 
 /** How soon a real-time session tries again to store what is due, after a failed commit. */
 const RETRY_MS = 250;
@@ -48,6 +49,9 @@ export class Session {
   readonly subscribers = new Set<Subscriber>();
   /** For parts of the server that follow a session. */
   readonly signals = new EventEmitter<Signals>();
+  /** Commands that are stored in slices. Those of one kind must not interleave. */
+  readonly advances = new TaskQueue();
+  readonly chainLoads = new TaskQueue();
   /** Out of memory, deleted or stopped: this object is done with. */
   retired = false;
   /** No request and no stream for a whole idle period. The simulation then rests, so that the session can be idle. */

@@ -9,6 +9,7 @@ import { invalid, Problem } from "../contract/problem.js";
 import type { QuoteRequest } from "../contract/values.js";
 import type { Auction } from "../engine/auction/auction.js";
 import { canonicalLegs } from "../engine/complex/canonical-legs.js";
+import { restingQuote } from "../engine/market/instrument.js";
 import type { Order } from "../engine/market/order.js";
 import type { Refusal } from "../engine/market/refusal.js";
 import { formatPrice, type Micros } from "../engine/market/units.js";
@@ -126,15 +127,9 @@ export function modifyOrder({ session, firm, at }: Trader, orderId: string, body
 export function submitQuote(trader: Trader, symbol: string, body: QuoteRequest): Answer {
   const { session, firm, at } = trader;
   const quote = parseQuote(body);
-  if (quote.buy && quote.sell && quote.buy.price >= quote.sell.price) {
-    throw invalid(
-      "/bid/price",
-      `must be below the ask, but ${formatPrice(quote.buy.price)} is not below ${formatPrice(quote.sell.price)}`,
-    );
-  }
   return session.execute((exchange) => {
     const series = findSeries(session, symbol, "/symbol");
-    const replaced = series.quotes.get(firm)?.filter((order) => order.resting).length ?? 0;
+    const replaced = restingQuote(series, firm).length;
     checkRoom(trader, Number(quote.buy !== null) + Number(quote.sell !== null) - replaced);
     return answer(200, exchange.submitQuote(firm, series, quote), ({ buy, sell }) => {
       const sides: QuoteOrders = { bid: buy && viewOrder(session, buy), ask: sell && viewOrder(session, sell) };
@@ -147,6 +142,7 @@ export function defineStrategy({ session, firm, at }: Trader, body: StrategyRequ
   return session.execute((exchange) => {
     const canonical = canonicalLegs(
       body.legs.map((leg, index) => ({ ...leg, series: findSeries(session, leg.series, `/legs/${index}/series`).id })),
+      exchange.listings.underlyingOf,
     );
     const known = "legs" in canonical ? exchange.listings.findByLegs(canonical.legs) : undefined;
     return answer(known ? 200 : 201, canonical, ({ legs, inverted }) => {

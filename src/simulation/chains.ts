@@ -1,5 +1,5 @@
 import type { Listings } from "../engine/listings.js";
-import { type Series, underlyingOf } from "../engine/market/instrument.js";
+import type { Series } from "../engine/market/instrument.js";
 import type { Cents } from "../engine/market/units.js";
 
 /** The series of one underlying. */
@@ -35,7 +35,7 @@ export class Chains {
   }
 
   of(series: Series): Chain {
-    const underlying = underlyingOf(series.id);
+    const { underlying } = series;
     const chain = this.byUnderlying.get(underlying) ?? { spot: strikeOf(series), open: [] };
     this.byUnderlying.set(underlying, chain);
     return chain;

@@ -1,5 +1,5 @@
 // The price that the house quotes around. It follows from the seed and the time, so none is stored for any series.
-import { type Series, underlyingOf } from "../engine/market/instrument.js";
+import type { Series } from "../engine/market/instrument.js";
 import type { Side } from "../engine/market/side.js";
 import type { Cents, Micros } from "../engine/market/units.js";
 import { toMicros } from "../sessions/clock.js";
@@ -19,11 +19,11 @@ const CHEAPEST: Cents = 15;
 export type OthersMarket = Readonly<Record<Side, Cents | undefined>>;
 
 /** Where an underlying stands, from -1 to 1: straight lines between random points. */
-export function drift(seed: number, { id }: Series, time: Micros): number {
+export function drift(seed: number, { underlying }: Series, time: Micros): number {
   let sum = 0;
   for (const { period, weight } of SWINGS) {
     const point = (index: number): number =>
-      new Dice(seed, `drift ${underlyingOf(id)} ${period} ${index}`).between(-1000, 1000) / 1000;
+      new Dice(seed, `drift ${underlying} ${period} ${index}`).between(-1000, 1000) / 1000;
     const index = Math.floor(time / period);
     const along = (time % period) / period;
     sum += weight * (point(index) * (1 - along) + point(index + 1) * along);

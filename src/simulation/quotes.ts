@@ -1,9 +1,9 @@
 // The house's market maker: one quote a series, which never trades on arrival and never meets an auction.
 import type { QuoteRequest } from "../contract/values.js";
-import type { Series } from "../engine/market/instrument.js";
+import { bestPriceWithout, restingQuote, type Series } from "../engine/market/instrument.js";
 import type { Order } from "../engine/market/order.js";
-import { bestOf, improve, leastAggressive, opposite, roundPassively, SIDES, type Side } from "../engine/market/side.js";
-import { tickAt } from "../engine/market/ticks.js";
+import { bestOf, improve, leastAggressive, opposite, SIDES, type Side } from "../engine/market/side.js";
+import { roundToTick } from "../engine/market/ticks.js";
 import { type Cents, formatPrice } from "../engine/market/units.js";
 import type { Session } from "../sessions/session.js";
 import { cancelOrder, submitQuote } from "../sessions/trading.js";
@@ -14,15 +14,8 @@ import { accepted, house } from "./house.js";
 
 const SIZES = [10, 20, 25, 50, 75, 100, 150, 200];
 
-function restingQuote(series: Series, firm: string): Order[] {
-  return series.quotes.get(firm)?.filter((order) => order.resting) ?? [];
-}
-
-function othersBest(series: Series, side: Side, own: Order | undefined): Cents | undefined {
-  const level = series.book
-    .depth(side, 2)
-    .find(({ price, quantity }) => price !== own?.price || quantity > own.openQuantity);
-  return bestOf(side, level?.price, series.away[side]?.price);
+function othersBest(series: Series, side: Side, firm: string): Cents | undefined {
+  return bestOf(side, bestPriceWithout(series, side, firm), series.away[side]?.price);
 }
 
 /** Undefined for a bid that would be zero or less. */
@@ -30,7 +23,7 @@ function quotedPrice(series: Series, side: Side, fair: Cents, others: OthersMark
   const facing = others[opposite(side)];
   const short = facing === undefined ? undefined : improve(side, facing, -1);
   const wanted = leastAggressive(side, improve(side, fair, -halfSpread(fair)), short);
-  const price = roundPassively(side, wanted, tickAt(series.ticks, wanted));
+  const price = roundToTick(series.ticks, side, wanted);
   return price > 0 ? price : undefined;
 }
 
@@ -49,7 +42,7 @@ export function requote(session: Session, chains: Chains, series: Series): void 
   const quoter = house(session, "QUOTER");
   const resting = restingQuote(series, quoter.firm);
   const own = (side: Side): Order | undefined => resting.find((order) => order.side === side);
-  const others = { buy: othersBest(series, "buy", own("buy")), sell: othersBest(series, "sell", own("sell")) };
+  const others = { buy: othersBest(series, "buy", quoter.firm), sell: othersBest(series, "sell", quoter.firm) };
   const fair = fairPrice(series, chains.of(series).spot, drift(seed, series, now), others);
   const prices = { buy: quotedPrice(series, "buy", fair, others), sell: quotedPrice(series, "sell", fair, others) };
   if (SIDES.every((side) => prices[side] === own(side)?.price)) return;

@@ -1,6 +1,7 @@
 // Which strategy the house's next Complex CUBE is in.
 import { SIMULATION_LIMITS } from "../contract/simulation.js";
 import { canonicalLegs } from "../engine/complex/canonical-legs.js";
+import type { Exchange } from "../engine/exchange.js";
 import type { Leg, Series, Strategy } from "../engine/market/instrument.js";
 import { Refusal } from "../engine/market/refusal.js";
 import type { Micros } from "../engine/market/units.js";
@@ -41,7 +42,7 @@ function canBeLeg(series: Series, now: Micros): boolean {
 }
 
 /** Neighbours in one underlying, starting anywhere. */
-function drawLegs(chains: Chains, now: Micros, dice: Dice): readonly Leg[] | undefined {
+function drawLegs({ listings, now }: Exchange, chains: Chains, dice: Dice): readonly Leg[] | undefined {
   const first = dice.pick(chains.open);
   const { open } = chains.of(first);
   const shape = dice.pick(dice.chance(70) ? PLAIN_SHAPES : RATIO_SHAPES);
@@ -53,7 +54,7 @@ function drawLegs(chains: Chains, now: Micros, dice: Dice): readonly Leg[] | und
     if (series === undefined || !canBeLeg(series, now)) return undefined;
     legs.push({ series: series.id, side: ratio > 0 ? "buy" : "sell", ratio: Math.abs(ratio) });
   }
-  const canonical = canonicalLegs(legs);
+  const canonical = canonicalLegs(legs, listings.underlyingOf);
   return canonical instanceof Refusal ? undefined : canonical.legs;
 }
 
@@ -66,7 +67,7 @@ export function drawStrategy(session: Session, chains: Chains, dice: Dice): Stra
     const listed = dice.pick(listings.strategies);
     return listed.legSeries.every((series) => canBeLeg(series, now)) ? listed : undefined;
   }
-  const legs = drawLegs(chains, now, dice);
+  const legs = drawLegs(exchange, chains, dice);
   if (legs === undefined) return undefined;
   if (!listings.findByLegs(legs)) accepted(() => defineStrategy(broker, { legs: [...legs] }));
   return listings.findByLegs(legs);

@@ -1,9 +1,9 @@
 // Reading a session's history without holding up its auctions. better-sqlite3 blocks the thread, so rows come in
 // small pages, and a reader gives way to the event loop whenever it has used up a step.
-import { setImmediate } from "node:timers/promises";
 import type { AuctionRecord } from "../engine/auction/auction.js";
 import { firmOf, type Order, orderNumberOf } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
+import { Pacer } from "../pacer.js";
 import type { SeenEvent } from "../store/event-table.js";
 import { ALL, type Span } from "../store/keys.js";
 import type { SessionRow } from "../store/session-table.js";
@@ -14,14 +14,6 @@ const PAGE = 50;
 /** An auction's record holds all of its responses, so it may be large. */
 const AUCTION_PAGE = 5;
 
-let lastTurn = Promise.resolve();
-
-/** Readers queue for turns of the event loop, so many at once delay a timer no more than one does. */
-function nextTurn(): Promise<void> {
-  lastTurn = lastTurn.then(() => setImmediate());
-  return lastTurn;
-}
-
 /** A session's stored history as it was when this object was made. A null `firm` is the operator. */
 export class History {
   readonly asOf: Micros;
@@ -29,7 +21,7 @@ export class History {
   readonly running: ReadonlySet<number>;
   private readonly lastOrder: number;
   private readonly lastSeq: number;
-  private stepEndsAt = 0;
+  private readonly pacer = new Pacer(STEP_MS);
 
   /** `checkWanted` throws once the reader has gone, or the session has. */
   constructor(
@@ -78,10 +70,9 @@ export class History {
 
   /** Waits for another turn if this one's step is used up. */
   async pause(): Promise<void> {
-    if (performance.now() < this.stepEndsAt) return;
-    await nextTurn();
+    if (!this.pacer.isSliceOver) return;
+    await this.pacer.nextSlice();
     this.checkWanted();
-    this.stepEndsAt = performance.now() + STEP_MS;
   }
 
   private async *scan<Row>(

@@ -5,7 +5,7 @@ import { invalid, quoted } from "../contract/problem.js";
 import type { ReportScope, StatisticsQuery } from "../contract/statistics.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
 import type { Listings } from "../engine/listings.js";
-import { seriesOf, underlyingOf } from "../engine/market/instrument.js";
+import { underlyingOf } from "../engine/market/instrument.js";
 import { MICROS_PER_MS, type Micros } from "../engine/market/units.js";
 import type { History } from "./history.js";
 
@@ -27,7 +27,7 @@ function parseInstant(sent: string, path: string): Micros {
 
 function parseUnderlying(sent: string, listings: Listings): string {
   const underlying = canonicalId(sent);
-  if (listings.series.some(({ id }) => underlyingOf(id) === underlying)) return underlying;
+  if (listings.series.some((series) => series.underlying === underlying)) return underlying;
   throw invalid("/underlying", `must be the underlying of a series in this session, not ${quoted(sent)}`);
 }
 
@@ -63,7 +63,7 @@ export class Scope {
     if (this.isPast(time) || (this.from !== null && time < this.from)) return false;
     const instrument = this.listings.get(instrumentId);
     if (this.instrumentKind !== null && instrument.kind !== this.instrumentKind) return false;
-    return this.underlying === null || seriesOf(instrument).some(({ id }) => underlyingOf(id) === this.underlying);
+    return this.underlying === null || underlyingOf(instrument) === this.underlying;
   }
 
   /** An auction belongs to the time of its start, which is its time of execution [971.1NY(b)]. */

@@ -10,12 +10,12 @@ export class ListingTable {
 
   constructor(db: Database) {
     this.seriesOf = db.prepare(
-      "SELECT symbol AS id, number, ticks, status, away, closes_at AS closesAt FROM series WHERE session = ? ORDER BY number",
+      "SELECT symbol AS id, number, underlying, ticks, status, away, closes_at AS closesAt FROM series WHERE session = ? ORDER BY number",
     );
     this.strategiesOf = db.prepare(
       "SELECT 'S' || number AS id, number, legs, created_by AS createdBy FROM strategies WHERE session = ? ORDER BY number",
     );
-    this.putSeries = db.prepare("INSERT OR REPLACE INTO series VALUES (?, ?, ?, ?, ?, ?, ?)");
+    this.putSeries = db.prepare("INSERT OR REPLACE INTO series VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
     this.putStrategy = db.prepare("INSERT INTO strategies VALUES (?, ?, ?, ?)");
   }
 
@@ -27,8 +27,8 @@ export class ListingTable {
     return this.strategiesOf.all(session).map((row) => ({ ...row, legs: JSON.parse(row.legs) }));
   }
 
-  saveSeries(session: number, { number, id, ticks, status, away, closesAt }: SeriesFacts): void {
-    this.putSeries.run(session, number, id, ticks, status, JSON.stringify(away), closesAt);
+  saveSeries(session: number, { number, id, underlying, ticks, status, away, closesAt }: SeriesFacts): void {
+    this.putSeries.run(session, number, id, ticks, status, JSON.stringify(away), closesAt, underlying);
   }
 
   addStrategy(session: number, { number, legs, createdBy }: StrategyFacts): void {

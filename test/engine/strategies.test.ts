@@ -1,13 +1,15 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { canonicalLegs } from "../../src/engine/complex/canonical-legs.js";
+import * as canonical from "../../src/engine/complex/canonical-legs.js";
 import { priceLegs } from "../../src/engine/complex/leg-prices.js";
+import { rootOf } from "../../src/engine/market/instrument.js";
 import { type Leg, type Side, sum } from "./support/commands.js";
 import { Driver } from "./support/driver.js";
 import { runs } from "./support/flows.js";
 import { checkLegTrades } from "./support/leg-checks.js";
 
 const call = (strike: number, root = "XYZ") => `${root}270115C${String(strike * 1000).padStart(8, "0")}`;
+const canonicalLegs = (legs) => canonical.canonicalLegs(legs, rootOf);
 const buy = (ratio: number, series: string): Leg => ({ series, side: "buy", ratio });
 const sell = (ratio: number, series: string): Leg => ({ series, side: "sell", ratio });
 const bought = (count: number) => Array.from({ length: count }, (_, i) => buy(1, call(50 + i)));

@@ -125,6 +125,8 @@ export function buildReport(plan: Plan, history: History, { id, createdAt, done,
     checks,
     latency,
     scenarios: ending ? scenarioResults(plan, history, graded) : [],
+    // The shape of a market would tell the firm which scenario it serves.
+    ...(plan.chain && { chain: ending ? plan.chain : { ...plan.chain, markets: [] } }),
     alertCount,
     alerts,
     timings,

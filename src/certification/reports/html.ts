@@ -1,5 +1,5 @@
 // One file that can be filed: no script, and nothing that it has to fetch.
-import type { Check, Evidence, Report } from "../../contract/certification.js";
+import type { ChainMarket, Check, Evidence, Report } from "../../contract/certification.js";
 import { formatMs } from "../grading/finding.js";
 import { ALLOWED_MS } from "../history.js";
 import { timelineChart, timesChart } from "./charts.js";
@@ -33,7 +33,7 @@ ${facts("", {
   Started: utc(report.startedAt),
   Finished: utc(report.finishedAt),
   "Seed, to play it again": seed ?? "hidden until the end",
-})}<small>Report ${id}</small>`;
+})}${report.chain !== undefined && markup`<p><b>Option chain.</b> ${report.chain.summary}</p>`}<small>Report ${id}</small>`;
 }
 
 function checks(report: Report): Markup {
@@ -101,6 +101,17 @@ function scenarios(report: Report): Markup | false {
   );
 }
 
+function chainMarkets({ chain }: Report): Markup | false {
+  if (!chain?.markets.length) return false;
+  const words = { kept: "kept", widened: "widened", reshaped: "reshaped", madeUp: "made up" };
+  const prices = ({ bid, ask }: ChainMarket["file"]): string => `${bid ?? "none"} / ${ask ?? "none"}`;
+  const rows = chain.markets.map(
+    ({ symbol, change, file, played, ticks }) =>
+      markup`<td class="key">${symbol}</td><td>${prices(file)}</td><td>${prices(played)}</td><td>${ticks}</td><td>${words[change]}</td>`,
+  );
+  return markup`<h2>Series from the option chain</h2>${table(["Series", "In the file", "Played", "Ticks", "Prices"], rows)}`;
+}
+
 function alerts({ alerts, alertCount }: Report): Markup {
   const rows = alerts.map(
     ({ kind, rule, detail }) => markup`<td class="key">${kind}</td><td class="short">${rule}</td><td>${detail}</td>`,
@@ -122,6 +133,7 @@ ${responseTimes(report)}${submissionTimes(report)}
 ${scenarios(report)}
 ${alerts(report)}
 ${evidence.length > 0 && markup`<h2>Evidence</h2>${evidence}`}
+${chainMarkets(report)}
 <footer>Graded by cube-sandbox ${report.version}, a model of NYSE American Rules 971.1NY and 971.2NY. It is not affiliated with NYSE, and this report is not the exchange's own certification.</footer>
 </body></html>
 `.text;

@@ -15,6 +15,7 @@ function row(label: string, text: string): string {
 export function terminalReport(report: Report): string {
   const { suite, firm, seed, checks, latency, alerts, alertCount, verdict, summary } = report;
   const lines = [`Suite ${suite}, firm ${firm}, seed ${seed}`, ""];
+  if (report.chain) lines.push(row("Option chain", report.chain.summary), "");
   for (const { id, required, result, detail } of checks) {
     const mark = { pass: "pass", skipped: "skip", fail: required ? "FAIL" : "warn" }[result];
     lines.push(row(`${mark}  ${id}`, detail));

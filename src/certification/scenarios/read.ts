@@ -1,9 +1,11 @@
 // A firm's own scenario file, from its bytes to a checked value. Every mistake is reported with its line.
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import { Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments } from "yaml";
 import type { CheckId } from "../../contract/certification.js";
 import { ScenarioFile } from "../../contract/certification-scenarios.js";
 import { LIMITS } from "../../contract/limits.js";
 import { type FieldError, Problem } from "../../contract/problem.js";
+import { checkNewSymbols } from "../../contract/symbols.js";
+import { markedEncoding } from "../../contract/text-encoding.js";
 import { validator } from "../../contract/validate.js";
 import { checkReferences } from "./references.js";
 import { rehearse } from "./rehearsal.js";
@@ -12,6 +14,8 @@ const validate = validator(ScenarioFile);
 
 /** Aliases can repeat a part of the file, and so make a small one large. */
 const MOST_ALIASES = 10_000;
+
+type Age = "new" | "stored";
 
 export interface CheckedScenarios {
   readonly file: ScenarioFile;
@@ -33,11 +37,7 @@ function lineOf(text: string, offset: number): number {
 
 /** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function decodeScenarios(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  let encoding = "utf-8";
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) encoding = "utf-16le";
-  else if ((first === 0xfe && second === 0xff) || first === 0) encoding = "utf-16be";
-  const text = new TextDecoder(encoding).decode(bytes);
+  const text = new TextDecoder(markedEncoding(bytes)).decode(bytes);
   const unreadable = text.search(/[\0\uFFFD]/);
   if (unreadable < 0) return text;
   throw mistakeAt(lineOf(text, unreadable), "has bytes that are not UTF-8 or UTF-16 text. Save the file as UTF-8.");
@@ -58,9 +58,10 @@ function offsetOf(document: Document, path: string): number {
   return offset;
 }
 
-function check(value: unknown, placeOf: (path: string) => string): CheckedScenarios {
+function check(value: unknown, age: Age, placeOf: (path: string) => string): CheckedScenarios {
   try {
     const file = validate(value);
+    if (age === "new") checkNewSymbols(file.series);
     checkReferences(file);
     return { file, checks: rehearse(file) };
   } catch (error) {
@@ -74,12 +75,23 @@ function check(value: unknown, placeOf: (path: string) => string): CheckedScenar
   }
 }
 
-function readText(text: string): CheckedScenarios {
+/** A `---` at the end of a file, or one too many at its start, makes a document with nothing in it. */
+function isBlank({ contents }: Document): boolean {
+  return contents === null || (isScalar(contents) && contents.value === null);
+}
+
+function readText(text: string, age: Age): CheckedScenarios {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
+  const documents = parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   const lineAt = (offset: number): number => Math.max(1, lineCounter.linePos(offset).line);
-  const [error] = [...document.errors, ...document.warnings];
+  const [error] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings]);
   if (error) throw mistakeAt(lineAt(error.pos[0]), `${error.message}.`);
+  const [document = new Document(null), second] = documents.filter((one) => !isBlank(one));
+  if (second)
+    throw mistakeAt(
+      lineAt(second.range[0]),
+      "starts a second document. A file holds one: join them, or make two files.",
+    );
   let value: unknown;
   try {
     // Through JSON, as it would come over HTTP: each alias becomes a copy, and .inf does not pass for null.
@@ -93,7 +105,7 @@ function readText(text: string): CheckedScenarios {
     const alias = /^Unresolved alias.*: (\S+)$/.exec(message)?.[1];
     throw mistakeAt(lineAt(alias ? text.indexOf(`*${alias}`) : 0), `${message}.`);
   }
-  return check(value, (path) => `line ${lineAt(offsetOf(document, path))}: `);
+  return check(value, age, (path) => `line ${lineAt(offsetOf(document, path))}: `);
 }
 
 /** What is pasted in from elsewhere is taken by the parser for something else, and its message then misleads. */
@@ -107,13 +119,13 @@ function pastedIn(text: string): Problem | undefined {
 }
 
 /** Takes the text of a YAML or JSON file, or its value. Throws INVALID_REQUEST, with one mistake a line. */
-export function readScenarios(source: object | string): CheckedScenarios {
-  if (typeof source !== "string") return check(source, () => "");
+export function readScenarios(source: object | string, age: Age = "new"): CheckedScenarios {
+  if (typeof source !== "string") return check(source, age, () => "");
   // Line ends of any kind; and DOS tools end a file with Ctrl-Z.
   const lines = source.replace(/^\uFEFF+/, "").replace(/\r{0,2}\n|\r/g, "\n");
   const text = lines.endsWith("\x1a") ? lines.slice(0, -1) : lines;
   try {
-    return readText(text);
+    return readText(text, age);
   } catch (error) {
     throw pastedIn(text) ?? error;
   }

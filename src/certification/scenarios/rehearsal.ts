@@ -22,7 +22,7 @@ import type { Session } from "../../sessions/session.js";
 import { IN_MEMORY, openForWriting } from "../../store/database-file.js";
 import { Store } from "../../store/store.js";
 import { checksFor, type Feature } from "../coverage.js";
-import { clientOrderOf, type Names, sendStep, seriesOfFile, setStage, tryBestGuarantee, within } from "../stage.js";
+import { clientOrderOf, defineStrategies, type Names, sendStep, tryBestGuarantee, within } from "../stage.js";
 import { actionsOf } from "./references.js";
 
 /** The steps in the order of their times, for a firm that acts at once. */
@@ -93,8 +93,8 @@ export function rehearse(file: ScenarioFile): CheckId[] {
   try {
     // The shortest window: a step that is in time here is in time in every run.
     const windowMs = { min: WINDOW_MS.min, max: WINDOW_MS.min };
-    ({ session } = openSession(registry, { clock: "manual", windowMs, firms: [], series: seriesOfFile(file) }));
-    setStage(session, file);
+    ({ session } = openSession(registry, { clock: "manual", windowMs, firms: [], series: file.series }));
+    defineStrategies(session, file);
     for (const [index, scenario] of file.scenarios.entries())
       rehearseScenario(session, scenario, `/scenarios/${index}`, features);
   } finally {

@@ -1,17 +1,18 @@
 import { type CheckId, SUITE_IDS, type Suite, type SuiteId } from "../../contract/certification.js";
-import { FAULTS, type ScenarioFile } from "../../contract/certification-scenarios.js";
+import { FAULTS } from "../../contract/certification-scenarios.js";
 import { checksFor } from "../coverage.js";
 import { CHECKS } from "../grading/checks.js";
 import { buildComplexResponder } from "./complex-responder.js";
 import { buildInitiator, INITIATOR_SCENARIOS } from "./initiator.js";
 import { buildResponder } from "./responder.js";
 import { RESPONDER_SCENARIOS } from "./responding.js";
+import type { BuildSuite } from "./worlds.js";
 
 interface BuiltIn {
   readonly description: string;
   readonly scenarios: Readonly<Record<string, string>>;
   readonly checks: readonly CheckId[];
-  readonly build: (seed: number) => ScenarioFile;
+  readonly build: BuildSuite;
 }
 
 const RESPONDER_CHECKS = checksFor(["auction", "hiddenAuction", ...FAULTS]);

@@ -1,10 +1,11 @@
 import type { ScenarioFile, Step } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
-import { Dice } from "./dice.js";
+import type { Dice } from "./dice.js";
+import { HALF_SPREAD } from "./market-source.js";
 import { endedEarly, responderScenarios } from "./responding.js";
-import { type Case, order, pair, rival, type Venue, type View } from "./script.js";
-import { HALF_SPREAD, quoteOf, type StrategyVenue, World } from "./worlds.js";
+import { type Case, farSideBest, order, pair, rival, sameSideBest, type View } from "./script.js";
+import { quoteOf, type SeriesVenue, type StrategyVenue, type World } from "./worlds.js";
 
 type StrategyView = StrategyVenue & View;
 
@@ -22,8 +23,9 @@ const SHAPES = [
 
 /** Moves the Derived BBO by moving the first leg, which is bought and has the ratio 1. */
 function moveLeg({ legs: [leg], side }: StrategyView, toward: Side | null, cents: Cents = 0): Step[] {
-  const shift = toward === null ? 0 : cents * (toward === side ? 1 : -1) * (side === "buy" ? 1 : -1);
   if (leg === undefined) return [];
+  const onTick = Math.ceil(cents / leg.step) * leg.step;
+  const shift = toward === null ? 0 : onTick * (toward === side ? 1 : -1) * (side === "buy" ? 1 : -1);
   return [{ quote: { series: leg.series, ...quoteOf(leg, [shift - HALF_SPREAD, shift + HALF_SPREAD]) } }];
 }
 
@@ -61,20 +63,20 @@ function earlyEnds(next: () => StrategyView): Case[] {
     // sameSideCrossesStop, before any response can come and be crossed first.
     ended(-10, 0, (view, name) => buyThenCancel(view, name, -10)),
     // oppositeSideMarketable
-    ended(0, 20, (view) => [order(view, opposite(view.side), 20, -view.halfSpread, { timeInForce: "ioc" })]),
+    ended(0, 20, (view) => [order(view, opposite(view.side), 20, sameSideBest(view), { timeInForce: "ioc" })]),
     // legMarketImproves
     ended(0, 15, (view) => [
-      ...moveLeg(view, opposite(view.side), view.halfSpread + 5),
+      ...moveLeg(view, opposite(view.side), farSideBest(view) + 5),
       ...later(10, moveLeg(view, null)),
     ]),
   ];
 }
 
 function prices(world: World, vertical: () => StrategyVenue): Case[] {
-  const [first, second] = [world.leg(250), world.leg(250)];
+  const twins = world.twinLegs(250);
   // The first is worth nothing, and the second less than nothing, whichever leg sorts first.
-  const even = world.strategy([first, second], [1, -1]);
-  const credit = world.strategy([first, second], [2, -3]);
+  const even = world.strategy(twins, [1, -1]);
+  const credit = world.strategy(twins, [2, -3]);
   const moving = (side: Side, toward: Side): Case => {
     const view = { ...vertical(), side };
     return (name) => [
@@ -99,11 +101,8 @@ function prices(world: World, vertical: () => StrategyVenue): Case[] {
   ];
 }
 
-export function buildComplexResponder(seed: number): ScenarioFile {
-  const dice = new Dice(seed);
-  const world = new World(dice);
-  const leg = (): Venue => world.leg(100 + world.anyMid());
-  const legs = Array.from({ length: 8 }, leg);
+export function buildComplexResponder(dice: Dice, world: World): ScenarioFile {
+  const legs = Array.from({ length: 8 }, () => world.leg(100 + world.anyMid()));
   const known = new Set<string>();
   const venues: StrategyVenue[] = [];
   while (venues.length < 52) {
@@ -114,6 +113,7 @@ export function buildComplexResponder(seed: number): ScenarioFile {
     known.add(key);
   }
   // On legs of its own, so that moving or halting them touches no other auction.
+  const leg = (): SeriesVenue => world.leg(100 + world.anyMid(), "movingLeg");
   const vertical = (): StrategyVenue => world.strategy([leg(), leg()], [1, -1]);
   return world.file(
     responderScenarios(dice, {

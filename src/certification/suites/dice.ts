@@ -29,6 +29,14 @@ export class Dice {
     return items.flatMap(() => left.splice(this.between(0, left.length - 1), 1));
   }
 
+  /** Up to `count` of the items, in random order. */
+  sample<Item>(items: readonly Item[], count: number): Item[] {
+    if (items.length <= 2 * count) return this.shuffled(items).slice(0, count);
+    const picked = new Set<Item>();
+    while (picked.size < count) picked.add(this.pick(items));
+    return [...picked];
+  }
+
   /** Deals the items round and round, in one random order. */
   dealer<Item>(items: readonly Item[]): () => Item {
     const order = this.shuffled(items);

@@ -3,10 +3,11 @@
 import { AFTER_FAULT, type ScenarioFile, type Step } from "../../contract/certification-scenarios.js";
 import { SIDES } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
-import { Dice } from "./dice.js";
+import type { Dice } from "./dice.js";
+import { ORDINARY, type Spread } from "./market-source.js";
 import { singleLegEndings } from "./responder.js";
-import { type Case, inTurn, pair, priceAt, rival, scenariosOf, type View } from "./script.js";
-import { HALF_SPREAD, ORDINARY, type Spread, World } from "./worlds.js";
+import { type Case, inTurn, pair, priceAt, rival, sameSideBest, scenariosOf, type View } from "./script.js";
+import type { World } from "./worlds.js";
 
 export const INITIATOR_SCENARIOS = {
   sizes: "Orders of 1 to 5,000 contracts, on both sides and in every capacity.",
@@ -36,7 +37,7 @@ function alone(...orders: Instruction[]): Step[] {
 function contested(view: View, quantity: number, ...sizes: [number, "customer" | "marketMaker"][]): Case {
   return (name) => [
     { name, instruct: clientOrder(view, quantity, 10) },
-    ...sizes.map(([size, capacity]) => rival(view, name, size, -HALF_SPREAD, capacity)),
+    ...sizes.map(([size, capacity]) => rival(view, name, size, sameSideBest(view), capacity)),
   ];
 }
 
@@ -59,11 +60,12 @@ function markets(world: World): Step[] {
 function ineligible(world: World, next: () => View): Step[] {
   const halted = next();
   const at = (away: Spread, book?: Spread): View => ({ ...world.list(150, away, book, "penny"), side: "buy" });
+  const underTheBid = (view: View): Instruction => clientOrder(view, 100, sameSideBest(view) - 5);
   return [
     { status: { series: halted.instrument, status: "halted" } },
     ...alone(
       clientOrder(at(ONE_CENT, ONE_CENT), 10, 1),
-      clientOrder(next(), 100, -HALF_SPREAD - 5),
+      underTheBid(next()),
       clientOrder(at([5, -5]), 100, 5),
       clientOrder(at([-20, null]), 100, 0),
       clientOrder(halted, 100, 10),
@@ -83,9 +85,7 @@ function earlyEnds(quoted: () => View): Step[] {
   return inTurn([...cases, ended((view) => [{ auction: pair(view, 60, 5) }])]);
 }
 
-export function buildInitiator(seed: number): ScenarioFile {
-  const dice = new Dice(seed);
-  const world = new World(dice);
+export function buildInitiator(dice: Dice, world: World): ScenarioFile {
   const view = (book?: Spread): View => ({ ...world.list(world.anyMid(), ORDINARY, book), side: dice.side() });
   const capacity = dice.dealer(["customer", "customer", "professional", "brokerDealer", "firm"] as const);
   const sizes = [1, dice.between(2, 48), 49, 50, dice.between(51, 499), 500, 5000].flatMap((quantity) =>

@@ -1,9 +1,10 @@
 import type { ScenarioFile, Step } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES } from "../../engine/market/side.js";
-import { Dice } from "./dice.js";
+import type { Dice } from "./dice.js";
+import { HALF_SPREAD, ORDINARY, type Spread } from "./market-source.js";
 import { endedEarly, responderScenarios } from "./responding.js";
-import { type Case, order, pair, type View } from "./script.js";
-import { HALF_SPREAD, ORDINARY, type Spread, World } from "./worlds.js";
+import { type Case, farSideBest, order, pair, sameSideBest, type View } from "./script.js";
+import type { World } from "./worlds.js";
 
 const BEHIND_AWAY: Spread = [-HALF_SPREAD - 10, HALF_SPREAD + 10];
 
@@ -20,7 +21,10 @@ function prices(world: World): Case[] {
     one({ ...world.list(207, [0, 0]), side }, 100, 0),
     one({ ...world.list(29, [null, 11]), side }, 30, 0),
     // The initiating price is the far side of the NBBO, and not the client's limit.
-    () => [{ auction: pair({ ...world.list(world.anyMid(), ORDINARY), side }, 80, 35, ["autoMatch"]) }],
+    () => {
+      const view = { ...world.list(world.anyMid(), ORDINARY), side };
+      return [{ auction: pair(view, 80, farSideBest(view) + 15, ["autoMatch"]) }];
+    },
   ]);
 }
 
@@ -31,8 +35,8 @@ export function singleLegEndings(view: View, name: string): Step[][] {
   const resting = `${name}Order`;
   return [
     [{ status: { series, status: "halted" } }, { atMs: 10, status: { series, status: "open" } }],
-    [order(view, side, 20, HALF_SPREAD, ioc)],
-    [order(view, opposite(side), 20, -HALF_SPREAD, ioc)],
+    [order(view, side, 20, farSideBest(view), ioc)],
+    [order(view, opposite(side), 20, sameSideBest(view), ioc)],
     [
       { ...order(view, side, 10, 10), name: resting },
       { atMs: 10, cancel: resting },
@@ -44,9 +48,7 @@ export function singleLegEndings(view: View, name: string): Step[][] {
 /** The last two come before any response can, since an order that reaches one ends the auction for another reason. */
 const ENDING_MS = [25, 30, 20, 0, 0];
 
-export function buildResponder(seed: number): ScenarioFile {
-  const dice = new Dice(seed);
-  const world = new World(dice);
+export function buildResponder(dice: Dice, world: World): ScenarioFile {
   const books = [ORDINARY, ORDINARY, BEHIND_AWAY, undefined];
   const venues = Array.from({ length: 60 }, (_, index) => world.list(world.anyMid(), ORDINARY, books[index % 4]));
   const quoted = (): View => ({ ...world.list(world.anyMid(), ORDINARY, ORDINARY), side: dice.side() });
@@ -62,7 +64,7 @@ export function buildResponder(seed: number): ScenarioFile {
       autoMatch: ["autoMatch"],
       prices: prices(world),
       // Any response that improves on this one works at the bound, and so is filled at a better price than its own.
-      competition: [() => [{ auction: pair(atTheBound, 100, -HALF_SPREAD) }]],
+      competition: [() => [{ auction: pair(atTheBound, 100, sameSideBest(atTheBound)) }]],
       // With nothing else to end it, the next auction does.
       earlyEnds: [...earlyEnds, endedEarly(quoted(), ["stop", 0], 10, () => [])],
     }),

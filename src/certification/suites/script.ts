@@ -8,6 +8,8 @@ import { type Cents, formatPrice } from "../../engine/market/units.js";
 export interface Venue {
   readonly instrument: string;
   readonly mid: Cents;
+  /** From the middle to the best bid and to the best offer; for a strategy, those of its Derived BBO. */
+  readonly toBest: Readonly<Record<Side, Cents>>;
 }
 
 /** A venue, seen from the side of a CUBE Order. */
@@ -17,6 +19,16 @@ export interface View extends Venue {
 
 export function priceAt({ mid, side }: View, offset: Cents): string {
   return formatPrice(improve(side, mid, offset));
+}
+
+/** For a buy: the offset of the best bid. */
+export function sameSideBest({ toBest, side }: View): Cents {
+  return -toBest[side];
+}
+
+/** For a buy: the offset of the best offer. */
+export function farSideBest({ toBest, side }: View): Cents {
+  return toBest[opposite(side)];
 }
 
 type Pair = NonNullable<Step["auction"]>;

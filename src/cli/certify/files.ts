@@ -1,22 +1,56 @@
-import { accessSync, constants, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { accessSync, constants, createReadStream, existsSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, extname } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { FORMATS } from "../../certification/reports/formats.js";
 import { printable } from "../../certification/reports/markup.js";
 import { decodeScenarios, readScenarios } from "../../certification/scenarios/read.js";
-import type { Report } from "../../contract/certification.js";
+import { SUITES } from "../../certification/suites/catalog.js";
+import { buildOnChain } from "../../certification/suites/chain-markets.js";
+import { readChain } from "../../chain-file/read.js";
+import type { Report, SuiteId } from "../../contract/certification.js";
+import { CHAIN_LIMITS } from "../../contract/chain.js";
 import { LIMITS } from "../../contract/limits.js";
 import { Problem } from "../../contract/problem.js";
 import { CommandError } from "../options.js";
 
-/** The checked scenarios. They are read here, so that a mistake is reported before any server is involved. */
-export function loadScenarios(path: string): object {
+const SHOWN_WARNINGS = 5;
+
+/** It reads a pipe or a device too, and so counts what comes and does not ask for the size. */
+async function readUpTo(path: string, maxBytes: number, kind: string): Promise<Buffer> {
+  let bytes: Buffer;
   try {
-    if (statSync(path).size > 2 * LIMITS.largeBodyBytes) throw new Error("it is too large for a scenario file");
-    return readScenarios(decodeScenarios(readFileSync(path))).file;
+    bytes = await buffer(createReadStream(path, { end: maxBytes }));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    if (!(error instanceof Problem))
-      throw new CommandError(`Cannot read ${path}: ${code === "ENOENT" ? "there is no such file" : message}.`);
+    throw new CommandError(`Cannot read ${path}: ${code === "ENOENT" ? "there is no such file" : message}.`);
+  }
+  if (bytes.length <= maxBytes) return bytes;
+  throw new CommandError(`Cannot read ${path}: it is too large for ${kind}, which may be ${maxBytes / 2 ** 20} MiB.`);
+}
+
+/** The chain in base64. It is tried on the suite here, so that a mistake is reported before any server is involved. */
+export async function loadChain(path: string, suite: SuiteId): Promise<string> {
+  const bytes = await readUpTo(path, CHAIN_LIMITS.bytes, "a chain file");
+  try {
+    const chain = await readChain(bytes);
+    for (const { line, cause } of chain.warnings.slice(0, SHOWN_WARNINGS))
+      console.error(`${path}, line ${line} is skipped. ${printable(cause)}`);
+    if (chain.skipped > SHOWN_WARNINGS) console.error(`${path}: ${chain.skipped} rows are skipped in all.`);
+    buildOnChain(SUITES[suite].build, 0, chain);
+  } catch (error) {
+    throw error instanceof Problem ? new CommandError(`${path}: ${printable(error.message)}`) : error;
+  }
+  return bytes.toString("base64");
+}
+
+/** The checked scenarios. They are read here for the same reason. */
+export async function loadScenarios(path: string): Promise<object> {
+  const bytes = await readUpTo(path, 2 * LIMITS.largeBodyBytes, "a scenario file");
+  try {
+    return readScenarios(decodeScenarios(bytes)).file;
+  } catch (error) {
+    const { message } = error as Error;
+    if (!(error instanceof Problem)) throw new CommandError(`Cannot read ${path}: ${message}.`);
     throw new CommandError(
       message
         .split("\n")

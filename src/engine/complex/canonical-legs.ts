@@ -1,5 +1,5 @@
 // One spelling for each strategy (a Model of 900.3NY(e)).
-import { type Leg, underlyingOf } from "../market/instrument.js";
+import type { Leg } from "../market/instrument.js";
 import { Refusal } from "../market/refusal.js";
 import { opposite } from "../market/side.js";
 
@@ -26,7 +26,10 @@ function ratioFault(ratios: readonly number[]): string | undefined {
   return `The ratios ${written} are not in lowest terms. Send ${lowest}, and multiply the order's quantity by ${divisor}.`;
 }
 
-function faultOf(legs: readonly Leg[]): string | undefined {
+/** Gives the underlying of a series, by its symbol. */
+type UnderlyingOf = (symbol: string) => string;
+
+function faultOf(legs: readonly Leg[], underlyingOf: UnderlyingOf): string | undefined {
   if (legs.length < FEWEST_LEGS || legs.length > MOST_LEGS) {
     const advice =
       legs.length > MOST_LEGS
@@ -39,7 +42,7 @@ function faultOf(legs: readonly Leg[]): string | undefined {
     return `${repeated.series} is in more than one leg. Send each series once, with its net side and ratio.`;
   const underlyings = new Set(legs.map((leg) => underlyingOf(leg.series)));
   if (underlyings.size > 1) {
-    return `The legs have different underlyings (${[...underlyings].join(", ")}). Send one strategy for each underlying.`;
+    return `The legs have different underlyings (${[...underlyings].join(", ")}). Send one strategy for each underlying. Roots that share one, as RUT and RUTW do, must be listed with the same "underlying".`;
   }
   return ratioFault(legs.map((leg) => leg.ratio));
 }
@@ -51,8 +54,8 @@ export interface CanonicalLegs {
 }
 
 /** Sorts the legs by symbol, and turns the strategy over if need be so that its first leg is bought. */
-export function canonicalLegs(sent: readonly Leg[]): CanonicalLegs | Refusal {
-  const fault = faultOf(sent);
+export function canonicalLegs(sent: readonly Leg[], underlyingOf: UnderlyingOf): CanonicalLegs | Refusal {
+  const fault = faultOf(sent, underlyingOf);
   if (fault) return new Refusal("INVALID_STRATEGY", "971.2NY(a)", fault);
   const sorted = [...sent].sort((first, second) => (first.series < second.series ? -1 : 1));
   const inverted = sorted[0]?.side === "sell";

@@ -13,10 +13,16 @@ export type SeriesStatus = (typeof SERIES_STATUSES)[number];
 export interface SeriesFacts {
   readonly id: string;
   readonly number: number;
-  readonly ticks: Ticks;
+  readonly underlying: string;
+  ticks: Ticks;
   status: SeriesStatus;
   away: Quote;
   closesAt: Micros | null;
+}
+
+/** A series to be listed. Its underlying is its root, unless it names another. */
+export interface Listing extends Omit<SeriesFacts, "number" | "underlying" | "closesAt"> {
+  readonly underlying?: string | undefined;
 }
 
 export interface Leg {
@@ -95,7 +101,25 @@ export function blockingSeries(instrument: Instrument): Series | undefined {
   return halted;
 }
 
-/** The underlying of an OCC symbol: all but its date, right and strike. */
-export function underlyingOf(symbol: string): string {
+/** The root of an OCC symbol: all but its date, right and strike. */
+export function rootOf(symbol: string): string {
   return symbol.slice(0, -15);
+}
+
+export function underlyingOf(instrument: Instrument): string {
+  const [series] = seriesOf(instrument);
+  if (series === undefined) throw new Error(`${instrument.id} has no legs`);
+  return series.underlying;
+}
+
+/** The sides of a firm's last quote that are still on the book. */
+export function restingQuote(series: Series, firm: string): Order[] {
+  return series.quotes.get(firm)?.filter((order) => order.resting) ?? [];
+}
+
+/** The BB or BO as it would be without one firm's quote. */
+export function bestPriceWithout(series: Series, side: Side, firm: string): Cents | undefined {
+  const own = restingQuote(series, firm).find((order) => order.side === side);
+  return series.book.depth(side, 2).find(({ price, quantity }) => price !== own?.price || quantity > own.openQuantity)
+    ?.price;
 }

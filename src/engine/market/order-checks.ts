@@ -1,7 +1,8 @@
 import { blockingSeries, type Instrument, type Series } from "./instrument.js";
 import type { Order } from "./order.js";
+import type { Quote } from "./quote.js";
 import { Refusal } from "./refusal.js";
-import { tickAt } from "./ticks.js";
+import { isOnTick, tickAt } from "./ticks.js";
 import { type Cents, formatPrice } from "./units.js";
 
 export interface StatusRules {
@@ -23,16 +24,20 @@ export function checkStatus(instrument: Instrument, rules = BOOK_RULES[instrumen
     : new Refusal("SERIES_NOT_OPEN", rules.notOpen, detail);
 }
 
-export function checkTick(series: Series, price: Cents | null | undefined): Refusal | undefined {
-  if (price === null || price === undefined) return undefined;
+export function checkTick(series: Pick<Series, "id" | "ticks">, price: Cents | null | undefined): Refusal | undefined {
+  if (price === null || price === undefined || isOnTick(series.ticks, price)) return undefined;
   const tick = tickAt(series.ticks, price);
-  if (price % tick === 0) return undefined;
   return new Refusal(
     "PRICE_OFF_TICK",
     "971.1NY(c)(2)(C)(ii)(c)",
-    `${formatPrice(price)} is not a multiple of ${formatPrice(tick)}, the tick of ${series.id} at that price. ` +
-      "Only CUBE, Contra and GTX orders may be priced in cents here.",
+    `${formatPrice(price)} is not a multiple of ${formatPrice(tick)}, the tick of ${series.id} at that price, ` +
+      `since its ticks are "${series.ticks}". Only CUBE, Contra and GTX orders may be priced in cents here. ` +
+      'A series that is listed with "ticks": "allPenny" takes every cent.',
   );
+}
+
+export function checkQuote(series: Series, { buy, sell }: Quote): Refusal | undefined {
+  return checkStatus(series) ?? checkTick(series, buy?.price) ?? checkTick(series, sell?.price);
 }
 
 /** Whether an order may be cancelled, which is also the first test of a change. */

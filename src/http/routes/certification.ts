@@ -1,5 +1,5 @@
 import { Type } from "@sinclair/typebox";
-import type { FastifyReply } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import { Certifier } from "../../certification/certifier.js";
 import { FORMATS } from "../../certification/reports/formats.js";
 import { notAsked } from "../../certification/run.js";
@@ -16,8 +16,10 @@ import {
   Suite,
 } from "../../contract/certification.js";
 import { SCENARIO_SCHEMA } from "../../contract/certification-scenarios.js";
+import { CHAIN_LIMITS } from "../../contract/chain.js";
 import { LIMITS } from "../../contract/limits.js";
 import { ListOf, PageById } from "../../contract/lists.js";
+import { Problem } from "../../contract/problem.js";
 import { Enum, Input } from "../../contract/values.js";
 import type { App, Context } from "../context.js";
 import { problem } from "../openapi.js";
@@ -43,6 +45,17 @@ const reportResponse = {
 function sendReport(reply: FastifyReply, report: Report, format: ReportFormat = "json"): void {
   const { contentType, render } = FORMATS[format];
   reply.type(`${contentType}; charset=utf-8`).send(render(report));
+}
+
+const CHAIN_IN_BASE64 = 4 * Math.ceil(CHAIN_LIMITS.bytes / 3);
+
+/** Only a chain may take a body past the usual limit. */
+function checkSizeBesideChain({ body, headers }: FastifyRequest): void {
+  const { chain } = Object(body) as { chain?: unknown };
+  const bytes = Number(headers["content-length"] ?? JSON.stringify(body ?? {}).length);
+  if (bytes - (typeof chain === "string" ? chain.length : 0) <= LIMITS.largeBodyBytes) return;
+  const detail = `The body is over this route's limit of ${LIMITS.largeBodyBytes} bytes beside its chain.`;
+  throw new Problem("PAYLOAD_TOO_LARGE", detail);
 }
 
 function catalogRoutes(app: App): void {
@@ -83,7 +96,11 @@ function adminRoutes(app: App, certifier: Certifier): void {
     "/v1/certifications",
     {
       config,
-      bodyLimit: LIMITS.largeBodyBytes,
+      bodyLimit: LIMITS.largeBodyBytes + CHAIN_IN_BASE64,
+      preValidation: (request, _reply, done) => {
+        checkSizeBesideChain(request);
+        done();
+      },
       schema: {
         tags,
         operationId: "createCertification",

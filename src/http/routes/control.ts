@@ -1,8 +1,12 @@
+import { CHAIN_LIMITS, ChainLoaded } from "../../contract/chain.js";
 import { Series, SeriesRequest, StatusRequest } from "../../contract/instruments.js";
+import { invalid, quoted } from "../../contract/problem.js";
 import { AdvanceRequest, ClockReading, FirmRequest, FirmToken } from "../../contract/sessions.js";
 import { QuoteRequest } from "../../contract/values.js";
-import { addSeries, advanceClock, setAwayQuote, setStatus } from "../../sessions/control.js";
+import { loadChain } from "../../sessions/chain-loading.js";
+import { advanceClock, setAwayQuote, setStatus } from "../../sessions/control.js";
 import { addFirm } from "../../sessions/firms.js";
+import { addSeries } from "../../sessions/listing.js";
 import type { App } from "../context.js";
 import { problem } from "../openapi.js";
 import { whenStored } from "../replies.js";
@@ -38,13 +42,48 @@ function listingRoutes(app: App): void {
         tags,
         operationId: "addSeries",
         summary: "Add a series",
-        description: "It starts with an empty book, and everyone gets a `seriesStatus` event for it.",
+        description: "Its book is empty unless it has a `quote`, and everyone gets a `seriesStatus` event for it.",
         body: SeriesRequest,
         response: { 201: Series, ...conflict },
       },
     },
     async (request, reply) =>
       reply.code(201).send(await whenStored(request, addSeries(request.caller.session, request.body))),
+  );
+}
+
+/** In a scope of its own, since its body is a file's bytes and not JSON. */
+async function chainRoute(scope: App): Promise<void> {
+  scope.removeAllContentTypeParsers();
+  scope.addContentTypeParser("*", { parseAs: "buffer" }, (_request, bytes, done) => done(null, bytes));
+  scope.post(
+    "/v1/control/chain",
+    {
+      config: {
+        ...config,
+        rawBody: true,
+        requestBody: { description: "The file, as it was saved: CSV or JSON, plain or gzipped, of up to 16 MiB." },
+      },
+      bodyLimit: CHAIN_LIMITS.bytes,
+      schema: {
+        tags,
+        operationId: "loadChain",
+        summary: "Load an option chain",
+        description:
+          "Lists the series of a file that has a column of OCC symbols, and perhaps bids, asks and sizes. Its quotes become the away quotes, and the house quotes just outside them. Loading a newer file updates the quotes. After a 400, 409 or 413 nothing is loaded.",
+        response: {
+          200: ChainLoaded,
+          409: problem("LIMIT_EXCEEDED"),
+          503: problem("STORAGE_UNAVAILABLE: part of the file may be loaded. Sending it again loads the rest."),
+        },
+      },
+    },
+    ({ caller, headers, body }) => {
+      const compression = headers["content-encoding"] ?? "identity";
+      if (!/^(identity|(x-)?gzip)$/i.test(compression))
+        throw invalid("", `must be sent plain or as gzip, not with the Content-Encoding ${quoted(compression)}`);
+      return loadChain(caller.session, Buffer.isBuffer(body) ? body : Buffer.alloc(0));
+    },
   );
 }
 
@@ -101,7 +140,8 @@ function marketRoutes(app: App): void {
   );
 }
 
-export function controlRoutes(app: App): void {
+export async function controlRoutes(app: App): Promise<void> {
   listingRoutes(app);
+  await app.register(chainRoute);
   marketRoutes(app);
 }

@@ -1,0 +1,50 @@
+// What the CSV and JSON readers find in a file, before any of it is checked.
+import { CHAIN_LIMITS } from "../contract/chain.js";
+import { Problem } from "../contract/problem.js";
+
+/** One series' cells, as text. A cell is undefined where the file has no such column. */
+export interface Entry {
+  readonly line: number;
+  readonly symbol: string;
+  readonly bid?: string | undefined;
+  readonly ask?: string | undefined;
+  readonly bidSize?: string | undefined;
+  readonly askSize?: string | undefined;
+  readonly underlying?: string | undefined;
+  /** From a field such as `symbol`, which may or may not name the underlying. */
+  readonly ticker?: string | undefined;
+  /** Why its cells cannot be trusted. */
+  readonly fault?: string | undefined;
+}
+
+export interface Contents {
+  readonly entries: readonly Entry[];
+  /** Whether the format leaves no doubt that a lone point, as in 1.150, is a decimal point. */
+  readonly usesDecimalPoint: boolean;
+  /** Whether the file is one quote table, which has one underlying but does not give its ticker. */
+  readonly isQuoteTable: boolean;
+}
+
+/** A file that cannot be loaded at all. `detail` is a sentence. */
+export function unreadable(detail: string): Problem {
+  return new Problem("INVALID_REQUEST", detail);
+}
+
+export function checkRowCount(rows: number): void {
+  if (rows <= CHAIN_LIMITS.rows) return;
+  throw new Problem("PAYLOAD_TOO_LARGE", `A chain file may have ${CHAIN_LIMITS.rows} rows, and this one has more.`);
+}
+
+/** Polygon puts `O:` before a symbol, some brokers a dot or a dash, and spreadsheets an apostrophe. */
+const VENDOR_PREFIX = /^(O:|[.'-])/i;
+/** Looser than a valid symbol, so that a faulty one is still found, and skipped with its cause. */
+const SYMBOL_LIKE = /^\s*(O:|[.'-])?[A-Z][A-Z0-9./]{0,7}\s*\d{6}[CP]\d{8}\s*$/i;
+
+export function looksLikeSymbol(cell: string): boolean {
+  return cell.length >= 16 && cell.length <= 64 && SYMBOL_LIKE.test(cell);
+}
+
+/** A symbol's cell without its prefix and padding. */
+export function bareSymbol(cell: string): string {
+  return cell.replace(/\s/g, "").replace(VENDOR_PREFIX, "").toUpperCase();
+}

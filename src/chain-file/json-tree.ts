@@ -1,0 +1,118 @@
+// JSON as a tree that knows its lines and where its symbols are. JSON.parse would hold the thread for the whole file,
+// give no lines, and refuse the NaN that Python writes for a missing price.
+import { createScanner } from "jsonc-parser";
+import { CHAIN_LIMITS } from "../contract/chain.js";
+import { LIMITS } from "../contract/limits.js";
+import { Problem, quoted } from "../contract/problem.js";
+import type { Pacer } from "../pacer.js";
+import { looksLikeSymbol, unreadable } from "./entry.js";
+
+/** A number, a string, true, false and null are all their text. */
+export type Value = string | Container;
+
+export interface Container {
+  readonly line: number;
+  /** Null for an array. */
+  readonly keys: string[] | null;
+  readonly values: Value[];
+  /** By place among the values: the line of each that is a symbol, or has one as its key. */
+  symbolLines?: Map<number, number>;
+  /** How many symbols it holds, at any depth. */
+  symbols: number;
+}
+
+const LITERAL = /^(-?\d.*|true|false|null|NaN)$/;
+const TOKENS_PER_LOOK = 256;
+
+type Expecting = "value" | "key" | "colon" | "separator";
+
+class TreeBuilder {
+  /** Its values are the file's: one, or one for each line of JSON Lines. */
+  readonly root: Container = { line: 1, keys: null, values: [], symbols: 0 };
+  private readonly outer: Container[] = [];
+  private current = this.root;
+  private expecting: Expecting = "value";
+  private count = 0;
+
+  get isComplete(): boolean {
+    return this.current === this.root;
+  }
+
+  /** `first` is the token's first character. False if the token cannot stand here. */
+  take(first: string, token: string, line: number): boolean {
+    const { current, expecting } = this;
+    if (first === "}" || first === "]") return this.close(first);
+    if (expecting === "separator") return first === "," && this.expect(current.keys ? "key" : "value");
+    if (expecting === "colon") return first === ":" && this.expect("value");
+    if (expecting === "key") {
+      current.keys?.push(token);
+      this.noteSymbol(token, line);
+      return first === '"' && this.expect("colon");
+    }
+    if (first === "{" || first === "[") return this.open(first, line);
+    this.noteSymbol(token, line);
+    this.add(token);
+    return !this.isComplete && (first === '"' || LITERAL.test(token));
+  }
+
+  private expect(next: Expecting): true {
+    this.expecting = next;
+    return true;
+  }
+
+  private noteSymbol(token: string, line: number): void {
+    if (!looksLikeSymbol(token)) return;
+    const { current } = this;
+    current.symbols += 1;
+    current.symbolLines ??= new Map();
+    current.symbolLines.set(current.values.length, line);
+  }
+
+  private add(value: Value): void {
+    if (++this.count > CHAIN_LIMITS.jsonValues) {
+      const detail = `A chain file may have ${CHAIN_LIMITS.jsonValues} JSON values, and this one has more.`;
+      throw new Problem("PAYLOAD_TOO_LARGE", detail);
+    }
+    this.current.values.push(value);
+    this.expecting = this.isComplete ? "value" : "separator";
+  }
+
+  private open(bracket: string, line: number): true {
+    if (this.outer.push(this.current) > LIMITS.nesting)
+      throw unreadable(`The file is nested more than ${LIMITS.nesting} levels deep, at line ${line}.`);
+    this.current = { line, keys: bracket === "{" ? [] : null, values: [], symbols: 0 };
+    return this.expect(bracket === "{" ? "key" : "value");
+  }
+
+  /** A comma before the bracket does no harm, and is let through. */
+  private close(bracket: string): boolean {
+    const closed = this.current;
+    const { keys, values } = closed;
+    const parent = this.outer.pop();
+    if (parent === undefined || bracket !== (keys ? "}" : "]") || (keys && keys.length !== values.length)) return false;
+    this.current = parent;
+    parent.symbols += closed.symbols;
+    this.add(closed);
+    return true;
+  }
+}
+
+export async function parseTree(text: string, pacer: Pacer): Promise<Container> {
+  const scanner = createScanner(text, true);
+  const builder = new TreeBuilder();
+  for (let tokens = 1; ; tokens++) {
+    scanner.scan();
+    const offset = scanner.getTokenOffset();
+    if (offset >= text.length) break;
+    const line = scanner.getTokenStartLine() + 1;
+    if (scanner.getTokenError() || !builder.take(text.charAt(offset), scanner.getTokenValue(), line)) {
+      const place = `line ${line}, column ${scanner.getTokenStartCharacter() + 1}`;
+      throw unreadable(
+        `The file is not valid JSON at ${place}, where it has ${quoted(text.slice(offset, offset + 30))}.`,
+      );
+    }
+    if (tokens % TOKENS_PER_LOOK === 0 && pacer.isSliceOver) await pacer.nextSlice();
+  }
+  if (!builder.isComplete) throw unreadable("The file is not valid JSON: it ends before its brackets are closed.");
+  return builder.root;
+}

@@ -1,0 +1,122 @@
+// Which of a table's columns belong to each of its columns of symbols.
+import { quoted } from "../contract/problem.js";
+import { bareSymbol, type Entry, looksLikeSymbol, unreadable } from "./entry.js";
+import { type Heading, type QuoteField, readHeadings } from "./headings.js";
+
+/** Column numbers, by field. */
+export type Layout = { readonly symbol: number } & {
+  readonly [Field in QuoteField | "underlying" | "ticker"]?: number | undefined;
+};
+
+const FIELD_NAMES: Record<QuoteField, string> = { bid: "bid", ask: "ask", bidSize: "bid size", askSize: "ask size" };
+const LISTED_COLUMNS = 4;
+
+/** Finds the columns that hold symbols by what is in them, since vendors name them in too many ways. */
+export class SymbolColumns {
+  /** By column: the rights (C, P) of its symbols. */
+  readonly rights = new Map<number, Set<string>>();
+  private hasTwoSeriesInRow = false;
+
+  /** Says whether the row has a symbol. */
+  see(cells: readonly string[]): boolean {
+    let first: string | undefined;
+    for (const [column, cell] of cells.entries()) {
+      if (!looksLikeSymbol(cell)) continue;
+      const symbol = bareSymbol(cell);
+      first ??= symbol;
+      this.hasTwoSeriesInRow ||= symbol !== first;
+      this.rights.set(column, (this.rights.get(column) ?? new Set<string>()).add(symbol.charAt(symbol.length - 9)));
+    }
+    return first !== undefined;
+  }
+
+  /** One column, or those of the calls and the puts from left to right. Undefined if it cannot be told. */
+  choose(): { column: number; right?: string | undefined }[] | undefined {
+    const found = [...this.rights].sort(([first], [second]) => first - second);
+    const sided = found.map(([column, rights]) => ({ column, right: [...rights].join("") }));
+    const rights = sided.map(({ right }) => right).join();
+    if (rights === "C,P" || rights === "P,C") return sided;
+    // Any further columns only spell the same symbols again.
+    return this.hasTwoSeriesInRow ? undefined : sided.slice(0, 1).map(({ column }) => ({ column }));
+  }
+}
+
+/** The columns of a table, with headings that stand on `line`. */
+export class Columns {
+  private readonly headings: readonly Heading[];
+
+  constructor(
+    private readonly names: readonly string[],
+    private readonly line: number,
+  ) {
+    this.headings = readHeadings(names);
+  }
+
+  /** Throws where it is unclear which price belongs to which series. */
+  layouts(symbols: SymbolColumns): Layout[] {
+    const chosen = symbols.choose();
+    if (chosen === undefined) {
+      const columns = this.describe([...symbols.rights.keys()]);
+      throw this.ambiguous(`${columns} hold different OCC symbols. Keep one, or one of calls and one of puts.`);
+    }
+    const [underlying] = this.holding("underlying");
+    const ticker = this.holding("symbol").find((column) => !symbols.rights.has(column));
+    return chosen.map(({ column: symbol, right }, place) => {
+      const find = (field: QuoteField): number | undefined => this.find(field, right, place, chosen.length);
+      const quote = { bid: find("bid"), ask: find("ask"), bidSize: find("bidSize"), askSize: find("askSize") };
+      return { symbol, underlying, ticker, ...quote };
+    });
+  }
+
+  /** `place` counts the `count` columns of symbols from the left. */
+  private find(field: QuoteField, right: string | undefined, place: number, count: number): number | undefined {
+    const columns = this.holding(field);
+    if (columns.length === 0) return this.checkNoneUnclear(field);
+    const marked = columns.filter((column) => right !== undefined && this.headings[column]?.right === right);
+    if (marked.length === 1) return marked[0];
+    if (columns.length === count) return columns[place];
+    const advice = count === 1 ? "Keep one." : "With a call and a put on each row, there must be one for each.";
+    const cause = columns.length === 1 ? "is the only" : "could each be the";
+    throw this.ambiguous(`${this.describe(columns)} ${cause} ${FIELD_NAMES[field]}. ${advice}`);
+  }
+
+  /** Loading such a file without its quotes would pass for success. */
+  private checkNoneUnclear(field: QuoteField): undefined {
+    if (field !== "bid" && field !== "ask") return;
+    const unclear = this.holding(field === "bid" ? "unclearBid" : "unclearAsk");
+    if (unclear.length === 0) return;
+    throw this.ambiguous(`${this.describe(unclear)} may or may not be the ${field}. Name the one that is "${field}".`);
+  }
+
+  private holding(field: Heading["field"]): number[] {
+    return this.headings.flatMap((heading, column) => (heading.field === field ? [column] : []));
+  }
+
+  private describe(columns: readonly number[]): string {
+    const named = columns
+      .slice(0, LISTED_COLUMNS)
+      .map((column) => (this.names[column] ? `${column + 1} (${quoted(this.names[column])})` : `${column + 1}`));
+    return `column${columns.length === 1 ? "" : "s"} ${named.join(" and ")}`;
+  }
+
+  private ambiguous(cause: string): Error {
+    return unreadable(`The file is ambiguous at line ${this.line}: ${cause}`);
+  }
+}
+
+/** A row's series. A side with no symbol is left out, unless the row has nothing else. */
+export function entriesOf(layouts: readonly Layout[], line: number, cells: readonly string[]): Entry[] {
+  const cell = (column: number | undefined): string | undefined =>
+    column === undefined ? undefined : (cells[column] ?? "");
+  const present = layouts.filter(({ symbol }) => cells[symbol]);
+  return (present.length > 0 ? present : layouts.slice(0, 1)).map((layout) => ({
+    line,
+    symbol: cells[layout.symbol] ?? "",
+    bid: cell(layout.bid),
+    ask: cell(layout.ask),
+    bidSize: cell(layout.bidSize),
+    askSize: cell(layout.askSize),
+    underlying: cell(layout.underlying),
+    ticker: cell(layout.ticker),
+  }));
+}

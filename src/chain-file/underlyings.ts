@@ -1,0 +1,39 @@
+// The underlying of each root, as far as a file tells it.
+import { UNDERLYING } from "../contract/instruments.js";
+import type { Entry } from "./entry.js";
+
+/** The roots of index options that settle in the afternoon or weekly, for files that name no underlying. */
+const INDEX_ROOTS: Readonly<Record<string, string>> = { SPXW: "SPX", RUTW: "RUT", NDXP: "NDX", VIXW: "VIX" };
+
+/** Vendors mark an index as ^RUT, _RUT, .RUT, I:RUT or $RUT.X. */
+const INDEX_MARKS = /^(I:|[\^_.$])|\.X$/gi;
+const NO_TICKER = /^(NULL|NAN|NONE|N\/A|TRUE|FALSE)$/;
+
+function tickerIn(cell: string | undefined): string | undefined {
+  const ticker = cell?.replace(INDEX_MARKS, "").toUpperCase();
+  return ticker && UNDERLYING.test(ticker) && !NO_TICKER.test(ticker) ? ticker : undefined;
+}
+
+export class Underlyings {
+  /** By root; undefined where no row has named one. */
+  private readonly named = new Map<string, string | undefined>();
+
+  see(root: string, { underlying, ticker }: Entry): void {
+    if (this.named.get(root) !== undefined) return;
+    const likely = tickerIn(ticker);
+    this.named.set(root, tickerIn(underlying) ?? (likely && root.startsWith(likely) ? likely : undefined));
+  }
+
+  /** In one quote table, a root with which all the others begin is their underlying, as SPX is in SPX and SPXW. */
+  byRoot(isQuoteTable: boolean): Map<string, string> {
+    const roots = [...this.named.keys()];
+    const stem = roots.reduce((shortest, root) => (root.length < shortest.length ? root : shortest), roots[0] ?? "");
+    const hasStem = isQuoteTable && roots.every((root) => root.startsWith(stem));
+    return new Map(
+      [...this.named].map(([root, named]) => {
+        const underlying = named ?? (hasStem ? stem : root);
+        return [root, INDEX_ROOTS[underlying] ?? underlying];
+      }),
+    );
+  }
+}
