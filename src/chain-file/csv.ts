@@ -1,6 +1,5 @@
 // A chain as CSV, with any of the usual separators.
-import { finished } from "node:stream/promises";
-import { CsvError, Parser } from "csv-parse";
+import Papa from "papaparse";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import type { Pacer } from "../pacer.js";
 import { type Contents, checkRowCount, unreadable } from "./entry.js";
@@ -36,44 +35,57 @@ function* chunksOf(text: string): Generator<string> {
     const end = lineEnd ? from + lineEnd.index + lineEnd[0].length : text.length;
     if (end - from > CHAIN_LIMITS.lineLength)
       throw unreadable(`The file is not JSON, and as CSV it has a line of over ${CHAIN_LIMITS.lineLength} characters.`);
-    yield text.slice(start, end).replace(/\r{0,2}\n|\r/g, "\n");
+    const chunk = text.slice(start, end).replace(/\r{0,2}\n|\r/g, "\n");
+    yield chunk.endsWith("\n") ? chunk : `${chunk}\n`;
     start = end;
   }
 }
 
-function unclosedQuote(afterLine: number): Error {
-  return unreadable(`The file is not valid CSV: a quote that opens after line ${afterLine} is not closed in its row.`);
+function unclosedQuote(line: number): Error {
+  return unreadable(`The file is not valid CSV: a quote that opens on line ${line} is not closed in its row.`);
+}
+
+/** Without its padding, the quotes that padding hid from the parser, or the ="…" that keeps it text in a spreadsheet. */
+function cleanCell(cell: string): string {
+  const trimmed = cell.trim();
+  return trimmed.endsWith('"') ? trimmed.replace(/^=?"(.*)"$/, "$1") : trimmed;
+}
+
+/** How many more lines than one a row takes. A stray quote would swallow the rows up to the next one. */
+function extraLines(record: readonly string[], line: number): number {
+  let count = 0;
+  for (const cell of record) {
+    if (!cell.includes("\n")) continue;
+    if (SYMBOL_END.test(cell.slice(cell.indexOf("\n")))) throw unclosedQuote(line);
+    count += cell.split("\n").length - 1;
+  }
+  return count;
 }
 
 /** The rows that have anything in them. */
 async function parseRows(text: string, delimiter: string, pacer: Pacer): Promise<Row[]> {
   const rows: Row[] = [];
-  const parser = new Parser({
-    delimiter,
-    record_delimiter: "\n",
-    relax_column_count: true,
-    relax_quotes: true,
-    skip_empty_lines: true,
-    ltrim: delimiter !== "\t",
-    max_record_size: 4 * CHAIN_LIMITS.lineLength,
-    on_record: (record: string[], { lines }): null => {
-      // A stray quote would swallow the rows up to the next one.
-      if (record.some((cell) => cell.includes("\n") && SYMBOL_END.test(cell.slice(cell.indexOf("\n")))))
-        throw unclosedQuote(rows.at(-1)?.line ?? 0);
-      const cells = record.map((cell) => cell.trim().replace(/^="(.*)"$/, "$1"));
-      if (cells.some(Boolean)) checkRowCount(rows.push({ line: lines, cells }));
-      return null;
-    },
+  let line = 1;
+  /** A chunk that ended inside a quoted cell. */
+  let carried = "";
+  let openAt = 0;
+  await pacer.each(chunksOf(text), (chunk) => {
+    const { data, errors } = Papa.parse<string[]>(carried + chunk, { delimiter, newline: "\n" });
+    if (errors.some(({ code }) => code === "MissingQuotes")) {
+      openAt = line + data.length - 1;
+      carried += chunk;
+      if (carried.length > CHAIN_LIMITS.lineLength) throw unclosedQuote(openAt);
+      return;
+    }
+    carried = "";
+    // The last record is the nothing after the last line end.
+    for (const record of data.slice(0, -1)) {
+      const cells = record.map(cleanCell);
+      if (cells.some(Boolean)) checkRowCount(rows.push({ line, cells }));
+      line += 1 + extraLines(record, line);
+    }
   });
-  const ended = finished(parser.resume()).catch((error: unknown) => error);
-  for (const chunk of chunksOf(text)) {
-    if (parser.errored) break;
-    parser.write(chunk);
-    if (pacer.isSliceOver) await pacer.nextSlice();
-  }
-  parser.end();
-  const error = await ended;
-  if (error) throw error instanceof CsvError ? unclosedQuote(rows.at(-1)?.line ?? 0) : error;
+  if (carried) throw unclosedQuote(openAt);
   return rows;
 }
 

@@ -1,5 +1,4 @@
 // Prices and sizes as vendors and spreadsheets write them. A price is never rounded.
-import { Decimal } from "decimal.js";
 import { quoted } from "../contract/problem.js";
 import { MAX_QUANTITY } from "../contract/values.js";
 import { type Cents, HIGHEST_PRICE } from "../engine/market/units.js";
@@ -27,11 +26,11 @@ export class RowFault {
 }
 
 /** Whether `dollars` is `cents` as a float prints it: 1.1500000000000001, or in single precision 1.14999998. */
-function isFloatNoise(dollars: Decimal, cents: Cents): boolean {
-  if (Math.abs(dollars.toNumber() - cents / 100) <= DOUBLE_NOISE) return true;
-  const decimals = dollars.decimalPlaces();
+function isFloatNoise(dollars: number, cents: Cents): boolean {
+  if (Math.abs(dollars - cents / 100) <= DOUBLE_NOISE) return true;
+  const decimals = /\.(\d+)$/.exec(String(dollars))?.[1]?.length ?? 0;
   const lastDigit = Math.max(10 ** -decimals / 2, DOUBLE_NOISE);
-  return decimals >= SINGLE_NOISE_DECIMALS && Math.abs(dollars.toNumber() - Math.fround(cents / 100)) <= lastDigit;
+  return decimals >= SINGLE_NOISE_DECIMALS && Math.abs(dollars - Math.fround(cents / 100)) <= lastDigit;
 }
 
 function bare(cell: string): string {
@@ -42,8 +41,6 @@ function bare(cell: string): string {
 export class NumberReader {
   /** The decimal marks of the numbers that can be read in one way only. */
   private readonly marks = new Set<DecimalMark>();
-  /** A chain repeats a few thousand prices, and decimal.js is slow. */
-  private readonly prices = new Map<string, Cents>();
 
   constructor(private readonly usesDecimalPoint: boolean) {}
 
@@ -56,14 +53,11 @@ export class NumberReader {
 
   /** 0 is no price. */
   price(cell: string, name: string, line: number): Cents | RowFault {
-    const known = this.prices.get(cell);
-    if (known !== undefined) return known;
     const dollars = this.read(cell, name, line);
     if (dollars instanceof RowFault) return dollars;
-    const cents = dollars.times(100).round().abs().toNumber();
+    const cents = Math.round(dollars * 100);
     if (cents > HIGHEST_PRICE) return new RowFault(`The ${name} ${quoted(cell)} is over 99,999.99.`);
     if (!isFloatNoise(dollars, cents)) return new RowFault(`The ${name} ${quoted(cell)} is not in whole cents.`);
-    this.prices.set(cell, cents);
     return cents;
   }
 
@@ -71,27 +65,27 @@ export class NumberReader {
   size(cell: string, name: string, line: number): number | RowFault {
     const size = this.read(cell, name, line);
     if (size instanceof RowFault) return size;
-    if (size.isInteger() && size.lte(MAX_QUANTITY)) return size.toNumber();
+    if (Number.isInteger(size) && size <= MAX_QUANTITY) return size;
     return new RowFault(`The ${name} ${quoted(cell)} is not a whole number up to 999,999.`);
   }
 
-  private read(cell: string, name: string, line: number): Decimal | RowFault {
+  private read(cell: string, name: string, line: number): number | RowFault {
     const text = bare(cell);
-    if (NO_VALUE.test(text)) return new Decimal(0);
-    const mark = this.markOf(text, `line ${line}: the ${name} ${quoted(cell)}`);
+    if (NO_VALUE.test(text)) return 0;
+    const mark = this.markOf(text, () => `line ${line}: the ${name} ${quoted(cell)}`);
     if (mark === undefined) return new RowFault(`The ${name} ${quoted(cell)} is not a number.`);
-    const value = new Decimal(text.replaceAll(mark === "." ? "," : ".", "").replace(",", "."));
-    return value.lt(0) ? new RowFault(`The ${name} ${quoted(cell)} is below zero.`) : value;
+    const value = Number(text.replaceAll(mark === "." ? "," : ".", "").replace(",", "."));
+    return value < 0 ? new RowFault(`The ${name} ${quoted(cell)} is below zero.`) : Math.abs(value);
   }
 
-  private markOf(text: string, subject: string): DecimalMark | undefined {
+  private markOf(text: string, subject: () => string): DecimalMark | undefined {
     const separator = EITHER_WAY.exec(text)?.[1];
     if (separator === undefined) return ([".", ","] as const).find((mark) => FORMS[mark].test(text));
     const [mark, other] = this.marks;
     if (mark && !other) return mark;
     if (!mark && separator === "." && this.usesDecimalPoint) return ".";
     throw unreadable(
-      `The file is ambiguous at ${subject} may have three decimals or be in the thousands, and the other numbers ` +
+      `The file is ambiguous at ${subject()} may have three decimals or be in the thousands, and the other numbers ` +
         "do not settle it. Write every price with two decimals, and one decimal mark throughout.",
     );
   }
