@@ -1,7 +1,7 @@
 // Bodies are JSON, whatever their content type says, in whichever encoding they are marked with.
-import { LIMITS } from "../contract/limits.js";
 import { invalid, quoted } from "../contract/problem.js";
 import type { App } from "./context.js";
+import { parseJson } from "./json.js";
 
 const JSON_TYPE = "application/json";
 const UTF8 = new TextDecoder("utf-8", { fatal: true });
@@ -29,26 +29,9 @@ function decode(bytes: Buffer, contentType: string | undefined): string {
   }
 }
 
-function checkValue(value: unknown, depth: number): void {
-  // Half of a surrogate pair would not come back from the database as it went in.
-  if (typeof value === "string" && /\p{Surrogate}/u.test(value))
-    throw invalid("", `has a string that is not valid Unicode: ${quoted(value)}`);
-  if (typeof value !== "object" || value === null) return;
-  if (depth > LIMITS.nesting) throw invalid("", `is nested more than ${LIMITS.nesting} levels deep`);
-  for (const inner of Object.values(value)) checkValue(inner, depth + 1);
-}
-
 function parseBody(bytes: Buffer, contentType: string | undefined): unknown {
   const text = decode(bytes, contentType);
-  if (text.trim() === "") return undefined;
-  let body: unknown;
-  try {
-    body = JSON.parse(text);
-  } catch (error) {
-    throw invalid("", `is not valid JSON: ${(error as Error).message}`);
-  }
-  checkValue(body, 1);
-  return body;
+  return text.trim() === "" ? undefined : parseJson(text);
 }
 
 export function parseBodies(app: App): void {

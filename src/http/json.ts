@@ -1,0 +1,64 @@
+// Reads a body's text as JSON. The usual body costs JSON.parse and two counts; only a suspect one is parsed again.
+import { LIMITS } from "../contract/limits.js";
+import { invalid, quoted } from "../contract/problem.js";
+import { checkDuplicateKeys } from "./json-duplicates.js";
+import { syntaxProblem } from "./json-syntax.js";
+
+const QUOTE = 0x22;
+const COLON = 0x3a;
+const BACKSLASH = 0x5c;
+const OPEN_BRACKET = 0x5b;
+const CLOSE_BRACKET = 0x5d;
+const OPEN_BRACE = 0x7b;
+const CLOSE_BRACE = 0x7d;
+
+/** The index of the quote that closes the string opened at `start`, or the text's length if there is none. */
+function endOfString(text: string, start: number): number {
+  for (let at = text.indexOf('"', start + 1); at !== -1; at = text.indexOf('"', at + 1)) {
+    let backslashes = 0;
+    while (text.charCodeAt(at - 1 - backslashes) === BACKSLASH) backslashes += 1;
+    if (backslashes % 2 === 0) return at;
+  }
+  return text.length;
+}
+
+/** Counts the keys as they were written, one for each colon outside a string. Refuses nesting past the limit. */
+function countWrittenKeys(text: string): number {
+  let keys = 0;
+  let depth = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) at = endOfString(text, at);
+    else if (code === COLON) keys += 1;
+    else if (code === CLOSE_BRACE || code === CLOSE_BRACKET) depth -= 1;
+    else if ((code === OPEN_BRACE || code === OPEN_BRACKET) && ++depth > LIMITS.nesting)
+      throw invalid("", `is nested more than ${LIMITS.nesting} levels deep`);
+  }
+  return keys;
+}
+
+/** Counts the keys that JSON.parse kept. Refuses a string that is not Unicode. */
+function countKeptKeys(value: unknown): number {
+  // Half of a surrogate pair would not come back from the database as it went in.
+  if (typeof value === "string" && /\p{Surrogate}/u.test(value))
+    throw invalid("", `has a string that is not valid Unicode: ${quoted(value)}`);
+  if (typeof value !== "object" || value === null) return 0;
+  const inner = Object.values(value);
+  let keys = Array.isArray(value) ? 0 : inner.length;
+  for (const one of inner) keys += countKeptKeys(one);
+  return keys;
+}
+
+/** The value of a JSON text. Throws INVALID_REQUEST if it has none, or no single one. */
+export function parseJson(text: string): unknown {
+  // First, because the steps below recurse.
+  const writtenKeys = countWrittenKeys(text);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    throw syntaxProblem(text);
+  }
+  if (countKeptKeys(value) !== writtenKeys) checkDuplicateKeys(text);
+  return value;
+}
