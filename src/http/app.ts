@@ -59,7 +59,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
   useContract(app);
   parseBodies(app);
   // The stream only sends, so nothing that a client has to say is long. The registry closes streams, with a reason.
-  await app.register(websocket, { options: { maxPayload: 1024 }, preClose: (done) => done() });
+  await app.register(websocket, { options: { maxPayload: 1024, autoPong: false }, preClose: (done) => done() });
   guardRoutes(app, context);
   await serveOpenApi(app);
   // Certification comes first: its hooks watch, and can interfere with, the routes after it.

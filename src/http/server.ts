@@ -33,7 +33,7 @@ export interface ServerOptions {
   readonly log?: { readonly level: string; readonly stream: Writable };
   /** A session leaves memory after one to two of these without use. Default: a minute. */
   readonly idleMs?: number;
-  /** A stream that has not answered one ping by the next is dead. Default: 15 seconds. */
+  /** How often a stream is pinged, and how long an idle one has to answer. Default: 15 seconds. */
   readonly pingMs?: number;
   /** In place of the usual limits on what a server, a session and a firm may hold. */
   readonly limits?: Partial<Limits>;

@@ -6,10 +6,8 @@ const HEARTBEAT_MS = 1000;
 /** With this much unsent, a subscriber is fed from the store at its own pace. This bounds the memory that it holds. */
 const BACKLOG_BYTES = 256 * 1024;
 const REPLAY_PAGE = 200;
-/** A subscriber that takes nothing of its backlog for this long has stopped reading. */
-export const STALL_MS = 5000;
 
-/** A subscriber's connection. */
+/** A subscriber's connection. It closes itself if its reader stops, which only the transport can tell. */
 export interface Sink {
   /** Bytes that the system has not taken yet. */
   backlog(): number;
@@ -24,7 +22,7 @@ export interface Sink {
  */
 export class Subscriber {
   private mode: "live" | "behind" | "closed" = "behind";
-  /** The heartbeat while live, and the stall limit while behind. */
+  /** The heartbeat, while live. */
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -93,8 +91,6 @@ export class Subscriber {
   private sendThenReplay(frames: readonly string[]): void {
     this.mode = "behind";
     clearTimeout(this.timer);
-    const reason = "You stopped reading. Reconnect with after= the last seq that you handled.";
-    this.timer = setTimeout(() => this.close(CLOSE_CODES.tooSlow, reason), STALL_MS).unref();
     // One page a turn, so that a long replay holds up no auction.
     this.sink.send(frames, () => setImmediate(() => this.replay()));
   }

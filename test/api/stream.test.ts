@@ -1,7 +1,7 @@
 import { once } from "node:events";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
-import { expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import WebSocket from "ws";
 import { submitOrder } from "../../src/sessions/trading.js";
 import { flows, player } from "../support/flows.js";
@@ -86,28 +86,110 @@ test("resuming during a flood loses and doubles nothing", async () => {
   }
 });
 
+/** From here on the server's ping timer runs only when the test says so. */
+function fakeIntervals() {
+  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+  onTestFinished(() => void vi.useRealTimers());
+}
+
+/** Floods MM1 until its connection has a backlog. The system's own buffers take the first megabytes. */
+async function fillBuffers(server, token, connection) {
+  let last = 0;
+  for (; connection.bufferedAmount === 0; last += 4000) {
+    await flood(server, token, 2000);
+    for (let turn = 0; turn < 50; turn++) await nextTurn();
+  }
+  return last;
+}
+
 test("a subscriber that stops reading is closed with 4008, holds little memory, and can resume", async () => {
-  const server = await testServer({ pingMs: 600_000 });
+  fakeIntervals();
+  const server = await testServer();
   const { firms } = await testSession(server.url);
-  const [stalled, healthy] = [await firms.MM1.stream(), await firms.MM2.stream()];
+  const stalled = await firms.MM1.stream();
   const [connection] = server.app.websocketServer.clients;
   stalled.socket.pause();
-  let last = 0;
-  // The system's own buffers take the first megabytes, and may grow after they have first been full.
-  while (connection.readyState === WebSocket.OPEN && last < 400_000) {
-    if (connection.bufferedAmount > 0) await sleep(50);
-    else {
-      await flood(server, firms.MM1.token, 2000);
-      last += 4000;
-    }
+  let last = await fillBuffers(server, firms.MM1.token, connection);
+  // The answers to its own pings do not pile up, and pongs that no one asked for do not pass for reading.
+  for (let n = 0; n < 5000; n++) stalled.socket.ping("x".repeat(125));
+  // The system's buffers may grow after they have first been full, which starts the wait again.
+  for (let round = 0; round < 40 && connection.readyState === WebSocket.OPEN; round++) {
+    last += await fillBuffers(server, firms.MM1.token, connection);
+    stalled.socket.pong();
+    await once(connection, "pong");
+    vi.advanceTimersByTime(15_000);
   }
-  await healthy.until(({ seq }) => seq === last / 2);
+  expect(connection.readyState).toBe(WebSocket.CLOSING);
   expect(connection.bufferedAmount).toBeLessThan(400 * 1024);
+  await (await firms.MM2.stream(0)).until(({ seq }) => seq === last / 2);
   stalled.socket.resume();
   expect(await stalled.closed).toBe(4008);
   const rest = await firms.MM1.stream(stalled.events().at(-1).seq);
   await rest.until(({ seq }) => seq === last);
   expect([...stalled.events(), ...rest.events()].every(({ seq }, index) => seq === index + 1)).toBe(true);
+});
+
+describe.each([
+  ["a replay", 0],
+  ["live events", undefined],
+])("a slow reader of %s", (_, after) => {
+  /** A client whose pongs the test sends. To the server it has read only as far as the last one. */
+  async function slowReader() {
+    fakeIntervals();
+    const server = await testServer();
+    const { firms } = await testSession(server.url);
+    if (after === 0) await flood(server, firms.MM1.token, 1500);
+    const query = `token=${firms.MM1.token}${after === 0 ? "&after=0" : ""}`;
+    const socket = new WebSocket(`${server.url.replace("http", "ws")}/v1/stream?${query}`, { autoPong: false });
+    onTestFinished(() => socket.terminate());
+    const pings: { payload: Buffer; afterEvents: number }[] = [];
+    let events = 0;
+    socket.on("ping", (payload) => pings.push({ payload, afterEvents: events }));
+    const arrived = new Promise((resolve) =>
+      socket.on("message", (data) => String(data).includes('"seq"') && ++events === 3000 && resolve(events)),
+    );
+    await once(socket, "open");
+    if (after !== 0) await flood(server, firms.MM1.token, 1500);
+    await arrived;
+    const [connection] = server.app.websocketServer.clients;
+    const readTo = (seq: number) => {
+      socket.pong(pings.findLast(({ afterEvents }) => afterEvents <= seq)!.payload);
+      return once(connection, "pong");
+    };
+    const isOpenAfter = (seconds: number) => {
+      vi.advanceTimersByTime(seconds * 1000);
+      return connection.readyState === WebSocket.OPEN;
+    };
+    return { socket, pings, readTo, isOpenAfter };
+  }
+
+  test("is kept while it takes two events a second, one at a time", async () => {
+    const { pings, readTo, isOpenAfter } = await slowReader();
+    let seq = 0;
+    for (const { afterEvents } of pings.slice(0, 30)) {
+      expect(isOpenAfter((afterEvents - seq) / 2)).toBe(true);
+      seq = afterEvents;
+      await readTo(seq);
+    }
+    expect(seq).toBeGreaterThan(500);
+  });
+
+  test("is kept while it takes 1,000 at a time and handles two a second, and closed when it stops", async () => {
+    const { socket, readTo, isOpenAfter } = await slowReader();
+    await readTo(1000);
+    expect(isOpenAfter(500)).toBe(true);
+    await readTo(2000);
+    expect(isOpenAfter(500)).toBe(true);
+    // The stated most: 10 minutes, 32 s and 30 s after its last answer.
+    expect(isOpenAfter(162)).toBe(false);
+    expect((await once(socket, "close"))[0]).toBe(4008);
+  });
+});
+
+test("a client's own ping is answered", async () => {
+  const { socket } = await (await testSession((await testServer()).url)).firms.MM1.stream();
+  socket.ping("mine");
+  expect(String(await once(socket, "pong"))).toBe("mine");
 });
 
 test("a connection that answers no ping is dropped, and one that does is kept", async () => {

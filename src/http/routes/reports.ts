@@ -17,8 +17,11 @@ import { problem } from "../openapi.js";
 
 const tags = ["Reports"];
 
-/** An export whose reader takes nothing for this long is cut off. */
-const STALLED_MS = 5 * 60_000;
+/**
+ * An export is cut off when the socket has taken nothing for this long. Linux reports room only when a third of its
+ * 4 MiB buffer is free, and HTTP has no acknowledgement, so it must be long enough for a reader of 1 KiB a second.
+ */
+const STALLED_MS = 60 * 60_000;
 
 const EXPORT_DESCRIPTIONS: Record<ExportName, string> = {
   orders: "The caller's orders as CSV; every firm's for the operator.",

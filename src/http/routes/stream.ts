@@ -1,47 +1,18 @@
-import type { Socket } from "node:net";
 import { Type } from "@sinclair/typebox";
-import type { WebSocket } from "ws";
 import { AfterSeq } from "../../contract/lists.js";
 import { Problem } from "../../contract/problem.js";
 import { CLOSE_CODES } from "../../contract/stream-codes.js";
 import { Input } from "../../contract/values.js";
 import { checkSubscription, subscribe } from "../../sessions/streams.js";
-import type { Sink } from "../../sessions/subscriber.js";
 import { STREAM_PATH } from "../access.js";
 import type { App, Context } from "../context.js";
-import { textFrames } from "../frames.js";
 import { problem } from "../openapi.js";
+import { sinkOf } from "../stream-sink.js";
 
 const StreamQuery = Input({
   after: AfterSeq,
   token: Type.Optional(Type.String({ description: "For browsers, which cannot set Authorization on a WebSocket." })),
 });
-
-function sinkOf(webSocket: WebSocket, socket: Socket): Sink {
-  return {
-    backlog: () => webSocket.bufferedAmount,
-    send(frames, sent) {
-      // Without compression `ws` queues nothing of its own, so its pings and our frames cannot interleave.
-      if (webSocket.readyState !== webSocket.OPEN || frames.length === 0) return;
-      socket.write(textFrames(frames), sent && ((error) => error || sent()));
-    },
-    close: (code, reason) => webSocket.close(code, reason),
-  };
-}
-
-/** Drops a connection that has not answered one ping by the next. */
-function watchPulse(webSocket: WebSocket, pingMs: number): void {
-  let answered = true;
-  const timer = setInterval(() => {
-    if (!answered) webSocket.terminate();
-    else webSocket.ping();
-    answered = false;
-  }, pingMs).unref();
-  webSocket.on("pong", () => {
-    answered = true;
-  });
-  webSocket.on("close", () => clearInterval(timer));
-}
 
 export function streamRoutes(app: App, { pingMs }: Context): void {
   app.route({
@@ -69,9 +40,9 @@ export function streamRoutes(app: App, { pingMs }: Context): void {
       throw new Problem("UPGRADE_REQUIRED", "This route is a WebSocket. To poll over HTTP, use GET /v1/events.");
     },
     wsHandler: (webSocket, request) => {
-      watchPulse(webSocket, pingMs);
+      const sink = sinkOf(webSocket, request.raw.socket, pingMs);
       try {
-        webSocket.on("close", subscribe(request.caller, request.query.after, sinkOf(webSocket, request.raw.socket)));
+        webSocket.on("close", subscribe(request.caller, request.query.after, sink));
       } catch (error) {
         if (!(error instanceof Problem)) throw error;
         webSocket.close(CLOSE_CODES.tryAgainLater, error.code);
