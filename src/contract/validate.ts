@@ -3,7 +3,8 @@ import type { Static, TSchema } from "@sinclair/typebox";
 import { Ajv, type ErrorObject, type Options, type ValidateFunction } from "ajv";
 import { type FieldError, invalidFields, quoted } from "./problem.js";
 
-const MOST_ERRORS = 10;
+/** An error names at most this many fields. */
+export const MOST_ERRORS = 10;
 
 const OPTIONS: Options = {
   allErrors: true,

@@ -7,6 +7,7 @@ import { guardRoutes } from "./access.js";
 import { parseBodies } from "./body.js";
 import type { App, Context } from "./context.js";
 import { answerClientError, sendNotFound, sendProblem } from "./errors.js";
+import { refuseMisplacedFields } from "./misplaced.js";
 import { serveOpenApi } from "./openapi.js";
 import { asyncApiRoutes } from "./routes/asyncapi.js";
 import { certificationRoutes } from "./routes/certification.js";
@@ -61,6 +62,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
   // The stream only sends, so nothing that a client has to say is long. The registry closes streams, with a reason.
   await app.register(websocket, { options: { maxPayload: 1024, autoPong: false }, preClose: (done) => done() });
   guardRoutes(app, context);
+  refuseMisplacedFields(app);
   await serveOpenApi(app);
   // Certification comes first: its hooks watch, and can interfere with, the routes after it.
   for (const routes of [

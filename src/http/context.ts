@@ -17,6 +17,10 @@ export type Access = "anyone" | "admin" | "token" | "firm" | "operator";
 declare module "fastify" {
   interface FastifyContextConfig {
     access?: Access;
+    /** The route takes a body of raw bytes, with a parser of its own and no `schema.body`. */
+    rawBody?: boolean;
+    /** How the OpenAPI document describes a raw body. The default media type is application/octet-stream. */
+    requestBody?: { readonly description: string; readonly mediaTypes?: readonly string[] };
   }
   interface FastifyRequest {
     /** Set on every route that needs a token. */

@@ -6,6 +6,7 @@ import { hoistSchemas } from "../contract/components.js";
 import { PROBLEM_JSON, ProblemBody } from "../contract/problem.js";
 import { VERSION } from "../version.js";
 import type { Access, App } from "./context.js";
+import { isRead } from "./misplaced.js";
 
 const DESCRIPTION = `A sandbox for NYSE American's CUBE price-improvement auction (Rules 971.1NY and 971.2NY). It is not affiliated with NYSE, and its reports are not the exchange's own certification.
 
@@ -39,26 +40,35 @@ export function problem(description: string): object {
   return { description, content: { [PROBLEM_JSON]: { schema: ProblemBody } } };
 }
 
+/** Documents a body of raw bytes. The route's own schema cannot, since Fastify would validate the bytes against it. */
+function rawBodyOf({ config }: RouteOptions): FastifySchema {
+  if (!config?.rawBody) return {};
+  const { description, mediaTypes = ["application/octet-stream"] } = config.requestBody ?? {};
+  return { consumes: mediaTypes, body: { type: "string", format: "binary", ...(description && { description }) } };
+}
+
 /** Adds what follows from a route's access and inputs, so that each route states only what is its own. */
 function document(schema: FastifySchema, route: RouteOptions): FastifySchema {
   const access = route.config?.access;
   if (access === undefined) return { ...schema, hide: true };
   const hasToken = access !== "anyone" && access !== "admin";
+  // Any request but a read has its body parsed and its query checked, whether or not the route takes them.
+  const isWrite = !isRead(route.method);
   const response = {
-    ...(Boolean(schema.body ?? schema.querystring ?? schema.params) && {
+    ...((isWrite || Boolean(schema.querystring ?? schema.params)) && {
       400: problem("INVALID_REQUEST: `errors` names each field at fault."),
     }),
     ...(access !== "anyone" && { 401: problem("UNAUTHORIZED") }),
     403: problem("FORBIDDEN: the wrong kind of token, or a foreign Host or Origin on a server with no admin key."),
     ...(schema.params !== undefined && { 404: problem("NOT_FOUND") }),
-    ...(schema.body !== undefined && { 413: problem("PAYLOAD_TOO_LARGE") }),
+    ...(isWrite && { 413: problem("PAYLOAD_TOO_LARGE") }),
     ...(hasToken && { 429: problem("RATE_LIMITED: wait for `Retry-After` seconds.") }),
     ...(access !== "anyone" && {
       503: problem("STORAGE_UNAVAILABLE: nothing was done, so the request can be sent again."),
     }),
     ...(schema.response as object),
   };
-  return { ...schema, security: SECURITY[access], response };
+  return { ...schema, ...rawBodyOf(route), security: SECURITY[access], response };
 }
 
 function bearer(description: string): { type: "http"; scheme: string; description: string } {

@@ -1,0 +1,109 @@
+// A field in the wrong part of a request would be dropped in silence: `?timeInForce=ioc` would rest as a day order, and
+// a cancel with `{"quantity": 5}` would cancel it all. The names come from the routes' schemas.
+import type { FastifyRequest } from "fastify";
+import { type FieldError, invalidFields } from "../contract/problem.js";
+import { MOST_ERRORS } from "../contract/validate.js";
+import type { App } from "./context.js";
+
+/** A longer name is cut short in the error's path. */
+const MAX_NAME_SHOWN = 60;
+
+interface Shape {
+  readonly properties?: Record<string, Shape>;
+  readonly items?: Shape;
+  readonly anyOf?: Shape[];
+}
+
+/** True for the methods that change nothing. Their requests are not checked here. */
+export function isRead(method: string | string[]): boolean {
+  return method === "GET" || method === "HEAD";
+}
+
+/** A path's names, in a form that their spellings share: `timeInForce` and `time_in_force`, `bid.price` and `bid[price]`. */
+function namesIn(path: string): string[] {
+  const names = path
+    .replace(/[-_]/g, "")
+    .toLowerCase()
+    .split(/[.[\]]/);
+  return names.filter((name) => /\D/.test(name));
+}
+
+function lastNameIn(path: string): string {
+  return namesIn(path).at(-1) ?? "";
+}
+
+/** The dotted path of every field in a schema, the outer ones first. */
+function fieldsOf(shape: Shape | undefined, prefix = ""): string[] {
+  if (shape === undefined) return [];
+  const own = Object.entries(shape.properties ?? {});
+  return [
+    ...own.map(([name]) => prefix + name),
+    ...own.flatMap(([name, inner]) => fieldsOf(inner, `${prefix}${name}.`)),
+    ...[shape.items, ...(shape.anyOf ?? [])].flatMap((inner) => fieldsOf(inner, prefix)),
+  ];
+}
+
+/** A route as the OpenAPI document spells it. */
+function routeName(method: string | string[], url = ""): string {
+  return `${method} ${url.replace(/:(\w+)/g, "{$1}")}`;
+}
+
+function pathOf(name: string): string {
+  return `/${name.slice(0, MAX_NAME_SHOWN)}`;
+}
+
+function isParameter({ routeOptions }: FastifyRequest, name: string): boolean {
+  return Object.hasOwn((routeOptions.schema?.querystring as Shape | undefined)?.properties ?? {}, name);
+}
+
+function whereItGoes({ routeOptions }: FastifyRequest, name: string, routes: ReadonlySet<string>): string {
+  const fields = fieldsOf(routeOptions.schema?.body as Shape | undefined);
+  const field =
+    fields.find((path) => namesIn(path).join() === namesIn(name).join()) ??
+    fields.find((path) => lastNameIn(path) === lastNameIn(name));
+  if (field !== undefined) return `is not a query parameter. Send it in the JSON body, as ${field}`;
+  return `is not a parameter of this route. It goes in the body of ${[...routes].join(" or ")}`;
+}
+
+function fieldsInQuery(request: FastifyRequest, routesByField: ReadonlyMap<string, ReadonlySet<string>>): FieldError[] {
+  const errors: FieldError[] = [];
+  for (const name of Object.keys(request.query as object)) {
+    const routes = routesByField.get(lastNameIn(name));
+    if (routes === undefined || isParameter(request, name)) continue;
+    if (errors.push({ path: pathOf(name), message: whereItGoes(request, name, routes) }) === MOST_ERRORS) break;
+  }
+  return errors;
+}
+
+function fieldsInUnwantedBody(request: FastifyRequest): FieldError[] {
+  const { body } = request;
+  if (typeof body !== "object" || body === null) return [];
+  const { schema, config, url } = request.routeOptions;
+  if (schema?.body !== undefined || config.rawBody) return [];
+  // As everywhere, null is a field that was left out.
+  const sent = Object.entries(body).filter(([, value]) => value !== null);
+  const route = routeName(request.method, url);
+  return sent.slice(0, MOST_ERRORS).map(([name]) => ({
+    path: pathOf(name),
+    message: `cannot be sent in the body: ${route} takes none${isParameter(request, name) ? ". Send it in the query" : ""}`,
+  }));
+}
+
+/** Refuses any body's field in a query, and fields in a body that the route does not take. Must come before the routes. */
+export function refuseMisplacedFields(app: App): void {
+  const routesByField = new Map<string, Set<string>>();
+  app.addHook("onRoute", ({ method, url, schema }) => {
+    for (const name of fieldsOf(schema?.body as Shape | undefined).map(lastNameIn)) {
+      const routes = routesByField.get(name) ?? new Set();
+      routesByField.set(name, routes.add(routeName(method, url)));
+    }
+  });
+
+  // Before validation, which would only say that the field is missing.
+  app.addHook("preValidation", (request, _reply, done) => {
+    const errors = isRead(request.method)
+      ? []
+      : [...fieldsInQuery(request, routesByField), ...fieldsInUnwantedBody(request)];
+    done(errors.length > 0 ? invalidFields(errors) : undefined);
+  });
+}
