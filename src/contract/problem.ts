@@ -8,6 +8,7 @@ export const STATUS_BY_CODE = {
   UNAUTHORIZED: 401,
   FORBIDDEN: 403,
   NOT_FOUND: 404,
+  METHOD_NOT_ALLOWED: 405,
   REQUEST_TIMEOUT: 408,
   ALREADY_EXISTS: 409,
   CLIENT_ORDER_ID_REUSED: 409,
@@ -29,6 +30,7 @@ const TITLES: Record<(typeof STATUS_BY_CODE)[ProblemCode], string> = {
   401: "Unauthorized",
   403: "Forbidden",
   404: "Not Found",
+  405: "Method Not Allowed",
   408: "Request Timeout",
   409: "Conflict",
   413: "Content Too Large",
@@ -71,7 +73,12 @@ export class Problem extends Error {
   constructor(
     readonly code: ProblemCode,
     detail: string,
-    readonly extra: { readonly errors?: FieldError[]; readonly retryAfterSeconds?: number } = {},
+    readonly extra: {
+      readonly errors?: FieldError[];
+      readonly retryAfterSeconds?: number;
+      /** Headers that the status calls for, such as `Allow`. */
+      readonly headers?: Readonly<Record<string, string>>;
+    } = {},
   ) {
     super(detail);
     this.status = STATUS_BY_CODE[code];

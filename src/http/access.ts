@@ -52,7 +52,7 @@ export function traderOf({ caller, arrivedAt }: FastifyRequest): Trader {
 
 /** Enforces each route's `config.access` before its body is read, and stamps the request once it has been. */
 export function guardRoutes(app: App, context: Context): void {
-  const { adminKey } = context;
+  const { adminKey, allowOrigin } = context;
   const limitRate = rateLimiter(context.rateLimit);
   const turns = new FairTurns();
   app.decorateRequest("caller");
@@ -65,7 +65,7 @@ export function guardRoutes(app: App, context: Context): void {
 
   app.addHook("onRequest", (request, _reply, done) => {
     const { access = "anyone" } = request.routeOptions.config;
-    if (adminKey === undefined) checkLocal(request.headers);
+    if (adminKey === undefined) checkLocal(request.headers, allowOrigin);
     else if (access === "admin") checkAdmin(request, adminKey);
     if (access === "anyone" || access === "admin") {
       done();

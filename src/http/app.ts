@@ -5,8 +5,10 @@ import { LIMITS } from "../contract/limits.js";
 import { validator } from "../contract/validate.js";
 import { guardRoutes } from "./access.js";
 import { parseBodies } from "./body.js";
+import { clientProblem, endWithProblem, refuseBadHeaders } from "./connection-errors.js";
 import type { App, Context } from "./context.js";
-import { answerClientError, sendNotFound, sendProblem } from "./errors.js";
+import { CrossOrigin } from "./cross-origin.js";
+import { sendProblem } from "./errors.js";
 import { refuseMisplacedFields } from "./misplaced.js";
 import { serveOpenApi } from "./openapi.js";
 import { asyncApiRoutes } from "./routes/asyncapi.js";
@@ -20,9 +22,11 @@ import { sessionRoutes } from "./routes/sessions.js";
 import { simulationRoutes } from "./routes/simulation.js";
 import { streamRoutes } from "./routes/stream.js";
 import { tradingRoutes } from "./routes/trading.js";
+import { refuseUnrouted } from "./unrouted.js";
 import { OnlyStreamUpgrades } from "./upgrades.js";
 
-const REQUEST_TIMEOUT_MS = 30_000;
+/** How often Node.js looks for requests that are overdue. Its default would let one run on for another 30 s. */
+const TIMEOUT_CHECK_MS = 250;
 
 function useContract(app: App): void {
   app.setValidatorCompiler<TSchema>(({ schema, httpPart }) => {
@@ -42,26 +46,43 @@ function useContract(app: App): void {
 
 /** The whole HTTP interface, not yet listening. No rule of the exchange lives in this folder. */
 export async function buildApp(context: Context, logger: FastifyServerOptions["logger"]): Promise<App> {
+  const { requestTimeoutMs } = context;
+  const crossOrigin = new CrossOrigin(context.allowOrigin);
   const app: App = Fastify({
     logger,
-    http: { IncomingMessage: OnlyStreamUpgrades },
+    http: {
+      IncomingMessage: OnlyStreamUpgrades,
+      // Node.js gives a body the longer of its two limits, and the one for headers is 60 s by default.
+      headersTimeout: requestTimeoutMs,
+      requestTimeout: requestTimeoutMs,
+      connectionsCheckingInterval: TIMEOUT_CHECK_MS,
+      requireHostHeader: false,
+    },
     // A request's URL may hold a token, so requests are not logged, and need no logger of their own.
     logController: new LogController({ disableRequestLogging: true }),
     childLoggerFactory: (parent) => parent,
     bodyLimit: LIMITS.bodyBytes,
-    requestTimeout: REQUEST_TIMEOUT_MS,
+    requestTimeout: requestTimeoutMs,
     return503OnClosing: false,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 1000 },
-    frameworkErrors: sendProblem,
-    clientErrorHandler: answerClientError,
+    frameworkErrors: (error, request, reply) => {
+      // No hook runs for a URL that cannot be routed.
+      crossOrigin.mark(request, reply);
+      sendProblem(error, request, reply);
+    },
+    clientErrorHandler: (error, socket) =>
+      endWithProblem(socket, clientProblem(error, requestTimeoutMs), crossOrigin.headersOf(socket)),
   }).withTypeProvider();
   app.setErrorHandler(sendProblem);
-  app.setNotFoundHandler(sendNotFound);
+  crossOrigin.markAnswers(app);
   useContract(app);
   parseBodies(app);
   // The stream only sends, so nothing that a client has to say is long. The registry closes streams, with a reason.
   await app.register(websocket, { options: { maxPayload: 1024, autoPong: false }, preClose: (done) => done() });
+  refuseBadHeaders(app);
   guardRoutes(app, context);
+  crossOrigin.answerPreflights(app);
+  refuseUnrouted(app);
   refuseMisplacedFields(app);
   await serveOpenApi(app);
   // Certification comes first: its hooks watch, and can interfere with, the routes after it.

@@ -46,4 +46,7 @@ export interface Context {
   /** Requests a second per token; 0 for no limit. */
   readonly rateLimit: number;
   readonly pingMs: number;
+  readonly requestTimeoutMs: number;
+  /** The other origins whose pages may call the API. */
+  readonly allowOrigin: readonly string[];
 }

@@ -1,8 +1,7 @@
-// Every failure leaves as problem+json, also the ones that Fastify and Node.js find.
-import type { Duplex } from "node:stream";
+// Every failure leaves as problem+json, also the ones that Fastify finds.
 import Sqlite from "better-sqlite3";
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
-import { PROBLEM_JSON, Problem, quoted } from "../contract/problem.js";
+import { PROBLEM_JSON, Problem } from "../contract/problem.js";
 
 function toProblem(error: FastifyError | Problem, request: FastifyRequest): Problem {
   if (error instanceof Problem) return error;
@@ -26,27 +25,6 @@ export function sendProblem(error: FastifyError | Problem, request: FastifyReque
   const problem = toProblem(error, request);
   if (problem.status === 401) reply.header("www-authenticate", "Bearer");
   if (problem.extra.retryAfterSeconds) reply.header("retry-after", problem.extra.retryAfterSeconds);
+  if (problem.extra.headers) reply.headers(problem.extra.headers);
   reply.code(problem.status).type(PROBLEM_JSON).send(JSON.stringify(problem.body));
-}
-
-export function sendNotFound(request: FastifyRequest, reply: FastifyReply): void {
-  const route = `${request.method} ${quoted(request.url.split("?")[0])}`;
-  sendProblem(new Problem("NOT_FOUND", `There is no route ${route}. /docs lists them all.`), request, reply);
-}
-
-/** For bytes that are no HTTP request, so that there is no reply object. */
-export function answerClientError(error: NodeJS.ErrnoException, socket: Duplex): void {
-  if (error.code === "ECONNRESET" || !socket.writable) {
-    socket.destroy();
-    return;
-  }
-  let problem = new Problem("INVALID_REQUEST", `This is not a valid HTTP request (${error.message}).`);
-  if (error.code === "HPE_HEADER_OVERFLOW")
-    problem = new Problem("HEADERS_TOO_LARGE", "The URL and headers are over 16 KiB.");
-  if (error.code === "ERR_HTTP_REQUEST_TIMEOUT")
-    problem = new Problem("REQUEST_TIMEOUT", "The request did not arrive whole in time.");
-  const { body } = problem;
-  const json = JSON.stringify(body);
-  const head = `HTTP/1.1 ${body.status} ${body.title}\r\nContent-Type: ${PROBLEM_JSON}\r\nContent-Length: ${Buffer.byteLength(json)}`;
-  socket.end(`${head}\r\nConnection: close\r\n\r\n${json}`, () => socket.destroy());
 }

@@ -1,6 +1,7 @@
 // A server with no admin key trusts this machine alone. A web page in its user's browser is not this machine.
 import type { IncomingHttpHeaders } from "node:http";
 import { Problem, quoted } from "../contract/problem.js";
+import { foreignOrigin } from "./cross-origin.js";
 
 const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
 
@@ -8,18 +9,14 @@ export function isLoopback(host: string): boolean {
   return host === "::1" || LOOPBACK.test(host);
 }
 
-/** The Host test stops DNS rebinding, and the Origin test stops requests from other sites' pages. */
-export function checkLocal({ host = "localhost", origin }: IncomingHttpHeaders): void {
+/** The Host test stops DNS rebinding, and the Origin test stops requests from other sites' pages, unless allowed. */
+export function checkLocal({ host = "localhost", origin }: IncomingHttpHeaders, allowOrigin: readonly string[]): void {
   if (!LOOPBACK.test(host)) {
     throw new Problem(
       "FORBIDDEN",
       `The Host ${quoted(host)} is not local. To serve other names, start the server with --admin-key.`,
     );
   }
-  if (origin !== undefined && origin.toLowerCase() !== `http://${host.toLowerCase()}`) {
-    throw new Problem(
-      "FORBIDDEN",
-      `The Origin ${quoted(origin)} is not this server's own. A server with no admin key refuses other pages.`,
-    );
-  }
+  if (origin === undefined || allowOrigin.includes(origin)) return;
+  if (origin.toLowerCase() !== `http://${host.toLowerCase()}`) throw foreignOrigin(origin);
 }

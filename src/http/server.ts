@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { conduct } from "../conduct/conduct.js";
 import { LIMITS, type Limits } from "../contract/limits.js";
+import { quoted } from "../contract/problem.js";
 import { Registry } from "../sessions/registry.js";
 import type { Telemetry } from "../sessions/services.js";
 import { simulation } from "../simulation/simulation.js";
@@ -11,6 +12,7 @@ import { IN_MEMORY, openForWriting } from "../store/database-file.js";
 import { Store } from "../store/store.js";
 import { buildApp } from "./app.js";
 import type { App, Context } from "./context.js";
+import { originFault } from "./cross-origin.js";
 import { isLoopback } from "./local-only.js";
 import { Metrics } from "./metrics.js";
 
@@ -25,6 +27,8 @@ export interface ServerOptions {
   /** Default: ":memory:". */
   readonly db?: string;
   readonly adminKey?: string;
+  /** Exact origins, such as `http://localhost:5173`, whose pages may call the API from a browser. Default: none. */
+  readonly allowOrigin?: readonly string[];
   /** Requests a second per token; 0 for no limit. Default: 5,000. */
   readonly rateLimit?: number;
   /** Prefixes every token, for a proxy to route on. */
@@ -35,6 +39,8 @@ export interface ServerOptions {
   readonly idleMs?: number;
   /** How often a stream is pinged, and how long an idle one has to answer. Default: 15 seconds. */
   readonly pingMs?: number;
+  /** How long a request may take to arrive whole, in whole milliseconds. Default: 30 seconds. */
+  readonly requestTimeoutMs?: number;
   /** In place of the usual limits on what a server, a session and a firm may hold. */
   readonly limits?: Partial<Limits>;
 }
@@ -51,7 +57,7 @@ export interface Server {
 /** Options that cannot work. The message is for the person who gave them. */
 export class StartError extends Error {}
 
-function checkOptions({ host = "127.0.0.1", adminKey, node }: ServerOptions): void {
+function checkOptions({ host = "127.0.0.1", adminKey, node, allowOrigin = [] }: ServerOptions): void {
   if (adminKey !== undefined && !/^[!-~]([ -~]*[!-~])?$/.test(adminKey)) {
     throw new StartError(
       "The admin key must be printable ASCII, not empty, and without spaces at its ends: it travels in a header.",
@@ -62,6 +68,10 @@ function checkOptions({ host = "127.0.0.1", adminKey, node }: ServerOptions): vo
   }
   if (node !== undefined && !/^[A-Za-z0-9_-]{1,32}$/.test(node)) {
     throw new StartError(`A node name is 1 to 32 letters, digits, hyphens and underscores, not "${node}".`);
+  }
+  for (const origin of allowOrigin) {
+    const fault = originFault(origin);
+    if (fault !== undefined) throw new StartError(`Cannot allow the origin ${quoted(origin)}. ${fault}`);
   }
 }
 
@@ -116,6 +126,8 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     adminKey,
     rateLimit: options.rateLimit ?? 5000,
     pingMs: options.pingMs ?? 15_000,
+    requestTimeoutMs: options.requestTimeoutMs ?? 30_000,
+    allowOrigin: [...(options.allowOrigin ?? [])],
   };
   const built = await buildApp(context, options.log ?? false);
   app = built;

@@ -36,8 +36,12 @@ export function streamRoutes(app: App, { pingMs }: Context): void {
       checkSubscription(request.caller, request.query.after);
       done();
     },
-    handler: () => {
-      throw new Problem("UPGRADE_REQUIRED", "This route is a WebSocket. To poll over HTTP, use GET /v1/events.");
+    handler: (_request, { raw }) => {
+      // `Connection` must name `Upgrade` [RFC 9110, 7.8]. Once it is set, Node.js closes only if it also says so.
+      const headers = { upgrade: "websocket", connection: raw.shouldKeepAlive ? "Upgrade" : "Upgrade, close" };
+      throw new Problem("UPGRADE_REQUIRED", "This route is a WebSocket. To poll over HTTP, use GET /v1/events.", {
+        headers,
+      });
     },
     wsHandler: (webSocket, request) => {
       const sink = sinkOf(webSocket, request.raw.socket, pingMs);
