@@ -65,7 +65,9 @@ export function asyncApiDocument(version: string, { protocol, host, path }: Stre
         address: path,
         description: CHANNEL_DESCRIPTION,
         messages: Object.fromEntries(messages.map(({ name }) => [name, { $ref: `#/components/messages/${name}` }])),
-        bindings: { ws: { method: "GET", query: { type: "object", properties: { after: AfterSeq } } } },
+        bindings: {
+          ws: { method: "GET", query: { type: "object", properties: { after: hoistSchemas(AfterSeq, schemas) } } },
+        },
       },
     },
     operations: {

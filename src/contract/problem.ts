@@ -53,7 +53,7 @@ export const ProblemBody = Type.Object(
   {
     type: Type.String(),
     title: Type.String(),
-    status: Type.Integer(),
+    status: Type.Integer({ minimum: 400, maximum: 599 }),
     code: Enum([...(Object.keys(STATUS_BY_CODE) as ProblemCode[]), ...REFUSAL_CODES], {
       description: "Stable: branch on this.",
     }),

@@ -2,7 +2,7 @@
 import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
 import type { FastifySchema, RouteOptions } from "fastify";
-import { hoistSchemas } from "../contract/components.js";
+import { discriminateUnions, hoistSchemas } from "../contract/components.js";
 import { PROBLEM_JSON, ProblemBody } from "../contract/problem.js";
 import { VERSION } from "../version.js";
 import type { Access, App } from "./context.js";
@@ -97,7 +97,8 @@ export async function serveOpenApi(app: App): Promise<void> {
       const whole = "openapiObject" in built ? built.openapiObject : {};
       const schemas: Record<string, unknown> = {};
       const paths = hoistSchemas(whole.paths, schemas);
-      return { ...whole, paths, components: { ...whole.components, schemas } } as typeof whole;
+      const hoisted = { ...whole, paths, components: { ...whole.components, schemas } };
+      return discriminateUnions(hoisted, schemas) as typeof whole;
     },
   });
   await app.register(swaggerUi, {

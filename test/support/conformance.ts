@@ -14,7 +14,11 @@ const ajv = new Ajv({
   strict: false,
   validateSchema: false,
   inlineRefs: false,
-  formats: { "date-time": /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z$/ },
+  formats: {
+    int64: { type: "number", validate: Number.isSafeInteger },
+    binary: true,
+    "date-time": /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z$/,
+  },
 });
 
 let paths: Promise<any> | undefined;
