@@ -4,7 +4,7 @@ type SchemaNode = Record<string, unknown>;
 const COMPONENTS = "#/components/schemas/";
 const INT32 = { min: -(2 ** 31), max: 2 ** 31 - 1 };
 
-/** Copies a document, passing each object through `rewrite`, innermost first. Examples are data, and stay as they are. */
+/** Copies a document, passing each object through `rewrite`, innermost first. Examples are left as they are. */
 function rewriteAll(node: unknown, rewrite: (copy: SchemaNode) => SchemaNode): unknown {
   if (Array.isArray(node)) return node.map((item) => rewriteAll(item, rewrite));
   if (typeof node !== "object" || node === null) return node;

@@ -1,4 +1,4 @@
-// Says where a text stops being JSON. The message of JSON.parse differs between versions of Node.js, and often has no line.
+// Says where a text stops being JSON. JSON.parse words that differently in each Node.js, often with no line.
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { invalid, type Problem } from "../contract/problem.js";
 

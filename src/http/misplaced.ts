@@ -19,7 +19,7 @@ export function isRead(method: string | string[]): boolean {
   return method === "GET" || method === "HEAD";
 }
 
-/** A path's names, in a form that their spellings share: `timeInForce` and `time_in_force`, `bid.price` and `bid[price]`. */
+/** A path's names, spelled so that `timeInForce` equals `time_in_force`, and `bid.price` equals `bid[price]`. */
 function namesIn(path: string): string[] {
   const names = path
     .replace(/[-_]/g, "")
@@ -89,7 +89,7 @@ function fieldsInUnwantedBody(request: FastifyRequest): FieldError[] {
   }));
 }
 
-/** Refuses any body's field in a query, and fields in a body that the route does not take. Must come before the routes. */
+/** Refuses any body's field in a query, and fields in a body that the route does not take. Comes before the routes. */
 export function refuseMisplacedFields(app: App): void {
   const routesByField = new Map<string, Set<string>>();
   app.addHook("onRoute", ({ method, url, schema }) => {

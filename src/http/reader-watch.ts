@@ -1,4 +1,4 @@
-// Tells a stream's slow reader from one that has stopped. The socket cannot: the kernels at its two ends hold megabytes,
+// Tells a stream's slow reader from one that has stopped. The socket cannot: the two kernels hold megabytes,
 // and report room only when much of that is free. So pings travel among the frames, each with its place in the stream,
 // and the pong that echoes one [RFC 6455, 5.5.3] says how far the client has read.
 import type { WebSocket } from "ws";
