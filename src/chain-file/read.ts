@@ -19,7 +19,7 @@ const SLICE_MS = 2;
 const DEFAULT_SIZE = 10;
 
 /** A bracket, and then what JSON would have and a title line or a heading such as [QUOTE_DATE] would not. */
-const JSON_START = /^\s*(\{\s*["}]|\[\s*[[\]{"])/;
+const JSON_START = /^\s*(\/\/[^\n]*\n\s*){0,20}(\{\s*["}]|\[\s*[[\]{"])/;
 
 export interface ChainSeries {
   readonly symbol: string;

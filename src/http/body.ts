@@ -1,5 +1,6 @@
 // Bodies are JSON, whatever their content type says, in whichever encoding they are marked with.
 import { invalid, quoted } from "../contract/problem.js";
+import { markedEncoding } from "../contract/text-encoding.js";
 import type { App } from "./context.js";
 import { parseJson } from "./json.js";
 
@@ -10,18 +11,8 @@ function charsetOf(contentType: string | undefined): string {
   return /;\s*charset="?([\w.:-]+)/i.exec(contentType ?? "")?.[1]?.toLowerCase() ?? "utf-8";
 }
 
-function encodingOf(bytes: Buffer, contentType: string | undefined): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
-  if (bytes[0] === 0xef && bytes[1] === 0xbb) return "utf-8";
-  // JSON starts with an ASCII character, so a zero byte there is half of a UTF-16 unit.
-  if (bytes[0] === 0) return "utf-16be";
-  if (bytes[1] === 0) return "utf-16le";
-  return charsetOf(contentType);
-}
-
 function decode(bytes: Buffer, contentType: string | undefined): string {
-  const encoding = encodingOf(bytes, contentType);
+  const encoding = markedEncoding(bytes) ?? charsetOf(contentType);
   try {
     return (encoding === "utf-8" ? UTF8 : new TextDecoder(encoding, { fatal: true })).decode(bytes);
   } catch {

@@ -41,9 +41,10 @@ test("the examples work as they stand, in the order of the page", async () => {
     const { status, text } = await call(url, token, method, path, examples[example]);
     if (status >= 300) failed.push(`${method} ${path}: ${text}`);
   };
-  // Certification has tokens of its own, and tests of its own.
+  // Certification has tokens of its own, and tests of its own. A chain comes from a file picker.
   const tried = operations.filter(
-    ({ tags, operationId }) => tags[0] !== "Certification" && !["stream", "deleteSession"].includes(operationId),
+    ({ tags, operationId }) =>
+      tags[0] !== "Certification" && !["stream", "deleteSession", "loadChain"].includes(operationId),
   );
   for (const operation of tried) {
     if (operation.operationId === "modifyOrder") {

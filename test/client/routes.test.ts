@@ -1,4 +1,5 @@
 import { text } from "node:stream/consumers";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { type CubeClient, paginate } from "../../src/client/index.js";
 import { A, B, pair, quote, SPREAD, testServer } from "../support/sandbox.js";
@@ -71,6 +72,8 @@ test("the client calls every route that the API documents", async () => {
   await trade(operator, firm, clientFor((await operator.addFirm("BROKER")).token));
   await read(operator, firm);
   expect(await operator.setSimulation({ auctionsPerSecond: 3 })).toEqual(await operator.getSimulation());
+  for (const chain of [`symbol,bid,ask\n${A},1.00,1.20`, gzipSync(`symbol\n${B}`)])
+    expect(await operator.loadChain(chain)).toEqual({ added: 0, updated: 1, skipped: 0, warnings: [] });
   await operator.deleteSession();
   await certify(clientFor, admin, proxy.faults);
 

@@ -4,6 +4,7 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { startServer } from "../../dist/http/server.js";
 
 const [A, B, C] = ["XYZ270115C00050000", "XYZ270115C00055000", "XYZ270115C00060000"];
+const WEEKLY = "XYZW270108C00050000";
 const quote = (bid, ask) => ({ bid: { price: bid, quantity: 100 }, ask: { price: ask, quantity: 100 } });
 const pair = (instrument, price, contra, more) => [
   "BROKER",
@@ -48,6 +49,7 @@ const BEFORE = [
   ["operator", "POST", "/v1/control/firms", { id: "MM3" }],
   ["operator", "POST", "/v1/control/series", { symbol: C, ticks: "standard" }],
   ["operator", "PUT", `/v1/control/series/${C}/away-quote`, quote("1.00", "2.00")],
+  ["operator", "POST", "/v1/control/series", { symbol: WEEKLY, underlying: "XYZ", quote: quote("0.40", "0.50") }],
   ["MM2", "PUT", `/v1/quotes/${A}`, quote("0.95", "1.25")],
   ["MM2", "PUT", `/v1/quotes/${B}`, quote("0.50", "0.60")],
   ...RETRIED,

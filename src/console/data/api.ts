@@ -4,7 +4,8 @@ import type { ProblemBody } from "../../contract/problem.js";
 /** Long, because the statistics of a large session take a while. */
 const ANSWER_TIMEOUT_MS = 120_000;
 const PAGE = 1000;
-const MAX_PAGES = 20;
+/** Enough for all the series that a session can hold, and the strategies that the page keeps. */
+const MAX_PAGES = 60;
 
 /** A request that failed: the server's own problem, or one in the same shape when there was no answer. */
 export class Failure extends Error {
@@ -37,7 +38,7 @@ async function request(token: string | undefined, path: string, init: RequestIni
   throw new Failure(problem.code ?? "NO_ANSWER", problem.detail ?? `The answer was ${response.status}.`, problem.rule);
 }
 
-/** The answer is parsed if it is JSON, and is text otherwise. */
+/** A file is sent as it is, and any other body as JSON. The answer is parsed if it is JSON, and is text otherwise. */
 export async function call<Answer>(
   token: string | undefined,
   method: Method,
@@ -45,7 +46,8 @@ export async function call<Answer>(
   body?: object,
 ): Promise<Answer> {
   const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
-  const response = await request(token, path, { method, body: body && JSON.stringify(body), signal });
+  const sent = body instanceof Blob ? body : body && JSON.stringify(body);
+  const response = await request(token, path, { method, body: sent, signal });
   return response.headers.get("content-type")?.includes("json") ? response.json() : (response.text() as Answer);
 }
 

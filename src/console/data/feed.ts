@@ -148,10 +148,10 @@ export class Feed {
   private async readNewInstruments(): Promise<void> {
     const { market } = this;
     if (market.isFull && !market.lacksSeries) return;
-    const known = [...market.series.keys(), ...(market.lacksSeries ? [] : market.strategies.keys())];
     const wanted = market.lacksSeries;
+    const after = (wanted ? undefined : market.newest.strategy) ?? market.newest.series;
     market.lacksSeries = false;
-    await readPages<Instrument>(this.token, "/v1/instruments", { after: known.at(-1) }, (one) => {
+    await readPages<Instrument>(this.token, "/v1/instruments", { after }, (one) => {
       if (!market.instrument(one.id)) market.list(one);
     }).catch(() => {
       market.lacksSeries ||= wanted;

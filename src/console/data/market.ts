@@ -5,7 +5,7 @@ import type { Series, Strategy } from "../../contract/instruments.js";
 import { instrumentName, nameOf } from "../format.js";
 
 const KEPT_ROWS = 200;
-const KEPT_INSTRUMENTS = 10_000;
+const KEPT_STRATEGIES = 10_000;
 
 type EventOf<Type extends StreamEvent["type"]> = Extract<StreamEvent, { type: Type }>;
 
@@ -24,6 +24,9 @@ function keep<Row>(rows: Row[], row: Row): void {
 export class Market {
   readonly series = new Map<string, Series>();
   readonly strategies = new Map<string, Strategy>();
+  readonly underlyings = new Set<string>();
+  /** The newest of each kind, after which the next are listed. */
+  readonly newest: { series?: string; strategy?: string } = {};
   readonly auctions: AuctionRow[] = [];
   readonly trades: EventOf<"trade">[] = [];
   readonly alerts: AlertEvent[] = [];
@@ -47,12 +50,15 @@ export class Market {
   }
 
   get isFull(): boolean {
-    return this.series.size + this.strategies.size >= KEPT_INSTRUMENTS;
+    return this.strategies.size >= KEPT_STRATEGIES;
   }
 
   list(instrument: Series | Strategy): void {
     if (instrument.kind === "series") this.series.set(instrument.id, instrument);
-    else if (!this.isFull) this.strategies.set(instrument.id, instrument);
+    else if (this.isFull) return;
+    else this.strategies.set(instrument.id, instrument);
+    this.newest[instrument.kind] = instrument.id;
+    this.underlyings.add(instrument.underlying);
   }
 
   /** Alerts come from their list and from the stream, which overlap. */

@@ -6,6 +6,7 @@ import { useDesk } from "../data/desk.js";
 import { linkTo } from "../data/place.js";
 import { NONE, nameOf } from "../format.js";
 import { Empty, Panel, Tabs } from "../ui/panel.js";
+import { OpenChain } from "./chain.js";
 import { marketOf } from "./fields.js";
 import { LegsTicket } from "./legs.js";
 import { NewSeries, SeriesControls, SimulationControl } from "./market.js";
@@ -48,6 +49,7 @@ function Controls({ instrument, onInstrument }: TicketProps): VNode {
   if (useDesk().keys.operator === null) return <Lacking whose="the operator's" />;
   return (
     <div class="controls">
+      <OpenChain />
       {instrument?.kind === "series" && (
         <>
           <Subject instrument={instrument} />

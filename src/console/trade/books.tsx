@@ -9,12 +9,16 @@ import { count, legName, NONE, nameOf, secondOfDay, words } from "../format.js";
 import { Empty, Facts, Panel } from "../ui/panel.js";
 import { Picker } from "../ui/picker.js";
 
+/** Naming 50,000 series takes longer than a keystroke may. */
+const searchTexts = new WeakMap<Instrument, string>();
+
 function matching(market: Market, filter: string): Instrument[] {
   const all = [...market.series.values(), ...market.strategies.values()];
   const terms = filter.toUpperCase().split(/\s+/).filter(Boolean);
   if (terms.length === 0) return all;
   return all.filter((instrument) => {
-    const text = `${instrument.id} ${nameOf(instrument)}`.toUpperCase();
+    const text = searchTexts.get(instrument) ?? `${instrument.id} ${nameOf(instrument)}`.toUpperCase();
+    searchTexts.set(instrument, text);
     return terms.every((term) => text.includes(term));
   });
 }
@@ -114,7 +118,11 @@ export function Books({ instrument, onPick }: BooksProps): VNode {
         <span class="number">NBO</span>
       </div>
       {rows.length === 0 ? (
-        <Empty>{total === 0 ? "No series yet. The operator adds them under Market." : "No instrument matches."}</Empty>
+        <Empty>
+          {total === 0
+            ? "No series yet. The operator adds them, or opens a chain, under Market."
+            : "No instrument matches."}
+        </Empty>
       ) : (
         <Picker
           label="Instruments"

@@ -121,7 +121,6 @@ export function Quality(): VNode {
   const { session, feed } = useDesk();
   const [version, setVersion] = useState(0);
   const underlying = useField("");
-  const underlyings = new Set([...feed.market.series.values()].map((series) => series.underlying));
   const scope: ReportProps["scope"] = underlying.value ? { underlying: underlying.value } : {};
   return (
     <div class="page">
@@ -129,7 +128,7 @@ export function Quality(): VNode {
         <Select
           label="Underlying"
           field={underlying}
-          options={["", ...underlyings]}
+          options={["", ...feed.market.underlyings]}
           nameOf={(root) => root || "All underlyings"}
         />
         <button type="button" aria-keyshortcuts="r" onClick={() => setVersion(version + 1)}>
