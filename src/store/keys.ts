@@ -6,8 +6,12 @@ export const KEY = "(? << 32 | ?)";
 /** The count in a row's key. */
 export const COUNT = "(key & 4294967295)";
 
-/** One session's rows with a count above `@after`. No value of that can reach another session's. */
-export const AFTER = "key > (@session << 32) + max(@after, 0) AND key < ((@session + 1) << 32)";
+/**
+ * One session's rows with a count above `@after`. No value of that can reach another session's. A JavaScript number is
+ * bound as a double, and without the cast so would the sum be, which rounds keys from 2^53 on. `<<` and `|` cast by
+ * themselves.
+ */
+export const AFTER = "key > (@session << 32) + max(CAST(@after AS INTEGER), 0) AND key < ((@session + 1) << 32)";
 
 export interface Span {
   readonly session: number;
