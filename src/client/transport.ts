@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { ApiError, CubeError, RequestError } from "./errors.js";
 import type { Settings } from "./options.js";
+import { patientFetch } from "./patient-fetch.js";
 import { answerError, backOff, classify, networkError } from "./retry.js";
 
 /** A longer `Retry-After` is the caller's to decide on. */
@@ -104,7 +105,7 @@ export class Transport {
     const timer = call.slow ? undefined : setTimeout(onTimeout, timeoutMs);
     this.closed.addEventListener("abort", onClose);
     try {
-      const response = await fetch(url + call.path + queryString(call.query), {
+      const response = await patientFetch(url + call.path + queryString(call.query), {
         method: call.method,
         headers: typeof body === "string" ? { ...headers, "content-type": "application/json" } : headers,
         body,
