@@ -1,13 +1,20 @@
 // Opening a database file, and refusing the ones that must be left alone.
 import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import Sqlite, { type Database } from "better-sqlite3";
+import { loadBinding } from "./binding.js";
+import { copyStopped, firstUnwritable, withSideFiles } from "./file-access.js";
 import { formatVersion, migrate, storedVersion } from "./migrations.js";
+import { openTemporaryCopy } from "./temporary-copy.js";
 
 export const IN_MEMORY = ":memory:";
 
 /** "CUBE" in ASCII, in the header field that SQLite keeps for a file's owner. */
 const APPLICATION_ID = 0x43554245;
+
+/** The write-ahead log cannot be reused while a backup reads it, so it grows. Afterwards it is cut back to this. */
+const MAX_IDLE_WAL_BYTES = 16 * 2 ** 20;
 
 /** A file that cannot be used. Its message is for the person who named the file. */
 export class DatabaseFileError extends Error {}
@@ -38,7 +45,7 @@ function checkVersion(path: string, version: number): void {
 }
 
 /** Reads the header by hand, since SQLite would create side files beside a stranger's database. */
-function checkHeader(file: string): void {
+function checkHeader(file: string): { isWalMode: boolean } {
   const header = Buffer.alloc(100);
   const descriptor = openSync(file, "r");
   try {
@@ -50,13 +57,23 @@ function checkHeader(file: string): void {
     throw new DatabaseFileError(`${file} is not a cube-sandbox database. It was left untouched; name another file.`);
   }
   checkVersion(file, header.readInt32BE(60));
+  return { isWalMode: header.readUInt8(19) === 2 };
 }
 
-function connectReadOnly(file: string): Database {
-  const db = new Sqlite(file, { readonly: true, fileMustExist: true });
+/** SQLite would open such a file for reading only, and the server would start and then refuse every order. */
+function checkWritable(file: string): void {
+  const obstacle = firstUnwritable([...withSideFiles(file), `${file}.lock`]);
+  if (obstacle === undefined) return;
+  throw new DatabaseFileError(
+    `Cannot serve ${file}: this user cannot write to ${obstacle}. Allow that, or name another file.`,
+  );
+}
+
+function connectExisting(file: string, options: { readonly: boolean }): OpenDatabase {
+  const db = new Sqlite(file, { ...options, fileMustExist: true });
   try {
     checkVersion(file, storedVersion(db));
-    return db;
+    return { db, close: () => db.close() };
   } catch (error) {
     db.close();
     throw error;
@@ -88,6 +105,9 @@ function prepare(db: Database): Database {
     if (db.pragma("application_id", { simple: true }) === 0) db.pragma(`application_id = ${APPLICATION_ID}`);
     db.pragma("journal_mode = WAL");
     db.pragma("synchronous = FULL");
+    // On macOS a plain fsync leaves the data in the drive's cache. Other systems ignore this.
+    db.pragma("fullfsync = ON");
+    db.pragma(`journal_size_limit = ${MAX_IDLE_WAL_BYTES}`);
     migrate(db);
     return db;
   } catch (error) {
@@ -109,10 +129,11 @@ function openFile(file: string): OpenDatabase {
   if (openHere.has(file)) throw inUse(file);
   const exists = existsSync(file) && statSync(file).size > 0;
   if (exists) checkHeader(file);
+  checkWritable(file);
   const guard = lock(file);
   try {
     // After a crash, the newest format number may be in the write-ahead log alone.
-    if (exists && existsSync(`${file}-wal`)) connectReadOnly(file).close();
+    if (exists && existsSync(`${file}-wal`)) connectExisting(file, { readonly: true }).close();
     // No waiting on a busy file: it would stall every auction.
     const db = prepare(new Sqlite(file, { timeout: 0 }));
     openHere.add(file);
@@ -130,18 +151,33 @@ function openFile(file: string): OpenDatabase {
 
 /** Opens or creates a server's database, as its only writer. */
 export function openForWriting(path: string): OpenDatabase {
+  loadBinding();
   if (path !== IN_MEMORY) return explained(path, () => openFile(resolveFile(path)));
   const db = prepare(new Sqlite(IN_MEMORY));
   return { db, close: () => db.close() };
 }
 
-/** Opens a database beside any server that is writing it. */
+/** Even to read a database in WAL mode, SQLite needs the side files, which a server removes when it stops. */
+function openWithoutSideFiles(file: string): OpenDatabase {
+  // Only a connection that may write removes them again. With no log to take in, it leaves the database as it is.
+  if (!existsSync(`${file}-wal`) && firstUnwritable(withSideFiles(file)) === undefined)
+    return connectExisting(file, { readonly: false });
+  return explained(`${file} through a copy in ${tmpdir()}`, () =>
+    openTemporaryCopy(
+      (copy) => copyStopped(file, copy),
+      (db) => checkVersion(file, storedVersion(db)),
+    ),
+  );
+}
+
+/** Opens a database beside any server that is writing it. It needs no right to write, and leaves no new file. */
 export function openForReading(path: string): OpenDatabase {
+  loadBinding();
   return explained(path, () => {
     if (!existsSync(path)) throw new DatabaseFileError(`There is no database at ${path}.`);
     const file = resolveFile(path);
-    if (!openHere.has(file)) checkHeader(file);
-    const db = connectReadOnly(file);
-    return { db, close: () => db.close() };
+    const lacksSideFiles =
+      !openHere.has(file) && checkHeader(file).isWalMode && !withSideFiles(file).every((one) => existsSync(one));
+    return lacksSideFiles ? openWithoutSideFiles(file) : connectExisting(file, { readonly: true });
   });
 }

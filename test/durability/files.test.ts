@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { expect, test } from "vitest";
@@ -58,6 +58,19 @@ test("a second server on one file is refused, under any name, and the first carr
 test("the database is synced in full at each commit", async () => {
   const { db } = (await testServer({ db: join(scratchFolder(), "x.db") })).context.registry.services.store;
   expect([db.pragma("journal_mode", { simple: true }), db.pragma("synchronous", { simple: true })]).toEqual(["wal", 2]);
+  expect(db.pragma("fullfsync", { simple: true })).toBe(1);
+});
+
+test("a write-ahead log that grew behind a long reader is cut back to 16 MiB", async () => {
+  const file = join(scratchFolder(), "x.db");
+  const { db } = (await testServer({ db: file })).context.registry.services.store;
+  const reader = new Sqlite(file, { readonly: true }).exec("BEGIN; SELECT * FROM sessions");
+  db.exec("CREATE TABLE ballast AS SELECT zeroblob(20000000) AS bytes");
+  expect(statSync(`${file}-wal`).size).toBeGreaterThan(20_000_000);
+  reader.close();
+  // The first commit empties the log into the database, and the second starts it afresh.
+  for (const _ of [1, 2]) db.exec("INSERT INTO ballast VALUES (1)");
+  expect(statSync(`${file}-wal`).size).toBeLessThanOrEqual(16 * 2 ** 20);
 });
 
 test("a backup of a server under load is a whole database, with all that was answered before it", async () => {

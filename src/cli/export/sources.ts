@@ -1,6 +1,7 @@
 // Where an export is read from: a server, or a database file.
 import { Readable } from "node:stream";
 import type { Command } from "commander";
+import { patientFetch } from "../../client/patient-fetch.js";
 import { EXPORTS, type ExportName } from "../../contract/export.js";
 import { PROBLEM_JSON, type ProblemBody } from "../../contract/problem.js";
 import { hashToken } from "../../sessions/tokens.js";
@@ -39,7 +40,8 @@ function serverSource(url: string, { token, session }: SourceOptions): Source {
   if (session !== undefined) throw new CommandError("--session goes with --db; on a server, the token names it.");
   const open = async (name: ExportName): Promise<Readable> => {
     const target = `${url.replace(/\/+$/, "")}/v1/export/${name}`;
-    const response = await fetch(target, { headers: { authorization: `Bearer ${token}` } }).catch((error: unknown) => {
+    const headers = { authorization: `Bearer ${token}` };
+    const response = await patientFetch(target, { headers }).catch((error: unknown) => {
       throw new CommandError(`Cannot reach ${url}: ${reasonOf(error)}.`);
     });
     const type = response.headers.get("content-type") ?? "no content type";
@@ -74,9 +76,14 @@ function readerOf({ sessions }: Store, db: string, { token, session }: SourceOpt
 
 function fileSource(db: string, options: SourceOptions): Source {
   const store = new Store(openInCurrentFormat(db));
-  const { session, firm } = readerOf(store, db, options);
-  const history = storedHistory(store, session, firm);
-  return { open: async (name) => exportOf(history, name), close: () => store.close() };
+  try {
+    const { session, firm } = readerOf(store, db, options);
+    const history = storedHistory(store, session, firm);
+    return { open: async (name) => exportOf(history, name), close: () => store.close() };
+  } catch (error) {
+    store.close();
+    throw error;
+  }
 }
 
 /** A flag goes before the other source's environment variable. */
