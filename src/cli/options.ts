@@ -17,4 +17,10 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
   };
 }
 
+/** For an option that may be repeated, and whose variable, which cannot be, lists the values with commas. */
+export function commaList(text: string, earlier: readonly string[] = []): string[] {
+  const values = text.split(",").map((value) => value.trim());
+  return [...earlier, ...values.filter((value) => value !== "")];
+}
+
 export const DEFAULT_DB = "cube-sandbox.db";

@@ -1,19 +1,36 @@
-import type { Command } from "commander";
+import type { Command, Option } from "commander";
 import { startServer } from "../http/server.js";
-import { DEFAULT_DB, option, wholeNumber } from "./options.js";
+import { commaList, DEFAULT_DB, option, wholeNumber } from "./options.js";
 
 interface ServeOptions {
   readonly port: number;
   readonly host: string;
   readonly db: string;
   readonly adminKey?: string;
+  readonly allowOrigin?: string[];
   readonly rateLimit: number;
   readonly node?: string;
   readonly logLevel: string;
 }
 
+/**
+ * `CUBE_PORT`, if it is the address that Kubernetes or a Docker link sets for a service named cube. No flag reads the
+ * others that they set: `CUBE_PORT_*`, `CUBE_SERVICE_*`, `CUBE_ENV_*` and `CUBE_NAME`.
+ */
+function serviceLink(): string | undefined {
+  return /^(?:tcp|udp|sctp):\/\/.*/.exec(process.env.CUBE_PORT ?? "")?.[0];
+}
+
+function portOption(): Option {
+  const port = option("--port <port>", "0 picks a free port").argParser(wholeNumber(0, 65_535)).default(8080);
+  if (serviceLink()) port.envVar = undefined;
+  return port;
+}
+
 async function serve({ logLevel, ...options }: ServeOptions): Promise<void> {
   const server = await startServer({ ...options, log: { level: logLevel, stream: process.stderr } });
+  const link = serviceLink();
+  if (link) server.app.log.warn(`CUBE_PORT is ignored: ${link} is a service's address, not a port. Use --port.`);
   server.context.metrics.includeProcess();
   for (const signal of ["SIGTERM", "SIGINT"]) {
     process.on(signal, () => {
@@ -28,10 +45,15 @@ export function addServe(program: Command): void {
   program
     .command("serve")
     .description("run the exchange: the API, the stream, the console at / and the docs at /docs")
-    .addOption(option("--port <port>", "0 picks a free port").argParser(wholeNumber(0, 65_535)).default(8080))
+    .addOption(portOption())
     .addOption(option("--host <host>", "any but loopback needs --admin-key").default("127.0.0.1"))
     .addOption(option("--db <file>", "the SQLite file, created if missing; :memory: keeps nothing").default(DEFAULT_DB))
     .addOption(option("--admin-key <key>", "needed to create sessions and certifications, and to read metrics"))
+    .addOption(
+      option("--allow-origin <origin>", "lets web pages of this origin call the API; may be repeated").argParser(
+        commaList,
+      ),
+    )
     .addOption(
       option("--rate-limit <n>", "requests a second per token; 0 turns it off")
         .argParser(wholeNumber(0, 1e9))
