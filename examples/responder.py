@@ -5,6 +5,7 @@
 
 import asyncio
 import http.client
+import inspect
 import json
 import os
 import sys
@@ -22,6 +23,8 @@ TOKEN = os.environ["CUBE_TOKEN"]
 SERVER = urllib.parse.urlsplit(URL)
 Connection = http.client.HTTPSConnection if SERVER.scheme == "https" else http.client.HTTPConnection
 HEADERS = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
+# From version 15 on, websockets asks the environment's proxy even for 127.0.0.1. http.client never does.
+NO_PROXY = {"proxy": None} if "proxy" in inspect.signature(websockets.connect).parameters else {}
 
 
 def post(path, body):
@@ -96,13 +99,14 @@ class Responder:
             # The token goes in the URL because releases of websockets differ on how to set a header.
             query = urllib.parse.urlencode({"token": TOKEN, "after": self.last_seq})
             try:
-                async with websockets.connect(f"ws{URL[4:]}/v1/stream?{query}") as stream:
+                async with websockets.connect(f"ws{URL[4:]}/v1/stream?{query}", **NO_PROXY) as stream:
                     async for frame in stream:
                         event = json.loads(frame)
                         if event["type"] == "certificationEnded":
                             return
                         self.handle(event)
-            except (OSError, asyncio.TimeoutError, WebSocketException) as error:
+            # websockets 14.0 and 14.1 raise EOFError when a connection is cut during its handshake.
+            except (OSError, EOFError, asyncio.TimeoutError, WebSocketException) as error:
                 if "503" not in str(error):
                     print(f"stream: {error}", file=sys.stderr)
             await asyncio.sleep(0.25)

@@ -1,10 +1,11 @@
 // The built command and the examples, in real time. A busy machine can make any program late, so timeliness is
 // graded elsewhere, on the manual clock.
 import { execFileSync, spawnSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test, vi } from "vitest";
+import { startFailure } from "../../src/cli/certify/program.js";
 import { runCli, startCli } from "../support/cli.js";
 import { A, call, callerAt, scratchFolder, testServer } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
@@ -59,6 +60,39 @@ test("the examples come through the three faults", async () => {
 });
 
 test.skipIf(!PYTHON)("so does the Python example", () => expectSound(auction, [PYTHON!, example("responder.py")]));
+
+test.skipIf(!PYTHON)("the Python example uses no proxy, and connects again after an EOFError", () => {
+  // A stand-in with the default proxy of websockets 15, and the EOFError of 14.0 and 14.1.
+  const folder = scratchFolder();
+  mkdirSync(join(folder, "websockets"));
+  writeFileSync(join(folder, "websockets", "exceptions.py"), "class WebSocketException(Exception): pass");
+  writeFileSync(
+    join(folder, "websockets", "__init__.py"),
+    [
+      "outcomes = [SystemExit(0), EOFError()]",
+      "def connect(uri, *, proxy=True):",
+      "    print('proxy', proxy)",
+      "    raise outcomes.pop()",
+    ].join("\n"),
+  );
+  const env = { ...process.env, PYTHONPATH: folder, CUBE_URL: "http://127.0.0.1:1", CUBE_TOKEN: "t" };
+  expect(execFileSync(PYTHON!, [example("responder.py")], { env, encoding: "utf8" })).toBe("proxy None\n".repeat(2));
+});
+
+test("a program that waits for Enter to quit is left to run", async () => {
+  // An input that is at its end would be noticed long before the server has answered twice.
+  const script = `process.stdin.on("end", () => process.exit(5)).resume();
+    const ask = () => fetch(process.env.CUBE_URL + "/healthz");
+    ask().then(ask).then(() => process.exit(6));`;
+  expect((await runCli(["certify", ...node(script)])).stdout).toContain("exited with status 6");
+});
+
+test("on Windows, a batch file that cannot be run is sent to cmd /c", () => {
+  const failure = (code: string) => Object.assign(new Error(`spawn ${code}`), { code });
+  expect(startFailure("npm", failure("ENOENT"), true)).toContain("certify -- cmd /c npm ");
+  expect(startFailure("npm.cmd", failure("EINVAL"), true)).toContain("certify -- cmd /c npm.cmd ");
+  expect(startFailure("npm", failure("ENOENT"), false)).toBe('Cannot run "npm": there is no such command.');
+});
 
 const family = (then: string, detached: boolean) => `
   const stubborn = "process.on('SIGTERM', () => {}); setInterval(() => {}, 1000); console.log('ready')";

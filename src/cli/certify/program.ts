@@ -34,6 +34,16 @@ async function descendantsOf(root: number): Promise<number[]> {
   return [...family];
 }
 
+/** Why `spawn` failed, and what to do about it. */
+export function startFailure(file: string, { code, message }: NodeJS.ErrnoException, isWindows: boolean): string {
+  const sentences = [`Cannot run "${file}": ${code === "ENOENT" ? "there is no such command" : message}.`];
+  if (/\s/.test(file)) sentences.push("There is no shell, so give the command and its arguments unquoted.");
+  // Without a shell, Windows does not find a batch file by its bare name, and Node.js refuses its full name.
+  if (isWindows && (code === "ENOENT" || code === "EINVAL"))
+    sentences.push(`A .cmd or .bat file, such as npm, needs "cmd /c" before it: certify -- cmd /c ${file} ...`);
+  return sentences.join(" ");
+}
+
 export class Program {
   /** Resolves when it has exited, with a sentence that says how. */
   readonly exited: Promise<string>;
@@ -58,15 +68,12 @@ export class Program {
     const { CUBE_ADMIN_KEY: _, CUBE_SEED: __, ...inherited } = process.env;
     const env = { ...inherited, CUBE_URL: url, CUBE_TOKEN: token };
     try {
-      const child = spawn(file, args, { env, stdio: ["ignore", "inherit", "inherit"], detached: !IS_WINDOWS });
+      // Its input is a pipe that stays open and empty, so that a program which waits for Enter to quit keeps running.
+      const child = spawn(file, args, { env, stdio: ["pipe", "inherit", "inherit"], detached: !IS_WINDOWS });
       if (child.pid !== undefined) return new Program(child, child.pid);
       throw (await once(child, "error"))[0];
     } catch (error) {
-      const { code, message } = error as NodeJS.ErrnoException;
-      const hint = /\s/.test(file) ? " There is no shell, so give the command and its arguments unquoted." : "";
-      throw new CommandError(
-        `Cannot run "${file}": ${code === "ENOENT" ? "there is no such command" : message}.${hint}`,
-      );
+      throw new CommandError(startFailure(file, error as NodeJS.ErrnoException, IS_WINDOWS));
     }
   }
 
