@@ -1,5 +1,7 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
 import { expect, test } from "vitest";
-import { userText } from "../../src/statistics/export/csv.js";
+import { csvLine, userText } from "../../src/statistics/export/csv.js";
 import { A, B, ok, quote, SPREAD, testServer, testSession } from "../support/sandbox.js";
 import { workedSession } from "./worked-session.js";
 
@@ -68,7 +70,7 @@ test("users' text stays text, and negative prices stay numbers", async () => {
     await ok(firms["007"]!.post("/v1/orders", { instrument: "S1", side, quantity: 1, price: "-1.05", clientOrderId }));
   const rows = [
     { firm: "'007", orderId: "'007-1", clientOrderId: `'=SUM(1,"2")`, price: "-1.05" },
-    { firm: "'007", orderId: "'007-2", clientOrderId: 'a,"b"\r\n=c; é', price: "-1.05" },
+    { firm: "'007", orderId: "'007-2", clientOrderId: `a,"b"\r\n'=c;' é`, price: "-1.05" },
   ];
   expect(await table(firms["007"], "orders")).toMatchObject(rows);
   const fills = await table(firms["007"], "fills");
@@ -78,11 +80,27 @@ test("users' text stays text, and negative prices stay numbers", async () => {
 });
 
 test("text is marked where a spreadsheet would run or alter it, and nowhere else", () => {
-  const formulas = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", "\r=1", " =1", "\u0000=1", "＝1", "#N/A", "'x"];
+  const formulas = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\tx", "\rx", " =1", "\u0000=1", "＝1", "#N/A", "'x"];
   const values = ["007", "1.50", "1e5", "123456789012", "2027-01-15", "1/2", "9:30 pm", "MAR-1", "5%", "$5", "TRUE"];
   for (const text of [...formulas, ...values]) expect(userText(text)).toBe(`'${text}`);
   for (const text of ["c-1", "42", "MM1-7", "E-1", "MARKET-1", "a=b", "9b1deb4d-3b7d-4bad-9bdd-2b0d7b3dcb6d"])
     expect(userText(text)).toBe(text);
+});
+
+test("a formula is also marked after each character at which a spreadsheet may start a cell", () => {
+  const sent = ["x;=1+1;", "x\t@A1", "x\r\n-1", ";+1", "\t=1", 'x;"=1"', "x;'y", "a;b", "a,=1"];
+  const cells = ["x;'=1+1;", "x\t'@A1", "x\r\n'-1", ";'+1", "'\t'=1", `x;'"=1"`, "x;''y", "a;b", "a,=1"];
+  expect(sent.map(userText)).toEqual(cells);
+});
+
+test("no cell is a formula at any separator, and the export page's recipe restores the text", () => {
+  const recipe = new RegExp(/replace `(.+?)` with `\$1`/.exec(readFileSync("docs/export.md", "utf8"))![1]!, "g");
+  const line = csvLine<string>({ id: () => "MM1-1", text: userText, firm: () => "MM1" });
+  const property = fc.property(fc.string({ unit: fc.constantFrom(...`;\t\r\n,'" =+-@x1`) }), (text) => {
+    expect(line(text)).not.toMatch(/[;\t\r\n] *[=+\-@]/);
+    expect(String(userText(text)).replace(recipe, "$1")).toBe(text);
+  });
+  fc.assert(property, { seed: 971, numRuns: 1000 });
 });
 
 test("an empty session exports its headings and no events", async () => {

@@ -17,9 +17,17 @@ const CONVERTS = new RegExp(
 /** A whole number this short is shown just as it was sent. */
 const SURVIVES = /^[1-9]\d{0,10}$/;
 
-/** Marks a user's text with an apostrophe where a spreadsheet would run or alter it. Removing that restores it. */
+/**
+ * The places inside a text where a cell may begin. A spreadsheet that splits at semicolons or tabs does not see our
+ * quotes as quotes, so it also splits the text at those, and at line breaks.
+ */
+const AFTER_SEPARATOR = /(?<=[;\t\r\n])[^;\t\r\n]/gu;
+
+/** Marks a user's text with apostrophes where a spreadsheet would run or alter it. Removing them restores it. */
 export function userText(text: string | null | undefined): Cell {
-  return text && (RUNS.test(text) || (CONVERTS.test(text) && !SURVIVES.test(text))) ? `'${text}` : text;
+  if (!text) return text;
+  const marked = text.replace(AFTER_SEPARATOR, (first) => (RUNS.test(first) ? `'${first}` : first));
+  return RUNS.test(text) || (CONVERTS.test(text) && !SURVIVES.test(text)) ? `'${marked}` : marked;
 }
 
 function formatCell(cell: Cell): string {
