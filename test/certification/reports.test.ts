@@ -41,3 +41,23 @@ test("JUnit fails a build for a required check, and for no other", async () => {
   expect(junitReport({ ...hasty.report, verdict: "inconclusive" })).toMatch(/errors="1" .*name="verdict"><error /s);
   expect(junitReport(late.report)).toMatch(/failures="1" .*name="inTime"><failure message="1 of 1 /s);
 });
+
+test("JUnit has only the attributes that the schema of Jenkins' xUnit plugin allows", async () => {
+  const counts = ["name", "tests", "failures", "errors", "time"];
+  const allowed = {
+    testsuites: counts,
+    testsuite: [...counts, "skipped", "timestamp"],
+    testcase: ["name", "classname", "time"],
+    property: ["name", "value"],
+    ...Object.fromEntries(["failure", "error", "skipped"].map((name) => [name, ["type", "message"]])),
+  };
+  const { report } = await certifyVirtually({ scenarios: fileOf([auction()]) }, program(after(600)));
+  const xml = junitReport({ ...report, verdict: "inconclusive" });
+  const strangers = [...xml.matchAll(/<([\w-]+) ([^>]*)>/g)].flatMap(([, element, attributes]) =>
+    [...attributes!.matchAll(/(\w+)="/g)]
+      .filter(([, name]) => !allowed[element!]?.includes(name))
+      .map(([, name]) => `${element} ${name}`),
+  );
+  expect(strangers).toEqual([]);
+  expect(xml).toMatch(/<testsuite [^>]* skipped="\d+"/);
+});

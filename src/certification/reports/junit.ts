@@ -17,7 +17,8 @@ export function junitReport(report: Report): string {
   const seconds = startedAt && finishedAt ? (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000 : 0;
   // Skipped tests alone would show green in a CI system that reads only this file.
   const errors = verdict === "pass" || verdict === "fail" ? 0 : 1;
-  const counts = markup`tests="${checks.length + errors}" failures="${failures}" errors="${errors}" skipped="${skipped}" time="${seconds}"`;
+  // Not `skipped`, which the schema of Jenkins' xUnit plugin allows on a suite but not on the root.
+  const counts = markup`tests="${checks.length + errors}" failures="${failures}" errors="${errors}" time="${seconds}"`;
   const properties = Object.entries({ id, firm, status, verdict, seed, budgetMs }).map(
     ([name, value]) => markup`      <property name="${name}" value="${value}"/>\n`,
   );
@@ -30,7 +31,7 @@ export function junitReport(report: Report): string {
     );
   return markup`<?xml version="1.0" encoding="UTF-8"?>
 <testsuites name="cube-sandbox" ${counts}>
-  <testsuite name="${suite}" ${counts} timestamp="${(startedAt ?? report.createdAt).slice(0, 19)}">
+  <testsuite name="${suite}" ${counts} skipped="${skipped}" timestamp="${(startedAt ?? report.createdAt).slice(0, 19)}">
     <properties>
 ${properties}    </properties>
 ${cases}    <system-out>${report.summary}${report.alerts.map(({ kind, detail }) => markup`\nAlert ${kind}: ${detail}`)}</system-out>
