@@ -1,12 +1,13 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
+import { request } from "node:http";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import WebSocket from "ws";
 import { serveCli } from "../support/cli.js";
-import { pair, scratchFolder, testSession } from "../support/sandbox.js";
+import { pair, scratchFolder, testServer, testSession } from "../support/sandbox.js";
 
 const KEY = "shared key";
 
@@ -80,4 +81,22 @@ test("nginx sends each token's HTTP and WebSocket traffic to its own node, and l
     .join("");
   expect(logs).toContain("/v1/stream");
   expect(logs).not.toContain("cube_");
+});
+
+test("servers that were down get requests as soon as they are back", async () => {
+  const nodes = [await testServer(), await testServer()];
+  const url = await startNginx(scratchFolder(), nodes);
+  for (const node of nodes) await node.close();
+  expect((await fetch(`${url}/healthz`)).status).toBe(502);
+  for (const node of nodes) await testServer({ port: Number(new URL(node.url).port) });
+  expect((await fetch(`${url}/healthz`)).status).toBe(200);
+});
+
+test("nginx takes a body of 22 MiB, which is a 16 MiB file in base64", async () => {
+  const url = await startNginx(scratchFolder(), [await testServer(), await testServer()]);
+  const headers = { expect: "100-continue", "content-length": 22 * 2 ** 20 };
+  const asking = request(`${url}/v1/sessions`, { method: "POST", headers }).on("error", () => {});
+  onTestFinished(() => void asking.destroy());
+  const [{ statusCode }] = await Promise.race([once(asking, "information"), once(asking, "response")]);
+  expect(statusCode).toBe(100);
 });
