@@ -81,3 +81,14 @@ test("the JSON on the strategies, conduct and responder pages is what the server
   expect(await fresh.MM1.all("/v1/events")).toEqual([{ ...rfr, seq: 1 }]);
   expect((await fresh.MM1.post("/v1/auctions/A1/responses", response)).status).toBe(201);
 });
+
+test("the responder page's sum does go wrong in floating point, and the server refuses its result", async () => {
+  const sum = /`([\d.]+) - ([\d.]+)` is not `([\d.]+)`/.exec(readFileSync("docs/responder.md", "utf8"))!;
+  const [price, step, meant] = sum.slice(1).map(Number) as [number, number, number];
+  expect(price - step).toBeCloseTo(meant, 10);
+  expect(price - step).not.toBe(meant);
+  const { firms } = await testSession((await testServer()).url);
+  await firms.BROKER.post("/v1/auctions", pair());
+  const response = { side: "sell", quantity: 1, price: price - step };
+  expect((await firms.MM1.post("/v1/auctions/A1/responses", response)).status).toBe(400);
+});
