@@ -1,4 +1,4 @@
-// Installs the package as a user does, with every install script running. One thing is spared: better-sqlite3's own
+// Installs the package as a user does, with what npm 12 needs allowed. One thing is spared: better-sqlite3's own
 // installer is offered this checkout's binding as a prebuilt one, since compiling SQLite again would take minutes.
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -55,11 +55,12 @@ export async function install(scratch: string, origin: keyof typeof ORIGINS) {
   await run("tar", ["-czf", join(scratch, prebuild), "build/Release/better_sqlite3.node"], SQLITE);
   mkdirSync(user);
   // The binding fits one version. An override, unlike a dependency, installs nothing that we forgot to ask for.
-  writeFileSync(join(user, "package.json"), JSON.stringify({ overrides: { "better-sqlite3": SQLITE_VERSION } }));
-  const env = { ...USER_ENV, npm_config_better_sqlite3_local_prebuilds: scratch };
+  const manifest = { overrides: { "better-sqlite3": SQLITE_VERSION }, allowScripts: { "better-sqlite3": true } };
+  writeFileSync(join(user, "package.json"), JSON.stringify(manifest));
+  const env = { ...USER_ENV, npm_config_better_sqlite3_local_prebuilds: scratch, npm_config_allow_git: "root" };
   await run(
     "npm",
-    ["install", "--prefer-offline", "--no-audit", "--no-fund", await ORIGINS[origin](source)],
+    ["install", "--prefer-offline", "--no-audit", "--no-fund", "--engine-strict", await ORIGINS[origin](source)],
     user,
     env,
   );

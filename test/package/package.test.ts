@@ -68,11 +68,11 @@ describe.each(Object.keys(ORIGINS) as (keyof typeof ORIGINS)[])("installed from 
   });
 
   test("npx cube-sandbox serve serves the API, the console and the documents", async () => {
-    // In a process group of its own, since npx does not pass signals on to the server.
+    // In a process group of its own, so that a server which outlives npx can still be killed.
     const child = spawn("npx", [...NPX, "serve", "--port", "0"], { cwd: user, env: USER_ENV, detached: true });
     const closed = once(child, "close");
     onTestFinished(async () => {
-      if (child.exitCode === null) process.kill(-child.pid!, "SIGKILL");
+      if (!child.stderr.closed) process.kill(-child.pid!, "SIGKILL");
       await closed;
     });
     let errors = "";
@@ -91,6 +91,10 @@ describe.each(Object.keys(ORIGINS) as (keyof typeof ORIGINS)[])("installed from 
     for (const path of [...assets, "/docs", "/openapi.json", "/asyncapi.json"]) {
       expect((await fetch(new URL(path, url))).status, path).toBe(200);
     }
+
+    child.kill("SIGTERM");
+    await closed;
+    expect(errors).toContain('"msg":"Stopping"');
   });
 
   test("npx cube-sandbox certify grades the example responder", async () => {
