@@ -76,7 +76,9 @@ test.skipIf(!PYTHON)("the Python example uses no proxy, and connects again after
     ].join("\n"),
   );
   const env = { ...process.env, PYTHONPATH: folder, CUBE_URL: "http://127.0.0.1:1", CUBE_TOKEN: "t" };
-  expect(execFileSync(PYTHON!, [example("responder.py")], { env, encoding: "utf8" })).toBe("proxy None\n".repeat(2));
+  expect(execFileSync(PYTHON!, [example("responder.py")], { env, encoding: "utf8", stdio: "pipe" })).toBe(
+    "proxy None\n".repeat(2),
+  );
 });
 
 test("a program that waits for Enter to quit is left to run", async () => {
