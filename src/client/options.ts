@@ -5,7 +5,7 @@ export interface ClientOptions {
   readonly token?: string | undefined;
   /** How often a request is tried again, where that is safe. Default: 8, which takes about 4 seconds. */
   readonly retries?: number | undefined;
-  /** For each try. Advances, reports and exports have no limit. Default: 10,000. */
+  /** For each try. Advances, chains, reports and exports have no limit. Default: 10,000. */
   readonly timeoutMs?: number | undefined;
 }
 

@@ -11,7 +11,7 @@ import { pair, scratchFolder, testServer, testSession } from "../support/sandbox
 const shellBlocks = (page) => [...readFileSync(page, "utf8").matchAll(/```sh\n(.*?)```/gs)].map((match) => match[1]!);
 const shell = (script) => promisify(execFile)("bash", ["-eu", "-c", script]);
 
-const [quickStart, byHand, ...others] = shellBlocks("README.md");
+const [quickStart, onChain, byHand, ...others] = shellBlocks("README.md");
 const [install, certify, start, runTests, ...more] = quickStart!.trim().split("\n");
 
 test("the README has no command that is not run: CI runs the install and this suite", () => {
@@ -19,8 +19,8 @@ test("the README has no command that is not run: CI runs the install and this su
   expect(readFileSync(".ci/run", "utf8").split("\n")).toEqual(expect.arrayContaining([install, runTests]));
 });
 
-test("the example responder is certified", async () => {
-  const { stdout, code = 0 } = await shell(certify).catch((error) => error);
+test.concurrent.for([certify, onChain])("the example responder is certified: %s", async (command, { expect }) => {
+  const { stdout, code = 0 } = await shell(command).catch((error) => error);
   // A machine that stalls the sandbox for long enough makes the run inconclusive, and never a fail.
   expect([0, 3], stdout).toContain(code);
   expect(stdout).toMatch(code === 0 ? /verdict.*pass/i : /verdict.*inconclusive/i);
@@ -42,6 +42,14 @@ test("the operating page's backup command makes a copy", async () => {
   const [backup] = shellBlocks("docs/operating.md");
   await shell(backup!.replace("cube-sandbox ", "node dist/cli.js ").replace(/\S+\.db/g, (name) => join(folder, name)));
   expect(existsSync(join(folder, "copy.db"))).toBe(true);
+});
+
+test("the chains page's command gives the answer that it shows", async () => {
+  const { url, operator } = await testSession((await testServer()).url);
+  const { stdout } = await shell(`URL=${url} OPERATOR=${operator.token}; ${shellBlocks("docs/chains.md").join("")}`);
+  expect(JSON.parse(stdout)).toEqual(
+    JSON.parse(/```json\n(.*?)```/s.exec(readFileSync("docs/chains.md", "utf8"))![1]!),
+  );
 });
 
 test("the export and statistics pages' commands give the session's figures", async () => {
@@ -80,4 +88,15 @@ test("the JSON on the strategies, conduct and responder pages is what the server
   await fresh.BROKER.post("/v1/auctions", pair({ price: "1.17", contra: { guarantee: "autoMatch" } }));
   expect(await fresh.MM1.all("/v1/events")).toEqual([{ ...rfr, seq: 1 }]);
   expect((await fresh.MM1.post("/v1/auctions/A1/responses", response)).status).toBe(201);
+});
+
+test("the responder page's sum does go wrong in floating point, and the server refuses its result", async () => {
+  const sum = /`([\d.]+) - ([\d.]+)` is not `([\d.]+)`/.exec(readFileSync("docs/responder.md", "utf8"))!;
+  const [price, step, meant] = sum.slice(1).map(Number) as [number, number, number];
+  expect(price - step).toBeCloseTo(meant, 10);
+  expect(price - step).not.toBe(meant);
+  const { firms } = await testSession((await testServer()).url);
+  await firms.BROKER.post("/v1/auctions", pair());
+  const response = { side: "sell", quantity: 1, price: price - step };
+  expect((await firms.MM1.post("/v1/auctions/A1/responses", response)).status).toBe(400);
 });

@@ -27,7 +27,7 @@ export function OpenChain(): VNode {
   return (
     <section class="form chain" aria-label="Option chain" aria-busy={busy}>
       <label class="field">
-        <span>Open an option chain: CSV or JSON, plain or gzipped</span>
+        <span>Open an option chain, as CSV or JSON</span>
         <input type="file" disabled={busy} onChange={(event) => onChange(event.currentTarget)} />
       </label>
       <Outcome of={busy ? "Loading…" : outcome} />
