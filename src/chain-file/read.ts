@@ -66,9 +66,9 @@ function readQuote(entry: Entry, numbers: NumberReader): Quote | RowFault {
 function readSymbol({ symbol: cell, fault }: Entry, hasRoot: HasRoot | undefined): string | RowFault {
   if (fault) return new RowFault(fault);
   if (cell === "") return new RowFault("The row has no symbol.");
-  const symbol = looksLikeSymbol(cell) ? bareSymbol(cell) : cell;
-  const cause = symbolFault(symbol) ?? newSymbolFault(bareSymbol(symbol), hasRoot);
-  return cause ? new RowFault(`The symbol ${cause}.`) : bareSymbol(symbol);
+  const symbol = bareSymbol(cell);
+  const cause = symbolFault(symbol, cell) ?? newSymbolFault(symbol, hasRoot);
+  return cause ? new RowFault(`The symbol ${cause}.`) : symbol;
 }
 
 async function checkEntries(contents: Contents, options: ReadOptions, pacer: Pacer): Promise<ChainFile> {

@@ -5,9 +5,8 @@ import { invalid, quoted } from "./problem.js";
 
 const OCC_SYMBOL = /^[A-Z][A-Z0-9]{0,5}(\d\d)(\d\d)(\d\d)[CP]\d{8}$/;
 
-/** Why `sent` is no OCC symbol, in words that follow the field's name. */
-export function symbolFault(sent: string): string | undefined {
-  const symbol = canonicalId(sent);
+/** Why `symbol`, which its sender wrote as `sent`, is no OCC symbol: in words that follow the field's name. */
+export function symbolFault(symbol: string, sent: string): string | undefined {
   const [year, month, day] = OCC_SYMBOL.exec(symbol)?.slice(1).map(Number) ?? [];
   if (year === undefined || month === undefined || day === undefined) {
     const form = "root, expiry as YYMMDD, C or P, strike times 1,000 in 8 digits";
@@ -18,9 +17,10 @@ export function symbolFault(sent: string): string | undefined {
 }
 
 export function parseSymbol(sent: string, path: string): string {
-  const fault = symbolFault(sent);
+  const symbol = canonicalId(sent);
+  const fault = symbolFault(symbol, sent);
   if (fault) throw invalid(path, fault);
-  return canonicalId(sent);
+  return symbol;
 }
 
 /** Tells whether a session has series of a root already. */

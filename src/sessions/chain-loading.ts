@@ -12,8 +12,8 @@ import { HOUSE, houseFirm } from "./firms.js";
 import { checkRoomForSeries, rootsOf } from "./listing.js";
 import type { Session } from "./session.js";
 
-/** Storing a slice takes a few times as long as running it. */
-const SLICE_MS = 2;
+/** Storing a slice takes about twice as long as running it. */
+const SLICE_MS = 4;
 
 /**
  * One tick behind the away price, so that the away quote alone sets a single-leg range, or at it where no price is
