@@ -38,12 +38,13 @@ export function requirePositive(price: Cents | null, path: string): void {
     throw invalid(path, "must be above zero; only a strategy's price can be zero or less");
 }
 
-function parseSides(sent: QuoteRequest, path: string, isEmpty: (level: PriceLevel) => boolean): Quote {
+/** Data vendors write a missing side as a price and a size of 0. The other exchanges' quote may be locked or crossed. */
+export function parseAwayQuote(sent: QuoteRequest, path = ""): Quote {
   const side = (name: "bid" | "ask"): PriceLevel | null => {
     const sentLevel = sent[name];
     if (!sentLevel) return null;
     const level = { price: parsePrice(sentLevel.price, `${path}/${name}/price`), quantity: sentLevel.quantity };
-    if (isEmpty(level)) return null;
+    if (level.price === 0 && level.quantity === 0) return null;
     if (level.price > 0 && level.quantity > 0) return level;
     const field = level.price > 0 ? "quantity" : "price";
     throw invalid(`${path}/${name}/${field}`, `must be above zero; for no ${name}, send "${name}": null`);
@@ -51,14 +52,9 @@ function parseSides(sent: QuoteRequest, path: string, isEmpty: (level: PriceLeve
   return { buy: side("bid"), sell: side("ask") };
 }
 
-/** Data vendors write a missing side as a price of 0, at times with a size beside it. */
-export function parseAwayQuote(sent: QuoteRequest, path = ""): Quote {
-  return parseSides(sent, path, ({ price }) => price === 0);
-}
-
-/** A firm's own quote. A size at a price of 0 is a mistake of its pricer's, and is refused. */
+/** A firm's own quote. */
 export function parseQuote(sent: QuoteRequest, path = ""): Quote {
-  const quote = parseSides(sent, path, ({ price, quantity }) => price === 0 && quantity === 0);
+  const quote = parseAwayQuote(sent, path);
   const { buy, sell } = quote;
   if (!buy || !sell || buy.price < sell.price) return quote;
   throw invalid(

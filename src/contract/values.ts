@@ -76,7 +76,7 @@ export type Quote = Static<typeof Quote>;
 const QuoteSide = Type.Optional(
   Nullable(
     Input({
-      price: PriceInput("Above zero, or 0 for no price."),
+      price: PriceInput("Above zero, or 0 with a quantity of 0 for no price."),
       quantity: Type.Integer({ minimum: 0, maximum: MAX_QUANTITY, description: "0 only with a price of 0." }),
     }),
   ),

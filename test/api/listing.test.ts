@@ -32,7 +32,7 @@ test("a side with a price and a quantity of 0 has no price, wherever a quote is 
     bbo: meant,
   });
   const away = (body) => operator.put(`/v1/control/series/${A}/away-quote`, body);
-  expect((await ok(away({ bid: { price: "0.00", quantity: 7 }, ask: NONE }))).awayQuote).toEqual(quote(null, null));
+  expect((await ok(away({ bid: { price: "0.00", quantity: 0 }, ask: NONE }))).awayQuote).toEqual(quote(null, null));
   expect(await ok(firms.MM1.put(`/v1/quotes/${A}`, sent))).toMatchObject({ bid: null, ask: ASK });
 
   const pathOf = async (answer) => (await answer).body.errors[0].path;

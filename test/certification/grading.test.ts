@@ -4,6 +4,7 @@ import { readScenarios } from "../../src/certification/scenarios/read.js";
 import { buildComplexResponder } from "../../src/certification/suites/complex-responder.js";
 import { buildInitiator } from "../../src/certification/suites/initiator.js";
 import { buildResponder } from "../../src/certification/suites/responder.js";
+import { buildInvented } from "../../src/certification/suites/worlds.js";
 import { A, B, pair, quote } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
 import { after, broker, number, program } from "./programs.js";
@@ -218,10 +219,10 @@ test.each([buildResponder, buildComplexResponder, buildInitiator])(
   "%o is a valid scenario file, set by its seed",
   (build) => {
     for (const seed of [0, 7, 2 ** 53 - 1]) {
-      const { file } = readScenarios(JSON.parse(JSON.stringify(build(seed))));
+      const { file } = readScenarios(JSON.parse(JSON.stringify(buildInvented(build, seed))));
       expect(file.series.length + (file.strategies?.length ?? 0)).toBeLessThanOrEqual(100);
-      expect(build(seed)).toEqual(build(seed));
-      expect(build(seed)).not.toEqual(build(1));
+      expect(buildInvented(build, seed)).toEqual(buildInvented(build, seed));
+      expect(buildInvented(build, seed)).not.toEqual(buildInvented(build, 1));
     }
   },
 );

@@ -37,7 +37,7 @@ export async function faultyProxy(target: string) {
     const sent = await buffer(request);
     state.requests.push({
       line: `${method} ${url}`,
-      body: sent.length && JSON.parse(`${sent}`),
+      body: headers["content-type"] === "application/json" ? JSON.parse(`${sent}`) : sent.length,
       at: performance.now(),
     });
     const fault = state.faults.shift() ?? "none";
