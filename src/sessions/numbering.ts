@@ -1,5 +1,4 @@
 import type { EventBody } from "../contract/events.js";
-import { eventJson } from "../contract/json.js";
 import { EVERYONE, type EventRow, type EventTable } from "../store/event-table.js";
 
 /** The lists that an event is found on besides its stream. */
@@ -43,7 +42,7 @@ export class Numbering {
       audienceSeq: publicCount + own,
       publicCount,
       topic: topicOf(event),
-      body: eventJson(event),
+      body: JSON.stringify(event),
     };
   }
 }

@@ -2,7 +2,6 @@
 import type { PairAccepted, PairRequest, ResponseRequest } from "../contract/auctions.js";
 import { formatOrder, formatRange } from "../contract/format.js";
 import type { StrategyDefinition, StrategyRequest } from "../contract/instruments.js";
-import { orderJson } from "../contract/json.js";
 import type { OrderChange, OrderRequest, Order as OrderView, QuoteOrders } from "../contract/orders.js";
 import { canonicalId, parsePrice, parseQuote, requirePositive } from "../contract/parse.js";
 import { invalid, Problem } from "../contract/problem.js";
@@ -24,7 +23,7 @@ export function viewOrder(session: Session, order: Order, auctionStart?: Micros)
 }
 
 function answerOrder(status: number, session: Session, result: Order | Refusal, auctionStart?: Micros): Answer {
-  return answer(status, result, (order) => orderJson(viewOrder(session, order, auctionStart)));
+  return answer(status, result, (order) => JSON.stringify(viewOrder(session, order, auctionStart)));
 }
 
 function checkRoom({ session, firm }: Trader, orders: number): void {
