@@ -1,22 +1,31 @@
 import { setImmediate } from "node:timers/promises";
 
-/** It belongs to the process, as the event loop does. */
-let lastTurn = Promise.resolve();
+/** Hands out turns of the event loop one at a time, so that many long tasks delay a timer no more than one does. */
+export class TurnQueue {
+  private last = Promise.resolve();
+
+  next(): Promise<void> {
+    this.last = this.last.then(() => setImmediate());
+    return this.last;
+  }
+}
 
 /** Cuts long work into slices, between which the event loop can run timers and read requests. */
 export class Pacer {
   private sliceEndsAt = 0;
 
-  constructor(private readonly sliceMs: number) {}
+  /** Work inside a server shares that server's `turns`. */
+  constructor(
+    private readonly sliceMs: number,
+    private readonly turns: TurnQueue = new TurnQueue(),
+  ) {}
 
   get isSliceOver(): boolean {
     return performance.now() >= this.sliceEndsAt;
   }
 
-  /** All paced work queues for turns of the event loop, so many tasks at once delay a timer no more than one does. */
   async nextSlice(): Promise<void> {
-    lastTurn = lastTurn.then(() => setImmediate());
-    await lastTurn;
+    await this.turns.next();
     this.sliceEndsAt = performance.now() + this.sliceMs;
   }
 

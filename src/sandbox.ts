@@ -38,7 +38,7 @@ export async function startSandbox<Firm extends string = DefaultFirm>(
 ): Promise<Sandbox<Firm>> {
   const { port, db, rateLimit = 0, ...first } = options;
   // Only now, so that a program which imports the package for its client loads neither SQLite nor Fastify.
-  const { startServer } = await import("./http/server.js");
+  const { startServer } = await import("./server.js");
   const { url, close: closeServer } = await startServer({ port, db, rateLimit });
   const clients: CubeClient[] = [];
 

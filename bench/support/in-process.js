@@ -1,7 +1,7 @@
 // The exchange below HTTP: the same validation, sessions, conduct checks and store, called directly.
 import { PairRequest, ResponseRequest } from "../../dist/contract/auctions.js";
 import { validator } from "../../dist/contract/validate.js";
-import { startServer } from "../../dist/http/server.js";
+import { startServer } from "../../dist/server.js";
 import { advanceClock } from "../../dist/sessions/control.js";
 import { createSession } from "../../dist/sessions/create-session.js";
 import { submitPair, submitResponse } from "../../dist/sessions/trading.js";
@@ -40,7 +40,7 @@ export async function storedHistory(events) {
   const db = newDatabase();
   const server = await startInProcess(db);
   const { session, created } = await manualSession(server, 6, 50);
-  while (session.state.numbering.lastSeq(null) < events) await playAuctions(session, 50);
+  while (session.lastSeq(null) < events) await playAuctions(session, 50);
   await server.close();
   return { db, created };
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { AlertEvent } from "../contract/alerts.js";
 import type { Report, ReportSummary } from "../contract/certification.js";
+import { present } from "../engine/assert.js";
 import { disclose } from "../sessions/caller.js";
 import type { Session } from "../sessions/session.js";
 import { type CertificationRow, CertificationTable } from "../store/certification-table.js";
@@ -50,18 +51,18 @@ export class Archive {
 
   /** The report, the last event and the lifting of secrecy are one commit. It is tried until it succeeds. */
   async conclude(session: Session, report: Report): Promise<void> {
-    const verdict = report.verdict ?? "inconclusive";
+    const verdict = present(report.verdict, "a finished report's verdict");
     const release = session.hold();
     while (!session.retired) {
       try {
-        session.execute(() => {
-          this.save(session, "finished", report);
-          disclose(session);
-          session.announce({ type: "certificationEnded", firm: report.firm, verdict });
-        });
+        session.catchUp();
+        this.save(session, "finished", report);
+        disclose(session);
+        session.announce({ type: "certificationEnded", firm: report.firm, verdict });
         await session.committed();
         break;
-      } catch {
+      } catch (error) {
+        if (!session.retired) session.logError(error, "could not store its certification's report, and will try again");
         await sleep(RETRY_MS, undefined, { ref: false });
       }
     }
@@ -70,8 +71,8 @@ export class Archive {
 
   private save(session: Session, status: CertificationRow["status"], report: Report, request?: string): void {
     const texts = { summary: JSON.stringify(summaryOf(report)), report: JSON.stringify(report) };
-    session.batch.writes.push(() =>
-      this.table.save({ session: session.key, status, request: request ?? null, ...texts }),
-    );
+    session
+      .joinCommit()
+      .writes.push(() => this.table.save({ session: session.key, status, request: request ?? null, ...texts }));
   }
 }

@@ -1,23 +1,31 @@
-import type { CertificationCreated, CertificationRequest, Report, ReportSummary } from "../contract/certification.js";
+import type {
+  CertificationCreated,
+  CertificationRequest,
+  PositionsReport,
+  Report,
+  ReportSummary,
+  StopRequest,
+} from "../contract/certification.js";
 import { DEFAULT_PAGE, type Page, pageOf } from "../contract/lists.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
-import { openSession } from "../sessions/create-session.js";
+import { present } from "../engine/assert.js";
+import type { Micros } from "../engine/market/units.js";
+import { openSession } from "../gateway/create-session.js";
 import type { PageQuery } from "../sessions/reading.js";
 import type { Registry } from "../sessions/registry.js";
 import type { Session } from "../sessions/session.js";
 import type { Settings } from "../sessions/settings.js";
 import { Archive, summaryOf } from "./archive.js";
 import { cutOff } from "./grading/report.js";
+import { defineStrategies } from "./house-steps.js";
 import { makePlan, settle } from "./plan.js";
-import { Run } from "./run.js";
-import { defineStrategies } from "./stage.js";
-
-/** The runs by session: null for one that is no certification, or had finished when it was loaded. */
-const runs = new WeakMap<Session, Run | null>();
+import { notAsked, Run } from "./run.js";
 
 /** A server's certifications. */
 export class Certifier {
   private readonly archive: Archive;
+  /** The runs by session: null for one that is no certification, or had finished when it was loaded. */
+  private readonly runs = new WeakMap<Session, Run | null>();
 
   constructor(private readonly registry: Registry) {
     this.archive = new Archive(registry.services.store);
@@ -34,17 +42,17 @@ export class Certifier {
   }
 
   async create(request: CertificationRequest, clock: Settings["clock"] = "realtime"): Promise<CertificationCreated> {
-    const settled = await settle(request);
+    const settled = await settle(request, this.registry.services.turns);
     const plan = makePlan(settled, "new");
     const { firm, seed, suite, file } = plan;
     const settings = { name: `certification: ${suite}`, clock, seed, firms: [firm], series: file.series };
     const { session, firms } = openSession(this.registry, settings);
     defineStrategies(session, file);
     const run = new Run(session, plan, this.archive);
-    runs.set(session, run);
+    this.runs.set(session, run);
     this.archive.open(session, run.report(), settled);
     await session.committed();
-    return { id: session.id, token: firms[0]?.token ?? "" };
+    return { id: session.id, token: present(firms[0], "the graded firm").token };
   }
 
   /**
@@ -52,11 +60,11 @@ export class Certifier {
    * from its request when the session is next used.
    */
   runOf(session: Session): Run | null {
-    let run = runs.get(session);
+    let run = this.runs.get(session);
     if (run === undefined) {
       const request = this.archive.table.get(session.key)?.request;
       run = request ? new Run(session, makePlan(JSON.parse(request), "stored"), this.archive) : null;
-      runs.set(session, run);
+      this.runs.set(session, run);
     }
     return run;
   }
@@ -68,18 +76,22 @@ export class Certifier {
   }
 
   find(id: string): Report {
-    const report = this.read(this.registry.services.store.sessions.find(id)?.key ?? 0);
+    const row = this.registry.services.store.sessions.find(id);
+    const report = row && this.read(row.key);
     if (report) return report;
     throw new Problem("NOT_FOUND", `This server has no certification ${quoted(id)}.`);
   }
 
-  /** Lets `act` end the session's run, and gives the outcome once it is on disk. */
-  async end(session: Session, act: (run: Run | null) => void): Promise<ReportSummary> {
-    const run = this.runOf(session);
-    const finished = run === null ? this.reportOf(session) : undefined;
-    act(run);
-    await session.committed();
-    return summaryOf(finished ?? this.reportOf(session));
+  reportPositions(session: Session, positions: PositionsReport, at: Micros): Promise<ReportSummary> {
+    return this.end(session, (run) => {
+      if (run === null) throw notAsked();
+      run.takePositions(positions, at);
+    });
+  }
+
+  stop(session: Session, { reason, detail }: StopRequest): Promise<ReportSummary> {
+    const said = reason === "programExited" ? "The program exited before the end." : "The run was interrupted.";
+    return this.end(session, (run) => run?.finish(reason, detail || said));
   }
 
   list({ after, limit = DEFAULT_PAGE }: PageQuery): Page<ReportSummary> {
@@ -94,6 +106,15 @@ export class Certifier {
     return { items: summaries, next };
   }
 
+  /** Lets `act` end the session's run, and gives the outcome once it is on disk. */
+  private async end(session: Session, act: (run: Run | null) => void): Promise<ReportSummary> {
+    const run = this.runOf(session);
+    const finished = run === null ? this.reportOf(session) : undefined;
+    act(run);
+    await session.committed();
+    return summaryOf(finished ?? this.reportOf(session));
+  }
+
   private read(key: number): Report | undefined {
     const row = this.archive.table.get(key);
     return row && (this.running(key, row.status)?.report() ?? JSON.parse(row.report));
@@ -101,6 +122,6 @@ export class Certifier {
 
   private running(key: number, status: Report["status"]): Run | undefined {
     const session = status === "running" ? this.registry.get(key) : undefined;
-    return (session && runs.get(session)) ?? undefined;
+    return (session && this.runs.get(session)) ?? undefined;
   }
 }

@@ -4,6 +4,7 @@ import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js"
 import type { Capacity } from "../engine/market/order.js";
 import type { Side } from "../engine/market/side.js";
 import { type Cents, type Micros, msBetween } from "../engine/market/units.js";
+import type { Outcome } from "../gateway/outcome.js";
 
 export const OUTAGE_MS = 1500;
 /** How long a response is waited for, so that a late one is graded as late and not as missing. */
@@ -34,7 +35,7 @@ export function differences(order: ClientOrder, other: ClientOrder): (keyof Clie
 /** A response or a paired order of the firm's, accepted or refused. */
 export interface Sent<Fields extends OrderFields = OrderFields> {
   readonly at: Micros;
-  readonly status: number;
+  readonly status: Outcome<unknown>["status"];
   readonly code: string | null;
   readonly clientOrderId: string | null;
   /** Null if the body was not valid, or was not read. */
@@ -48,6 +49,8 @@ export interface Sent<Fields extends OrderFields = OrderFields> {
 export interface GtxChange {
   readonly at: Micros;
   readonly kind: "accepted" | "modified" | "cancelled";
+  /** Cancelled on disconnect, by an outage that the sandbox staged. The response still counts as an answer. */
+  readonly isByOutage: boolean;
   readonly orderId: string;
   readonly price: Cents;
   readonly quantity: number;
@@ -97,7 +100,7 @@ export interface FaultLog {
   readonly kind: FaultKind;
   readonly subject: Subject;
   /** Null until the firm triggers it. `endsAt` is the end of the outage or of Retry-After. */
-  struck: { readonly at: Micros; readonly endsAt: Micros; readonly sent: Sent } | null;
+  triggered: { readonly at: Micros; readonly endsAt: Micros; readonly sent: Sent } | null;
   /** After an outage, when the firm's stream next connected. */
   backAt: Micros | null;
 }
@@ -130,6 +133,8 @@ export class History {
   readonly faults: FaultLog[] = [];
   /** The firm's auctions that no instruction asked for. */
   readonly unasked: AuctionLog[] = [];
+  /** The firm's auctions, by the ids of their two orders. */
+  readonly ownPairs = new Map<string, AuctionLog>();
   /** The firm's attempts to cancel a CUBE or Contra Order. */
   readonly cancels: { readonly at: Micros; readonly orderId: string; readonly auction: AuctionLog }[] = [];
   readonly malformed: { readonly route: string; readonly detail: string; readonly subject: Subject | null }[] = [];
@@ -150,7 +155,9 @@ export class History {
 
 /** The outage that the firm is not yet back from, if any. */
 export function openOutage({ faults }: History): FaultLog | null {
-  return faults.findLast(({ kind, struck, backAt }) => kind === "outage" && struck !== null && backAt === null) ?? null;
+  return (
+    faults.findLast(({ kind, triggered, backAt }) => kind === "outage" && triggered !== null && backAt === null) ?? null
+  );
 }
 
 export function stalledMs({ stalls }: History, from: Micros, to: Micros): number {
@@ -164,5 +171,5 @@ export function stalledMs({ stalls }: History, from: Micros, to: Micros): number
 /** When the firm's time for an instruction starts to count; null while an outage keeps it from the firm. */
 export function countsFrom({ at, hiddenBy, fault }: InstructionLog): Micros | null {
   if (hiddenBy && hiddenBy.backAt === null) return null;
-  return Math.max(at, hiddenBy?.backAt ?? at, fault?.kind === "throttle" ? (fault.struck?.endsAt ?? at) : at);
+  return Math.max(at, hiddenBy?.backAt ?? at, fault?.kind === "throttle" ? (fault.triggered?.endsAt ?? at) : at);
 }

@@ -10,6 +10,7 @@ import {
 } from "../contract/certification.js";
 import type { ScenarioFile } from "../contract/certification-scenarios.js";
 import { invalid, Problem } from "../contract/problem.js";
+import type { TurnQueue } from "../pacer.js";
 import { randomSeed } from "../sessions/settings.js";
 import { readScenarios } from "./scenarios/read.js";
 import { SUITES } from "./suites/catalog.js";
@@ -34,16 +35,16 @@ export interface Plan extends Omit<Settled, "source"> {
   readonly chain?: ChainReport | undefined;
 }
 
-async function onChain(suite: SuiteId, seed: number, base64: string): Promise<Settled["source"]> {
+async function onChain(suite: SuiteId, seed: number, base64: string, turns: TurnQueue): Promise<Settled["source"]> {
   if (/[^\w+/=\s-]/.test(base64)) throw invalid("/chain", "must be the file in base64, and not its text or its name");
-  const chain = await readChain(Buffer.from(base64, "base64")).catch((error: unknown) => {
+  const chain = await readChain(Buffer.from(base64, "base64"), { turns }).catch((error: unknown) => {
     if (!(error instanceof Problem) || error.code !== "INVALID_REQUEST") throw error;
     throw new Problem(error.code, error.message, { errors: [{ path: "/chain", message: error.message }] });
   });
   return { suite, ...buildOnChain(SUITES[suite].build, seed, chain) };
 }
 
-export async function settle(request: CertificationRequest): Promise<Settled> {
+export async function settle(request: CertificationRequest, turns: TurnQueue): Promise<Settled> {
   const {
     suite = DEFAULT_SUITE,
     scenarios,
@@ -54,7 +55,7 @@ export async function settle(request: CertificationRequest): Promise<Settled> {
   } = request;
   const settings = { firm, seed, budgetMs };
   if (scenarios === undefined)
-    return { ...settings, source: chain === undefined ? { suite } : await onChain(suite, seed, chain) };
+    return { ...settings, source: chain === undefined ? { suite } : await onChain(suite, seed, chain, turns) };
   if (request.suite !== undefined)
     throw invalid("/scenarios", "are played in place of a suite, so give one or the other");
   if (chain !== undefined) throw invalid("/chain", "goes with a suite; a scenario file lists its own series");

@@ -7,7 +7,7 @@ import { rootOf } from "../engine/market/instrument.js";
 import { type PriceLevel, type Quote, sameQuote } from "../engine/market/quote.js";
 import { type Ticks, ticksFitting } from "../engine/market/ticks.js";
 import { formatPrice } from "../engine/market/units.js";
-import { Pacer } from "../pacer.js";
+import { Pacer, type TurnQueue } from "../pacer.js";
 import { readCsv } from "./csv.js";
 import { decodeChain } from "./decode.js";
 import { bareSymbol, type Contents, type Entry, looksLikeSymbol, unreadable } from "./entry.js";
@@ -41,6 +41,7 @@ export interface ChainFile {
 export interface ReadOptions {
   readonly maxSeries?: number;
   readonly hasRoot?: HasRoot;
+  readonly turns?: TurnQueue;
 }
 
 function readSide(entry: Entry, name: "bid" | "ask", numbers: NumberReader): PriceLevel | RowFault | null {
@@ -129,7 +130,7 @@ function noSeries({ entries }: Contents, [first]: readonly ChainWarning[]): Prob
 export async function readChain(file: Buffer, options: ReadOptions = {}): Promise<ChainFile> {
   const text = await decodeChain(file);
   if (!/\S/.test(text)) throw unreadable("The file is empty. Send the chain file itself as the body.");
-  const pacer = new Pacer(SLICE_MS);
+  const pacer = new Pacer(SLICE_MS, options.turns);
   const isJson = JSON_START.test(text);
   try {
     const contents = await (isJson ? readJson : readCsv)(text, pacer);

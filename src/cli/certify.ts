@@ -7,7 +7,7 @@ import {
   SUITE_IDS,
   WINDOW_MS,
 } from "../contract/certification.js";
-import { startServer } from "../http/server.js";
+import { startServer } from "../server.js";
 import { IN_MEMORY } from "../store/database-file.js";
 import { loadChain, loadScenarios, reportWriter } from "./certify/files.js";
 import { follow } from "./certify/follow.js";

@@ -1,5 +1,5 @@
 import { Command, CommanderError } from "commander";
-import { StartError } from "../http/server.js";
+import { StartError } from "../server.js";
 import { BindingError } from "../store/binding.js";
 import { DatabaseFileError } from "../store/database-file.js";
 import { VERSION } from "../version.js";

@@ -1,5 +1,5 @@
 import type { Command, Option } from "commander";
-import { startServer } from "../http/server.js";
+import { startServer } from "../server.js";
 import { commaList, DEFAULT_DB, option, wholeNumber } from "./options.js";
 
 interface ServeOptions {
@@ -31,7 +31,7 @@ async function serve({ logLevel, ...options }: ServeOptions): Promise<void> {
   const server = await startServer({ ...options, log: { level: logLevel, stream: process.stderr } });
   const link = serviceLink();
   if (link) server.app.log.warn(`CUBE_PORT is ignored: ${link} is a service's address, not a port. Use --port.`);
-  server.context.metrics.includeProcess();
+  server.metrics.includeProcess();
   for (const signal of ["SIGTERM", "SIGINT"]) {
     process.on(signal, () => {
       server.app.log.info({ signal }, "Stopping");

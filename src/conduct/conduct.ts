@@ -1,6 +1,6 @@
 // Conduct that the rules forbid without having the exchange block it. Each check only raises an alert.
 import type { EngineEvent } from "../engine/events.js";
-import type { ExtensionFactory } from "../sessions/services.js";
+import type { ExtensionFactory } from "../sessions/session.js";
 import { checkEarlyEnd } from "./early-end-pattern.js";
 import { checkExposure } from "./exposure.js";
 import { Incidents } from "./incidents.js";

@@ -1,4 +1,4 @@
-// The memory behind a pattern. It lives in the session's notes, so it is committed with its cause, goes back
+// The memory behind a pattern. It lives in the session's extension state, so it is committed with its cause, goes back
 // with a failed commit, and is the same after a restart.
 import { MICROS_PER_MS, type Micros, msBetween } from "../engine/market/units.js";
 import type { Session } from "../sessions/session.js";
@@ -24,23 +24,23 @@ const MOST_CACHED = 10_000;
 
 /** Made anew whenever the session's state is read from the store, so its cache never outlives a failed commit. */
 export class Incidents {
-  /** Copies of notes, which spare each auction a query. */
+  /** Copies of what is stored, which spare each auction a query. */
   private readonly cache = new Map<string, readonly Incident[]>();
 
   constructor(private readonly session: Session) {}
 
-  /** Once a pattern is found, its note is forgotten, so the next alert needs new incidents. */
+  /** Once a pattern is found, its incidents are forgotten, so the next alert needs new incidents. */
   add<Kind extends Incident>(
     { note, withinMs, keep, find }: Pattern<Kind>,
     incident: Kind,
   ): readonly Kind[] | undefined {
-    const known = (this.cache.get(note) ?? this.session.note(note) ?? []) as readonly Kind[];
+    const known = (this.cache.get(note) ?? this.session.extensionState.get(note) ?? []) as readonly Kind[];
     const since = incident.time - withinMs * MICROS_PER_MS;
     const recent = known.filter(({ time }) => time >= since);
     recent.push(incident);
     const found = find(recent);
     const kept = found ? [] : recent.slice(-keep);
-    this.session.setNote(note, found ? undefined : kept);
+    this.session.extensionState.set(note, found ? undefined : kept);
     if (this.cache.size >= MOST_CACHED) this.cache.clear();
     this.cache.set(note, kept);
     return found;

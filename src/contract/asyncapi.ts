@@ -2,7 +2,7 @@
 import type { TObject } from "@sinclair/typebox";
 import { hoistSchemas } from "./components.js";
 import { HeartbeatFrame, HelloFrame, StreamEvent } from "./events.js";
-import { AfterSeq } from "./lists.js";
+import { AfterSeq, CancelOnDisconnect } from "./lists.js";
 import { CLOSE_CODES } from "./stream-codes.js";
 
 const RESUME = "Reconnect with `after`.";

@@ -1,19 +1,13 @@
 // Values from the engine's units to the wire, and counts into words.
 import type { Order as EngineOrder } from "../engine/market/order.js";
 import type { PriceLevel as EngineLevel, Quote as EngineQuote } from "../engine/market/quote.js";
-import { type Cents, formatPrice, type Micros, msBetween } from "../engine/market/units.js";
+import { type Cents, formatPrice, MICROS_PER_MS, type Micros, msBetween } from "../engine/market/units.js";
 import type { Order } from "./orders.js";
 import type { PriceLevel, Quote } from "./values.js";
 
-// Most times are formatted many times over, in runs within one second.
-let last = { second: Number.NaN, prefix: "", time: Number.NaN, text: "" };
-
 export function formatTime(time: Micros): string {
-  if (time === last.time) return last.text;
-  const second = Math.floor(time / 1e6);
-  const prefix = second === last.second ? last.prefix : new Date(second * 1000).toISOString().slice(0, 20);
-  last = { second, prefix, time, text: `${prefix}${String(time - second * 1e6).padStart(6, "0")}Z` };
-  return last.text;
+  const ms = Math.floor(time / MICROS_PER_MS);
+  return `${new Date(ms).toISOString().slice(0, -1)}${String(time - ms * MICROS_PER_MS).padStart(3, "0")}Z`;
 }
 
 /** The reverse of `formatTime`, for our own times. */

@@ -9,6 +9,13 @@ export const AfterSeq = Type.Optional(
   Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description: "A `seq` of the caller's stream." }),
 );
 
+export const CancelOnDisconnect = Type.Optional(
+  Type.Boolean({
+    description:
+      "When the firm's last such stream closes, or the server dies, its open orders, GTX orders and quotes are cancelled as `disconnected`.",
+  }),
+);
+
 export const PageById = Input({ after: AfterId, limit: PageLimit });
 export const PageBySeq = Input({ after: AfterSeq, limit: PageLimit });
 

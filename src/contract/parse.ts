@@ -7,18 +7,12 @@ import type { QuoteRequest } from "./values.js";
 
 const DECIMAL = /^[+-]?(\d{1,40}(\.\d{0,40})?|\.\d{1,40})$/;
 
-const MOST_REMEMBERED = 10_000;
-/** A market repeats a few prices over and over, and decimal.js is slow beside the rest of a command. */
-const remembered = new Map<string | number, Cents>();
+/** How nearly every price is sent. It needs no decimal.js, which is slow beside the rest of a command. */
+const TWO_DECIMALS = /^\d{1,5}\.\d\d$/;
 
 /** Never rounds: a fraction of a cent is refused. */
 export function parsePrice(sent: string | number, path: string): Cents {
-  let cents = remembered.get(sent);
-  if (cents !== undefined) return cents;
-  cents = toCents(sent, path);
-  if (remembered.size === MOST_REMEMBERED) remembered.clear();
-  if (String(sent).length <= 16) remembered.set(sent, cents);
-  return cents;
+  return typeof sent === "string" && TWO_DECIMALS.test(sent) ? Number(sent.replace(".", "")) : toCents(sent, path);
 }
 
 function toCents(sent: string | number, path: string): Cents {

@@ -6,3 +6,5 @@ export const CLOSE_CODES = {
   sessionDeleted: 4004,
   tooSlow: 4008,
 } as const;
+
+export type CloseCode = (typeof CLOSE_CODES)[keyof typeof CLOSE_CODES];

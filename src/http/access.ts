@@ -1,12 +1,15 @@
+// Finds out who sent a request, and takes it to the gateway before its body is read.
 import { timingSafeEqual } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import { Problem } from "../contract/problem.js";
-import type { Caller, Trader } from "../sessions/caller.js";
+import { present } from "../engine/assert.js";
+import type { Admission } from "../gateway/admission.js";
+import type { Gateway } from "../gateway/gateway.js";
+import type { RequestHead } from "../gateway/watcher.js";
+import type { Caller } from "../sessions/caller.js";
 import { hashToken } from "../sessions/tokens.js";
 import type { Access, App, Context } from "./context.js";
-import { FairTurns } from "./fair-turns.js";
 import { checkLocal } from "./local-only.js";
-import { rateLimiter } from "./rate-limit.js";
 
 export const STREAM_PATH = "/v1/stream";
 
@@ -24,7 +27,7 @@ function checkAdmin(request: FastifyRequest, adminKey: string): void {
   throw new Problem("UNAUTHORIZED", "This route needs the server's admin key, as Authorization: Bearer KEY.");
 }
 
-function authenticate(request: FastifyRequest, { registry }: Context): Caller {
+function authenticate(request: FastifyRequest, gateway: Gateway): Caller {
   const token = credential(request);
   if (token === undefined) {
     throw new Problem(
@@ -32,31 +35,37 @@ function authenticate(request: FastifyRequest, { registry }: Context): Caller {
       "This route needs a token, as Authorization: Bearer TOKEN. POST /v1/sessions gives them out.",
     );
   }
-  const caller = registry.authenticate(token);
+  const caller = gateway.authenticate(token);
   if (caller) return caller;
   throw new Problem("UNAUTHORIZED", "This server does not know that token. Its session may have been deleted.");
 }
 
-function checkRole(access: Access, { firm }: Caller): void {
-  if (access === "firm" && firm === null)
-    throw new Problem("FORBIDDEN", "The operator does not trade. Use a firm's token.");
-  if (access === "operator" && firm !== null)
-    throw new Problem("FORBIDDEN", `This route needs the operator's token, not ${firm}'s.`);
+function headOf(
+  { method, params }: FastifyRequest,
+  route: FastifyRequest["routeOptions"],
+  access: Access,
+): RequestHead {
+  const { id, symbol } = params as { id?: string; symbol?: string };
+  return {
+    operation: present(route.schema?.operationId, "a route's operationId"),
+    label: `${method} ${route.url}`,
+    role: access === "firm" || access === "operator" ? access : undefined,
+    target: id ?? symbol,
+  };
 }
 
-/** The firm behind a request to a `firm` route. */
-export function traderOf({ caller, arrivedAt }: FastifyRequest): Trader {
-  if (caller.firm === null) throw new Error("A trading route must have the access 'firm'");
-  return { session: caller.session, firm: caller.firm, at: arrivedAt };
+/** For a route that takes a session's token. */
+export function admissionOf({ admission }: FastifyRequest): Admission {
+  return present(admission, "the request's admission by the gateway");
 }
 
-/** Enforces each route's `config.access` before its body is read, and stamps the request once it has been. */
-export function guardRoutes(app: App, context: Context): void {
-  const { adminKey, allowOrigin } = context;
-  const limitRate = rateLimiter(context.rateLimit);
-  const turns = new FairTurns();
-  app.decorateRequest("caller");
-  app.decorateRequest("arrivedAt", 0);
+export function callerOf(request: FastifyRequest): Caller {
+  return admissionOf(request).caller();
+}
+
+/** Enforces each route's `config.access`. */
+export function guardRoutes(app: App, { adminKey, allowOrigin, gateway }: Context): void {
+  app.decorateRequest("admission", null);
 
   app.addHook("onRoute", (route) => {
     if (route.url.startsWith("/v1/") && !route.config?.access)
@@ -64,23 +73,18 @@ export function guardRoutes(app: App, context: Context): void {
   });
 
   app.addHook("onRequest", (request, _reply, done) => {
-    const { access = "anyone" } = request.routeOptions.config;
+    const route = request.routeOptions;
+    const { access = "anyone" } = route.config;
     if (adminKey === undefined) checkLocal(request.headers, allowOrigin);
     else if (access === "admin") checkAdmin(request, adminKey);
     if (access === "anyone" || access === "admin") {
       done();
       return;
     }
-    request.caller = authenticate(request, context);
-    limitRate(request.caller);
-    checkRole(access, request.caller);
-    turns.admit(request.caller.session.key, done);
-  });
-
-  // Stamping the headers' arrival would let a firm book a place and decide on its price later.
-  app.addHook("preValidation", (request, _reply, done) => {
-    if (request.caller?.session.retired) request.caller = authenticate(request, context);
-    if (request.caller) request.arrivedAt = request.caller.session.now();
-    done();
+    const problem = gateway.admit(authenticate(request, gateway), headOf(request, route, access), (admission) => {
+      request.admission = admission;
+      done();
+    });
+    if (problem) done(problem);
   });
 }

@@ -8,7 +8,7 @@ import { parseBodies } from "./body.js";
 import { clientProblem, endWithProblem, refuseBadHeaders } from "./connection-errors.js";
 import type { App, Context } from "./context.js";
 import { CrossOrigin } from "./cross-origin.js";
-import { sendProblem } from "./errors.js";
+import { answerError } from "./errors.js";
 import { refuseMisplacedFields } from "./misplaced.js";
 import { serveOpenApi } from "./openapi.js";
 import { asyncApiRoutes } from "./routes/asyncapi.js";
@@ -68,12 +68,12 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
     frameworkErrors: (error, request, reply) => {
       // No hook runs for a URL that cannot be routed.
       crossOrigin.mark(request, reply);
-      sendProblem(error, request, reply);
+      answerError(error, request, reply);
     },
     clientErrorHandler: (error, socket) =>
       endWithProblem(socket, clientProblem(error, requestTimeoutMs), crossOrigin.headersOf(socket)),
   }).withTypeProvider();
-  app.setErrorHandler(sendProblem);
+  app.setErrorHandler(answerError);
   crossOrigin.markAnswers(app);
   useContract(app);
   parseBodies(app);
@@ -85,7 +85,6 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
   refuseUnrouted(app);
   refuseMisplacedFields(app);
   await serveOpenApi(app);
-  // Certification comes first: its hooks watch, and can interfere with, the routes after it.
   for (const routes of [
     certificationRoutes,
     sessionRoutes,

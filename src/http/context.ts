@@ -6,10 +6,10 @@ import type {
   RawRequestDefaultExpression,
   RawServerDefault,
 } from "fastify";
-import type { Micros } from "../engine/market/units.js";
-import type { Caller } from "../sessions/caller.js";
-import type { Registry } from "../sessions/registry.js";
-import type { Metrics } from "./metrics.js";
+import type { Certifier } from "../certification/certifier.js";
+import type { Admission } from "../gateway/admission.js";
+import type { Gateway } from "../gateway/gateway.js";
+import type { Metrics } from "../metrics.js";
 
 /** Who may call a route. `token` is any of a session's tokens; `admin` needs the admin key if there is one. */
 export type Access = "anyone" | "admin" | "token" | "firm" | "operator";
@@ -23,10 +23,8 @@ declare module "fastify" {
     requestBody?: { readonly description: string; readonly mediaTypes?: readonly string[] };
   }
   interface FastifyRequest {
-    /** Set on every route that needs a token. */
-    caller: Caller;
-    /** The session's time when the whole request had arrived; 0 until then. */
-    arrivedAt: Micros;
+    /** Set on every route that needs a token, once the request has its turn. */
+    admission: Admission | null;
   }
 }
 
@@ -40,11 +38,10 @@ export type App = FastifyInstance<
 
 /** What the routes are built on. */
 export interface Context {
-  readonly registry: Registry;
+  readonly gateway: Gateway;
+  readonly certifier: Certifier;
   readonly metrics: Metrics;
   readonly adminKey: string | undefined;
-  /** Requests a second per token; 0 for no limit. */
-  readonly rateLimit: number;
   readonly pingMs: number;
   readonly requestTimeoutMs: number;
   /** The other origins whose pages may call the API. */

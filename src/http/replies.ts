@@ -1,6 +1,8 @@
+// From the gateway's outcomes to HTTP answers.
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { PROBLEM_JSON } from "../contract/problem.js";
-import type { Answer } from "../sessions/answers.js";
+import { PROBLEM_JSON, type Problem, refusalBody } from "../contract/problem.js";
+import type { Command, CommandType, ResultOf } from "../gateway/commands.js";
+import { admissionOf } from "./access.js";
 
 /** Sends text that is JSON already. */
 export function sendJson(reply: FastifyReply, json: string, status = 200): FastifyReply {
@@ -10,16 +12,34 @@ export function sendJson(reply: FastifyReply, json: string, status = 200): Fasti
     .send(json);
 }
 
-/** Sends a command's answer once it is on disk. */
-export function sendWhenStored(request: FastifyRequest, reply: FastifyReply, { status, json }: Answer): void {
-  request.caller.session.committed().then(
-    () => sendJson(reply, json, status),
-    (problem: unknown) => reply.send(problem),
-  );
+export function sendProblem(reply: FastifyReply, { status, extra, body }: Problem): void {
+  if (status === 401) reply.header("www-authenticate", "Bearer");
+  if (extra.retryAfterSeconds) reply.header("retry-after", extra.retryAfterSeconds);
+  if (extra.headers) reply.headers(extra.headers);
+  sendJson(reply, JSON.stringify(body), status);
 }
 
-/** A command's result, once it is on disk. */
-export async function whenStored<Result>(request: FastifyRequest, result: Result): Promise<Result> {
-  await request.caller.session.committed();
-  return result;
+/** Route options for a command. Its body's schema only documents it, since the gateway validates it, for every door. */
+export const VALIDATED_BY_GATEWAY = { validatorCompiler: () => (): boolean => true } as const;
+
+/** The status of an accepted command, or how to get that and the body from its result. */
+type Success<Result> = number | ((result: Result) => [status: number, body: object]);
+
+export function sendCommand<Type extends CommandType>(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  command: Command<Type> & { readonly type: Type },
+  success: Success<ResultOf<Type>> = 200,
+): void {
+  admissionOf(request)
+    .submit<Type>(command)
+    .then((outcome) => {
+      if (outcome.status === "accepted") {
+        const [status, body] = typeof success === "number" ? [success, outcome.result] : success(outcome.result);
+        sendJson(reply, JSON.stringify(body), status);
+      } else if (outcome.status === "refused") sendJson(reply, JSON.stringify(refusalBody(outcome.refusal)), 422);
+      else if (outcome.status === "rejected") sendProblem(reply, outcome.problem);
+      else reply.raw.destroy();
+    })
+    .catch((error: unknown) => reply.send(error));
 }

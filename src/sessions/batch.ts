@@ -2,16 +2,11 @@ import type { AuctionRecord } from "../engine/auction/auction.js";
 import type { Changes, EngineEvent, Execution } from "../engine/events.js";
 import type { SeriesFacts, StrategyFacts } from "../engine/market/instrument.js";
 import type { Order } from "../engine/market/order.js";
-import type { AnswerRow } from "../store/answer-table.js";
 import type { EventRow } from "../store/event-table.js";
+import type { IdempotencyRecord } from "../store/idempotency-table.js";
 import type { PositionRow } from "../store/position-table.js";
 import type { Store } from "../store/store.js";
 import type { LiveState } from "./live-state.js";
-
-export interface RememberedAnswer extends AnswerRow {
-  readonly firm: string;
-  readonly clientOrderId: string;
-}
 
 /** What one session has done since the last commit. A thing that changed many times is written once. */
 export class Batch {
@@ -19,11 +14,11 @@ export class Batch {
   readonly engineEvents: EngineEvent[] = [];
   readonly orders = new Map<string, Order>();
   readonly auctions = new Map<string, AuctionRecord>();
-  /** By firm and clientOrderId. */
-  readonly answers = new Map<string, RememberedAnswer>();
-  readonly notes = new Map<string, unknown>();
+  readonly extensionState = new Map<string, unknown>();
   /** Rare writes, such as a new firm. They go first. */
   readonly writes: (() => void)[] = [];
+  /** By firm and clientOrderId. */
+  private readonly idempotencyRecords = new Map<string, IdempotencyRecord>();
   private readonly series = new Set<SeriesFacts>();
   private readonly strategies: StrategyFacts[] = [];
   private readonly positions = new Map<string, PositionRow>();
@@ -39,6 +34,14 @@ export class Batch {
     }
   }
 
+  remember(record: IdempotencyRecord): void {
+    this.idempotencyRecords.set(`${record.firm} ${record.clientOrderId}`, record);
+  }
+
+  idempotencyRecord(firm: string, clientOrderId: string): IdempotencyRecord | undefined {
+    return this.idempotencyRecords.get(`${firm} ${clientOrderId}`);
+  }
+
   write(store: Store, session: number, { exchange, storedArrivals, eventStretch, orderStretch }: LiveState): void {
     for (const write of this.writes) write();
     store.sessions.saveProgress(session, exchange.now, exchange.counters);
@@ -50,10 +53,9 @@ export class Batch {
     }
     for (const record of this.auctions.values()) store.auctions.save(session, record);
     store.events.append(session, this.events, eventStretch);
-    for (const answer of this.answers.values())
-      store.answers.insert(session, answer.firm, answer.clientOrderId, answer);
+    for (const record of this.idempotencyRecords.values()) store.idempotency.insert(session, record);
     for (const position of this.positions.values()) store.positions.add(session, position);
-    for (const [name, value] of this.notes) store.notes.save(session, name, value);
+    for (const [name, value] of this.extensionState) store.extensionState.save(session, name, value);
   }
 
   /** A complex fill is booked by leg. */

@@ -1,4 +1,3 @@
-import type { Micros } from "../engine/market/units.js";
 import type { Session } from "./session.js";
 
 /** Whom a token names. */
@@ -8,21 +7,13 @@ export interface Caller {
   readonly firm: string | null;
 }
 
-/** A firm that sends a command. */
-export interface Trader {
-  readonly session: Session;
-  readonly firm: string;
-  /** When the request arrived. Default: now. */
-  readonly at?: Micros;
-}
-
 const DISCLOSED = "disclosed";
 
 /** Lets the session's firms read its seed and its auctions as the operator does. For when all trading is over. */
 export function disclose(session: Session): void {
-  session.setNote(DISCLOSED, true);
+  session.extensionState.set(DISCLOSED, true);
 }
 
 export function seesAll({ session, firm }: Caller): boolean {
-  return firm === null || session.note(DISCLOSED) === true;
+  return firm === null || session.extensionState.get(DISCLOSED) === true;
 }

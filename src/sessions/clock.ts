@@ -14,6 +14,24 @@ export function toMicros(ms: number): Micros {
   return Math.round(ms * MICROS_PER_MS);
 }
 
+/** One session's time: the machine's, or on a manual clock its exchange's. */
+export class SessionClock {
+  /** Keeps a real-time clock from running behind its own history if the machine's was set back. */
+  private readonly offset: Micros;
+
+  constructor(
+    readonly isRealTime: boolean,
+    lastStoredTime: Micros,
+    private readonly exchangeTime: () => Micros,
+  ) {
+    this.offset = Math.max(0, lastStoredTime - realTime());
+  }
+
+  now(): Micros {
+    return this.isRealTime ? realTime() + this.offset : this.exchangeTime();
+  }
+}
+
 /** One timer for a session. It only prompts: what is due is decided by the clock, never by when this rings. */
 export class Alarm {
   private timer: NodeJS.Timeout | undefined;

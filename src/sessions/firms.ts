@@ -10,14 +10,14 @@ export const HOUSE = "HOUSE";
 export function issueToken(session: Session, firm: string | null): string {
   const token = newToken(session.services.node);
   const hash = hashToken(token);
-  session.batch.writes.push(() => session.store.sessions.addToken(hash, { session: session.key, firm }));
+  session.joinCommit().writes.push(() => session.store.sessions.addToken(hash, { session: session.key, firm }));
   return token;
 }
 
 function enrol(session: Session, id: string, house: boolean): void {
   const firm = { number: session.firms.size + 1, id, house };
   session.firms.set(id, firm);
-  session.batch.writes.push(() => session.store.sessions.addFirm(session.key, firm));
+  session.joinCommit().writes.push(() => session.store.sessions.addFirm(session.key, firm));
 }
 
 export function addFirm(session: Session, id: string): FirmToken {

@@ -4,8 +4,8 @@ import { STRETCH_PLACES, Stretch } from "../store/list-index.js";
 import type { FirmRow, SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
 import { realTime } from "./clock.js";
+import type { Extension } from "./extension.js";
 import { Numbering } from "./numbering.js";
-import type { Extension } from "./services.js";
 import { drawWindowMs, type Settings } from "./settings.js";
 
 /** All of a session that is ahead of the store between a command and its commit, and is thrown away if that fails. */
@@ -14,6 +14,8 @@ export interface LiveState {
   readonly numbering: Numbering;
   readonly firms: Map<string, FirmRow>;
   readonly extensions: Extension[];
+  /** Whether what a crash left undone has been made good. The first command sees to that. */
+  isRecovered: boolean;
   /** The count of arrivals at the last commit. */
   storedArrivals: number;
   readonly eventStretch: Stretch;
@@ -37,6 +39,7 @@ export function loadState(store: Store, row: SessionRow, settings: Settings): Li
     ),
     firms: new Map(firms.map((firm) => [firm.id, firm])),
     extensions: [],
+    isRecovered: false,
     storedArrivals: row.arrivals,
     eventStretch: new Stretch(BLOCKS_PER_STRETCH),
     orderStretch: new Stretch(STRETCH_PLACES),

@@ -3,8 +3,10 @@
 import { canonicalId } from "../contract/parse.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
 import type { AuctionRecord } from "../engine/auction/auction.js";
+import type { Listings } from "../engine/listings.js";
 import type { Instrument, Series } from "../engine/market/instrument.js";
 import type { Order } from "../engine/market/order.js";
+import type { IdempotencyRecord } from "../store/idempotency-table.js";
 import type { Session } from "./session.js";
 
 export function findInstrument(session: Session, id: string): Instrument {
@@ -22,6 +24,12 @@ export function findSeries(session: Session, id: string, path: string): Series {
   throw invalid(path, `must be a series, but ${instrument.id} is a strategy`);
 }
 
+export function findUnderlying(listings: Listings, sent: string): string {
+  const underlying = canonicalId(sent);
+  if (listings.series.some((series) => series.underlying === underlying)) return underlying;
+  throw invalid("/underlying", `must be the underlying of a series in this session, not ${quoted(sent)}`);
+}
+
 /** Nine digits at most, which keeps it within the 32 bits that the store's keys give it. */
 export function auctionNumber(id: string): number | undefined {
   const digits = /^A([1-9]\d{0,8})$/.exec(canonicalId(id))?.[1];
@@ -30,10 +38,10 @@ export function auctionNumber(id: string): number | undefined {
 
 export function findAuction(session: Session, sent: string): AuctionRecord {
   const id = canonicalId(sent);
-  const record =
-    session.exchange.runningAuctions.get(id)?.record ??
-    session.unstored?.auctions.get(id) ??
-    session.store.auctions.get(session.key, auctionNumber(id) ?? 0);
+  const running = session.exchange.runningAuctions.get(id);
+  if (running) return running.record;
+  const number = auctionNumber(id);
+  const record = number && (session.unstored?.auctions.get(id) ?? session.store.auctions.get(session.key, number));
   if (record) return record;
   throw new Problem("NOT_FOUND", `This session has no auction ${quoted(sent)}.`);
 }
@@ -54,4 +62,26 @@ export function findOrder(session: Session, firm: string | null, id: string): Or
   const order = lookUpOrder(session, firm, id);
   if (order) return order;
   throw new Problem("NOT_FOUND", `${firm ?? "This session"} has no order ${quoted(id)}.`);
+}
+
+export function lookUpIdempotencyRecord(session: Session, firm: string, id: string): IdempotencyRecord | undefined {
+  return session.unstored?.idempotencyRecord(firm, id) ?? session.store.idempotency.get(session.key, firm, id);
+}
+
+/**
+ * Oldest first. The idempotency records are the index: an order gets a clientOrderId only from a command that is
+ * remembered under it, whose result names the order. For a null `firm`, which is every firm, flush the session first.
+ */
+export function ordersWithClientOrderId(session: Session, firm: string | null, clientOrderId: string): Order[] {
+  const records =
+    firm === null
+      ? session.store.idempotency.list(session.key, clientOrderId)
+      : [lookUpIdempotencyRecord(session, firm, clientOrderId) ?? []].flat();
+  return records
+    .flatMap(({ result }) => {
+      const { orderId, contraOrderId } = result as { orderId?: string; contraOrderId?: string };
+      return [orderId ?? [], contraOrderId ?? []].flat().map((id) => findOrder(session, firm, id));
+    })
+    .filter((order) => order.clientOrderId === clientOrderId) // A replace may have given it another since.
+    .sort((first, second) => first.sequence - second.sequence);
 }

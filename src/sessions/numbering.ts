@@ -1,5 +1,31 @@
 import type { EventBody } from "../contract/events.js";
+import { assert } from "../engine/assert.js";
 import { EVERYONE, type EventRow, type EventTable } from "../store/event-table.js";
+
+/**
+ * Who may see an event beside the operator: everyone, or one firm. There is no default, so a new type of event does
+ * not compile until it is named here.
+ */
+function audienceOf(event: EventBody): string {
+  switch (event.type) {
+    case "rfr":
+    case "auctionEnded":
+    case "trade":
+    case "bbo":
+    case "seriesStatus":
+      return EVERYONE;
+    case "orderAccepted":
+    case "orderModified":
+    case "orderRejected":
+    case "fill":
+    case "orderCancelled":
+    case "alert":
+    case "instruction":
+    case "certificationEnded":
+      assert(Boolean(event.firm), "a private event names its firm");
+      return event.firm;
+  }
+}
 
 /** The lists that an event is found on besides its stream. */
 function topicOf(event: EventBody): string | null {
@@ -28,7 +54,7 @@ export class Numbering {
   }
 
   next(event: EventBody): EventRow {
-    const audience = "firm" in event ? event.firm : EVERYONE;
+    const audience = audienceOf(event);
     let own = 0;
     if (audience === EVERYONE) this.publicCount += 1;
     else {

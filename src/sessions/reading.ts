@@ -2,7 +2,7 @@
 // and event before it, and nothing that could still be lost.
 import { setImmediate } from "node:timers/promises";
 import type { Auction } from "../contract/auctions.js";
-import { formatTime } from "../contract/format.js";
+import { formatOrder, formatTime } from "../contract/format.js";
 import { formatInstrument } from "../contract/format-instrument.js";
 import type { Instrument } from "../contract/instruments.js";
 import { DEFAULT_PAGE, type Page, pageOf } from "../contract/lists.js";
@@ -10,6 +10,7 @@ import type { Order, Position } from "../contract/orders.js";
 import { canonicalId } from "../contract/parse.js";
 import { invalid, type Problem, quoted } from "../contract/problem.js";
 import type { SessionSummary, SessionView } from "../contract/sessions.js";
+import type { Order as EngineOrder } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
 import { withSeq } from "../store/event-table.js";
 import type { Span } from "../store/keys.js";
@@ -18,10 +19,16 @@ import type { Store } from "../store/store.js";
 import { type Caller, seesAll } from "./caller.js";
 import { realTime } from "./clock.js";
 import { viewAuction } from "./explain/auction-view.js";
-import { auctionNumber, findAuction, findInstrument, findOrder, lookUpOrder } from "./lookups.js";
+import {
+  auctionNumber,
+  findAuction,
+  findInstrument,
+  findOrder,
+  lookUpOrder,
+  ordersWithClientOrderId,
+} from "./lookups.js";
+import type { Session } from "./session.js";
 import type { Settings } from "./settings.js";
-import { checkAfter } from "./streams.js";
-import { viewOrder } from "./trading.js";
 
 export interface PageQuery<Cursor = string> {
   readonly after?: Cursor;
@@ -40,6 +47,21 @@ function badCursor(after: string): Problem {
   return invalid("/after", `must be the next of an earlier page of this list, not ${quoted(after)}`);
 }
 
+/** `after` must not be past the end of the caller's stream. */
+export function checkCursor({ session, firm }: Caller, after: number | undefined): void {
+  const lastSeq = session.lastSeq(firm);
+  if (after === undefined || after <= lastSeq) return;
+  throw invalid(
+    "/after",
+    `is ${after}, past the end: this token's last seq is ${lastSeq}. Each token has a count of its own`,
+  );
+}
+
+/** With `auctionStart`, it has the time that a response took. */
+export function viewOrder(session: Session, order: EngineOrder, auctionStart?: Micros): Order {
+  return formatOrder(order, session.exchange.workingPriceOf(order), auctionStart);
+}
+
 export function summarise(row: SessionRow, time: Micros): SessionSummary {
   const { name, clock, windowMs, conduct }: Settings = JSON.parse(row.settings);
   return { id: row.id, name, clock, time: formatTime(time), createdAt: formatTime(row.createdAt), windowMs, conduct };
@@ -55,12 +77,12 @@ export function listSessions(store: Store, { after, limit = DEFAULT_PAGE }: Page
 
 export function readSession(caller: Caller): SessionView {
   const { session, firm } = caller;
-  const lastSeq = checkAfter(caller, undefined);
+  session.flush();
   const view: SessionView = {
     ...summarise(session.row, session.exchange.now),
     role: firm === null ? "operator" : "firm",
     firm,
-    lastSeq,
+    lastSeq: session.lastSeq(firm),
   };
   if (!seesAll(caller)) return view;
   return {
@@ -72,7 +94,7 @@ export function readSession(caller: Caller): SessionView {
 
 /** Series, then strategies. */
 export function listInstruments({ session }: Caller, { after, limit = DEFAULT_PAGE }: PageQuery): Page<Instrument> {
-  session.sync();
+  session.flush();
   const { listings } = session.exchange;
   const last = after === undefined ? undefined : listings.find(canonicalId(after));
   if (after !== undefined && !last) throw badCursor(after);
@@ -84,7 +106,7 @@ export function listInstruments({ session }: Caller, { after, limit = DEFAULT_PA
 }
 
 export function readInstrument({ session }: Caller, id: string): Instrument {
-  session.sync();
+  session.flush();
   return formatInstrument(findInstrument(session, id));
 }
 
@@ -98,7 +120,7 @@ export async function listAuctions(caller: Caller, query: PageQuery & { status?:
   const items: string[] = [];
   let length = 0;
   for (;;) {
-    session.sync();
+    session.flush();
     const stepEndsAt = performance.now() + STEP_MS;
     do {
       const span: Span = { session: session.key, after: last, limit: 1 };
@@ -115,19 +137,28 @@ export async function listAuctions(caller: Caller, query: PageQuery & { status?:
 }
 
 export function readAuction(caller: Caller, id: string): Auction {
-  caller.session.sync();
+  caller.session.flush();
   return viewAuction(caller, findAuction(caller.session, id));
 }
 
-export function listOrders({ session, firm }: Caller, query: PageQuery & { status?: "open" }): Page<Order> {
-  const { after, limit = DEFAULT_PAGE } = query;
-  session.sync();
+export interface OrderQuery extends PageQuery {
+  readonly status?: "open";
+  readonly clientOrderId?: string;
+}
+
+export function listOrders({ session, firm }: Caller, query: OrderQuery): Page<Order> {
+  const { after, status, clientOrderId, limit = DEFAULT_PAGE } = query;
+  session.flush();
   const last = after === undefined ? undefined : lookUpOrder(session, firm, after);
   if (after !== undefined && !last) throw badCursor(after);
   const { orders } = session.store;
   const span = { session: session.key, after: last?.sequence ?? 0, limit: limit + 1 };
-  let rows: ReturnType<typeof orders.list>;
-  if (query.status) rows = orders.listOpen(span, firm);
+  let rows: EngineOrder[];
+  if (clientOrderId !== undefined) {
+    rows = ordersWithClientOrderId(session, firm, clientOrderId).filter(
+      (order) => order.sequence > span.after && order.status === (status ?? order.status),
+    );
+  } else if (status) rows = orders.listOpen(span, firm);
   else rows = firm === null ? orders.list(span) : orders.listOfFirm({ ...span, after: last?.number ?? 0 }, firm);
   return pageOf(
     rows.map((order) => viewOrder(session, order)),
@@ -138,14 +169,14 @@ export function listOrders({ session, firm }: Caller, query: PageQuery & { statu
 
 export function readOrder(caller: Caller, id: string): Order {
   const { session, firm } = caller;
-  session.sync();
+  session.flush();
   return viewOrder(session, findOrder(session, seesAll(caller) ? null : firm, id));
 }
 
 export function listPositions({ session, firm }: Caller, { after, limit = DEFAULT_PAGE }: PageQuery): Page<Position> {
   const [lastFirm = "", series] = after?.split(":") ?? ["", ""];
   if (series === undefined) throw badCursor(lastFirm);
-  session.sync();
+  session.flush();
   const positions = session.store.positions
     .list(session.key, firm, { firm: lastFirm, series }, limit + 1)
     .map(({ firm, series, bought, sold }) => ({ firm, instrument: series, quantity: bought - sold, bought, sold }));
@@ -159,7 +190,8 @@ export function listEvents(
   topic?: "fill" | "alert",
 ): string {
   const { session, firm } = caller;
-  checkAfter(caller, after);
+  session.flush();
+  checkCursor(caller, after);
   const span = { session: session.key, after, limit: limit + 1 };
   const rows = topic ? session.store.events.listTopic(span, firm, topic) : session.store.events.list(span, firm);
   const { items, next } = pageOf(rows, limit, ({ seq }) => seq);

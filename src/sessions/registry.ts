@@ -1,17 +1,20 @@
 import { randomUUID } from "node:crypto";
 import { Problem } from "../contract/problem.js";
-import { CLOSE_CODES } from "../contract/stream-codes.js";
+import { CLOSE_CODES, type CloseCode } from "../contract/stream-codes.js";
 import type { SessionRow } from "../store/session-table.js";
 import type { Caller } from "./caller.js";
 import { MANUAL_START, realTime } from "./clock.js";
+import { serviceUnavailable, storageUnavailable } from "./failures.js";
 import type { Services } from "./services.js";
-import { Session, storageUnavailable } from "./session.js";
+import { type ExtensionFactory, Session } from "./session.js";
 import type { Settings } from "./settings.js";
 import { hashToken } from "./tokens.js";
 
 interface Resident {
   readonly session: Session;
-  /** The tokens of it that are in `callers`. */
+  /** By firm, so that each has one object, and so one rate limit, through any door. */
+  readonly callers: Map<string | null, Caller>;
+  /** The tokens of it that are in `byToken`. */
   readonly tokens: string[];
   usedSinceSweep: boolean;
 }
@@ -19,7 +22,9 @@ interface Resident {
 /** A server's sessions. One is loaded at its first use, and leaves memory when it has been idle for a while. */
 export class Registry {
   private readonly residents = new Map<number, Resident>();
-  private readonly callers = new Map<string, { caller: Caller; resident: Resident }>();
+  private readonly byToken = new Map<string, { firm: string | null; resident: Resident }>();
+  /** Those whose deletion is being committed, by key. */
+  private readonly deletions = new Map<number, Promise<void>>();
   private readonly sweeper: NodeJS.Timeout;
   private lastKey: number;
   private stored: number;
@@ -27,6 +32,7 @@ export class Registry {
 
   constructor(
     readonly services: Services,
+    private readonly extensions: readonly ExtensionFactory[],
     idleMs: number,
   ) {
     const { store } = services;
@@ -40,20 +46,23 @@ export class Registry {
     return [...this.residents.values()].map(({ session }) => session);
   }
 
-  /** The same object for every use of one token while its session is in memory. */
   authenticate(token: string): Caller | undefined {
-    let known = this.callers.get(token);
+    let known = this.byToken.get(token);
     if (known === undefined) {
       const holder = this.services.store.sessions.token(hashToken(token));
       const resident = holder && this.load(holder.session);
       if (!holder || !resident) return undefined;
-      known = { caller: { session: resident.session, firm: holder.firm }, resident };
+      known = { firm: holder.firm, resident };
       resident.tokens.push(token);
-      this.callers.set(token, known);
+      this.byToken.set(token, known);
     }
-    known.resident.usedSinceSweep = true;
-    known.caller.session.unattended = false;
-    return known.caller;
+    return this.use(known.resident, known.firm);
+  }
+
+  /** For a caller who has been authenticated already. Undefined if the session has been deleted. */
+  callerIn(key: number, firm: string | null): Caller | undefined {
+    const resident = this.load(key);
+    return resident && this.use(resident, firm);
   }
 
   get(key: number): Session | undefined {
@@ -82,42 +91,55 @@ export class Registry {
     };
     const { session } = this.admit(row);
     this.stored += 1;
-    session.batch.writes.push(() => store.sessions.insert(row));
-    session.committed().catch(() => this.forget(session));
+    session.joinCommit().writes.push(() => store.sessions.insert(row));
+    session.committed().catch(() => this.forget(row.key));
     return session;
   }
 
-  async delete(session: Session): Promise<void> {
+  /** For a session that is stored, whether or not it is in memory. Requests that overlap share one deletion. */
+  delete(key: number): Promise<void> {
     const { store } = this.services;
-    await store.commits
-      .run(() => store.sessions.markDeleted(session.key))
-      .catch((error: unknown) => {
-        throw storageUnavailable(error);
-      });
-    this.forget(session);
-    store.purge();
+    const deletion =
+      this.deletions.get(key) ??
+      store.commits
+        .run("The deletion of a session", () => store.sessions.markDeleted(key))
+        .then(
+          () => {
+            this.forget(key);
+            store.purge();
+          },
+          (error: unknown) => Promise.reject(storageUnavailable(error)),
+        )
+        .finally(() => this.deletions.delete(key));
+    this.deletions.set(key, deletion);
+    return deletion;
   }
 
   /** Drops the sessions that no one has used since the last call. */
   evictIdle(): void {
     for (const resident of this.residents.values()) {
       const { session } = resident;
-      session.unattended = !resident.usedSinceSweep && session.subscribers.size === 0;
+      session.unattended = !resident.usedSinceSweep && session.publisher.subscribers.size === 0;
       if (session.unattended && session.isIdle) this.drop(session, CLOSE_CODES.tryAgainLater, "Idle.");
       resident.usedSinceSweep = false;
     }
   }
 
-  /** Ends every real-time auction so that its firms get their fills, and then closes every stream. */
+  /** Ends every real-time auction, so that its firms get their fills; cancels on disconnect; and closes every stream. */
   close(): void {
     this.closed = true;
     clearInterval(this.sweeper);
     const sessions = this.sessionsInMemory;
-    for (const session of sessions.filter(({ settings }) => settings.clock === "realtime")) {
+    for (const session of sessions) {
+      const isRealTime = session.settings.clock === "realtime";
+      if (!isRealTime && session.publisher.subscribers.size === 0) continue;
       try {
-        session.execute((exchange) => exchange.haltAuctions());
+        session.execute((exchange) => {
+          if (isRealTime) exchange.haltAuctions();
+          session.cancelOnDisconnect.cancelForAllFirms(exchange);
+        });
       } catch (error) {
-        this.services.telemetry.error(error, `Session ${session.id} could not end its auctions; the next start will`);
+        session.logError(error, "could not end its auctions and cancel on disconnect; the next start will");
       }
     }
     this.services.store.commits.commit();
@@ -131,19 +153,30 @@ export class Registry {
   }
 
   private admit(row: SessionRow): Resident {
-    if (this.closed) throw new Problem("SERVICE_UNAVAILABLE", "The server is stopping.", { retryAfterSeconds: 1 });
-    const resident = { session: new Session(this.services, row), tokens: [], usedSinceSweep: true };
+    if (this.closed) throw serviceUnavailable("The server is stopping.");
+    const session = new Session(this.services, row, this.extensions);
+    const resident = { session, callers: new Map(), tokens: [], usedSinceSweep: true };
     this.residents.set(row.key, resident);
     return resident;
   }
 
-  private forget(session: Session): void {
-    if (this.residents.has(session.key)) this.stored -= 1;
-    this.drop(session, CLOSE_CODES.sessionDeleted, "The session was deleted.");
+  private use(resident: Resident, firm: string | null): Caller {
+    const { session, callers } = resident;
+    resident.usedSinceSweep = true;
+    session.unattended = false;
+    const caller = callers.get(firm) ?? { session, firm };
+    callers.set(firm, caller);
+    return caller;
   }
 
-  private drop(session: Session, code: number, reason: string): void {
-    for (const token of this.residents.get(session.key)?.tokens ?? []) this.callers.delete(token);
+  private forget(key: number): void {
+    this.stored -= 1;
+    const session = this.residents.get(key)?.session;
+    if (session) this.drop(session, CLOSE_CODES.sessionDeleted, "The session was deleted.");
+  }
+
+  private drop(session: Session, code: CloseCode, reason: string): void {
+    for (const token of this.residents.get(session.key)?.tokens ?? []) this.byToken.delete(token);
     this.residents.delete(session.key);
     session.retire(code, reason);
   }

@@ -16,30 +16,74 @@ export interface Sink {
   close(code: number, reason: string): void;
 }
 
+/** Whose stream it is. A null `firm` is the operator. */
+export interface Subscription {
+  readonly firm: string | null;
+  readonly cancelsOnDisconnect: boolean;
+}
+
+/** What a subscriber needs of its session. */
+export interface EventSource {
+  readAfter(seq: number, limit: number): SeenEvent[];
+  logError(error: unknown): void;
+}
+
 /**
  * One stream. It is either live, and handed each commit's events, or behind, and reading them from the store.
  * Commits are published in the turn in which they happen, so passing from one to the other loses and doubles nothing.
  */
-export class Subscriber {
+export class Subscriber implements Subscription {
+  readonly firm: string | null;
+  readonly cancelsOnDisconnect: boolean;
   private mode: "live" | "behind" | "closed" = "behind";
   /** The heartbeat, while live. */
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
-    readonly firm: string | null,
+    subscription: Subscription,
     /** The last seq sent. */
     private seq: number,
     private readonly sink: Sink,
-    private readonly readAfter: (seq: number, limit: number) => SeenEvent[],
-  ) {}
+    private readonly source: EventSource,
+  ) {
+    this.firm = subscription.firm;
+    this.cancelsOnDisconnect = subscription.cancelsOnDisconnect;
+  }
 
   start(hello: string): void {
-    this.sink.send([hello]);
-    this.replay();
+    this.closeOnError(() => {
+      this.sink.send([hello]);
+      this.replay();
+    });
   }
 
   publish(events: readonly EventRow[]): void {
-    if (this.mode !== "live") return;
+    if (this.mode === "live") this.closeOnError(() => this.sendLive(events));
+  }
+
+  close(code: number, reason: string): void {
+    if (this.mode === "closed") return;
+    this.stop();
+    this.sink.close(code, reason);
+  }
+
+  /** For a connection that is already gone. */
+  stop(): void {
+    this.mode = "closed";
+    clearTimeout(this.timer);
+  }
+
+  /** An error ends this stream and nothing else. Its reader loses no event, since it can resume. */
+  private closeOnError(act: () => void): void {
+    try {
+      act();
+    } catch (error) {
+      this.source.logError(error);
+      this.close(CLOSE_CODES.tryAgainLater, "The stream failed. Resume with after= the last seq that you handled.");
+    }
+  }
+
+  private sendLive(events: readonly EventRow[]): void {
     const frames: string[] = [];
     let room = BACKLOG_BYTES - this.sink.backlog();
     for (const { audience, body } of events) {
@@ -55,27 +99,9 @@ export class Subscriber {
     this.timer?.refresh();
   }
 
-  close(code: number, reason: string): void {
-    if (this.mode === "closed") return;
-    this.stop();
-    this.sink.close(code, reason);
-  }
-
-  /** For a connection that is already gone. */
-  stop(): void {
-    this.mode = "closed";
-    clearTimeout(this.timer);
-  }
-
   private replay(): void {
     if (this.mode === "closed") return;
-    let page: SeenEvent[];
-    try {
-      page = this.readAfter(this.seq, REPLAY_PAGE);
-    } catch {
-      this.close(CLOSE_CODES.tryAgainLater, `The history cannot be read. Resume with after=${this.seq}.`);
-      return;
-    }
+    const page = this.source.readAfter(this.seq, REPLAY_PAGE);
     const frames = page.map(({ seq, body }) => withSeq(seq, body));
     this.seq += page.length;
     if (page.length === REPLAY_PAGE) {
@@ -85,14 +111,14 @@ export class Subscriber {
     this.sink.send(frames);
     this.mode = "live";
     clearTimeout(this.timer);
-    this.timer = setInterval(() => this.beat(), HEARTBEAT_MS).unref();
+    this.timer = setInterval(() => this.closeOnError(() => this.beat()), HEARTBEAT_MS).unref();
   }
 
   private sendThenReplay(frames: readonly string[]): void {
     this.mode = "behind";
     clearTimeout(this.timer);
     // One page a turn, so that a long replay holds up no auction.
-    this.sink.send(frames, () => setImmediate(() => this.replay()));
+    this.sink.send(frames, () => setImmediate(() => this.closeOnError(() => this.replay())));
   }
 
   private beat(): void {

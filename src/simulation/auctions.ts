@@ -9,10 +9,9 @@ import { Refusal } from "../engine/market/refusal.js";
 import { anyPrice, improve, opposite, SIDES, type Side } from "../engine/market/side.js";
 import { formatPrice, type Micros } from "../engine/market/units.js";
 import type { Session } from "../sessions/session.js";
-import { submitPair } from "../sessions/trading.js";
 import type { Chains } from "./chains.js";
 import type { Dice } from "./dice.js";
-import { accepted, house } from "./house.js";
+import { send } from "./house.js";
 import { requote } from "./quotes.js";
 import { drawStrategy } from "./strategies.js";
 
@@ -77,7 +76,7 @@ export function startAuction(session: Session, chains: Chains, finalPrice: Final
     if (instrument === undefined || instrument.auction) return false;
     for (const series of seriesOf(instrument)) requote(session, chains, series);
     const pair = drawPair(instrument, finalPrice, session.exchange.now, dice);
-    return pair !== undefined && accepted(() => submitPair(house(session, "BROKER"), pair));
+    return pair !== undefined && send(session, "BROKER", { type: "startAuction", body: pair });
   };
   const first = dice.between(0, open.length - 1);
   // A few series are each tried in turn. Among many, neighbours would soon be busy in clumps.

@@ -6,11 +6,10 @@ import { bestOf, improve, leastAggressive, opposite, SIDES, type Side } from "..
 import { roundToTick } from "../engine/market/ticks.js";
 import { type Cents, formatPrice } from "../engine/market/units.js";
 import type { Session } from "../sessions/session.js";
-import { cancelOrder, submitQuote } from "../sessions/trading.js";
 import type { Chains } from "./chains.js";
 import { Dice } from "./dice.js";
 import { drift, fairPrice, halfSpread, type OthersMarket } from "./fair-price.js";
-import { accepted, house } from "./house.js";
+import { firmPlaying, send } from "./house.js";
 
 const SIZES = [10, 20, 25, 50, 75, 100, 150, 200];
 
@@ -39,23 +38,20 @@ export function requote(session: Session, chains: Chains, series: Series): void 
   if (isInAuction(series)) return;
   const { seed } = session.settings;
   const { now } = session.exchange;
-  const quoter = house(session, "QUOTER");
-  const resting = restingQuote(series, quoter.firm);
+  const quoter = firmPlaying(session, "QUOTER");
+  const resting = restingQuote(series, quoter);
   const own = (side: Side): Order | undefined => resting.find((order) => order.side === side);
-  const others = { buy: othersBest(series, "buy", quoter.firm), sell: othersBest(series, "sell", quoter.firm) };
+  const others = { buy: othersBest(series, "buy", quoter), sell: othersBest(series, "sell", quoter) };
   const fair = fairPrice(series, chains.of(series).spot, drift(seed, series, now), others);
   const prices = { buy: quotedPrice(series, "buy", fair, others), sell: quotedPrice(series, "sell", fair, others) };
   if (SIDES.every((side) => prices[side] === own(side)?.price)) return;
   const dice = new Dice(seed, `quote ${series.id} ${now}`);
   const level = (price: Cents | undefined): QuoteRequest["bid"] =>
     price === undefined ? null : { price: formatPrice(price), quantity: dice.pick(SIZES) };
-  accepted(() => submitQuote(quoter, series.id, { bid: level(prices.buy), ask: level(prices.sell) }));
+  const body = { bid: level(prices.buy), ask: level(prices.sell) };
+  send(session, "QUOTER", { type: "quote", target: series.id, body });
 }
 
-/** Order by order, since a halted series takes cancels but no quote. */
 export function withdrawQuotes(session: Session): void {
-  const quoter = house(session, "QUOTER");
-  for (const series of session.exchange.listings.series) {
-    for (const order of restingQuote(series, quoter.firm)) cancelOrder(quoter, order.id);
-  }
+  send(session, "QUOTER", { type: "cancelOrders", body: { all: true } });
 }

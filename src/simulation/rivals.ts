@@ -5,9 +5,8 @@ import { bestOf, improve, isMoreAggressive, mostAggressive, opposite } from "../
 import { type Cents, formatPrice, type Micros } from "../engine/market/units.js";
 import { toMicros } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
-import { submitResponse } from "../sessions/trading.js";
 import { Dice } from "./dice.js";
-import { accepted, house } from "./house.js";
+import { send } from "./house.js";
 
 const MARGIN_MS = 10;
 /** In the other auctions no rival improves, so a firm at the initiating price gets a share however many there are. */
@@ -77,6 +76,6 @@ export class Rivals {
       price: formatPrice(improve(side, top, contested ? -dice.between(0, room) : 0)),
       quantity: Math.ceil((quantity * dice.pick([10, 25, 25, 50, 50, 100])) / 100),
     };
-    accepted(() => submitResponse(house(session, `RIVAL${rival}`), id, response));
+    send(session, `RIVAL${rival}`, { type: "respond", target: id, body: response });
   }
 }

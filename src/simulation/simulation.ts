@@ -4,8 +4,8 @@ import { DEFAULT_RIVALS, type Simulation, type SimulationRequest } from "../cont
 import type { EngineEvent } from "../engine/events.js";
 import { type Micros, msBetween } from "../engine/market/units.js";
 import { toMicros } from "../sessions/clock.js";
-import type { Extension, ExtensionFactory } from "../sessions/services.js";
-import type { Session } from "../sessions/session.js";
+import type { Extension } from "../sessions/extension.js";
+import type { ExtensionFactory, Session } from "../sessions/session.js";
 import { startAuction } from "./auctions.js";
 import { Chains } from "./chains.js";
 import { Dice } from "./dice.js";
@@ -45,7 +45,7 @@ class Simulator implements Extension {
   private advancingTo: Micros = 0;
 
   constructor(private readonly session: Session) {
-    this.note = session.note<Note>(NOTE) ?? { ...STOPPED };
+    this.note = session.extensionState.get<Note>(NOTE) ?? { ...STOPPED };
     this.recast();
   }
 
@@ -63,7 +63,7 @@ class Simulator implements Extension {
     checkWork(pace, msBetween(now, this.advancingTo));
     if (pace.auctionsPerSecond === 0) {
       const wasRunning = note.schedule !== null;
-      // First, since each cancel is a command, before which whatever is due would run.
+      // First, since the cancel is a command, before which whatever is due would run.
       note.schedule = null;
       if (wasRunning) withdrawQuotes(session);
     } else if (pace.auctionsPerSecond !== note.auctionsPerSecond) {
@@ -72,7 +72,7 @@ class Simulator implements Extension {
     }
     Object.assign(note, pace);
     this.recast();
-    session.setNote(NOTE, note);
+    session.extensionState.set(NOTE, note);
   }
 
   observe(events: readonly EngineEvent[]): void {
@@ -101,7 +101,7 @@ class Simulator implements Extension {
     if (session.settings.clock === "realtime") this.keepToPresent(schedule);
     if (schedule.quoteAt <= now) this.quote(schedule, cast.chains);
     if (schedule.tryAt <= now) this.tryAuction(schedule, cast.chains);
-    session.setNote(NOTE, note);
+    session.extensionState.set(NOTE, note);
   }
 
   checkAdvance(ms: number): void {
@@ -158,7 +158,7 @@ class Simulator implements Extension {
 export const simulation: ExtensionFactory = (session) => new Simulator(session);
 
 function simulatorOf(session: Session): Simulator {
-  const simulator = session.state.extensions.find((extension) => extension instanceof Simulator);
+  const simulator = session.extensions.find((extension) => extension instanceof Simulator);
   if (simulator === undefined) throw new Error("The server was built without the simulation");
   return simulator;
 }
@@ -166,12 +166,14 @@ function simulatorOf(session: Session): Simulator {
 export function setSimulation(session: Session, request: SimulationRequest): Simulation {
   const pace = { auctionsPerSecond: request.auctionsPerSecond, rivals: request.rivals ?? DEFAULT_RIVALS };
   checkPace(pace);
-  session.execute(() => simulatorOf(session).setPace(pace));
-  // The first quotes are due at once, and so run before this second command.
-  return session.execute(() => simulatorOf(session).view);
+  session.catchUp();
+  simulatorOf(session).setPace(pace);
+  // The first quotes are due at once.
+  session.catchUp();
+  return simulatorOf(session).view;
 }
 
 export function readSimulation(session: Session): Simulation {
-  session.sync();
+  session.flush();
   return simulatorOf(session).view;
 }

@@ -1,16 +1,14 @@
 // Which strategy the house's next Complex CUBE is in.
 import { SIMULATION_LIMITS } from "../contract/simulation.js";
 import { canonicalLegs } from "../engine/complex/canonical-legs.js";
-import type { Exchange } from "../engine/exchange.js";
 import type { Leg, Series, Strategy } from "../engine/market/instrument.js";
 import { Refusal } from "../engine/market/refusal.js";
 import type { Micros } from "../engine/market/units.js";
 import { toMicros } from "../sessions/clock.js";
-import type { Session } from "../sessions/session.js";
-import { defineStrategy } from "../sessions/trading.js";
+import type { ExchangeView, Session } from "../sessions/session.js";
 import { type Chains, placeOf } from "./chains.js";
 import type { Dice } from "./dice.js";
-import { accepted, house } from "./house.js";
+import { firmPlaying, send } from "./house.js";
 
 /** Ratios by leg, below zero where it is sold. Spreads, straddles and butterflies. */
 const PLAIN_SHAPES = [
@@ -42,7 +40,7 @@ function canBeLeg(series: Series, now: Micros): boolean {
 }
 
 /** Neighbours in one underlying, starting anywhere. */
-function drawLegs({ listings, now }: Exchange, chains: Chains, dice: Dice): readonly Leg[] | undefined {
+function drawLegs({ listings, now }: ExchangeView, chains: Chains, dice: Dice): readonly Leg[] | undefined {
   const first = dice.pick(chains.open);
   const { open } = chains.of(first);
   const shape = dice.pick(dice.chance(70) ? PLAIN_SHAPES : RATIO_SHAPES);
@@ -62,13 +60,12 @@ function drawLegs({ listings, now }: Exchange, chains: Chains, dice: Dice): read
 export function drawStrategy(session: Session, chains: Chains, dice: Dice): Strategy | undefined {
   const { exchange } = session;
   const { listings, now } = exchange;
-  const broker = house(session, "BROKER");
-  if (exchange.account(broker.firm).strategies >= SIMULATION_LIMITS.strategies) {
+  if (exchange.account(firmPlaying(session, "BROKER")).strategies >= SIMULATION_LIMITS.strategies) {
     const listed = dice.pick(listings.strategies);
     return listed.legSeries.every((series) => canBeLeg(series, now)) ? listed : undefined;
   }
   const legs = drawLegs(exchange, chains, dice);
   if (legs === undefined) return undefined;
-  if (!listings.findByLegs(legs)) accepted(() => defineStrategy(broker, { legs: [...legs] }));
+  if (!listings.findByLegs(legs)) send(session, "BROKER", { type: "defineStrategy", body: { legs: [...legs] } });
   return listings.findByLegs(legs);
 }

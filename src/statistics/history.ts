@@ -3,7 +3,7 @@
 import type { AuctionRecord } from "../engine/auction/auction.js";
 import { firmOf, type Order, orderNumberOf } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
-import { Pacer } from "../pacer.js";
+import { Pacer, type TurnQueue } from "../pacer.js";
 import type { SeenEvent } from "../store/event-table.js";
 import { ALL, type Span } from "../store/keys.js";
 import type { SessionRow } from "../store/session-table.js";
@@ -21,7 +21,7 @@ export class History {
   readonly running: ReadonlySet<number>;
   private readonly lastOrder: number;
   private readonly lastSeq: number;
-  private readonly pacer = new Pacer(STEP_MS);
+  private readonly pacer: Pacer;
 
   /** `checkWanted` throws once the reader has gone, or the session has. */
   constructor(
@@ -29,7 +29,9 @@ export class History {
     readonly row: SessionRow,
     readonly firm: string | null,
     private readonly checkWanted: () => void,
+    turns?: TurnQueue,
   ) {
+    this.pacer = new Pacer(STEP_MS, turns);
     const { key } = row;
     const counts = store.events.counts(key);
     this.asOf = row.time;

@@ -1,15 +1,16 @@
-import { Problem } from "../contract/problem.js";
+import { serviceUnavailable } from "../sessions/failures.js";
 import type { Session } from "../sessions/session.js";
 import { History } from "./history.js";
 
 /** The history of a session that is being served, up to now. It can be read until `done` is aborted. */
 export function liveHistory(session: Session, firm: string | null, done: AbortSignal): History {
-  session.sync();
+  session.flush();
   done.addEventListener("abort", session.hold());
   const row = { ...session.row, ...session.exchange.counters, time: session.exchange.now };
-  return new History(session.store, row, firm, () => {
+  const checkWanted = (): void => {
     if (!done.aborted && !session.retired) return;
     const detail = "The report was given up: its session was deleted, its reader left, or the server is stopping.";
-    throw new Problem("SERVICE_UNAVAILABLE", detail, { retryAfterSeconds: 1 });
-  });
+    throw serviceUnavailable(detail);
+  };
+  return new History(session.store, row, firm, checkWanted, session.services.turns);
 }

@@ -19,7 +19,8 @@ export class CertificationTable {
   constructor(private readonly db: Database) {
     this.one = db.prepare("SELECT * FROM certifications WHERE session = ?");
     this.page = db.prepare(
-      "SELECT session, status, summary FROM certifications WHERE session > ? ORDER BY session LIMIT ?",
+      `SELECT session, status, summary FROM certifications JOIN sessions ON key = session
+        WHERE session > ? AND NOT deleted ORDER BY session LIMIT ?`,
     );
     this.put = db.prepare("REPLACE INTO certifications VALUES (@session, @status, @summary, @request, @report)");
   }

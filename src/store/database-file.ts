@@ -109,6 +109,8 @@ function prepare(db: Database): Database {
     db.pragma("fullfsync = ON");
     db.pragma(`journal_size_limit = ${MAX_IDLE_WAL_BYTES}`);
     migrate(db);
+    // A savepoint's copy of the pages that it changes would otherwise go to a temporary file.
+    db.pragma("temp_store = MEMORY");
     return db;
   } catch (error) {
     db.close();

@@ -1,4 +1,5 @@
 import type { Database, Statement } from "better-sqlite3";
+import { assert, present } from "../engine/assert.js";
 import { AFTER, COUNT, KEY, type Span } from "./keys.js";
 import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
 
@@ -43,7 +44,8 @@ function eventsIn({ last, lines }: Block, prefix = ""): EventRow[] {
   const all = lines.split("\n");
   for (const [index, line] of all.entries()) {
     if (!line.startsWith(prefix)) continue;
-    const [audience = "", topic, audienceSeq, publicCount, body = ""] = line.split("\t");
+    const [audience, topic, audienceSeq, publicCount, body] = line.split("\t");
+    assert(audience !== undefined && body !== undefined, "a stored event has all its parts");
     const seq = last - all.length + 1 + index;
     events.push({
       seq,
@@ -79,7 +81,7 @@ export class EventTable {
   append(session: number, events: readonly EventRow[], stretch: Stretch): void {
     for (let start = 0; start < events.length; start += EVENTS_PER_BLOCK) {
       const block = events.slice(start, start + EVENTS_PER_BLOCK);
-      const last = block.at(-1)?.seq ?? 0;
+      const last = present(block.at(-1), "a block's last event").seq;
       const enter = (list: string, seq: number): void => {
         if (stretch.enter(list)) this.lists.add(session, list, seq, last);
       };
@@ -105,12 +107,10 @@ export class EventTable {
   /** How many of a firm's events are its own. */
   ownCount(session: number, firm: string): number {
     const entry = this.lists.last(session, firm);
-    const last =
-      entry &&
-      this.stretchAt(session, entry)
-        .flatMap((block) => eventsIn(block, `${firm}\t`))
-        .at(-1);
-    return last ? last.audienceSeq - last.publicCount : 0;
+    if (entry === undefined) return 0;
+    const own = this.stretchAt(session, entry).flatMap((block) => eventsIn(block, `${firm}\t`));
+    const last = present(own.at(-1), "the event that a list entry points to");
+    return last.audienceSeq - last.publicCount;
   }
 
   /** A caller's stream. A firm's is the public events merged with its own. */

@@ -1,30 +1,50 @@
 import type { Database, Statement } from "better-sqlite3";
+import { isStorageFault } from "./errors.js";
 
-/** Something to be stored, all or nothing. */
-export interface Unit {
+/** Something to be stored, all or nothing. It hears of its fate once, when the transaction is over. */
+export interface UnitOfWork {
+  /** Whose it is, for the log. */
+  readonly owner: string;
   write(): void;
   committed(): void;
   failed(error: unknown): void;
 }
 
-export type CommitObserver = (durationMs: number, error?: unknown) => void;
+export interface CommitObserver {
+  /** After each attempt at a commit, with its sync to disk. */
+  timed(durationMs: number): void;
+  /** A commit has failed, or one unit in it. */
+  failed(error: unknown, message: string): void;
+}
 
-/** One transaction, and so one sync to disk, for all the commands of two event-loop turns. */
+type Sql = Readonly<Record<"begin" | "commit" | "rollback" | "savepoint" | "release" | "undo", Statement>>;
+
+/**
+ * One transaction, and so one sync to disk, for all the commands of two event-loop turns. A fault of the storage fails
+ * every unit in it. Any other error fails only the unit that raised it.
+ */
 export class GroupCommit {
-  /** Whether the last commit failed. */
+  /** Whether the last commit failed as a whole. */
   failing = false;
-  private units = new Set<Unit>();
+  private units = new Set<UnitOfWork>();
   private scheduled: NodeJS.Immediate | null = null;
-  private readonly sql: Readonly<Record<"begin" | "commit" | "rollback", Statement>>;
+  private readonly sql: Sql;
 
   constructor(
     private readonly db: Database,
-    private readonly observe: CommitObserver,
+    private readonly observer: CommitObserver,
   ) {
-    this.sql = { begin: db.prepare("BEGIN"), commit: db.prepare("COMMIT"), rollback: db.prepare("ROLLBACK") };
+    this.sql = {
+      begin: db.prepare("BEGIN"),
+      commit: db.prepare("COMMIT"),
+      rollback: db.prepare("ROLLBACK"),
+      savepoint: db.prepare("SAVEPOINT unit"),
+      release: db.prepare("RELEASE unit"),
+      undo: db.prepare("ROLLBACK TO unit"),
+    };
   }
 
-  add(unit: Unit): void {
+  add(unit: UnitOfWork): void {
     this.units.add(unit);
     if (this.scheduled) return;
     // Requests that arrive while this turn's are handled are read in the next, and share the sync. An empty turn
@@ -36,13 +56,13 @@ export class GroupCommit {
     if (this.db.open && !this.db.inTransaction) this.sql.begin.run();
   }
 
-  withdraw(unit: Unit): void {
+  withdraw(unit: UnitOfWork): void {
     this.units.delete(unit);
   }
 
   /** Stores `write`'s changes with the next commit. */
-  run(write: () => void): Promise<void> {
-    return new Promise((committed, failed) => this.add({ write, committed, failed }));
+  run(owner: string, write: () => void): Promise<void> {
+    return new Promise((committed, failed) => this.add({ owner, write, committed, failed }));
   }
 
   /** Commits now, without waiting for the end of the turn. Each unit learns the outcome before this returns. */
@@ -55,20 +75,52 @@ export class GroupCommit {
     if (units.size === 0) return;
     this.units = new Set();
     const start = performance.now();
+    const failures = this.transact(units);
+    this.observer.timed(performance.now() - start);
+    for (const unit of units) {
+      try {
+        if (failures.has(unit)) unit.failed(failures.get(unit));
+        else unit.committed();
+      } catch (error) {
+        this.observer.failed(error, `${unit.owner} failed on hearing of its commit`);
+      }
+    }
+  }
+
+  /** Gives the units that were not stored, each with its error. */
+  private transact(units: ReadonlySet<UnitOfWork>): Map<UnitOfWork, unknown> {
+    const failures = new Map<UnitOfWork, unknown>();
     try {
       this.sql.begin.run();
-      for (const unit of units) unit.write();
+      let isFirst = true;
+      for (const unit of units) {
+        this.write(unit, isFirst, failures);
+        isFirst = false;
+      }
       this.sql.commit.run();
+      this.failing = false;
     } catch (error) {
       this.rollBack();
       this.failing = true;
-      this.observe(performance.now() - start, error);
-      for (const unit of units) unit.failed(error);
-      return;
+      this.observer.failed(error, "A commit failed; its sessions went back to their stored state");
+      for (const unit of units) failures.set(unit, error);
     }
-    this.failing = false;
-    this.observe(performance.now() - start);
-    for (const unit of units) unit.committed();
+    return failures;
+  }
+
+  /** A savepoint copies each page that it changes, so the first unit, which is often the only one, goes without. */
+  private write(unit: UnitOfWork, isFirst: boolean, failures: Map<UnitOfWork, unknown>): void {
+    const { sql } = this;
+    if (!isFirst) sql.savepoint.run();
+    try {
+      unit.write();
+    } catch (error) {
+      if (isStorageFault(error) || !this.db.inTransaction) throw error;
+      for (const step of isFirst ? [sql.rollback, sql.begin] : [sql.undo]) step.run();
+      failures.set(unit, error);
+      this.observer.failed(error, `${unit.owner} could not be written, and was left out of a commit`);
+    }
+    if (!isFirst) sql.release.run();
   }
 
   private rollBack(): void {

@@ -1,6 +1,8 @@
 import type { Database, Statement } from "better-sqlite3";
+import { present } from "../engine/assert.js";
 import { type Order, orderIdOf } from "../engine/market/order.js";
 import { anyPrice } from "../engine/market/side.js";
+import { assertOneRow } from "./errors.js";
 import { AFTER, COUNT, KEY, type Span } from "./keys.js";
 import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
 
@@ -65,7 +67,8 @@ function toOrder(row: Row): Order {
     openQuantity,
     filledQuantity,
     status,
-    collar: collarWidth === null ? null : { width: collarWidth, nextStepAt: collarStepAt ?? 0 },
+    collar:
+      collarWidth === null ? null : { width: collarWidth, nextStepAt: present(collarStepAt, "a collar's next step") },
     resting: false,
   };
 }
@@ -83,7 +86,8 @@ export class OrderTable {
     const select = <Values extends unknown[]>(which: string): Statement<Values, Row> =>
       db.prepare<Values, Row>(`${SELECT} ${which}`).raw() as Statement<Values, Row>;
     this.insertOne = db.prepare(`INSERT INTO orders VALUES (${KEY}${", ?".repeat(23)})`);
-    this.updateOne = db.prepare(`UPDATE orders SET price = ?, quantity = ?, priority = ?, arrived_at = ?,
+    this.updateOne =
+      db.prepare(`UPDATE orders SET client_order_id = ?, price = ?, quantity = ?, priority = ?, arrived_at = ?,
       working_price = ?, open_quantity = ?, filled_quantity = ?, status = ?, collar_step_at = ? WHERE key = ${KEY}`);
     this.all = select(`WHERE ${AFTER} ORDER BY key LIMIT @limit`);
     this.ofFirm = select(`WHERE key >= ${KEY} AND key < ${KEY} AND firm = ? AND number > ? ORDER BY key LIMIT ?`);
@@ -130,7 +134,8 @@ export class OrderTable {
 
   /** For an order that an earlier commit left open. */
   update(session: number, order: Order): void {
-    this.updateOne.run(
+    const result = this.updateOne.run(
+      order.clientOrderId,
       order.price,
       order.quantity,
       order.priority,
@@ -143,6 +148,7 @@ export class OrderTable {
       session,
       order.sequence,
     );
+    assertOneRow(result, "orders");
   }
 
   get(session: number, firm: string, number: number): Order | undefined {
@@ -173,7 +179,8 @@ export class OrderTable {
   countOfFirm(session: number, firm: string): number {
     const entry = this.lists.last(session, firm);
     if (entry === undefined) return 0;
-    return this.lastNumber.get(session, entry.place, session, entry.place + STRETCH_PLACES, firm)?.number ?? 0;
+    const last = this.lastNumber.get(session, entry.place, session, entry.place + STRETCH_PLACES, firm);
+    return present(last, "the order that a list entry points to").number;
   }
 
   private readStretch({ session, after, limit }: Span, firm: string, { seq, place }: Entry): Order[] {

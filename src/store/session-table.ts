@@ -1,6 +1,7 @@
 import type { Database, Statement } from "better-sqlite3";
 import type { Counters } from "../engine/ledger.js";
 import type { Micros } from "../engine/market/units.js";
+import { assertOneRow } from "./errors.js";
 
 export interface SessionRow extends Counters {
   readonly key: number;
@@ -83,11 +84,11 @@ export class SessionTable {
   }
 
   saveProgress(key: number, time: Micros, { arrivals, auctions, trades, awayTrades }: Counters): void {
-    this.progress.run(time, arrivals, auctions, trades, awayTrades, key);
+    assertOneRow(this.progress.run(time, arrivals, auctions, trades, awayTrades, key), "sessions");
   }
 
   markDeleted(key: number): void {
-    this.db.prepare("UPDATE sessions SET deleted = 1 WHERE key = ?").run(key);
+    assertOneRow(this.db.prepare("UPDATE sessions SET deleted = 1 WHERE key = ?").run(key), "sessions");
     this.db.prepare("DELETE FROM tokens WHERE session = ?").run(key);
   }
 

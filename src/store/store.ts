@@ -1,14 +1,14 @@
 import type { Database } from "better-sqlite3";
 import type { Snapshot } from "../engine/snapshot.js";
-import { AnswerTable } from "./answer-table.js";
 import { AuctionTable } from "./auction-table.js";
 import type { OpenDatabase } from "./database-file.js";
 import { EventTable } from "./event-table.js";
+import { ExtensionStateTable } from "./extension-state-table.js";
 import { type CommitObserver, GroupCommit } from "./group-commit.js";
+import { IdempotencyTable } from "./idempotency-table.js";
 import { ALL } from "./keys.js";
 import { ListingTable } from "./listing-table.js";
 import { storedVersion } from "./migrations.js";
-import { NoteTable } from "./note-table.js";
 import { OrderTable } from "./order-table.js";
 import { PositionTable } from "./position-table.js";
 import { nextDeletedSession, purgeStep } from "./purge.js";
@@ -28,26 +28,26 @@ export class Store {
   readonly orders: OrderTable;
   readonly auctions: AuctionTable;
   readonly events: EventTable;
-  readonly answers: AnswerTable;
+  readonly idempotency: IdempotencyTable;
   readonly positions: PositionTable;
-  readonly notes: NoteTable;
+  readonly extensionState: ExtensionStateTable;
   private purging = false;
 
   constructor(
     private readonly file: OpenDatabase,
-    observeCommit: CommitObserver = () => {},
+    observer: CommitObserver = { timed: () => {}, failed: () => {} },
   ) {
     const { db } = file;
     this.db = db;
-    this.commits = new GroupCommit(db, observeCommit);
+    this.commits = new GroupCommit(db, observer);
     this.sessions = new SessionTable(db);
     this.listings = new ListingTable(db);
     this.orders = new OrderTable(db);
     this.auctions = new AuctionTable(db);
     this.events = new EventTable(db);
-    this.answers = new AnswerTable(db);
+    this.idempotency = new IdempotencyTable(db);
     this.positions = new PositionTable(db);
-    this.notes = new NoteTable(db);
+    this.extensionState = new ExtensionStateTable(db);
   }
 
   /** Reads only what is still open, so its cost does not grow with the session's history. */
@@ -74,6 +74,7 @@ export class Store {
       setTimeout(() => this.purge(), delayMs).unref();
     };
     this.commits.add({
+      owner: "The purge of a deleted session",
       write: () => purgeStep(this.db, session),
       committed: () => again(1),
       failed: () => again(PURGE_RETRY_MS),
@@ -82,7 +83,8 @@ export class Store {
 
   /** After a failed commit, tries a write that changes nothing, so that health returns without waiting for an order. */
   async checkWritable(): Promise<void> {
-    if (this.commits.failing) await this.commits.run(() => this.db.pragma(`user_version = ${storedVersion(this.db)}`));
+    if (this.commits.failing)
+      await this.commits.run("The health check", () => this.db.pragma(`user_version = ${storedVersion(this.db)}`));
   }
 
   close(): void {

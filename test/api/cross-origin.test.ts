@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { describe, expect, test } from "vitest";
 import WebSocket from "ws";
-import { StartError, startServer } from "../../src/http/server.js";
+import { StartError, startServer } from "../../src/server.js";
 import { testServer, testSession } from "../support/sandbox.js";
 
 const PAGE = "http://localhost:5173";

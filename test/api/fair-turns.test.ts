@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { setImmediate } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { FairTurns, MOST_WAITING, REQUESTS_PER_TURN } from "../../src/http/fair-turns.js";
+import { FairTurns, MAX_WAITING, REQUESTS_PER_TURN } from "../../src/gateway/fair-turns.js";
 import { A, testServer, testSession } from "../support/sandbox.js";
 
 const upTo = (count: number) => Array.from({ length: count }, (_, index) => index);
@@ -35,7 +35,7 @@ test("a session's requests go ahead in order, a share a turn, and another sessio
 });
 
 test("a full queue lets its oldest go ahead, and loses none", async () => {
-  const total = REQUESTS_PER_TURN + MOST_WAITING + 3;
+  const total = REQUESTS_PER_TURN + MAX_WAITING + 3;
   const admitted = flood(new FairTurns(), total);
   expect(admitted).toEqual(upTo(REQUESTS_PER_TURN + 3));
   while (admitted.length < total) await setImmediate();
@@ -63,7 +63,7 @@ async function pipeline(url: string, token: string) {
 test("a burst in one session lets another's order through, and is then carried out whole and in order", async () => {
   const server = await testServer();
   const [busy, quiet] = [await testSession(server.url), await testSession(server.url)];
-  const { exchange } = server.context.registry.authenticate(busy.operator.token)!.session;
+  const { exchange } = server.registry.authenticate(busy.operator.token)!.session;
   const [sendBusy, sendQuiet] = await Promise.all(
     [busy, quiet].map((one) => pipeline(server.url, one.firms.MM1!.token)),
   );

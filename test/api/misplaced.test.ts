@@ -2,7 +2,7 @@ import { Type } from "@sinclair/typebox";
 import Fastify from "fastify";
 import { expect, onTestFinished, test } from "vitest";
 import { Input } from "../../src/contract/values.js";
-import { sendProblem } from "../../src/http/errors.js";
+import { answerError } from "../../src/http/errors.js";
 import { refuseMisplacedFields } from "../../src/http/misplaced.js";
 import { serveOpenApi } from "../../src/http/openapi.js";
 import { operationsOf } from "../support/operations.js";
@@ -62,7 +62,7 @@ test("every route that is not a read refuses both, with a documented 400", async
 });
 
 test("a route with a raw body keeps its bytes and its own parameters, and is documented", async () => {
-  const app: any = Fastify().setErrorHandler(sendProblem);
+  const app: any = Fastify().setErrorHandler(answerError);
   onTestFinished(() => app.close());
   refuseMisplacedFields(app);
   await serveOpenApi(app);

@@ -84,7 +84,7 @@ test("a deleted session is gone with its tokens, streams and rows, and its neigh
   expect(await kept.operator.all("/v1/events")).toEqual(before);
 
   await kept.operator.delete("/v1/session");
-  const { db } = server.context.registry.services.store;
+  const { db } = server.registry.services.store;
   const tables = db
     .prepare("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'")
     .pluck()
@@ -94,41 +94,41 @@ test("a deleted session is gone with its tokens, streams and rows, and its neigh
 });
 
 test("an idle session leaves memory and comes back as it was; one with a stream stays", async () => {
-  const { url, context } = await testServer();
+  const { url, registry } = await testServer();
   const [idle, followed] = [await testSession(url), await testSession(url)];
   await followed.firms.MM1.stream();
   await idle.firms.BROKER.post("/v1/auctions", pair());
-  context.registry.evictIdle();
-  expect(context.registry.sessionsInMemory).toHaveLength(2);
-  context.registry.evictIdle();
-  expect(context.registry.sessionsInMemory.map(({ id }) => id)).toEqual([followed.created.id]);
+  registry.evictIdle();
+  expect(registry.sessionsInMemory).toHaveLength(2);
+  registry.evictIdle();
+  expect(registry.sessionsInMemory.map(({ id }) => id)).toEqual([followed.created.id]);
   expect(
     (await idle.firms.MM1.post("/v1/auctions/A1/responses", { side: "sell", quantity: 1, price: 1.1 })).status,
   ).toBe(201);
 });
 
 test("a real-time session that was loaded only to refuse a request leaves memory again", async () => {
-  const { url, context } = await testServer();
+  const { url, registry } = await testServer();
   const { firms } = await testSession(url, { clock: "realtime" });
   for (const _ of ["made", "loaded"]) {
-    context.registry.evictIdle();
-    context.registry.evictIdle();
-    expect(context.registry.sessionsInMemory).toEqual([]);
+    registry.evictIdle();
+    registry.evictIdle();
+    expect(registry.sessionsInMemory).toEqual([]);
     expect((await firms.MM1.post("/v1/orders", {})).status).toBe(400);
   }
 });
 
 test("a collared order does not make up the steps of days out of memory, nor pass the highest price", async () => {
-  const { url, context } = await testServer();
+  const { url, registry } = await testServer();
   const buy = { instrument: A, side: "buy", quantity: 1, type: "market", routable: false };
   const away = (bid, ask) => [{ symbol: A, awayQuote: quote(bid, ask) }];
   const { firms } = await testSession(url, { clock: "realtime", series: away("1.00", "2.00") });
   await firms.MM1.post("/v1/orders", buy);
   await vi.waitFor(() => {
-    context.registry.evictIdle();
-    expect(context.registry.sessionsInMemory).toEqual([]);
+    registry.evictIdle();
+    expect(registry.sessionsInMemory).toEqual([]);
   }, 30_000);
-  context.registry.services.store.db.exec("UPDATE orders SET collar_step_at = collar_step_at - 86400e6");
+  registry.services.store.db.exec("UPDATE orders SET collar_step_at = collar_step_at - 86400e6");
   // A day of steps would have made it 21,601.25.
   expect(Number((await firms.MM1.get("/v1/orders/MM1-1")).body.workingPrice)).toBeLessThan(100);
 

@@ -11,7 +11,7 @@ const count = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => 
 
 /** Two events for MM1, one of them public, `orders` times in one commit. */
 function flood(server, token, orders) {
-  const { session } = server.context.registry.authenticate(token);
+  const { session } = server.registry.authenticate(token);
   for (let n = 0; n < orders; n++)
     submitOrder({ session, firm: "MM1" }, { instrument: A, side: "buy", quantity: 1, price: 1 });
   return session.committed();

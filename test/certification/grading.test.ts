@@ -164,7 +164,7 @@ test("a firm that rightly does not answer passes", async () => {
 test("a run that the sandbox cannot store is inconclusive, whatever had failed", async () => {
   const { report, failed } = await certifyVirtually({ scenarios: three }, program(after(600)), async (run) => {
     if (!run.history.auctions.has("A3")) return;
-    run.session.batch.writes.push(() => {
+    run.session.joinCommit().writes.push(() => {
       throw new Error("The disk is full");
     });
     await run.session.committed().catch(() => {});
@@ -178,7 +178,7 @@ test.each([
 ] as const)("a run that is stopped in an outage as %s: %s", async (reason, verdict, checks) => {
   const scenarios = fileOf([auction({ fault: "outage" })]);
   const { report, failed } = await certifyVirtually({ scenarios }, program(), (run) => {
-    if (run.history.faults[0]?.struck) run.finish(reason, "Stopped.");
+    if (run.history.faults[0]?.triggered) run.finish(reason, "Stopped.");
   });
   expect([report.verdict, failed]).toEqual([verdict, checks]);
 });

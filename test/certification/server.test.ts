@@ -84,25 +84,25 @@ test("a restart keeps a finished report and a waiting run, and makes a running o
 });
 
 test("a run that waits can leave memory, and still begins", async () => {
-  const { url, context } = await testServer();
+  const { url, registry } = await testServer();
   const firm = await create(url, { scenarios: fileOf([auction()]) });
-  context.registry.evictIdle();
-  context.registry.evictIdle();
-  expect(context.registry.sessionsInMemory).toEqual([]);
+  registry.evictIdle();
+  registry.evictIdle();
+  expect(registry.sessionsInMemory).toEqual([]);
   await (await firm.stream()).until(({ type }) => type === "rfr");
 });
 
 test("the three faults strike real connections", async () => {
-  const { url, context } = await testServer();
-  const certifier = new Certifier(context.registry);
+  const { url, registry } = await testServer();
+  const certifier = new Certifier(registry);
   const scenarios = fileOf(...["outage", "lostAnswer", "throttle"].map((fault) => [auction({ fault })]));
   const { token } = await certifier.create({ scenarios }, "manual");
-  const { session } = context.registry.authenticate(token)!;
+  const { session } = registry.authenticate(token)!;
   const run = certifier.runOf(session)!;
   const firm = callerAt(url, token);
   async function runUntil(done: () => unknown) {
     while (!done()) {
-      session.execute(() => {}, Math.min(run.nextDue, session.nextDue()));
+      session.catchUp(Math.min(run.nextDue, session.nextDue()));
       run.wake();
       await session.committed();
     }
@@ -115,9 +115,9 @@ test("the three faults strike real connections", async () => {
   expect((await respond("A1")).status).toBe(201);
   expect(await stream.closed).toBe(1013);
   const closedAt = session.now();
-  session.execute(() => {}, closedAt + 1_499_999);
+  session.catchUp(closedAt + 1_499_999);
   await expect(firm.stream()).rejects.toThrow("503");
-  session.execute(() => {}, closedAt + 1_500_000);
+  session.catchUp(closedAt + 1_500_000);
   const resumed = await firm.stream(stream.events().at(-1).seq);
   expect(await resumed.until(({ type }) => type === "fill")).toMatchObject({ auctionId: "A1", quantity: 10 });
 

@@ -65,9 +65,9 @@ describe("responder", () => {
     for (const { at, outcome } of early) expect(outcome!.endedAt - at).toBeLessThan(50_000);
     expect(of("competition").map(({ filledQuantity }) => filledQuantity)).toContain(0);
     // The only response at the initiating price shares 100 contracts with a guarantee of 50%.
-    const [struck, hidden] = of("outage");
-    expect(struck!.filledQuantity).toBe(50);
-    expect(hidden!.outcome!.endedAt).toBeLessThan(struck!.fault!.struck!.endsAt);
+    const [triggered, hidden] = of("outage");
+    expect(triggered!.filledQuantity).toBe(50);
+    expect(hidden!.outcome!.endedAt).toBeLessThan(triggered!.fault!.triggered!.endsAt);
     expect(report.latency).toMatchObject({ p50Ms: 0, missProbability: 0 });
     expect(report.latency.missRateBound).toBeLessThan(0.01);
     expect(report.alerts).toEqual([]);

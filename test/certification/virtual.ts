@@ -4,7 +4,7 @@ import { setImmediate as turn } from "node:timers/promises";
 import { afterAll } from "vitest";
 import { Certifier } from "../../src/certification/certifier.js";
 import type { Run } from "../../src/certification/run.js";
-import { type Server, startServer } from "../../src/http/server.js";
+import { type Server, startServer } from "../../src/server.js";
 import { subscribe } from "../../src/sessions/streams.js";
 
 export interface Link {
@@ -25,10 +25,10 @@ export async function certifyVirtually(
   eachStep: (run: Run, link: Link) => unknown = () => {},
 ) {
   shared ??= startServer({ rateLimit: 0 });
-  const { app, context } = await shared;
-  const certifier = new Certifier(context.registry);
+  const { app, registry } = await shared;
+  const certifier = new Certifier(registry);
   const { token } = await certifier.create({ seed: 1, ...request }, "manual");
-  const caller = context.registry.authenticate(token)!;
+  const caller = registry.authenticate(token)!;
   const { session } = caller;
   const run = certifier.runOf(session)!;
   const sleepers: { at: number; wake: () => void }[] = [];
@@ -86,7 +86,7 @@ export async function certifyVirtually(
     await eachStep(run, link);
     if (!run.isRunning) continue;
     const at = Math.min(run.nextDue, session.nextDue(), ...sleepers.map((one) => one.at));
-    session.execute(() => {}, at);
+    session.catchUp(at);
     for (const sleeper of sleepers.filter((one) => one.at <= at))
       sleepers.splice(sleepers.indexOf(sleeper), 1)[0]!.wake();
     run.wake();

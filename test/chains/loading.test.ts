@@ -132,9 +132,9 @@ test("a file that is ambiguous, too large or past the session's room loads nothi
 });
 
 test("loads take turns, up to a limit", async () => {
-  const { url, context } = await testServer();
+  const { url, registry } = await testServer();
   const { operator } = await testSession(url, { series: [] });
-  const { session } = context.registry.authenticate(operator.token)!;
+  const { session } = registry.authenticate(operator.token)!;
   const chain = Buffer.from(chainOf(300, () => [100, 120]));
   const loads = Array.from({ length: CHAIN_LIMITS.loadsPerSession }, () => loadChain(session, chain));
   expect(() => loadChain(session, chain)).toThrow(/8 chains waiting/);
@@ -145,8 +145,7 @@ test("a session holds 50,000 series: others trade during the load, and it is who
   const db = join(scratchFolder(), "chain.db");
   const first = await testServer({ db });
   const [session, other] = [await testSession(first.url, { series: [] }), await testSession(first.url)];
-  const listed = () =>
-    first.context.registry.authenticate(session.operator.token)!.session.exchange.listings.series.length;
+  const listed = () => first.registry.authenticate(session.operator.token)!.session.exchange.listings.series.length;
   let loaded: any;
   const loading = postChain(
     session,

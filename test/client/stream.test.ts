@@ -130,7 +130,7 @@ describe("a stream stops", () => {
       await client.stream(STEADY),
       await client.stream(STEADY),
     ];
-    const { subscribers } = server.context.registry.sessionsInMemory[0]!;
+    const { subscribers } = server.registry.sessionsInMemory[0]!;
     const reading = readTo(closed, 1);
     closed.close();
     expect(await reading).toEqual([]);

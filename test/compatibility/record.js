@@ -1,7 +1,7 @@
 // Records the fixtures of a new storage format: node test/compatibility/record.js format-N
 // What is recorded is what users of this version have, so an existing folder is never recorded again.
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { startServer } from "../../dist/http/server.js";
+import { startServer } from "../../dist/server.js";
 
 const [A, B, C] = ["XYZ270115C00050000", "XYZ270115C00055000", "XYZ270115C00060000"];
 const WEEKLY = "XYZW270108C00050000";

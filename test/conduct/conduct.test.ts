@@ -317,7 +317,7 @@ describe("memory", () => {
     const session = await market();
     const { start, alerts } = acts(session, KINDS[0]!);
     const failOnce = async () => {
-      vi.spyOn(session.server.context.registry.services.store.notes, "save").mockImplementationOnce(() => {
+      vi.spyOn(session.server.registry.services.store.extensionState, "save").mockImplementationOnce(() => {
         throw new Error("disk full");
       });
       expect((await session.firms.BROKER!.post("/v1/auctions", pair({ quantity: 1 }))).status).toBe(503);

@@ -30,7 +30,7 @@ test("the first snippet is the example test, and no snippet goes untested", () =
 });
 
 test("the responder answers an RFR and books its fill", async () => {
-  const { url, context } = await testServer();
+  const { url, registry } = await testServer();
   const { firms, advance } = await testSession(url);
   const env = { ...process.env, CUBE_URL: url, CUBE_TOKEN: firms.MM1.token };
   const child = spawn(process.execPath, ["snippet.mjs"], { cwd: userFolder(responder!), env });
@@ -41,7 +41,7 @@ test("the responder answers an RFR and books its fill", async () => {
       output += text;
     });
   }
-  await expect.poll(() => context.registry.sessionsInMemory[0]!.subscribers.size, PATIENT).toBe(1);
+  await expect.poll(() => registry.sessionsInMemory[0]!.publisher.subscribers.size, PATIENT).toBe(1);
   await firms.BROKER.post("/v1/auctions", pair({ contra: { guarantee: "autoMatch" } }));
   await expect.poll(() => firms.MM1.all("/v1/orders"), PATIENT).toHaveLength(1);
   await advance(600);

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { expect, test } from "vitest";
-import { startServer } from "../../src/http/server.js";
+import { startServer } from "../../src/server.js";
 import { runCli, serveCli } from "../support/cli.js";
 import { A, pair, scratchFolder, sessionAt, testServer, testSession } from "../support/sandbox.js";
 
@@ -56,14 +56,14 @@ test("a second server on one file is refused, under any name, and the first carr
 });
 
 test("the database is synced in full at each commit", async () => {
-  const { db } = (await testServer({ db: join(scratchFolder(), "x.db") })).context.registry.services.store;
+  const { db } = (await testServer({ db: join(scratchFolder(), "x.db") })).registry.services.store;
   expect([db.pragma("journal_mode", { simple: true }), db.pragma("synchronous", { simple: true })]).toEqual(["wal", 2]);
   expect(db.pragma("fullfsync", { simple: true })).toBe(1);
 });
 
 test("a write-ahead log that grew behind a long reader is cut back to 16 MiB", async () => {
   const file = join(scratchFolder(), "x.db");
-  const { db } = (await testServer({ db: file })).context.registry.services.store;
+  const { db } = (await testServer({ db: file })).registry.services.store;
   const reader = new Sqlite(file, { readonly: true }).exec("BEGIN; SELECT * FROM sessions");
   db.exec("CREATE TABLE ballast AS SELECT zeroblob(20000000) AS bytes");
   expect(statSync(`${file}-wal`).size).toBeGreaterThan(20_000_000);

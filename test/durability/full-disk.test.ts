@@ -5,7 +5,7 @@ import { A, call, pair, scratchFolder, testServer, testSession } from "../suppor
 
 async function onDisk() {
   const server = await testServer({ db: join(scratchFolder(), "full.db") });
-  const { db } = server.context.registry.services.store;
+  const { db } = server.registry.services.store;
   // SQLite then refuses every write, as it does when the disk is full or gone.
   return { server, db, breakDisk: () => db.pragma("query_only = 1"), mendDisk: () => db.pragma("query_only = 0") };
 }
@@ -53,7 +53,7 @@ test("a failed commit undoes every kind of command, and publishes nothing", asyn
   ];
   expect(answers.map(({ status }) => status)).toEqual(Array(8).fill(503));
   expect(await readEverything(operator)).toEqual(before);
-  expect(server.context.registry.sessionsInMemory).toHaveLength(1);
+  expect(server.registry.sessionsInMemory).toHaveLength(1);
 
   mendDisk();
   expect((await call(url, undefined, "GET", "/healthz")).status).toBe(200);
@@ -71,8 +71,8 @@ test("a real-time auction whose end could not be stored ends by itself once it c
   const { server, breakDisk, mendDisk } = await onDisk();
   const { operator, firms } = await testSession(server.url, { clock: "realtime" });
   const stream = await firms.MM1.stream();
-  const { session } = server.context.registry.authenticate(operator.token)!;
-  session.signals.once("published", breakDisk).once("reverted", mendDisk);
+  const { session } = server.registry.authenticate(operator.token)!;
+  session.publisher.signals.once("published", breakDisk).once("reverted", mendDisk);
   await firms.BROKER.post("/v1/auctions", pair());
   expect(await stream.until(({ type }) => type === "auctionEnded")).toMatchObject({
     seq: 2,

@@ -25,9 +25,9 @@ test("a restarted session gives the same answers and events as one that never st
         session = sessionAt(server.url, session.created);
       }
       // Leaving memory and loading again is all that a restart does to a session, and is cheap enough for every step.
-      server.context.registry.evictIdle();
-      server.context.registry.evictIdle();
-      expect(server.context.registry.sessionsInMemory).toEqual([]);
+      server.registry.evictIdle();
+      server.registry.evictIdle();
+      expect(server.registry.sessionsInMemory).toEqual([]);
       expect((await play(session, step)).text).toBe((await playReference(reference, step)).text);
     }
     expect(await readEverything(session.operator)).toEqual(await readEverything(reference.operator));

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { get } from "node:http";
 import { expect, test } from "vitest";
 import WebSocket from "ws";
-import { startServer } from "../../src/http/server.js";
+import { startServer } from "../../src/server.js";
 import { readEverything } from "../support/flows.js";
 import { operationsOf } from "../support/operations.js";
 import { A, call, pair, testServer, testSession } from "../support/sandbox.js";
@@ -113,9 +113,9 @@ test("any host but loopback needs an admin key, and with one any name is served"
 });
 
 test("no cursor reaches another session's rows, even past validation", async () => {
-  const { url, context } = await testServer({ adminKey: KEY });
+  const { url, registry } = await testServer({ adminKey: KEY });
   await victimOn(url);
-  const { session } = context.registry.authenticate((await testSession(url, {}, KEY)).operator.token)!;
+  const { session } = registry.authenticate((await testSession(url, {}, KEY)).operator.token)!;
   const { events, orders, auctions } = session.store;
   for (const after of [-1, -(2 ** 40), Number.NEGATIVE_INFINITY]) {
     const span = { session: session.key, after, limit: 10 };

@@ -9,8 +9,8 @@ async function interruptible(settings: object) {
   let server = await testServer({ db });
   const { created } = await testSession(server.url, { ...DEFAULT_MARKET, ...settings });
   const isOut = () => {
-    server.context.registry.evictIdle();
-    return server.context.registry.sessionsInMemory.length === 0;
+    server.registry.evictIdle();
+    return server.registry.sessionsInMemory.length === 0;
   };
   return {
     now: () => sessionAt(server.url, created),
@@ -108,13 +108,13 @@ describe("in real time", () => {
 });
 
 test("a busy real-time session that no one uses leaves memory, and carries on when someone does", async () => {
-  const { url, context } = await testServer({ idleMs: 300 });
+  const { url, registry } = await testServer({ idleMs: 300 });
   const { operator, firms } = await testSession(url, { ...DEFAULT_MARKET, clock: "realtime" });
   await operator.put(PATH, { auctionsPerSecond: 20 });
   const first = await firms.MM1.stream();
   await first.until(({ type }) => type === "auctionEnded");
   first.socket.close();
-  await expect.poll(() => context.registry.sessionsInMemory.length, { timeout: 60_000 }).toBe(0);
+  await expect.poll(() => registry.sessionsInMemory.length, { timeout: 60_000 }).toBe(0);
   const { auctionsStarted } = (await operator.get(PATH)).body;
   const rfr = await (await firms.MM1.stream()).until(({ type }) => type === "rfr");
   expect(Number(rfr.auctionId.slice(1))).toBeGreaterThan(auctionsStarted);

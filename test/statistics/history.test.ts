@@ -34,7 +34,7 @@ async function longSession() {
   const session = await testSession(server.url);
   for (let size = 1; size <= 220; size++)
     await ok(session.firms.MM1!.put(`/v1/quotes/${A}`, quote("1.01", "1.19", size)));
-  return { server, ...session, live: server.context.registry.sessionsInMemory[0]! };
+  return { server, ...session, live: server.registry.sessionsInMemory[0]! };
 }
 
 test.each(["statistics", "scorecard?firm=BROKER", "export/events", "export/fills"])(

@@ -11,7 +11,7 @@ test.each([2 ** 21, 2 ** 31 - 2])("every list pages, one item at a time, in sess
   file.close();
   const server = await testServer({ db });
   const { operator, firms, advance } = await testSession(server.url);
-  expect(server.context.registry.services.store.sessions.lastKey()).toBe(key);
+  expect(server.registry.services.store.sessions.lastKey()).toBe(key);
   for (const _ of [1, 2, 3]) {
     await ok(firms.BROKER!.post("/v1/auctions", pair()));
     await ok(advance(600));

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import WebSocket from "ws";
 import type { StrategyRequest } from "../../src/contract/instruments.js";
-import { type ServerOptions, startServer } from "../../src/http/server.js";
+import { type ServerOptions, startServer } from "../../src/server.js";
 import { checkAnswer, checkFrame } from "./conformance.js";
 
 export const A = "XYZ270115C00050000";

@@ -14,23 +14,27 @@ interface Entry {
 }
 
 function requests(sent: readonly Sent[], noun: string): Entry[] {
-  return sent.slice(0, MOST_ENTRIES).map(({ at, order, clientOrderId, status, code }, index): Entry => {
+  return sent.slice(0, MOST_ENTRIES).map(({ at, order, clientOrderId, code }, index): Entry => {
     const terms = order ? `: ${order.side} ${order.quantity} at ${formatPrice(order.price)}` : "";
     const id = clientOrderId === null ? "" : `, as ${JSON.stringify(clientOrderId)}`;
     const more =
       index === MOST_ENTRIES - 1 && sent.length > MOST_ENTRIES ? `; then ${sent.length - MOST_ENTRIES} more` : "";
-    return { at, kind: "request", text: `${noun}${terms}${id} (${status} ${code ?? "accepted"})${more}` };
+    return { at, kind: "request", text: `${noun}${terms}${id} (${code ?? "accepted"})${more}` };
   });
 }
 
 function faults(fault: FaultLog | null): Entry[] {
-  if (!fault?.struck) return [];
-  const { kind, struck, backAt } = fault;
+  if (!fault?.triggered) return [];
+  const { kind, triggered, backAt } = fault;
   const entry = (at: Micros, text: string): Entry => ({ at, kind: "fault", text });
-  if (kind === "lostAnswer") return [entry(struck.at, "The connection is dropped, with no answer")];
-  if (kind === "throttle") return [entry(struck.endsAt, "Retry-After has passed")];
+  if (kind === "lostAnswer") return [entry(triggered.at, "The connection is dropped, with no answer")];
+  if (kind === "throttle") return [entry(triggered.endsAt, "Retry-After has passed")];
   const back = backAt === null ? [] : [entry(backAt, "The firm reconnects")];
-  return [entry(struck.at, "The stream is closed"), entry(struck.endsAt, "The stream is available again"), ...back];
+  return [
+    entry(triggered.at, "The stream is closed"),
+    entry(triggered.endsAt, "The stream is available again"),
+    ...back,
+  ];
 }
 
 function ofAuction(history: History, auction: AuctionLog): Entry[] {

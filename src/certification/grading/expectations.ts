@@ -10,7 +10,7 @@ import { heldUpByUs, isExcused, shareMs, unstaged } from "./timeliness.js";
 /** The firm's live size at the expected price or better, `ms` into the auction. */
 function sizeOffered(auction: AuctionLog, limit: Cents, ms: number): number {
   const live = new Map<string, number>();
-  for (const change of auction.gtx.filter((one) => msInto(auction, one) < ms)) {
+  for (const change of auction.gtx.filter((one) => !one.isByOutage && msInto(auction, one) < ms)) {
     const counts = change.kind !== "cancelled" && reaches(auction.terms.side, limit, change.price);
     live.set(change.orderId, counts ? change.quantity : 0);
   }

@@ -16,7 +16,7 @@ import { type Failure, type Finding, formatMs, rfrsOf } from "./finding.js";
 /** A timer set for Retry-After may ring this much before it. */
 const TIMER_SLACK_MS = 2;
 
-type Struck = FaultLog & { readonly struck: NonNullable<FaultLog["struck"]> };
+type Triggered = FaultLog & { readonly triggered: NonNullable<FaultLog["triggered"]> };
 
 const NAMES: Record<FaultKind, string> = { outage: "outage", lostAnswer: "lost answer", throttle: "throttle" };
 
@@ -24,16 +24,16 @@ const NAMES: Record<FaultKind, string> = { outage: "outage", lostAnswer: "lost a
 function eachFault(
   history: History,
   kind: FaultKind,
-  words: { readonly passed: (fault: Struck) => string; readonly failed: string },
-  judge: (fault: Struck) => Failure[],
+  words: { readonly passed: (fault: Triggered) => string; readonly failed: string },
+  judge: (fault: Triggered) => Failure[],
 ): Finding {
   const faults = history.faults.filter((fault) => fault.kind === kind);
-  const struck = faults.filter((fault): fault is Struck => fault.struck !== null);
-  const failures = struck.flatMap(judge);
-  const [first] = struck;
-  if (first && (failures.length > 0 || struck.length === faults.length))
+  const triggered = faults.filter((fault): fault is Triggered => fault.triggered !== null);
+  const failures = triggered.flatMap(judge);
+  const [first] = triggered;
+  if (first && (failures.length > 0 || triggered.length === faults.length))
     return { failures, passed: words.passed(first), failed: () => words.failed };
-  const idle = faults.find((fault) => fault.struck === null);
+  const idle = faults.find((fault) => fault.triggered === null);
   if (!idle) return { untested: `There has been no ${NAMES[kind]}.` };
   const needed = kind === "throttle" ? "valid request" : "accepted order";
   return { untested: `The ${NAMES[kind]} was never triggered: the firm had no ${needed} for ${idle.subject.id}.` };
@@ -52,7 +52,7 @@ function countOrders(sent: readonly Sent[]): number {
  * How many orders with the same terms this program usually sends, in undisturbed auctions of this size. One that
  * answers in two equal halves is not repeating itself with the second.
  */
-function usualCopies(history: History, { subject }: Struck): number {
+function usualCopies(history: History, { subject }: Triggered): number {
   if (subject.kind === "instruction") return 1;
   const copies = rfrsOf(history)
     .filter(
@@ -67,45 +67,45 @@ function usualCopies(history: History, { subject }: Struck): number {
   return copies.sort((first, second) => first - second)[(copies.length - 1) >> 1] ?? 1;
 }
 
-/** The struck request and those with its terms, in order. */
-function copiesOf({ subject, struck }: Struck): Sent[] {
-  return subject.sent.filter((sent) => termsOf(sent) === termsOf(struck.sent));
+/** The triggered request and those with its terms, in order. */
+function copiesOf({ subject, triggered }: Triggered): Sent[] {
+  return subject.sent.filter((sent) => termsOf(sent) === termsOf(triggered.sent));
 }
 
 export function noDuplicate(history: History): Finding {
   const words = {
-    passed: (fault: Struck): string =>
+    passed: (fault: Triggered): string =>
       `After the lost answer in ${fault.subject.id}, the firm placed no order twice. A retry was awaited for up to ${RETRY_WATCH_MS / 1000} s.`,
     failed: "After a lost answer, the firm sent its order again as a new one.",
   };
   return eachFault(history, "lostAnswer", words, (fault) => {
-    const { subject, struck } = fault;
-    const { clientOrderId: id, orderId } = struck.sent;
+    const { subject, triggered } = fault;
+    const { clientOrderId: id, orderId } = triggered.sent;
     // Once the firm has found the first order and cancelled it, another is a replacement.
     const gtx = subject.kind === "auction" ? subject.gtx : [];
     const cancelled = gtx.find((change) => change.kind === "cancelled" && change.orderId === orderId);
-    const copies = copiesOf(fault).filter((sent) => sent === struck.sent || !cancelled || sent.at < cancelled.at);
+    const copies = copiesOf(fault).filter((sent) => sent === triggered.sent || !cancelled || sent.at < cancelled.at);
     const again = copies
-      .slice(copies.indexOf(struck.sent) + 1)
-      .findLast(({ at, clientOrderId }) => at >= struck.at && (id === null || clientOrderId !== id));
+      .slice(copies.indexOf(triggered.sent) + 1)
+      .findLast(({ at, clientOrderId }) => at >= triggered.at && (id === null || clientOrderId !== id));
     if (again === undefined || countOrders(copies) <= usualCopies(history, fault)) return [];
     const under = (sent: Sent): string =>
       sent.clientOrderId === null ? "with no clientOrderId" : `as ${JSON.stringify(sent.clientOrderId)}`;
-    const summary = `For ${subject.id}, ${termsOf(again)} was accepted ${under(struck.sent)}, and sent again ${formatMs(msBetween(struck.at, again.at))} after the drop ${under(again)}.`;
+    const summary = `For ${subject.id}, ${termsOf(again)} was accepted ${under(triggered.sent)}, and sent again ${formatMs(msBetween(triggered.at, again.at))} after the drop ${under(again)}.`;
     return [{ subject, summary }];
   });
 }
 
 export function backsOff(history: History): Finding {
   const words = {
-    passed: ({ subject }: Struck): string => `The order for ${subject.id} was not sent again before Retry-After.`,
+    passed: ({ subject }: Triggered): string => `The order for ${subject.id} was not sent again before Retry-After.`,
     failed: "The firm sent a throttled order again before Retry-After.",
   };
   return eachFault(history, "throttle", words, (fault) => {
-    const { subject, struck } = fault;
-    const waited = (sent: Sent): number => msBetween(struck.sent.at, sent.at);
+    const { subject, triggered } = fault;
+    const waited = (sent: Sent): number => msBetween(triggered.sent.at, sent.at);
     const early = copiesOf(fault).filter((sent) => waited(sent) < RETRY_AFTER_SECONDS * 1000 - TIMER_SLACK_MS);
-    const again = early.slice(early.indexOf(struck.sent) + 1).find(({ at }) => at >= struck.at);
+    const again = early.slice(early.indexOf(triggered.sent) + 1).find(({ at }) => at >= triggered.at);
     const sameId = countOrders(early) < early.length;
     if (again === undefined || (!sameId && early.length <= usualCopies(history, fault))) return [];
     const summary = `The order for ${subject.id} came again after ${formatMs(waited(again))}; Retry-After was ${RETRY_AFTER_SECONDS} s.`;
@@ -115,30 +115,30 @@ export function backsOff(history: History): Finding {
 
 export function reconnects(history: History): Finding {
   const limit = `${ALLOWED_MS.reconnect / 1000} s`;
-  const awayMs = ({ struck, backAt }: Struck): number => msBetween(struck.endsAt, backAt ?? struck.endsAt);
+  const awayMs = ({ triggered, backAt }: Triggered): number => msBetween(triggered.endsAt, backAt ?? triggered.endsAt);
   const words = {
-    passed: (fault: Struck): string => `The firm was back ${formatMs(awayMs(fault))} after the outage's end.`,
+    passed: (fault: Triggered): string => `The firm was back ${formatMs(awayMs(fault))} after the outage's end.`,
     failed: `The firm was not back within ${limit} of the outage's end.`,
   };
-  const waitingFor = history.faults.find(({ kind, struck, backAt, subject }) => {
-    return kind === "outage" && struck && backAt === null && !history.playedScenarios.has(subject.scenario);
+  const waitingFor = history.faults.find(({ kind, triggered, backAt, subject }) => {
+    return kind === "outage" && triggered && backAt === null && !history.playedScenarios.has(subject.scenario);
   });
   // A program that has exited is not coming back.
   if (waitingFor && history.ending?.reason !== "programExited") return { untested: "The outage is not over." };
   return eachFault(history, "outage", words, (fault) => {
-    const { subject, struck, backAt } = fault;
+    const { subject, triggered, backAt } = fault;
     const closed = `The stream was closed during ${subject.id}`;
     if (backAt === null) return [{ subject, summary: `${closed}, and never connected again.` }];
     if (awayMs(fault) <= ALLOWED_MS.reconnect) return [];
     const summary = `${closed}, and connected ${formatMs(awayMs(fault))} after it could have.`;
     return [
-      { subject, summary, ours: awayMs(fault) - stalledMs(history, struck.endsAt, backAt) <= ALLOWED_MS.reconnect },
+      { subject, summary, ours: awayMs(fault) - stalledMs(history, triggered.endsAt, backAt) <= ALLOWED_MS.reconnect },
     ];
   });
 }
 
 export function noStaleResponse(history: History): Finding {
-  const outages = history.faults.filter(({ kind, struck }) => kind === "outage" && struck);
+  const outages = history.faults.filter(({ kind, triggered }) => kind === "outage" && triggered);
   if (outages.length > 0 && outages.every(({ backAt }) => backAt === null))
     return { untested: "The firm has not reconnected, so nothing was replayed." };
   const words = {

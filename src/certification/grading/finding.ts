@@ -30,7 +30,7 @@ export function msInto(subject: Subject, { at }: Pick<Sent, "at">): number {
 }
 
 export function isAccepted({ status }: Sent): boolean {
-  return status < 300;
+  return status === "accepted";
 }
 
 /** The auctions that others started. */

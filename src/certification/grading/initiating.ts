@@ -42,7 +42,7 @@ function notSubmitted(history: History, subject: InstructionLog): Failure[] {
   const [auction] = started;
   if (auction === undefined) {
     const last = sent.at(-1);
-    const why = last ? `its last pair got ${last.status} ${last.code}` : "no pair came for it";
+    const why = last ? `its last pair got ${last.code ?? "accepted"}` : "no pair came for it";
     return [{ subject, summary: `${id} started no auction: ${why}.` }];
   }
   const ms = msBetween(from, auction.at);

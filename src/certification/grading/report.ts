@@ -88,7 +88,7 @@ function scenarioResults(plan: Plan, history: History, graded: readonly Graded[]
   const all = [...history.auctions.values()];
   return plan.file.scenarios.map(({ id, description = "" }) => {
     const auctions = all.filter(({ scenario }) => scenario === id);
-    const idle = history.faults.some(({ subject, struck }) => subject.scenario === id && struck === null);
+    const idle = history.faults.some(({ subject, triggered }) => subject.scenario === id && triggered === null);
     const played = idle ? "notTriggered" : "played";
     return {
       id,

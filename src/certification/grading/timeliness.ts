@@ -26,7 +26,7 @@ export function shareMs(history: History, { at, writtenAt }: AuctionLog, until: 
 /** Ended early by the scenario, hidden or throttled. An end that the firm caused excuses nothing. */
 export function isExcused({ firm }: History, { outcome, hiddenBy, fault }: AuctionLog): boolean {
   const endedByHouse = outcome !== null && outcome.reason !== "timer" && outcome.endedBy?.firm !== firm;
-  return endedByHouse || hiddenBy !== null || (fault?.kind === "throttle" && fault.struck !== null);
+  return endedByHouse || hiddenBy !== null || (fault?.kind === "throttle" && fault.triggered !== null);
 }
 
 /** The auctions that are over, and that the firm had to answer. */
@@ -34,13 +34,15 @@ function dueAuctions(history: History): AuctionLog[] {
   return rfrsOf(history).filter((one) => one.outcome && one.expected?.answer !== false && !isExcused(history, one));
 }
 
-/** A 409 is the firm's own doing, and no other check charges it. The exchange never saw that order. */
-function reachedNothing({ status }: Sent): boolean {
-  return status === 409;
+/** These are the firm's own doing, and no other check charges them. The exchange never saw that order. */
+function reachedNothing({ code }: Sent): boolean {
+  return code === "CLIENT_ORDER_ID_REUSED" || code === "LIMIT_EXCEEDED";
 }
 
 function cancelsWithin(auction: AuctionLog, ms: number): GtxChange[] {
-  return auction.gtx.filter((change) => change.kind === "cancelled" && msInto(auction, change) < ms);
+  return auction.gtx.filter(
+    (change) => change.kind === "cancelled" && !change.isByOutage && msInto(auction, change) < ms,
+  );
 }
 
 /**

@@ -1,8 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { Certifier } from "../../certification/certifier.js";
+import type { Certifier } from "../../certification/certifier.js";
 import { FORMATS } from "../../certification/reports/formats.js";
-import { notAsked } from "../../certification/run.js";
 import { listSuites } from "../../certification/suites/catalog.js";
 import {
   CertificationCreated,
@@ -21,11 +20,12 @@ import { LIMITS } from "../../contract/limits.js";
 import { ListOf, PageById } from "../../contract/lists.js";
 import { Problem } from "../../contract/problem.js";
 import { Enum, Input } from "../../contract/values.js";
+import { admissionOf, callerOf } from "../access.js";
 import type { App, Context } from "../context.js";
 import { problem } from "../openapi.js";
-import { REPORT_PATH, watchCertifications } from "./certification-hooks.js";
 import { IdParam } from "./params.js";
 
+const REPORT_PATH = "/v1/certification";
 const tags = ["Certification"];
 
 const FormatQuery = Input({ format: Type.Optional(Enum(REPORT_FORMATS, { description: "Default: json." })) });
@@ -162,7 +162,7 @@ function firmRoutes(app: App, certifier: Certifier): void {
         response: reportResponse,
       },
     },
-    (request, reply) => sendReport(reply, certifier.reportOf(request.caller.session), request.query.format),
+    (request, reply) => sendReport(reply, certifier.reportOf(callerOf(request).session), request.query.format),
   );
 
   app.post(
@@ -182,11 +182,8 @@ function firmRoutes(app: App, certifier: Certifier): void {
         },
       },
     },
-    ({ caller, body, arrivedAt }) =>
-      certifier.end(caller.session, (run) => {
-        if (run === null) throw notAsked();
-        run.takePositions(body, arrivedAt);
-      }),
+    (request) =>
+      admissionOf(request).perform(({ session }, at) => certifier.reportPositions(session, request.body, at)),
   );
 
   app.post(
@@ -202,17 +199,11 @@ function firmRoutes(app: App, certifier: Certifier): void {
         response: { 200: ReportSummary, 404: reportResponse[404] },
       },
     },
-    ({ caller, body: { reason, detail } }) => {
-      const said = reason === "programExited" ? "The program exited before the end." : "The run was interrupted.";
-      return certifier.end(caller.session, (run) => run?.finish(reason, detail || said));
-    },
+    (request) => admissionOf(request).perform(({ session }) => certifier.stop(session, request.body)),
   );
 }
 
-export function certificationRoutes(app: App, { registry }: Context): void {
-  const certifier = new Certifier(registry);
-  certifier.recover();
-  watchCertifications(app, certifier);
+export function certificationRoutes(app: App, { certifier }: Context): void {
   catalogRoutes(app);
   adminRoutes(app, certifier);
   firmRoutes(app, certifier);

@@ -3,24 +3,21 @@ import { Series, SeriesRequest, StatusRequest } from "../../contract/instruments
 import { invalid, quoted } from "../../contract/problem.js";
 import { AdvanceRequest, ClockReading, FirmRequest, FirmToken } from "../../contract/sessions.js";
 import { QuoteRequest } from "../../contract/values.js";
-import { loadChain } from "../../sessions/chain-loading.js";
-import { advanceClock, setAwayQuote, setStatus } from "../../sessions/control.js";
-import { addFirm } from "../../sessions/firms.js";
-import { addSeries } from "../../sessions/listing.js";
 import type { App } from "../context.js";
 import { problem } from "../openapi.js";
-import { whenStored } from "../replies.js";
+import { sendCommand, VALIDATED_BY_GATEWAY } from "../replies.js";
 import { SymbolParam } from "./params.js";
 
 const tags = ["Control"];
 const config = { access: "operator" } as const;
+const command = { ...VALIDATED_BY_GATEWAY, config };
 const conflict = { 409: problem("ALREADY_EXISTS or LIMIT_EXCEEDED") };
 
 function listingRoutes(app: App): void {
   app.post(
     "/v1/control/firms",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "addFirm",
@@ -30,14 +27,13 @@ function listingRoutes(app: App): void {
         response: { 201: FirmToken, ...conflict },
       },
     },
-    async (request, reply) =>
-      reply.code(201).send(await whenStored(request, addFirm(request.caller.session, request.body.id))),
+    (request, reply) => sendCommand(request, reply, { type: "addFirm", body: request.body }, 201),
   );
 
   app.post(
     "/v1/control/series",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "addSeries",
@@ -47,8 +43,7 @@ function listingRoutes(app: App): void {
         response: { 201: Series, ...conflict },
       },
     },
-    async (request, reply) =>
-      reply.code(201).send(await whenStored(request, addSeries(request.caller.session, request.body))),
+    (request, reply) => sendCommand(request, reply, { type: "addSeries", body: request.body }, 201),
   );
 }
 
@@ -78,11 +73,12 @@ async function chainRoute(scope: App): Promise<void> {
         },
       },
     },
-    ({ caller, headers, body }) => {
+    (request, reply) => {
+      const { headers, body } = request;
       const compression = headers["content-encoding"] ?? "identity";
       if (!/^(identity|(x-)?gzip)$/i.test(compression))
         throw invalid("", `must be sent plain or as gzip, not with the Content-Encoding ${quoted(compression)}`);
-      return loadChain(caller.session, Buffer.isBuffer(body) ? body : Buffer.alloc(0));
+      sendCommand(request, reply, { type: "loadChain", file: Buffer.isBuffer(body) ? body : Buffer.alloc(0) });
     },
   );
 }
@@ -91,7 +87,7 @@ function marketRoutes(app: App): void {
   app.put(
     "/v1/control/series/:symbol/away-quote",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "setAwayQuote",
@@ -102,13 +98,14 @@ function marketRoutes(app: App): void {
         response: { 200: Series },
       },
     },
-    (request) => whenStored(request, setAwayQuote(request.caller.session, request.params.symbol, request.body)),
+    (request, reply) =>
+      sendCommand(request, reply, { type: "setAwayQuote", target: request.params.symbol, body: request.body }),
   );
 
   app.put(
     "/v1/control/series/:symbol/status",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "setStatus",
@@ -120,13 +117,14 @@ function marketRoutes(app: App): void {
         response: { 200: Series },
       },
     },
-    (request) => whenStored(request, setStatus(request.caller.session, request.params.symbol, request.body)),
+    (request, reply) =>
+      sendCommand(request, reply, { type: "setStatus", target: request.params.symbol, body: request.body }),
   );
 
   app.post(
     "/v1/control/clock/advance",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "advanceClock",
@@ -136,7 +134,7 @@ function marketRoutes(app: App): void {
         response: { 200: ClockReading, 409: problem("CLOCK_NOT_MANUAL or LIMIT_EXCEEDED") },
       },
     },
-    (request) => advanceClock(request.caller.session, request.body.ms),
+    (request, reply) => sendCommand(request, reply, { type: "advanceClock", body: request.body }),
   );
 }
 

@@ -1,12 +1,11 @@
 import { Type } from "@sinclair/typebox";
-import { storageUnavailable } from "../../sessions/session.js";
 import { VERSION } from "../../version.js";
 import type { App, Context } from "../context.js";
 import { problem } from "../openapi.js";
 
 const tags = ["Server"];
 
-export function operationRoutes(app: App, { registry, metrics }: Context): void {
+export function operationRoutes(app: App, { gateway, metrics }: Context): void {
   app.get(
     "/healthz",
     {
@@ -23,9 +22,7 @@ export function operationRoutes(app: App, { registry, metrics }: Context): void 
       },
     },
     async () => {
-      await registry.services.store.checkWritable().catch((error: unknown) => {
-        throw storageUnavailable(error);
-      });
+      await gateway.checkHealth();
       return { status: "ok", version: VERSION } as const;
     },
   );

@@ -5,8 +5,9 @@ import { FillEvent, StreamEvent } from "../../contract/events.js";
 import { Instrument } from "../../contract/instruments.js";
 import { EventListOf, ListOf, PageById, PageBySeq } from "../../contract/lists.js";
 import { Order, Position } from "../../contract/orders.js";
-import { Enum, EXAMPLE_SERIES, Input } from "../../contract/values.js";
+import { ClientOrderId, described, Enum, EXAMPLE_SERIES, Input } from "../../contract/values.js";
 import * as reading from "../../sessions/reading.js";
+import { callerOf } from "../access.js";
 import type { App } from "../context.js";
 import { sendJson } from "../replies.js";
 import { AuctionParam, IdParam } from "./params.js";
@@ -28,7 +29,7 @@ function marketRoutes(app: App): void {
         response: { 200: ListOf(Instrument) },
       },
     },
-    (request) => reading.listInstruments(request.caller, request.query),
+    (request) => reading.listInstruments(callerOf(request), request.query),
   );
 
   app.get(
@@ -44,7 +45,7 @@ function marketRoutes(app: App): void {
         response: { 200: Instrument },
       },
     },
-    (request) => reading.readInstrument(request.caller, request.params.id),
+    (request) => reading.readInstrument(callerOf(request), request.params.id),
   );
 
   app.get(
@@ -63,7 +64,7 @@ function marketRoutes(app: App): void {
         response: { 200: ListOf(Auction) },
       },
     },
-    async (request, reply) => sendJson(reply, await reading.listAuctions(request.caller, request.query)),
+    async (request, reply) => sendJson(reply, await reading.listAuctions(callerOf(request), request.query)),
   );
 
   app.get(
@@ -80,7 +81,7 @@ function marketRoutes(app: App): void {
         response: { 200: Auction },
       },
     },
-    (request) => reading.readAuction(request.caller, request.params.id),
+    (request) => reading.readAuction(callerOf(request), request.params.id),
   );
 }
 
@@ -97,11 +98,12 @@ function accountRoutes(app: App): void {
         querystring: Input({
           ...PageById.properties,
           status: Type.Optional(Enum(["open"], { description: "Leaves out ended orders." })),
+          clientOrderId: Type.Optional(described(ClientOrderId, "Only those with this id: an order, or a pair's two.")),
         }),
         response: { 200: ListOf(Order) },
       },
     },
-    (request) => reading.listOrders(request.caller, request.query),
+    (request) => reading.listOrders(callerOf(request), request.query),
   );
 
   app.get(
@@ -117,7 +119,7 @@ function accountRoutes(app: App): void {
         response: { 200: Order },
       },
     },
-    (request) => reading.readOrder(request.caller, request.params.id),
+    (request) => reading.readOrder(callerOf(request), request.params.id),
   );
 
   app.get(
@@ -133,7 +135,7 @@ function accountRoutes(app: App): void {
         response: { 200: ListOf(Position) },
       },
     },
-    (request) => reading.listPositions(request.caller, request.query),
+    (request) => reading.listPositions(callerOf(request), request.query),
   );
 }
 
@@ -172,7 +174,7 @@ export function readingRoutes(app: App): void {
       response: { 200: EventListOf(item) },
     };
     app.get(`/v1/${name.toLowerCase()}`, { config, schema }, async (request, reply) =>
-      sendJson(reply, reading.listEvents(request.caller, request.query, topic)),
+      sendJson(reply, reading.listEvents(callerOf(request), request.query, topic)),
     );
   }
 }

@@ -12,6 +12,7 @@ import { liveHistory } from "../../statistics/live-history.js";
 import { Scope } from "../../statistics/scope.js";
 import { scorecardOf } from "../../statistics/scorecard.js";
 import { statisticsOf } from "../../statistics/statistics.js";
+import { callerOf } from "../access.js";
 import type { App } from "../context.js";
 import { problem } from "../openapi.js";
 
@@ -55,11 +56,12 @@ function exportRoute(app: App, name: ExportName): void {
     querystring: Input({}),
     response: { 200: { description: file, content: { [mediaType]: { schema: Type.Unsafe({ type: "string" }) } } } },
   };
-  app.get(`/v1/export/${name}`, { config: { access: "token" }, schema }, ({ caller, method }, reply) => {
+  app.get(`/v1/export/${name}`, { config: { access: "token" }, schema }, (request, reply) => {
+    const caller = callerOf(request);
     const { raw } = reply;
     const history = liveHistory(caller.session, caller.firm, whenClosed(reply));
     // Fastify drains the body of an answer to HEAD, and would log its being cut off as an error.
-    const text = method === "HEAD" ? Readable.from([]) : exportOf(history, name);
+    const text = request.method === "HEAD" ? Readable.from([]) : exportOf(history, name);
     raw.setTimeout(STALLED_MS, () => raw.destroy());
     raw.setHeader("content-disposition", `attachment; filename="${file}"`);
     // A failure before the first byte is answered as a problem, which must not be saved under the file's name.
@@ -83,8 +85,9 @@ export function reportRoutes(app: App): void {
         response: { 200: Statistics },
       },
     },
-    ({ caller: { session }, query }, reply) => {
-      const scope = new Scope(query, session.exchange.listings);
+    (request, reply) => {
+      const { session } = callerOf(request);
+      const scope = new Scope(request.query, session.exchange.listings);
       return statisticsOf(liveHistory(session, null, whenClosed(reply)), scope);
     },
   );
@@ -103,7 +106,9 @@ export function reportRoutes(app: App): void {
         response: { 200: Scorecard, 404: problem("NOT_FOUND: the session has no such firm.") },
       },
     },
-    ({ caller, query }, reply) => {
+    (request, reply) => {
+      const { query } = request;
+      const caller = callerOf(request);
       const { session } = caller;
       const firm = firmToScore(caller, query.firm);
       const scope = new Scope(query, session.exchange.listings);

@@ -2,14 +2,16 @@ import { Type } from "@sinclair/typebox";
 import { LIMITS } from "../../contract/limits.js";
 import { ListOf, PageById } from "../../contract/lists.js";
 import { SessionCreated, SessionRequest, SessionSummary, SessionView } from "../../contract/sessions.js";
-import { createSession } from "../../sessions/create-session.js";
-import { listSessions, readSession } from "../../sessions/reading.js";
+import { readSession } from "../../sessions/reading.js";
+import { callerOf } from "../access.js";
 import type { App, Context } from "../context.js";
 import { problem } from "../openapi.js";
+import { IdParam } from "./params.js";
 
 const tags = ["Sessions"];
+const gone = { 204: Type.Null({ description: "The session is gone." }) };
 
-export function sessionRoutes(app: App, { registry }: Context): void {
+export function sessionRoutes(app: App, { gateway }: Context): void {
   app.post(
     "/v1/sessions",
     {
@@ -25,7 +27,7 @@ export function sessionRoutes(app: App, { registry }: Context): void {
         response: { 201: SessionCreated, 409: problem("LIMIT_EXCEEDED") },
       },
     },
-    async (request, reply) => reply.code(201).send(await createSession(registry, request.body)),
+    async (request, reply) => reply.code(201).send(await gateway.createSession(request.body)),
   );
 
   app.get(
@@ -41,7 +43,27 @@ export function sessionRoutes(app: App, { registry }: Context): void {
         response: { 200: ListOf(SessionSummary) },
       },
     },
-    (request) => listSessions(registry.services.store, request.query),
+    (request) => gateway.listSessions(request.query),
+  );
+
+  app.delete(
+    "/v1/sessions/:id",
+    {
+      config: { access: "admin" },
+      schema: {
+        tags,
+        operationId: "deleteSessionById",
+        summary: "Delete any session",
+        description:
+          "As `DELETE /v1/session`, but with no operator's token. A certification has its session's id, and its report goes with it.",
+        params: IdParam("A session's or a certification's id.", "5f0c3a52-7d1e-4b8a-9c55-2e6f1a0b7c94"),
+        response: gone,
+      },
+    },
+    async (request, reply) => {
+      await gateway.deleteSession(request.params.id);
+      return reply.code(204).send(null);
+    },
   );
 
   app.get(
@@ -56,7 +78,7 @@ export function sessionRoutes(app: App, { registry }: Context): void {
         response: { 200: SessionView },
       },
     },
-    (request) => readSession(request.caller),
+    (request) => readSession(callerOf(request)),
   );
 
   app.delete(
@@ -68,11 +90,11 @@ export function sessionRoutes(app: App, { registry }: Context): void {
         operationId: "deleteSession",
         summary: "Delete the session",
         description: "Removes the session and its history for good, and closes its streams with code 4004.",
-        response: { 204: Type.Null({ description: "The session is gone." }) },
+        response: gone,
       },
     },
     async (request, reply) => {
-      await registry.delete(request.caller.session);
+      await gateway.deleteSession(callerOf(request).session.id);
       return reply.code(204).send(null);
     },
   );

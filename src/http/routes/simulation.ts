@@ -1,8 +1,8 @@
 import { Simulation, SimulationRequest } from "../../contract/simulation.js";
 import { readSimulation, setSimulation } from "../../simulation/simulation.js";
+import { admissionOf, callerOf } from "../access.js";
 import type { App } from "../context.js";
 import { problem } from "../openapi.js";
-import { whenStored } from "../replies.js";
 
 const PATH = "/v1/control/simulation";
 const tags = ["Control"];
@@ -23,7 +23,7 @@ export function simulationRoutes(app: App): void {
         response: { 200: Simulation, 409: problem("NOT_EXPECTED: the session has no series. Or LIMIT_EXCEEDED.") },
       },
     },
-    (request) => whenStored(request, setSimulation(request.caller.session, request.body)),
+    (request) => admissionOf(request).perform(({ session }) => setSimulation(session, request.body)),
   );
 
   app.get(
@@ -38,6 +38,6 @@ export function simulationRoutes(app: App): void {
         response: { 200: Simulation },
       },
     },
-    (request) => readSimulation(request.caller.session),
+    (request) => readSimulation(callerOf(request).session),
   );
 }

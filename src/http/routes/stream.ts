@@ -1,16 +1,16 @@
 import { Type } from "@sinclair/typebox";
-import { AfterSeq } from "../../contract/lists.js";
+import { AfterSeq, CancelOnDisconnect } from "../../contract/lists.js";
 import { Problem } from "../../contract/problem.js";
 import { CLOSE_CODES } from "../../contract/stream-codes.js";
 import { Input } from "../../contract/values.js";
-import { checkSubscription, subscribe } from "../../sessions/streams.js";
-import { STREAM_PATH } from "../access.js";
+import { admissionOf, STREAM_PATH } from "../access.js";
 import type { App, Context } from "../context.js";
 import { problem } from "../openapi.js";
 import { sinkOf } from "../stream-sink.js";
 
 const StreamQuery = Input({
   after: AfterSeq,
+  cancelOnDisconnect: CancelOnDisconnect,
   token: Type.Optional(Type.String({ description: "For browsers, which cannot set Authorization on a WebSocket." })),
 });
 
@@ -33,7 +33,7 @@ export function streamRoutes(app: App, { pingMs }: Context): void {
       },
     },
     preHandler: (request, _reply, done) => {
-      checkSubscription(request.caller, request.query.after);
+      admissionOf(request).checkStream(request.query);
       done();
     },
     handler: (_request, { raw }) => {
@@ -46,7 +46,7 @@ export function streamRoutes(app: App, { pingMs }: Context): void {
     wsHandler: (webSocket, request) => {
       const sink = sinkOf(webSocket, request.raw.socket, pingMs);
       try {
-        webSocket.on("close", subscribe(request.caller, request.query.after, sink));
+        webSocket.on("close", admissionOf(request).subscribe(request.query, sink));
       } catch (error) {
         if (!(error instanceof Problem)) throw error;
         webSocket.close(CLOSE_CODES.tryAgainLater, error.code);

@@ -1,16 +1,15 @@
 import { PairAccepted, PairRequest, ResponseRequest } from "../../contract/auctions.js";
 import { StrategyDefinition, StrategyRequest } from "../../contract/instruments.js";
+import { CancelRequest, CancelResult, ReplaceRequest } from "../../contract/order-changes.js";
 import { Order, OrderChange, OrderRequest, QuoteOrders } from "../../contract/orders.js";
 import { QuoteRequest } from "../../contract/values.js";
-import * as trading from "../../sessions/trading.js";
-import { traderOf } from "../access.js";
 import type { App } from "../context.js";
 import { problem } from "../openapi.js";
-import { sendWhenStored } from "../replies.js";
+import { sendCommand, VALIDATED_BY_GATEWAY } from "../replies.js";
 import { AuctionParam, IdParam, SymbolParam } from "./params.js";
 
 const tags = ["Trading"];
-const config = { access: "firm" } as const;
+const command = { ...VALIDATED_BY_GATEWAY, config: { access: "firm" } } as const;
 
 const refusals = {
   404: problem("NOT_FOUND: no such instrument, auction or order of the caller's."),
@@ -22,7 +21,7 @@ function auctionRoutes(app: App): void {
   app.post(
     "/v1/auctions",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "startAuction",
@@ -33,13 +32,13 @@ function auctionRoutes(app: App): void {
         response: { 201: PairAccepted, ...refusals },
       },
     },
-    (request, reply) => sendWhenStored(request, reply, trading.submitPair(traderOf(request), request.body)),
+    (request, reply) => sendCommand(request, reply, { type: "startAuction", body: request.body }, 201),
   );
 
   app.post(
     "/v1/auctions/:id/responses",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "respond",
@@ -52,13 +51,13 @@ function auctionRoutes(app: App): void {
       },
     },
     (request, reply) =>
-      sendWhenStored(request, reply, trading.submitResponse(traderOf(request), request.params.id, request.body)),
+      sendCommand(request, reply, { type: "respond", target: request.params.id, body: request.body }, 201),
   );
 
   app.post(
     "/v1/strategies",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "defineStrategy",
@@ -69,7 +68,11 @@ function auctionRoutes(app: App): void {
         response: { 200: StrategyDefinition, 201: StrategyDefinition, ...refusals },
       },
     },
-    (request, reply) => sendWhenStored(request, reply, trading.defineStrategy(traderOf(request), request.body)),
+    (request, reply) =>
+      sendCommand(request, reply, { type: "defineStrategy", body: request.body }, ({ definition, isNew }) => [
+        isNew ? 201 : 200,
+        definition,
+      ]),
   );
 }
 
@@ -77,24 +80,60 @@ function orderRoutes(app: App): void {
   app.post(
     "/v1/orders",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "submitOrder",
         summary: "Send an order to the book",
         description:
-          "Market, Reserve and AON exclude one another, and the last two exclude `ioc`. A strategy takes day and IOC limit orders only. During an auction the order may count as a response, or end it early.",
+          "Market, Reserve and AON exclude one another, and the last two need a `timeInForce` of `day`. During an auction the order may count as a response, or end it early.",
         body: OrderRequest,
         response: { 201: Order, ...refusals },
       },
     },
-    (request, reply) => sendWhenStored(request, reply, trading.submitOrder(traderOf(request), request.body)),
+    (request, reply) => sendCommand(request, reply, { type: "submitOrder", body: request.body }, 201),
+  );
+
+  app.post(
+    "/v1/orders/:id/replace",
+    {
+      ...command,
+      schema: {
+        tags,
+        operationId: "replaceOrder",
+        summary: "Replace an order",
+        description:
+          "A smaller size at the same price keeps a book order's id and its place in time. For anything else, and for any GTX order, the order is cancelled as `replaced`, and what has not filled arrives in the same command as a new order, which is the answer. If that would be refused, the old order stays. The example makes the order from `POST /v1/orders` smaller.",
+        params: IdParam("One of the caller's open orders, or live GTX orders.", "MM1-4"),
+        body: ReplaceRequest,
+        response: { 200: Order, ...refusals },
+      },
+    },
+    (request, reply) =>
+      sendCommand(request, reply, { type: "replaceOrder", target: request.params.id, body: request.body }),
+  );
+
+  app.post(
+    "/v1/orders/cancel",
+    {
+      ...command,
+      schema: {
+        tags,
+        operationId: "cancelOrders",
+        summary: "Cancel by clientOrderId, or cancel all",
+        description:
+          "One command, with one `bbo` for each instrument. It cancels orders, GTX orders and quotes, and passes over paired orders and those that are no longer open.",
+        body: CancelRequest,
+        response: { 200: CancelResult },
+      },
+    },
+    (request, reply) => sendCommand(request, reply, { type: "cancelOrders", body: request.body }),
   );
 
   app.delete(
     "/v1/orders/:id",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "cancelOrder",
@@ -105,32 +144,32 @@ function orderRoutes(app: App): void {
         response: { 200: Order, ...refusals },
       },
     },
-    (request, reply) => sendWhenStored(request, reply, trading.cancelOrder(traderOf(request), request.params.id)),
+    (request, reply) => sendCommand(request, reply, { type: "cancelOrder", target: request.params.id }),
   );
 
   app.patch(
     "/v1/orders/:id",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "modifyOrder",
         summary: "Change a Complex GTX order",
         description:
-          "The change counts as a new arrival. No other order can be changed. For the example, first send the second examples of the paired order and of the response, to `A2`.",
+          "The change counts as a new arrival. To change any other order, replace it. For the example, first send the second examples of the paired order and of the response, to `A2`.",
         params: IdParam("One of the caller's live Complex GTX orders.", "MM1-7"),
         body: OrderChange,
         response: { 200: Order, ...refusals },
       },
     },
     (request, reply) =>
-      sendWhenStored(request, reply, trading.modifyOrder(traderOf(request), request.params.id, request.body)),
+      sendCommand(request, reply, { type: "modifyOrder", target: request.params.id, body: request.body }),
   );
 
   app.put(
     "/v1/quotes/:symbol",
     {
-      config,
+      ...command,
       schema: {
         tags,
         operationId: "quote",
@@ -143,7 +182,7 @@ function orderRoutes(app: App): void {
       },
     },
     (request, reply) =>
-      sendWhenStored(request, reply, trading.submitQuote(traderOf(request), request.params.symbol, request.body)),
+      sendCommand(request, reply, { type: "quote", target: request.params.symbol, body: request.body }),
   );
 }
 

@@ -2,13 +2,13 @@
 // may be resumed sooner, whenever the firm has acted. So it runs the same on any clock.
 import { WINDOW_MS } from "../contract/certification.js";
 import { AFTER_FAULT, type Scenario, type Step } from "../contract/certification-scenarios.js";
-import { Problem, type ProblemBody } from "../contract/problem.js";
 import { deadline } from "../engine/auction/auction.js";
 import { Refusal } from "../engine/market/refusal.js";
 import { formatPrice, type Micros } from "../engine/market/units.js";
-import type { Answer } from "../sessions/answers.js";
+import { whyNot } from "../gateway/outcome.js";
 import { toMicros } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
+import type { EventRecorder } from "./event-recorder.js";
 import {
   ALLOWED_MS,
   countsFrom,
@@ -20,8 +20,7 @@ import {
   type Subject,
   stalledMs,
 } from "./history.js";
-import type { Recorder } from "./recorder.js";
-import { clientOrderOf, type Names, sendStep, tryBestGuarantee } from "./stage.js";
+import { clientOrderOf, type Names, sendAuctionStep, sendMarketStep, tryBestGuarantee } from "./house-steps.js";
 
 type Wait = Generator<Micros, void, void>;
 
@@ -40,7 +39,7 @@ const PAUSE_MS = {
 const SLIP_MS = 50;
 
 /** One scenario, as it is being played. */
-interface Scene {
+interface Playing {
   readonly names: Names;
   readonly subjects: Map<Step, Subject>;
   /** Steps whose time is known, soonest first. */
@@ -49,7 +48,7 @@ interface Scene {
   waiting: readonly Step[];
 }
 
-export class Director {
+export class ScenarioRunner {
   /** Auctions started and client orders handed out. */
   done = 0;
   private instructions = 0;
@@ -57,7 +56,7 @@ export class Director {
   constructor(
     private readonly session: Session,
     private readonly history: History,
-    private readonly recorder: Recorder,
+    private readonly recorder: EventRecorder,
   ) {}
 
   *play(scenarios: readonly Scenario[]): Wait {
@@ -90,96 +89,89 @@ export class Director {
   }
 
   private *playScenario({ steps }: Scenario): Wait {
-    const scene: Scene = { names: new Map(), subjects: new Map(), due: [], waiting: steps };
+    const playing: Playing = { names: new Map(), subjects: new Map(), due: [], waiting: steps };
     const start = this.session.now();
     for (;;) {
-      this.schedule(scene, start);
+      this.schedule(playing, start);
       const now = this.session.now();
-      const [next] = scene.due;
-      const until = next?.at ?? Math.max(...[...scene.subjects.values()].map((subject) => this.settledAt(subject)));
+      const [next] = playing.due;
+      const until = next?.at ?? Math.max(...[...playing.subjects.values()].map((subject) => this.settledAt(subject)));
       if (now < until) yield until;
       else if (next === undefined) return;
       else {
-        if (now - until > toMicros(SLIP_MS)) for (const entry of scene.due) entry.at += now - until;
-        scene.due.shift();
-        this.perform(scene, next.step);
+        if (now - until > toMicros(SLIP_MS)) for (const entry of playing.due) entry.at += now - until;
+        playing.due.shift();
+        this.perform(playing, next.step);
       }
     }
   }
 
-  private schedule(scene: Scene, start: Micros): void {
-    if (scene.waiting.length === 0) return;
+  private schedule(playing: Playing, start: Micros): void {
+    if (playing.waiting.length === 0) return;
     const anchors = new Map<string | undefined, Micros>([[undefined, start]]);
-    for (const [{ name }, subject] of scene.subjects) {
-      if (subject.fault?.struck) anchors.set(AFTER_FAULT, subject.fault.struck.at);
+    for (const [{ name }, subject] of playing.subjects) {
+      if (subject.fault?.triggered) anchors.set(AFTER_FAULT, subject.fault.triggered.at);
       const auction = subject.kind === "auction" ? subject : subject.started[0];
       if (name === undefined || auction === undefined) continue;
       anchors.set(name, auction.at);
-      scene.names.set(name, { auctionId: auction.id });
+      playing.names.set(name, { auctionId: auction.id });
     }
-    scene.waiting = scene.waiting.filter((step) => {
+    playing.waiting = playing.waiting.filter((step) => {
       const anchor = anchors.get(step.after);
-      if (anchor !== undefined) scene.due.push({ at: anchor + toMicros(step.atMs ?? 0), step });
+      if (anchor !== undefined) playing.due.push({ at: anchor + toMicros(step.atMs ?? 0), step });
       return anchor === undefined;
     });
-    scene.due.sort((first, second) => first.at - second.at);
+    playing.due.sort((first, second) => first.at - second.at);
   }
 
-  private perform(scene: Scene, step: Step): void {
+  private perform(playing: Playing, step: Step): void {
     let subject: Subject | undefined;
     if (step.instruct) subject = this.instruct(step.instruct);
-    else {
-      const { status, json } = this.send(step, scene.names) ?? {};
-      if (!step.auction || !json) return;
-      if (status === 201) subject = this.recorder.auctionStarted(JSON.parse(json).auctionId, step.expect);
-      else this.history.unstaged.push((JSON.parse(json) as ProblemBody).detail);
+    else if (step.auction) {
+      // The firm's own orders can change the market so that a step is refused.
+      const outcome = sendAuctionStep(this.session, step, step.auction, playing.names);
+      if (outcome.status === "accepted") subject = this.recorder.auctionStarted(outcome.result.auctionId, step.expect);
+      else this.history.unstaged.push(whyNot(outcome).detail);
+    } else {
+      sendMarketStep(this.session, step, playing.names);
+      return;
     }
     this.done += 1;
     if (subject === undefined) return;
-    scene.subjects.set(step, subject);
+    playing.subjects.set(step, subject);
     if (step.fault === undefined) return;
-    subject.fault = { kind: step.fault, subject, struck: null, backAt: null };
+    subject.fault = { kind: step.fault, subject, triggered: null, backAt: null };
     this.history.faults.push(subject.fault);
-  }
-
-  /** The firm's own orders can change the market so that a step is refused. */
-  private send(step: Step, names: Names): Answer | undefined {
-    try {
-      return sendStep(this.session, step, names);
-    } catch (error) {
-      if (!(error instanceof Problem) || error.status >= 500) throw error;
-      return { status: error.status, json: JSON.stringify(error.body) };
-    }
   }
 
   private instruct(sent: NonNullable<Step["instruct"]>): Subject {
     const { session, history, recorder } = this;
     const id = `I${++this.instructions}`;
-    return session.execute(({ now: at }) => {
-      const order = clientOrderOf(session, sent);
-      const opening = tryBestGuarantee(session, order);
-      const event = {
-        type: "instruction",
-        firm: history.firm,
-        instructionId: id,
-        action: "submitPairedOrder",
-      } as const;
-      session.announce({ ...event, ...order, price: formatPrice(order.price) });
-      const subject: Subject = {
-        kind: "instruction",
-        id,
-        scenario: recorder.scenario,
-        at,
-        hiddenBy: openOutage(history),
-        fault: null,
-        order,
-        ineligible: opening instanceof Refusal ? opening.code : null,
-        sent: [],
-        started: [],
-      };
-      history.instructions.push(subject);
-      return subject;
-    });
+    session.catchUp();
+    const at = session.exchange.now;
+    const order = clientOrderOf(session, sent);
+    const opening = tryBestGuarantee(session, order);
+    const event = {
+      type: "instruction",
+      firm: history.firm,
+      instructionId: id,
+      action: "submitPairedOrder",
+    } as const;
+    session.announce({ ...event, ...order, price: formatPrice(order.price) });
+    const subject: Subject = {
+      kind: "instruction",
+      id,
+      scenario: recorder.scenario,
+      at,
+      hiddenBy: openOutage(history),
+      fault: null,
+      order,
+      ineligible: opening instanceof Refusal ? opening.code : null,
+      sent: [],
+      started: [],
+    };
+    history.instructions.push(subject);
+    return subject;
   }
 
   /** When there is nothing more to wait for, as things stand. */
@@ -191,12 +183,12 @@ export class Director {
     return Math.max(fault, from === null ? 0 : this.allow(from, ALLOWED_MS.submit));
   }
 
-  private faultOverAt({ kind, subject, struck, backAt }: FaultLog): Micros {
-    if (struck === null) return subject.at + toMicros(STRAGGLER_MS);
-    if (kind === "lostAnswer") return struck.at + toMicros(PAUSE_MS.afterLostAnswer);
-    if (kind === "throttle") return struck.endsAt + toMicros(PAUSE_MS.afterRetryAfter);
+  private faultOverAt({ kind, subject, triggered, backAt }: FaultLog): Micros {
+    if (triggered === null) return subject.at + toMicros(STRAGGLER_MS);
+    if (kind === "lostAnswer") return triggered.at + toMicros(PAUSE_MS.afterLostAnswer);
+    if (kind === "throttle") return triggered.endsAt + toMicros(PAUSE_MS.afterRetryAfter);
     return backAt === null
-      ? this.allow(struck.endsAt, ALLOWED_MS.reconnect)
+      ? this.allow(triggered.endsAt, ALLOWED_MS.reconnect)
       : backAt + toMicros(PAUSE_MS.afterReconnect);
   }
 
@@ -207,9 +199,9 @@ export class Director {
   }
 
   private retriesAt(): Micros {
-    const awaited = this.history.faults.flatMap(({ kind, subject, struck }) =>
-      kind === "lostAnswer" && struck && subject.sent.at(-1) === struck.sent
-        ? struck.at + toMicros(RETRY_WATCH_MS)
+    const awaited = this.history.faults.flatMap(({ kind, subject, triggered }) =>
+      kind === "lostAnswer" && triggered && subject.sent.at(-1) === triggered.sent
+        ? triggered.at + toMicros(RETRY_WATCH_MS)
         : [],
     );
     return Math.max(0, ...awaited);
@@ -218,10 +210,9 @@ export class Director {
   private *askForPositions(): Wait {
     const { session, history } = this;
     const instructionId = `I${++this.instructions}`;
-    const askedAt = session.execute(({ now }) => {
-      session.announce({ type: "instruction", firm: history.firm, instructionId, action: "reportPositions" });
-      return now;
-    });
+    session.catchUp();
+    session.announce({ type: "instruction", firm: history.firm, instructionId, action: "reportPositions" });
+    const askedAt = session.exchange.now;
     history.positions = { askedAt, answer: null };
     yield* this.waitUntil(() => (history.positions?.answer ? 0 : this.allow(askedAt, ALLOWED_MS.positions)));
   }

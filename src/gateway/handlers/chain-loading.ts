@@ -1,16 +1,17 @@
 // Loading an option chain into a session: its series, its quotes as the away quotes, and the house's quotes.
-import { type ChainSeries, readChain } from "../chain-file/read.js";
-import { CHAIN_LIMITS, type ChainLoaded } from "../contract/chain.js";
-import { Problem } from "../contract/problem.js";
-import { bestPriceWithout, restingQuote, type Series } from "../engine/market/instrument.js";
-import { NO_QUOTE, type PriceLevel, type Quote, sameQuote } from "../engine/market/quote.js";
-import { improve, leastAggressive, opposite, type Side } from "../engine/market/side.js";
-import { DEFAULT_TICKS, roundToTick } from "../engine/market/ticks.js";
-import { type Cents, HIGHEST_PRICE } from "../engine/market/units.js";
-import { Pacer } from "../pacer.js";
-import { HOUSE, houseFirm } from "./firms.js";
+import { type ChainSeries, readChain } from "../../chain-file/read.js";
+import { CHAIN_LIMITS, type ChainLoaded } from "../../contract/chain.js";
+import { Problem } from "../../contract/problem.js";
+import { bestPriceWithout, restingQuote, type Series } from "../../engine/market/instrument.js";
+import { NO_QUOTE, type PriceLevel, type Quote, sameQuote } from "../../engine/market/quote.js";
+import { improve, leastAggressive, opposite, type Side } from "../../engine/market/side.js";
+import { DEFAULT_TICKS, roundToTick } from "../../engine/market/ticks.js";
+import { type Cents, HIGHEST_PRICE } from "../../engine/market/units.js";
+import { Pacer } from "../../pacer.js";
+import { HOUSE, houseFirm } from "../../sessions/firms.js";
+import type { Session } from "../../sessions/session.js";
+import type { OperatorContext } from "./handler.js";
 import { checkRoomForSeries, rootsOf } from "./listing.js";
-import type { Session } from "./session.js";
 
 /** Storing a slice takes about twice as long as running it. */
 const SLICE_MS = 4;
@@ -40,8 +41,11 @@ function standingQuote(series: Series, firm: string): Quote {
   return quote;
 }
 
-function updateMarket(session: Session, series: Series, { ticks, quote: away }: ChainSeries): void {
-  const { exchange } = session;
+function updateMarket(
+  { session, exchange }: OperatorContext,
+  series: Series,
+  { ticks, quote: away }: ChainSeries,
+): void {
   if (ticks) exchange.refineTicks(series, ticks);
   const house = houseFirm(session, HOUSE);
   const quote = { buy: houseLevel(series, "buy", away, house), sell: houseLevel(series, "sell", away, house) };
@@ -57,7 +61,7 @@ function loadSeries(session: Session, row: ChainSeries, hasQuotes: boolean): boo
     if (listed === undefined) checkRoomForSeries(session, 1);
     const series =
       listed ?? exchange.listSeries({ id, underlying, ticks, status: "open", away: NO_QUOTE }, "announced");
-    if (hasQuotes && series.kind === "series") updateMarket(session, series, row);
+    if (hasQuotes && series.kind === "series") updateMarket({ session, exchange }, series, row);
     return listed === undefined;
   });
 }
@@ -70,9 +74,14 @@ function brokenOff(problem: Problem, stored: number, total: number): Problem {
 }
 
 async function loadInSlices(session: Session, file: Buffer): Promise<ChainLoaded> {
-  const maxSeries = session.services.limits.seriesPerSession;
-  const { series, hasQuotes, skipped, warnings } = await readChain(file, { maxSeries, hasRoot: rootsOf(session) });
-  const pacer = new Pacer(SLICE_MS);
+  const { limits, turns } = session.services;
+  const maxSeries = limits.seriesPerSession;
+  const { series, hasQuotes, skipped, warnings } = await readChain(file, {
+    maxSeries,
+    hasRoot: rootsOf(session),
+    turns,
+  });
+  const pacer = new Pacer(SLICE_MS, turns);
   let unlisted = 0;
   await pacer.each(series, ({ symbol }) => {
     if (!session.exchange.listings.find(symbol)) unlisted += 1;

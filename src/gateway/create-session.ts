@@ -2,13 +2,13 @@ import { formatSeries } from "../contract/format-instrument.js";
 import { invalid } from "../contract/problem.js";
 import type { FirmToken, SessionCreated, SessionRequest } from "../contract/sessions.js";
 import { checkNewSymbols } from "../contract/symbols.js";
+import { addFirm, issueToken } from "../sessions/firms.js";
+import { summarise } from "../sessions/reading.js";
+import type { Registry } from "../sessions/registry.js";
+import type { Session } from "../sessions/session.js";
+import { resolveSettings } from "../sessions/settings.js";
 import { DEFAULT_FIRMS, DEFAULT_SERIES } from "./default-market.js";
-import { addFirm, issueToken } from "./firms.js";
-import { parseListing, placeHouseQuote } from "./listing.js";
-import { summarise } from "./reading.js";
-import type { Registry } from "./registry.js";
-import type { Session } from "./session.js";
-import { resolveSettings } from "./settings.js";
+import { parseListing, placeHouseQuote } from "./handlers/listing.js";
 
 function checkNames(ids: readonly string[], path: string, limit: number): void {
   if (ids.length > limit) throw invalid(path, `must have at most ${limit} items, not ${ids.length}`);
@@ -34,7 +34,8 @@ export function openSession(registry: Registry, request: SessionRequest): { sess
   const session = registry.add(settings);
   const tokens = firms.map((id) => addFirm(session, id));
   session.execute((exchange) => {
-    for (const listing of listings) placeHouseQuote(session, exchange.listSeries(listing, "silent"), listing.quote);
+    for (const listing of listings)
+      placeHouseQuote({ session, exchange }, exchange.listSeries(listing, "silent"), listing.quote);
   });
   return { session, firms: tokens };
 }

@@ -3,7 +3,7 @@
 
 export const REQUESTS_PER_TURN = 64;
 /** Past this the oldest goes ahead at once, which bounds the queue and refuses no one. */
-export const MOST_WAITING = 10_000;
+export const MAX_WAITING = 10_000;
 
 interface Lane {
   admitted: number;
@@ -20,7 +20,7 @@ export class FairTurns {
     if (lane.waiting.length === 0 && lane.admitted < REQUESTS_PER_TURN) {
       lane.admitted += 1;
       proceed();
-    } else if (lane.waiting.push(proceed) > MOST_WAITING) lane.waiting.shift()?.();
+    } else if (lane.waiting.push(proceed) > MAX_WAITING) lane.waiting.shift()?.();
   }
 
   private open(session: number): Lane {

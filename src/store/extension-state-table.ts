@@ -1,6 +1,6 @@
 import type { Database, Statement } from "better-sqlite3";
 
-export class NoteTable {
+export class ExtensionStateTable {
   private readonly one: Statement<[number, string], { value: string }>;
   private readonly put: Statement;
   private readonly drop: Statement;
@@ -16,7 +16,7 @@ export class NoteTable {
     return row && JSON.parse(row.value);
   }
 
-  /** An undefined value removes the note. */
+  /** An undefined value removes it. */
   save(session: number, name: string, value: unknown): void {
     if (value === undefined) this.drop.run(session, name);
     else this.put.run(session, name, JSON.stringify(value));

@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry as MetricsRegistry } from "prom-client";
-import type { Registry } from "../sessions/registry.js";
+import type { Registry } from "./sessions/registry.js";
 
 const SECONDS = [0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1];
 const LOOP_PROBE_MS = 100;
@@ -36,7 +36,7 @@ export class Metrics {
       });
     gauge("cube_sessions_in_memory", "Sessions that are loaded.", () => sessions.sessionsInMemory.length);
     gauge("cube_subscribers", "Open streams.", () =>
-      sessions.sessionsInMemory.reduce((sum, one) => sum + one.subscribers.size, 0),
+      sessions.sessionsInMemory.reduce((sum, one) => sum + one.publisher.subscribers.size, 0),
     );
     let last = performance.now();
     this.probe = setInterval(() => {

@@ -1,15 +1,19 @@
 // Listing series one by one: at a session's creation, or later by its operator.
-import { formatSeries } from "../contract/format-instrument.js";
-import type { SeriesRequest, Series as SeriesView } from "../contract/instruments.js";
-import { canonicalId, parseAwayQuote, parseQuote } from "../contract/parse.js";
-import { invalid, Problem } from "../contract/problem.js";
-import { checkNewSymbol, type HasRoot, parseSymbol } from "../contract/symbols.js";
-import { createSeries, type Listing, rootOf, type Series } from "../engine/market/instrument.js";
-import { checkQuote } from "../engine/market/order-checks.js";
-import { NO_QUOTE, type Quote } from "../engine/market/quote.js";
-import { DEFAULT_TICKS } from "../engine/market/ticks.js";
-import { HOUSE, houseFirm } from "./firms.js";
-import type { Session } from "./session.js";
+import { formatSeries } from "../../contract/format-instrument.js";
+import type { SeriesRequest, Series as SeriesView } from "../../contract/instruments.js";
+import { canonicalId, parseAwayQuote, parseQuote } from "../../contract/parse.js";
+import { invalid, Problem } from "../../contract/problem.js";
+import { checkNewSymbol, type HasRoot, parseSymbol } from "../../contract/symbols.js";
+import { assert } from "../../engine/assert.js";
+import { createSeries, type Listing, rootOf, type Series } from "../../engine/market/instrument.js";
+import { checkQuote } from "../../engine/market/order-checks.js";
+import { NO_QUOTE, type Quote } from "../../engine/market/quote.js";
+import { Refusal } from "../../engine/market/refusal.js";
+import { DEFAULT_TICKS } from "../../engine/market/ticks.js";
+import { HOUSE, houseFirm } from "../../sessions/firms.js";
+import type { Session } from "../../sessions/session.js";
+import type { Command } from "../commands.js";
+import { handler, type OperatorContext } from "./handler.js";
 
 export interface QuotedListing extends Listing {
   /** The house's. */
@@ -36,9 +40,11 @@ export function parseListing(body: SeriesRequest, path = ""): QuotedListing {
   return listing;
 }
 
-/** Call it inside a command, with the quote of a parsed listing. */
-export function placeHouseQuote(session: Session, series: Series, quote: Quote): void {
-  if (quote.buy ?? quote.sell) session.exchange.submitQuote(houseFirm(session, HOUSE), series, quote);
+/** For the quote of a parsed listing. */
+export function placeHouseQuote({ session, exchange }: OperatorContext, series: Series, quote: Quote): void {
+  if (quote.buy === null && quote.sell === null) return;
+  const placed = exchange.submitQuote(houseFirm(session, HOUSE), series, quote);
+  assert(!(placed instanceof Refusal), "a house quote that was checked is accepted");
 }
 
 export function rootsOf(session: Session): HasRoot {
@@ -57,15 +63,16 @@ export function checkRoomForSeries(session: Session, more: number): void {
   throw new Problem("LIMIT_EXCEEDED", detail);
 }
 
-export function addSeries(session: Session, body: SeriesRequest): SeriesView {
-  const listing = parseListing(body);
-  return session.execute((exchange) => {
+export const addSeries = handler(
+  ({ body }: Command<"addSeries">) => parseListing(body),
+  (context: OperatorContext, listing: QuotedListing): SeriesView => {
+    const { session, exchange } = context;
     if (exchange.listings.find(listing.id))
       throw new Problem("ALREADY_EXISTS", `This session already has ${listing.id}.`);
     checkNewSymbol(listing.id, "/symbol", rootsOf(session));
     checkRoomForSeries(session, 1);
     const series = exchange.listSeries(listing, "announced");
-    placeHouseQuote(session, series, listing.quote);
+    placeHouseQuote(context, series, listing.quote);
     return formatSeries(series);
-  });
-}
+  },
+);

@@ -1,0 +1,132 @@
+// The other parties in a run. Every step is a command that any firm, or the operator, could send.
+import type { PairAccepted } from "../contract/auctions.js";
+import type { ScenarioFile, Step } from "../contract/certification-scenarios.js";
+import type { Order } from "../contract/orders.js";
+import { canonicalId, parsePrice, requirePositive } from "../contract/parse.js";
+import { invalid, Problem } from "../contract/problem.js";
+import type { QuoteRequest } from "../contract/values.js";
+import type { Guarantee } from "../engine/auction/auction.js";
+import { openSingleLeg } from "../engine/auction/eligibility.js";
+import type { Opening } from "../engine/auction/life-cycle.js";
+import { openComplex } from "../engine/complex/eligibility.js";
+import { Refusal } from "../engine/market/refusal.js";
+import { anyPrice, opposite } from "../engine/market/side.js";
+import { submitAsHouse } from "../gateway/house.js";
+import { type Outcome, rejection, whyNot } from "../gateway/outcome.js";
+import type { Caller } from "../sessions/caller.js";
+import { HOUSE, houseFirm } from "../sessions/firms.js";
+import { findInstrument } from "../sessions/lookups.js";
+import type { Session } from "../sessions/session.js";
+import type { ClientOrder } from "./history.js";
+
+/** What the named steps of one scenario have made. */
+export type Names = Map<string, { readonly auctionId?: string; readonly orderId?: string; readonly firm?: string }>;
+
+function house(session: Session, name = HOUSE): Caller & { readonly firm: string } {
+  return { session, firm: houseFirm(session, name) };
+}
+
+/** Runs `act` for one part of a scenario file, so that whatever is wrong with it has that part's path. */
+export function within(path: string, act: () => Outcome<unknown> | undefined): void {
+  let outcome: Outcome<unknown> | undefined;
+  try {
+    outcome = act();
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    outcome = rejection(error);
+  }
+  if (outcome === undefined || outcome.status === "accepted") return;
+  const [first] = (outcome.status === "rejected" && outcome.problem.body.errors) || [];
+  const { code, detail } = whyNot(outcome);
+  throw invalid(path + (first?.path ?? ""), first?.message ?? `is refused with ${code}: ${detail}`);
+}
+
+export function defineStrategies(session: Session, file: ScenarioFile): void {
+  for (const [index, body] of (file.strategies ?? []).entries()) {
+    within(`/strategies/${index}`, () => {
+      const outcome = submitAsHouse(house(session), { type: "defineStrategy", body });
+      if (outcome.status !== "accepted") return outcome;
+      const { definition, isNew } = outcome.result;
+      if (!isNew) throw invalid("", `is the same strategy as ${definition.id}; define each once`);
+      if (definition.inverted)
+        throw invalid("", "must buy the leg whose symbol sorts first, as the exchange does; swap its sides");
+      return outcome;
+    });
+  }
+}
+
+function named<Result extends Order | PairAccepted>(
+  outcome: Outcome<Result>,
+  firm: string,
+  name: string | undefined,
+  names: Names,
+): Outcome<Result> {
+  if (name === undefined || outcome.status !== "accepted") return outcome;
+  const { auctionId, orderId } = outcome.result;
+  names.set(name, { auctionId, orderId, firm });
+  return outcome;
+}
+
+export function sendAuctionStep(
+  session: Session,
+  step: Step,
+  body: NonNullable<Step["auction"]>,
+  names: Names,
+): Outcome<PairAccepted> {
+  const sender = house(session, step.firm);
+  return named(submitAsHouse(sender, { type: "startAuction", body }), sender.firm, step.name, names);
+}
+
+function sidesOf({ bid = null, ask = null }: QuoteRequest): QuoteRequest {
+  return { bid, ask };
+}
+
+/** Sends the command of any step but an auction or an instruction. Undefined if it has nothing left to act on. */
+export function sendMarketStep(session: Session, step: Step, names: Names): Outcome<unknown> | undefined {
+  const { order, response, quote, awayQuote, status, cancel, name } = step;
+  const sender = house(session, step.firm);
+  const operator = { session, firm: null };
+  if (order) return named(submitAsHouse(sender, { type: "submitOrder", body: order }), sender.firm, name, names);
+  if (quote) return submitAsHouse(sender, { type: "quote", target: quote.series, body: sidesOf(quote) });
+  if (awayQuote)
+    return submitAsHouse(operator, { type: "setAwayQuote", target: awayQuote.series, body: sidesOf(awayQuote) });
+  if (status) {
+    const { series: target, ...body } = status;
+    return submitAsHouse(operator, { type: "setStatus", target, body });
+  }
+  if (response) {
+    const { auction, ...body } = response;
+    const target = names.get(auction)?.auctionId;
+    return target === undefined
+      ? undefined
+      : named(submitAsHouse(sender, { type: "respond", target, body }), sender.firm, name, names);
+  }
+  const { orderId, firm } = (cancel !== undefined && names.get(cancel)) || {};
+  // The order may have traded, which is no fault of the step's.
+  if (orderId && firm) submitAsHouse({ session, firm }, { type: "cancelOrder", target: orderId });
+  return undefined;
+}
+
+export function clientOrderOf(session: Session, sent: NonNullable<Step["instruct"]>): ClientOrder {
+  const { side, quantity, capacity = "customer", allOrNone = false, customerNotified = false } = sent;
+  const price = parsePrice(sent.price, "/price");
+  if (findInstrument(session, sent.instrument).kind === "series") requirePositive(price, "/price");
+  return { instrument: canonicalId(sent.instrument), side, quantity, price, capacity, allOrNone, customerNotified };
+}
+
+/**
+ * What the exchange would say now to a client's order under the best guarantee there is, a stop at the bound. If
+ * it refuses that one, it refuses them all.
+ */
+export function tryBestGuarantee(session: Session, order: ClientOrder): Opening | Refusal {
+  const instrument = findInstrument(session, order.instrument);
+  const pair = { ...order, clientOrderId: null, contraCapacity: "firm" } as const;
+  const best: Guarantee = { kind: "stop", price: anyPrice(opposite(order.side)) };
+  const { now } = session.exchange;
+  if (instrument.kind === "series") return openSingleLeg(instrument, { ...pair, guarantee: best }, now);
+  // A complex stop is never repriced, so the bound has to be found first.
+  const guarantee = { ...best, kind: "autoMatchLimit" } as const;
+  const opening = openComplex(instrument, { ...pair, allOrNone: false, guarantee }, now);
+  if (opening instanceof Refusal) return opening;
+  return openComplex(instrument, { ...pair, guarantee: { kind: "stop", price: opening.range.bound } }, now);
+}

@@ -1,0 +1,94 @@
+import type { Page } from "../contract/lists.js";
+import { Problem, quoted } from "../contract/problem.js";
+import type { SessionCreated, SessionRequest, SessionSummary } from "../contract/sessions.js";
+import type { Caller } from "../sessions/caller.js";
+import { storageUnavailable } from "../sessions/failures.js";
+import { listSessions, type PageQuery } from "../sessions/reading.js";
+import type { Registry } from "../sessions/registry.js";
+import { Admission } from "./admission.js";
+import type { Command, CommandType, ResultOf } from "./commands.js";
+import { createSession } from "./create-session.js";
+import { checkRole } from "./dispatch.js";
+import { FairTurns } from "./fair-turns.js";
+import { type LostOutcome, type Outcome, rejection } from "./outcome.js";
+import { rateLimiter } from "./rate-limit.js";
+import type { RequestHead, WatcherOf } from "./watcher.js";
+
+/**
+ * The one way into a server's sessions. It knows no transport: a door turns its messages into commands, and their
+ * outcomes into messages. On the way each command takes these steps: limit, turn, stamp, validate, execute once, commit.
+ */
+export class Gateway {
+  private readonly turns = new FairTurns();
+  private readonly limitRate: (caller: Caller) => void;
+
+  /** `rateLimit` is in requests a second for each caller; 0 is no limit. */
+  constructor(
+    private readonly registry: Registry,
+    rateLimit: number,
+    private readonly watcherOf: WatcherOf,
+  ) {
+    this.limitRate = rateLimiter(rateLimit);
+  }
+
+  authenticate(token: string): Caller | undefined {
+    return this.registry.authenticate(token);
+  }
+
+  /** All the steps, for a door that has the whole command in hand. */
+  submit<Type extends CommandType>(
+    caller: Caller,
+    command: Command<Type> & { readonly type: Type },
+    label: string = command.type,
+  ): Promise<Outcome<ResultOf<Type>> | LostOutcome> {
+    const { type: operation, target } = command as { type: Type; target?: string };
+    return new Promise((resolve) => {
+      const problem = this.admit(caller, { operation, label, target }, (admission) =>
+        resolve(admission.submit<Type>(command)),
+      );
+      if (problem) resolve(rejection(problem));
+    });
+  }
+
+  /**
+   * The limit and the turn alone, for a door that learns who is calling before it has read what they want. Calls
+   * `proceed` when the turn has come, or else gives the Problem that turned the request away.
+   */
+  admit(caller: Caller, head: RequestHead, proceed: (admission: Admission) => void): Problem | undefined {
+    const admission = new Admission(this.registry, this.watcherOf, caller, head);
+    this.watcherOf(caller.session)?.arrived(head);
+    try {
+      this.limitRate(caller);
+      if (head.role) checkRole(head.role, caller);
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      admission.reportRejection(error);
+      return error;
+    }
+    this.turns.admit(caller.session.key, () => proceed(admission));
+    return undefined;
+  }
+
+  // The rest is for the server's administrator, who is no session's caller.
+
+  createSession(request: SessionRequest): Promise<SessionCreated> {
+    return createSession(this.registry, request);
+  }
+
+  listSessions(query: PageQuery): Page<SessionSummary> {
+    return listSessions(this.registry.services.store, query);
+  }
+
+  async deleteSession(id: string): Promise<void> {
+    const row = this.registry.services.store.sessions.find(id.toLowerCase());
+    if (row === undefined) throw new Problem("NOT_FOUND", `This server has no session ${quoted(id)}.`);
+    await this.registry.delete(row.key);
+  }
+
+  /** Rejects while the database cannot be written. */
+  async checkHealth(): Promise<void> {
+    await this.registry.services.store.checkWritable().catch((error: unknown) => {
+      throw storageUnavailable(error);
+    });
+  }
+}

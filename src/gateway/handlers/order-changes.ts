@@ -1,0 +1,90 @@
+// What a firm does to orders that it has: cancel, replace and change them.
+import type { CancelRequest, CancelResult } from "../../contract/order-changes.js";
+import type { Order as OrderView } from "../../contract/orders.js";
+import { canonicalId, parsePrice, requirePositive } from "../../contract/parse.js";
+import { invalid } from "../../contract/problem.js";
+import type { Order } from "../../engine/market/order.js";
+import { Refusal } from "../../engine/market/refusal.js";
+import type { Cents } from "../../engine/market/units.js";
+import { findAuction, findOrder, findUnderlying, ordersWithClientOrderId } from "../../sessions/lookups.js";
+import { viewOrder } from "../../sessions/reading.js";
+import type { Command } from "../commands.js";
+import { type FirmContext, handler } from "./handler.js";
+
+interface Change {
+  readonly orderId: string;
+  readonly price: Cents | undefined;
+  readonly quantity: number | undefined;
+}
+
+function parseChange({ target, body: { price, quantity } }: Command<"modifyOrder" | "replaceOrder">): Change {
+  if (price === undefined && quantity === undefined) throw invalid("", "must have a new price, a new quantity or both");
+  return { orderId: canonicalId(target), price: price === undefined ? price : parsePrice(price, "/price"), quantity };
+}
+
+export const cancelOrder = handler(
+  ({ target }: Command<"cancelOrder">) => ({ orderId: target }),
+  ({ session, exchange, firm }: FirmContext, { orderId }: { orderId: string }): OrderView | Refusal => {
+    const order = exchange.cancel(findOrder(session, firm, orderId));
+    return order instanceof Refusal ? order : viewOrder(session, order);
+  },
+);
+
+export const modifyOrder = handler(
+  parseChange,
+  ({ session, exchange, firm }: FirmContext, change: Change): OrderView | Refusal => {
+    const order = exchange.modify(findOrder(session, firm, change.orderId), change);
+    return order instanceof Refusal ? order : viewOrder(session, order);
+  },
+);
+
+export const replaceOrder = handler(
+  (command: Command<"replaceOrder">) => ({
+    ...parseChange(command),
+    clientOrderId: command.body.clientOrderId ?? null,
+  }),
+  (
+    { session, exchange, firm }: FirmContext,
+    change: Change & { clientOrderId: string | null },
+  ): OrderView | Refusal => {
+    const old = findOrder(session, firm, change.orderId);
+    if (exchange.listings.get(old.instrument).kind === "series") requirePositive(change.price ?? null, "/price");
+    const order = exchange.replace(old, change);
+    if (order instanceof Refusal) return order;
+    const auction = order !== old && order.auctionId !== null ? findAuction(session, order.auctionId) : undefined;
+    return viewOrder(session, order, auction?.terms.startedAt);
+  },
+  { tag: "replace", placedFields: [] },
+);
+
+/** No body may cancel everything by leaving something out. */
+function parseSelection({ body }: Command<"cancelOrders">): CancelRequest {
+  const { clientOrderId, all, underlying, side } = body;
+  if (clientOrderId === undefined) {
+    if (all !== true) throw invalid("", 'must have a clientOrderId, or "all": true');
+    return body;
+  }
+  const [extra] = Object.entries({ all: all || undefined, underlying, side }).filter(
+    ([, value]) => value !== undefined,
+  );
+  if (extra) throw invalid(`/${extra[0]}`, "cannot be used with a clientOrderId, which names its own orders");
+  return body;
+}
+
+function select({ session, exchange, firm }: FirmContext, { clientOrderId, underlying, side }: CancelRequest): Order[] {
+  if (clientOrderId !== undefined) return ordersWithClientOrderId(session, firm, clientOrderId);
+  const wanted = underlying === undefined ? undefined : findUnderlying(exchange.listings, underlying);
+  return [...exchange.openOrders.values()].filter(
+    (order) =>
+      order.firm === firm &&
+      (side === undefined || order.side === side) &&
+      (wanted === undefined || exchange.listings.underlyingOf(order.instrument) === wanted),
+  );
+}
+
+export const cancelOrders = handler(
+  parseSelection,
+  (context: FirmContext, selection: CancelRequest): CancelResult => ({
+    cancelled: context.exchange.cancelAll(select(context, selection), "requested"),
+  }),
+);

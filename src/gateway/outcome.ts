@@ -1,0 +1,31 @@
+import type { Problem } from "../contract/problem.js";
+import type { Refusal } from "../engine/market/refusal.js";
+
+/** What became of a command. A replay is the first outcome under its clientOrderId, given again with nothing done. */
+export type Outcome<Result> =
+  | { readonly status: "accepted"; readonly result: Result; readonly isReplay: boolean }
+  /** The rulebook said no. */
+  | { readonly status: "refused"; readonly refusal: Refusal; readonly isReplay: boolean }
+  | Rejection;
+
+/** The command was turned away before the rulebook saw it, or could not be stored. */
+export interface Rejection {
+  readonly status: "rejected";
+  readonly problem: Problem;
+}
+
+export function rejection(problem: Problem): Rejection {
+  return { status: "rejected", problem };
+}
+
+/** The code and the cause of a command that was not accepted. */
+export function whyNot(outcome: Exclude<Outcome<unknown>, { status: "accepted" }>): { code: string; detail: string } {
+  return outcome.status === "refused"
+    ? outcome.refusal
+    : { code: outcome.problem.code, detail: outcome.problem.message };
+}
+
+/** A staged fault: the command has run, and the door must drop the connection without saying so. */
+export interface LostOutcome {
+  readonly status: "lost";
+}

@@ -1,0 +1,50 @@
+// How certification sees a firm's requests and stages its faults, in terms that fit any door.
+import type { Problem } from "../contract/problem.js";
+import type { Micros } from "../engine/market/units.js";
+import type { Session } from "../sessions/session.js";
+import type { Command, CommandType, ResultOf } from "./commands.js";
+import type { Role } from "./dispatch.js";
+import type { Outcome, Rejection } from "./outcome.js";
+
+/** What a door knows of a request before it has read all of it. */
+export interface RequestHead {
+  /** A command's type, or the typed client's name for any other request, such as `listOrders` or `stream`. */
+  readonly operation: string;
+  /** The door's own name for it, for messages: `POST /v1/orders`. */
+  readonly label: string;
+  /** Who may send it. Default: any caller. */
+  readonly role?: Role | undefined;
+  /** The auction, order or series that it is about. */
+  readonly target?: string | undefined;
+}
+
+/** A request with its stamp. It has a command only if it is one, and a valid one. */
+export interface StampedRequest {
+  readonly head: RequestHead;
+  readonly at: Micros;
+  readonly command: Command | undefined;
+}
+
+/** A request and its outcome. Narrow it by `type`. */
+export type Observation = { readonly head: RequestHead; readonly at: Micros } & (
+  | {
+      [Type in CommandType]: {
+        readonly type: Type;
+        readonly command: Command<Type>;
+        readonly outcome: Outcome<ResultOf<Type>>;
+      };
+    }[CommandType]
+  | { readonly type: undefined; readonly command: undefined; readonly outcome: Rejection }
+);
+
+export interface Watcher {
+  /** Hears of every request, also of one that is over the rate limit. */
+  arrived(head: RequestHead): void;
+  /** Sees a valid command, or a request for a stream, before it runs. A Problem turns it away. */
+  intercept(request: StampedRequest): Problem | undefined;
+  /** Sees the outcome of each command, and of each other request that failed, just before its sender does. */
+  observe(observation: Observation): "deliver" | "lose";
+}
+
+/** Gives the watcher of a session that has one. */
+export type WatcherOf = (session: Session) => Watcher | undefined;

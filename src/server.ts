@@ -1,0 +1,128 @@
+// Puts a server together: the store, its sessions, the gateway, and the doors on that.
+import type { Writable } from "node:stream";
+import { Certifier } from "./certification/certifier.js";
+import { conduct } from "./conduct/conduct.js";
+import { LIMITS, type Limits } from "./contract/limits.js";
+import { quoted } from "./contract/problem.js";
+import { Gateway } from "./gateway/gateway.js";
+import { buildApp } from "./http/app.js";
+import type { App } from "./http/context.js";
+import { originFault } from "./http/cross-origin.js";
+import { listen, stopListening } from "./http/listener.js";
+import { isLoopback } from "./http/local-only.js";
+import { Metrics } from "./metrics.js";
+import { TurnQueue } from "./pacer.js";
+import { Registry } from "./sessions/registry.js";
+import type { Telemetry } from "./sessions/services.js";
+import { simulation } from "./simulation/simulation.js";
+import { IN_MEMORY, openForWriting } from "./store/database-file.js";
+import { Store } from "./store/store.js";
+
+export interface ServerOptions {
+  /** Default: 0, a free port. */
+  readonly port?: number;
+  /** Default: 127.0.0.1. Any host but loopback needs an admin key. */
+  readonly host?: string;
+  /** Default: ":memory:". */
+  readonly db?: string;
+  readonly adminKey?: string;
+  /** Exact origins, such as `http://localhost:5173`, whose pages may call the API from a browser. Default: none. */
+  readonly allowOrigin?: readonly string[];
+  /** Requests a second per token; 0 for no limit. Default: 5,000. */
+  readonly rateLimit?: number;
+  /** Prefixes every token, for a proxy to route on. */
+  readonly node?: string;
+  /** Where JSON log lines go, and from which level. Default: nowhere. */
+  readonly log?: { readonly level: string; readonly stream: Writable };
+  /** A session leaves memory after one to two of these without use. Default: a minute. */
+  readonly idleMs?: number;
+  /** How often a stream is pinged, and how long an idle one has to answer. Default: 15 seconds. */
+  readonly pingMs?: number;
+  /** How long a request may take to arrive whole, in whole milliseconds. Default: 30 seconds. */
+  readonly requestTimeoutMs?: number;
+  /** In place of the usual limits on what a server, a session and a firm may hold. */
+  readonly limits?: Partial<Limits>;
+}
+
+export interface Server {
+  /** `http://HOST:PORT` */
+  readonly url: string;
+  readonly app: App;
+  readonly registry: Registry;
+  readonly gateway: Gateway;
+  readonly certifier: Certifier;
+  readonly metrics: Metrics;
+  /** Finishes requests in flight, ends real-time auctions, closes streams and closes the database. */
+  close(): Promise<void>;
+}
+
+/** Options that cannot work. The message is for the person who gave them. */
+export class StartError extends Error {}
+
+function checkOptions({ host = "127.0.0.1", adminKey, node, allowOrigin = [] }: ServerOptions): void {
+  if (adminKey !== undefined && !/^[!-~]([ -~]*[!-~])?$/.test(adminKey)) {
+    throw new StartError(
+      "The admin key must be printable ASCII, not empty, and without spaces at its ends: it travels in a header.",
+    );
+  }
+  if (!isLoopback(host) && adminKey === undefined) {
+    throw new StartError(`Listening on ${host} opens the server to other machines, so it needs --admin-key.`);
+  }
+  if (node !== undefined && !/^[A-Za-z0-9_-]{1,32}$/.test(node)) {
+    throw new StartError(`A node name is 1 to 32 letters, digits, hyphens and underscores, not "${node}".`);
+  }
+  for (const origin of allowOrigin) {
+    const fault = originFault(origin);
+    if (fault !== undefined) throw new StartError(`Cannot allow the origin ${quoted(origin)}. ${fault}`);
+  }
+}
+
+function openRegistry(options: ServerOptions, metrics: Metrics, logError: Telemetry["error"]): Registry {
+  const store = new Store(openForWriting(options.db ?? IN_MEMORY), {
+    timed: (durationMs) => metrics.commitTime.observe(durationMs / 1000),
+    failed: (error, message) => {
+      metrics.failedCommits.inc();
+      logError(error, message);
+    },
+  });
+  const telemetry = { timerFired: (ms: number) => metrics.timerLateness.observe(ms / 1000), error: logError };
+  const limits = { ...LIMITS, ...options.limits };
+  const services = { store, limits, node: options.node, telemetry, turns: new TurnQueue() };
+  return new Registry(services, [conduct, simulation], options.idleMs ?? 60_000);
+}
+
+export async function startServer(options: ServerOptions = {}): Promise<Server> {
+  checkOptions(options);
+  const { host = "127.0.0.1", port = 0, adminKey, pingMs = 15_000, requestTimeoutMs = 30_000 } = options;
+  const metrics = new Metrics();
+  // The log is the HTTP server's, and so is there only once that is built.
+  let log: App["log"] | undefined;
+  const registry = openRegistry(options, metrics, (err, message) => log?.error({ err }, message));
+  const certifier = new Certifier(registry);
+  const gateway = new Gateway(registry, options.rateLimit ?? 5000, (session) => certifier.runOf(session) ?? undefined);
+  const allowOrigin = [...(options.allowOrigin ?? [])];
+  const context = { gateway, certifier, metrics, adminKey, pingMs, requestTimeoutMs, allowOrigin };
+  const app = await buildApp(context, options.log ?? false);
+  log = app.log;
+  metrics.start(registry);
+  certifier.recover();
+
+  let stopping: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    stopping ??= stopListening(app, () => registry.close()).then(() => {
+      metrics.stop();
+      registry.services.store.close();
+    });
+    return stopping;
+  };
+  try {
+    return { url: await listen(app, host, port), app, registry, gateway, certifier, metrics, close };
+  } catch (error) {
+    await close();
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === undefined || code.startsWith("FST_")) throw error;
+    throw new StartError(
+      `Cannot listen on ${host}:${port}: ${code === "EADDRINUSE" ? "the port is in use" : message}.`,
+    );
+  }
+}

@@ -1,0 +1,46 @@
+import type { Exchange } from "../engine/exchange.js";
+import type { ExtensionState } from "./extension-state.js";
+import type { Subscriber } from "./subscriber.js";
+
+const ARMED_FIRMS = "cancelOnDisconnect";
+
+/**
+ * Cancels a firm's orders once it has no stream left that asked for it. The firms that have asked are stored, so the
+ * same test finds those whose streams died with the server.
+ */
+export class CancelOnDisconnect {
+  constructor(
+    private readonly state: ExtensionState,
+    private readonly subscribers: ReadonlySet<Subscriber>,
+  ) {}
+
+  /** The stream must not start before this is committed. */
+  arm(firm: string): void {
+    const armed = this.armedFirms();
+    if (!armed.includes(firm)) this.state.set(ARMED_FIRMS, [...armed, firm]);
+  }
+
+  cancelForAbsentFirms(exchange: Exchange): void {
+    const present = new Set([...this.subscribers].flatMap((one) => (one.cancelsOnDisconnect ? one.firm : [])));
+    this.cancelFor(exchange, (firm) => !present.has(firm));
+  }
+
+  /** For a server that is stopping: its streams stay open only to deliver these cancels. */
+  cancelForAllFirms(exchange: Exchange): void {
+    this.cancelFor(exchange, () => true);
+  }
+
+  private armedFirms(): readonly string[] {
+    return this.state.get<string[]>(ARMED_FIRMS) ?? [];
+  }
+
+  private cancelFor(exchange: Exchange, isGone: (firm: string) => boolean): void {
+    const armed = this.armedFirms();
+    const gone = new Set(armed.filter(isGone));
+    if (gone.size === 0) return;
+    const orders = [...exchange.openOrders.values()].filter(({ firm }) => gone.has(firm));
+    exchange.cancelAll(orders, "disconnected");
+    const left = armed.filter((firm) => !gone.has(firm));
+    this.state.set(ARMED_FIRMS, left.length > 0 ? left : undefined);
+  }
+}

@@ -1,0 +1,22 @@
+// What a caller is told when the fault is the server's.
+import { Problem } from "../contract/problem.js";
+import { isDatabaseError } from "../store/errors.js";
+
+const RETRY_SOON = { retryAfterSeconds: 1 };
+
+export function storageUnavailable(cause: unknown): Problem {
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  const detail = `The server could not write to its database (${reason}). Nothing was stored or published; send the request again.`;
+  return new Problem("STORAGE_UNAVAILABLE", detail, RETRY_SOON);
+}
+
+export function serviceUnavailable(detail: string): Problem {
+  return new Problem("SERVICE_UNAVAILABLE", detail, RETRY_SOON);
+}
+
+/** For an error that is no Problem. Whoever calls this logs the error, since the caller is not shown it. */
+export function serverFailure(error: unknown): Problem {
+  return isDatabaseError(error)
+    ? new Problem("STORAGE_UNAVAILABLE", `The server could not use its database (${error.message}).`, RETRY_SOON)
+    : new Problem("INTERNAL_ERROR", "The server failed on this request. Its log has the cause.");
+}

@@ -1,0 +1,55 @@
+import type { Problem } from "../contract/problem.js";
+import type { UnitOfWork } from "../store/group-commit.js";
+import { Batch } from "./batch.js";
+import { storageUnavailable } from "./failures.js";
+
+/** What the session does at each step of a commit. */
+export interface CommitSteps {
+  write(batch: Batch): void;
+  committed(batch: Batch): void;
+  failed(): void;
+}
+
+/** One session's part in the next commit, and the promise on which its callers wait. */
+export class PendingCommit implements UnitOfWork {
+  readonly batch = new Batch();
+  /** Rejects with `failure`. */
+  readonly stored: Promise<void>;
+  failure: Problem | undefined;
+  private resolve!: () => void;
+  private reject!: (problem: Problem) => void;
+
+  constructor(
+    readonly owner: string,
+    private readonly steps: CommitSteps,
+  ) {
+    this.stored = new Promise((resolve, reject) => {
+      this.resolve = resolve;
+      this.reject = reject;
+    });
+    // No request awaits a commit that a timer caused, so its failure must not be an unhandled rejection.
+    this.stored.catch(() => {});
+  }
+
+  write(): void {
+    this.steps.write(this.batch);
+  }
+
+  /** The callers hear after the listeners, and hear even if publishing fails: their commands are on disk. */
+  committed(): void {
+    try {
+      this.steps.committed(this.batch);
+    } finally {
+      this.resolve();
+    }
+  }
+
+  failed(error: unknown): void {
+    this.failure = storageUnavailable(error);
+    try {
+      this.steps.failed();
+    } finally {
+      this.reject(this.failure);
+    }
+  }
+}

@@ -1,0 +1,69 @@
+import { EventEmitter } from "node:events";
+import type { CloseCode } from "../contract/stream-codes.js";
+import type { EngineEvent } from "../engine/events.js";
+import type { Micros } from "../engine/market/units.js";
+import type { Batch } from "./batch.js";
+import type { Subscriber } from "./subscriber.js";
+
+export interface Signals {
+  /** A commit's events, and the session's time once they had been written to every live stream. */
+  published: [events: readonly EngineEvent[], writtenAt: Micros];
+  subscribed: [subscriber: Subscriber];
+  unsubscribed: [subscriber: Subscriber];
+  /** A command or a commit failed, and the session went back to its stored state. */
+  reverted: [];
+}
+
+/** Tells a session's streams and listeners what has been committed. One that fails takes no other with it. */
+export class Publisher {
+  /** For parts of the server that follow a session. */
+  readonly signals = new EventEmitter<Signals>();
+  private readonly streams = new Set<Subscriber>();
+
+  constructor(
+    private readonly now: () => Micros,
+    private readonly logError: (error: unknown, what: string) => void,
+  ) {}
+
+  get subscribers(): ReadonlySet<Subscriber> {
+    return this.streams;
+  }
+
+  add(subscriber: Subscriber, hello: string): void {
+    this.streams.add(subscriber);
+    subscriber.start(hello);
+    this.signal(() => this.signals.emit("subscribed", subscriber));
+  }
+
+  /** For a connection that is already gone. */
+  remove(subscriber: Subscriber): void {
+    subscriber.stop();
+    this.streams.delete(subscriber);
+    this.signal(() => this.signals.emit("unsubscribed", subscriber));
+  }
+
+  publish({ events, engineEvents }: Batch): void {
+    if (events.length === 0) return;
+    for (const subscriber of this.streams) subscriber.publish(events);
+    if (this.signals.listenerCount("published") === 0) return;
+    const writtenAt = this.now();
+    // Listeners may trade, which must wait until this commit has been published to every session.
+    queueMicrotask(() => this.signal(() => this.signals.emit("published", engineEvents, writtenAt)));
+  }
+
+  signalReverted(): void {
+    queueMicrotask(() => this.signal(() => this.signals.emit("reverted")));
+  }
+
+  closeStreams(code: CloseCode, reason: string): void {
+    for (const subscriber of this.streams) subscriber.close(code, reason);
+  }
+
+  private signal(emit: () => void): void {
+    try {
+      emit();
+    } catch (error) {
+      this.logError(error, "has a listener that failed");
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import type { Database, Statement } from "better-sqlite3";
+
+/** The first outcome of a command that had a clientOrderId. */
+export interface IdempotencyRecord {
+  readonly firm: string;
+  readonly clientOrderId: string;
+  /** What was asked, in a form that is the same for every spelling of it. */
+  readonly fingerprint: string;
+  readonly isRefused: boolean;
+  /** The command's result, or the rulebook's refusal. It is stored as JSON. */
+  readonly result: object;
+}
+
+/** The stored format marks an outcome with these numbers. Earlier formats also have 201 for one that was accepted. */
+const STATUS = { accepted: 200, refused: 422 } as const;
+
+interface Row {
+  readonly firm: string;
+  readonly clientOrderId: string;
+  readonly fingerprint: string;
+  readonly status: number;
+  readonly body: string;
+}
+
+function toRecord({ status, body, ...key }: Row): IdempotencyRecord {
+  return { ...key, isRefused: status === STATUS.refused, result: JSON.parse(body) };
+}
+
+export class IdempotencyTable {
+  private readonly one: Statement<[number, string, string], Row>;
+  private readonly ofAllFirms: Statement<[number, string], Row>;
+  private readonly insertOne: Statement;
+
+  constructor(db: Database) {
+    const select = `SELECT firm, client_order_id AS clientOrderId, request AS fingerprint, status, body FROM answers
+      WHERE session = ? AND client_order_id = ?`;
+    this.one = db.prepare(`${select} AND firm = ?`);
+    this.ofAllFirms = db.prepare(select);
+    this.insertOne = db.prepare("INSERT INTO answers VALUES (?, ?, ?, ?, ?, ?)");
+  }
+
+  get(session: number, firm: string, clientOrderId: string): IdempotencyRecord | undefined {
+    const row = this.one.get(session, clientOrderId, firm);
+    return row && toRecord(row);
+  }
+
+  /** One for each firm that has used the id. */
+  list(session: number, clientOrderId: string): IdempotencyRecord[] {
+    return this.ofAllFirms.all(session, clientOrderId).map(toRecord);
+  }
+
+  insert(session: number, { firm, clientOrderId, fingerprint, isRefused, result }: IdempotencyRecord): void {
+    const status = isRefused ? STATUS.refused : STATUS.accepted;
+    this.insertOne.run(session, firm, clientOrderId, fingerprint, status, JSON.stringify(result));
+  }
+}
