@@ -5,14 +5,26 @@ import { causedBy, concludeAuction, endAuction, moveRange, releaseGtx } from "./
 import { movedRange } from "./auction/range.js";
 import { placeInSeries } from "./book/placement.js";
 import { placeInStrategy } from "./complex/complex-book.js";
+import { legMarketsOf, noMarket } from "./complex/derived-bbo.js";
 import { complexEarlyEnd } from "./complex/early-ends.js";
 import type { Ledger } from "./ledger.js";
 import type { Instrument, Series } from "./market/instrument.js";
 import type { Order } from "./market/order.js";
+import { checkStatus, checkTick } from "./market/order-checks.js";
+import type { Refusal } from "./market/refusal.js";
+import type { Cents } from "./market/units.js";
 
 /** Brings a single-leg auction's bound up to date with its book. */
 export function followBook(ledger: Ledger, series: Series): void {
   if (series.auction) moveRange(ledger, series.auction, movedRange(series, series.auction.terms));
+}
+
+/** Whether a book order at this price may arrive. GTX orders and pairs have checks of their own. */
+export function checkArrival(instrument: Instrument, price: Cents | null): Refusal | undefined {
+  const refusal = checkStatus(instrument);
+  if (refusal) return refusal;
+  if (instrument.kind === "series") return checkTick(instrument, price);
+  return legMarketsOf(instrument) === null ? noMarket(instrument) : undefined;
 }
 
 function place(ledger: Ledger, instrument: Instrument, order: Order, standing: readonly Order[] = []): void {

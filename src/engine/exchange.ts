@@ -1,4 +1,4 @@
-import { arrive, followBook } from "./arrival.js";
+import { arrive, checkArrival } from "./arrival.js";
 import {
   type Auction,
   type AuctionRecord,
@@ -10,7 +10,7 @@ import {
 import { openSingleLeg } from "./auction/eligibility.js";
 import { endAuction, type Opening, startAuction } from "./auction/life-cycle.js";
 import { checkResponse } from "./auction/response-checks.js";
-import { legMarketsOf, noMarket } from "./complex/derived-bbo.js";
+import { replaceOrder, replaceQuote, withdraw, withdrawAll } from "./cancel-replace.js";
 import { openComplex } from "./complex/eligibility.js";
 import { endCommand, marketOf } from "./end-of-command.js";
 import { type Changes, noChanges } from "./events.js";
@@ -25,11 +25,11 @@ import {
   type SeriesStatus,
   type Strategy,
 } from "./market/instrument.js";
-import type { Order, OrderTerms } from "./market/order.js";
-import { checkCancel, checkModify, checkQuote, checkStatus, checkTick } from "./market/order-checks.js";
+import type { Order, OrderTerms, Replacement } from "./market/order.js";
+import { checkCancel, checkModify, checkQuote } from "./market/order-checks.js";
 import type { Quote } from "./market/quote.js";
 import { Refusal } from "./market/refusal.js";
-import { SIDES, type Side } from "./market/side.js";
+import type { Side } from "./market/side.js";
 import { finerTicks, type Ticks } from "./market/ticks.js";
 import type { Cents, Micros } from "./market/units.js";
 import { changeStatus, planClose } from "./series-status.js";
@@ -155,7 +155,7 @@ export class Exchange {
     const refusal = (quote.buy ?? quote.sell) && checkQuote(series, quote);
     if (refusal) throw new Error(`${firm}'s quote cannot move with the market: ${refusal.detail}`);
     this.replaceAwayQuote(series, away);
-    this.replaceQuote(firm, series, quote);
+    replaceQuote(this.ledger, firm, series, quote);
     endCommand(this.ledger);
   }
 
@@ -191,9 +191,7 @@ export class Exchange {
 
   /** In a strategy, `terms` are those of a day or IOC limit order. */
   submitOrder(firm: string, instrument: Instrument, terms: OrderTerms): Order | Refusal {
-    let refusal = checkStatus(instrument);
-    if (instrument.kind === "series") refusal ??= checkTick(instrument, terms.price);
-    else if (legMarketsOf(instrument) === null) refusal ??= noMarket(instrument);
+    const refusal = checkArrival(instrument, terms.price);
     if (refusal) return this.reject(firm, instrument.id, terms.clientOrderId, null, refusal);
     const order = this.ledger.accept(firm, "order", instrument, terms, null);
     arrive(this.ledger, instrument, order);
@@ -204,7 +202,7 @@ export class Exchange {
     const refusal = checkQuote(series, quote);
     return refusal
       ? this.reject(firm, series.id, null, null, refusal)
-      : this.done(this.replaceQuote(firm, series, quote));
+      : this.done(replaceQuote(this.ledger, firm, series, quote));
   }
 
   /** `order` may have ended, in which case it is the caller's stored copy. */
@@ -212,12 +210,19 @@ export class Exchange {
     const instrument = this.listings.get(order.instrument);
     const refusal = checkCancel(order, instrument.kind);
     if (refusal) return refusal;
-    if (order.kind === "gtx" && instrument.auction) {
-      order.workingPrice = this.workingPriceOf(order);
-      removeGtx(instrument.auction, order);
-    }
-    this.ledger.cancel(instrument, order, "requested");
+    withdraw(this.ledger, instrument, order, "requested");
     return this.done(order);
+  }
+
+  /** A mass cancel, as one command. It skips orders that have ended and halves of pairs, and counts the others. */
+  cancelAll(orders: Iterable<Order>, reason: "requested" | "disconnected"): number {
+    return this.done(withdrawAll(this.ledger, this.listings, orders, reason));
+  }
+
+  /** Cancel/replace. Gives the order that stands for `order` now: itself, or the new one. A refusal emits no event. */
+  replace(order: Order, change: Replacement): Order | Refusal {
+    const result = replaceOrder(this.ledger, this.listings.get(order.instrument), order, change);
+    return result instanceof Refusal ? result : this.done(result);
   }
 
   modify(
@@ -237,32 +242,6 @@ export class Exchange {
     series.away = away;
     this.ledger.changes.series.push(series);
     this.ledger.touched.add(series);
-  }
-
-  /** Withdraws the firm's last quote; then the bid and the offer arrive, each on its own. */
-  private replaceQuote(firm: string, series: Series, quote: Quote): Record<Side, Order | null> {
-    const { ledger } = this;
-    for (const order of series.quotes.get(firm) ?? []) if (order.resting) ledger.cancel(series, order, "replaced");
-    followBook(ledger, series);
-    const orders: Record<Side, Order | null> = { buy: null, sell: null };
-    const placed: Order[] = [];
-    for (const side of SIDES) {
-      const level = quote[side];
-      if (level === null) continue;
-      const { price, quantity } = level;
-      const order = ledger.accept(
-        firm,
-        "quote",
-        series,
-        { clientOrderId: null, side, capacity: "marketMaker", price, quantity },
-        null,
-      );
-      orders[side] = order;
-      placed.push(order);
-      arrive(ledger, series, order);
-    }
-    series.quotes.set(firm, placed);
-    return orders;
   }
 
   private checkPair(instrument: Instrument, pair: PairedOrder): Opening | Refusal {

@@ -1,4 +1,5 @@
 import { Agenda } from "./agenda.js";
+import { assert } from "./assert.js";
 import { type Auction, workingPrice } from "./auction/auction.js";
 import { legMarketsOf } from "./complex/derived-bbo.js";
 import { priceLegs } from "./complex/leg-prices.js";
@@ -102,6 +103,15 @@ export class Ledger {
     this.reportArrival("orderModified", instrument, order);
   }
 
+  /** Makes a resting order smaller. It keeps its place in time, and is no new arrival. */
+  reduce(instrument: Instrument, order: Order, quantity: number, clientOrderId: string | null): void {
+    assert(order.filledQuantity < quantity && quantity < order.quantity, "a reduced order is smaller, and still open");
+    instrument.book.reduce(order, order.quantity - quantity);
+    order.quantity = quantity;
+    order.clientOrderId = clientOrderId;
+    this.report("orderModified", instrument, order);
+  }
+
   trade(
     instrument: Instrument,
     taker: Order,
@@ -147,6 +157,10 @@ export class Ledger {
       order.openQuantity = Math.min(order.quantity, instrument.auction.terms.quantity);
       order.workingPrice = workingPrice(instrument.auction, order.price);
     }
+    this.report(type, instrument, order);
+  }
+
+  private report(type: "orderAccepted" | "orderModified", instrument: Instrument, order: Order): void {
     this.touched.add(instrument);
     this.changes.orders.push(order);
     this.changes.events.push({ type, time: this.now, order: { ...order } });

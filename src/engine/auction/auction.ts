@@ -8,7 +8,13 @@ import { type Cents, MICROS_PER_MS, type Micros } from "../market/units.js";
 export const GUARANTEES = ["stop", "autoMatch", "autoMatchLimit"] as const;
 export type Guarantee =
   | { readonly kind: "autoMatch"; readonly price: null }
-  | { readonly kind: "stop" | "autoMatchLimit"; readonly price: Cents };
+  | { readonly kind: "autoMatchLimit"; readonly price: Cents }
+  | {
+      readonly kind: "stop";
+      readonly price: Cents;
+      /** The most that the Contra asks to be guaranteed, as a percentage of the CUBE Order. */
+      readonly allocationPercent?: number;
+    };
 
 export const END_REASONS = [
   "timer",

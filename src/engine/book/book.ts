@@ -26,17 +26,25 @@ export class Book {
 
   remove(order: Order): void {
     this.ladderOf(order).remove(order);
-    if (order.collar) this.collared.delete(order);
-    order.resting = false;
-    this.size -= 1;
+    this.forget(order);
+  }
+
+  /** For a mass cancel: linear in the orders and the price levels. */
+  removeAll(orders: readonly Order[]): void {
+    for (const side of SIDES) {
+      for (const ladder of [this.displayed[side], this.allOrNone[side]]) {
+        ladder.removeAll(orders.filter((order) => this.ladderOf(order) === ladder));
+      }
+    }
+    for (const order of orders) this.forget(order);
   }
 
   /** Takes contracts off a resting order, and the order off the book once it has none. */
   reduce(order: Order, quantity: number): void {
-    const level = this.ladderOf(order).at(order.workingPrice);
-    level?.count(order, -1);
+    const level = this.ladderOf(order).levelOf(order);
+    level.count(order, -1);
     order.openQuantity -= quantity;
-    level?.count(order, 1);
+    level.count(order, 1);
     if (order.openQuantity === 0) this.remove(order);
   }
 
@@ -58,6 +66,12 @@ export class Book {
   /** Every order, oldest first. */
   orders(): Order[] {
     return SIDES.flatMap((side) => this.displayed[side].orders().concat(this.allOrNone[side].orders())).sort(byTime);
+  }
+
+  private forget(order: Order): void {
+    if (order.collar) this.collared.delete(order);
+    order.resting = false;
+    this.size -= 1;
   }
 
   private ladderOf(order: Order): Ladder {

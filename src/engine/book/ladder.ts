@@ -1,3 +1,4 @@
+import { present } from "../assert.js";
 import { byTime, displayedSize, isCustomer, type Order } from "../market/order.js";
 import { isMoreAggressive, reaches, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
@@ -39,6 +40,10 @@ export class Level {
     this.sorted = true;
   }
 
+  get isEmpty(): boolean {
+    return this.customers.size + this.others.size === 0;
+  }
+
   orders(): Order[] {
     return [...this.customers, ...this.others];
   }
@@ -50,7 +55,7 @@ export class Level {
 
 /** One side's price levels. The best is last, where an array is cheapest to change. */
 export class Ladder {
-  private readonly levels: Level[] = [];
+  private levels: Level[] = [];
   private readonly byPrice = new Map<Cents, Level>();
 
   constructor(readonly side: Side) {}
@@ -97,12 +102,26 @@ export class Ladder {
   }
 
   remove(order: Order): void {
-    const level = this.byPrice.get(order.workingPrice);
-    if (level === undefined) return;
+    if (this.removeFromLevel(order)) this.levels.splice(this.indexOf(order.workingPrice), 1);
+  }
+
+  /** Drops the emptied levels in one pass, since splicing each out would be quadratic in a deep book. */
+  removeAll(orders: readonly Order[]): void {
+    let emptied = false;
+    for (const order of orders) if (this.removeFromLevel(order)) emptied = true;
+    if (emptied) this.levels = this.levels.filter((level) => !level.isEmpty);
+  }
+
+  levelOf(order: Order): Level {
+    return present(this.byPrice.get(order.workingPrice), "a resting order's price level");
+  }
+
+  /** True if that empties the level, which the caller must then take out of `levels`. */
+  private removeFromLevel(order: Order): boolean {
+    const level = this.levelOf(order);
     level.remove(order);
-    if (level.customers.size + level.others.size > 0) return;
-    this.byPrice.delete(level.price);
-    this.levels.splice(this.indexOf(level.price), 1);
+    if (level.isEmpty) this.byPrice.delete(level.price);
+    return level.isEmpty;
   }
 
   /** The number of levels that are less aggressive than `price`. */
@@ -111,7 +130,7 @@ export class Ladder {
     let high = this.levels.length;
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if (isMoreAggressive(this.side, price, this.levels[middle]?.price ?? price)) low = middle + 1;
+      if (isMoreAggressive(this.side, price, present(this.levels[middle], "a price level").price)) low = middle + 1;
       else high = middle;
     }
     return low;

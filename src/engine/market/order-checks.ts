@@ -1,5 +1,5 @@
 import { blockingSeries, type Instrument, type Series } from "./instrument.js";
-import type { Order } from "./order.js";
+import { isHalfOfPair, type Order } from "./order.js";
 import type { Quote } from "./quote.js";
 import { Refusal } from "./refusal.js";
 import { isOnTick, tickAt } from "./ticks.js";
@@ -46,7 +46,7 @@ export function checkCancel(order: Order, kind: Instrument["kind"]): Refusal | u
     const rule = kind === "series" ? "964NY" : "980NY";
     return new Refusal("ORDER_NOT_OPEN", rule, `Order ${order.id} is already ${order.status}.`);
   }
-  if (order.kind !== "cube" && order.kind !== "contra") return undefined;
+  if (!isHalfOfPair(order)) return undefined;
   return new Refusal(
     "CANNOT_CANCEL",
     kind === "series" ? "971.1NY(c)" : "971.2NY(c)",
@@ -62,4 +62,11 @@ export function checkModify(order: Order, kind: Instrument["kind"]): Refusal | u
     kind === "series" ? "971.1NY(c)(2)(C)(i)(d)" : "971.2NY(c)(1)(C)(i)(c)",
     `Only a Complex GTX order can be changed. Cancel ${order.id} and send a new order.`,
   );
+}
+
+export function checkReplace(order: Order, kind: Instrument["kind"]): Refusal | undefined {
+  const refusal = checkCancel(order, kind);
+  if (refusal || order.kind !== "quote") return refusal;
+  const detail = `Order ${order.id} is one side of a quote. Send a new quote, which replaces both sides.`;
+  return new Refusal("CANNOT_MODIFY", "964NY", detail);
 }

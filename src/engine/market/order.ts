@@ -23,8 +23,14 @@ export const CANCEL_REASONS = [
   "noLiquidity",
   "auctionEnded",
   "allOrNoneUnfilled",
+  "disconnected",
 ] as const;
 export type CancelReason = (typeof CANCEL_REASONS)[number];
+
+/** True if the firm withdrew the order: by a cancel, by a replacement, or by cancel on disconnect. */
+export function isCancelledByFirm(reason: CancelReason): boolean {
+  return reason === "requested" || reason === "replaced" || reason === "disconnected";
+}
 
 /** What a firm says about an order. */
 export interface OrderTerms {
@@ -38,6 +44,14 @@ export interface OrderTerms {
   readonly routable?: boolean;
   readonly displayQuantity?: number | null;
   readonly allOrNone?: boolean;
+}
+
+/** What a cancel/replace changes. A term that is left out stays as it is. */
+export interface Replacement {
+  readonly clientOrderId: string | null;
+  /** The new total, which counts what has filled. */
+  readonly quantity?: number | undefined;
+  readonly price?: Cents | undefined;
 }
 
 export interface Collar {
@@ -56,6 +70,7 @@ export interface Order extends Required<OrderTerms> {
   readonly instrument: string;
   readonly auctionId: string | null;
   readonly acceptedAt: Micros;
+  clientOrderId: string | null;
   price: Cents | null;
   quantity: number;
   /** Place in time. Equal to `sequence` until a Complex GTX order is changed. */
@@ -87,6 +102,11 @@ export function orderNumberOf(orderId: string): number {
 /** A Professional is no Customer [900.2NY(18A)]. */
 export function isCustomer(order: { readonly capacity: Capacity }): boolean {
   return order.capacity === "customer";
+}
+
+/** True for a CUBE Order and its Contra Order, which can be neither cancelled nor changed. */
+export function isHalfOfPair(order: Order): boolean {
+  return order.kind === "cube" || order.kind === "contra";
 }
 
 /** A Reserve order is topped up as soon as whatever took from it is done, so its display follows from its size. */
