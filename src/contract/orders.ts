@@ -57,8 +57,15 @@ export const OrderRequest = Input(
     type: Type.Optional(Enum(ORDER_TYPES, { description: "Default: limit." })),
     price: Type.Optional(PriceInput("The limit; a market order has none.")),
     capacity: Type.Optional(described(Capacity, "Default: firm.")),
-    timeInForce: Type.Optional(Enum(TIMES_IN_FORCE, { description: "Default: day." })),
-    routable: Type.Optional(Type.Boolean({ description: "Default: true. IOC, AON and complex orders never route." })),
+    timeInForce: Type.Optional(
+      Enum(TIMES_IN_FORCE, {
+        description:
+          "Default: day. ioc trades what it can on this book, and now may also route; the rest is cancelled. fok trades all of its size at once on this exchange, or nothing.",
+      }),
+    ),
+    routable: Type.Optional(
+      Type.Boolean({ description: "Default: true. IOC, FOK, AON and complex orders never route." }),
+    ),
     displayQuantity: Type.Optional(described(Quantity, "Makes it a Reserve order that shows this much.")),
     allOrNone: Type.Optional(Type.Boolean()),
   },

@@ -183,11 +183,14 @@ export const Statistics = Type.Object(
     from50: SizeStatistics,
     byGuarantee: Each(GUARANTEES, AuctionGroup, "By how the Contra Order guaranteed the CUBE Order."),
     fullWindow: AuctionGroup,
-    earlyEnds: Type.Object({
-      all: EarlyEnds,
-      byReason: Each(EARLY_END_REASONS, EarlyEnds, "Every reason but `timer`, which is `fullWindow`."),
-      immediateOrCancel: EarlyEnds,
-    }),
+    earlyEnds: Type.Object(
+      {
+        all: EarlyEnds,
+        byReason: Each(EARLY_END_REASONS, EarlyEnds, "Every reason but `timer`, which is `fullWindow`."),
+        immediateOrCancel: EarlyEnds,
+      },
+      { description: "`immediateOrCancel` has the ends by IOC, FOK and NOW orders. Each is also under its reason." },
+    ),
   },
   { title: "Statistics", description: "Auction quality. One unit of a strategy counts as one contract." },
 );

@@ -189,7 +189,7 @@ export class Exchange {
     return this.done(order);
   }
 
-  /** In a strategy, `terms` are those of a day or IOC limit order. */
+  /** In a strategy, `terms` are those of a limit order that is neither Reserve nor AON. */
   submitOrder(firm: string, instrument: Instrument, terms: OrderTerms): Order | Refusal {
     const refusal = checkArrival(instrument, terms.price);
     if (refusal) return this.reject(firm, instrument.id, terms.clientOrderId, null, refusal);

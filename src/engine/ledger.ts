@@ -60,7 +60,8 @@ export class Ledger {
     const sequence = ++this.counters.arrivals;
     const timeInForce = terms.timeInForce ?? "day";
     const allOrNone = terms.allOrNone ?? false;
-    const canRoute = kind === "order" && instrument.kind === "series" && timeInForce === "day" && !allOrNone;
+    const timeAllowsRouting = timeInForce === "day" || timeInForce === "now";
+    const canRoute = kind === "order" && instrument.kind === "series" && timeAllowsRouting && !allOrNone;
     const order: Order = {
       id: orderIdOf(firm, number),
       firm,

@@ -48,7 +48,9 @@ function checkCombination({ type, price, timeInForce, quantity, displayQuantity,
   const special = displayQuantity === undefined ? allOrNone && "/allOrNone" : "/displayQuantity";
   if (!special) return;
   if (type === "market") throw invalid(special, "cannot be used with a market order");
-  if (timeInForce === "ioc") throw invalid(special, "cannot be used with an ioc order");
+  if (timeInForce !== undefined && timeInForce !== "day") {
+    throw invalid(special, `cannot be used with ${timeInForce === "ioc" ? "an" : "a"} ${timeInForce} order`);
+  }
   if (displayQuantity === undefined) return;
   if (allOrNone) throw invalid(special, "cannot be used with allOrNone, since an AON order is hidden");
   if (displayQuantity > quantity)
@@ -75,7 +77,7 @@ export function checkSuits(kind: Instrument["kind"], terms: OrderTerms): void {
     requirePositive(terms.price, "/price");
     return;
   }
-  const message = "cannot be used with a strategy: the complex book takes day and IOC limit orders only";
+  const message = "cannot be used with a strategy: the complex book takes plain limit orders only";
   if (terms.price === null) throw invalid("/type", `market ${message}`);
   if (terms.displayQuantity) throw invalid("/displayQuantity", message);
   if (terms.allOrNone) throw invalid("/allOrNone", message);

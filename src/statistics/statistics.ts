@@ -1,8 +1,10 @@
 // The operator's report on auction quality: one pass each over auctions, orders and fills.
+
 import type { FillEvent } from "../contract/events.js";
 import { parseTime } from "../contract/format.js";
 import { EARLY_END_REASONS, type EarlyEnds, SIZE_CLASSES, type Statistics } from "../contract/statistics.js";
 import { GUARANTEES } from "../engine/auction/auction.js";
+import { isImmediate } from "../engine/market/order.js";
 import { sizeClassOf, tradesOf } from "./auction-facts.js";
 import { EarlyEndSums, GroupSums } from "./group-sums.js";
 import type { History } from "./history.js";
@@ -18,6 +20,7 @@ class Sums {
   readonly fullWindow = new GroupSums();
   readonly early = new EarlyEndSums();
   readonly byReason = each(EARLY_END_REASONS, () => new EarlyEndSums());
+  /** Ends by IOC, FOK and NOW orders, which the approval order counts together [note 95, item (g)]. */
   readonly immediateOrCancel = new EarlyEndSums();
 
   /** The sums to which an order of this size belongs. */
@@ -36,7 +39,7 @@ class Sums {
     }
     this.early.add(auction, trades);
     this.byReason[outcome.reason].add(auction, trades);
-    if (outcome.endedBy?.timeInForce === "ioc") this.immediateOrCancel.add(auction, trades);
+    if (outcome.endedBy && isImmediate(outcome.endedBy)) this.immediateOrCancel.add(auction, trades);
   }
 }
 

@@ -1,4 +1,5 @@
 // How an auction starts, moves and ends, for both kinds.
+
 import { tradeOnComplexBook } from "../complex/complex-book.js";
 import type { LegMarket } from "../complex/derived-bbo.js";
 import type { Ledger } from "../ledger.js";
@@ -18,6 +19,7 @@ import {
   type Range,
   workingPrice,
 } from "./auction.js";
+import { fillsWhole } from "./fill-or-kill.js";
 import { type Candidate, candidatesOf, withArrival } from "./responses.js";
 
 /** What the checks found out about a paired order that passed them. */
@@ -127,6 +129,14 @@ function execute(ledger: Ledger, auction: Auction, { steps }: Allocation): void 
   if (contra.openQuantity > 0) ledger.cancel(instrument, contra, unfilled ? "allOrNoneUnfilled" : "auctionEnded");
 }
 
+function candidatesAtEnd(auction: Auction, arrival: Order | undefined): Candidate[] {
+  const standing = candidatesOf(auction);
+  if (arrival === undefined) return standing;
+  const all = withArrival(auction, standing, arrival);
+  const isKilled = arrival.timeInForce === "fok" && !fillsWhole(auction.instrument, arrival, allocate(auction, all));
+  return isKilled ? standing : all;
+}
+
 /**
  * Allocates the CUBE Order, and returns the leftover GTX orders for `releaseGtx`. `arrival` is an unrelated
  * opposite-side order that ended the auction before it reached the book.
@@ -139,7 +149,7 @@ export function concludeAuction(
   arrival?: Order,
 ): Order[] {
   const { instrument, record } = auction;
-  const candidates = arrival ? withArrival(auction, candidatesOf(auction), arrival) : candidatesOf(auction);
+  const candidates = candidatesAtEnd(auction, arrival);
   const allocation = allocate(auction, candidates);
   const outcome = { reason, endedAt: ledger.now, endedBy, ...outcomeOf(candidates, allocation) };
   record.outcome = outcome;

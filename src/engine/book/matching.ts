@@ -2,7 +2,7 @@
 import type { Ledger } from "../ledger.js";
 import type { Instrument, Series } from "../market/instrument.js";
 import { byTime, displayedSize, type Order } from "../market/order.js";
-import { leastAggressive, opposite, reaches } from "../market/side.js";
+import { leastAggressive, opposite, reaches, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 import type { Level } from "./ladder.js";
 import { type Claim, type Share, shareByTime, shareProRata } from "./shares.js";
@@ -30,8 +30,19 @@ function shareLevel(level: Level, contracts: number): Share[] {
   return shares.concat(shareByTime(contracts - level.displayed, hidden));
 }
 
-/** Trades `order` with the other side of the book, best price first, as far as `limit`. */
+/** Whether an order on `side` would find `quantity` on the book within `limit`. Hidden Reserve size counts. */
+export function bookCanFill(instrument: Instrument, side: Side, limit: Cents, quantity: number): boolean {
+  let lacking = quantity;
+  for (const level of instrument.book.displayed[opposite(side)].reaching(limit)) {
+    if (lacking <= 0) break;
+    lacking -= level.open;
+  }
+  return lacking <= 0;
+}
+
+/** Trades `order` with the other side of the book, best price first, as far as `limit`. A FOK order takes all or none. */
 export function sweep(ledger: Ledger, instrument: Instrument, order: Order, limit: Cents): void {
+  if (order.timeInForce === "fok" && !bookCanFill(instrument, order.side, limit, order.openQuantity)) return;
   const ladder = instrument.book.displayed[opposite(order.side)];
   while (order.openQuantity > 0) {
     const level = ladder.best();

@@ -1,13 +1,13 @@
 import type { Ledger } from "../ledger.js";
 import type { Series } from "../market/instrument.js";
-import type { CancelReason, Order } from "../market/order.js";
+import { type CancelReason, immediateCancelReason, isImmediate, type Order } from "../market/order.js";
 import { opposite, reaches } from "../market/side.js";
 import { applyCollar, tradingLimit } from "./collar.js";
 import { tradeInSeries, withStanding } from "./matching.js";
 
 /** Why what is left of an order may not rest, if it may not. */
 export function whyItCannotRest(series: Series, order: Order): CancelReason | undefined {
-  if (order.timeInForce === "ioc") return "immediateOrCancel";
+  if (isImmediate(order)) return immediateCancelReason(order);
   if (order.price === null && order.collar === null) return "noLiquidity";
   if (order.routable) return undefined;
   const other = opposite(order.side);

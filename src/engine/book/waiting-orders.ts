@@ -5,7 +5,7 @@ import { byTime, type Collar, type Order } from "../market/order.js";
 import { bestOf, opposite, reaches, SIDES, type Side } from "../market/side.js";
 import { type Cents, HIGHEST_PRICE, type Micros } from "../market/units.js";
 import { COLLAR_STEP, stepFrom, tradingLimit } from "./collar.js";
-import { protectedLimit, sweep } from "./matching.js";
+import { bookCanFill, protectedLimit, sweep } from "./matching.js";
 import { tradeAndRest } from "./placement.js";
 
 /** Size that is not on the book, and counts toward filling an AON order all the same. */
@@ -18,11 +18,7 @@ function canFillWhole(series: Series, order: Order, hidden: readonly HiddenSize[
   const limit = protectedLimit(series, order, order.workingPrice);
   let size = 0;
   for (const offer of hidden) if (reaches(order.side, limit, offer.price)) size += offer.size;
-  for (const level of series.book.displayed[opposite(order.side)].reaching(limit)) {
-    if (size >= order.openQuantity) break;
-    size += level.open;
-  }
-  return size >= order.openQuantity;
+  return bookCanFill(series, order.side, limit, order.openQuantity - size);
 }
 
 /** The AON orders on `side` that could be filled whole without a trade-through. */

@@ -1,9 +1,11 @@
 // The complex book (a Model of 980NY). Its orders trade with each other, never with the legs.
+
 import { sweep, withStanding } from "../book/matching.js";
 import type { Ledger } from "../ledger.js";
 import { blockingSeries, type Strategy } from "../market/instrument.js";
-import { byTime, type Order } from "../market/order.js";
+import { byTime, immediateCancelReason, isImmediate, limitOf, type Order } from "../market/order.js";
 import { improve, leastAggressive, opposite, reaches, SIDES } from "../market/side.js";
+import type { Cents } from "../market/units.js";
 import { derivedBbo, legMarketsOf, type TwoSided } from "./derived-bbo.js";
 
 function derivedNow(strategy: Strategy): TwoSided | null {
@@ -11,20 +13,25 @@ function derivedNow(strategy: Strategy): TwoSided | null {
   return markets && derivedBbo(markets);
 }
 
-/** Trades at the order's own limit or better, and strictly inside the Derived BBO. */
-export function tradeOnComplexBook(ledger: Ledger, strategy: Strategy, order: Order): void {
+/** The worst price at which `order` may trade: its own limit, strictly inside the Derived BBO. Undefined if it may not. */
+export function complexLimit(strategy: Strategy, order: Order): Cents | undefined {
   const other = opposite(order.side);
-  if (order.price === null || !reaches(order.side, order.price, strategy.book.bestPrice(other))) return;
   const derived = derivedNow(strategy);
-  if (derived === null || blockingSeries(strategy)) return;
+  if (derived === null || blockingSeries(strategy)) return undefined;
   // Only the far side needs a test: a resting order that reached the near side has been cancelled.
-  sweep(ledger, strategy, order, leastAggressive(order.side, order.price, improve(other, derived[other], 1)));
+  return leastAggressive(order.side, limitOf(order), improve(other, derived[other], 1));
+}
+
+export function tradeOnComplexBook(ledger: Ledger, strategy: Strategy, order: Order): void {
+  if (!reaches(order.side, limitOf(order), strategy.book.bestPrice(opposite(order.side)))) return;
+  const limit = complexLimit(strategy, order);
+  if (limit !== undefined) sweep(ledger, strategy, order, limit);
 }
 
 export function placeInStrategy(ledger: Ledger, strategy: Strategy, order: Order, standing: readonly Order[]): void {
   withStanding(strategy, standing, () => tradeOnComplexBook(ledger, strategy, order));
   if (order.openQuantity === 0) return;
-  if (order.timeInForce === "ioc") ledger.cancel(strategy, order, "immediateOrCancel");
+  if (isImmediate(order)) ledger.cancel(strategy, order, immediateCancelReason(order));
   else if (reaches(order.side, order.workingPrice, derivedNow(strategy)?.[opposite(order.side)])) {
     ledger.cancel(strategy, order, "wouldTradeWithLegs");
   } else strategy.book.add(order);

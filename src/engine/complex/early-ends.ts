@@ -5,7 +5,7 @@ import { causedBy, endAuction, moveRange } from "../auction/life-cycle.js";
 import { bestResponsePrice, candidatesOf } from "../auction/responses.js";
 import type { Ledger } from "../ledger.js";
 import type { Leg, Strategy } from "../market/instrument.js";
-import type { Order } from "../market/order.js";
+import { isImmediate, limitOf, type Order } from "../market/order.js";
 import { improve, isMoreAggressive, leastAggressive, mostAggressive, opposite, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 import { cubeBbo, derivedBbo, improvedDerived, legMarketsOf } from "./derived-bbo.js";
@@ -27,14 +27,14 @@ function endForRange(auction: Auction, { bound, top }: Range): EndReason | undef
   return isMoreAggressive(side, contraPrice, top) ? "legMarketImproves" : undefined;
 }
 
-/** A buy is tested before it trades, as if it rested at its limit; an IOC buy, against responses only. */
+/** A buy is tested before it trades, as if it rested at its limit; an IOC, FOK or NOW buy, against responses only. */
 export function complexEarlyEnd(auction: Auction, order: Order): EndReason | undefined {
   const { side } = auction.terms;
   const { range } = auction;
-  const limit = order.price ?? order.workingPrice;
+  const limit = limitOf(order);
   if (order.side !== side) return isMoreAggressive(side, range.bound, limit) ? "oppositeSideMarketable" : undefined;
   const bound = mostAggressive(side, range.bound, improve(side, limit, 1));
-  if (order.timeInForce === "ioc") return crossesResponse(auction, bound) ? "sameSideCrossesResponse" : undefined;
+  if (isImmediate(order)) return crossesResponse(auction, bound) ? "sameSideCrossesResponse" : undefined;
   return endForRange(auction, { bound, top: range.top });
 }
 

@@ -1,3 +1,4 @@
+import { present } from "../assert.js";
 import type { Side } from "./side.js";
 import type { Cents, Micros } from "./units.js";
 
@@ -10,8 +11,13 @@ export type OrderKind = (typeof ORDER_KINDS)[number];
 export const ORDER_STATUSES = ["open", "filled", "cancelled"] as const;
 export type OrderStatus = (typeof ORDER_STATUSES)[number];
 
-export const TIMES_IN_FORCE = ["day", "ioc"] as const;
+export const TIMES_IN_FORCE = ["day", "ioc", "fok", "now"] as const;
 export type TimeInForce = (typeof TIMES_IN_FORCE)[number];
+
+/** True for IOC, FOK and NOW orders, which trade on arrival and never rest. */
+export function isImmediate({ timeInForce }: { readonly timeInForce: TimeInForce }): boolean {
+  return timeInForce !== "day";
+}
 
 export const CANCEL_REASONS = [
   "requested",
@@ -24,12 +30,18 @@ export const CANCEL_REASONS = [
   "auctionEnded",
   "allOrNoneUnfilled",
   "disconnected",
+  "fillOrKill",
 ] as const;
 export type CancelReason = (typeof CANCEL_REASONS)[number];
 
 /** True if the firm withdrew the order: by a cancel, by a replacement, or by cancel on disconnect. */
 export function isCancelledByFirm(reason: CancelReason): boolean {
   return reason === "requested" || reason === "replaced" || reason === "disconnected";
+}
+
+/** Why what is left of an IOC, FOK or NOW order is cancelled. A NOW order is an IOC order that may route. */
+export function immediateCancelReason({ timeInForce }: Order): CancelReason {
+  return timeInForce === "fok" ? "fillOrKill" : "immediateOrCancel";
 }
 
 /** What a firm says about an order. */
@@ -107,6 +119,11 @@ export function isCustomer(order: { readonly capacity: Capacity }): boolean {
 /** True for a CUBE Order and its Contra Order, which can be neither cancelled nor changed. */
 export function isHalfOfPair(order: Order): boolean {
   return order.kind === "cube" || order.kind === "contra";
+}
+
+/** For a GTX order or a complex order, neither of which can be a market order. */
+export function limitOf(order: Order): Cents {
+  return present(order.price, "a limit order's price");
 }
 
 /** A Reserve order is topped up as soon as whatever took from it is done, so its display follows from its size. */
