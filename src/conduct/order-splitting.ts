@@ -1,18 +1,20 @@
 // Breaking up an order to gain a larger guarantee [971.1NY.02(c), 971.2NY.01(c)].
 import { plural } from "../contract/format.js";
+import { present } from "../engine/assert.js";
 import { guaranteedSize } from "../engine/auction/allocation.js";
-import type { AuctionTerms } from "../engine/auction/auction.js";
+import { type AuctionTerms, allocationPercentOf } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
 import { commentary, raise } from "./alert.js";
 import { evidenceOf, type Incident, type Incidents, spanMs } from "./incidents.js";
 
 interface Start extends Incident {
   readonly quantity: number;
+  readonly allocationPercent?: number | undefined;
 }
 
-/** The 40% guarantee: that against no response, or several. */
-function guaranteeOf(quantity: number): number {
-  return guaranteedSize(quantity, 0);
+/** The 40% guarantee: that against no response, or several. A Contra that asks for less gains only what it asks for. */
+function guaranteeOf(quantity: number, allocationPercent?: number): number {
+  return guaranteedSize(quantity, 0, allocationPercent);
 }
 
 /** The shortest run of the latest auctions, `count` or more, that gains. Earlier ones that lose cannot hide it. */
@@ -20,9 +22,9 @@ function gainingRun(recent: readonly Start[], count: number): readonly Start[] |
   let total = 0;
   let guarantees = 0;
   for (let length = 1; length <= recent.length; length++) {
-    const quantity = recent[recent.length - length]?.quantity ?? 0;
+    const { quantity, allocationPercent } = present(recent[recent.length - length], "a recent auction");
     total += quantity;
-    guarantees += guaranteeOf(quantity);
+    guarantees += guaranteeOf(quantity, allocationPercent);
     if (length >= count && guarantees > guaranteeOf(total)) return recent.slice(-length);
   }
   return undefined;
@@ -30,6 +32,7 @@ function gainingRun(recent: readonly Start[], count: number): readonly Start[] |
 
 export function checkSplitting(session: Session, incidents: Incidents, terms: AuctionTerms): void {
   const { firm, instrument, side, quantity } = terms;
+  const allocationPercent = allocationPercentOf(terms.guarantee);
   // One auction is no split.
   const count = Math.max(2, session.settings.conduct.splittingCount);
   const found = incidents.add<Start>(
@@ -40,11 +43,11 @@ export function checkSplitting(session: Session, incidents: Incidents, terms: Au
       keep: 2 * count - 2,
       find: (recent) => gainingRun(recent, count),
     },
-    { time: terms.startedAt, auctionId: terms.id, orderIds: [terms.orderId], quantity },
+    { time: terms.startedAt, auctionId: terms.id, orderIds: [terms.orderId], quantity, allocationPercent },
   );
   if (!found) return;
   const total = found.reduce((sum, start) => sum + start.quantity, 0);
-  const guarantees = found.reduce((sum, start) => sum + guaranteeOf(start.quantity), 0);
+  const guarantees = found.reduce((sum, start) => sum + guaranteeOf(start.quantity, start.allocationPercent), 0);
   raise(session, {
     firm,
     kind: "orderSplitting",

@@ -22,6 +22,14 @@ import {
 export const EndReason = Enum(END_REASONS);
 export const FillReason = Enum(FILL_REASONS);
 
+const AllocationPercent = Type.Integer({
+  minimum: 0,
+  maximum: 100,
+  description:
+    "Only with a stop, and not with allOrNone. The Contra's guarantee is the smaller of the rule's and this " +
+    "percentage of the order, rounded down. It still takes what no one else does.",
+});
+
 export const PairRequest = Input(
   {
     clientOrderId: Type.Optional(ClientOrderId),
@@ -36,6 +44,7 @@ export const PairRequest = Input(
       capacity: Type.Optional(described(Capacity, "Default: firm.")),
       guarantee: Enum(GUARANTEES),
       price: Type.Optional(PriceInput("Required for stop and autoMatchLimit, and refused for autoMatch.")),
+      allocationPercent: Type.Optional(AllocationPercent),
     }),
   },
   {
@@ -170,7 +179,12 @@ export const Auction = Type.Object(
           contraOrderId: Type.String(),
           price: Price,
           capacity: Capacity,
-          contra: Type.Object({ capacity: Capacity, guarantee: Enum(GUARANTEES), price: Nullable(Price) }),
+          contra: Type.Object({
+            capacity: Capacity,
+            guarantee: Enum(GUARANTEES),
+            price: Nullable(Price),
+            allocationPercent: Type.Optional(AllocationPercent),
+          }),
         },
         { description: "For the operator, and the firm that sent it." },
       ),

@@ -7,17 +7,28 @@ import type { Guarantee, PairedOrder } from "../engine/auction/auction.js";
 import type { Instrument } from "../engine/market/instrument.js";
 import type { OrderTerms } from "../engine/market/order.js";
 
-function guaranteeOf({ guarantee: kind, price }: PairRequest["contra"]): Guarantee {
+function checkAllocationPercent({ allOrNone, contra }: PairRequest): void {
+  if (contra.allocationPercent === undefined) return;
+  const path = "/contra/allocationPercent";
+  if (contra.guarantee !== "stop") throw invalid(path, `cannot be used with ${contra.guarantee}; it needs a stop`);
+  if (allOrNone) throw invalid(path, "cannot be used with allOrNone, where the Contra takes all or nothing");
+}
+
+function guaranteeOf({ guarantee: kind, price, allocationPercent }: PairRequest["contra"]): Guarantee {
   if (kind === "autoMatch") {
     if (price !== undefined)
       throw invalid("/contra/price", "must be left out for autoMatch; for a limit, use autoMatchLimit");
     return { kind, price: null };
   }
   if (price === undefined) throw invalid("/contra/price", `is required for ${kind}`);
-  return { kind, price: parsePrice(price, "/contra/price") };
+  const cents = parsePrice(price, "/contra/price");
+  return kind === "stop" && allocationPercent !== undefined
+    ? { kind, price: cents, allocationPercent }
+    : { kind, price: cents };
 }
 
 export function pairTerms(body: PairRequest): PairedOrder {
+  checkAllocationPercent(body);
   return {
     clientOrderId: body.clientOrderId ?? null,
     side: body.side,

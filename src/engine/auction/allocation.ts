@@ -4,7 +4,7 @@ import { type Claim, type Share, shareByTime, shareProRata, totalSize } from "..
 import { isCustomer } from "../market/order.js";
 import { isMoreAggressive, reaches } from "../market/side.js";
 import type { Cents } from "../market/units.js";
-import { type Auction, type FillReason, finalPrice, workingPrice } from "./auction.js";
+import { type Auction, allocationPercentOf, type FillReason, finalPrice, workingPrice } from "./auction.js";
 import { type AllocationParagraphs, PARAGRAPHS } from "./paragraphs.js";
 import { type Candidate, marketOrderPrice } from "./responses.js";
 
@@ -18,23 +18,26 @@ export interface Step {
 
 export interface Allocation {
   readonly finalPrice: Cents;
+  readonly guaranteedPercent: number;
   readonly guaranteedSize: number;
   readonly steps: readonly Step[];
 }
 
-export function guaranteedPercent(responseCount: number): number {
+function guaranteedPercent(responseCount: number): number {
   return responseCount === 1 ? 50 : 40;
 }
 
-/** Rounded down, and at least one contract. */
-export function guaranteedSize(quantity: number, responseCount: number): number {
-  return Math.max(1, Math.floor((quantity * guaranteedPercent(responseCount)) / 100));
+/** The rule's share, rounded down to at least one contract; or the Contra's `allocationPercent`, if that is less. */
+export function guaranteedSize(quantity: number, responseCount: number, allocationPercent?: number): number {
+  const byRule = Math.max(1, Math.floor((quantity * guaranteedPercent(responseCount)) / 100));
+  return allocationPercent === undefined ? byRule : Math.min(byRule, Math.floor((quantity * allocationPercent) / 100));
 }
 
 /** The running count of one allocation. No step takes more than remains. */
 class Tally implements Allocation {
   readonly steps: Step[] = [];
   readonly finalPrice: Cents;
+  readonly guaranteedPercent: number;
   readonly guaranteedSize: number;
   readonly rules: AllocationParagraphs;
   readonly responseCount: number;
@@ -48,7 +51,8 @@ class Tally implements Allocation {
     const { side, guarantee, quantity, kind } = auction.terms;
     this.responseCount = candidates.filter((candidate) => candidate.isResponse).length;
     this.finalPrice = finalPrice(side, guarantee, auction.range);
-    this.guaranteedSize = guaranteedSize(quantity, this.responseCount);
+    this.guaranteedPercent = guaranteedPercent(this.responseCount);
+    this.guaranteedSize = guaranteedSize(quantity, this.responseCount, allocationPercentOf(guarantee));
     this.rules = PARAGRAPHS[kind].allocation[guarantee.kind];
     this.remaining = quantity;
   }

@@ -16,6 +16,10 @@ export type Guarantee =
       readonly allocationPercent?: number;
     };
 
+export function allocationPercentOf(guarantee: Guarantee): number | undefined {
+  return guarantee.kind === "stop" ? guarantee.allocationPercent : undefined;
+}
+
 export const END_REASONS = [
   "timer",
   "halt",
@@ -129,6 +133,9 @@ export interface AuctionOutcome {
   readonly endedAt: Micros;
   readonly endedBy: EndedBy | null;
   readonly finalPrice: Cents;
+  /** The rule's percentage when the auction ended. It is stored so that a later rule cannot change the explanation. */
+  readonly guaranteedPercent: number;
+  /** In contracts, after the Contra's `allocationPercent`. */
   readonly guaranteedSize: number;
   readonly interest: readonly Interest[];
   /** Empty if an AON CUBE Order was cancelled. */

@@ -101,6 +101,7 @@ function outcomeOf(
 ): Omit<AuctionOutcome, "reason" | "endedAt" | "endedBy"> {
   return {
     finalPrice: allocation.finalPrice,
+    guaranteedPercent: allocation.guaranteedPercent,
     guaranteedSize: allocation.guaranteedSize,
     interest: candidates.map(({ order, source, workingPrice, size, isResponse }) => {
       const { id: orderId, firm, capacity, arrivedAt, price } = order;

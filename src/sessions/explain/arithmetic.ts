@@ -1,8 +1,13 @@
 // The allocation in words and figures, for the operator.
 import type { AllocationStep as StepView } from "../../contract/auctions.js";
 import { plural } from "../../contract/format.js";
-import { guaranteedPercent } from "../../engine/auction/allocation.js";
-import type { AllocationStep, AuctionOutcome, AuctionTerms } from "../../engine/auction/auction.js";
+import { present } from "../../engine/assert.js";
+import {
+  type AllocationStep,
+  type AuctionOutcome,
+  type AuctionTerms,
+  allocationPercentOf,
+} from "../../engine/auction/auction.js";
 import { firmOf } from "../../engine/market/order.js";
 import { formatPrice } from "../../engine/market/units.js";
 
@@ -11,6 +16,11 @@ const SPELLED_OUT = 8;
 
 export function allocated(step: AllocationStep): number {
   return step.shares.reduce((sum, { quantity }) => sum + quantity, 0);
+}
+
+/** The size claimed in a step that has one order: the Contra, or a market order. */
+function soleClaim(step: AllocationStep): number {
+  return present(step.shares[0], "the step's order").size;
 }
 
 function listed(step: AllocationStep, describe: (share: AllocationStep["shares"][number]) => string): string {
@@ -30,9 +40,14 @@ function proRata(step: AllocationStep): string {
 
 function guarantee(terms: AuctionTerms, outcome: AuctionOutcome, step: AllocationStep): string {
   const responses = outcome.interest.filter(({ isResponse }) => isResponse).length;
-  const { guaranteedSize } = outcome;
-  const lacking = step.shares[0]?.size ?? 0;
-  const size = `max(1, floor(${guaranteedPercent(responses)}% × ${terms.quantity})) = ${guaranteedSize}`;
+  const { guaranteedPercent, guaranteedSize } = outcome;
+  const lacking = soleClaim(step);
+  const byRule = `max(1, floor(${guaranteedPercent}% × ${terms.quantity}))`;
+  const asked = allocationPercentOf(terms.guarantee);
+  const size =
+    asked === undefined
+      ? `${byRule} = ${guaranteedSize}`
+      : `the smaller of the rule's ${byRule} and the Contra's floor(${asked}% × ${terms.quantity}), which is ${guaranteedSize}`;
   const matched = lacking < guaranteedSize ? `, less ${guaranteedSize - lacking} already matched` : "";
   const capped = step.remaining < lacking ? `; only ${step.remaining} remain` : "";
   return `with ${plural(responses, "response")} the guarantee is ${size}${matched}${capped}`;
@@ -42,14 +57,15 @@ function arithmeticOf(terms: AuctionTerms, outcome: AuctionOutcome, step: Alloca
   const quantity = allocated(step);
   switch (step.reason) {
     case "marketOrder":
-      return `the market order goes first: min(${step.shares[0]?.size}, ${step.remaining}) = ${quantity}`;
+      return `the market order goes first: min(${soleClaim(step)}, ${step.remaining}) = ${quantity}`;
     case "customerPriority":
       return terms.kind === "strategy"
         ? `Customers first, pro rata: ${proRata(step)}`
         : `Customers first, by time: ${listed(step, (share) => `${share.orderId}: ${share.quantity} of ${share.size}`)}`;
     case "autoMatch": {
       const first = outcome.steps.find(({ price, reason }) => price === step.price && reason !== "marketOrder");
-      return `the Contra matches the ${quantity} offered here: 2 × ${quantity} is less than the ${first?.remaining} left on reaching ${formatPrice(step.price)}`;
+      const { remaining } = present(first, "the first step at an auto-match price");
+      return `the Contra matches the ${quantity} offered here: 2 × ${quantity} is less than the ${remaining} left on reaching ${formatPrice(step.price)}`;
     }
     case "guarantee":
       return guarantee(terms, outcome, step);

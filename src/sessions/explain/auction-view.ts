@@ -3,7 +3,13 @@ import type { Auction, Participation } from "../../contract/auctions.js";
 import type { OrderCancelledEvent, OrderRejectedEvent } from "../../contract/events.js";
 import { formatOptionalPrice, formatRange, formatTime, parseTime } from "../../contract/format.js";
 import { formatRfr } from "../../contract/format-event.js";
-import type { AuctionOutcome, AuctionRecord, AuctionTerms, Interest } from "../../engine/auction/auction.js";
+import {
+  type AuctionOutcome,
+  type AuctionRecord,
+  type AuctionTerms,
+  allocationPercentOf,
+  type Interest,
+} from "../../engine/auction/auction.js";
 import { candidatesOf } from "../../engine/auction/responses.js";
 import type { Order } from "../../engine/market/order.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
@@ -126,6 +132,7 @@ function viewPair(terms: AuctionTerms): Auction["pair"] {
     capacity: terms.contraCapacity,
     guarantee: guarantee.kind,
     price: formatOptionalPrice(guarantee.price),
+    allocationPercent: allocationPercentOf(guarantee),
   };
   return { firm, orderId, contraOrderId, price: formatPrice(terms.limitPrice), capacity, contra };
 }
