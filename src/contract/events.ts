@@ -57,11 +57,25 @@ export const SeriesStatusEvent = PublicEvent("seriesStatus", "A series was added
 });
 
 export const OrderAcceptedEvent = PrivateEvent("orderAccepted", "An order, before it has traded.", Order.properties);
-export const OrderModifiedEvent = PrivateEvent("orderModified", "A Complex GTX order, as changed.", Order.properties);
+export const OrderModifiedEvent = PrivateEvent(
+  "orderModified",
+  "A Complex GTX order as changed, or a book order that a replace has made smaller.",
+  Order.properties,
+);
+
+// Events are served as they were stored, so a field that a later version added must be optional.
+const NOT_IN_OLDER = "Missing from events stored in database formats before 5.";
 
 export const OrderRejectedEvent = PrivateEvent("orderRejected", "The rulebook refused a new order, pair or quote.", {
   clientOrderId: Nullable(Type.String()),
   instrument: InstrumentId,
+  side: Type.Optional(
+    described(
+      Side,
+      "For a pair, the CUBE Order's. For a quote, the side that is off the tick, or the bid if both are; " +
+        `a quote in a series that is not open has none. ${NOT_IN_OLDER}`,
+    ),
+  ),
   auctionId: Type.Optional(Type.String({ description: "For a response." })),
   code: Enum(REFUSAL_CODES),
   rule: Rule,
@@ -76,6 +90,10 @@ export const FillEvent = PrivateEvent("fill", "One of the firm's orders has trad
   ...ownOrder,
   ...execution,
   side: Side,
+  orderQuantity: Type.Optional(Type.Integer({ description: `The order's quantity at this fill. ${NOT_IN_OLDER}` })),
+  filledQuantity: Type.Optional(
+    Type.Integer({ description: `What the order has filled, this fill included. ${NOT_IN_OLDER}` }),
+  ),
   openQuantity: Type.Integer(),
   venue: Enum(["exchange", "away"]),
   reason: Type.Optional(FillReason),
@@ -91,6 +109,7 @@ export type FillEvent = Static<typeof FillEvent>;
 export const OrderCancelledEvent = PrivateEvent("orderCancelled", "What was open of an order is cancelled.", {
   ...ownOrder,
   instrument: InstrumentId,
+  side: Type.Optional(described(Side, NOT_IN_OLDER)),
   auctionId: Type.Optional(Type.String()),
   quantity: Type.Integer({ description: "What was open." }),
   reason: Enum(CANCEL_REASONS),

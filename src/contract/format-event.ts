@@ -47,7 +47,8 @@ function formatTrade({ execution, taker }: Of<"trade">, time: string): EventBody
   };
 }
 
-function formatFill({ execution, order, openQuantity }: Of<"fill">, time: string): EventBody {
+function formatFill(fill: Of<"fill">, time: string): EventBody {
+  const { execution, order } = fill;
   const terms = execution.auction?.record.terms;
   return {
     time,
@@ -55,13 +56,15 @@ function formatFill({ execution, order, openQuantity }: Of<"fill">, time: string
     firm: order.firm,
     tradeId: execution.tradeId,
     orderId: order.id,
-    clientOrderId: order.clientOrderId,
+    clientOrderId: fill.clientOrderId,
     kind: order.kind,
     instrument: order.instrument,
     side: order.side,
     price: formatPrice(execution.price),
     quantity: execution.quantity,
-    openQuantity,
+    orderQuantity: fill.orderQuantity,
+    filledQuantity: fill.filledQuantity,
+    openQuantity: fill.openQuantity,
     venue: execution.venue,
     auctionId: terms?.id,
     executionTime: terms && formatTime(terms.startedAt),
@@ -103,10 +106,23 @@ export function formatEvent(event: EngineEvent): EventBody {
       const { firm, clientOrderId, instrument } = event;
       const { code, rule, detail, lateByMs } = event.refusal;
       const auctionId = event.auctionId ?? undefined;
-      return { time, type: "orderRejected", firm, clientOrderId, instrument, auctionId, code, rule, detail, lateByMs };
+      const side = event.side ?? undefined;
+      return {
+        time,
+        type: "orderRejected",
+        firm,
+        clientOrderId,
+        instrument,
+        side,
+        auctionId,
+        code,
+        rule,
+        detail,
+        lateByMs,
+      };
     }
     case "orderCancelled": {
-      const { firm, id: orderId, clientOrderId, kind, instrument } = event.order;
+      const { firm, id: orderId, clientOrderId, kind, instrument, side } = event.order;
       const { quantity, reason } = event;
       const auctionId = event.order.auctionId ?? undefined;
       return {
@@ -117,6 +133,7 @@ export function formatEvent(event: EngineEvent): EventBody {
         clientOrderId,
         kind,
         instrument,
+        side,
         auctionId,
         quantity,
         reason,

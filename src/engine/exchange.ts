@@ -13,7 +13,7 @@ import { checkResponse } from "./auction/response-checks.js";
 import { replaceOrder, replaceQuote, withdraw, withdrawAll } from "./cancel-replace.js";
 import { openComplex } from "./complex/eligibility.js";
 import { endCommand, marketOf } from "./end-of-command.js";
-import { type Changes, noChanges } from "./events.js";
+import { type Changes, noChanges, type Rejected } from "./events.js";
 import { type Account, type Counters, Ledger } from "./ledger.js";
 import { Listings } from "./listings.js";
 import {
@@ -26,7 +26,7 @@ import {
   type Strategy,
 } from "./market/instrument.js";
 import type { Order, OrderTerms, Replacement } from "./market/order.js";
-import { checkCancel, checkModify, checkQuote } from "./market/order-checks.js";
+import { checkCancel, checkModify, checkQuote, sideOffTick } from "./market/order-checks.js";
 import type { Quote } from "./market/quote.js";
 import { Refusal } from "./market/refusal.js";
 import type { Side } from "./market/side.js";
@@ -174,15 +174,19 @@ export class Exchange {
       // That allocation may have taken the orders that made the market.
       opening = this.checkPair(instrument, pair);
     }
-    if (opening instanceof Refusal) return this.reject(firm, instrument.id, pair.clientOrderId, null, opening);
+    if (opening instanceof Refusal) {
+      const { clientOrderId, side } = pair;
+      return this.reject({ firm, clientOrderId, instrument: instrument.id, side, auctionId: null }, opening);
+    }
     return this.done(startAuction(ledger, instrument, firm, pair, opening));
   }
 
   /** `auction` may have ended: the exchange forgets those, so the caller supplies the record. */
   submitResponse(firm: string, auction: AuctionRecord, terms: OrderTerms): Order | Refusal {
     const { id, instrument } = auction.terms;
-    const refusal = checkResponse(auction, terms.side, this.now);
-    if (refusal) return this.reject(firm, instrument, terms.clientOrderId, id, refusal);
+    const { clientOrderId, side } = terms;
+    const refusal = checkResponse(auction, side, this.now);
+    if (refusal) return this.reject({ firm, clientOrderId, instrument, side, auctionId: id }, refusal);
     const listed = this.listings.get(instrument);
     const order = this.ledger.accept(firm, "gtx", listed, terms, id);
     arrive(this.ledger, listed, order);
@@ -191,8 +195,9 @@ export class Exchange {
 
   /** In a strategy, `terms` are those of a limit order that is neither Reserve nor AON. */
   submitOrder(firm: string, instrument: Instrument, terms: OrderTerms): Order | Refusal {
-    const refusal = checkArrival(instrument, terms.price);
-    if (refusal) return this.reject(firm, instrument.id, terms.clientOrderId, null, refusal);
+    const { clientOrderId, side, price } = terms;
+    const refusal = checkArrival(instrument, price);
+    if (refusal) return this.reject({ firm, clientOrderId, instrument: instrument.id, side, auctionId: null }, refusal);
     const order = this.ledger.accept(firm, "order", instrument, terms, null);
     arrive(this.ledger, instrument, order);
     return this.done(order);
@@ -200,9 +205,9 @@ export class Exchange {
 
   submitQuote(firm: string, series: Series, quote: Quote): Record<Side, Order | null> | Refusal {
     const refusal = checkQuote(series, quote);
-    return refusal
-      ? this.reject(firm, series.id, null, null, refusal)
-      : this.done(replaceQuote(this.ledger, firm, series, quote));
+    if (refusal === undefined) return this.done(replaceQuote(this.ledger, firm, series, quote));
+    const side = refusal.code === "PRICE_OFF_TICK" ? sideOffTick(series, quote) : null;
+    return this.reject({ firm, clientOrderId: null, instrument: series.id, side, auctionId: null }, refusal);
   }
 
   /** `order` may have ended, in which case it is the caller's stored copy. */
@@ -250,22 +255,8 @@ export class Exchange {
       : openComplex(instrument, pair, this.now);
   }
 
-  private reject(
-    firm: string,
-    instrument: string,
-    clientOrderId: string | null,
-    auctionId: string | null,
-    refusal: Refusal,
-  ): Refusal {
-    this.ledger.changes.events.push({
-      type: "orderRejected",
-      time: this.now,
-      firm,
-      clientOrderId,
-      instrument,
-      auctionId,
-      refusal,
-    });
+  private reject(sent: Rejected, refusal: Refusal): Refusal {
+    this.ledger.changes.events.push({ type: "orderRejected", time: this.now, ...sent, refusal });
     return this.done(refusal);
   }
 

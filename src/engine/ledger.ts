@@ -173,7 +173,17 @@ export class Ledger {
     order.filledQuantity += execution.quantity;
     if (order.openQuantity === 0) this.close(order, "filled");
     this.changes.orders.push(order);
-    this.changes.events.push({ type: "fill", time: this.now, execution, order, openQuantity: order.openQuantity });
+    const { clientOrderId, quantity: orderQuantity, filledQuantity, openQuantity } = order;
+    this.changes.events.push({
+      type: "fill",
+      time: this.now,
+      execution,
+      order,
+      clientOrderId,
+      orderQuantity,
+      filledQuantity,
+      openQuantity,
+    });
   }
 
   private close(order: Order, status: "filled" | "cancelled"): void {

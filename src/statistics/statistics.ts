@@ -63,7 +63,9 @@ async function addBookTrades(sums: Sums, history: History, scope: Scope): Promis
     const time = parseTime(fill.time);
     if (scope.isPast(time)) return;
     if (!scope.covers(fill.instrument, time)) continue;
-    for (const ofSize of sums.ofSize(history.order(fill.orderId).quantity)) ofSize.addBookTrade(fill.quantity);
+    // A replace may have reduced the order since. Fills from before format 5 lack the field, and their orders have it.
+    const orderQuantity = fill.orderQuantity ?? history.order(fill.orderId).quantity;
+    for (const ofSize of sums.ofSize(orderQuantity)) ofSize.addBookTrade(fill.quantity);
   }
 }
 

@@ -2,6 +2,7 @@ import { blockingSeries, type Instrument, type Series } from "./instrument.js";
 import { isHalfOfPair, type Order } from "./order.js";
 import type { Quote } from "./quote.js";
 import { Refusal } from "./refusal.js";
+import { SIDES, type Side } from "./side.js";
 import { isOnTick, tickAt } from "./ticks.js";
 import { type Cents, formatPrice } from "./units.js";
 
@@ -38,6 +39,11 @@ export function checkTick(series: Pick<Series, "id" | "ticks">, price: Cents | n
 
 export function checkQuote(series: Series, { buy, sell }: Quote): Refusal | undefined {
   return checkStatus(series) ?? checkTick(series, buy?.price) ?? checkTick(series, sell?.price);
+}
+
+/** The side that `checkQuote` refuses for its tick: the bid, if both are off it. */
+export function sideOffTick(series: Series, quote: Quote): Side | null {
+  return SIDES.find((side) => checkTick(series, quote[side]?.price)) ?? null;
 }
 
 /** Whether an order may be cancelled, which is also the first test of a change. */

@@ -49,6 +49,8 @@ export const FILL_COLUMNS: Columns<FillEvent> = {
   reason: (fill) => fill.reason,
   rule: (fill) => fill.rule,
   legs: (fill) => fill.legs?.map((leg) => `${leg.side} ${leg.quantity} ${leg.series} at ${leg.price}`).join(" | "),
+  orderQuantity: (fill) => fill.orderQuantity,
+  filledQuantity: (fill) => fill.filledQuantity,
 };
 
 function improvementDollars(auction: EndedAuction): Cell {
