@@ -1,11 +1,12 @@
 import type { EventBody } from "../contract/events.js";
+import { isCancelledByFirm } from "../engine/market/order.js";
 import { EVERYONE, type EventRow, type EventTable } from "../store/event-table.js";
 
 /** The lists that an event is found on besides its stream. */
 function topicOf(event: EventBody): string | null {
   if (event.type === "fill" || event.type === "alert") return event.type;
   const leftAuction =
-    event.type === "orderRejected" || (event.type === "orderCancelled" && event.reason === "requested");
+    event.type === "orderRejected" || (event.type === "orderCancelled" && isCancelledByFirm(event.reason));
   return leftAuction ? (event.auctionId ?? null) : null;
 }
 

@@ -17,10 +17,10 @@ import { type Caller, seesAll } from "../caller.js";
 import { findOrder } from "../lookups.js";
 import type { Session } from "../session.js";
 import { allocated, viewAllocation } from "./arithmetic.js";
-import { awardsOf, contraResult, cubeResult, PENDING, type Result, resultOf } from "./results.js";
+import { awardsOf, contraResult, cubeResult, PENDING, type Result, resultOf, withdrawnResult } from "./results.js";
 
 /** Nothing bounds how many responses come late. The rest are in the events. */
-const MOST_DEPARTED = 1000;
+const MAX_DEPARTED = 1000;
 
 type Entry = Omit<Interest, "isResponse" | "source" | "workingPrice"> & {
   readonly source: Participation["source"];
@@ -40,20 +40,16 @@ function entryOf(order: Order, source: Entry["source"], workingPrice: Cents, siz
   return { orderId, firm, capacity, arrivedAt, price, source, workingPrice, size };
 }
 
-/** The responses that never reached the end: refused, or cancelled by their firm. */
+/** The responses that never reached the end: refused, or withdrawn by any kind of cancel by their firm. */
 function departed(session: Session, terms: AuctionTerms, firm: string | null): Participation[] {
   return session.store.events
-    .listTopic({ session: session.key, after: 0, limit: MOST_DEPARTED }, firm, terms.id)
+    .listTopic({ session: session.key, after: 0, limit: MAX_DEPARTED }, firm, terms.id)
     .map(({ body }) => {
       const event: OrderRejectedEvent | OrderCancelledEvent = JSON.parse(body);
       const atMs = msBetween(terms.startedAt, parseTime(event.time));
       if (event.type === "orderCancelled") {
         const order = findOrder(session, null, event.orderId);
-        const result = {
-          filledQuantity: 0,
-          result: "withdrawn",
-          explanation: `cancelled by its firm after ${atMs} ms`,
-        } as const;
+        const result = withdrawnResult(event.reason, atMs);
         return participation(terms, entryOf(order, "gtx", order.workingPrice, event.quantity), result);
       }
       const nothing = {

@@ -1,7 +1,10 @@
 // Why an order got what it got, in words that its firm may read: they rest on its own fills and on the tape.
+
 import type { Participation } from "../../contract/auctions.js";
+import { assert } from "../../engine/assert.js";
 import type { AuctionOutcome, AuctionTerms, FillReason, Interest } from "../../engine/auction/auction.js";
 import { PAST } from "../../engine/auction/pair-checks.js";
+import { type CancelReason, isCancelledByFirm } from "../../engine/market/order.js";
 import { isMoreAggressive } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
 
@@ -83,6 +86,14 @@ export function resultOf(terms: AuctionTerms, outcome: AuctionOutcome, awards: A
   return wasShared
     ? unfilled("outranked", "pro rata share rounded down to 0")
     : passedOver(terms, outcome, interest.workingPrice);
+}
+
+/** For a GTX order that its firm took back `atMs` into the auction. */
+export function withdrawnResult(reason: CancelReason, atMs: number): Result {
+  assert(isCancelledByFirm(reason), "only a firm's own cancel withdraws a response");
+  if (reason === "replaced") return unfilled("withdrawn", `replaced by its firm after ${atMs} ms`);
+  if (reason === "disconnected") return unfilled("withdrawn", `cancelled after ${atMs} ms, as its firm disconnected`);
+  return unfilled("withdrawn", `cancelled by its firm after ${atMs} ms`);
 }
 
 export function cubeResult(terms: AuctionTerms, { steps }: AuctionOutcome): Result {
