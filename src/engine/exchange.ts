@@ -1,4 +1,5 @@
 import { arrive, checkArrival } from "./arrival.js";
+import { present } from "./assert.js";
 import {
   type Auction,
   type AuctionRecord,
@@ -237,7 +238,7 @@ export class Exchange {
     const instrument = this.listings.get(order.instrument);
     const refusal = checkModify(order, instrument.kind);
     if (refusal) return refusal;
-    if (instrument.auction) removeGtx(instrument.auction, order);
+    removeGtx(present(instrument.auction, "an open GTX order's auction"), order);
     this.ledger.modify(instrument, order, change.price ?? order.price, change.quantity ?? order.quantity);
     arrive(this.ledger, instrument, order);
     return this.done(order);

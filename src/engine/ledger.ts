@@ -1,5 +1,5 @@
 import { Agenda } from "./agenda.js";
-import { assert } from "./assert.js";
+import { assert, present } from "./assert.js";
 import { type Auction, workingPrice } from "./auction/auction.js";
 import { legMarketsOf } from "./complex/derived-bbo.js";
 import { priceLegs } from "./complex/leg-prices.js";
@@ -121,8 +121,11 @@ export class Ledger {
     quantity: number,
     auction: AuctionExecution | null,
   ): void {
-    const markets = instrument.kind === "strategy" ? (auction?.record.legMarkets ?? legMarketsOf(instrument)) : null;
-    const legs = markets && priceLegs(markets, price, quantity);
+    let legs: Execution["legs"] = null;
+    if (instrument.kind === "strategy") {
+      const markets = auction ? auction.record.legMarkets : legMarketsOf(instrument);
+      legs = priceLegs(present(markets, "a complex trade's leg markets"), price, quantity);
+    }
     const tradeId = `T${++this.counters.trades}`;
     const execution: Execution = { tradeId, price, quantity, venue: "exchange", auction, legs };
     this.changes.events.push({ type: "trade", time: this.now, execution, taker, maker });
@@ -144,6 +147,8 @@ export class Ledger {
 
   cancel(instrument: Instrument, order: Order, reason: CancelReason): void {
     const quantity = order.openQuantity;
+    assert(order.status === "open" && quantity > 0, "only an open order is cancelled");
+    assert(order.timeInForce !== "fok" || order.filledQuantity === 0, "a FOK order is never filled in part");
     if (order.resting) instrument.book.remove(order);
     order.openQuantity = 0;
     this.close(order, "cancelled");
@@ -153,10 +158,11 @@ export class Ledger {
   }
 
   private reportArrival(type: "orderAccepted" | "orderModified", instrument: Instrument, order: Order): void {
-    if (order.kind === "gtx" && instrument.auction) {
+    if (order.kind === "gtx") {
+      const auction = present(instrument.auction, "an arriving GTX order's auction");
       // Capped at the CUBE Order's size [971.1NY(c)(2)(C)(i)(c), 971.2NY(c)(1)(C)(i)(b)].
-      order.openQuantity = Math.min(order.quantity, instrument.auction.terms.quantity);
-      order.workingPrice = workingPrice(instrument.auction, order.price);
+      order.openQuantity = Math.min(order.quantity, auction.terms.quantity);
+      order.workingPrice = workingPrice(auction, order.price);
     }
     this.report(type, instrument, order);
   }
@@ -168,6 +174,7 @@ export class Ledger {
   }
 
   private fill(instrument: Instrument, order: Order, execution: Execution): void {
+    assert(execution.quantity > 0 && execution.quantity <= order.openQuantity, "no fill exceeds what is open");
     if (order.resting) instrument.book.reduce(order, execution.quantity);
     else order.openQuantity -= execution.quantity;
     order.filledQuantity += execution.quantity;

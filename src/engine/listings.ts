@@ -1,3 +1,4 @@
+import { assert } from "./assert.js";
 import { strategyKey } from "./complex/canonical-legs.js";
 import {
   createSeries,
@@ -45,6 +46,7 @@ export class Listings {
 
   addStrategy(facts: StrategyFacts): Strategy {
     const legSeries = facts.legs.map((leg) => this.get(leg.series)).filter((leg) => leg.kind === "series");
+    assert(legSeries.length === facts.legs.length, "every leg of a strategy is a series");
     const strategy = createStrategy(facts, legSeries);
     this.strategies.push(strategy);
     this.byId.set(strategy.id, strategy);

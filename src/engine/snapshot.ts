@@ -1,4 +1,5 @@
 // An exchange is rebuilt from facts. No command is decided again, so a corrected rule rewrites no history.
+import { present } from "./assert.js";
 import { type AuctionRecord, addGtx, createAuction } from "./auction/auction.js";
 import { runAuction } from "./auction/life-cycle.js";
 import { marketOf, planCollarStep, trackActivity } from "./end-of-command.js";
@@ -33,7 +34,7 @@ export function emptySnapshot(time: Micros): Snapshot {
 }
 
 function restoreOrder(instrument: Instrument, order: Order): void {
-  if (order.kind === "gtx" && instrument.auction) addGtx(instrument.auction, order);
+  if (order.kind === "gtx") addGtx(present(instrument.auction, "an open GTX order's auction"), order);
   if (order.kind === "order" || order.kind === "quote") instrument.book.add(order);
   if (order.kind === "quote" && instrument.kind === "series") {
     instrument.quotes.set(order.firm, [...(instrument.quotes.get(order.firm) ?? []), order]);

@@ -1,5 +1,7 @@
 // One ended auction, in the terms that the SEC's questions use.
+
 import type { Counterparty, Ender, SizeClass } from "../contract/statistics.js";
+import { present } from "../engine/assert.js";
 import type { AuctionTerms, Interest } from "../engine/auction/auction.js";
 import { isSmallOrder } from "../engine/auction/range.js";
 import { opposite, type Side } from "../engine/market/side.js";
@@ -30,12 +32,14 @@ export function spreadOf({ market }: AuctionTerms): Cents | null {
 
 export function tradesOf({ terms, outcome }: EndedAuction): AuctionTrade[] {
   const interestById = new Map(outcome.interest.map((interest) => [interest.orderId, interest]));
+  const interestOf = (orderId: string): Interest | null =>
+    orderId === terms.contraOrderId ? null : present(interestById.get(orderId), "an allocated order's interest");
   const best = terms.market[opposite(terms.side)];
   return outcome.steps.flatMap(({ price, shares }) => {
     const improvement = best === null ? null : improvementOver(terms.side, best, price);
     return shares
       .filter(({ quantity }) => quantity > 0)
-      .map(({ orderId, quantity }) => ({ interest: interestById.get(orderId) ?? null, price, quantity, improvement }));
+      .map(({ orderId, quantity }) => ({ interest: interestOf(orderId), price, quantity, improvement }));
   });
 }
 

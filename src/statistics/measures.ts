@@ -1,6 +1,8 @@
 // Running sums, and the percentages, averages and money made from them. Sums are whole numbers, so they are exact.
+
 import { Decimal } from "decimal.js";
 import type { Improvement, Timing } from "../contract/statistics.js";
+import { present } from "../engine/assert.js";
 import { type Cents, MICROS_PER_MS, type Micros } from "../engine/market/units.js";
 import type { AuctionTrade } from "./auction-facts.js";
 
@@ -103,7 +105,7 @@ export class TimingSum {
   private percentile(bins: Uint32Array, percentage: number): Micros {
     let rank = Math.ceil((this.count * percentage) / 100);
     for (const bin of bins) {
-      rank -= this.bins.get(bin) ?? 0;
+      rank -= present(this.bins.get(bin), "a bin's count");
       if (rank <= 0) return Math.max(bin, this.min);
     }
     return this.max;

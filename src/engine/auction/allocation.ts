@@ -1,6 +1,7 @@
 // Who trades with the CUBE Order [971.1NY(c)(5) and .05; 971.2NY(c)(4) and .04]. This decides and changes
 // nothing: the life cycle carries the steps out.
-import { type Claim, type Share, shareByTime, shareProRata, totalSize } from "../book/shares.js";
+import { assert } from "../assert.js";
+import { addsUpTo, type Claim, type Share, shareByTime, shareProRata, totalSize } from "../book/shares.js";
 import { isCustomer } from "../market/order.js";
 import { isMoreAggressive, reaches } from "../market/side.js";
 import type { Cents } from "../market/units.js";
@@ -64,8 +65,10 @@ class Tally implements Allocation {
   give(price: Cents, reason: FillReason, rule: string, claims: readonly Claim[], share = shareByTime): void {
     if (this.remaining === 0 || claims.length === 0) return;
     const shares = share(this.remaining, claims);
+    const given = Math.min(this.remaining, totalSize(claims));
+    assert(addsUpTo(given, shares), "a step's shares add up, and none is above its claim");
     this.steps.push({ price, reason, rule, remaining: this.remaining, shares });
-    this.remaining -= Math.min(this.remaining, totalSize(claims));
+    this.remaining -= given;
   }
 
   giveContra(price: Cents, reason: FillReason, rule: string, size: number): void {
@@ -147,6 +150,7 @@ export function allocate(auction: Auction, candidates: readonly Candidate[]): Al
   const eligible = candidates.filter((candidate) => reaches(side, tally.finalPrice, candidate.workingPrice));
   if (allOrNone) {
     allocateAllOrNone(tally, eligible);
+    assert(tally.remaining === 0 || tally.steps.length === 0, "an AON CUBE Order is allocated whole or not at all");
     return tally;
   }
   const market = eligible.find((candidate) => candidate.source === "market");
@@ -155,5 +159,6 @@ export function allocate(auction: Auction, candidates: readonly Candidate[]): Al
     tally.give(market.workingPrice, "marketOrder", rule, [market]);
   }
   allocateByPrice(tally, market ? eligible.filter((candidate) => candidate !== market) : eligible, true);
+  assert(tally.remaining === 0, "all of a CUBE Order is allocated");
   return tally;
 }

@@ -1,4 +1,5 @@
 // What an auction is, single-leg or complex. An `AuctionRecord` is plain data, and is stored as it stands.
+import { assert, present } from "../assert.js";
 import type { LegMarket } from "../complex/derived-bbo.js";
 import type { Instrument } from "../market/instrument.js";
 import type { Capacity, Order, OrderKind, TimeInForce } from "../market/order.js";
@@ -165,7 +166,7 @@ export interface Auction {
 
 export function createAuction(record: AuctionRecord, instrument: Instrument, cube: Order, contra: Order): Auction {
   const { terms } = record;
-  const range = record.ranges.at(-1) ?? { bound: terms.startingBound, top: terms.initiatingPrice };
+  const range = present(record.ranges.at(-1), "the auction's last range");
   return { record, terms, instrument, cube, contra, gtx: new Set(), gtxCountByFirm: new Map(), range };
 }
 
@@ -175,8 +176,9 @@ export function addGtx(auction: Auction, order: Order): void {
 }
 
 export function removeGtx(auction: Auction, order: Order): void {
-  auction.gtx.delete(order);
-  auction.gtxCountByFirm.set(order.firm, (auction.gtxCountByFirm.get(order.firm) ?? 1) - 1);
+  const wasLive = auction.gtx.delete(order);
+  assert(wasLive, "a GTX order leaves the auction that it is in");
+  auction.gtxCountByFirm.set(order.firm, present(auction.gtxCountByFirm.get(order.firm), "the firm's GTX count") - 1);
 }
 
 /** A price below the bound works at the bound [971.1NY(c)(1)(A), (c)(2)(C)(i)(f); 971.2NY(c)(1)(C)]. */

@@ -1,5 +1,6 @@
 // How an auction starts, moves and ends, for both kinds.
 
+import { assert } from "../assert.js";
 import { tradeOnComplexBook } from "../complex/complex-book.js";
 import type { LegMarket } from "../complex/derived-bbo.js";
 import type { Ledger } from "../ledger.js";
@@ -126,6 +127,10 @@ function execute(ledger: Ledger, auction: Auction, { steps }: Allocation): void 
     }
   }
   const unfilled = cube.openQuantity > 0;
+  assert(
+    !unfilled || (cube.allOrNone && cube.filledQuantity === 0),
+    "a CUBE Order is filled whole, unless AON and not at all",
+  );
   if (unfilled) ledger.cancel(instrument, cube, "allOrNoneUnfilled");
   if (contra.openQuantity > 0) ledger.cancel(instrument, contra, unfilled ? "allOrNoneUnfilled" : "auctionEnded");
 }

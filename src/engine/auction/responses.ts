@@ -1,6 +1,6 @@
 // Who meets an auction at its end [971.1NY(c)(2)(C), 971.2NY(c)(1)(C)].
 import type { Claim } from "../book/shares.js";
-import { byTime, displayedSize, isCustomer, type Order } from "../market/order.js";
+import { byTime, displayedSize, isCustomer, limitOf, type Order } from "../market/order.js";
 import { leastAggressive, opposite, reaches, roundPassively } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 import { type Auction, finalPrice, type InterestSource, workingPrice } from "./auction.js";
@@ -24,7 +24,7 @@ function candidate(auction: Auction, order: Order, source: InterestSource, price
 export function candidatesOf(auction: Auction): Candidate[] {
   const { terms, range } = auction;
   const found: Candidate[] = [];
-  for (const order of auction.gtx) found.push(candidate(auction, order, "gtx", order.price ?? range.bound));
+  for (const order of auction.gtx) found.push(candidate(auction, order, "gtx", limitOf(order)));
   const final = finalPrice(terms.side, terms.guarantee, range);
   for (const order of auction.instrument.book.displayed[opposite(terms.side)].ordersReaching(range.top)) {
     if (order.priority > auction.cube.priority) {

@@ -1,11 +1,13 @@
 // How an arriving order trades with a book (a Model of 964NY).
+
+import { assert } from "../assert.js";
 import type { Ledger } from "../ledger.js";
 import type { Instrument, Series } from "../market/instrument.js";
 import { byTime, displayedSize, type Order } from "../market/order.js";
 import { leastAggressive, opposite, reaches, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 import type { Level } from "./ladder.js";
-import { type Claim, type Share, shareByTime, shareProRata } from "./shares.js";
+import { addsUpTo, type Claim, type Share, shareByTime, shareProRata } from "./shares.js";
 
 /** At one price: displayed Customer size by time, other displayed size pro rata, hidden size by time. */
 function shareLevel(level: Level, contracts: number): Share[] {
@@ -47,7 +49,9 @@ export function sweep(ledger: Ledger, instrument: Instrument, order: Order, limi
   while (order.openQuantity > 0) {
     const level = ladder.best();
     if (level === undefined || !reaches(order.side, limit, level.price)) return;
-    for (const share of shareLevel(level, order.openQuantity)) {
+    const shares = shareLevel(level, order.openQuantity);
+    assert(addsUpTo(Math.min(order.openQuantity, level.open), shares), "a price level's shares add up");
+    for (const share of shares) {
       if (share.quantity > 0) ledger.trade(instrument, order, share.order, level.price, share.quantity, null);
     }
   }

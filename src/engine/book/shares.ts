@@ -16,6 +16,16 @@ export function totalSize(claims: readonly Claim[]): number {
   return total;
 }
 
+/** True if the shares make exactly `contracts`, and each lies between nothing and its claim. */
+export function addsUpTo(contracts: number, shares: readonly Share[]): boolean {
+  let total = 0;
+  for (const { size, quantity } of shares) {
+    if (quantity < 0 || quantity > size) return false;
+    total += quantity;
+  }
+  return total === contracts;
+}
+
 export function shareByTime(contracts: number, claims: readonly Claim[]): Share[] {
   let left = contracts;
   return claims.map(({ order, size }) => {

@@ -1,4 +1,5 @@
 // AON and collared orders: resting orders that start trades of their own.
+import { assert } from "../assert.js";
 import type { Ledger } from "../ledger.js";
 import { nationalBestPrice, type Series } from "../market/instrument.js";
 import { byTime, type Collar, type Order } from "../market/order.js";
@@ -72,6 +73,7 @@ export function runWaitingOrders(ledger: Ledger, series: Series): void {
     book.remove(order);
     if (order.allOrNone) sweep(ledger, series, order, order.workingPrice);
     else tradeAndRest(ledger, series, order);
+    assert(!order.allOrNone || order.openQuantity === 0, "an AON order trades whole");
   }
 }
 

@@ -1,10 +1,11 @@
 // One spelling for each strategy (a Model of 900.3NY(e)).
+import { present } from "../assert.js";
 import type { Leg } from "../market/instrument.js";
 import { Refusal } from "../market/refusal.js";
 import { opposite } from "../market/side.js";
 
-const FEWEST_LEGS = 2;
-const MOST_LEGS = 12;
+const MIN_LEGS = 2;
+const MAX_LEGS = 12;
 const WIDEST_RATIO = 3;
 
 function greatestCommonDivisor(first: number, second: number): number {
@@ -30,12 +31,12 @@ function ratioFault(ratios: readonly number[]): string | undefined {
 type UnderlyingOf = (symbol: string) => string;
 
 function faultOf(legs: readonly Leg[], underlyingOf: UnderlyingOf): string | undefined {
-  if (legs.length < FEWEST_LEGS || legs.length > MOST_LEGS) {
+  if (legs.length < MIN_LEGS || legs.length > MAX_LEGS) {
     const advice =
-      legs.length > MOST_LEGS
+      legs.length > MAX_LEGS
         ? "Send it as several strategies."
         : "For one series, send its symbol as the order's instrument.";
-    return `A strategy has ${FEWEST_LEGS} to ${MOST_LEGS} legs; this one has ${legs.length}. ${advice}`;
+    return `A strategy has ${MIN_LEGS} to ${MAX_LEGS} legs; this one has ${legs.length}. ${advice}`;
   }
   const repeated = legs.find((leg, index) => legs.findIndex((other) => other.series === leg.series) !== index);
   if (repeated)
@@ -58,7 +59,7 @@ export function canonicalLegs(sent: readonly Leg[], underlyingOf: UnderlyingOf):
   const fault = faultOf(sent, underlyingOf);
   if (fault) return new Refusal("INVALID_STRATEGY", "971.2NY(a)", fault);
   const sorted = [...sent].sort((first, second) => (first.series < second.series ? -1 : 1));
-  const inverted = sorted[0]?.side === "sell";
+  const inverted = present(sorted[0], "the first leg").side === "sell";
   const legs = sorted.map(({ series, side, ratio }) => ({ series, side: inverted ? opposite(side) : side, ratio }));
   return { legs, inverted };
 }

@@ -1,4 +1,5 @@
 // A strategy's market. Its price is what the buyer of one unit pays, so buyers and sellers quote the same number.
+import { present } from "../assert.js";
 import type { Leg, Strategy } from "../market/instrument.js";
 import { Refusal } from "../market/refusal.js";
 import { improve, mostAggressive, type Side } from "../market/side.js";
@@ -17,10 +18,10 @@ export type TwoSided = Readonly<Record<Side, Cents>>;
 export function legMarketsOf(strategy: Strategy): LegMarket[] | null {
   const markets: LegMarket[] = [];
   for (const [index, { series, side, ratio }] of strategy.legs.entries()) {
-    const book = strategy.legSeries[index]?.book;
-    const offer = book?.bestPrice("sell");
+    const book = present(strategy.legSeries[index], "a leg's series").book;
+    const offer = book.bestPrice("sell");
     if (offer === undefined) return null;
-    markets.push({ series, side, ratio, bid: book?.bestPrice("buy") ?? LOWEST_BID, offer });
+    markets.push({ series, side, ratio, bid: book.bestPrice("buy") ?? LOWEST_BID, offer });
   }
   return markets;
 }

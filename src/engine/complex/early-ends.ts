@@ -1,5 +1,6 @@
 // What ends a Complex CUBE early [971.2NY(c)(3)]. A change is tested against the responses and the range from
 // before it, and the first reason that fits is the one given.
+import { present } from "../assert.js";
 import type { Auction, EndReason, Range } from "../auction/auction.js";
 import { causedBy, endAuction, moveRange } from "../auction/life-cycle.js";
 import { bestResponsePrice, candidatesOf } from "../auction/responses.js";
@@ -65,8 +66,8 @@ export function reviewComplexAuction(ledger: Ledger, strategy: Strategy, auction
     return;
   }
   moveRange(ledger, auction, range);
-  const before = auction.record.legMarkets;
-  if (markets.every(({ bid, offer }, index) => bid === before?.[index]?.bid && offer === before[index]?.offer)) return;
+  const before = present(auction.record.legMarkets, "a Complex CUBE's leg markets");
+  if (markets.every(({ bid, offer }, index) => bid === before[index]?.bid && offer === before[index]?.offer)) return;
   auction.record.legMarkets = markets;
   ledger.changes.auctions.push(auction.record);
 }

@@ -1,3 +1,4 @@
+import { assert } from "../assert.js";
 import type { Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 import { derivedBbo, type LegMarket } from "./derived-bbo.js";
@@ -8,6 +9,13 @@ export interface LegTrade {
   readonly side: Side;
   readonly quantity: number;
   readonly price: Cents;
+}
+
+/** What the buyer pays for one unit. Dividing first keeps the sum below 2^53. */
+function netPrice(trades: readonly LegTrade[], units: number): Cents {
+  let net = 0;
+  for (const { side, quantity, price } of trades) net += (quantity / units) * (side === "buy" ? price : -price);
+  return net;
 }
 
 /**
@@ -38,11 +46,13 @@ export function priceLegs(markets: readonly LegMarket[], price: Cents, units: nu
   }
   const split = withRoom.find((leg) => leg.raised === 0);
   if (split) split.raised = missing;
-  return legs.flatMap(({ market: { series, side, ratio, bid, offer }, cents, raised }) => {
+  const trades = legs.flatMap(({ market: { series, side, ratio, bid, offer }, cents, raised }) => {
     const at = (crossed: Cents, contracts: number): LegTrade[] =>
       contracts === 0
         ? []
         : [{ series, side, quantity: contracts * units, price: side === "buy" ? bid + crossed : offer - crossed }];
     return [...at(cents, ratio - raised), ...at(cents + 1, raised)];
   });
+  assert(netPrice(trades, units) === price, "the legs add up to the net price");
+  return trades;
 }

@@ -1,8 +1,10 @@
 // An auction as one caller may know it.
+
 import type { Auction, Participation } from "../../contract/auctions.js";
 import type { OrderCancelledEvent, OrderRejectedEvent } from "../../contract/events.js";
 import { formatOptionalPrice, formatRange, formatTime, parseTime } from "../../contract/format.js";
 import { formatRfr } from "../../contract/format-event.js";
+import { present } from "../../engine/assert.js";
 import {
   type AuctionOutcome,
   type AuctionRecord,
@@ -80,24 +82,23 @@ function withBookTrades(session: Session, { endedBy }: AuctionOutcome, entry: In
 /** Every order but the pair, of one firm or of all, in order of arrival. */
 function responsesOf(session: Session, { terms, outcome }: AuctionRecord, firm: string | null): Participation[] {
   const isShown = (entry: { firm: string }): boolean => firm === null || entry.firm === firm;
-  const running = session.exchange.runningAuctions.get(terms.id);
-  let present: Participation[];
+  let standing: Participation[];
   if (outcome) {
     const awards = awardsOf(outcome);
-    present = outcome.interest
+    standing = outcome.interest
       .filter(isShown)
       .map((entry) =>
         participation(terms, entry, withBookTrades(session, outcome, entry, resultOf(terms, outcome, awards, entry))),
       );
   } else {
     // Whether a resting Customer takes part depends on the stop price, so its firm learns that only at the end.
-    present = (running ? candidatesOf(running) : [])
+    standing = candidatesOf(present(session.exchange.runningAuctions.get(terms.id), "an auction that has not ended"))
       .filter(({ order, source }) => isShown(order) && (firm === null || source !== "resting"))
       .map(({ order, source, workingPrice, size }) =>
         participation(terms, entryOf(order, source, workingPrice, size), PENDING),
       );
   }
-  return present.concat(departed(session, terms, firm)).sort((first, second) => first.responseMs - second.responseMs);
+  return standing.concat(departed(session, terms, firm)).sort((first, second) => first.responseMs - second.responseMs);
 }
 
 function pairOf({ terms, outcome }: AuctionRecord): Participation[] {
