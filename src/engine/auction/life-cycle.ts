@@ -2,9 +2,9 @@
 
 import { assert } from "../assert.js";
 import { tradeOnComplexBook } from "../complex/complex-book.js";
-import type { LegMarket } from "../complex/derived-bbo.js";
 import type { Ledger } from "../ledger.js";
 import type { Instrument } from "../market/instrument.js";
+import type { LegMarket } from "../market/leg.js";
 import type { Order } from "../market/order.js";
 import { opposite } from "../market/side.js";
 import { type Allocation, allocate } from "./allocation.js";

@@ -1,16 +1,12 @@
 // A strategy's market. Its price is what the buyer of one unit pays, so buyers and sellers quote the same number.
 import { present } from "../assert.js";
-import type { Leg, Strategy } from "../market/instrument.js";
+import type { Strategy } from "../market/instrument.js";
+import type { LegMarket } from "../market/leg.js";
 import { Refusal } from "../market/refusal.js";
 import { improve, mostAggressive, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 
 const LOWEST_BID: Cents = 1;
-
-export interface LegMarket extends Leg {
-  readonly bid: Cents;
-  readonly offer: Cents;
-}
 
 export type TwoSided = Readonly<Record<Side, Cents>>;
 

@@ -1,7 +1,8 @@
 import { assert } from "../assert.js";
+import type { LegMarket } from "../market/leg.js";
 import type { Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
-import { derivedBbo, type LegMarket } from "./derived-bbo.js";
+import { derivedBbo } from "./derived-bbo.js";
 
 export interface LegTrade {
   readonly series: string;

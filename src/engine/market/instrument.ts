@@ -1,10 +1,13 @@
-import type { Auction } from "../auction/auction.js";
+import type { AuctionRecord, AuctionTerms, Range } from "../auction/record.js";
 import { Book } from "../book/book.js";
+import type { Leg } from "./leg.js";
 import type { Order } from "./order.js";
 import { NO_QUOTE, type Quote } from "./quote.js";
 import { bestOf, type Side } from "./side.js";
 import type { Ticks } from "./ticks.js";
 import type { Cents, Micros } from "./units.js";
+
+export type { Leg };
 
 export const SERIES_STATUSES = ["preopen", "open", "halted", "closed"] as const;
 export type SeriesStatus = (typeof SERIES_STATUSES)[number];
@@ -25,19 +28,25 @@ export interface Listing extends Omit<SeriesFacts, "number" | "underlying" | "cl
   readonly underlying?: string | undefined;
 }
 
-export interface Leg {
-  readonly series: string;
-  /** What the buyer of the strategy does in this leg. */
-  readonly side: Side;
-  readonly ratio: number;
-}
-
 /** What is stored of a strategy. */
 export interface StrategyFacts {
   readonly id: string;
   readonly number: number;
   readonly legs: readonly Leg[];
   readonly createdBy: string;
+}
+
+/** A running auction. It and its instrument refer to each other, so they are declared together. */
+export interface Auction {
+  readonly record: AuctionRecord;
+  readonly terms: AuctionTerms;
+  readonly instrument: Instrument;
+  readonly cube: Order;
+  readonly contra: Order;
+  /** Live GTX orders, oldest first. */
+  readonly gtx: Set<Order>;
+  readonly gtxCountByFirm: Map<string, number>;
+  range: Range;
 }
 
 interface Traded {
