@@ -7,7 +7,7 @@ import { REFUSAL_CODES } from "../../src/engine/market/refusal.js";
 import { boundOf } from "./reference/allocation.js";
 import { createModel, runModel } from "./reference/model.js";
 import { bestLevel, legsOf, type State } from "./reference/state.js";
-import type { Outcome } from "./support/commands.js";
+import type { Command, Outcome } from "./support/commands.js";
 import { Driver } from "./support/driver.js";
 import { flows, runs } from "./support/flows.js";
 import { checkLegTrades } from "./support/leg-checks.js";
@@ -59,12 +59,39 @@ function sightOf(driver: Driver, outcome: Outcome) {
   return `${kind} ${side} ended ${outcome.reason}`;
 }
 
+/** What a FOK order, a NOW order or a replacement met, which no single outcome shows. */
+function sightsOfCommand(command: Command, outcomes: Outcome[], { changes }: Driver) {
+  const arrival = changes.events.find((event) => event.type === "orderAccepted")?.order;
+  if (arrival === undefined) return [];
+  const kind = arrival.instrument.startsWith("S") ? "strategy" : "series";
+  const ended = outcomes.some((each) => each.what === "ended");
+  if (command.do === "replace") return [`${kind} ${arrival.kind} replaced${ended ? ", ending an auction" : ""}`];
+  if (arrival.timeInForce === "now") return outcomes.some((each) => each.what === "routed") ? ["now routed"] : [];
+  if (arrival.timeInForce !== "fok") return [];
+  const trades = changes.events.filter((event) => event.type === "trade");
+  const own = trades.filter(({ taker, maker }) => [taker.id, maker.id].includes(arrival.id));
+  if (own.length === 0) return [`${kind} fok killed${ended ? ", ending an auction" : ""}`];
+  return own.map(({ maker }) => `${kind} fok filled by ${FILLED_BY[maker.id === arrival.id ? "cube" : maker.kind]}`);
+}
+
+const FILLED_BY = { cube: "an auction", gtx: "a leftover", order: "the book", quote: "the book" };
+const COMMAND_SIGHTS = ["series", "strategy"].flatMap((kind) => [
+  ...["order replaced", "gtx replaced", "fok killed"].flatMap((what) => [
+    `${kind} ${what}`,
+    `${kind} ${what}, ending an auction`,
+  ]),
+  ...["an auction", "a leftover", "the book"].map((other) => `${kind} fok filled by ${other}`),
+]);
+
 const except = (all: readonly string[], ...left: string[]) => all.filter((each) => !left.includes(each));
 const SERIES_ENDS = except(END_REASONS, "sameSideCrossesResponse", "sameSideCrossesStop", "legMarketImproves");
 const STRATEGY_ENDS = except(END_REASONS, "sameSideMarketable", "allOrNoneFillable");
 const ALL_SIGHTS = [
   "started",
   "routed",
+  "reduced",
+  "now routed",
+  ...COMMAND_SIGHTS,
   ...except(REFUSAL_CODES, "INVALID_STRATEGY"),
   ...CANCEL_REASONS.map((reason) => `cancelled ${reason}`),
   ...["book", ...FILL_REASONS].map((reason) => `series fill ${reason}`),
@@ -84,7 +111,8 @@ test("the engine matches the reference model, on flows that reach every reason a
       assert.deepEqual(comparable(actual), comparable(expected));
       assert.deepEqual(engineMarket(driver), modelMarket(model));
       checkLegs(model, actual, expected);
-      for (const sight of actual.map((each) => sightOf(driver, each))) seen.set(sight, (seen.get(sight) ?? 0) + 1);
+      const sights = [...actual.map((each) => sightOf(driver, each)), ...sightsOfCommand(command, actual, driver)];
+      for (const sight of sights) seen.set(sight, (seen.get(sight) ?? 0) + 1);
       seen.set("commands", (seen.get("commands") ?? 0) + 1);
     }
   });

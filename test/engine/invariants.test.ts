@@ -9,10 +9,13 @@ import { flows, MIRROR_SUM, runs } from "./support/flows.js";
 import { Mirror } from "./support/mirror.js";
 
 // Making a flow costs more than playing it, so the tests share one sample.
-const SAMPLE = fc.sample(flows(), runs(150));
+const SAMPLE = fc.sample(flows(), runs(170));
 
 /** `audit` makes a checker for each flow, which returns how many things it checked, so that none passes idly. */
-function afterEveryCommand(audit: (driver: Driver) => (events: EngineEvent[], command: Command) => number) {
+function afterEveryCommand(
+  audit: (driver: Driver) => (events: EngineEvent[], command: Command) => number,
+  atLeast = 500,
+) {
   let checked = 0;
   for (const { setup, commands } of SAMPLE) {
     const driver = new Driver(setup);
@@ -22,7 +25,7 @@ function afterEveryCommand(audit: (driver: Driver) => (events: EngineEvent[], co
       checked += check(driver.changes.events, command);
     }
   }
-  expect(checked).toBeGreaterThan(500);
+  expect(checked).toBeGreaterThan(atLeast);
 }
 
 const ofType = <Type extends EngineEvent["type"]>(events: EngineEvent[], type: Type) =>
@@ -54,11 +57,14 @@ test("a CUBE Order is filled whole, or if AON cancelled whole, and only inside i
 test("no order trades through its limit or past its size, and every contract is accounted for", () => {
   afterEveryCommand((driver) => {
     const open = new Map<string, number>();
+    const asked = new Map<string, number>();
+    const filled = new Map<string, number>();
     return (events) => {
       for (const event of events) {
         if (event.type === "orderAccepted" || event.type === "orderModified") {
           assert.ok(event.order.openQuantity <= event.order.quantity);
           open.set(event.order.id, event.order.openQuantity);
+          asked.set(event.order.id, event.order.quantity);
         } else if (event.type === "orderCancelled") {
           assert.equal(event.quantity, open.get(event.order.id));
           open.delete(event.order.id);
@@ -69,6 +75,10 @@ test("no order trades through its limit or past its size, and every contract is 
           assert.ok(execution.quantity > 0 && event.openQuantity >= 0);
           assert.ok(execution.legs !== null || execution.price > 0);
           assert.equal(event.openQuantity, open.get(order.id)! - execution.quantity);
+          assert.equal(event.filledQuantity, (filled.get(order.id) ?? 0) + execution.quantity);
+          assert.equal(event.orderQuantity, asked.get(order.id));
+          if (order.kind !== "gtx") assert.equal(event.filledQuantity + event.openQuantity, event.orderQuantity);
+          filled.set(order.id, event.filledQuantity);
           if (event.openQuantity === 0) open.delete(order.id);
           else open.set(order.id, event.openQuantity);
         }
@@ -77,6 +87,54 @@ test("no order trades through its limit or past its size, and every contract is 
       return ofType(events, "fill").length;
     };
   });
+});
+
+test("IOC, FOK and NOW orders never rest, only NOW routes, and a FOK order is filled whole or not at all", () => {
+  afterEveryCommand(
+    (driver) => (events) => {
+      const immediate = ofType(events, "orderAccepted").filter(({ order }) => order.timeInForce !== "day");
+      for (const { order: accepted } of immediate) {
+        const { id, status, timeInForce, quantity, filledQuantity } = driver.orders.get(accepted.id)!;
+        const routed = ofType(events, "fill").some((fill) => fill.order.id === id && fill.execution.venue === "away");
+        assert.notEqual(status, "open");
+        assert.ok(!routed || timeInForce === "now");
+        if (timeInForce === "fok") assert.equal(filledQuantity, status === "filled" ? quantity : 0);
+      }
+      return immediate.length;
+    },
+    200,
+  );
+});
+
+test("a Contra's guarantee is never above the rule's, nor above what it asked for", () => {
+  afterEveryCommand(() => (events) => {
+    const ended = ofType(events, "auctionEnded");
+    for (const { terms, outcome } of ended) {
+      const shares = outcome.steps.filter((step) => step.reason === "guarantee").flatMap((step) => step.shares);
+      const taken = sum(shares.map((share) => share.quantity));
+      assert.ok(taken <= Math.max(1, terms.quantity / 2));
+      assert.ok(100 * taken <= terms.quantity * ((terms.guarantee as any).allocationPercent ?? 100));
+    }
+    return ended.length;
+  });
+});
+
+test("a replace leaves open no more than the new quantity less what has filled, and a refused one emits nothing", () => {
+  afterEveryCommand(
+    (driver) => (events, command) => {
+      if (command.do !== "replace") return 0;
+      const old = driver.orders.get(command.order)!;
+      const [arrival] = [...ofType(events, "orderAccepted"), ...ofType(events, "orderModified")];
+      if (arrival === undefined) assert.ok(events.length === 0 || old.status === "cancelled");
+      else {
+        const filledBefore = arrival.type === "orderModified" ? 0 : old.filledQuantity;
+        assert.equal(arrival.order.quantity + filledBefore, command.quantity ?? old.quantity);
+        assert.equal(arrival.order.id === old.id, old.status !== "cancelled");
+      }
+      return 1;
+    },
+    200,
+  );
 });
 
 test("bought equals sold at each price, and each trade is one print and two fills", () => {

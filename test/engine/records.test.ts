@@ -60,6 +60,7 @@ test("the record has the terms, the range over time, all interest and each step'
       endedAt: at(20),
       endedBy: { firm: "X2", orderId: "X2-1", kind: "order", timeInForce: "day" },
       finalPrice: 120,
+      guaranteedPercent: 40,
       guaranteedSize: 20,
       interest: [
         interest("C-1", "customer", "resting", 0, { price: 120, workingPrice: 120, size: 4, isResponse: false }),

@@ -124,7 +124,8 @@ export function allocate(state: State, auction: Auction, arriving?: Order) {
   const responses = responsesOf(state, auction, market ? undefined : arriving);
   const finalPrice = pair.guarantee === "stop" ? working(state, auction, pair.contraPrice!) : auction.top;
   const count = responses.length + (market ? 1 : 0);
-  const guarantee = Math.max(1, Math.floor((pair.quantity * (count === 1 ? 50 : 40)) / 100));
+  let guarantee = Math.max(1, Math.floor((pair.quantity * (count === 1 ? 50 : 40)) / 100));
+  while (100 * guarantee > pair.quantity * (pair.allocationPercent ?? 100)) guarantee -= 1;
   const restingCustomers = (auction.legMarkets ? [] : bookSide(state, auction.instrument, other(side)))
     .filter((order) => order.customer && order.time < cube.time && reaches(side, finalPrice, order.restsAt!))
     .map((order) => ({ order, price: working(state, auction, order.restsAt!), size: displayed(order) }));

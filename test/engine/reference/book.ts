@@ -38,7 +38,7 @@ export function tradeAtOnePrice(state: State, taker: Order, makers: Order[], leg
 function take(state: State, order: Order, limit: number | null) {
   const series = seriesOf(state, order.instrument);
   const accepts = (price: number) => limit === null || reaches(order.side, limit, price);
-  while (order.open > 0) {
+  while (order.open > 0 && !order.killed) {
     const makers = bookSide(state, series.id, other(order.side)).filter((maker) => accepts(maker.restsAt!));
     const price = highest(other(order.side), ...makers.map((maker) => maker.restsAt));
     const away = series.away[other(order.side)];
@@ -109,7 +109,7 @@ export function place(state: State, order: Order, leftovers: { order: Order; pri
     return stepFrom(state, order, order.side === "buy" ? (bid ?? 0) : offer, width);
   }
   take(state, order, order.limit);
-  if (order.ioc) cancel(state, order, "immediateOrCancel");
+  if (order.ioc) cancel(state, order, order.killed ? "fillOrKill" : "immediateOrCancel");
   else if (order.limit === null) cancel(state, order, "noLiquidity");
   else restAt(state, order, order.limit);
 }

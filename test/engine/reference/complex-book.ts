@@ -45,7 +45,7 @@ export function takeComplex(state: State, order: Order) {
   const id = order.instrument;
   const markets = legMarkets(state, id);
   if (!markets || legsOf(state, id)!.some((leg) => seriesOf(state, leg.series).status !== "open")) return;
-  while (order.open > 0) {
+  while (order.open > 0 && !order.killed) {
     const makers = bookSide(state, id, other(order.side))
       .filter(({ restsAt }) => reaches(order.side, order.limit!, restsAt!))
       .filter(({ restsAt }) => derived(state, id, "buy") < restsAt! && restsAt! < derived(state, id, "sell"));
@@ -61,7 +61,7 @@ const locksLegs = (state: State, order: Order) =>
 
 export function placeComplex(state: State, order: Order) {
   takeComplex(state, order);
-  if (order.ioc) cancel(state, order, "immediateOrCancel");
+  if (order.ioc) cancel(state, order, order.killed ? "fillOrKill" : "immediateOrCancel");
   else if (locksLegs(state, order)) cancel(state, order, "wouldTradeWithLegs");
   else order.restsAt = order.limit;
 }

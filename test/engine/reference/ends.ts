@@ -28,7 +28,7 @@ export function endAuction(state: State, auction: Auction, reason: string, by?: 
   const unrelated = by?.kind === "gtx" ? undefined : by;
   const sameSide = unrelated?.side === auction.side;
   const gtx = gtxAtWorkingPrices(state, auction);
-  allocate(state, auction, sameSide ? undefined : unrelated);
+  allocate(state, auction, sameSide || unrelated?.killed ? undefined : unrelated);
   if (auction.legMarkets) {
     if (sameSide) for (const { order, price } of gtx) order.restsAt = price;
     if (unrelated) placeComplex(state, unrelated);

@@ -101,19 +101,40 @@ function gtx(state: State, command: GtxCommand) {
   if (side === auction.side) return "GTX_WRONG_SIDE";
   const open = Math.min(command.quantity, auction.pair.quantity);
   const customer = command.capacity === "customer";
-  arrive(state, accept(state, { firm, kind: "gtx", instrument, side, customer, limit, open, auction: auction.id }));
+  arrive(
+    state,
+    accept(
+      state,
+      { firm, kind: "gtx", instrument, side, customer, limit, open, auction: auction.id },
+      command.quantity,
+    ),
+  );
+}
+
+function orderRefusal(state: State, instrument: string, limit: number | null) {
+  const status = statusRefusal(state, instrument);
+  if (status) return status;
+  if (legsOf(state, instrument)) return legMarkets(state, instrument) ? null : "NO_MARKET";
+  return limit === null || onTick(seriesOf(state, instrument).ticks, limit) ? null : "PRICE_OFF_TICK";
+}
+
+/** Sends the order as an IOC order to a copy of the whole exchange, and looks at what became of it. */
+function wouldFillAsIoc(state: State, command: OrderCommand) {
+  const copy = structuredClone({ ...state, out: [] }) as State;
+  order(copy, { ...command, timeInForce: "ioc" });
+  const { id } = copy.orders.at(-1)!;
+  return !copy.out.some((outcome) => outcome.what === "cancelled" && outcome.order === id);
 }
 
 function order(state: State, command: OrderCommand) {
-  const { firm, instrument, side, price: limit, quantity: open, ioc, show, allOrNone } = command;
-  const status = statusRefusal(state, instrument);
-  if (status) return status;
-  if (legsOf(state, instrument)) {
-    if (!legMarkets(state, instrument)) return "NO_MARKET";
-  } else if (limit !== null && !onTick(seriesOf(state, instrument).ticks, limit)) return "PRICE_OFF_TICK";
-  const routable = !ioc && !allOrNone && !command.noRoute;
+  const { firm, instrument, side, price: limit, quantity: open, timeInForce, show, allOrNone } = command;
+  const refusal = orderRefusal(state, instrument, limit);
+  if (refusal) return refusal;
+  const ioc = timeInForce !== undefined;
+  const killed = timeInForce === "fok" && !wouldFillAsIoc(state, command);
+  const routable = (!ioc || timeInForce === "now") && !allOrNone && !command.noRoute;
   const customer = command.capacity === "customer";
-  const terms = { firm, instrument, side, customer, limit, open, ioc, show, allOrNone, routable };
+  const terms = { firm, instrument, side, customer, limit, open, ioc, killed, show, allOrNone, routable };
   arrive(state, accept(state, { ...terms, kind: "order" }));
 }
 
@@ -138,9 +159,41 @@ function cancelOrModify(state: State, command: Of<"cancel" | "modify">) {
   if (command.do === "cancel") return cancel(state, target, "requested");
   if (target.kind !== "gtx" || !legsOf(state, target.instrument)) return "CANNOT_MODIFY";
   target.limit = command.price ?? target.limit;
-  target.open = Math.min(command.quantity ?? target.open, auctionIn(state, target.instrument)!.pair.quantity);
+  target.size = command.quantity ?? target.size;
+  target.open = Math.min(target.size, auctionIn(state, target.instrument)!.pair.quantity);
   target.time = ++state.arrivals;
   arrive(state, target);
+}
+
+function replace(state: State, command: Of<"replace">) {
+  const old = state.orders.find((each) => each.id === command.order)!;
+  if (old.open === 0) return "ORDER_NOT_OPEN";
+  if (old.kind === "cube" || old.kind === "contra") return "CANNOT_CANCEL";
+  if (old.kind === "quote") return "CANNOT_MODIFY";
+  const size = command.quantity ?? old.size;
+  const limit = command.price ?? old.limit;
+  // A GTX order trades only once its auction has ended.
+  const rest = size - (old.kind === "gtx" ? 0 : old.size - old.open);
+  if (rest <= 0) return cancel(state, old, "requested");
+  if (old.kind === "order" && limit === old.limit && size < old.size) {
+    Object.assign(old, { size, open: rest });
+    state.out.push({ at: state.now, what: "reduced", order: old.id, open: rest });
+    return;
+  }
+  const refusal = old.kind === "order" && orderRefusal(state, old.instrument, limit);
+  if (refusal) return refusal;
+  cancel(state, old, "replaced");
+  const auction = auctionIn(state, old.instrument);
+  if (auction?.legMarkets) followMarkets(state, auction);
+  const open = old.kind === "gtx" ? Math.min(rest, auction!.pair.quantity) : rest;
+  arrive(state, accept(state, { ...old, limit, open, collar: undefined }, rest));
+}
+
+function cancelAll(state: State, command: Of<"cancelAll">) {
+  for (const each of state.orders) {
+    if (command.orders.includes(each.id) && each.kind !== "cube" && each.kind !== "contra")
+      cancel(state, each, command.reason);
+  }
 }
 
 /** Returns a refusal code, if there is one. */
@@ -157,6 +210,10 @@ function decide(state: State, command: Command) {
     case "cancel":
     case "modify":
       return cancelOrModify(state, command);
+    case "replace":
+      return replace(state, command);
+    case "cancelAll":
+      return cancelAll(state, command);
     case "wait":
       return wait(state, state.now + command.ms);
     case "away":

@@ -11,12 +11,17 @@ export interface Order {
   customer: boolean;
   /** Null for a market order. */
   limit: number | null;
+  /** What the firm asked for. */
+  size: number;
   open: number;
   /** Place in time. */
   time: number;
   /** The price at which it stands on the book, or null if it is not there. */
   restsAt: number | null;
+  /** An IOC, FOK or NOW order. */
   ioc?: boolean;
+  /** A FOK order that could not be filled whole. It arrives like any other, but never trades. */
+  killed?: boolean;
   routable?: boolean;
   show?: number;
   allOrNone?: boolean;
@@ -103,9 +108,9 @@ export function bestLevel(state: State, instrument: string, side: Side): Level {
   return price === null ? null : { price, quantity: sum(there.map(displayed)) };
 }
 
-export function accept(state: State, terms: Omit<Order, "id" | "time" | "restsAt">): Order {
+export function accept(state: State, terms: Omit<Order, "id" | "time" | "restsAt" | "size">, size = terms.open): Order {
   const id = `${terms.firm}-${state.orders.filter((order) => order.firm === terms.firm).length + 1}`;
-  const order = { ...terms, id, time: ++state.arrivals, restsAt: null };
+  const order = { ...terms, id, size, time: ++state.arrivals, restsAt: null };
   state.orders.push(order);
   return order;
 }

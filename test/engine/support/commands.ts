@@ -26,6 +26,7 @@ export interface PairCommand {
   contraCapacity: string;
   guarantee: "stop" | "autoMatch" | "autoMatchLimit";
   contraPrice: number | null;
+  allocationPercent?: number;
 }
 
 export interface OrderCommand {
@@ -36,7 +37,8 @@ export interface OrderCommand {
   quantity: number;
   price: number | null;
   capacity: string;
-  ioc?: boolean;
+  /** A day order if left out. */
+  timeInForce?: "ioc" | "fok" | "now";
   noRoute?: boolean;
   show?: number;
   allOrNone?: boolean;
@@ -62,6 +64,8 @@ export type Command =
   | { do: "status"; instrument: string; status: string; closesInMs: number | null }
   | { do: "cancel"; order: string }
   | { do: "modify"; instrument: string; order: string; price?: number; quantity?: number }
+  | { do: "replace"; instrument: string; order: string; price?: number; quantity?: number }
+  | { do: "cancelAll"; orders: string[]; reason: "requested" | "disconnected" }
   | { do: "wait"; ms: number }
   | { do: "stopServer" };
 
@@ -87,6 +91,7 @@ export type Outcome = { at: number } & (
   | { what: "started"; instrument: string; auction: string; bound: number; top: number }
   | { what: "ended"; auction: string; reason: string }
   | { what: "routed"; instrument: string; order: string; quantity: number; price: number }
+  | { what: "reduced"; order: string; open: number }
   | { what: "cancelled"; order: string; quantity: number; reason: string }
 );
 

@@ -36,7 +36,7 @@ export class Driver {
     for (const record of this.changes.auctions) this.auctions.set(record.terms.id, record);
     const outcomes = this.changes.events.flatMap((event) => outcomeOf(event) ?? []);
     // A refused cancel or change is only an answer, not an event.
-    if (answer instanceof Refusal && (command.do === "cancel" || command.do === "modify")) {
+    if (answer instanceof Refusal && ["cancel", "modify", "replace"].includes(command.do)) {
       outcomes.push({ at: msOf(this.exchange.now), what: "rejected", code: answer.code, rule: answer.rule });
     }
     return outcomes;
@@ -47,11 +47,12 @@ export class Driver {
     const { firm, side, quantity, price, capacity, buy, sell } = command;
     const instrument = command.instrument && exchange.listings.get(command.instrument);
     const terms = { clientOrderId: null, side, quantity, price, capacity };
-    const order = exchange.openOrders.get(command.order) ?? this.orders.get(command.order)!;
+    const find = (id: string) => exchange.openOrders.get(id) ?? this.orders.get(id)!;
+    const order = find(command.order);
     switch (command.do as Command["do"]) {
       case "pair": {
-        const { allOrNone, customerNotified, contraCapacity } = command;
-        const guarantee = { kind: command.guarantee, price: command.contraPrice };
+        const { allOrNone, customerNotified, contraCapacity, allocationPercent } = command;
+        const guarantee = { kind: command.guarantee, price: command.contraPrice, allocationPercent };
         return exchange.submitPair(firm, instrument, {
           ...terms,
           allOrNone,
@@ -67,7 +68,7 @@ export class Driver {
       case "order":
         return exchange.submitOrder(firm, instrument, {
           ...terms,
-          timeInForce: command.ioc ? "ioc" : undefined,
+          timeInForce: command.timeInForce,
           routable: command.noRoute ? false : undefined,
           displayQuantity: command.show,
           allOrNone: command.allOrNone,
@@ -84,6 +85,10 @@ export class Driver {
         return exchange.cancel(order);
       case "modify":
         return exchange.modify(order, { price, quantity });
+      case "replace":
+        return exchange.replace(order, { clientOrderId: null, price, quantity });
+      case "cancelAll":
+        return exchange.cancelAll(command.orders.map(find), command.reason);
       case "wait":
         return exchange.advanceTo(exchange.now + Math.round(command.ms * 1000));
       case "stopServer":
@@ -103,6 +108,10 @@ function outcomeOf(event: EngineEvent): Outcome | undefined {
     }
     case "auctionEnded":
       return { at, what: "ended", auction: event.terms.id, reason: event.outcome.reason };
+    case "orderModified": {
+      const { kind, id: order, openQuantity: open } = event.order;
+      return kind === "order" ? { at, what: "reduced", order, open } : undefined;
+    }
     case "orderCancelled":
       return { at, what: "cancelled", order: event.order.id, quantity: event.quantity, reason: event.reason };
     case "trade": {

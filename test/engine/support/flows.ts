@@ -106,7 +106,9 @@ class Flow {
     if (dice.chance(auction ? 3 : 30)) return this.pair(instrument);
     if (state.auctionCount > 0 && dice.chance(auction ? 45 : 1)) return this.gtx(auction);
     const roll = dice.between(1, 100);
-    if (roll <= 48) return this.order(instrument);
+    if (roll <= 40) return this.order(instrument);
+    if (roll <= 47) return this.replace(instrument) ?? this.order(instrument);
+    if (roll <= 48) return this.cancelAll();
     if (roll <= 60) return this.quote(series);
     if (roll <= 69)
       return { do: "away", instrument: series, buy: this.away(series, "buy"), sell: this.away(series, "sell") };
@@ -169,6 +171,7 @@ class Flow {
     const rare = dice.chance(5) ? "autoMatch" : "stop";
     const guarantee =
       allOrNone && dice.chance(90) ? "stop" : dice.pick(["stop", rare, usual, "autoMatchLimit"] as const);
+    const asksForLess = guarantee === "stop" && !allOrNone && dice.chance(35);
     const prices = [this.inside(instrument), this.inside(instrument)].sort((a, b) => sign(side) * (b - a));
     return {
       do: "pair",
@@ -185,6 +188,7 @@ class Flow {
       contraCapacity: dice.chance(2) ? "customer" : "firm",
       guarantee,
       contraPrice: guarantee === "autoMatch" ? null : prices[1],
+      allocationPercent: asksForLess ? dice.pick([0, 39, 40, 45, 100, dice.between(1, 50)]) : undefined,
     };
   }
 
@@ -226,13 +230,13 @@ class Flow {
       price,
       capacity: this.capacity(),
     } as const;
-    const ioc = dice.chance(15);
-    if (complex) return { ...order, ioc };
+    const timeInForce = dice.chance(25) ? dice.pick(["ioc", "fok", "fok", "now"] as const) : undefined;
+    if (complex) return { ...order, timeInForce };
     const noRoute = dice.chance(20);
     const roll = dice.between(1, 100);
-    if (roll <= 14) return { ...order, price: null, ioc, noRoute };
+    if (roll <= 14) return { ...order, price: null, timeInForce, noRoute };
     if (roll <= 28) return { ...order, show: dice.between(1, Math.ceil(quantity / 2)), noRoute };
-    return roll <= 40 ? { ...order, allOrNone: true } : { ...order, ioc, noRoute };
+    return roll <= 40 ? { ...order, allOrNone: true } : { ...order, timeInForce, noRoute };
   }
 
   private quote(instrument: string): Command {
@@ -254,6 +258,38 @@ class Flow {
   private away(instrument: string, side: Side) {
     const price = this.dice.chance(75) ? this.passive(instrument, side) : this.inside(instrument);
     return this.dice.chance(20) ? null : { price, quantity: this.size(100) };
+  }
+
+  /** Mostly of an open order in `busy`, where there may be an auction. */
+  private replace(busy: string): Command | undefined {
+    const { dice, state } = this;
+    const all = state.orders.filter((order) => order.firm !== "WALL");
+    const open = all.filter((order) => order.open > 0 && (order.kind === "order" || order.kind === "gtx"));
+    const near = open.filter((order) => order.instrument === busy);
+    const pool = dice.pick([all, open, open, near, near, near]);
+    if (pool.length === 0) return undefined;
+    const { id: order, instrument, side, limit, size, open: left } = dice.pick(pool);
+    const filled = size - left;
+    const quantity = dice.pick([
+      undefined,
+      filled,
+      filled + 1,
+      dice.between(0, size),
+      size - 1,
+      size,
+      size + this.size(100),
+    ]);
+    const moved = this.ticked(instrument, this.inside(instrument), side);
+    const price = dice.pick([undefined, limit ?? undefined, moved, moved]);
+    return { do: "replace", instrument, order, quantity, price };
+  }
+
+  /** All that a firm has ever sent, newest first, so with ended orders and pairs among them. */
+  private cancelAll(): Command {
+    const { dice, state } = this;
+    const firm = dice.pick(["F1", "F2", "F3", "Q2", "B"]);
+    const orders = state.orders.filter((order) => order.firm === firm).map((order) => order.id);
+    return { do: "cancelAll", orders: orders.reverse(), reason: dice.pick(["requested", "disconnected"] as const) };
   }
 
   private change(): Command | undefined {

@@ -3,6 +3,7 @@ import type { Command, Level } from "./commands.js";
 
 export interface Names {
   order(name: string): string;
+  ordersOf(firm: string): string[];
   latestAuction(instrument: string): string;
 }
 
@@ -27,14 +28,16 @@ function orderLine(instrument: string, [firm, verb, side, amount, ...words]: str
   if (verb === "auctions") {
     const guarantee = words.shift();
     const contraPrice = guarantee === "autoMatch" ? null : cents(words.shift()!);
-    const contra = { guarantee, contraPrice, contraCapacity: after("against") ?? "firm" };
+    const asked = after("asking");
+    const allocationPercent = asked === undefined ? undefined : Number.parseInt(asked, 10);
+    const contra = { guarantee, contraPrice, allocationPercent, contraCapacity: after("against") ?? "firm" };
     const flags = { allOrNone: flag("aon"), customerNotified: flag("notified") };
     command = { do: "pair", capacity: capacity ?? "customer", ...contra, ...flags };
   } else if (verb === "responds") {
     command = { do: "gtx", capacity: capacity ?? "marketMaker", auction: names.latestAuction(instrument) };
   } else {
     const show = after("show");
-    const flags = { ioc: flag("ioc"), noRoute: flag("noroute"), allOrNone: flag("aon") };
+    const flags = { timeInForce: ["ioc", "fok", "now"].find(flag), noRoute: flag("noroute"), allOrNone: flag("aon") };
     command = { do: "order", capacity: capacity ?? "firm", show: show && Number(show), ...flags };
   }
   if (words.length > 0) throw new Error(`Unknown words: ${words.join(" ")}`);
@@ -50,6 +53,14 @@ export function parseLine(instrument: string, line: string, names: Names): Comma
   if (first === "wait") return { do: "wait", ms: Number(second) };
   if (line === "server stops") return { do: "stopServer" };
   if (second === "quotes") return { do: "quote", firm: first, instrument, buy: level(third), sell: level(words[4]) };
+  if (second === "disconnects") return { do: "cancelAll", orders: names.ordersOf(first), reason: "disconnected" };
+  if (second === "cancels" && third === "all")
+    return { do: "cancelAll", orders: names.ordersOf(first), reason: "requested" };
+  if (second === "replaces") {
+    const [size, price] = third.split("@");
+    const change = { quantity: size ? Number(size) : undefined, price: price ? cents(price) : undefined };
+    return { do: "replace", instrument, order: names.order(first), ...change };
+  }
   if (second === "cancels") return { do: "cancel", order: names.order(first) };
   if (second === "changes") return { do: "modify", instrument, order: names.order(first), ...level(third) };
   if (["auctions", "responds", "sends"].includes(second)) return orderLine(instrument, words, names);

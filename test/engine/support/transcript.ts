@@ -48,6 +48,8 @@ class Player {
     }
     const command = parseLine(instrument, text, {
       order: (name) => [...this.driver.orders.keys()].findLast((id) => this.nameOf(id) === name)!,
+      // Newest first, so that the transcripts show the engine putting them in order.
+      ordersOf: (firm) => [...this.driver.orders.keys()].filter((id) => id.startsWith(`${firm}-`)).reverse(),
       latestAuction: (id) => [...this.driver.auctions.values()].findLast((a) => a.terms.instrument === id)!.terms.id,
     });
     const lines = this.driver.run(this.flip(command)).map((outcome) => this.describe(this.flip(outcome), instrument));
@@ -75,6 +77,8 @@ class Player {
       }
       case "cancelled":
         return `cancel ${this.nameOf(outcome.order)} ${outcome.quantity} ${outcome.reason}`;
+      case "reduced":
+        return `reduce ${this.nameOf(outcome.order)} to ${outcome.open}`;
       case "routed":
         return `${this.nameOf(outcome.order)} routes ${sized(outcome)}`;
       case "trade":
