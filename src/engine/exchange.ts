@@ -1,4 +1,5 @@
-import { arrive, followBook } from "./arrival.js";
+import { arrive, checkArrival } from "./arrival.js";
+import { present } from "./assert.js";
 import {
   type Auction,
   type AuctionRecord,
@@ -10,10 +11,10 @@ import {
 import { openSingleLeg } from "./auction/eligibility.js";
 import { endAuction, type Opening, startAuction } from "./auction/life-cycle.js";
 import { checkResponse } from "./auction/response-checks.js";
-import { legMarketsOf, noMarket } from "./complex/derived-bbo.js";
+import { replaceOrder, replaceQuote, withdraw, withdrawAll } from "./cancel-replace.js";
 import { openComplex } from "./complex/eligibility.js";
 import { endCommand, marketOf } from "./end-of-command.js";
-import { type Changes, noChanges } from "./events.js";
+import { type Changes, noChanges, type Rejected } from "./events.js";
 import { type Account, type Counters, Ledger } from "./ledger.js";
 import { Listings } from "./listings.js";
 import {
@@ -25,11 +26,11 @@ import {
   type SeriesStatus,
   type Strategy,
 } from "./market/instrument.js";
-import type { Order, OrderTerms } from "./market/order.js";
-import { checkCancel, checkModify, checkQuote, checkStatus, checkTick } from "./market/order-checks.js";
+import type { Order, OrderTerms, Replacement } from "./market/order.js";
+import { checkCancel, checkModify, checkQuote, sideOffTick } from "./market/order-checks.js";
 import type { Quote } from "./market/quote.js";
 import { Refusal } from "./market/refusal.js";
-import { SIDES, type Side } from "./market/side.js";
+import type { Side } from "./market/side.js";
 import { finerTicks, type Ticks } from "./market/ticks.js";
 import type { Cents, Micros } from "./market/units.js";
 import { changeStatus, planClose } from "./series-status.js";
@@ -155,7 +156,7 @@ export class Exchange {
     const refusal = (quote.buy ?? quote.sell) && checkQuote(series, quote);
     if (refusal) throw new Error(`${firm}'s quote cannot move with the market: ${refusal.detail}`);
     this.replaceAwayQuote(series, away);
-    this.replaceQuote(firm, series, quote);
+    replaceQuote(this.ledger, firm, series, quote);
     endCommand(this.ledger);
   }
 
@@ -174,27 +175,30 @@ export class Exchange {
       // That allocation may have taken the orders that made the market.
       opening = this.checkPair(instrument, pair);
     }
-    if (opening instanceof Refusal) return this.reject(firm, instrument.id, pair.clientOrderId, null, opening);
+    if (opening instanceof Refusal) {
+      const { clientOrderId, side } = pair;
+      return this.reject({ firm, clientOrderId, instrument: instrument.id, side, auctionId: null }, opening);
+    }
     return this.done(startAuction(ledger, instrument, firm, pair, opening));
   }
 
   /** `auction` may have ended: the exchange forgets those, so the caller supplies the record. */
   submitResponse(firm: string, auction: AuctionRecord, terms: OrderTerms): Order | Refusal {
     const { id, instrument } = auction.terms;
-    const refusal = checkResponse(auction, terms.side, this.now);
-    if (refusal) return this.reject(firm, instrument, terms.clientOrderId, id, refusal);
+    const { clientOrderId, side } = terms;
+    const refusal = checkResponse(auction, side, this.now);
+    if (refusal) return this.reject({ firm, clientOrderId, instrument, side, auctionId: id }, refusal);
     const listed = this.listings.get(instrument);
     const order = this.ledger.accept(firm, "gtx", listed, terms, id);
     arrive(this.ledger, listed, order);
     return this.done(order);
   }
 
-  /** In a strategy, `terms` are those of a day or IOC limit order. */
+  /** In a strategy, `terms` are those of a limit order that is neither Reserve nor AON. */
   submitOrder(firm: string, instrument: Instrument, terms: OrderTerms): Order | Refusal {
-    let refusal = checkStatus(instrument);
-    if (instrument.kind === "series") refusal ??= checkTick(instrument, terms.price);
-    else if (legMarketsOf(instrument) === null) refusal ??= noMarket(instrument);
-    if (refusal) return this.reject(firm, instrument.id, terms.clientOrderId, null, refusal);
+    const { clientOrderId, side, price } = terms;
+    const refusal = checkArrival(instrument, price);
+    if (refusal) return this.reject({ firm, clientOrderId, instrument: instrument.id, side, auctionId: null }, refusal);
     const order = this.ledger.accept(firm, "order", instrument, terms, null);
     arrive(this.ledger, instrument, order);
     return this.done(order);
@@ -202,9 +206,9 @@ export class Exchange {
 
   submitQuote(firm: string, series: Series, quote: Quote): Record<Side, Order | null> | Refusal {
     const refusal = checkQuote(series, quote);
-    return refusal
-      ? this.reject(firm, series.id, null, null, refusal)
-      : this.done(this.replaceQuote(firm, series, quote));
+    if (refusal === undefined) return this.done(replaceQuote(this.ledger, firm, series, quote));
+    const side = refusal.code === "PRICE_OFF_TICK" ? sideOffTick(series, quote) : null;
+    return this.reject({ firm, clientOrderId: null, instrument: series.id, side, auctionId: null }, refusal);
   }
 
   /** `order` may have ended, in which case it is the caller's stored copy. */
@@ -212,12 +216,19 @@ export class Exchange {
     const instrument = this.listings.get(order.instrument);
     const refusal = checkCancel(order, instrument.kind);
     if (refusal) return refusal;
-    if (order.kind === "gtx" && instrument.auction) {
-      order.workingPrice = this.workingPriceOf(order);
-      removeGtx(instrument.auction, order);
-    }
-    this.ledger.cancel(instrument, order, "requested");
+    withdraw(this.ledger, instrument, order, "requested");
     return this.done(order);
+  }
+
+  /** A mass cancel, as one command. It skips orders that have ended and halves of pairs, and counts the others. */
+  cancelAll(orders: Iterable<Order>, reason: "requested" | "disconnected"): number {
+    return this.done(withdrawAll(this.ledger, this.listings, orders, reason));
+  }
+
+  /** Cancel/replace. Gives the order that stands for `order` now: itself, or the new one. A refusal emits no event. */
+  replace(order: Order, change: Replacement): Order | Refusal {
+    const result = replaceOrder(this.ledger, this.listings.get(order.instrument), order, change);
+    return result instanceof Refusal ? result : this.done(result);
   }
 
   modify(
@@ -227,7 +238,7 @@ export class Exchange {
     const instrument = this.listings.get(order.instrument);
     const refusal = checkModify(order, instrument.kind);
     if (refusal) return refusal;
-    if (instrument.auction) removeGtx(instrument.auction, order);
+    removeGtx(present(instrument.auction, "an open GTX order's auction"), order);
     this.ledger.modify(instrument, order, change.price ?? order.price, change.quantity ?? order.quantity);
     arrive(this.ledger, instrument, order);
     return this.done(order);
@@ -239,54 +250,14 @@ export class Exchange {
     this.ledger.touched.add(series);
   }
 
-  /** Withdraws the firm's last quote; then the bid and the offer arrive, each on its own. */
-  private replaceQuote(firm: string, series: Series, quote: Quote): Record<Side, Order | null> {
-    const { ledger } = this;
-    for (const order of series.quotes.get(firm) ?? []) if (order.resting) ledger.cancel(series, order, "replaced");
-    followBook(ledger, series);
-    const orders: Record<Side, Order | null> = { buy: null, sell: null };
-    const placed: Order[] = [];
-    for (const side of SIDES) {
-      const level = quote[side];
-      if (level === null) continue;
-      const { price, quantity } = level;
-      const order = ledger.accept(
-        firm,
-        "quote",
-        series,
-        { clientOrderId: null, side, capacity: "marketMaker", price, quantity },
-        null,
-      );
-      orders[side] = order;
-      placed.push(order);
-      arrive(ledger, series, order);
-    }
-    series.quotes.set(firm, placed);
-    return orders;
-  }
-
   private checkPair(instrument: Instrument, pair: PairedOrder): Opening | Refusal {
     return instrument.kind === "series"
       ? openSingleLeg(instrument, pair, this.now)
       : openComplex(instrument, pair, this.now);
   }
 
-  private reject(
-    firm: string,
-    instrument: string,
-    clientOrderId: string | null,
-    auctionId: string | null,
-    refusal: Refusal,
-  ): Refusal {
-    this.ledger.changes.events.push({
-      type: "orderRejected",
-      time: this.now,
-      firm,
-      clientOrderId,
-      instrument,
-      auctionId,
-      refusal,
-    });
+  private reject(sent: Rejected, refusal: Refusal): Refusal {
+    this.ledger.changes.events.push({ type: "orderRejected", time: this.now, ...sent, refusal });
     return this.done(refusal);
   }
 

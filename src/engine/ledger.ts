@@ -1,4 +1,5 @@
 import { Agenda } from "./agenda.js";
+import { assert, present } from "./assert.js";
 import { type Auction, workingPrice } from "./auction/auction.js";
 import { legMarketsOf } from "./complex/derived-bbo.js";
 import { priceLegs } from "./complex/leg-prices.js";
@@ -59,7 +60,8 @@ export class Ledger {
     const sequence = ++this.counters.arrivals;
     const timeInForce = terms.timeInForce ?? "day";
     const allOrNone = terms.allOrNone ?? false;
-    const canRoute = kind === "order" && instrument.kind === "series" && timeInForce === "day" && !allOrNone;
+    const timeAllowsRouting = timeInForce === "day" || timeInForce === "now";
+    const canRoute = kind === "order" && instrument.kind === "series" && timeAllowsRouting && !allOrNone;
     const order: Order = {
       id: orderIdOf(firm, number),
       firm,
@@ -102,6 +104,15 @@ export class Ledger {
     this.reportArrival("orderModified", instrument, order);
   }
 
+  /** Makes a resting order smaller. It keeps its place in time, and is no new arrival. */
+  reduce(instrument: Instrument, order: Order, quantity: number, clientOrderId: string | null): void {
+    assert(order.filledQuantity < quantity && quantity < order.quantity, "a reduced order is smaller, and still open");
+    instrument.book.reduce(order, order.quantity - quantity);
+    order.quantity = quantity;
+    order.clientOrderId = clientOrderId;
+    this.report("orderModified", instrument, order);
+  }
+
   trade(
     instrument: Instrument,
     taker: Order,
@@ -110,8 +121,11 @@ export class Ledger {
     quantity: number,
     auction: AuctionExecution | null,
   ): void {
-    const markets = instrument.kind === "strategy" ? (auction?.record.legMarkets ?? legMarketsOf(instrument)) : null;
-    const legs = markets && priceLegs(markets, price, quantity);
+    let legs: Execution["legs"] = null;
+    if (instrument.kind === "strategy") {
+      const markets = auction ? auction.record.legMarkets : legMarketsOf(instrument);
+      legs = priceLegs(present(markets, "a complex trade's leg markets"), price, quantity);
+    }
     const tradeId = `T${++this.counters.trades}`;
     const execution: Execution = { tradeId, price, quantity, venue: "exchange", auction, legs };
     this.changes.events.push({ type: "trade", time: this.now, execution, taker, maker });
@@ -133,6 +147,8 @@ export class Ledger {
 
   cancel(instrument: Instrument, order: Order, reason: CancelReason): void {
     const quantity = order.openQuantity;
+    assert(order.status === "open" && quantity > 0, "only an open order is cancelled");
+    assert(order.timeInForce !== "fok" || order.filledQuantity === 0, "a FOK order is never filled in part");
     if (order.resting) instrument.book.remove(order);
     order.openQuantity = 0;
     this.close(order, "cancelled");
@@ -142,23 +158,39 @@ export class Ledger {
   }
 
   private reportArrival(type: "orderAccepted" | "orderModified", instrument: Instrument, order: Order): void {
-    if (order.kind === "gtx" && instrument.auction) {
+    if (order.kind === "gtx") {
+      const auction = present(instrument.auction, "an arriving GTX order's auction");
       // Capped at the CUBE Order's size [971.1NY(c)(2)(C)(i)(c), 971.2NY(c)(1)(C)(i)(b)].
-      order.openQuantity = Math.min(order.quantity, instrument.auction.terms.quantity);
-      order.workingPrice = workingPrice(instrument.auction, order.price);
+      order.openQuantity = Math.min(order.quantity, auction.terms.quantity);
+      order.workingPrice = workingPrice(auction, order.price);
     }
+    this.report(type, instrument, order);
+  }
+
+  private report(type: "orderAccepted" | "orderModified", instrument: Instrument, order: Order): void {
     this.touched.add(instrument);
     this.changes.orders.push(order);
     this.changes.events.push({ type, time: this.now, order: { ...order } });
   }
 
   private fill(instrument: Instrument, order: Order, execution: Execution): void {
+    assert(execution.quantity > 0 && execution.quantity <= order.openQuantity, "no fill exceeds what is open");
     if (order.resting) instrument.book.reduce(order, execution.quantity);
     else order.openQuantity -= execution.quantity;
     order.filledQuantity += execution.quantity;
     if (order.openQuantity === 0) this.close(order, "filled");
     this.changes.orders.push(order);
-    this.changes.events.push({ type: "fill", time: this.now, execution, order, openQuantity: order.openQuantity });
+    const { clientOrderId, quantity: orderQuantity, filledQuantity, openQuantity } = order;
+    this.changes.events.push({
+      type: "fill",
+      time: this.now,
+      execution,
+      order,
+      clientOrderId,
+      orderQuantity,
+      filledQuantity,
+      openQuantity,
+    });
   }
 
   private close(order: Order, status: "filled" | "cancelled"): void {

@@ -1,5 +1,6 @@
 import type { EventBody } from "../contract/events.js";
 import { assert } from "../engine/assert.js";
+import { isCancelledByFirm } from "../engine/market/order.js";
 import { EVERYONE, type EventRow, type EventTable } from "../store/event-table.js";
 
 /**
@@ -31,7 +32,7 @@ function audienceOf(event: EventBody): string {
 function topicOf(event: EventBody): string | null {
   if (event.type === "fill" || event.type === "alert") return event.type;
   const leftAuction =
-    event.type === "orderRejected" || (event.type === "orderCancelled" && event.reason === "requested");
+    event.type === "orderRejected" || (event.type === "orderCancelled" && isCancelledByFirm(event.reason));
   return leftAuction ? (event.auctionId ?? null) : null;
 }
 

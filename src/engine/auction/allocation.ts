@@ -1,10 +1,11 @@
 // Who trades with the CUBE Order [971.1NY(c)(5) and .05; 971.2NY(c)(4) and .04]. This decides and changes
 // nothing: the life cycle carries the steps out.
-import { type Claim, type Share, shareByTime, shareProRata, totalSize } from "../book/shares.js";
+import { assert } from "../assert.js";
+import { addsUpTo, type Claim, type Share, shareByTime, shareProRata, totalSize } from "../book/shares.js";
 import { isCustomer } from "../market/order.js";
 import { isMoreAggressive, reaches } from "../market/side.js";
 import type { Cents } from "../market/units.js";
-import { type Auction, type FillReason, finalPrice, workingPrice } from "./auction.js";
+import { type Auction, allocationPercentOf, type FillReason, finalPrice, workingPrice } from "./auction.js";
 import { type AllocationParagraphs, PARAGRAPHS } from "./paragraphs.js";
 import { type Candidate, marketOrderPrice } from "./responses.js";
 
@@ -18,23 +19,26 @@ export interface Step {
 
 export interface Allocation {
   readonly finalPrice: Cents;
+  readonly guaranteedPercent: number;
   readonly guaranteedSize: number;
   readonly steps: readonly Step[];
 }
 
-export function guaranteedPercent(responseCount: number): number {
+function guaranteedPercent(responseCount: number): number {
   return responseCount === 1 ? 50 : 40;
 }
 
-/** Rounded down, and at least one contract. */
-export function guaranteedSize(quantity: number, responseCount: number): number {
-  return Math.max(1, Math.floor((quantity * guaranteedPercent(responseCount)) / 100));
+/** The rule's share, rounded down to at least one contract; or the Contra's `allocationPercent`, if that is less. */
+export function guaranteedSize(quantity: number, responseCount: number, allocationPercent?: number): number {
+  const byRule = Math.max(1, Math.floor((quantity * guaranteedPercent(responseCount)) / 100));
+  return allocationPercent === undefined ? byRule : Math.min(byRule, Math.floor((quantity * allocationPercent) / 100));
 }
 
 /** The running count of one allocation. No step takes more than remains. */
 class Tally implements Allocation {
   readonly steps: Step[] = [];
   readonly finalPrice: Cents;
+  readonly guaranteedPercent: number;
   readonly guaranteedSize: number;
   readonly rules: AllocationParagraphs;
   readonly responseCount: number;
@@ -48,7 +52,8 @@ class Tally implements Allocation {
     const { side, guarantee, quantity, kind } = auction.terms;
     this.responseCount = candidates.filter((candidate) => candidate.isResponse).length;
     this.finalPrice = finalPrice(side, guarantee, auction.range);
-    this.guaranteedSize = guaranteedSize(quantity, this.responseCount);
+    this.guaranteedPercent = guaranteedPercent(this.responseCount);
+    this.guaranteedSize = guaranteedSize(quantity, this.responseCount, allocationPercentOf(guarantee));
     this.rules = PARAGRAPHS[kind].allocation[guarantee.kind];
     this.remaining = quantity;
   }
@@ -60,8 +65,10 @@ class Tally implements Allocation {
   give(price: Cents, reason: FillReason, rule: string, claims: readonly Claim[], share = shareByTime): void {
     if (this.remaining === 0 || claims.length === 0) return;
     const shares = share(this.remaining, claims);
+    const given = Math.min(this.remaining, totalSize(claims));
+    assert(addsUpTo(given, shares), "a step's shares add up, and none is above its claim");
     this.steps.push({ price, reason, rule, remaining: this.remaining, shares });
-    this.remaining -= Math.min(this.remaining, totalSize(claims));
+    this.remaining -= given;
   }
 
   giveContra(price: Cents, reason: FillReason, rule: string, size: number): void {
@@ -143,6 +150,7 @@ export function allocate(auction: Auction, candidates: readonly Candidate[]): Al
   const eligible = candidates.filter((candidate) => reaches(side, tally.finalPrice, candidate.workingPrice));
   if (allOrNone) {
     allocateAllOrNone(tally, eligible);
+    assert(tally.remaining === 0 || tally.steps.length === 0, "an AON CUBE Order is allocated whole or not at all");
     return tally;
   }
   const market = eligible.find((candidate) => candidate.source === "market");
@@ -151,5 +159,6 @@ export function allocate(auction: Auction, candidates: readonly Candidate[]): Al
     tally.give(market.workingPrice, "marketOrder", rule, [market]);
   }
   allocateByPrice(tally, market ? eligible.filter((candidate) => candidate !== market) : eligible, true);
+  assert(tally.remaining === 0, "all of a CUBE Order is allocated");
   return tally;
 }

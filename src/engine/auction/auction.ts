@@ -1,158 +1,17 @@
-// What an auction is, single-leg or complex. An `AuctionRecord` is plain data, and is stored as it stands.
-import type { LegMarket } from "../complex/derived-bbo.js";
-import type { Instrument } from "../market/instrument.js";
-import type { Capacity, Order, OrderKind, TimeInForce } from "../market/order.js";
+// A running auction: its GTX orders, its working prices and its deadline. Its types are exported from here too.
+import { assert, present } from "../assert.js";
+import type { Auction, Instrument } from "../market/instrument.js";
+import type { Order } from "../market/order.js";
 import { mostAggressive, type Side } from "../market/side.js";
 import { type Cents, MICROS_PER_MS, type Micros } from "../market/units.js";
+import type { AuctionRecord, AuctionTerms, Guarantee, Range } from "./record.js";
 
-export const GUARANTEES = ["stop", "autoMatch", "autoMatchLimit"] as const;
-export type Guarantee =
-  | { readonly kind: "autoMatch"; readonly price: null }
-  | { readonly kind: "stop" | "autoMatchLimit"; readonly price: Cents };
-
-export const END_REASONS = [
-  "timer",
-  "halt",
-  "newAuction",
-  "sameSideMarketable",
-  "sameSideImproves",
-  "oppositeSideMarketable",
-  "allOrNoneFillable",
-  "sameSideCrossesResponse",
-  "sameSideCrossesStop",
-  "legMarketImproves",
-] as const;
-export type EndReason = (typeof END_REASONS)[number];
-
-export const FILL_REASONS = [
-  "marketOrder",
-  "customerPriority",
-  "autoMatch",
-  "guarantee",
-  "proRata",
-  "remainder",
-  "allOrNone",
-] as const;
-export type FillReason = (typeof FILL_REASONS)[number];
-
-/** How an order came to an auction: as a GTX order, on the book during it, on the book before it, or at market. */
-export const INTEREST_SOURCES = ["gtx", "unrelated", "resting", "market"] as const;
-export type InterestSource = (typeof INTEREST_SOURCES)[number];
-
-export interface PairedOrder {
-  readonly clientOrderId: string | null;
-  readonly side: Side;
-  readonly quantity: number;
-  readonly price: Cents;
-  readonly capacity: Capacity;
-  readonly allOrNone: boolean;
-  readonly customerNotified: boolean;
-  readonly contraCapacity: Capacity;
-  readonly guarantee: Guarantee;
-}
-
-/** The range of permissible executions. For a buy it runs from `bound` up to `top`. */
-export interface Range {
-  readonly bound: Cents;
-  readonly top: Cents;
-}
-
-export interface RangeChange extends Range {
-  readonly time: Micros;
-}
-
-/** What is fixed when an auction starts. */
-export interface AuctionTerms {
-  readonly id: string;
-  readonly number: number;
-  readonly instrument: string;
-  readonly kind: Instrument["kind"];
-  readonly side: Side;
-  readonly quantity: number;
-  readonly limitPrice: Cents;
-  readonly initiatingPrice: Cents;
-  readonly startingBound: Cents;
-  readonly allOrNone: boolean;
-  readonly firm: string;
-  readonly orderId: string;
-  readonly capacity: Capacity;
-  readonly contraOrderId: string;
-  readonly contraCapacity: Capacity;
-  readonly guarantee: Guarantee;
-  readonly startedAt: Micros;
-  readonly windowMs: number;
-  /** The NBBO at the start; for a strategy, the better of its Complex and Derived BBOs. */
-  readonly market: Readonly<Record<Side, Cents | null>>;
-}
-
-/** An order that met the auction's end, as it stood then. */
-export interface Interest {
-  readonly orderId: string;
-  readonly firm: string;
-  readonly capacity: Capacity;
-  readonly source: InterestSource;
-  readonly arrivedAt: Micros;
-  readonly price: Cents | null;
-  readonly workingPrice: Cents;
-  /** Displayed size, capped at the CUBE Order's. */
-  readonly size: number;
-  /** False for a GTX order outside the range, and for a Customer who rested before the start. */
-  readonly isResponse: boolean;
-}
-
-export interface AllocationStep {
-  readonly price: Cents;
-  readonly reason: FillReason;
-  readonly rule: string;
-  /** Contracts of the CUBE Order still unfilled before this step. */
-  readonly remaining: number;
-  /** Each order considered, with the size that it claimed and what it got, which may be nothing. */
-  readonly shares: readonly { readonly orderId: string; readonly size: number; readonly quantity: number }[];
-}
-
-/** The order that ended an auction early. A paired order has no id yet when it does so. */
-export interface EndedBy {
-  readonly firm: string;
-  readonly orderId: string | null;
-  readonly kind: OrderKind;
-  readonly timeInForce: TimeInForce;
-}
-
-export interface AuctionOutcome {
-  readonly reason: EndReason;
-  readonly endedAt: Micros;
-  readonly endedBy: EndedBy | null;
-  readonly finalPrice: Cents;
-  readonly guaranteedSize: number;
-  readonly interest: readonly Interest[];
-  /** Empty if an AON CUBE Order was cancelled. */
-  readonly steps: readonly AllocationStep[];
-}
-
-export interface AuctionRecord {
-  readonly terms: AuctionTerms;
-  /** The range over time; the last entry is in force. */
-  readonly ranges: RangeChange[];
-  /** The leg markets behind the range in force; null in a single-leg auction. */
-  legMarkets: readonly LegMarket[] | null;
-  outcome: AuctionOutcome | null;
-}
-
-export interface Auction {
-  readonly record: AuctionRecord;
-  readonly terms: AuctionTerms;
-  readonly instrument: Instrument;
-  readonly cube: Order;
-  readonly contra: Order;
-  /** Live GTX orders, oldest first. */
-  readonly gtx: Set<Order>;
-  readonly gtxCountByFirm: Map<string, number>;
-  range: Range;
-}
+export * from "./record.js";
+export type { Auction };
 
 export function createAuction(record: AuctionRecord, instrument: Instrument, cube: Order, contra: Order): Auction {
   const { terms } = record;
-  const range = record.ranges.at(-1) ?? { bound: terms.startingBound, top: terms.initiatingPrice };
+  const range = present(record.ranges.at(-1), "the auction's last range");
   return { record, terms, instrument, cube, contra, gtx: new Set(), gtxCountByFirm: new Map(), range };
 }
 
@@ -162,8 +21,9 @@ export function addGtx(auction: Auction, order: Order): void {
 }
 
 export function removeGtx(auction: Auction, order: Order): void {
-  auction.gtx.delete(order);
-  auction.gtxCountByFirm.set(order.firm, (auction.gtxCountByFirm.get(order.firm) ?? 1) - 1);
+  const wasLive = auction.gtx.delete(order);
+  assert(wasLive, "a GTX order leaves the auction that it is in");
+  auction.gtxCountByFirm.set(order.firm, present(auction.gtxCountByFirm.get(order.firm), "the firm's GTX count") - 1);
 }
 
 /** A price below the bound works at the bound [971.1NY(c)(1)(A), (c)(2)(C)(i)(f); 971.2NY(c)(1)(C)]. */

@@ -1,8 +1,10 @@
 // How an auction starts, moves and ends, for both kinds.
+
+import { assert } from "../assert.js";
 import { tradeOnComplexBook } from "../complex/complex-book.js";
-import type { LegMarket } from "../complex/derived-bbo.js";
 import type { Ledger } from "../ledger.js";
 import type { Instrument } from "../market/instrument.js";
+import type { LegMarket } from "../market/leg.js";
 import type { Order } from "../market/order.js";
 import { opposite } from "../market/side.js";
 import { type Allocation, allocate } from "./allocation.js";
@@ -18,6 +20,7 @@ import {
   type Range,
   workingPrice,
 } from "./auction.js";
+import { fillsWhole } from "./fill-or-kill.js";
 import { type Candidate, candidatesOf, withArrival } from "./responses.js";
 
 /** What the checks found out about a paired order that passed them. */
@@ -99,6 +102,7 @@ function outcomeOf(
 ): Omit<AuctionOutcome, "reason" | "endedAt" | "endedBy"> {
   return {
     finalPrice: allocation.finalPrice,
+    guaranteedPercent: allocation.guaranteedPercent,
     guaranteedSize: allocation.guaranteedSize,
     interest: candidates.map(({ order, source, workingPrice, size, isResponse }) => {
       const { id: orderId, firm, capacity, arrivedAt, price } = order;
@@ -123,8 +127,20 @@ function execute(ledger: Ledger, auction: Auction, { steps }: Allocation): void 
     }
   }
   const unfilled = cube.openQuantity > 0;
+  assert(
+    !unfilled || (cube.allOrNone && cube.filledQuantity === 0),
+    "a CUBE Order is filled whole, unless AON and not at all",
+  );
   if (unfilled) ledger.cancel(instrument, cube, "allOrNoneUnfilled");
   if (contra.openQuantity > 0) ledger.cancel(instrument, contra, unfilled ? "allOrNoneUnfilled" : "auctionEnded");
+}
+
+function candidatesAtEnd(auction: Auction, arrival: Order | undefined): Candidate[] {
+  const standing = candidatesOf(auction);
+  if (arrival === undefined) return standing;
+  const all = withArrival(auction, standing, arrival);
+  const isKilled = arrival.timeInForce === "fok" && !fillsWhole(auction.instrument, arrival, allocate(auction, all));
+  return isKilled ? standing : all;
 }
 
 /**
@@ -139,7 +155,7 @@ export function concludeAuction(
   arrival?: Order,
 ): Order[] {
   const { instrument, record } = auction;
-  const candidates = arrival ? withArrival(auction, candidatesOf(auction), arrival) : candidatesOf(auction);
+  const candidates = candidatesAtEnd(auction, arrival);
   const allocation = allocate(auction, candidates);
   const outcome = { reason, endedAt: ledger.now, endedBy, ...outcomeOf(candidates, allocation) };
   record.outcome = outcome;

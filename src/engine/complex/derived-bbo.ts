@@ -1,15 +1,12 @@
 // A strategy's market. Its price is what the buyer of one unit pays, so buyers and sellers quote the same number.
-import type { Leg, Strategy } from "../market/instrument.js";
+import { present } from "../assert.js";
+import type { Strategy } from "../market/instrument.js";
+import type { LegMarket } from "../market/leg.js";
 import { Refusal } from "../market/refusal.js";
 import { improve, mostAggressive, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 
 const LOWEST_BID: Cents = 1;
-
-export interface LegMarket extends Leg {
-  readonly bid: Cents;
-  readonly offer: Cents;
-}
 
 export type TwoSided = Readonly<Record<Side, Cents>>;
 
@@ -17,10 +14,10 @@ export type TwoSided = Readonly<Record<Side, Cents>>;
 export function legMarketsOf(strategy: Strategy): LegMarket[] | null {
   const markets: LegMarket[] = [];
   for (const [index, { series, side, ratio }] of strategy.legs.entries()) {
-    const book = strategy.legSeries[index]?.book;
-    const offer = book?.bestPrice("sell");
+    const book = present(strategy.legSeries[index], "a leg's series").book;
+    const offer = book.bestPrice("sell");
     if (offer === undefined) return null;
-    markets.push({ series, side, ratio, bid: book?.bestPrice("buy") ?? LOWEST_BID, offer });
+    markets.push({ series, side, ratio, bid: book.bestPrice("buy") ?? LOWEST_BID, offer });
   }
   return markets;
 }

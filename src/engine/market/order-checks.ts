@@ -1,7 +1,8 @@
 import { blockingSeries, type Instrument, type Series } from "./instrument.js";
-import type { Order } from "./order.js";
+import { isHalfOfPair, type Order } from "./order.js";
 import type { Quote } from "./quote.js";
 import { Refusal } from "./refusal.js";
+import { SIDES, type Side } from "./side.js";
 import { isOnTick, tickAt } from "./ticks.js";
 import { type Cents, formatPrice } from "./units.js";
 
@@ -40,13 +41,18 @@ export function checkQuote(series: Series, { buy, sell }: Quote): Refusal | unde
   return checkStatus(series) ?? checkTick(series, buy?.price) ?? checkTick(series, sell?.price);
 }
 
+/** The side that `checkQuote` refuses for its tick: the bid, if both are off it. */
+export function sideOffTick(series: Series, quote: Quote): Side | null {
+  return SIDES.find((side) => checkTick(series, quote[side]?.price)) ?? null;
+}
+
 /** Whether an order may be cancelled, which is also the first test of a change. */
 export function checkCancel(order: Order, kind: Instrument["kind"]): Refusal | undefined {
   if (order.status !== "open") {
     const rule = kind === "series" ? "964NY" : "980NY";
     return new Refusal("ORDER_NOT_OPEN", rule, `Order ${order.id} is already ${order.status}.`);
   }
-  if (order.kind !== "cube" && order.kind !== "contra") return undefined;
+  if (!isHalfOfPair(order)) return undefined;
   return new Refusal(
     "CANNOT_CANCEL",
     kind === "series" ? "971.1NY(c)" : "971.2NY(c)",
@@ -62,4 +68,11 @@ export function checkModify(order: Order, kind: Instrument["kind"]): Refusal | u
     kind === "series" ? "971.1NY(c)(2)(C)(i)(d)" : "971.2NY(c)(1)(C)(i)(c)",
     `Only a Complex GTX order can be changed. Cancel ${order.id} and send a new order.`,
   );
+}
+
+export function checkReplace(order: Order, kind: Instrument["kind"]): Refusal | undefined {
+  const refusal = checkCancel(order, kind);
+  if (refusal || order.kind !== "quote") return refusal;
+  const detail = `Order ${order.id} is one side of a quote. Send a new quote, which replaces both sides.`;
+  return new Refusal("CANNOT_MODIFY", "964NY", detail);
 }

@@ -1,9 +1,17 @@
 // An auction as one caller may know it.
+
 import type { Auction, Participation } from "../../contract/auctions.js";
 import type { OrderCancelledEvent, OrderRejectedEvent } from "../../contract/events.js";
 import { formatOptionalPrice, formatRange, formatTime, parseTime } from "../../contract/format.js";
 import { formatRfr } from "../../contract/format-event.js";
-import type { AuctionOutcome, AuctionRecord, AuctionTerms, Interest } from "../../engine/auction/auction.js";
+import { present } from "../../engine/assert.js";
+import {
+  type AuctionOutcome,
+  type AuctionRecord,
+  type AuctionTerms,
+  allocationPercentOf,
+  type Interest,
+} from "../../engine/auction/auction.js";
 import { candidatesOf } from "../../engine/auction/responses.js";
 import type { Order } from "../../engine/market/order.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
@@ -11,10 +19,10 @@ import { type Caller, seesAll } from "../caller.js";
 import { findOrder } from "../lookups.js";
 import type { Session } from "../session.js";
 import { allocated, viewAllocation } from "./arithmetic.js";
-import { awardsOf, contraResult, cubeResult, PENDING, type Result, resultOf } from "./results.js";
+import { awardsOf, contraResult, cubeResult, PENDING, type Result, resultOf, withdrawnResult } from "./results.js";
 
 /** Nothing bounds how many responses come late. The rest are in the events. */
-const MOST_DEPARTED = 1000;
+const MAX_DEPARTED = 1000;
 
 type Entry = Omit<Interest, "isResponse" | "source" | "workingPrice"> & {
   readonly source: Participation["source"];
@@ -34,20 +42,16 @@ function entryOf(order: Order, source: Entry["source"], workingPrice: Cents, siz
   return { orderId, firm, capacity, arrivedAt, price, source, workingPrice, size };
 }
 
-/** The responses that never reached the end: refused, or cancelled by their firm. */
+/** The responses that never reached the end: refused, or withdrawn by any kind of cancel by their firm. */
 function departed(session: Session, terms: AuctionTerms, firm: string | null): Participation[] {
   return session.store.events
-    .listTopic({ session: session.key, after: 0, limit: MOST_DEPARTED }, firm, terms.id)
+    .listTopic({ session: session.key, after: 0, limit: MAX_DEPARTED }, firm, terms.id)
     .map(({ body }) => {
       const event: OrderRejectedEvent | OrderCancelledEvent = JSON.parse(body);
       const atMs = msBetween(terms.startedAt, parseTime(event.time));
       if (event.type === "orderCancelled") {
         const order = findOrder(session, null, event.orderId);
-        const result = {
-          filledQuantity: 0,
-          result: "withdrawn",
-          explanation: `cancelled by its firm after ${atMs} ms`,
-        } as const;
+        const result = withdrawnResult(event.reason, atMs);
         return participation(terms, entryOf(order, "gtx", order.workingPrice, event.quantity), result);
       }
       const nothing = {
@@ -78,24 +82,23 @@ function withBookTrades(session: Session, { endedBy }: AuctionOutcome, entry: In
 /** Every order but the pair, of one firm or of all, in order of arrival. */
 function responsesOf(session: Session, { terms, outcome }: AuctionRecord, firm: string | null): Participation[] {
   const isShown = (entry: { firm: string }): boolean => firm === null || entry.firm === firm;
-  const running = session.exchange.runningAuctions.get(terms.id);
-  let present: Participation[];
+  let standing: Participation[];
   if (outcome) {
     const awards = awardsOf(outcome);
-    present = outcome.interest
+    standing = outcome.interest
       .filter(isShown)
       .map((entry) =>
         participation(terms, entry, withBookTrades(session, outcome, entry, resultOf(terms, outcome, awards, entry))),
       );
   } else {
     // Whether a resting Customer takes part depends on the stop price, so its firm learns that only at the end.
-    present = (running ? candidatesOf(running) : [])
+    standing = candidatesOf(present(session.exchange.runningAuctions.get(terms.id), "an auction that has not ended"))
       .filter(({ order, source }) => isShown(order) && (firm === null || source !== "resting"))
       .map(({ order, source, workingPrice, size }) =>
         participation(terms, entryOf(order, source, workingPrice, size), PENDING),
       );
   }
-  return present.concat(departed(session, terms, firm)).sort((first, second) => first.responseMs - second.responseMs);
+  return standing.concat(departed(session, terms, firm)).sort((first, second) => first.responseMs - second.responseMs);
 }
 
 function pairOf({ terms, outcome }: AuctionRecord): Participation[] {
@@ -126,6 +129,7 @@ function viewPair(terms: AuctionTerms): Auction["pair"] {
     capacity: terms.contraCapacity,
     guarantee: guarantee.kind,
     price: formatOptionalPrice(guarantee.price),
+    allocationPercent: allocationPercentOf(guarantee),
   };
   return { firm, orderId, contraOrderId, price: formatPrice(terms.limitPrice), capacity, contra };
 }
