@@ -186,7 +186,8 @@ function replace(state: State, command: Of<"replace">) {
   const auction = auctionIn(state, old.instrument);
   if (auction?.legMarkets) followMarkets(state, auction);
   const open = old.kind === "gtx" ? Math.min(rest, auction!.pair.quantity) : rest;
-  arrive(state, accept(state, { ...old, limit, open, collar: undefined }, rest));
+  const show = old.show && Math.min(old.show, rest);
+  arrive(state, accept(state, { ...old, limit, open, show, collar: undefined }, rest));
 }
 
 function cancelAll(state: State, command: Of<"cancelAll">) {

@@ -75,6 +75,16 @@ describe("replace", () => {
     => cancel R 17 wouldLockAway
   `;
 
+  rule("a Reserve display that a replacement has capped stays capped")`
+    R sends sell 10@1.10 show 4
+    R replaces 1@1.11
+    => cancel R 10 replaced
+    R replaces 3
+    => cancel R 1 replaced
+    show bbo
+    => bbo none / 1@1.11
+  `;
+
   rule("an AON order that becomes small enough trades")`
     S sends sell 8@1.10
     N sends buy 10@1.10 aon
