@@ -7,7 +7,7 @@ async function auctionsPerSecond(sideBySide) {
   const server = await startInProcess();
   const { session } = await manualSession(server, 6, sideBySide);
   const start = performance.now();
-  for (let played = 0; played < AUCTIONS; played += sideBySide) await playAuctions(session, sideBySide);
+  for (let played = 0; played < AUCTIONS; played += sideBySide) await playAuctions(server, session, sideBySide);
   const rate = (AUCTIONS * 1000) / (performance.now() - start);
   await server.close();
   return rate;

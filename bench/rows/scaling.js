@@ -1,12 +1,15 @@
-import { cancelOrder, defineStrategy, submitOrder, submitQuote } from "../../dist/sessions/trading.js";
 import { inRounds, line } from "../support/figures.js";
-import { accepted, manualSession, playAuctions, startInProcess } from "../support/in-process.js";
+import { manualSession, playAuctions, send, startInProcess } from "../support/in-process.js";
 import { quote, symbol } from "../support/market.js";
 import { newDatabase } from "../support/processes.js";
 
 const SERIES = 200;
 const dollars = (cents) => (cents / 100).toFixed(2);
-const bid = (instrument, cents) => ({ instrument, side: "buy", quantity: 10, price: dollars(cents) });
+const bid = (instrument, cents) => ({
+  type: "submitOrder",
+  body: { instrument, side: "buy", quantity: 10, price: dollars(cents) },
+});
+const quoteIn = (series, bid, ask) => ({ type: "quote", target: symbol(series), body: quote(bid, ask) });
 
 /** What grows, its usual size, and how to build it. The commands that are measured trade series 0 and 1. */
 const DIMENSIONS = {
@@ -14,21 +17,20 @@ const DIMENSIONS = {
     10_000,
     (_, session, size) => {
       for (let index = 0; index < size; index++)
-        accepted(submitOrder({ session, firm: "F1" }, bid(symbol(0), 1 + (index % 90))));
+        send(session, "F1", bid(symbol(0), 1 + (index % 90)));
     },
   ],
   history: [
     3000,
-    async (_, session, size) => {
-      for (let played = 0; played < size; played += 100) await playAuctions(session, 100);
+    async (server, session, size) => {
+      for (let played = 0; played < size; played += 100) await playAuctions(server, session, 100);
     },
   ],
   sessions: [100, (server, _, size) => Promise.all(Array.from({ length: size }, () => manualSession(server, 3, 4)))],
   strategies: [
     500,
     (_, session, size) => {
-      const trader = { session, firm: "F1" };
-      for (let index = 2; index < SERIES; index++) accepted(submitQuote(trader, symbol(index), quote("1.00", "1.20")));
+      for (let index = 2; index < SERIES; index++) send(session, "F1", quoteIn(index, "1.00", "1.20"));
       for (let index = 0; index < size; index++) {
         const first = 2 + (index % 99);
         const legs = [first, 101 + Math.floor(index / 99)].map((leg) => ({
@@ -36,24 +38,24 @@ const DIMENSIONS = {
           side: "buy",
           ratio: 1,
         }));
-        accepted(submitOrder(trader, bid(JSON.parse(accepted(defineStrategy(trader, { legs })).json).id, 210)));
+        const { definition } = send(session, "F1", { type: "defineStrategy", body: { legs } });
+        send(session, "F1", bid(definition.id, 210));
       }
     },
   ],
 };
 
 /** Microseconds a command, over orders, cancels, quotes and whole auctions, committed to disk in groups. */
-async function cost(session) {
-  const trader = { session, firm: "F2" };
+async function cost({ server, session }) {
   const start = performance.now();
   let commands = 0;
   for (let group = 0; group < 200; group++) {
     for (let index = 0; index < 8; index++) {
-      const { orderId } = JSON.parse(accepted(submitOrder(trader, bid(symbol(0), 1 + ((group + index) % 90)))).json);
-      accepted(cancelOrder(trader, orderId));
-      accepted(submitQuote(trader, symbol(0), quote(dollars(95 + index), "1.25")));
+      const { orderId } = send(session, "F2", bid(symbol(0), 1 + ((group + index) % 90)));
+      send(session, "F2", { type: "cancelOrder", target: orderId });
+      send(session, "F2", quoteIn(0, dollars(95 + index), "1.25"));
     }
-    await playAuctions(session, 2);
+    await playAuctions(server, session, 2);
     commands += 8 * 3 + 2 * 6 + 1;
   }
   return ((performance.now() - start) * 1000) / commands;
@@ -72,7 +74,7 @@ export async function scaling(rounds) {
   for (const [name, [size, build]] of Object.entries(DIMENSIONS)) {
     const usual = await prepare(build, size);
     const large = await prepare(build, 10 * size);
-    const results = await inRounds(rounds + 1, { ours: () => cost(large.session), beside: () => cost(usual.session) });
+    const results = await inRounds(rounds + 1, { ours: () => cost(large), beside: () => cost(usual) });
     await Promise.all([usual.server.close(), large.server.close()]);
     lines.push(line(`One command with ten times the ${name}`, results.slice(1), { unit: " µs", bar: 1.5, goal: 1.1 }));
   }

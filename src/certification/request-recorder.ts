@@ -3,10 +3,10 @@ import type { PairRequest, ResponseRequest } from "../contract/auctions.js";
 import { canonicalId, parsePrice } from "../contract/parse.js";
 import { Problem } from "../contract/problem.js";
 import { present } from "../engine/assert.js";
+import { pairTerms } from "../gateway/order-terms.js";
 import { whyNot } from "../gateway/outcome.js";
 import type { Observation, StampedRequest } from "../gateway/watcher.js";
 import { ordersWithClientOrderId } from "../sessions/lookups.js";
-import { pairTerms } from "../sessions/order-terms.js";
 import type { Session } from "../sessions/session.js";
 import {
   type ClientOrder,

@@ -66,7 +66,16 @@ export function asyncApiDocument(version: string, { protocol, host, path }: Stre
         description: CHANNEL_DESCRIPTION,
         messages: Object.fromEntries(messages.map(({ name }) => [name, { $ref: `#/components/messages/${name}` }])),
         bindings: {
-          ws: { method: "GET", query: { type: "object", properties: { after: hoistSchemas(AfterSeq, schemas) } } },
+          ws: {
+            method: "GET",
+            query: {
+              type: "object",
+              properties: {
+                after: hoistSchemas(AfterSeq, schemas),
+                cancelOnDisconnect: hoistSchemas(CancelOnDisconnect, schemas),
+              },
+            },
+          },
         },
       },
     },

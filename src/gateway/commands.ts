@@ -14,11 +14,11 @@ import type { AdvanceRequest, ClockReading, FirmRequest, FirmToken } from "../co
 import type { QuoteRequest } from "../contract/values.js";
 
 /** The id of the auction, order or series that a command is about, as its sender wrote it. */
-interface Target {
+export interface Target {
   readonly target: string;
 }
 
-interface Body<Fields> {
+export interface Body<Fields> {
   readonly body: Fields;
 }
 

@@ -22,7 +22,7 @@ export function checkRole(role: Role, { firm }: Caller): void {
 }
 
 /** Gives the command with its body in its schema's own spelling, or throws a Problem. */
-export function validate<Sent extends Command>(caller: Caller, command: Sent): Sent {
+export function validate<Sent extends { readonly type: CommandType }>(caller: Caller, command: Sent): Sent {
   const { type } = command;
   const entry = isSliced(type) ? SLICED[type] : ATOMIC[type];
   checkRole(entry.role, caller);

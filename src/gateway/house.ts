@@ -14,7 +14,7 @@ export function submitAsHouse<Type extends AtomicType>(
   command: Command<Type> & { readonly type: Type },
 ): Outcome<ResultOf<Type>> {
   try {
-    return executeAtomic<Type>(caller, validate(caller, command as Command) as Command<Type>, caller.session.now());
+    return executeAtomic<Type>(caller, validate(caller, command), caller.session.now());
   } catch (error) {
     if (error instanceof Problem && error.status < 500) return rejection(error);
     throw error;

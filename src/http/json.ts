@@ -1,6 +1,6 @@
 // Reads a body's text as JSON. The usual body costs JSON.parse and two counts; only a suspect one is parsed again.
 import { LIMITS } from "../contract/limits.js";
-import { invalid, quoted } from "../contract/problem.js";
+import { invalid, Problem, quoted } from "../contract/problem.js";
 import { checkDuplicateKeys } from "./json-duplicates.js";
 import { syntaxProblem } from "./json-syntax.js";
 
@@ -12,6 +12,12 @@ const CLOSE_BRACKET = 0x5d;
 const OPEN_BRACE = 0x7b;
 const CLOSE_BRACE = 0x7d;
 
+/** Only a chain may take a body past the usual limit. */
+export function tooLargeBesideChain(): Problem {
+  const detail = `The body is over this route's limit of ${LIMITS.largeBodyBytes} bytes beside its chain.`;
+  return new Problem("PAYLOAD_TOO_LARGE", detail);
+}
+
 /** The index of the quote that closes the string opened at `start`, or the text's length if there is none. */
 function endOfString(text: string, start: number): number {
   for (let at = text.indexOf('"', start + 1); at !== -1; at = text.indexOf('"', at + 1)) {
@@ -22,14 +28,22 @@ function endOfString(text: string, start: number): number {
   return text.length;
 }
 
-/** Counts the keys as they were written, one for each colon outside a string. Refuses nesting past the limit. */
+/**
+ * Counts the keys as they were written, one for each colon outside a string. Refuses nesting past the limit, and a
+ * body that is large in more than one string: parsing megabytes of small values would hold up every session.
+ */
 function countWrittenKeys(text: string): number {
   let keys = 0;
   let depth = 0;
+  let longestString = 0;
   for (let at = 0; at < text.length; at++) {
+    if (at - longestString >= LIMITS.largeBodyBytes) throw tooLargeBesideChain();
     const code = text.charCodeAt(at);
-    if (code === QUOTE) at = endOfString(text, at);
-    else if (code === COLON) keys += 1;
+    if (code === QUOTE) {
+      const start = at;
+      at = endOfString(text, start);
+      longestString = Math.max(longestString, at - start - 1);
+    } else if (code === COLON) keys += 1;
     else if (code === CLOSE_BRACE || code === CLOSE_BRACKET) depth -= 1;
     else if ((code === OPEN_BRACE || code === OPEN_BRACKET) && ++depth > LIMITS.nesting)
       throw invalid("", `is nested more than ${LIMITS.nesting} levels deep`);

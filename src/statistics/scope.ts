@@ -1,12 +1,12 @@
 // Which part of a session a report covers.
 import { formatTime } from "../contract/format.js";
-import { canonicalId } from "../contract/parse.js";
 import { invalid, quoted } from "../contract/problem.js";
 import type { ReportScope, StatisticsQuery } from "../contract/statistics.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
 import type { Listings } from "../engine/listings.js";
 import { underlyingOf } from "../engine/market/instrument.js";
 import { MICROS_PER_MS, type Micros } from "../engine/market/units.js";
+import { findUnderlying } from "../sessions/lookups.js";
 import type { History } from "./history.js";
 
 // The plus of an offset arrives as a space from a URL that was not encoded.
@@ -23,12 +23,6 @@ function parseInstant(sent: string, path: string): Micros {
   const time = ms * MICROS_PER_MS + Math.ceil(Number(fraction.padEnd(9, "0")) / 1000);
   if (!Number.isSafeInteger(time)) throw invalid(path, `must lie from the year 1700 to 2250, not ${quoted(sent)}`);
   return time;
-}
-
-function parseUnderlying(sent: string, listings: Listings): string {
-  const underlying = canonicalId(sent);
-  if (listings.series.some((series) => series.underlying === underlying)) return underlying;
-  throw invalid("/underlying", `must be the underlying of a series in this session, not ${quoted(sent)}`);
 }
 
 export interface EndedAuction {
@@ -50,7 +44,7 @@ export class Scope {
     this.to = to === undefined ? null : parseInstant(to, "/to");
     if (this.from !== null && this.isPast(this.from))
       throw invalid("/to", `must be later than from, not ${quoted(to)}`);
-    this.underlying = underlying === undefined ? null : parseUnderlying(underlying, listings);
+    this.underlying = underlying === undefined ? null : findUnderlying(listings, underlying);
     this.instrumentKind = instrumentKind ?? null;
   }
 

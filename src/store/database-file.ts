@@ -6,6 +6,7 @@ import Sqlite, { type Database } from "better-sqlite3";
 import { loadBinding } from "./binding.js";
 import { copyStopped, firstUnwritable, withSideFiles } from "./file-access.js";
 import { formatVersion, migrate, storedVersion } from "./migrations.js";
+import type { OpenDatabase } from "./open-database.js";
 import { openTemporaryCopy } from "./temporary-copy.js";
 
 export const IN_MEMORY = ":memory:";
@@ -18,11 +19,6 @@ const MAX_IDLE_WAL_BYTES = 16 * 2 ** 20;
 
 /** A file that cannot be used. Its message is for the person who named the file. */
 export class DatabaseFileError extends Error {}
-
-export interface OpenDatabase {
-  readonly db: Database;
-  close(): void;
-}
 
 /** Closing any descriptor drops all of a process's locks on a file, so a file that is open here is never peeked at. */
 const openHere = new Set<string>();

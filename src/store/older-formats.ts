@@ -1,6 +1,7 @@
 // Reading a file that an earlier version wrote, such as a backup, without upgrading it.
 import { tmpdir } from "node:os";
-import { DatabaseFileError, type OpenDatabase, openForReading } from "./database-file.js";
+import { DatabaseFileError, openForReading } from "./database-file.js";
+import type { OpenDatabase } from "./open-database.js";
 import { formatVersion, migrate, storedVersion } from "./migrations.js";
 import { openTemporaryCopy } from "./temporary-copy.js";
 

@@ -1,7 +1,7 @@
 import type { Database } from "better-sqlite3";
 import type { Snapshot } from "../engine/snapshot.js";
 import { AuctionTable } from "./auction-table.js";
-import type { OpenDatabase } from "./database-file.js";
+import type { OpenDatabase } from "./open-database.js";
 import { EventTable } from "./event-table.js";
 import { ExtensionStateTable } from "./extension-state-table.js";
 import { type CommitObserver, GroupCommit } from "./group-commit.js";

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import Sqlite, { type Database } from "better-sqlite3";
-import type { OpenDatabase } from "./database-file.js";
+import type { OpenDatabase } from "./open-database.js";
 
 /** `write` creates the copy at the path that it is given, and `prepare` makes the last changes to it. */
 export function openTemporaryCopy(write: (copy: string) => void, prepare?: (db: Database) => void): OpenDatabase {

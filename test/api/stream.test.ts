@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import WebSocket from "ws";
-import { submitOrder } from "../../src/sessions/trading.js";
+import { submitAsHouse } from "../../src/gateway/house.js";
 import { flows, player } from "../support/flows.js";
 import { A, pair, testServer, testSession } from "../support/sandbox.js";
 
@@ -13,7 +13,7 @@ const count = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => 
 function flood(server, token, orders) {
   const { session } = server.registry.authenticate(token);
   for (let n = 0; n < orders; n++)
-    submitOrder({ session, firm: "MM1" }, { instrument: A, side: "buy", quantity: 1, price: 1 });
+    submitAsHouse({ session, firm: "MM1" }, { type: "submitOrder", body: { instrument: A, side: "buy", quantity: 1, price: 1 } });
   return session.committed();
 }
 

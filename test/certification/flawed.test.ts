@@ -144,7 +144,7 @@ describe("responder", () => {
   test("luck earns nothing: at 520 ms most responses are accepted, and every one fails", async () => {
     const { report, failed, check, history } = await certifyVirtually({}, program(after(520)));
     expect(failed).toEqual(["inTime"]);
-    const accepted = [...history.auctions.values()].filter(({ sent }) => sent[0]?.status === 201);
+    const accepted = [...history.auctions.values()].filter(({ sent }) => sent[0]?.status === "accepted");
     expect(accepted.length).toBeGreaterThan(300);
     expect(check("inTime").auctionIds).toEqual(expect.arrayContaining(accepted.map(({ id }) => id)));
     expect(report.latency).toMatchObject({ p50Ms: 520, p99Ms: 520, maxMs: 520, missRateBound: null });

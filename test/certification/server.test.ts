@@ -1,7 +1,6 @@
 // The routes, and the faults on real connections. Nothing here depends on how fast the machine is.
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Certifier } from "../../src/certification/certifier.js";
 import { call, callerAt, scratchFolder, testServer, testSession } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
 
@@ -92,9 +91,8 @@ test("a run that waits can leave memory, and still begins", async () => {
   await (await firm.stream()).until(({ type }) => type === "rfr");
 });
 
-test("the three faults strike real connections", async () => {
-  const { url, registry } = await testServer();
-  const certifier = new Certifier(registry);
+test("the three faults reach real connections", async () => {
+  const { url, registry, certifier } = await testServer();
   const scenarios = fileOf(...["outage", "lostAnswer", "throttle"].map((fault) => [auction({ fault })]));
   const { token } = await certifier.create({ scenarios }, "manual");
   const { session } = registry.authenticate(token)!;

@@ -1,17 +1,16 @@
-// A whole certification on the manual clock. The program's requests go through the real routes and hooks, and time
+// A whole certification on the manual clock. The program's requests go through the real routes and gateway, and time
 // moves only when it has nothing left to do, so a run is exact however busy the machine is.
 import { setImmediate as turn } from "node:timers/promises";
 import { afterAll } from "vitest";
-import { Certifier } from "../../src/certification/certifier.js";
 import type { Run } from "../../src/certification/run.js";
 import { type Server, startServer } from "../../src/server.js";
-import { subscribe } from "../../src/sessions/streams.js";
+import { subscribe } from "../../src/gateway/streams.js";
 
 export interface Link {
   /** A status of 0 is a dropped connection. */
   call(method: string, path: string, body?: unknown): Promise<{ status: number; body: any; retryAfter: number }>;
   /** False if the stream was refused. */
-  connect(after: number | undefined, onFrame: (frame: any) => void, onClose: () => void): Promise<boolean>;
+  connect(after: number | undefined, onFrame: (frame: any) => void, onClose: () => void, cancelOnDisconnect?: boolean): Promise<boolean>;
   sleep(ms: number): Promise<void>;
 }
 
@@ -25,8 +24,7 @@ export async function certifyVirtually(
   eachStep: (run: Run, link: Link) => unknown = () => {},
 ) {
   shared ??= startServer({ rateLimit: 0 });
-  const { app, registry } = await shared;
-  const certifier = new Certifier(registry);
+  const { app, registry, certifier } = await shared;
   const { token } = await certifier.create({ seed: 1, ...request }, "manual");
   const caller = registry.authenticate(token)!;
   const { session } = caller;
@@ -49,10 +47,10 @@ export async function certifyVirtually(
         inFlight--;
       }
     },
-    async connect(after, onFrame, onClose) {
+    async connect(after, onFrame, onClose, cancelOnDisconnect) {
       // Without an upgrade, a stream that would have opened is a 426.
       if ((await link.call("GET", "/v1/stream")).status !== 426) return false;
-      const leave = subscribe(caller, after, {
+      const leave = subscribe(caller, { after, cancelOnDisconnect }, {
         backlog: () => 0,
         send(frames, sent) {
           inFlight++;

@@ -2,7 +2,6 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { CHAIN_LIMITS } from "../../src/contract/chain.js";
-import { loadChain } from "../../src/sessions/chain-loading.js";
 import { ok, quote, scratchFolder, sessionAt, testServer, testSession } from "../support/sandbox.js";
 import { chainOf, csv, occ, postChain } from "./support.js";
 
@@ -132,13 +131,27 @@ test("a file that is ambiguous, too large or past the session's room loads nothi
 });
 
 test("loads take turns, up to a limit", async () => {
-  const { url, registry } = await testServer();
-  const { operator } = await testSession(url, { series: [] });
-  const { session } = registry.authenticate(operator.token)!;
-  const chain = Buffer.from(chainOf(300, () => [100, 120]));
-  const loads = Array.from({ length: CHAIN_LIMITS.loadsPerSession }, () => loadChain(session, chain));
-  expect(() => loadChain(session, chain)).toThrow(/8 chains waiting/);
-  expect((await Promise.all(loads)).map(({ added }) => added)).toEqual([300, 0, 0, 0, 0, 0, 0, 0]);
+  const { url, gateway } = await testServer();
+  const caller = gateway.authenticate((await testSession(url, { series: [] })).operator.token)!;
+  const command = { type: "loadChain", file: Buffer.from(chainOf(300, () => [100, 120])) } as const;
+  const loads = Array.from({ length: CHAIN_LIMITS.loadsPerSession + 1 }, () => gateway.submit(caller, command));
+  const outcomes: any[] = await Promise.all(loads);
+  expect(outcomes.pop().problem.message).toMatch(/8 chains waiting/);
+  expect(outcomes.map(({ result }) => result.added)).toEqual([300, 0, 0, 0, 0, 0, 0, 0]);
+});
+
+test("a later file keeps a root's series alike in their ticks and their underlying", async () => {
+  const session = await emptySession();
+  const [E, F] = [occ(60), occ(65)];
+  const terms = async () =>
+    (await session.operator.all("/v1/instruments")).map(({ ticks, underlying }) => `${ticks} ${underlying}`);
+  await postChain(session, csv(["symbol", "bid", "ask", "underlying"], [C, "1.01", "1.20", "ABC"]));
+  // Alone, these prices would fit the standard ticks.
+  await postChain(session, file([D, "1.00", "1.20"]));
+  await postChain(session, csv(["symbol"], [E]));
+  expect(await terms()).toEqual(Array(3).fill("penny ABC"));
+  await postChain(session, file([F, "3.01", "3.20"]));
+  expect(await terms()).toEqual(Array(4).fill("allPenny ABC"));
 });
 
 test("a session holds 50,000 series: others trade during the load, and it is whole after a restart", async () => {

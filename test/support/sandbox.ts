@@ -71,8 +71,8 @@ export async function ok(sent) {
 }
 
 /** Opens a stream, and keeps its frames. */
-async function openStream(url: string, token: string, after?: number) {
-  const query = after === undefined ? "" : `?after=${after}`;
+async function openStream(url: string, token: string, after?: number, options = {}) {
+  const query = `?${new URLSearchParams({ ...(after !== undefined && { after: String(after) }), ...options })}`;
   const socket = new WebSocket(`${url.replace("http", "ws")}/v1/stream${query}`, {
     headers: { authorization: `Bearer ${token}` },
   });
@@ -115,7 +115,7 @@ export function callerAt(url: string, token: string) {
     put: send("PUT"),
     patch: send("PATCH"),
     delete: send("DELETE"),
-    stream: (after?: number) => openStream(url, token, after),
+    stream: (after?: number, options?: object) => openStream(url, token, after, options),
     /** Every item of a list, page after page. */
     async all(path: string, limit = 1000) {
       const items: any[] = [];

@@ -2,15 +2,17 @@
 import { type ChainSeries, readChain } from "../../chain-file/read.js";
 import { CHAIN_LIMITS, type ChainLoaded } from "../../contract/chain.js";
 import { Problem } from "../../contract/problem.js";
-import { bestPriceWithout, restingQuote, type Series } from "../../engine/market/instrument.js";
+import { bestPriceWithout, restingQuote, rootOf, type Series } from "../../engine/market/instrument.js";
 import { NO_QUOTE, type PriceLevel, type Quote, sameQuote } from "../../engine/market/quote.js";
 import { improve, leastAggressive, opposite, type Side } from "../../engine/market/side.js";
-import { DEFAULT_TICKS, roundToTick } from "../../engine/market/ticks.js";
+import { DEFAULT_TICKS, finerTicks, roundToTick } from "../../engine/market/ticks.js";
 import { type Cents, HIGHEST_PRICE } from "../../engine/market/units.js";
 import { Pacer } from "../../pacer.js";
 import { HOUSE, houseFirm } from "../../sessions/firms.js";
+import { findSeries } from "../../sessions/lookups.js";
 import type { Session } from "../../sessions/session.js";
 import type { OperatorContext } from "./handler.js";
+import { addToRoot, type ListedRoot } from "./listed-roots.js";
 import { checkRoomForSeries, rootsOf } from "./listing.js";
 
 /** Storing a slice takes about twice as long as running it. */
@@ -66,6 +68,28 @@ function loadSeries(session: Session, row: ChainSeries, hasQuotes: boolean): boo
   });
 }
 
+/** A root whose series share their ticks goes on doing so when a file needs finer ones, also where it omits series. */
+async function refineRoots(
+  session: Session,
+  roots: ReadonlyMap<string, ListedRoot>,
+  rows: readonly ChainSeries[],
+  pacer: Pacer,
+): Promise<void> {
+  for (const { symbol, ticks } of rows) {
+    const root = roots.get(rootOf(symbol));
+    if (ticks === undefined || root?.ticks === undefined || finerTicks(root.ticks, ticks) === root.ticks) continue;
+    root.ticks = ticks;
+    await pacer.each(root.symbols, (id) =>
+      session.execute((exchange) => exchange.refineTicks(findSeries(session, id, ""), ticks)),
+    );
+  }
+}
+
+function likeItsRoot(row: ChainSeries, roots: ReadonlyMap<string, ListedRoot>): ChainSeries {
+  const root = roots.get(rootOf(row.symbol));
+  return root ? { ...row, underlying: root.underlying ?? row.underlying, ticks: root.ticks ?? row.ticks } : row;
+}
+
 function brokenOff(problem: Problem, stored: number, total: number): Problem {
   const cause =
     problem.code === "STORAGE_UNAVAILABLE" ? "The server could not write to its database." : problem.message;
@@ -87,11 +111,14 @@ async function loadInSlices(session: Session, file: Buffer): Promise<ChainLoaded
     if (!session.exchange.listings.find(symbol)) unlisted += 1;
   });
   checkRoomForSeries(session, unlisted);
+  const roots = new Map<string, ListedRoot>();
+  await pacer.each([...session.exchange.listings.series], (listed) => addToRoot(roots, listed));
+  await refineRoots(session, roots, series, pacer);
   let added = 0;
   let stored = 0;
   try {
     for (const [index, row] of series.entries()) {
-      if (loadSeries(session, row, hasQuotes)) added += 1;
+      if (loadSeries(session, likeItsRoot(row, roots), hasQuotes)) added += 1;
       if (!pacer.isSliceOver && index < series.length - 1) continue;
       await session.committed();
       stored = index + 1;

@@ -13,9 +13,9 @@ import type { Quote } from "../../engine/market/quote.js";
 import { Refusal } from "../../engine/market/refusal.js";
 import { formatPrice } from "../../engine/market/units.js";
 import { findAuction, findInstrument, findSeries } from "../../sessions/lookups.js";
-import { checkSuits, orderTerms, pairTerms, responseTerms } from "../../sessions/order-terms.js";
 import { viewOrder } from "../../sessions/reading.js";
 import type { Command, ResultOf } from "../commands.js";
+import { checkSuits, orderTerms, pairTerms, responseTerms } from "../order-terms.js";
 import { type FirmContext, handler } from "./handler.js";
 
 function checkRoom({ session, exchange, firm }: FirmContext, orders: number): void {

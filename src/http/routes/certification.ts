@@ -18,10 +18,10 @@ import { SCENARIO_SCHEMA } from "../../contract/certification-scenarios.js";
 import { CHAIN_LIMITS } from "../../contract/chain.js";
 import { LIMITS } from "../../contract/limits.js";
 import { ListOf, PageById } from "../../contract/lists.js";
-import { Problem } from "../../contract/problem.js";
 import { Enum, Input } from "../../contract/values.js";
 import { admissionOf, callerOf } from "../access.js";
 import type { App, Context } from "../context.js";
+import { tooLargeBesideChain } from "../json.js";
 import { problem } from "../openapi.js";
 import { IdParam } from "./params.js";
 
@@ -49,13 +49,10 @@ function sendReport(reply: FastifyReply, report: Report, format: ReportFormat = 
 
 const CHAIN_IN_BASE64 = 4 * Math.ceil(CHAIN_LIMITS.bytes / 3);
 
-/** Only a chain may take a body past the usual limit. */
 function checkSizeBesideChain({ body, headers }: FastifyRequest): void {
   const { chain } = Object(body) as { chain?: unknown };
   const bytes = Number(headers["content-length"] ?? JSON.stringify(body ?? {}).length);
-  if (bytes - (typeof chain === "string" ? chain.length : 0) <= LIMITS.largeBodyBytes) return;
-  const detail = `The body is over this route's limit of ${LIMITS.largeBodyBytes} bytes beside its chain.`;
-  throw new Problem("PAYLOAD_TOO_LARGE", detail);
+  if (bytes - (typeof chain === "string" ? chain.length : 0) > LIMITS.largeBodyBytes) throw tooLargeBesideChain();
 }
 
 function catalogRoutes(app: App): void {
