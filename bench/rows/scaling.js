@@ -16,8 +16,7 @@ const DIMENSIONS = {
   book: [
     10_000,
     (_, session, size) => {
-      for (let index = 0; index < size; index++)
-        send(session, "F1", bid(symbol(0), 1 + (index % 90)));
+      for (let index = 0; index < size; index++) send(session, "F1", bid(symbol(0), 1 + (index % 90)));
     },
   ],
   history: [

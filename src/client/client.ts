@@ -61,6 +61,11 @@ export class CubeClient {
     await this.#transport.text({ method: "DELETE", path: "/v1/session", repeat: "doubles" });
   }
 
+  /** For the holder of the admin key. A certification's session goes with its report. */
+  async deleteSessionById(id: string): Promise<void> {
+    await this.#transport.text({ method: "DELETE", path: `/v1/sessions/${step(id)}`, repeat: "doubles" });
+  }
+
   // Trading
 
   async startAuction(pair: Api.PairRequest): Promise<Api.PairAccepted> {
@@ -84,6 +89,16 @@ export class CubeClient {
       if (order.status === "cancelled") return order;
       throw Object.assign(error, { mayHaveRun: false });
     }
+  }
+
+  /** After a lost answer it is sent again, and the count is then of what the last try found open. */
+  async cancelOrders(selection: Api.CancelRequest): Promise<Api.CancelResult> {
+    return this.#send("POST", "/v1/orders/cancel", "harmless", selection);
+  }
+
+  /** Gives the order that stands afterwards, which may have a new `orderId`. */
+  async replaceOrder(orderId: string, replacement: Api.ReplaceRequest): Promise<Api.Order> {
+    return this.#order(`/v1/orders/${step(orderId)}/replace`, replacement);
   }
 
   /** Not repeated after a lost answer: a change is a new arrival. */
@@ -171,7 +186,9 @@ export class CubeClient {
     return this.#get(`/v1/auctions/${step(auctionId)}`);
   }
 
-  async listOrders(query?: PageQuery & { readonly status?: "open" }): Promise<Api.Page<Api.Order>> {
+  async listOrders(
+    query?: PageQuery & { readonly status?: "open"; readonly clientOrderId?: string },
+  ): Promise<Api.Page<Api.Order>> {
     return this.#get("/v1/orders", query);
   }
 

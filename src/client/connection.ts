@@ -6,8 +6,18 @@ import { CLOSE_CODES } from "../contract/stream-codes.js";
 import { type RequestError, StreamClosedError } from "./errors.js";
 import type { Settings } from "./options.js";
 import { answerError, networkError } from "./retry.js";
+import type { StreamOptions } from "./stream-types.js";
 
 export type Frame = StreamEvent | HelloFrame | HeartbeatFrame;
+
+export type StreamQuery = Pick<StreamOptions, "after" | "cancelOnDisconnect">;
+
+function queryText({ after, cancelOnDisconnect }: StreamQuery): string {
+  const query = new URLSearchParams();
+  if (after !== undefined) query.set("after", String(after));
+  if (cancelOnDisconnect) query.set("cancelOnDisconnect", "true");
+  return query.size > 0 ? `?${query}` : "";
+}
 
 export class Connection {
   /** Resolves with why it ended. No frame is passed on after that. */
@@ -17,13 +27,13 @@ export class Connection {
   private readonly watchdog: NodeJS.Timeout;
   private settle: ((why: RequestError | StreamClosedError) => void) | undefined;
 
-  constructor(settings: Settings, after: number | undefined, silenceMs: number, onFrame: (frame: Frame) => void) {
+  constructor(settings: Settings, query: StreamQuery, silenceMs: number, onFrame: (frame: Frame) => void) {
     const url = `${settings.url.replace(/^http/, "ws")}/v1/stream`;
     this.what = `The stream ${url}`;
     this.ended = new Promise((resolve) => {
       this.settle = resolve;
     });
-    this.socket = new WebSocket(after === undefined ? url : `${url}?after=${after}`, { headers: settings.headers });
+    this.socket = new WebSocket(url + queryText(query), { headers: settings.headers });
     // The server sends a heartbeat each second, so silence means a connection that died without a word.
     this.watchdog = setInterval(() => this.socket.isPaused || this.drop(`nothing came for ${silenceMs} ms`), silenceMs);
     this.socket.on("message", (data) => {

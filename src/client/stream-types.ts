@@ -7,6 +7,8 @@ export type EventOf<Type extends EventType> = Extract<StreamEvent, { type: Type 
 export interface StreamOptions {
   /** Replays from the next `seq`; 0 for the whole history. Default: the stream starts now. */
   readonly after?: number | undefined;
+  /** Has the firm's open orders cancelled whenever its last such connection closes, even if this stream resumes. */
+  readonly cancelOnDisconnect?: boolean | undefined;
   /** A connection that is silent for this long is replaced. Heartbeats come each second. Default: 3,000. */
   readonly silenceMs?: number | undefined;
   /** Failed connections in a row after which an open stream gives up. Default: it never does. */

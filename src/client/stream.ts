@@ -102,7 +102,8 @@ class ResumingStream implements EventStream {
     const { signal } = this.closing;
     while (!signal.aborted) {
       const { settings } = this.transport;
-      this.connection = new Connection(settings, this.received, this.silenceMs, (frame) => this.onFrame(frame));
+      const query = { after: this.received, cancelOnDisconnect: this.options.cancelOnDisconnect };
+      this.connection = new Connection(settings, query, this.silenceMs, (frame) => this.onFrame(frame));
       const cause = await this.connection.ended;
       if (signal.aborted) return;
       if (cause instanceof StreamClosedError || !this.mayRetry(cause)) throw cause;

@@ -33,6 +33,7 @@ export type {
   StrategyRequest,
 } from "../contract/instruments.js";
 export type { Page } from "../contract/lists.js";
+export type { CancelRequest, CancelResult, ReplaceRequest } from "../contract/order-changes.js";
 export type { Order, OrderChange, OrderRequest, Position, QuoteOrders } from "../contract/orders.js";
 export type { FieldError } from "../contract/problem.js";
 export type {

@@ -1,5 +1,6 @@
 // The memory behind a pattern. It lives in the session's extension state, so it is committed with its cause, goes back
 // with a failed commit, and is the same after a restart.
+import { present } from "../engine/assert.js";
 import { MICROS_PER_MS, type Micros, msBetween } from "../engine/market/units.js";
 import type { Session } from "../sessions/session.js";
 import type { Alert } from "./alert.js";
@@ -53,7 +54,7 @@ export function repeated(note: string, count: number, withinMs: number): Pattern
 }
 
 export function spanMs(incidents: readonly Incident[]): number {
-  return msBetween(incidents[0]?.time ?? 0, incidents.at(-1)?.time ?? 0);
+  return msBetween(present(incidents[0], "a first incident").time, present(incidents.at(-1), "a last one").time);
 }
 
 export function evidenceOf(incidents: readonly Incident[]): Alert["evidence"] {

@@ -1,5 +1,7 @@
 // A pattern of responses at one price that add up to more than the CUBE Order [971.1NY.02(d), 971.2NY.01(d)].
+
 import { plural } from "../contract/format.js";
+import { present } from "../engine/assert.js";
 import type { AuctionOutcome, AuctionTerms, Interest } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
 import { commentary, MOST_ORDERS, raise } from "./alert.js";
@@ -14,7 +16,7 @@ function stacksByFirm(interest: readonly Interest[], quantity: number): Map<stri
   const stacks = new Map<string, string[]>();
   if (sizes.size === responses.length) return stacks;
   for (const response of responses) {
-    if ((sizes.get(keyOf(response)) ?? 0) <= quantity) continue;
+    if (present(sizes.get(keyOf(response)), "a counted response") <= quantity) continue;
     const orderIds = stacks.get(response.firm) ?? [];
     if (orderIds.length < MOST_ORDERS) orderIds.push(response.orderId);
     stacks.set(response.firm, orderIds);

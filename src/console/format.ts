@@ -81,8 +81,10 @@ const SPELLINGS: Readonly<Record<string, string>> = {
   autoMatchLimit: "Auto-match limit",
   brokerDealer: "Broker-dealer",
   cube: "CUBE",
+  fok: "FOK",
   gtx: "GTX",
   ioc: "IOC",
+  now: "NOW",
   preopen: "Pre-open",
   selfResponse: "Self-response",
 };

@@ -1,8 +1,8 @@
 // Reading a file that an earlier version wrote, such as a backup, without upgrading it.
 import { tmpdir } from "node:os";
 import { DatabaseFileError, openForReading } from "./database-file.js";
-import type { OpenDatabase } from "./open-database.js";
 import { formatVersion, migrate, storedVersion } from "./migrations.js";
+import type { OpenDatabase } from "./open-database.js";
 import { openTemporaryCopy } from "./temporary-copy.js";
 
 /** For reading only. The file itself is never changed: its own version may still be serving it. */

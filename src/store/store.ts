@@ -1,7 +1,6 @@
 import type { Database } from "better-sqlite3";
 import type { Snapshot } from "../engine/snapshot.js";
 import { AuctionTable } from "./auction-table.js";
-import type { OpenDatabase } from "./open-database.js";
 import { EventTable } from "./event-table.js";
 import { ExtensionStateTable } from "./extension-state-table.js";
 import { type CommitObserver, GroupCommit } from "./group-commit.js";
@@ -9,6 +8,7 @@ import { IdempotencyTable } from "./idempotency-table.js";
 import { ALL } from "./keys.js";
 import { ListingTable } from "./listing-table.js";
 import { storedVersion } from "./migrations.js";
+import type { OpenDatabase } from "./open-database.js";
 import { OrderTable } from "./order-table.js";
 import { PositionTable } from "./position-table.js";
 import { nextDeletedSession, purgeStep } from "./purge.js";

@@ -13,7 +13,10 @@ const count = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => 
 function flood(server, token, orders) {
   const { session } = server.registry.authenticate(token);
   for (let n = 0; n < orders; n++)
-    submitAsHouse({ session, firm: "MM1" }, { type: "submitOrder", body: { instrument: A, side: "buy", quantity: 1, price: 1 } });
+    submitAsHouse(
+      { session, firm: "MM1" },
+      { type: "submitOrder", body: { instrument: A, side: "buy", quantity: 1, price: 1 } },
+    );
   return session.committed();
 }
 

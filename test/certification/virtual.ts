@@ -3,14 +3,19 @@
 import { setImmediate as turn } from "node:timers/promises";
 import { afterAll } from "vitest";
 import type { Run } from "../../src/certification/run.js";
-import { type Server, startServer } from "../../src/server.js";
 import { subscribe } from "../../src/gateway/streams.js";
+import { type Server, startServer } from "../../src/server.js";
 
 export interface Link {
   /** A status of 0 is a dropped connection. */
   call(method: string, path: string, body?: unknown): Promise<{ status: number; body: any; retryAfter: number }>;
   /** False if the stream was refused. */
-  connect(after: number | undefined, onFrame: (frame: any) => void, onClose: () => void, cancelOnDisconnect?: boolean): Promise<boolean>;
+  connect(
+    after: number | undefined,
+    onFrame: (frame: any) => void,
+    onClose: () => void,
+    cancelOnDisconnect?: boolean,
+  ): Promise<boolean>;
   sleep(ms: number): Promise<void>;
 }
 
@@ -50,24 +55,28 @@ export async function certifyVirtually(
     async connect(after, onFrame, onClose, cancelOnDisconnect) {
       // Without an upgrade, a stream that would have opened is a 426.
       if ((await link.call("GET", "/v1/stream")).status !== 426) return false;
-      const leave = subscribe(caller, { after, cancelOnDisconnect }, {
-        backlog: () => 0,
-        send(frames, sent) {
-          inFlight++;
-          queueMicrotask(() => {
-            for (const frame of frames) onFrame(JSON.parse(frame));
-            sent?.();
-            // The next page of a replay is read in the next turn.
-            if (sent) setImmediate(() => inFlight--);
-            else inFlight--;
-          });
+      const leave = subscribe(
+        caller,
+        { after, cancelOnDisconnect },
+        {
+          backlog: () => 0,
+          send(frames, sent) {
+            inFlight++;
+            queueMicrotask(() => {
+              for (const frame of frames) onFrame(JSON.parse(frame));
+              sent?.();
+              // The next page of a replay is read in the next turn.
+              if (sent) setImmediate(() => inFlight--);
+              else inFlight--;
+            });
+          },
+          close: () =>
+            queueMicrotask(() => {
+              leave();
+              onClose();
+            }),
         },
-        close: () =>
-          queueMicrotask(() => {
-            leave();
-            onClose();
-          }),
-      });
+      );
       leavers.add(leave);
       return true;
     },

@@ -20,6 +20,10 @@ async function trade(operator: CubeClient, firm: CubeClient, broker: CubeClient)
   expect((await firm.modifyOrder(orderId, { quantity: 20 })).quantity).toBe(20);
   const order = await firm.submitOrder({ instrument: A, side: "buy", quantity: 1, price: 0.5 });
   expect((await firm.cancelOrder(order.orderId)).status).toBe("cancelled");
+  const other = await firm.submitOrder({ instrument: A, side: "buy", quantity: 2, price: 0.5 });
+  const replaced = await firm.replaceOrder(other.orderId, { clientOrderId: "a&b c", price: 0.55 });
+  expect((await firm.listOrders({ clientOrderId: "a&b c" })).items).toEqual([replaced]);
+  expect(await firm.cancelOrders({ clientOrderId: "a&b c" })).toEqual({ cancelled: 1 });
   expect((await firm.listAuctions({ status: "running" })).items).toHaveLength(1);
   expect((await operator.advanceClock(750)).time).toMatch(/14:30:00.750/);
 }
@@ -57,6 +61,8 @@ async function certify(clientFor: ClientFor, admin: CubeClient, faults: unknown[
   expect((await admin.listCertifications()).items).toMatchObject([{ id }]);
   expect(await admin.getCertification(id)).toEqual(await firm.getReport());
   expect(await admin.getCertification(id, "junit")).toContain("<testsuite");
+  await admin.deleteSessionById(id);
+  expect((await admin.listCertifications()).items).toEqual([]);
 }
 
 test("the client calls every route that the API documents", async () => {

@@ -53,7 +53,7 @@ export function OrderTicket({ instrument }: InstrumentProps): VNode {
         <Text label="Quantity" field={quantity} />
         <Text label="Limit" field={price} disabled={!isLimit} />
         <Choice label="Type" field={type} options={["limit", "market"]} />
-        <Choice label="Time in force" field={timeInForce} options={["day", "ioc"]} />
+        <Choice label="Time in force" field={timeInForce} options={["day", "ioc", "fok", "now"]} />
         <Text label="Display" field={display} hint="all" />
       </div>
       <Check label="All or none" field={allOrNone} />

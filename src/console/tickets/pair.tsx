@@ -26,12 +26,14 @@ export function PairTicket({ instrument }: InstrumentProps): VNode {
   const capacity = useField("customer");
   const guarantee = useField("stop");
   const contraCapacity = useField("firm");
+  const allocationPercent = useField("");
   const allOrNone = useField("off");
   const notified = useField("off");
   const suggested = suggestion(instrument, side.value);
   const price = useField(suggested.limit, `${instrument.id} ${side.value}`);
   const contraPrice = useField(suggested.guarantee, `${instrument.id} ${side.value}`);
   const isPriced = guarantee.value !== "autoMatch";
+  const mayAskForLess = guarantee.value === "stop" && !isOn(allOrNone);
 
   const submit = async (): Promise<string> => {
     const { auctionId, range } = await send<PairAccepted>(desk, firm.value, "POST", "/v1/auctions", {
@@ -46,6 +48,7 @@ export function PairTicket({ instrument }: InstrumentProps): VNode {
         capacity: contraCapacity.value,
         guarantee: guarantee.value,
         price: isPriced ? contraPrice.value.trim() : undefined,
+        allocationPercent: mayAskForLess && allocationPercent.value.trim() ? numberOf(allocationPercent) : undefined,
       },
     });
     goTo("trade", auctionId);
@@ -63,10 +66,9 @@ export function PairTicket({ instrument }: InstrumentProps): VNode {
       <Choice label="Contra's guarantee" field={guarantee} options={GUARANTEES} />
       <Text label="Contra's price" field={contraPrice} disabled={!isPriced} />
       <Choice label="Contra's capacity" field={contraCapacity} options={CAPACITIES} />
-      <div>
-        <Check label="All or none" field={allOrNone} />
-        <Check label="Customer notified" field={notified} />
-      </div>
+      <Text label="Contra's share, %" field={allocationPercent} hint="by the rule" disabled={!mayAskForLess} />
+      <Check label="All or none" field={allOrNone} />
+      <Check label="Customer notified" field={notified} />
     </Form>
   );
 }
