@@ -67,6 +67,8 @@ test("a market maker's stream holds the whole auction, and nothing about the oth
       type: "fill",
       tradeId: "T2",
       side: "sell",
+      orderQuantity: 500,
+      filledQuantity: 50,
       openQuantity: 50,
       venue: "exchange",
       reason: "proRata",
@@ -74,7 +76,7 @@ test("a market maker's stream holds the whole auction, and nothing about the oth
       ...own,
       ...half,
     },
-    { seq: 7, time: END, type: "orderCancelled", quantity: 50, reason: "auctionEnded", ...own },
+    { seq: 7, time: END, type: "orderCancelled", side: "sell", quantity: 50, reason: "auctionEnded", ...own },
   ]);
   expect(await firms.MM1.all("/v1/events", 2)).toEqual(stream.events());
   expect(await firms.MM1.all("/v1/fills")).toEqual([stream.events()[5]]);

@@ -11,6 +11,14 @@ function refusalOf(text: string) {
   }
 }
 
+test("a body that is large in many values is refused before it is parsed, and one long string is not", () => {
+  const half = 512 * 1024;
+  // Not JSON: had it been parsed, that would be the complaint.
+  expect(refusalOf(`[${"1,".repeat(half)}oops`).code).toBe("PAYLOAD_TOO_LARGE");
+  expect(refusalOf(JSON.stringify(Array(2).fill("x".repeat(2 * half)))).code).toBe("PAYLOAD_TOO_LARGE");
+  expect(refusalOf(JSON.stringify({ seed: 1, chain: "x".repeat(8 * half), suite: "responder" }))).toBeUndefined();
+});
+
 test("an order with two prices, or a trailing comma, is refused and does nothing", async () => {
   const { url, firms } = await testSession((await testServer()).url);
   const send = async (rest: string): Promise<any> => {

@@ -41,10 +41,12 @@ test("the examples work as they stand, in the order of the page", async () => {
     const { status, text } = await call(url, token, method, path, examples[example]);
     if (status >= 300) failed.push(`${method} ${path}: ${text}`);
   };
-  // Certification has tokens of its own, and tests of its own. A chain comes from a file picker.
+  // Certification has tokens of its own, and tests of its own. A chain comes from a file picker, and a
+  // session's id from its creation.
   const tried = operations.filter(
     ({ tags, operationId }) =>
-      tags[0] !== "Certification" && !["stream", "deleteSession", "loadChain"].includes(operationId),
+      tags[0] !== "Certification" &&
+      !["stream", "deleteSession", "deleteSessionById", "loadChain"].includes(operationId),
   );
   for (const operation of tried) {
     if (operation.operationId === "modifyOrder") {

@@ -18,8 +18,10 @@ async function exchange(url: string, lines: string[], body = "") {
 test("every path answers another method with 405, and allows the methods that the document gives it", async () => {
   const { url } = await testServer();
   const operations = await operationsOf(url);
-  for (const { path, template } of operations) {
-    const methods = operations.filter((one) => one.template === template).map(({ method }) => method);
+  for (const { path } of operations) {
+    // `/v1/orders/cancel` also fits `/v1/orders/{id}`.
+    const fits = ({ template }) => new RegExp(`^${template.replace(/{\w+}/, "[^/]+")}$`).test(path);
+    const methods = operations.filter(fits).map(({ method }) => method);
     if (methods.includes("GET")) methods.push("HEAD");
     const { body, headers } = await call(url, undefined, methods.includes("PUT") ? "PATCH" : "PUT", path);
     expect([body.status, body.code], path).toEqual([405, "METHOD_NOT_ALLOWED"]);

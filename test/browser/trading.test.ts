@@ -58,6 +58,15 @@ test("orders, quotes, strategies and the operator's controls reach the exchange"
   await press(page, "Working orders");
   await press(page, "Cancel MM1-1");
   await shows(panel(page, "Working orders"), "MM1 has no open orders.");
+  const killed = await submit(page, "Order", "Send order", { Limit: "1.05", "Time in force": "FOK" });
+  await shows(killed, "MM1-2 is cancelled.");
+  await submit(page, "Order", "Send order", { Quantity: "7", Limit: "1.05", "Time in force": "Day" });
+  await press(page, "Edit MM1-3");
+  await page.getByLabel("New limit").fill("1.06");
+  await press(page, "Replace MM1-3");
+  await shows(page.getByRole("list", { name: "Bids" }), "1.06 7");
+  await press(page, "Cancel all");
+  await shows(panel(page, "Working orders"), "Cancelled 1 of MM1's orders.");
   await submit(page, "Quote", "Send quote", { Firm: "MM2", Bid: "", Offer: "1.15", "Offer size": "9" });
   await shows(page.getByRole("list", { name: "Offers" }), "1.15 9");
 

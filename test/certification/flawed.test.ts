@@ -39,12 +39,16 @@ function oneAuctionPerSeries(): Habits {
   };
 }
 
-const withdrawing = (then: (rfr: any, firm: any) => unknown): Habits => ({
+const byId = (order, firm) => firm.call("DELETE", `/v1/orders/${order.orderId}`);
+const replacingWith = (change) => (order, firm) =>
+  firm.call("POST", `/v1/orders/${order.orderId}/replace`, change(order));
+
+const withdrawing = (then: (rfr: any, firm: any) => unknown, withdraw = byId): Habits => ({
   onRfr: async (rfr, firm) => {
     const { body } = await firm.answer(rfr);
     if (number(rfr) !== 9) return;
     await firm.sleep(499);
-    await firm.call("DELETE", `/v1/orders/${body.orderId}`);
+    await withdraw(body, firm);
     await then(rfr, firm);
   },
 });
@@ -56,6 +60,42 @@ describe("responder", () => {
   test.each<Flaw>([
     ["misses the auction that follows an early end", ["answers"], oneAuctionPerSeries(), /^6 of \d+ graded RFRs/],
     ["cancels a response within the budget", ["answers"], withdrawing(() => {}), /A9 was cancelled within 500 ms/],
+    [
+      "cancels a response by its clientOrderId",
+      ["answers"],
+      withdrawing(
+        () => {},
+        ({ clientOrderId }, firm) => firm.call("POST", "/v1/orders/cancel", { clientOrderId }),
+      ),
+      /A9 was cancelled within 500 ms/,
+    ],
+    [
+      "cancels all of its responses once",
+      ["answers"],
+      withdrawing(
+        () => {},
+        (_, firm) => firm.call("POST", "/v1/orders/cancel", { all: true }),
+      ),
+      /was cancelled within 500 ms/,
+    ],
+    [
+      "replaces a response with nothing",
+      ["answers"],
+      withdrawing(
+        () => {},
+        replacingWith(() => ({ quantity: 0 })),
+      ),
+      /A9 was cancelled within 500 ms/,
+    ],
+    [
+      "replaces a response with one at a worse price",
+      ["price"],
+      withdrawing(
+        () => {},
+        replacingWith(({ side, price }) => ({ price: dollars(cents(price) + (side === "sell" ? 1 : -1)) })),
+      ),
+      /0\.01 worse than the initiating price/,
+    ],
     [
       "replaces a cancelled response only after the budget",
       ["inTime"],
@@ -202,8 +242,8 @@ describe("initiator", () => {
   test.each<Flaw>([
     ["drops allOrNone", ["submits"], changing({ allOrNone: undefined }), /2 times.* allOrNone false, not true/],
     ["sends every client as a Customer", ["submits"], changing({ capacity: undefined }), /capacity customer, not/],
-    ["auto-matches an AON order", ["submits"], changing({ contra: { guarantee: "autoMatch" } }), /422 AON_NEEDS_STOP/],
-    ["gives up after a 429", ["submits"], { afterThrottleMs: () => undefined }, /429 RATE_LIMITED/],
+    ["auto-matches an AON order", ["submits"], changing({ contra: { guarantee: "autoMatch" } }), /got AON_NEEDS_STOP/],
+    ["gives up after a 429", ["submits"], { afterThrottleMs: () => undefined }, /got RATE_LIMITED/],
     [
       "takes 2.1 s over one order",
       ["submits"],
@@ -232,6 +272,13 @@ describe("initiator", () => {
       then((pair, firm) => firm.call("DELETE", `/v1/orders/${pair.contraOrderId}`)),
       /Contra Order FIRM-6/,
     ],
+    [
+      "cancels a pair by its clientOrderId",
+      ["noCancel"],
+      then((_, firm) => firm.call("POST", "/v1/orders/cancel", { clientOrderId: "I3" })),
+      /CUBE Order FIRM-5/,
+    ],
+    ["replaces a CUBE Order", ["noCancel"], then(replacingWith(() => ({ quantity: 1 }))), /CUBE Order FIRM-5/],
     ["answers every RFR", ["noSelfResponse"], { onRfr: (rfr, firm) => firm.answer(rfr) }, /answered 36 of its 36/],
     [
       "sends a body that is no JSON",

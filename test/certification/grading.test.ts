@@ -5,6 +5,7 @@ import { buildComplexResponder } from "../../src/certification/suites/complex-re
 import { buildInitiator } from "../../src/certification/suites/initiator.js";
 import { buildResponder } from "../../src/certification/suites/responder.js";
 import { buildInvented } from "../../src/certification/suites/worlds.js";
+import { invalid } from "../../src/contract/problem.js";
 import { A, B, pair, quote } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
 import { after, broker, number, program } from "./programs.js";
@@ -184,9 +185,13 @@ test.each([
 });
 
 test("a program in a loop is stopped, and its report stays small", async () => {
-  const request = { kind: "other", route: "POST /v1/orders", id: "", at: 0, body: undefined } as const;
+  const head = { operation: "submitOrder", label: "POST /v1/orders" };
+  const outcome = { status: "rejected", problem: invalid("/side", "is required") } as const;
   const { report, check } = await certifyVirtually({ scenarios: three }, program(), (run) => {
-    while (run.isRunning) run.observe(request, 400, '{"detail":"side is required."}');
+    while (run.isRunning) {
+      run.arrived(head);
+      run.observe({ head, at: 0, type: undefined, command: undefined, outcome });
+    }
   });
   expect([report.verdict, check("wellFormed").failures]).toEqual(["fail", 200_000]);
   expect(JSON.stringify(report).length).toBeLessThan(20_000);

@@ -30,6 +30,7 @@ const SOUND = {
   resumeFrom: (lastSeq: number): number | undefined => lastSeq,
   reconnectMs: 250,
   streams: 1,
+  cancelOnDisconnect: false,
   dropsSeen: true,
   skipsStale: true,
   legsOf: (fill: any): any[] => fill.legs ?? [{ ...fill, series: fill.instrument }],
@@ -95,10 +96,11 @@ export function program(changes: Habits = {}) {
 
     async function reconnect() {
       do await link.sleep(habits.reconnectMs);
-      while (!(await link.connect(habits.resumeFrom(lastSeq), handle, reconnect)));
+      while (!(await link.connect(habits.resumeFrom(lastSeq), handle, reconnect, habits.cancelOnDisconnect)));
     }
 
-    for (let stream = 0; stream < habits.streams; stream++) link.connect(0, handle, reconnect);
+    for (let stream = 0; stream < habits.streams; stream++)
+      link.connect(0, handle, reconnect, habits.cancelOnDisconnect);
   };
 }
 

@@ -39,6 +39,15 @@ const replacing: Habits = {
   },
 };
 
+const replacingAfter = (ms: number): Habits => ({
+  onRfr: async (rfr, firm) => {
+    const { body } = await firm.answer(rfr, { quantity: 1 });
+    await firm.sleep(ms);
+    const change = { clientOrderId: `${rfr.auctionId} in full`, quantity: rfr.quantity };
+    if (body?.orderId) await firm.send(`/v1/orders/${body.orderId}/replace`, change);
+  },
+});
+
 /** In the initiator suite, only another firm starts a second auction in a series. */
 function answeringOthers(): Habits {
   const seen = new Set<string>();
@@ -100,6 +109,10 @@ describe("responder", () => {
     ],
     ["answers in two equal halves", halves],
     ["cancels and replaces each response", replacing],
+    ["replaces each response at once", replacingAfter(0)],
+    ["replaces each response after 450 ms", replacingAfter(450)],
+    ["replaces each response as its window closes", replacingAfter(600)],
+    ["has its orders cancelled on disconnect", { cancelOnDisconnect: true }],
     [
       "has two streams, and reads its positions from the exchange",
       {
@@ -176,6 +189,13 @@ describe("initiator", () => {
         resumeFrom: () => 0,
         dropsSeen: false,
         positions: fromTheExchange,
+      },
+    ],
+    [
+      "cancels all of its orders after each pair, and on disconnect",
+      {
+        onOrder: (order, firm) => firm.submit(order).then(() => firm.call("POST", "/v1/orders/cancel", { all: true })),
+        cancelOnDisconnect: true,
       },
     ],
     ["also answers other firms' auctions", answeringOthers()],

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ConnectionError, type EventStream, StreamClosedError } from "../../src/client/index.js";
-import { pair, scratchFolder, sessionAt, testServer } from "../support/sandbox.js";
+import { A, pair, scratchFolder, sessionAt, testServer } from "../support/sandbox.js";
 import { behindProxy, failureOf, testClient } from "./proxy.js";
 
 /** A hello frame is shorter than this, and no event fits beside it. */
@@ -45,6 +45,17 @@ describe("nothing is lost or doubled", () => {
     const missed = (await firms.MM1.all("/v1/events")).slice(1);
     expect(await readTo(stream, missed.at(-1).seq)).toEqual(missed);
     expect(proxy.upgrades.slice(0, 2).map(({ url }) => url)).toEqual(["/v1/stream", "/v1/stream?after=1"]);
+  });
+
+  test("when a stream asks for cancel on disconnect: every connection does, and a later stream has the cancels", async () => {
+    const { client, proxy } = await behindProxy();
+    proxy.streamFaults.push({ cutAfter: 5 });
+    const stream = await client.stream({ ...STEADY, after: 0, cancelOnDisconnect: true });
+    expect(proxy.upgrades.map(({ url }) => url)).toEqual(Array(2).fill("/v1/stream?after=0&cancelOnDisconnect=true"));
+    const { orderId } = await client.submitOrder({ instrument: A, side: "buy", quantity: 1, price: "1.00" });
+    stream.close();
+    const next = await client.stream({ after: 0 });
+    expect(await next.waitFor("orderCancelled")).toMatchObject({ orderId, reason: "disconnected" });
   });
 
   test("when a connection dies without a word; and what it hid is marked as replayed", async () => {
@@ -130,7 +141,7 @@ describe("a stream stops", () => {
       await client.stream(STEADY),
       await client.stream(STEADY),
     ];
-    const { subscribers } = server.registry.sessionsInMemory[0]!;
+    const { subscribers } = server.registry.sessionsInMemory[0]!.publisher;
     const reading = readTo(closed, 1);
     closed.close();
     expect(await reading).toEqual([]);

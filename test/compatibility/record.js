@@ -44,7 +44,9 @@ const RETRIED = [
 ];
 const RESERVE = order("MM2", A, "sell", 50, { price: "1.30", displayQuantity: 5, clientOrderId: "o 1" });
 
-/** Leaves one of everything open: two auctions, a quote, Reserve, AON, collared and complex orders, a planned close. */
+const REPLACE = ["MM1", "POST", "/v1/orders/MM1-6/replace", { clientOrderId: "o 3", quantity: 8, price: "0.41" }];
+
+/** Leaves one of everything open: three auctions, a quote, Reserve, AON, collared and complex orders, a planned close. */
 const BEFORE = [
   ["operator", "POST", "/v1/control/firms", { id: "MM3" }],
   ["operator", "POST", "/v1/control/series", { symbol: C, ticks: "standard" }],
@@ -80,13 +82,22 @@ const BEFORE = [
   ["MM1", "PATCH", "/v1/orders/MM1-4", { quantity: 20 }],
   pair(A, "1.20", { guarantee: "autoMatch" }),
   respond("MM1", "A3", 25, "1.12", { capacity: "customer" }),
+  order("MM1", WEEKLY, "buy", 5, { price: "0.35", clientOrderId: "o 2" }),
+  REPLACE,
+  order("MM1", WEEKLY, "buy", 500, { price: "0.50", timeInForce: "fok" }),
+  order("MM1", WEEKLY, "buy", 5, { price: "0.50", timeInForce: "now" }),
+  order("MM2", WEEKLY, "sell", 5, { price: "0.55", clientOrderId: "o 4" }),
+  ["MM2", "POST", "/v1/orders/cancel", { clientOrderId: "o 4" }],
+  pair(WEEKLY, "0.48", { guarantee: "stop", price: "0.48", allocationPercent: 20 }, { clientOrderId: "p 2" }),
+  respond("MM1", "A4", 100, "0.48"),
+  ["MM1", "GET", "/v1/orders?clientOrderId=o%203"],
   ["operator", "PUT", `/v1/control/series/${A}/status`, { status: "open", closesInMs: 5000 }],
   ["MM1", "GET", "/v1/auctions/A1"],
   ["MM1", "GET", "/v1/orders/MM1-1"],
   ["MM1", "GET", "/v1/instruments/S1"],
   ...reads,
 ];
-const AFTER = [...RETRIED, RESERVE, advance(5000), ...reads];
+const AFTER = [...RETRIED, RESERVE, REPLACE, advance(5000), ["BROKER", "GET", "/v1/auctions/A4"], ...reads];
 
 const folder = new URL(`../fixtures/${process.argv[2]}/`, import.meta.url).pathname;
 mkdirSync(folder);

@@ -73,11 +73,14 @@ test("no route shows a firm another's orders, or lets it touch them", async () =
   for (const { method, path, examples } of await operationsOf(url)) {
     if (path === "/v1/auctions" && method === "POST") continue;
     const { status, text } = await call(url, firms.MM2.token, method, path, examples[0]);
-    if (path.startsWith("/v1/orders/")) expect(status, `${method} ${path}`).toBe(404);
+    if (path.startsWith("/v1/orders/MM1")) expect(status, `${method} ${path}`).toBe(404);
     else if (path !== "/v1/session") expect(text, `${method} ${path}`).not.toMatch(/SECRET|MM1|BROKER/);
   }
-  expect(await firms.MM1.all("/v1/orders")).toEqual(before);
   expect((await firms.MM2.get(`/v1/instruments/${A}`)).body.bbo.ask.price).toBe("1.20");
+  for (const selection of [{ clientOrderId: "SECRET 1" }, { all: true }])
+    await firms.MM2.post("/v1/orders/cancel", selection);
+  expect(await firms.MM2.all("/v1/orders?clientOrderId=SECRET%201")).toEqual([]);
+  expect(await firms.MM1.all("/v1/orders")).toEqual(before);
 });
 
 async function statusWith(url, headers) {

@@ -3,22 +3,41 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { FLOW_FIRMS, flows, LATEST, player, readEverything, type Step } from "../support/flows.js";
-import { A, B, quote, testServer, testSession } from "../support/sandbox.js";
+import { A, B, ok, quote, testServer, testSession } from "../support/sandbox.js";
 
 const dollars = (cents) => (cents / 100).toFixed(2);
+
+/** What the rival goes on to do with a response. */
+const FATES = {
+  keep: () => {},
+  cancel: (rival, { orderId }) => ok(rival.delete(`/v1/orders/${orderId}`)),
+  cancelByClientOrderId: (rival, { clientOrderId }) => ok(rival.post("/v1/orders/cancel", { clientOrderId })),
+  cancelAll: (rival) => ok(rival.post("/v1/orders/cancel", { all: true })),
+  replace: (rival, { orderId }) => ok(rival.post(`/v1/orders/${orderId}/replace`, { quantity: 77 })),
+  async disconnect(rival, { orderId }) {
+    const watching = await rival.stream();
+    (await rival.stream(undefined, { cancelOnDisconnect: true })).socket.close();
+    await watching.until((event) => event.orderId === orderId && event.reason === "disconnected");
+  },
+};
+
 const hiddenOrders = fc.array(
   fc.record({
     cents: fc.integer({ min: 1, max: 30 }),
     quantity: fc.integer({ min: 1, max: 900 }),
     capacity: fc.constantFrom("customer", "marketMaker"),
-    cancel: fc.boolean(),
+    fate: fc.constantFrom(...(Object.keys(FATES) as (keyof typeof FATES)[])),
   }),
   { maxLength: 4 },
 );
-const secrets = fc.record({ stopCents: fc.integer({ min: 0, max: 10 }), hiddenOrders });
+const secrets = fc.record({
+  stopCents: fc.integer({ min: 0, max: 10 }),
+  allocationPercent: fc.constantFrom(undefined, 0, 20),
+  hiddenOrders,
+});
 
 /** Each world has its own seed, so the window differs too. */
-async function enter(url, instrument, { stopCents, hiddenOrders }, opening: Step[], seed) {
+async function enter(url, instrument, { stopCents, allocationPercent, hiddenOrders }, opening: Step[], seed) {
   const session = await testSession(url, {
     firms: [...FLOW_FIRMS, "AGENT", "RIVAL"],
     windowMs: { min: 500, max: 1000 },
@@ -36,7 +55,7 @@ async function enter(url, instrument, { stopCents, hiddenOrders }, opening: Step
     price: "1.20",
     capacity: "customer",
   });
-  const contra = { guarantee: "stop", price: dollars(top - stopCents) };
+  const contra = { guarantee: "stop", price: dollars(top - stopCents), allocationPercent };
   const started = await play(session, [
     "AGENT",
     "POST",
@@ -44,14 +63,14 @@ async function enter(url, instrument, { stopCents, hiddenOrders }, opening: Step
     { instrument, side: "buy", quantity: 100, price: dollars(top), contra },
   ]);
   expect(started.status).toBe(201);
-  for (const { cents, cancel, ...rest } of hiddenOrders) {
-    const { body } = await play(session, [
+  for (const [index, { cents, fate, ...rest }] of hiddenOrders.entries()) {
+    const { status, body } = await play(session, [
       "RIVAL",
       "POST",
       `/v1/auctions/${LATEST}/responses`,
-      { side: "sell", price: dollars(top - 20 + cents), ...rest },
+      { side: "sell", price: dollars(top - 20 + cents), clientOrderId: String(index + 1), ...rest },
     ]);
-    if (cancel) await session.firms.RIVAL.delete(`/v1/orders/${body.orderId}`);
+    if (status === 201) await FATES[fate](session.firms.RIVAL, body);
   }
   return { session, play, streams };
 }
@@ -65,12 +84,14 @@ async function allThatItSees(caller, stream) {
     "orders/RIVAL-1",
     "orders/AGENT-2",
     "orders?after=RIVAL-1",
+    "orders?clientOrderId=1",
     "scorecard",
     ...EXPORTS,
   ]) {
     seen[path] = (await caller.get(`/v1/${path}`)).text.replaceAll(id, "");
   }
   seen.cancel = (await caller.delete("/v1/orders/RIVAL-1")).text;
+  seen.replace = (await caller.post("/v1/orders/RIVAL-1/replace", { quantity: 1 })).text;
   await stream.until(({ seq }) => seq === settings.lastSeq);
   return { ...seen, settings, stream: stream.events() };
 }
@@ -78,7 +99,7 @@ async function allThatItSees(caller, stream) {
 const EXPORTS = ["orders", "fills", "auctions", "events"].map((table) => `export/${table}`);
 
 test.each([A, "S1"])(
-  "in an auction in %s, a rival's GTX orders, the stop price and the window leave no trace",
+  "in an auction in %s, a rival's GTX orders, the Contra's terms and the window leave no trace",
   async (instrument) => {
     const { url } = await testServer();
     let stepsCompared = 0;

@@ -34,9 +34,11 @@ const pairs = fc
     quantity,
     clientOrderId,
     guarantee: fc.constantFrom("stop", "autoMatch", "autoMatchLimit"),
+    percent: fc.constantFrom(undefined, undefined, 0, 25),
   })
-  .map(({ who, market: { instrument, cents }, guarantee, ...rest }): Step => {
-    const contra = { guarantee, price: guarantee === "autoMatch" ? undefined : dollars(cents) };
+  .map(({ who, market: { instrument, cents }, guarantee, percent, ...rest }): Step => {
+    const price = guarantee === "autoMatch" ? undefined : dollars(cents);
+    const contra = { guarantee, price, allocationPercent: guarantee === "stop" ? percent : undefined };
     return [
       who,
       "POST",
@@ -61,6 +63,8 @@ const flavour = fc.constantFrom(
   {},
   {},
   { timeInForce: "ioc" },
+  { timeInForce: "fok" },
+  { timeInForce: "now" },
   { routable: false },
   { allOrNone: true },
   { displayQuantity: 1 },
@@ -77,10 +81,31 @@ const orders = fc
     ],
   );
 
+const replaces = fc
+  .record({ who: firm, n: between(1, 6), quantity, clientOrderId, cents: fc.option(between(100, 125), { freq: 2 }) })
+  .map(
+    ({ who, n, cents, ...rest }): Step => [
+      who,
+      "POST",
+      `/v1/orders/${who}-${n}/replace`,
+      { ...rest, price: cents === null ? undefined : dollars(cents) },
+    ],
+  );
+
+const selection = fc.oneof(
+  between(1, 30).map((id) => ({ clientOrderId: String(id) })),
+  fc.record({ all: fc.constant(true), side, underlying: fc.constant("XYZ") }, { requiredKeys: ["all"] }),
+);
+
 const step = fc.oneof(
   { weight: 4, arbitrary: pairs },
   { weight: 8, arbitrary: responses },
   { weight: 5, arbitrary: orders },
+  { weight: 3, arbitrary: replaces },
+  {
+    weight: 1,
+    arbitrary: fc.tuple(firm, selection).map(([who, body]): Step => [who, "POST", "/v1/orders/cancel", body]),
+  },
   {
     weight: 2,
     arbitrary: fc

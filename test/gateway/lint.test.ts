@@ -1,0 +1,44 @@
+// The project's lint rules, on a copy of its configuration, against files that go round the gateway.
+import { spawnSync } from "node:child_process";
+import { cpSync, mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { expect, test } from "vitest";
+import { scratchFolder } from "../support/sandbox.js";
+
+const importing = (path) => `export { thing } from "${path}";\n`;
+const EXECUTE = "export const run = (session: { execute(): void }): void => session.execute();\n";
+
+const FORBIDDEN = {
+  "src/http/executes.ts": EXECUTE,
+  "src/simulation/executes.ts": EXECUTE,
+  "src/another-door/executes.ts": EXECUTE,
+  "src/another-door/dispatches.ts": importing("../gateway/dispatch.js"),
+  "src/http/handles.ts": importing("../gateway/handlers/trading.js"),
+  "src/http/skips-the-limit.ts": importing("../gateway/house.js"),
+  "src/http/sqlite.ts": importing("better-sqlite3"),
+  "src/http/stores.ts": importing("../store/store.js"),
+  "src/certification/dispatches.ts": importing("../gateway/dispatch.js"),
+  "src/gateway/transport.ts": importing("fastify"),
+  "src/sessions/upwards.ts": importing("../gateway/gateway.js"),
+  "src/engine/a.ts": 'import type { B } from "./b.js";\n\nexport type A = { b: B };\n',
+  "src/engine/b.ts": 'import type { A } from "./a.js";\n\nexport type B = { a: A };\n',
+};
+const ALLOWED = {
+  "src/gateway/executes.ts": EXECUTE,
+  "src/http/submits.ts": importing("../gateway/gateway.js"),
+  "src/simulation/submits.ts": importing("../gateway/house.js"),
+};
+
+test("lint finds each way round the gateway, and a circle of type imports", () => {
+  const cwd = scratchFolder();
+  for (const name of ["biome.json", "lint"]) cpSync(name, join(cwd, name), { recursive: true });
+  for (const [path, text] of Object.entries({ ...FORBIDDEN, ...ALLOWED })) {
+    mkdirSync(dirname(join(cwd, path)), { recursive: true });
+    writeFileSync(join(cwd, path), text);
+  }
+  const biome = resolve("node_modules/@biomejs/biome/bin/biome");
+  const options = ["--vcs-enabled=false", "--reporter=github", "--max-diagnostics=none"];
+  const { stdout } = spawnSync(process.execPath, [biome, "lint", ...options, "src"], { cwd, encoding: "utf8" });
+  const flagged = [...stdout.matchAll(/^::error .*file=[^,]*?(src\/[^,]+)/gm)].map(([, path]) => path);
+  expect(flagged.sort()).toEqual(Object.keys(FORBIDDEN).sort());
+});
