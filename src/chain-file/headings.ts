@@ -1,77 +1,53 @@
 // What a column holds, by the names that vendors give it.
+import { type QuoteField, type QuoteName, readQuoteName } from "./quote-names.js";
 
-export type QuoteField = "bid" | "ask" | "bidSize" | "askSize";
-
-export interface Heading {
-  /** `unclear` names a bid or an ask, in a way that may or may not mean its price. */
-  readonly field: QuoteField | "unclearBid" | "unclearAsk" | "underlying" | "symbol" | "other";
-  /** C or P, if the heading says that it belongs to the call or to the put. */
-  readonly right?: "C" | "P" | undefined;
-}
-
-const SIDE = /^(.*?)(bid|ask|offer)(.*)$/;
-/** Words that may stand beside `bid` or `ask` without changing what it means. */
-const PLAIN =
-  /^(price|prc|px|best|national|nbbo|bbo|top|l1|00|last|latest|closing|close|eod|market|quotes?|option|opt|raw|usd|s)*$/;
-const SIZE = /size|sz|quantity|qty|volume|amount/;
-const NO_PRICE =
-  /bid|ask|offer|spread|underlying|stock|spot|time|date|exch|venue|cond|iv|vol|delta|gamma|change|chg|count|fmt|open|high|low|prev/;
-/** What pandas and spreadsheets add to a repeated heading: Bid.1, Bid_2, Bid (2). */
-const REPEAT_MARK = /(\.\d|[_ ]\d| ?\(\d\))$/;
-const RIGHTS: Readonly<Record<string, Heading["right"]>> = {
-  c: "C",
-  call: "C",
-  calls: "C",
-  p: "P",
-  put: "P",
-  puts: "P",
-};
-
-const SYMBOL = /^((occ|osi|opra|option|options|contract|local)*(symbol|ticker|name|id|code)?s?|calls|puts)$/;
-const UNDERLYING = /^(underlying|underlier|undl?)(asset)?(symbol|ticker|sym)?$/;
-/** Alpaca's names. On its own, `bs` is more likely to be a Black-Scholes price. */
-const TERSE: Readonly<Record<string, QuoteField>> = { bp: "bid", ap: "ask", bs: "bidSize", as: "askSize" };
-const TERSE_NAME = /^(?:(?:latest|last)?quote)?([ab][ps])$/;
-
-function wordsOf(heading: string): string[] {
-  const spaced = heading
-    .trim()
-    .replace(REPEAT_MARK, "")
-    .replace(/([a-z])([A-Z])/g, "$1 $2");
-  return spaced.toLowerCase().match(/[a-z\d]+/g) ?? [];
-}
-
-function quoteField(words: readonly string[]): Heading["field"] | undefined {
-  const [, before, side, after] = SIDE.exec(words.join("")) ?? [];
-  if (side === undefined) return undefined;
-  const name = side === "bid" ? "bid" : "ask";
-  const rest = `${before}${after}`;
-  if (PLAIN.test(rest)) return name;
-  if (PLAIN.test(rest.replace(SIZE, ""))) return `${name}Size`;
-  if (NO_PRICE.test(rest) || SIZE.test(rest) || !words.some((word) => word.startsWith(side))) return "other";
-  return name === "bid" ? "unclearBid" : "unclearAsk";
-}
-
-function readHeading(words: readonly string[], hasTerse: boolean): Heading {
-  const name = words.join("");
-  const isRight = (word: string): boolean => Object.hasOwn(RIGHTS, word);
-  const field = quoteField(words.filter((word) => !isRight(word)));
-  if (field) return { field, right: RIGHTS[words.find(isRight) ?? ""] };
-  const terse = hasTerse ? TERSE[TERSE_NAME.exec(name)?.[1] ?? ""] : undefined;
-  if (terse) return { field: terse };
-  if (UNDERLYING.test(name)) return { field: "underlying" };
-  return { field: name.length > 2 && SYMBOL.test(name) ? "symbol" : "other" };
+export interface Heading extends Omit<QuoteName, "field"> {
+  /** `size` does not say of what. `data` is a usual column of a chain that is not read, such as the strike. */
+  readonly field: QuoteField | "size" | "underlying" | "symbol" | "data" | "other";
+  /** Its letters and digits, in lower case. */
+  readonly name: string;
 }
 
 /** Longer text is no heading, and is not searched. */
-const MAX_HEADING_LENGTH = 100;
+export const MAX_HEADING_LENGTH = 100;
 
-export function readHeadings(cells: readonly string[]): Heading[] {
-  const all = cells.map((cell) => (cell.length > MAX_HEADING_LENGTH ? [] : wordsOf(cell)));
-  const hasTerse = all.some((words) => /^[ab]p$/.test(TERSE_NAME.exec(words.join(""))?.[1] ?? ""));
-  return all.map((words) => readHeading(words, hasTerse));
+/** What pandas and spreadsheets add to a repeated heading: Bid.1, Bid_2, Bid (2). */
+const REPEAT_MARK = /(\.\d|[_ ]\d| ?\(\d\))$/;
+const SYMBOL = /^((occ|osi|opra|option|options|contract|local)*(symbol|ticker|name|id|code)?s?|calls|puts)$/;
+const UNDERLYING = /^(underlying|underlier|undl?)(asset)?(symbol|ticker|sym)?$/;
+const SIZE = /^(size|siz|sz|qty|quantity)$/;
+const DATA =
+  /^((strike|last|mid|mark|close|theo)(price|sale|trade)?|price|net|change|chg|vol|volume|oi|openint(erest)?|iv|impliedvol(atility)?|delta|gamma|theta|vega|(expiry|expiration|exp)(date)?|date)$/;
+/** A side as one letter: Alpaca's `bp` and `as`, or `bsize`. */
+const TERSE = /(?<=^|\.|quote[_ ]?)([ab])(p|s|_?(?:size|siz|sz|qty))$/i;
+
+/** `hasTerse` tells that `bs` is a bid size. On its own, it is more likely to be a Black-Scholes price. */
+function spellOut(cell: string, hasTerse: boolean): string {
+  return cell.replace(TERSE, (whole: string, side: string, part: string) => {
+    if (part.length === 1 && !hasTerse) return whole;
+    return ` current ${/b/i.test(side) ? "bid" : "ask"} ${/p/i.test(part) ? "price" : "size"}`;
+  });
 }
 
-export function namesPrice({ field }: Heading): boolean {
-  return field === "bid" || field === "ask" || field === "unclearBid" || field === "unclearAsk";
+function plainField(name: string): Heading["field"] {
+  if (UNDERLYING.test(name)) return "underlying";
+  if (SIZE.test(name)) return "size";
+  if (DATA.test(name)) return "data";
+  return name.length > 2 && SYMBOL.test(name) ? "symbol" : "other";
+}
+
+export function readHeadings(cells: readonly string[]): Heading[] {
+  const texts = cells.map((cell) => (cell.length > MAX_HEADING_LENGTH ? "" : cell.trim().replace(REPEAT_MARK, "")));
+  const terse = new Set(texts.map((text) => TERSE.exec(text)?.[0].toLowerCase()));
+  const hasTerse = terse.has("bp") || terse.has("ap") || (terse.has("bs") && terse.has("as"));
+  return texts.map((text) => {
+    const name = text.toLowerCase().replace(/[^a-z\d]+/g, "");
+    const quote = readQuoteName(spellOut(text, hasTerse));
+    return quote ? { ...quote, field: quote.field ?? "other", name } : { field: plainField(name), name };
+  });
+}
+
+/** Whether the column is, or may be, a bid or an ask. */
+export function namesPrice({ field, mayBe = [] }: Heading): boolean {
+  return field === "bid" || field === "ask" || mayBe.includes("bid") || mayBe.includes("ask");
 }

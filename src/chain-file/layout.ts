@@ -1,15 +1,27 @@
 // Which of a table's columns belong to each of its columns of symbols.
 import { quoted } from "../contract/problem.js";
 import { bareSymbol, type Entry, looksLikeSymbol, unreadable } from "./entry.js";
-import { type Heading, type QuoteField, readHeadings } from "./headings.js";
+import { type Heading, readHeadings } from "./headings.js";
+import type { QuoteField } from "./quote-names.js";
+import { sizesBeside, unnamedSizes } from "./sizes.js";
+
+type QuoteColumns = { readonly [Field in QuoteField]?: number | undefined };
 
 /** Column numbers, by field. */
-export type Layout = { readonly symbol: number } & {
-  readonly [Field in QuoteField | "underlying" | "ticker"]?: number | undefined;
-};
+export interface Layout extends QuoteColumns {
+  readonly symbol: number;
+  readonly underlying?: number | undefined;
+  readonly ticker?: number | undefined;
+  /** C or P, if the headings give the prices to calls only or to puts only. */
+  readonly right?: string | undefined;
+}
 
 const FIELD_NAMES: Record<QuoteField, string> = { bid: "bid", ask: "ask", bidSize: "bid size", askSize: "ask size" };
 const LISTED_COLUMNS = 4;
+
+function rightOf(symbol: string): string {
+  return symbol.charAt(symbol.length - 9).toUpperCase();
+}
 
 /** Finds the columns that hold symbols by what is in them, since vendors name them in too many ways. */
 export class SymbolColumns {
@@ -25,7 +37,7 @@ export class SymbolColumns {
       const symbol = bareSymbol(cell);
       first ??= symbol;
       this.hasTwoSeriesInRow ||= symbol !== first;
-      this.rights.set(column, (this.rights.get(column) ?? new Set<string>()).add(symbol.charAt(symbol.length - 9)));
+      this.rights.set(column, (this.rights.get(column) ?? new Set<string>()).add(rightOf(symbol)));
     }
     return first !== undefined;
   }
@@ -63,15 +75,33 @@ export class Columns {
     const ticker = this.holding("symbol").find((column) => !symbols.rights.has(column));
     return chosen.map(({ column: symbol, right }, place) => {
       const find = (field: QuoteField): number | undefined => this.find(field, right, place, chosen.length);
-      const quote = { bid: find("bid"), ask: find("ask"), bidSize: find("bidSize"), askSize: find("askSize") };
-      return { symbol, underlying, ticker, ...quote };
+      const prices = { bid: find("bid"), ask: find("ask") };
+      return { symbol, underlying, ticker, right: this.rightNamed(prices), ...prices, ...this.sizes(prices, find) };
     });
+  }
+
+  private sizes({ bid, ask }: QuoteColumns, find: (field: QuoteField) => number | undefined): QuoteColumns {
+    const bidSize = bid === undefined ? undefined : find("bidSize");
+    const askSize = ask === undefined ? undefined : find("askSize");
+    if (bid === undefined || ask === undefined || (bidSize ?? askSize) !== undefined) return { bidSize, askSize };
+    const unnamed = unnamedSizes(this.headings);
+    const beside = unnamed.length === 0 ? {} : sizesBeside(bid, ask, unnamed);
+    if (beside) return beside;
+    throw this.ambiguous(`${this.describe(unnamed)} could each be the bid size. Name them "bid size" and "ask size".`);
+  }
+
+  /** Only the whole word counts here, since the p of `bid_p` may stand for the price. */
+  private rightNamed({ bid, ask }: QuoteColumns): string | undefined {
+    const heading = this.headings[bid ?? ask ?? -1];
+    return heading && /call|put/.test(heading.name) ? heading.right : undefined;
   }
 
   /** `place` counts the `count` columns of symbols from the left. */
   private find(field: QuoteField, right: string | undefined, place: number, count: number): number | undefined {
-    const columns = this.holding(field);
-    if (columns.length === 0) return this.checkNoneUnclear(field);
+    const all = this.holding(field);
+    if (all.length === 0) return this.checkNoneUnclear(field);
+    const plain = all.filter((column) => !this.headings[column]?.isQualified);
+    const columns = plain.length > 0 ? plain : all;
     const marked = columns.filter((column) => right !== undefined && this.headings[column]?.right === right);
     if (marked.length === 1) return marked[0];
     if (columns.length === count) return columns[place];
@@ -80,12 +110,12 @@ export class Columns {
     throw this.ambiguous(`${this.describe(columns)} ${cause} ${FIELD_NAMES[field]}. ${advice}`);
   }
 
-  /** Loading such a file without its quotes would pass for success. */
+  /** Loading such a file without its prices or sizes would pass for success. */
   private checkNoneUnclear(field: QuoteField): undefined {
-    if (field !== "bid" && field !== "ask") return;
-    const unclear = this.holding(field === "bid" ? "unclearBid" : "unclearAsk");
+    const unclear = this.headings.flatMap(({ mayBe }, column) => (mayBe?.includes(field) ? [column] : []));
     if (unclear.length === 0) return;
-    throw this.ambiguous(`${this.describe(unclear)} may or may not be the ${field}. Name the one that is "${field}".`);
+    const name = FIELD_NAMES[field];
+    throw this.ambiguous(`${this.describe(unclear)} may or may not be the ${name}. Name the one that is "${name}".`);
   }
 
   private holding(field: Heading["field"]): number[] {
@@ -104,6 +134,14 @@ export class Columns {
   }
 }
 
+function rightFault({ symbol, right }: Layout, cells: readonly string[]): string | undefined {
+  const cell = cells[symbol] ?? "";
+  if (right === undefined || !looksLikeSymbol(cell) || rightOf(cell) === right) return undefined;
+  return right === "C"
+    ? "The symbol is a put's, and the prices a call's."
+    : "The symbol is a call's, and the prices a put's.";
+}
+
 /** A row's series. A side with no symbol is left out, unless the row has nothing else. */
 export function entriesOf(layouts: readonly Layout[], line: number, cells: readonly string[]): Entry[] {
   const cell = (column: number | undefined): string | undefined =>
@@ -118,5 +156,6 @@ export function entriesOf(layouts: readonly Layout[], line: number, cells: reado
     askSize: cell(layout.askSize),
     underlying: cell(layout.underlying),
     ticker: cell(layout.ticker),
+    fault: rightFault(layout, cells),
   }));
 }

@@ -151,6 +151,71 @@ describe("the same chain, as it is saved by", () => {
   );
 });
 
+const refusal = (cause: RegExp) => ({ status: 400, message: expect.stringMatching(cause) });
+
+describe("headings are read by their whole words", () => {
+  test.each([
+    "Live Bid,Live Ask",
+    "Indicative Bid,Indicative Ask",
+    "Realtime Bid,Real-Time Ask",
+    "highestBid,lowestAsk",
+    "Exchange Bid,Exchange Ask",
+    "currentbid,currentask",
+    "NBB,NBO",
+    "bid,ofr",
+    "Bid,Asked",
+    "CF_BID,CF_ASK",
+    "bid_p,ask_p",
+  ])("%s", async (names) => {
+    expect(await quotesOf(`symbol,${names}\n${C},1.10,1.20\n`)).toEqual([`${C} 110x10 120x10`]);
+  });
+
+  test.each(["callsym,putsym,putbid,putask,callbid,callask", "A,B,PUTBID,PUTASK,CALLBID,CALLASK"])(
+    "%s",
+    async (names) => {
+      expect(await quotesOf(`${names}\n${C},${P},2.1,2.2,1.1,1.2\n`)).toEqual([
+        `${C} 110x10 120x10`,
+        `${P} 210x10 220x10`,
+      ]);
+    },
+  );
+
+  test.each(["Live Bid", "Bid Exchange", "Bid Vol", "Bid/Ask", "Bid %", "prevbid", "und_bid", "Size", "bs"])(
+    "%s changes nothing beside a plain bid and ask",
+    async (name) => {
+      expect(await quotesOf(`symbol,bid,ask,${name}\n${C},1.10,1.20,1\n`)).toEqual([`${C} 110x10 120x10`]);
+    },
+  );
+
+  test.each([
+    ["bid,ask,bidsiz,asksiz", "1.1,1.2,5,6"],
+    ["bid,ofr,bidsiz,ofrsiz", "1.1,1.2,5,6"],
+    ["bid,ask,bsize,asize", "1.1,1.2,5,6"],
+    ["BID,ASK,BS,AS", "1.1,1.2,5,6"],
+    ["Bid,Size,Ask,Size", "1.1,5,1.2,6"],
+    ["Qty,Bid,Ask,Qty.1", "5,1.1,1.2,6"],
+    ["Size,Bid,Size,Ask", "5,1.1,6,1.2"],
+    ["Last,Size,Bid,Size,Ask,Size", "1,9,1.1,5,1.2,6"],
+  ])("%s has sizes", async (names, cells) => {
+    expect(await quotesOf(`symbol,${names}\n${C},${cells}\n`)).toEqual([`${C} 110x5 120x6`]);
+  });
+
+  test.each([
+    ["Bid/Ask", "1.10/1.20", /"Bid\/Ask"\) may or may not be the bid/],
+    ["Bid x Ask", "1.10 x 1.20", /may or may not be the bid/],
+    ["bid,myaskvalue", "1.1,1.2", /may or may not be the ask/],
+    ["bid,ask,bid_size_1545", "1.1,1.2,5", /may or may not be the bid size/],
+    ["Size,Bid,Size,Ask,Size", "4,1.1,5,1.2,6", /could each be the bid size/],
+  ])("%s is refused", async (names, cells, cause) => {
+    await expect(read(`symbol,${names}\n${C},${cells}\n`)).rejects.toMatchObject(refusal(cause));
+  });
+
+  test("a put does not take a call's prices", async () => {
+    const { series, warnings } = await read(`symbol,callbid,callask\n${C},1.1,1.2\n${P},1.1,1.2\n`);
+    expect([series.length, warnings]).toEqual([1, [{ line: 3, cause: expect.stringMatching(/prices a call's/) }]]);
+  });
+});
+
 test("every price in cents comes back as it went in, under either decimal mark", async () => {
   await fc.assert(
     fc.asyncProperty(
