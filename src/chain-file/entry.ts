@@ -10,9 +10,10 @@ export interface Entry {
   readonly ask?: string | undefined;
   readonly bidSize?: string | undefined;
   readonly askSize?: string | undefined;
-  readonly underlying?: string | undefined;
-  /** From a field such as `symbol`, which may or may not name the underlying. */
-  readonly ticker?: string | undefined;
+  /** From the fields that may name the underlying, likeliest first. Some hold its price instead. */
+  readonly underlyings?: readonly string[] | undefined;
+  /** From fields such as `symbol`, which may or may not name the underlying. */
+  readonly tickers?: readonly string[] | undefined;
   /** Why its cells cannot be trusted. */
   readonly fault?: string | undefined;
 }
@@ -37,8 +38,10 @@ export function checkRowCount(rows: number): void {
 
 /** Polygon puts `O:` before a symbol, some brokers a dot or a dash, and spreadsheets an apostrophe. */
 const VENDOR_PREFIX = /^(O:|[.'-])/i;
+/** Some vendors pad the root with dashes or underscores in place of spaces. */
+const ROOT_PADDING = /(?<=[A-Z\d])[_-]+(?=\d{6}[CP]\d{8}$)/i;
 /** Looser than a valid symbol, so that a faulty one is still found, and skipped with its cause. */
-const SYMBOL_LIKE = /^\s*(O:|[.'-])?[A-Z][A-Z0-9./]{0,7}\s*\d{6}[CP]\d{8}\s*$/i;
+const SYMBOL_LIKE = /^\s*(O:|[.'-])?[A-Z][A-Z0-9./]{0,7}[\s_-]*\d{6}[CP]\d{8}\s*$/i;
 
 export function looksLikeSymbol(cell: string): boolean {
   return cell.length >= 16 && cell.length <= 64 && SYMBOL_LIKE.test(cell);
@@ -46,5 +49,5 @@ export function looksLikeSymbol(cell: string): boolean {
 
 /** A symbol's cell without its prefix and padding. */
 export function bareSymbol(cell: string): string {
-  return cell.replace(/\s/g, "").replace(VENDOR_PREFIX, "").toUpperCase();
+  return cell.replace(/\s/g, "").replace(VENDOR_PREFIX, "").replace(ROOT_PADDING, "").toUpperCase();
 }

@@ -6,13 +6,14 @@ import { namesPrice, readHeadings } from "./headings.js";
 import { type Container, parseTree, type Value } from "./json-tree.js";
 import { Columns, entriesOf, type Layout, SymbolColumns } from "./layout.js";
 import { type Row, readTables } from "./table.js";
+import { candidateColumns, MAX_CANDIDATES } from "./underlyings.js";
 
 /** An object with more fields than this is not one series. */
 const MAX_FIELDS = 1000;
 const HEADER_KEY = /^(columns|headers?|fields)$/i;
 
 /** What the objects around a series say about its underlying. */
-type Inherited = Pick<Entry, "underlying" | "ticker">;
+type Inherited = Pick<Entry, "underlyings" | "tickers">;
 
 /** An object's plain values, with those of the objects in it under names such as `last_quote.bid`. */
 interface Fields {
@@ -80,7 +81,7 @@ class JsonReader {
 
   private async readObject(node: Container, keys: readonly string[], outer: Inherited): Promise<void> {
     const { values, symbolLines } = node;
-    const inherited = { ...outer, ...underlyingIn(keys, values) };
+    const inherited = inherit(underlyingIn(keys, values), outer);
     if (symbolLines) {
       await this.pacer.each(symbolLines, ([index, line]) => {
         const named = { names: [""], cells: [keys[index] ?? ""] };
@@ -142,10 +143,15 @@ class JsonReader {
     for (const entry of entriesOf(layouts, line, cells)) this.add(entry, inherited);
   }
 
-  private add(entry: Entry, { underlying, ticker }: Inherited): void {
-    const whole = { ...entry, underlying: entry.underlying || underlying, ticker: entry.ticker || ticker };
-    checkRowCount(this.entries.push(whole));
+  private add(entry: Entry, inherited: Inherited): void {
+    checkRowCount(this.entries.push({ ...entry, ...inherit(entry, inherited) }));
   }
+}
+
+function inherit(inner: Inherited, outer: Inherited): Inherited {
+  const both = (first: readonly string[] = [], second: readonly string[] = []): readonly string[] =>
+    first.length === 0 ? second : [...first, ...second].slice(0, MAX_CANDIDATES);
+  return { underlyings: both(inner.underlyings, outer.underlyings), tickers: both(inner.tickers, outer.tickers) };
 }
 
 function lineOf(record: Container): number {
@@ -153,14 +159,12 @@ function lineOf(record: Container): number {
 }
 
 function underlyingIn(keys: readonly string[], values: readonly Value[]): Inherited {
-  const found: { underlying?: string; ticker?: string } = {};
-  for (const [index, { field }] of readHeadings(keys.slice(0, MAX_FIELDS)).entries()) {
-    const value = values[index];
-    if (typeof value !== "string") continue;
-    if (field === "underlying") found.underlying ??= value;
-    else if (field === "symbol") found.ticker ??= value;
-  }
-  return found;
+  const headings = readHeadings(keys.slice(0, MAX_FIELDS));
+  const cells = (field: "underlying" | "symbol"): string[] =>
+    candidateColumns(headings, field)
+      .map((index) => textOf(values[index]))
+      .filter(Boolean);
+  return { underlyings: cells("underlying"), tickers: cells("symbol") };
 }
 
 function textOf(value: Value | undefined): string {

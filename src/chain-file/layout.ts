@@ -4,14 +4,15 @@ import { bareSymbol, type Entry, looksLikeSymbol, unreadable } from "./entry.js"
 import { type Heading, readHeadings } from "./headings.js";
 import type { QuoteField } from "./quote-names.js";
 import { sizesBeside, unnamedSizes } from "./sizes.js";
+import { candidateColumns } from "./underlyings.js";
 
 type QuoteColumns = { readonly [Field in QuoteField]?: number | undefined };
 
 /** Column numbers, by field. */
 export interface Layout extends QuoteColumns {
   readonly symbol: number;
-  readonly underlying?: number | undefined;
-  readonly ticker?: number | undefined;
+  readonly underlyings?: readonly number[];
+  readonly tickers?: readonly number[];
   /** C or P, if the headings give the prices to calls only or to puts only. */
   readonly right?: string | undefined;
 }
@@ -71,12 +72,12 @@ export class Columns {
       const columns = this.describe([...symbols.rights.keys()]);
       throw this.ambiguous(`${columns} hold different OCC symbols. Keep one, or one of calls and one of puts.`);
     }
-    const [underlying] = this.holding("underlying");
-    const ticker = this.holding("symbol").find((column) => !symbols.rights.has(column));
+    const underlyings = candidateColumns(this.headings, "underlying");
+    const tickers = candidateColumns(this.headings, "symbol").filter((column) => !symbols.rights.has(column));
     return chosen.map(({ column: symbol, right }, place) => {
       const find = (field: QuoteField): number | undefined => this.find(field, right, place, chosen.length);
       const prices = { bid: find("bid"), ask: find("ask") };
-      return { symbol, underlying, ticker, right: this.rightNamed(prices), ...prices, ...this.sizes(prices, find) };
+      return { symbol, underlyings, tickers, right: this.rightNamed(prices), ...prices, ...this.sizes(prices, find) };
     });
   }
 
@@ -154,8 +155,8 @@ export function entriesOf(layouts: readonly Layout[], line: number, cells: reado
     ask: cell(layout.ask),
     bidSize: cell(layout.bidSize),
     askSize: cell(layout.askSize),
-    underlying: cell(layout.underlying),
-    ticker: cell(layout.ticker),
+    underlyings: layout.underlyings?.map((column) => cells[column] ?? ""),
+    tickers: layout.tickers?.map((column) => cells[column] ?? ""),
     fault: rightFault(layout, cells),
   }));
 }

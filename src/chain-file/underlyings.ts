@@ -1,6 +1,7 @@
 // The underlying of each root, as far as a file tells it.
 import { UNDERLYING } from "../contract/instruments.js";
 import type { Entry } from "./entry.js";
+import type { Heading } from "./headings.js";
 
 /** The roots of index options that settle in the afternoon or weekly, for files that name no underlying. */
 const INDEX_ROOTS: Readonly<Record<string, string>> = { SPXW: "SPX", RUTW: "RUT", NDXP: "NDX", VIXW: "VIX" };
@@ -9,19 +10,29 @@ const INDEX_ROOTS: Readonly<Record<string, string>> = { SPXW: "SPX", RUTW: "RUT"
 const INDEX_MARKS = /^(I:|[\^_.$])|\.X$/gi;
 const NO_TICKER = /^(NULL|NAN|NONE|N\/A|TRUE|FALSE)$/;
 
-function tickerIn(cell: string | undefined): string | undefined {
-  const ticker = cell?.replace(INDEX_MARKS, "").toUpperCase();
+function tickerIn(cell: string): string | undefined {
+  const ticker = cell.replace(INDEX_MARKS, "").toUpperCase();
   return ticker && UNDERLYING.test(ticker) && !NO_TICKER.test(ticker) ? ticker : undefined;
+}
+
+/** Bounds what each row keeps. */
+export const MAX_CANDIDATES = 8;
+
+/** The columns with such a heading, likeliest first: `underlying_symbol` comes before `underlying`. */
+export function candidateColumns(headings: readonly Heading[], field: "underlying" | "symbol"): number[] {
+  const columns = headings.flatMap((heading, column) => (heading.field === field ? [column] : []));
+  const rank = (column: number): number => (/sym|ticker/.test(headings[column]?.name ?? "") ? 0 : 1);
+  return columns.sort((first, second) => rank(first) - rank(second)).slice(0, MAX_CANDIDATES);
 }
 
 export class Underlyings {
   /** By root; undefined where no row has named one. */
   private readonly named = new Map<string, string | undefined>();
 
-  see(root: string, { underlying, ticker }: Entry): void {
+  see(root: string, { underlyings = [], tickers = [] }: Entry): void {
     if (this.named.get(root) !== undefined) return;
-    const likely = tickerIn(ticker);
-    this.named.set(root, tickerIn(underlying) ?? (likely && root.startsWith(likely) ? likely : undefined));
+    const likely = tickers.map(tickerIn).find((ticker) => ticker && root.startsWith(ticker));
+    this.named.set(root, underlyings.map(tickerIn).find(Boolean) ?? likely);
   }
 
   /** In one quote table, a root with which all the others begin is their underlying, as SPX is in SPX and SPXW. */

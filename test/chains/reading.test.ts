@@ -55,6 +55,8 @@ describe("the same chain, as it is saved by", () => {
       "a vendor with prefixes",
       csv(["ticker", "best_bid", "best_offer"], [`O:${C}`, 1.15, 1234.5], [`O:${P}`, "NaN", 0.05]),
     ],
+    ["a vendor that pads with dashes", CLEAN.replaceAll("QRS", "QRS---")],
+    ["a vendor that pads with underscores", CLEAN.replaceAll("QRS", "QRS___")],
     ["a vendor that pads", CLEAN.replaceAll("QRS", "qrs   ")],
     [
       "a vendor with two spellings",
@@ -344,6 +346,10 @@ const WEEKLY = occ(50, "P", "QRSW");
 
 test.each([
   ["a column", csv(["symbol", "underlying_ticker"], [C, "I:QQ"], [WEEKLY, "qq"]), ["QQ", "QQ"]],
+  ["a later column", csv(["symbol", "underlying", "underlying_symbol"], [C, 589.25, "QQ"]), ["QQ"]],
+  ["a ticker before a name", csv(["symbol", "underlying", "underlying_symbol"], [C, "Quick", "QQ"]), ["QQ"]],
+  ["a later column of tickers", csv(["option", "name", "code"], [WEEKLY, "Quick", "QRS"]), ["QRS"]],
+  ["the JSON around a price", { underlying: "QQ", options: [{ symbol: C, underlying: 51.2 }] }, ["QQ"]],
   ["a column of tickers", csv(["contractID", "symbol"], [C, "QRS"], [WEEKLY, "QRS"]), ["QRS", "QRS"]],
   [
     "the JSON around the series",
