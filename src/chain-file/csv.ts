@@ -2,8 +2,8 @@
 import Papa from "papaparse";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import type { Pacer } from "../pacer.js";
-import { type Contents, checkRowCount, unreadable } from "./entry.js";
-import { type Row, readTables } from "./table.js";
+import { type Contents, checkRowCount, type Row, unreadable } from "./entry.js";
+import { readTables } from "./table.js";
 
 const CHUNK_LENGTH = 4096;
 const SAMPLE_LENGTH = 256 * 1024;

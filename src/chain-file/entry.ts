@@ -18,6 +18,13 @@ export interface Entry {
   readonly fault?: string | undefined;
 }
 
+export interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+  /** Why its cells cannot be trusted. */
+  readonly fault?: string;
+}
+
 export interface Contents {
   readonly entries: readonly Entry[];
   /** Whether the format leaves no doubt that a lone point, as in 1.150, is a decimal point. */
@@ -34,6 +41,12 @@ export function unreadable(detail: string): Problem {
 export function checkRowCount(rows: number): void {
   if (rows <= CHAIN_LIMITS.rows) return;
   throw new Problem("PAYLOAD_TOO_LARGE", `A chain file may have ${CHAIN_LIMITS.rows} rows, and this one has more.`);
+}
+
+const NUMBER = /^[-+$]?[.,]?\d[\d.,]*$/;
+
+export function isNumber(cell: string): boolean {
+  return NUMBER.test(cell);
 }
 
 /** Polygon puts `O:` before a symbol, some brokers a dot or a dash, and spreadsheets an apostrophe. */

@@ -47,6 +47,12 @@ export function readHeadings(cells: readonly string[]): Heading[] {
   });
 }
 
+export function columnsWhere(headings: readonly Heading[], test: (heading: Heading) => boolean): number[] {
+  const columns: number[] = [];
+  for (const [column, heading] of headings.entries()) if (test(heading)) columns.push(column);
+  return columns;
+}
+
 /** Whether the column is, or may be, a bid or an ask. */
 export function namesPrice({ field, mayBe = [] }: Heading): boolean {
   return field === "bid" || field === "ask" || mayBe.includes("bid") || mayBe.includes("ask");

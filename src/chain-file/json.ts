@@ -1,11 +1,12 @@
 // A chain as JSON. Vendors nest it in many ways, so the series are found by following the symbols.
 import { quoted } from "../contract/problem.js";
 import type { Pacer } from "../pacer.js";
-import { type Contents, checkRowCount, type Entry, looksLikeSymbol, unreadable } from "./entry.js";
+import { type Contents, checkRowCount, type Entry, looksLikeSymbol, type Row, unreadable } from "./entry.js";
+import { headerOf } from "./header.js";
 import { namesPrice, readHeadings } from "./headings.js";
 import { type Container, parseTree, type Value } from "./json-tree.js";
 import { Columns, entriesOf, type Layout, SymbolColumns } from "./layout.js";
-import { type Row, readTables } from "./table.js";
+import { readTables } from "./table.js";
 import { candidateColumns, MAX_CANDIDATES } from "./underlyings.js";
 
 /** An object with more fields than this is not one series. */
@@ -138,7 +139,7 @@ class JsonReader {
     const symbols = new SymbolColumns();
     symbols.see(cells);
     const shape = `${names.join("\n")}\n${[...symbols.rights.keys()]} ${JSON.stringify(symbols.choose())}`;
-    const layouts = this.layouts.get(shape) ?? new Columns(names, line).layouts(symbols);
+    const layouts = this.layouts.get(shape) ?? new Columns(headerOf({ line, cells: names })).layouts(symbols);
     this.layouts.set(shape, layouts);
     for (const entry of entriesOf(layouts, line, cells)) this.add(entry, inherited);
   }

@@ -1,7 +1,8 @@
 // Which of a table's columns belong to each of its columns of symbols.
 import { quoted } from "../contract/problem.js";
 import { bareSymbol, type Entry, looksLikeSymbol, unreadable } from "./entry.js";
-import { type Heading, readHeadings } from "./headings.js";
+import type { Header } from "./header.js";
+import { columnsWhere, type Heading } from "./headings.js";
 import type { QuoteField } from "./quote-names.js";
 import { sizesBeside, unnamedSizes } from "./sizes.js";
 import { candidateColumns } from "./underlyings.js";
@@ -54,15 +55,16 @@ export class SymbolColumns {
   }
 }
 
-/** The columns of a table, with headings that stand on `line`. */
+/** The columns of a table. */
 export class Columns {
   private readonly headings: readonly Heading[];
+  private readonly names: readonly string[];
+  private readonly line: number;
 
-  constructor(
-    private readonly names: readonly string[],
-    private readonly line: number,
-  ) {
-    this.headings = readHeadings(names);
+  constructor({ headings, cells, line }: Header) {
+    this.headings = headings;
+    this.names = cells;
+    this.line = line;
   }
 
   /** Throws where it is unclear which price belongs to which series. */
@@ -113,14 +115,14 @@ export class Columns {
 
   /** Loading such a file without its prices or sizes would pass for success. */
   private checkNoneUnclear(field: QuoteField): undefined {
-    const unclear = this.headings.flatMap(({ mayBe }, column) => (mayBe?.includes(field) ? [column] : []));
+    const unclear = columnsWhere(this.headings, ({ mayBe }) => mayBe?.includes(field) === true);
     if (unclear.length === 0) return;
     const name = FIELD_NAMES[field];
     throw this.ambiguous(`${this.describe(unclear)} may or may not be the ${name}. Name the one that is "${name}".`);
   }
 
   private holding(field: Heading["field"]): number[] {
-    return this.headings.flatMap((heading, column) => (heading.field === field ? [column] : []));
+    return columnsWhere(this.headings, (heading) => heading.field === field);
   }
 
   private describe(columns: readonly number[]): string {

@@ -1,71 +1,71 @@
 // From rows of cells to entries. A file may have title lines, and several tables, each under its own headings.
 import { quoted } from "../contract/problem.js";
 import type { Pacer } from "../pacer.js";
-import { type Entry, looksLikeSymbol, unreadable } from "./entry.js";
-import { namesPrice, readHeadings } from "./headings.js";
+import { type Entry, isNumber, looksLikeSymbol, type Row, unreadable } from "./entry.js";
+import { type Header, headerOf, isAllWords, joinHeaders, startsTable } from "./header.js";
+import { namesPrice } from "./headings.js";
 import { Columns, entriesOf, type Layout, SymbolColumns } from "./layout.js";
-
-export interface Row {
-  readonly line: number;
-  readonly cells: readonly string[];
-  /** Why its cells cannot be trusted. */
-  readonly fault?: string;
-}
+import { overflows, shiftFault } from "./shifts.js";
 
 interface Table {
-  readonly header: Row | undefined;
+  header: Header | undefined;
   readonly rows: Row[];
   readonly symbols: SymbolColumns;
+  /** Whether a row has had a symbol or a number yet. */
+  hasData: boolean;
+  /** The cells in its narrowest row that has a symbol, and a value past the last heading. */
+  overflowWidth: number;
 }
 
-const NUMBER = /^[-+$]?[.,]?\d[\d.,]*$/;
+const NO_HEADER: Header = { line: 1, cells: [], headings: [] };
 
-function isAllWords({ cells }: Row): boolean {
-  return !cells.some((cell) => NUMBER.test(cell));
-}
+class TableSplitter {
+  readonly tables: Table[] = [];
+  /** The last row of words before any table. It serves as the headings if none are known by their names. */
+  private title: Header | undefined;
 
-/** One word, such as "Calls" above a block of rows, does not start a new table. */
-function isHeader(row: Row, isFirst: boolean): boolean {
-  if (!isAllWords(row)) return false;
-  const headings = readHeadings(row.cells);
-  if (headings.some(namesPrice)) return true;
-  return headings.some(({ field }) => field === "symbol") && (isFirst || row.cells.filter(Boolean).length > 1);
-}
-
-async function splitTables(rows: Iterable<Row>, pacer: Pacer): Promise<Table[]> {
-  const tables: Table[] = [];
-  let titles: Row[] = [];
-  const start = (header: Row | undefined): Table => {
-    // Headings with no symbol under them were a title's, such as those of the underlying's own quote.
-    if (tables.length === 1 && tables[0]?.symbols.rights.size === 0) tables.pop();
-    const table = { header, rows: [], symbols: new SymbolColumns() };
-    tables.push(table);
-    titles = [];
-    return table;
-  };
-  await pacer.each(rows, (row) => {
-    let table = tables.at(-1);
-    if (row.cells.some(looksLikeSymbol)) {
-      table ??= start(titles.findLast(isAllWords));
-      // A row with a cell too many has its symbols in other columns.
-      if (shiftFault(table.header, row) === undefined || table.symbols.rights.size === 0) table.symbols.see(row.cells);
+  take(row: Row): void {
+    const table = this.tables.at(-1);
+    if (row.cells.some(looksLikeSymbol)) this.takeSeries(row, table ?? this.start(this.title));
+    else if (isAllWords(row)) this.takeWords(row, table);
+    else if (table) {
+      table.hasData = true;
       table.rows.push(row);
-    } else if (isHeader(row, table === undefined)) start(row);
-    else (table?.rows ?? titles).push(row);
-  });
-  return tables;
-}
+    }
+  }
 
-function shiftFault(header: Row | undefined, { cells }: Row): string | undefined {
-  const width = cells.findLastIndex(Boolean) + 1;
-  if (header === undefined || width <= header.cells.length) return undefined;
-  const advice = "A separator inside a value, such as a decimal comma, needs quotes around it";
-  return `The row has ${width} cells under the ${header.cells.length} headings of line ${header.line}. ${advice}.`;
+  private takeSeries(row: Row, table: Table): void {
+    const isShifted = overflows(table.header, row);
+    if (isShifted) table.overflowWidth = Math.min(table.overflowWidth, row.cells.length);
+    // A row with a cell too many has its symbols in other columns.
+    if (!isShifted || table.symbols.rights.size === 0) table.symbols.see(row.cells);
+    table.hasData = true;
+    table.rows.push(row);
+  }
+
+  private takeWords(row: Row, table: Table | undefined): void {
+    const words = headerOf(row);
+    const joined = table?.header && !table.hasData ? joinHeaders(table.header, words) : undefined;
+    if (table && joined) table.header = joined;
+    else if (startsTable(words, table?.header ?? (table && NO_HEADER), table?.hasData ?? false)) this.start(words);
+    else if (table) table.rows.push(row);
+    else this.title = words;
+  }
+
+  private start(header: Header | undefined): Table {
+    const { tables } = this;
+    const last = tables.at(-1);
+    // Headings with no symbol under them were a title's, such as those of the underlying's own quote.
+    if (last?.symbols.rights.size === 0 && (tables.length === 1 || last.rows.length === 0)) tables.pop();
+    const table = { header, rows: [], symbols: new SymbolColumns(), hasData: false, overflowWidth: Infinity };
+    tables.push(table);
+    return table;
+  }
 }
 
 /** Numbers with no heading may be the quotes. The first column is exempt, since pandas writes its index there. */
 function checkNoNamelessNumbers(header: Row | undefined, { line, cells }: Row): void {
-  const column = cells.findIndex((cell, index) => index > 0 && !header?.cells[index] && NUMBER.test(cell));
+  const column = cells.findIndex((cell, index) => index > 0 && !header?.cells[index] && isNumber(cell));
   if (column < 0) return;
   throw unreadable(
     `The file is ambiguous at line ${line}: ${quoted(cells[column])} in column ${column + 1} has no heading. ` +
@@ -73,19 +73,40 @@ function checkNoNamelessNumbers(header: Row | undefined, { line, cells }: Row): 
   );
 }
 
+/** Beside a table with prices, the numbers of one with none may be prices under a caption or an unknown name. */
+function checkNoNumbers(header: Row, priced: Row, { cells }: Row): void {
+  if (!cells.some(isNumber)) return;
+  throw unreadable(
+    `The file is ambiguous at line ${header.line}: its headings name no bid or ask, and those of line ${priced.line} ` +
+      "do. Give every table the same headings.",
+  );
+}
+
+/** `priced` is the first header in the file that has series and names a price. */
+async function readTable(table: Table, priced: Header | undefined, entries: Entry[], pacer: Pacer): Promise<void> {
+  const { header, rows, symbols, overflowWidth } = table;
+  const columns = header ?? { ...NO_HEADER, line: rows[0]?.line ?? 1 };
+  const found = new Columns(columns).layouts(symbols);
+  const named = columns.headings.findIndex(({ field }) => field === "symbol");
+  const layouts: Layout[] = found.length > 0 ? found : [{ symbol: Math.max(0, named) }];
+  const lacksSide = found.some(({ bid, ask }) => bid === undefined || ask === undefined);
+  const lacksPrices = found.some(({ bid, ask }) => bid === undefined && ask === undefined);
+  await pacer.each(rows, (row) => {
+    const fault = row.fault ?? shiftFault(header, row, overflowWidth);
+    if (lacksSide && !fault) checkNoNamelessNumbers(header, row);
+    if (lacksPrices && !fault && priced) checkNoNumbers(columns, priced, row);
+    for (const entry of entriesOf(layouts, row.line, row.cells)) entries.push(fault ? { ...entry, fault } : entry);
+  });
+}
+
 export async function readTables(rows: Iterable<Row>, pacer: Pacer): Promise<Entry[]> {
+  const splitter = new TableSplitter();
+  await pacer.each(rows, (row) => splitter.take(row));
+  const { tables } = splitter;
+  const priced = tables.find(({ header, symbols }) => symbols.rights.size > 0 && header?.headings.some(namesPrice));
   const entries: Entry[] = [];
-  for (const { header, rows: body, symbols } of await splitTables(rows, pacer)) {
-    const line = header?.line ?? body[0]?.line ?? 1;
-    const found = new Columns(header?.cells ?? [], line).layouts(symbols);
-    const named = readHeadings(header?.cells ?? []).findIndex(({ field }) => field === "symbol");
-    const layouts: Layout[] = found.length > 0 ? found : [{ symbol: Math.max(0, named) }];
-    const hasPrices = layouts.some(({ bid, ask }) => bid !== undefined || ask !== undefined);
-    await pacer.each(body, (row) => {
-      const fault = row.fault ?? shiftFault(header, row);
-      if (!hasPrices && found.length > 0 && !fault) checkNoNamelessNumbers(header, row);
-      for (const entry of entriesOf(layouts, row.line, row.cells)) entries.push(fault ? { ...entry, fault } : entry);
-    });
+  for (const table of tables) {
+    await readTable(table, priced?.header, entries, pacer);
     if (pacer.isSliceOver) await pacer.nextSlice();
   }
   return entries;

@@ -1,7 +1,7 @@
 // The underlying of each root, as far as a file tells it.
 import { UNDERLYING } from "../contract/instruments.js";
 import type { Entry } from "./entry.js";
-import type { Heading } from "./headings.js";
+import { columnsWhere, type Heading } from "./headings.js";
 
 /** The roots of index options that settle in the afternoon or weekly, for files that name no underlying. */
 const INDEX_ROOTS: Readonly<Record<string, string>> = { SPXW: "SPX", RUTW: "RUT", NDXP: "NDX", VIXW: "VIX" };
@@ -20,7 +20,7 @@ export const MAX_CANDIDATES = 8;
 
 /** The columns with such a heading, likeliest first: `underlying_symbol` comes before `underlying`. */
 export function candidateColumns(headings: readonly Heading[], field: "underlying" | "symbol"): number[] {
-  const columns = headings.flatMap((heading, column) => (heading.field === field ? [column] : []));
+  const columns = columnsWhere(headings, (heading) => heading.field === field);
   const rank = (column: number): number => (/sym|ticker/.test(headings[column]?.name ?? "") ? 0 : 1);
   return columns.sort((first, second) => rank(first) - rank(second)).slice(0, MAX_CANDIDATES);
 }

@@ -218,6 +218,53 @@ describe("headings are read by their whole words", () => {
   });
 });
 
+describe("a row of words under the headings", () => {
+  test.each([
+    [`symbol,bid,ask\nSYMBOL,DOUBLE,DOUBLE\n${C},1.10,1.20\n${P},2.10,2.20\n`, 2],
+    [`Symbol,Bid,Ask\nCalls,Jan 15 2027,\n${C},1.10,1.20\n${P},2.10,2.20\n`, 2],
+    [`Symbol,Bid,Ask,Last\n${C},1.10,1.20,1\nPuts,expiring in January,weekly,USD\n${P},2.10,2.20,2\n`, 3],
+    [`Symbol,Bid,Ask\n${C},1.10,1.20\nBid/Ask as of the close\n${P},2.10,2.20\n`, 3],
+  ])("is skipped if it is a caption: %j", async (file, line) => {
+    const quote = (bid, ask) => ({ quote: { buy: { price: bid }, sell: { price: ask } } });
+    expect(await read(file)).toMatchObject({ series: [quote(110, 120), quote(210, 220)], warnings: [{ line }] });
+  });
+
+  test.each([
+    [",Bid,Bid,Ask,Ask\nSymbol,Price,Size,Price,Size", "1.10,5,1.20,6"],
+    [",Bid,,Ask,\nSymbol,Price,Size,Price,Size", "1.10,5,1.20,6"],
+    ["Symbol,Bid,,Ask,\n,Size,Price,Price,Size", "5,1.10,1.20,6"],
+    ["Symbol,Bid,,Ask\n,Price,Volume,Price,Volume,Trades", "1.10,5,1.20,6,99"],
+    ["Symbol,Bid,Ask,Bid Size,Ask Size\nticker,USD,USD,,", "1.10,1.20,5,6"],
+  ])("is joined to them if it is their second row: %j", async (headings, cells) => {
+    expect(await quotesOf(`${headings}\n${C},${cells}\n`)).toEqual([`${C} 110x5 120x6`]);
+  });
+
+  test.each([
+    [`Symbol,Bid,,Ask,\n,Menge,Kurs,Kurs,Menge\n${C},1,1.10,1.20,6\n`, /"Bid Menge".* may or may not be the bid/],
+    [`,,Bid,,Ask\nSymbol,Size,Price,Size,Price\n${C},5,1.10,6,1.20\n`, /column 2 has no heading above its own/],
+    [`symbol,bid,ask\n${C},1.10,1.20\nsymbol,Geld,Brief\n${P},2.10,2.20\n`, /line 3: its headings name no bid/],
+    [`symbol,bid,ask\n${C},1.10,1.20\nPuts,Strike,Volume\n${P},50,200\n`, /line 3: its headings name no bid/],
+    [`symbol,bid,ask\n${C},1.10,1.20\nPuts,Bid,\n${P},2.10,2.20\n`, /"2.20" in column 3 has no heading/],
+  ])("gets the file refused if it leaves the prices in doubt: %j", async (file, cause) => {
+    await expect(read(file)).rejects.toMatchObject(refusal(cause));
+  });
+});
+
+describe("a row with more cells than headings", () => {
+  test.each([
+    [`Strike,Last,Bid,Ask,Vol,OI\n${C},50,1.05,1.1,1.2,5,\n`, /symbol is under "Strike"/],
+    [`K,Last,Bid,Ask,Vol,OI\n${C},50,1.05,1.1,1.2,5,\n${P},50,1.05,1.1,1.2,5,7\n`, /7 cells under the 6 headings/],
+  ])("is not trusted if the table is shifted: %j", async (file, cause) => {
+    await expect(read(file)).rejects.toMatchObject(refusal(cause));
+  });
+
+  test("is read if it only ends in a separator", async () => {
+    const file = `symbol,bid,ask\n${C},1.15,1234.5,\n${P},0,0.05,\n`;
+    expect(await quotesOf(file)).toEqual(PRICES);
+    expect(await read(`${file}${occ(1)},1,10,1.20,\n`)).toMatchObject({ skipped: 1, warnings: [{ line: 4 }] });
+  });
+});
+
 test("every price in cents comes back as it went in, under either decimal mark", async () => {
   await fc.assert(
     fc.asyncProperty(

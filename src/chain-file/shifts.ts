@@ -1,0 +1,24 @@
+// Rows whose cells are not under their own headings.
+import { quoted } from "../contract/problem.js";
+import { looksLikeSymbol, type Row } from "./entry.js";
+import type { Header } from "./header.js";
+
+/** Whether the row has a value past the last heading. */
+export function overflows(header: Header | undefined, { cells }: Row): boolean {
+  return header !== undefined && cells.findLastIndex(Boolean) >= header.cells.length;
+}
+
+/**
+ * `overflowWidth` is the number of cells in the table's narrowest row that overflows. A row as wide is shifted too,
+ * though its last cells are empty. A narrower one only has a separator at its end.
+ */
+export function shiftFault(header: Header | undefined, { cells }: Row, overflowWidth: number): string | undefined {
+  if (header === undefined) return undefined;
+  if (cells.length >= overflowWidth) {
+    const advice = "Each column needs a heading, and a separator inside a value, such as a decimal comma, needs quotes";
+    return `The row has ${cells.length} cells under the ${header.cells.length} headings of line ${header.line}. ${advice}.`;
+  }
+  const column = cells.findIndex(looksLikeSymbol);
+  if (header.headings[column]?.field !== "data") return undefined;
+  return `The symbol is under ${quoted(header.cells[column])}, so the headings of line ${header.line} are shifted.`;
+}
