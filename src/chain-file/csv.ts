@@ -2,7 +2,7 @@
 import Papa from "papaparse";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import type { Pacer } from "../pacer.js";
-import { type Contents, checkRowCount, type Row, unreadable } from "./entry.js";
+import { type Contents, checkRowCount, type Label, looksLikeSymbol, type Row, unreadable } from "./entry.js";
 import { readTables } from "./table.js";
 
 const CHUNK_LENGTH = 4096;
@@ -99,6 +99,13 @@ function markIfCutShort(rows: Row[], text: string): void {
   rows[rows.length - 1] = { ...last, fault: "The file ends in the middle of this row." };
 }
 
+function* labelsIn(rows: readonly Row[]): Generator<Label> {
+  for (const { line, cells } of rows) {
+    // A row of series gives an empty label, so that the caller can end its slice among many of them.
+    for (const text of cells.some(looksLikeSymbol) ? [""] : cells) yield { line, text };
+  }
+}
+
 export async function readCsv(text: string, pacer: Pacer): Promise<Contents> {
   const delimiter = findDelimiter(text);
   const rows = await parseRows(text, delimiter, pacer);
@@ -107,5 +114,6 @@ export async function readCsv(text: string, pacer: Pacer): Promise<Contents> {
   await pacer.each(rows, ({ cells }) => {
     if (QUOTE_TABLE_TITLE.test(cells[1] ?? "")) titles += 1;
   });
-  return { entries: await readTables(rows, pacer), usesDecimalPoint: delimiter === ",", isQuoteTable: titles === 1 };
+  const entries = await readTables(rows, pacer);
+  return { entries, labels: labelsIn(rows), usesDecimalPoint: delimiter === ",", isQuoteTable: titles === 1 };
 }

@@ -25,8 +25,16 @@ export interface Row {
   readonly fault?: string;
 }
 
+/** A title, a heading or a key. */
+export interface Label {
+  readonly line: number;
+  readonly text: string;
+}
+
 export interface Contents {
   readonly entries: readonly Entry[];
+  /** Found only as they are asked for, since most files never need them. */
+  readonly labels: Iterable<Label>;
   /** Whether the format leaves no doubt that a lone point, as in 1.150, is a decimal point. */
   readonly usesDecimalPoint: boolean;
   /** Whether the file is one quote table, which has one underlying but does not give its ticker. */
@@ -41,6 +49,11 @@ export function unreadable(detail: string): Problem {
 export function checkRowCount(rows: number): void {
   if (rows <= CHAIN_LIMITS.rows) return;
   throw new Problem("PAYLOAD_TOO_LARGE", `A chain file may have ${CHAIN_LIMITS.rows} rows, and this one has more.`);
+}
+
+export function checkColumnCount(columns: number, line: number): void {
+  if (columns <= CHAIN_LIMITS.columns) return;
+  throw unreadable(`A row or a record may have ${CHAIN_LIMITS.columns} columns, and that of line ${line} has more.`);
 }
 
 const NUMBER = /^[-+$]?[.,]?\d[\d.,]*$/;

@@ -29,6 +29,13 @@ function spellOut(cell: string, hasTerse: boolean): string {
   });
 }
 
+/** In capitals it takes a pair, since BP and AP are tickers too. */
+function usesTerseNames(texts: readonly string[]): boolean {
+  const found = new Set(texts.map((text) => TERSE.exec(text)?.[0]));
+  const has = (name: string): boolean => [...found].some((one) => one?.toLowerCase() === name);
+  return found.has("bp") || found.has("ap") || (has("bp") && has("ap")) || (has("bs") && has("as"));
+}
+
 function plainField(name: string): Heading["field"] {
   if (UNDERLYING.test(name)) return "underlying";
   if (SIZE.test(name)) return "size";
@@ -38,8 +45,7 @@ function plainField(name: string): Heading["field"] {
 
 export function readHeadings(cells: readonly string[]): Heading[] {
   const texts = cells.map((cell) => (cell.length > MAX_HEADING_LENGTH ? "" : cell.trim().replace(REPEAT_MARK, "")));
-  const terse = new Set(texts.map((text) => TERSE.exec(text)?.[0].toLowerCase()));
-  const hasTerse = terse.has("bp") || terse.has("ap") || (terse.has("bs") && terse.has("as"));
+  const hasTerse = usesTerseNames(texts);
   return texts.map((text) => {
     const name = text.toLowerCase().replace(/[^a-z\d]+/g, "");
     const quote = readQuoteName(spellOut(text, hasTerse));

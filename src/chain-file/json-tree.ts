@@ -5,7 +5,7 @@ import { CHAIN_LIMITS } from "../contract/chain.js";
 import { LIMITS } from "../contract/limits.js";
 import { Problem, quoted } from "../contract/problem.js";
 import type { Pacer } from "../pacer.js";
-import { looksLikeSymbol, unreadable } from "./entry.js";
+import { bareSymbol, looksLikeSymbol, unreadable } from "./entry.js";
 
 /** A number, a string, true, false and null are all their text. */
 export type Value = string | Container;
@@ -19,6 +19,48 @@ export interface Container {
   symbolLines?: Map<number, number>;
   /** How many symbols it holds, at any depth. */
   symbols: number;
+  /** Their series, if they all name the same one. */
+  onlySymbol: string | undefined;
+  hasSymbolKeys: boolean;
+  /** Whether it is a list of series: it has symbols, and is an array or is keyed by symbol or by row number. */
+  isList: boolean;
+  /** Whether such a list is in it, at any depth. */
+  holdsList: boolean;
+}
+
+export function isContainer(value: Value | undefined): value is Container {
+  return typeof value === "object";
+}
+
+export function hasSymbols(value: Value): value is Container {
+  return isContainer(value) && value.symbols > 0;
+}
+
+export function isRowNumber(key: string): boolean {
+  return /^\d+$/.test(key);
+}
+
+function emptyContainer(line: number, keys: string[] | null): Container {
+  return {
+    line,
+    keys,
+    values: [],
+    symbols: 0,
+    onlySymbol: undefined,
+    hasSymbolKeys: false,
+    isList: false,
+    holdsList: false,
+  };
+}
+
+function countSymbols(node: Container, count: number, only: string | undefined): void {
+  node.onlySymbol = node.symbols === 0 || node.onlySymbol === only ? only : undefined;
+  node.symbols += count;
+}
+
+/** The only leg of a quote is that quote's series, and no list. `key` is the one that the node stands under. */
+function isList({ keys, values, hasSymbolKeys }: Container, key: string): boolean {
+  return keys ? hasSymbolKeys || isRowNumber(keys[0] ?? "") : values.length > 1 || !/^legs$/i.test(key);
 }
 
 const LITERAL = /^(-?\d.*|true|false|null|NaN)$/;
@@ -28,7 +70,7 @@ type Expecting = "value" | "key" | "colon" | "separator";
 
 class TreeBuilder {
   /** Its values are the file's: one, or one for each line of JSON Lines. */
-  readonly root: Container = { line: 1, keys: null, values: [], symbols: 0 };
+  readonly root: Container = emptyContainer(1, null);
   private readonly outer: Container[] = [];
   private current = this.root;
   private expecting: Expecting = "value";
@@ -63,7 +105,8 @@ class TreeBuilder {
   private noteSymbol(token: string, line: number): void {
     if (!looksLikeSymbol(token)) return;
     const { current } = this;
-    current.symbols += 1;
+    countSymbols(current, 1, bareSymbol(token));
+    current.hasSymbolKeys ||= this.expecting === "key";
     current.symbolLines ??= new Map();
     current.symbolLines.set(current.values.length, line);
   }
@@ -80,7 +123,7 @@ class TreeBuilder {
   private open(bracket: string, line: number): true {
     if (this.outer.push(this.current) > LIMITS.nesting)
       throw unreadable(`The file is nested more than ${LIMITS.nesting} levels deep, at line ${line}.`);
-    this.current = { line, keys: bracket === "{" ? [] : null, values: [], symbols: 0 };
+    this.current = emptyContainer(line, bracket === "{" ? [] : null);
     return this.expect(bracket === "{" ? "key" : "value");
   }
 
@@ -91,7 +134,11 @@ class TreeBuilder {
     const parent = this.outer.pop();
     if (parent === undefined || bracket !== (keys ? "}" : "]") || (keys && keys.length !== values.length)) return false;
     this.current = parent;
-    parent.symbols += closed.symbols;
+    if (closed.symbols > 0) {
+      countSymbols(parent, closed.symbols, closed.onlySymbol);
+      closed.isList = isList(closed, parent.keys?.at(-1) ?? "");
+      parent.holdsList ||= closed.isList || closed.holdsList;
+    }
     this.add(closed);
     return true;
   }

@@ -14,6 +14,7 @@ import { bareSymbol, type Contents, type Entry, looksLikeSymbol, unreadable } fr
 import { readJson } from "./json.js";
 import { NumberReader, RowFault } from "./numbers.js";
 import { Underlyings } from "./underlyings.js";
+import { checkPricesWereRead } from "./unread-prices.js";
 
 const SLICE_MS = 2;
 const DEFAULT_SIZE = 10;
@@ -71,16 +72,22 @@ function readSymbol({ symbol: cell, fault }: Entry, hasRoot: HasRoot | undefined
   return cause ? new RowFault(`The symbol ${cause}.`) : symbol;
 }
 
+/** False for a mere mention of a series, as in a list of contracts. */
+function hasPriceCells({ bid, ask }: Entry): boolean {
+  return bid !== undefined || ask !== undefined;
+}
+
 async function checkEntries(contents: Contents, options: ReadOptions, pacer: Pacer): Promise<ChainFile> {
   const { maxSeries = LIMITS.seriesPerSession, hasRoot } = options;
   const numbers = new NumberReader(contents.usesDecimalPoint);
   let hasQuotes = false;
-  await pacer.each(contents.entries, ({ bid, ask, bidSize, askSize, fault }) => {
-    hasQuotes ||= bid !== undefined || ask !== undefined;
+  await pacer.each(contents.entries, (entry) => {
+    const { bid, ask, bidSize, askSize, fault } = entry;
+    hasQuotes ||= hasPriceCells(entry);
     if (!fault) for (const cell of [bid, ask, bidSize, askSize]) numbers.learn(cell);
   });
 
-  const found = new Map<string, { readonly line: number; readonly quote: Quote }>();
+  const found = new Map<string, { readonly entry: Entry; readonly quote: Quote }>();
   const ticks = new Map<string, Ticks>();
   const underlyings = new Underlyings();
   const take = (entry: Entry): RowFault | undefined => {
@@ -89,14 +96,16 @@ async function checkEntries(contents: Contents, options: ReadOptions, pacer: Pac
     const quote = readQuote(entry, numbers);
     if (quote instanceof RowFault) return quote;
     const first = found.get(symbol);
-    if (first) {
-      const how = sameQuote(first.quote, quote) ? "" : " with another quote, which is the one that stands";
-      return new RowFault(`${symbol} is repeated: it is on line ${first.line}${how}.`);
-    }
-    if (found.set(symbol, { line: entry.line, quote }).size > maxSeries)
-      throw new Problem("LIMIT_EXCEEDED", `A session may have ${maxSeries} series, and the file has more.`);
     const root = rootOf(symbol);
+    // A mention gives way to the series' quote, whichever comes first.
+    if (first && hasPriceCells(first.entry) === hasPriceCells(entry)) {
+      const how = sameQuote(first.quote, quote) ? "" : " with another quote, which is the one that stands";
+      return new RowFault(`${symbol} is repeated: it is on line ${first.entry.line}${how}.`);
+    }
     underlyings.see(root, entry);
+    if (first && !hasPriceCells(entry)) return undefined;
+    if (found.set(symbol, { entry, quote }).size > maxSeries)
+      throw new Problem("LIMIT_EXCEEDED", `A session may have ${maxSeries} series, and the file has more.`);
     for (const level of [quote.buy, quote.sell])
       if (level) ticks.set(root, ticksFitting(ticks.get(root) ?? "standard", level.price));
     return undefined;
@@ -135,6 +144,7 @@ export async function readChain(file: Buffer, options: ReadOptions = {}): Promis
     const contents = await (isJson ? readJson : readCsv)(text, pacer);
     const chain = await checkEntries(contents, options, pacer);
     if (chain.series.length === 0) throw noSeries(contents, chain.warnings);
+    await checkPricesWereRead(contents, pacer);
     return chain;
   } catch (error) {
     if (isJson || /[\r\n]/.test(text) || !(error instanceof Problem) || error.code !== "INVALID_REQUEST") throw error;

@@ -5,6 +5,8 @@ export const CHAIN_LIMITS = {
   /** As sent, and once unpacked. */
   bytes: 16 * 1024 * 1024,
   rows: 200_000,
+  /** Of a table, or the fields of one JSON record. */
+  columns: 1_000,
   lineLength: 65_536,
   jsonValues: 3_000_000,
   /** The one that is being loaded, and those that wait for it. */

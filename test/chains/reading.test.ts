@@ -265,6 +265,74 @@ describe("a row with more cells than headings", () => {
   });
 });
 
+describe("JSON gives each series its own prices", () => {
+  const quote = { bid: 1.1, ask: 1.2 };
+  const both = (record: (symbol: string) => object) => [record(C), record(P)];
+  const list = both((symbol) => ({ symbol, ...quote }));
+  test.each([
+    ["a symbol beside the list", { most_active: C, options: list }],
+    ["a cursor that is not in the list", { next: occ(99), data: { options: list } }],
+    ["a list of contracts before the quotes", { contracts: both((symbol) => ({ symbol })), quotes: list }],
+    ["a list of symbols after the quotes", { quotes: list, symbols: [C, P], more: [{ symbol: C }] }],
+    ["pandas' split form", { columns: ["bid", "ask"], index: [C, P], data: both(() => [1.1, 1.2]) }],
+    ["columns keyed by symbol", { bid: { [C]: 1.1, [P]: 1.1 }, ask: { [C]: 1.2, [P]: 1.2 } }],
+    ["lists keyed by symbol", { quotes: { [C]: [{ bp: 1.1, ap: 1.2 }], [P]: [{ bp: 1.1, ap: 1.2 }] } }],
+    ["books of one level", both((symbol) => ({ symbol, bids: [{ price: 1.1 }], asks: [{ price: 1.2 }] }))],
+    ["a book beside the quote", both((symbol) => ({ symbol, ...quote, bids: [{ price: 1 }], asks: [] }))],
+    ["a list of one quote", both((symbol) => ({ symbol, quotes: [quote] }))],
+    ["one leg", both((symbol) => ({ Bid: "1.1", Ask: "1.2", Legs: [{ Symbol: symbol }] }))],
+    ["two spellings", both((symbol) => ({ instrument: { symbol, osi: symbol.replace("QRS", "QRS   ") }, ...quote }))],
+    ["a symbol in two parts", both((symbol) => ({ contract: { symbol }, quote: { symbol, ...quote } }))],
+    ["a wrapper", { data: both((id) => ({ id, attributes: quote })) }],
+  ])("with %s", async (_, file) => {
+    expect((await quotesOf(file)).sort()).toEqual([`${C} 110x10 120x10`, `${P} 110x10 120x10`]);
+  });
+
+  test("with sizes in its books", async () => {
+    const file = [{ symbol: C, bids: [{ price: 1.1, size: 3 }], asks: [{ price: 1.2, size: 4 }] }];
+    expect(await quotesOf(file)).toEqual([`${C} 110x3 120x4`]);
+  });
+
+  test("and not the underlying's", async () => {
+    expect(await read({ most_active: C, bid: 51.1, ask: 51.3, options: list })).toMatchObject({
+      series: both((symbol) => ({ symbol, quote: { buy: { price: 110 } } })),
+      warnings: [{ cause: expect.stringMatching(/beside "most_active"/) }],
+    });
+    expect((await read([{ symbol: C, underlying: { bid: 51.1, ask: 51.3 } }])).hasQuotes).toBe(false);
+  });
+
+  test.each([
+    [[{ symbol: C, bid: [1.1, 3], ask: [1.2, 4] }], /"bid\[0\]"\) may or may not be the bid/],
+    [[list[0], { symbol: P, quotes: [quote, quote] }], /may or may not be the bid/],
+    [{ [C]: [{ bp: 1.1 }], [P]: [{ bp: 1.1 }, { bp: 1.15 }] }, /may or may not be the bid/],
+    [[{ symbol: C, future: quote }], /"future.bid"\) may or may not be the bid/],
+    [{ [C]: [1.1, 1.2] }, /"1.1" has no name/],
+    [{ bid: { [C]: 1.1 }, ask: { [P]: 1.2, [C]: 1.2 } }, /"ask" has other rows/],
+    [{ columns: ["bid"], index: [C, P], data: [[1.1]] }, /"data" has other rows/],
+    [{ columns: ["symbol", "bid"], data: [[C, [1.1, 3]]] }, /is not a number/],
+    [[C, list[1]], /mixes symbols with records/],
+  ])("or is refused: %j", async (file, cause) => {
+    await expect(read(file)).rejects.toMatchObject(refusal(cause));
+  });
+});
+
+test.each([
+  [csv(["symbol", "OpenBidPrice", "OpenAskPrice"], [C, 1.1, 1.2]), "bid"],
+  [csv(["symbol", "bid", "ask_high"], [C, 1.1, 1.2]), "ask"],
+  [csv(["symbol", "bid amount", "ask amount"], [C, 1.1, 1.2]), "bid"],
+  [csv(["symbol", "a", "b", "c"], ["symbol", "bid", "ask", 2027], [C, 1.1, 1.2, 5]), "bid"],
+  [{ symbols: [C, P], quotes: [{ ask: 1.2 }, { ask: 2.2 }] }, "ask"],
+  [{ fields: ["bid", "ask"], rows: { first: [1.1, 1.2] }, series: [{ symbol: C }] }, "bid"],
+  [{ bid: 51.1, ask: 51.3, options: [{ symbol: C }] }, "bid"],
+])("a file that mentions a price which no series took is refused: %j", async (file, side) => {
+  await expect(read(file)).rejects.toMatchObject(refusal(new RegExp(`no series' ${side} was found`)));
+});
+
+test("a list of contracts may have words that only look like a side", async () => {
+  const file = csv(["Alaska basket", "BP"], ["symbol", "task", "underlying_bid", "bid_iv"], [C, 1, 51.1, 0.3]);
+  expect((await read(file)).hasQuotes).toBe(false);
+});
+
 test("every price in cents comes back as it went in, under either decimal mark", async () => {
   await fc.assert(
     fc.asyncProperty(
