@@ -1,8 +1,17 @@
 // A chain as CSV, with any of the usual separators.
 import Papa from "papaparse";
 import { CHAIN_LIMITS } from "../contract/chain.js";
+import { Problem } from "../contract/problem.js";
 import type { Pacer } from "../pacer.js";
-import { type Contents, checkRowCount, type Label, looksLikeSymbol, type Row, unreadable } from "./entry.js";
+import {
+  type Contents,
+  checkColumnCount,
+  checkRowCount,
+  type Label,
+  looksLikeSymbol,
+  type Row,
+  unreadable,
+} from "./entry.js";
 import { readTables } from "./table.js";
 
 const CHUNK_LENGTH = 4096;
@@ -62,10 +71,17 @@ function extraLines(record: readonly string[], line: number): number {
   return count;
 }
 
+function checkCellCount(cells: number): void {
+  if (cells <= CHAIN_LIMITS.csvCells) return;
+  const detail = `A chain file may have ${CHAIN_LIMITS.csvCells} cells, empty or not, and this one has more.`;
+  throw new Problem("PAYLOAD_TOO_LARGE", detail);
+}
+
 /** The rows that have anything in them. */
 async function parseRows(text: string, delimiter: string, pacer: Pacer): Promise<Row[]> {
   const rows: Row[] = [];
   let line = 1;
+  let cellCount = 0;
   /** A chunk that ended inside a quoted cell. */
   let carried = "";
   let openAt = 0;
@@ -80,6 +96,9 @@ async function parseRows(text: string, delimiter: string, pacer: Pacer): Promise
     carried = "";
     // The last record is the nothing after the last line end.
     for (const record of data.slice(0, -1)) {
+      checkColumnCount(record.length, line);
+      cellCount += record.length;
+      checkCellCount(cellCount);
       const cells = record.map(cleanCell);
       if (cells.some(Boolean)) checkRowCount(rows.push({ line, cells }));
       line += 1 + extraLines(record, line);

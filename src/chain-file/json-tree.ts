@@ -1,11 +1,11 @@
 // JSON as a tree that knows its lines and where its symbols are. JSON.parse would hold the thread for the whole file,
 // give no lines, and refuse the NaN that Python writes for a missing price.
-import { createScanner } from "jsonc-parser";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { LIMITS } from "../contract/limits.js";
-import { Problem, quoted } from "../contract/problem.js";
+import { Problem } from "../contract/problem.js";
 import type { Pacer } from "../pacer.js";
 import { bareSymbol, looksLikeSymbol, unreadable } from "./entry.js";
+import { eachToken } from "./json-tokens.js";
 
 /** A number, a string, true, false and null are all their text. */
 export type Value = string | Container;
@@ -64,7 +64,6 @@ function isList({ keys, values, hasSymbolKeys }: Container, key: string): boolea
 }
 
 const LITERAL = /^(-?\d.*|true|false|null|NaN)$/;
-const TOKENS_PER_LOOK = 256;
 
 type Expecting = "value" | "key" | "colon" | "separator";
 
@@ -145,21 +144,8 @@ class TreeBuilder {
 }
 
 export async function parseTree(text: string, pacer: Pacer): Promise<Container> {
-  const scanner = createScanner(text, true);
   const builder = new TreeBuilder();
-  for (let tokens = 1; ; tokens++) {
-    scanner.scan();
-    const offset = scanner.getTokenOffset();
-    if (offset >= text.length) break;
-    const line = scanner.getTokenStartLine() + 1;
-    if (scanner.getTokenError() || !builder.take(text.charAt(offset), scanner.getTokenValue(), line)) {
-      const place = `line ${line}, column ${scanner.getTokenStartCharacter() + 1}`;
-      throw unreadable(
-        `The file is not valid JSON at ${place}, where it has ${quoted(text.slice(offset, offset + 30))}.`,
-      );
-    }
-    if (tokens % TOKENS_PER_LOOK === 0 && pacer.isSliceOver) await pacer.nextSlice();
-  }
+  await eachToken(text, pacer, (first, token, line) => builder.take(first, token, line));
   if (!builder.isComplete) throw unreadable("The file is not valid JSON: it ends before its brackets are closed.");
   return builder.root;
 }

@@ -8,7 +8,11 @@ export const CHAIN_LIMITS = {
   /** Of a table, or the fields of one JSON record. */
   columns: 1_000,
   lineLength: 65_536,
+  /** Empty ones count too. */
+  csvCells: 5_000_000,
   jsonValues: 3_000_000,
+  /** Of a string, a number, or a run of white space and comments in JSON. */
+  tokenLength: 65_536,
   /** The one that is being loaded, and those that wait for it. */
   loadsPerSession: 8,
   warnings: 100,

@@ -435,9 +435,28 @@ test.each([
   ["in rows", () => "1\n".repeat(CHAIN_LIMITS.rows + 1), 413, /200000 rows/],
   ["in JSON values", () => `[[${"1,".repeat(CHAIN_LIMITS.jsonValues)}1]]`, 413, /JSON values/],
   ["in one line", () => ",".repeat(100_000), 400, /line of over 65536/],
+  ["in CSV columns", () => `${CLEAN}${",".repeat(CHAIN_LIMITS.columns)}\n`, 400, /1000 columns.*line 4/],
+  ["in CSV cells", () => `${",".repeat(999)}\n`.repeat(CHAIN_LIMITS.csvCells / 1000 + 1), 413, /5000000 cells/],
+  ["in JSON columns", () => [Array(CHAIN_LIMITS.columns + 1).fill("a"), [C]], 400, /1000 columns/],
+  ["in fields", () => [{ symbol: C, more: { ...Array(CHAIN_LIMITS.columns).fill(1) }, bid: 1 }], 400, /1000 columns/],
+  ["in white space", () => `[["${C}"]${" ".repeat(CHAIN_LIMITS.tokenLength + 1)}]`, 400, /white space of over 65536/],
+  ["in one string", () => [{ symbol: C, note: "\n".repeat(CHAIN_LIMITS.tokenLength) }], 400, /over 65536/],
+  ["in one key", () => [{ symbol: C, ["k".repeat(700_000)]: { a: 1 } }], 400, /over 65536/],
   ["in series", () => chainOf(50_001, () => []), 409, /50000 series/],
 ])("a file that is too large %s is refused", async (_, file, status, cause) => {
   await expect(read(file())).rejects.toMatchObject({ status, message: expect.stringMatching(cause) });
+});
+
+test("JSON at the limits of its tokens is read, wherever they fall, and its lines are counted", async () => {
+  const { tokenLength } = CHAIN_LIMITS;
+  const longest = `${"\n".repeat(tokenLength)}"${"k".repeat(tokenLength - 2)}"`;
+  for (let lead = tokenLength - 40; lead <= tokenLength - 28; lead++) {
+    const file = `[{${" ".repeat(lead)}"symbol":"${C}",${longest}:{"a":1},"bid":1.15},\n{"symbol":"x"}]`;
+    expect(await read(file)).toMatchObject({
+      series: [{ quote: { buy: { price: 115 } } }],
+      warnings: [{ line: tokenLength + 2 }],
+    });
+  }
 });
 
 test("each root gets the coarsest ticks that its prices fit", async () => {
