@@ -1,5 +1,6 @@
 // From rows of cells to entries. A file may have title lines, and several tables, each under its own headings.
-import { quoted } from "../contract/problem.js";
+import { CHAIN_LIMITS } from "../contract/chain.js";
+import { Problem, quoted } from "../contract/problem.js";
 import type { Pacer } from "../pacer.js";
 import { type Entry, isNumber, looksLikeSymbol, type Row, unreadable } from "./entry.js";
 import { type Header, headerOf, isAllWords, joinHeaders, startsTable } from "./header.js";
@@ -23,6 +24,7 @@ class TableSplitter {
   readonly tables: Table[] = [];
   /** The last row of words before any table. It serves as the headings if none are known by their names. */
   private title: Header | undefined;
+  private headingCells = 0;
 
   take(row: Row): void {
     const table = this.tables.at(-1);
@@ -44,6 +46,11 @@ class TableSplitter {
   }
 
   private takeWords(row: Row, table: Table | undefined): void {
+    this.headingCells += row.cells.length;
+    if (this.headingCells > CHAIN_LIMITS.headingCells) {
+      const detail = `A chain file may have ${CHAIN_LIMITS.headingCells} cells of titles and headings, and this one has more.`;
+      throw new Problem("PAYLOAD_TOO_LARGE", detail);
+    }
     const words = headerOf(row);
     const joined = table?.header && !table.hasData ? joinHeaders(table.header, words) : undefined;
     if (table && joined) table.header = joined;
