@@ -56,6 +56,12 @@ export function checkColumnCount(columns: number, line: number): void {
   throw unreadable(`A row or a record may have ${CHAIN_LIMITS.columns} columns, and that of line ${line} has more.`);
 }
 
+export function checkHeadingCount(cells: number): void {
+  if (cells <= CHAIN_LIMITS.headingCells) return;
+  const limit = `${CHAIN_LIMITS.headingCells} titles and headings`;
+  throw new Problem("PAYLOAD_TOO_LARGE", `A chain file may have ${limit}, and this one has more.`);
+}
+
 const NUMBER = /^[-+$]?[.,]?\d[\d.,]*$/;
 
 export function isNumber(cell: string): boolean {

@@ -4,6 +4,7 @@ import { quoted } from "../contract/problem.js";
 import type { Pacer } from "../pacer.js";
 import {
   type Contents,
+  checkHeadingCount,
   checkRowCount,
   type Entry,
   isNumber,
@@ -21,8 +22,6 @@ import { Columns, entriesOf, type Layout, SymbolColumns } from "./layout.js";
 import { readTables } from "./table.js";
 import { candidateColumns, MAX_CANDIDATES } from "./underlyings.js";
 
-/** Bounds the memory that records with ever new keys can take. */
-const MAX_KEPT_LAYOUTS = 256;
 const UNDERLYING_KEY = /^underl/i;
 
 /** What the objects around a series say about its underlying. */
@@ -32,6 +31,7 @@ class JsonReader {
   readonly entries: Entry[] = [];
   /** By the fields' names and which of them hold symbols. Most records of a file share one. */
   private readonly layouts = new Map<string, Layout[]>();
+  private headingCells = 0;
 
   constructor(private readonly pacer: Pacer) {}
 
@@ -109,9 +109,13 @@ class JsonReader {
     const symbols = new SymbolColumns();
     symbols.see(cells);
     const shape = `${names.join("\n")}\n${[...symbols.rights.keys()]} ${JSON.stringify(symbols.choose())}`;
-    const layouts = this.layouts.get(shape) ?? new Columns(headerOf({ line, cells: names })).layouts(symbols);
-    if (this.layouts.size > MAX_KEPT_LAYOUTS) this.layouts.clear();
-    this.layouts.set(shape, layouts);
+    let layouts = this.layouts.get(shape);
+    if (layouts === undefined) {
+      this.headingCells += names.length;
+      checkHeadingCount(this.headingCells);
+      layouts = new Columns(headerOf({ line, cells: names })).layouts(symbols);
+      this.layouts.set(shape, layouts);
+    }
     for (const entry of entriesOf(layouts, line, cells)) this.add(entry, inherited);
   }
 

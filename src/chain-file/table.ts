@@ -1,8 +1,7 @@
 // From rows of cells to entries. A file may have title lines, and several tables, each under its own headings.
-import { CHAIN_LIMITS } from "../contract/chain.js";
-import { Problem, quoted } from "../contract/problem.js";
+import { quoted } from "../contract/problem.js";
 import type { Pacer } from "../pacer.js";
-import { type Entry, isNumber, looksLikeSymbol, type Row, unreadable } from "./entry.js";
+import { checkHeadingCount, type Entry, isNumber, looksLikeSymbol, type Row, unreadable } from "./entry.js";
 import { type Header, headerOf, isAllWords, joinHeaders, startsTable } from "./header.js";
 import { namesPrice } from "./headings.js";
 import { Columns, entriesOf, type Layout, SymbolColumns } from "./layout.js";
@@ -47,10 +46,7 @@ class TableSplitter {
 
   private takeWords(row: Row, table: Table | undefined): void {
     this.headingCells += row.cells.length;
-    if (this.headingCells > CHAIN_LIMITS.headingCells) {
-      const detail = `A chain file may have ${CHAIN_LIMITS.headingCells} cells of titles and headings, and this one has more.`;
-      throw new Problem("PAYLOAD_TOO_LARGE", detail);
-    }
+    checkHeadingCount(this.headingCells);
     const words = headerOf(row);
     const joined = table?.header && !table.hasData ? joinHeaders(table.header, words) : undefined;
     if (table && joined) table.header = joined;

@@ -10,7 +10,7 @@ export const CHAIN_LIMITS = {
   lineLength: 65_536,
   /** Empty ones count too. */
   csvCells: 5_000_000,
-  /** Cells in rows with no symbol and no number, each of which is read as a heading. */
+  /** Cells in rows with no symbol and no number, or the keys of each different kind of JSON record. */
   headingCells: 250_000,
   jsonValues: 3_000_000,
   /** Of a string, a number, or a run of white space and comments in JSON. */

@@ -438,6 +438,12 @@ test.each([
   ["in CSV columns", () => `${CLEAN}${",".repeat(CHAIN_LIMITS.columns)}\n`, 400, /1000 columns.*line 4/],
   ["in CSV cells", () => `${",".repeat(999)}\n`.repeat(CHAIN_LIMITS.csvCells / 1000 + 1), 413, /5000000 cells/],
   ["in headings", () => `${"a,".repeat(999)}\n`.repeat(CHAIN_LIMITS.headingCells / 1000 + 1), 413, /and headings/],
+  [
+    "in kinds of record",
+    () => Array.from({ length: 300 }, (_, kind) => ({ symbol: C, [`k${kind}`]: { ...Array(900).fill(1) } })),
+    413,
+    /and headings/,
+  ],
   ["in JSON columns", () => [Array(CHAIN_LIMITS.columns + 1).fill("a"), [C]], 400, /1000 columns/],
   ["in fields", () => [{ symbol: C, more: { ...Array(CHAIN_LIMITS.columns).fill(1) }, bid: 1 }], 400, /1000 columns/],
   ["in white space", () => `[["${C}"]${" ".repeat(CHAIN_LIMITS.tokenLength + 1)}]`, 400, /white space of over 65536/],
