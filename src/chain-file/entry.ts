@@ -81,5 +81,7 @@ export function looksLikeSymbol(cell: string): boolean {
 
 /** A symbol's cell without its prefix and padding. */
 export function bareSymbol(cell: string): string {
-  return cell.replace(/\s/g, "").replace(VENDOR_PREFIX, "").replace(ROOT_PADDING, "").toUpperCase();
+  const symbol = cell.replace(/\s/g, "").replace(VENDOR_PREFIX, "").toUpperCase();
+  const rootEnd = symbol.charAt(symbol.length - 16);
+  return rootEnd === "-" || rootEnd === "_" ? symbol.replace(ROOT_PADDING, "") : symbol;
 }

@@ -149,6 +149,8 @@ function rightFault({ symbol, right }: Layout, cells: readonly string[]): string
 export function entriesOf(layouts: readonly Layout[], line: number, cells: readonly string[]): Entry[] {
   const cell = (column: number | undefined): string | undefined =>
     column === undefined ? undefined : (cells[column] ?? "");
+  const some = (columns: readonly number[] | undefined): string[] | undefined =>
+    columns?.length ? columns.map((column) => cells[column] ?? "") : undefined;
   const present = layouts.filter(({ symbol }) => cells[symbol]);
   return (present.length > 0 ? present : layouts.slice(0, 1)).map((layout) => ({
     line,
@@ -157,8 +159,8 @@ export function entriesOf(layouts: readonly Layout[], line: number, cells: reado
     ask: cell(layout.ask),
     bidSize: cell(layout.bidSize),
     askSize: cell(layout.askSize),
-    underlyings: layout.underlyings?.map((column) => cells[column] ?? ""),
-    tickers: layout.tickers?.map((column) => cells[column] ?? ""),
+    underlyings: some(layout.underlyings),
+    tickers: some(layout.tickers),
     fault: rightFault(layout, cells),
   }));
 }

@@ -10,15 +10,21 @@ export function overflows(header: Header | undefined, { cells }: Row): boolean {
 
 /**
  * `overflowWidth` is the number of cells in the table's narrowest row that overflows. A row as wide is shifted too,
- * though its last cells are empty. A narrower one only has a separator at its end.
+ * though its last cells are empty. A narrower one only has a separator at its end. `misplaced` are the columns
+ * that have symbols under a heading such as `Strike`.
  */
-export function shiftFault(header: Header | undefined, { cells }: Row, overflowWidth: number): string | undefined {
+export function shiftFault(
+  header: Header | undefined,
+  { cells }: Row,
+  overflowWidth: number,
+  misplaced: readonly number[],
+): string | undefined {
   if (header === undefined) return undefined;
   if (cells.length >= overflowWidth) {
     const advice = "Each column needs a heading, and a separator inside a value, such as a decimal comma, needs quotes";
     return `The row has ${cells.length} cells under the ${header.cells.length} headings of line ${header.line}. ${advice}.`;
   }
-  const column = cells.findIndex(looksLikeSymbol);
-  if (header.headings[column]?.field !== "data") return undefined;
+  const column = misplaced.find((one) => looksLikeSymbol(cells[one] ?? ""));
+  if (column === undefined) return undefined;
   return `The symbol is under ${quoted(header.cells[column])}, so the headings of line ${header.line} are shifted.`;
 }

@@ -92,10 +92,11 @@ async function readTable(table: Table, priced: Header | undefined, entries: Entr
   const found = new Columns(columns).layouts(symbols);
   const named = columns.headings.findIndex(({ field }) => field === "symbol");
   const layouts: Layout[] = found.length > 0 ? found : [{ symbol: Math.max(0, named) }];
+  const misplaced = [...symbols.rights.keys()].filter((column) => columns.headings[column]?.field === "data");
   const lacksSide = found.some(({ bid, ask }) => bid === undefined || ask === undefined);
   const lacksPrices = found.some(({ bid, ask }) => bid === undefined && ask === undefined);
   await pacer.each(rows, (row) => {
-    const fault = row.fault ?? shiftFault(header, row, overflowWidth);
+    const fault = row.fault ?? shiftFault(header, row, overflowWidth, misplaced);
     if (lacksSide && !fault) checkNoNamelessNumbers(header, row);
     if (lacksPrices && !fault && priced) checkNoNumbers(columns, priced, row);
     for (const entry of entriesOf(layouts, row.line, row.cells)) entries.push(fault ? { ...entry, fault } : entry);

@@ -29,10 +29,10 @@ export class Underlyings {
   /** By root; undefined where no row has named one. */
   private readonly named = new Map<string, string | undefined>();
 
-  see(root: string, { underlyings = [], tickers = [] }: Entry): void {
+  see(root: string, { underlyings, tickers }: Entry): void {
     if (this.named.get(root) !== undefined) return;
-    const likely = tickers.map(tickerIn).find((ticker) => ticker && root.startsWith(ticker));
-    this.named.set(root, underlyings.map(tickerIn).find(Boolean) ?? likely);
+    const likely = tickers?.map(tickerIn).find((ticker) => ticker && root.startsWith(ticker));
+    this.named.set(root, underlyings?.map(tickerIn).find(Boolean) ?? likely);
   }
 
   /** In one quote table, a root with which all the others begin is their underlying, as SPX is in SPX and SPXW. */
