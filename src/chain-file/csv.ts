@@ -1,9 +1,18 @@
 // A chain as CSV, with any of the usual separators.
 import Papa from "papaparse";
 import { CHAIN_LIMITS } from "../contract/chain.js";
+import { Problem } from "../contract/problem.js";
 import type { Pacer } from "../pacer.js";
-import { type Contents, checkRowCount, unreadable } from "./entry.js";
-import { type Row, readTables } from "./table.js";
+import {
+  type Contents,
+  checkColumnCount,
+  checkRowCount,
+  type Label,
+  looksLikeSymbol,
+  type Row,
+  unreadable,
+} from "./entry.js";
+import { readTables } from "./table.js";
 
 const CHUNK_LENGTH = 4096;
 const SAMPLE_LENGTH = 256 * 1024;
@@ -62,10 +71,17 @@ function extraLines(record: readonly string[], line: number): number {
   return count;
 }
 
+function checkCellCount(cells: number): void {
+  if (cells <= CHAIN_LIMITS.csvCells) return;
+  const detail = `A chain file may have ${CHAIN_LIMITS.csvCells} cells, empty or not, and this one has more.`;
+  throw new Problem("PAYLOAD_TOO_LARGE", detail);
+}
+
 /** The rows that have anything in them. */
 async function parseRows(text: string, delimiter: string, pacer: Pacer): Promise<Row[]> {
   const rows: Row[] = [];
   let line = 1;
+  let cellCount = 0;
   /** A chunk that ended inside a quoted cell. */
   let carried = "";
   let openAt = 0;
@@ -80,6 +96,9 @@ async function parseRows(text: string, delimiter: string, pacer: Pacer): Promise
     carried = "";
     // The last record is the nothing after the last line end.
     for (const record of data.slice(0, -1)) {
+      checkColumnCount(record.length, line);
+      cellCount += record.length;
+      checkCellCount(cellCount);
       const cells = record.map(cleanCell);
       if (cells.some(Boolean)) checkRowCount(rows.push({ line, cells }));
       line += 1 + extraLines(record, line);
@@ -99,6 +118,13 @@ function markIfCutShort(rows: Row[], text: string): void {
   rows[rows.length - 1] = { ...last, fault: "The file ends in the middle of this row." };
 }
 
+function* labelsIn(rows: readonly Row[]): Generator<Label> {
+  for (const { line, cells } of rows) {
+    // A row of series gives an empty label, so that the caller can end its slice among many of them.
+    for (const text of cells.some(looksLikeSymbol) ? [""] : cells) yield { line, text };
+  }
+}
+
 export async function readCsv(text: string, pacer: Pacer): Promise<Contents> {
   const delimiter = findDelimiter(text);
   const rows = await parseRows(text, delimiter, pacer);
@@ -107,5 +133,6 @@ export async function readCsv(text: string, pacer: Pacer): Promise<Contents> {
   await pacer.each(rows, ({ cells }) => {
     if (QUOTE_TABLE_TITLE.test(cells[1] ?? "")) titles += 1;
   });
-  return { entries: await readTables(rows, pacer), usesDecimalPoint: delimiter === ",", isQuoteTable: titles === 1 };
+  const entries = await readTables(rows, pacer);
+  return { entries, labels: labelsIn(rows), usesDecimalPoint: delimiter === ",", isQuoteTable: titles === 1 };
 }

@@ -10,15 +10,31 @@ export interface Entry {
   readonly ask?: string | undefined;
   readonly bidSize?: string | undefined;
   readonly askSize?: string | undefined;
-  readonly underlying?: string | undefined;
-  /** From a field such as `symbol`, which may or may not name the underlying. */
-  readonly ticker?: string | undefined;
+  /** From the fields that may name the underlying, likeliest first. Some hold its price instead. */
+  readonly underlyings?: readonly string[] | undefined;
+  /** From fields such as `symbol`, which may or may not name the underlying. */
+  readonly tickers?: readonly string[] | undefined;
   /** Why its cells cannot be trusted. */
   readonly fault?: string | undefined;
 }
 
+export interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+  /** Why its cells cannot be trusted. */
+  readonly fault?: string;
+}
+
+/** A title, a heading or a key. */
+export interface Label {
+  readonly line: number;
+  readonly text: string;
+}
+
 export interface Contents {
   readonly entries: readonly Entry[];
+  /** Found only as they are asked for, since most files never need them. */
+  readonly labels: Iterable<Label>;
   /** Whether the format leaves no doubt that a lone point, as in 1.150, is a decimal point. */
   readonly usesDecimalPoint: boolean;
   /** Whether the file is one quote table, which has one underlying but does not give its ticker. */
@@ -35,10 +51,29 @@ export function checkRowCount(rows: number): void {
   throw new Problem("PAYLOAD_TOO_LARGE", `A chain file may have ${CHAIN_LIMITS.rows} rows, and this one has more.`);
 }
 
+export function checkColumnCount(columns: number, line: number): void {
+  if (columns <= CHAIN_LIMITS.columns) return;
+  throw unreadable(`A row or a record may have ${CHAIN_LIMITS.columns} columns, and that of line ${line} has more.`);
+}
+
+export function checkHeadingCount(cells: number): void {
+  if (cells <= CHAIN_LIMITS.headingCells) return;
+  const limit = `${CHAIN_LIMITS.headingCells} titles and headings`;
+  throw new Problem("PAYLOAD_TOO_LARGE", `A chain file may have ${limit}, and this one has more.`);
+}
+
+const NUMBER = /^[-+$]?[.,]?\d[\d.,]*$/;
+
+export function isNumber(cell: string): boolean {
+  return NUMBER.test(cell);
+}
+
 /** Polygon puts `O:` before a symbol, some brokers a dot or a dash, and spreadsheets an apostrophe. */
 const VENDOR_PREFIX = /^(O:|[.'-])/i;
+/** Some vendors pad the root with dashes or underscores in place of spaces. */
+const ROOT_PADDING = /(?<=[A-Z\d])[_-]+(?=\d{6}[CP]\d{8}$)/i;
 /** Looser than a valid symbol, so that a faulty one is still found, and skipped with its cause. */
-const SYMBOL_LIKE = /^\s*(O:|[.'-])?[A-Z][A-Z0-9./]{0,7}\s*\d{6}[CP]\d{8}\s*$/i;
+const SYMBOL_LIKE = /^\s*(O:|[.'-])?[A-Z][A-Z0-9./]{0,7}[\s_-]*\d{6}[CP]\d{8}\s*$/i;
 
 export function looksLikeSymbol(cell: string): boolean {
   return cell.length >= 16 && cell.length <= 64 && SYMBOL_LIKE.test(cell);
@@ -46,5 +81,7 @@ export function looksLikeSymbol(cell: string): boolean {
 
 /** A symbol's cell without its prefix and padding. */
 export function bareSymbol(cell: string): string {
-  return cell.replace(/\s/g, "").replace(VENDOR_PREFIX, "").toUpperCase();
+  const symbol = cell.replace(/\s/g, "").replace(VENDOR_PREFIX, "").toUpperCase();
+  const rootEnd = symbol.charAt(symbol.length - 16);
+  return rootEnd === "-" || rootEnd === "_" ? symbol.replace(ROOT_PADDING, "") : symbol;
 }

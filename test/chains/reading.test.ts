@@ -55,6 +55,8 @@ describe("the same chain, as it is saved by", () => {
       "a vendor with prefixes",
       csv(["ticker", "best_bid", "best_offer"], [`O:${C}`, 1.15, 1234.5], [`O:${P}`, "NaN", 0.05]),
     ],
+    ["a vendor that pads with dashes", CLEAN.replaceAll("QRS", "QRS---")],
+    ["a vendor that pads with underscores", CLEAN.replaceAll("QRS", "QRS___")],
     ["a vendor that pads", CLEAN.replaceAll("QRS", "qrs   ")],
     [
       "a vendor with two spellings",
@@ -149,6 +151,186 @@ describe("the same chain, as it is saved by", () => {
       expect((await read(file)).hasQuotes).toBe(false);
     },
   );
+});
+
+const refusal = (cause: RegExp) => ({ status: 400, message: expect.stringMatching(cause) });
+
+describe("headings are read by their whole words", () => {
+  test.each([
+    "Live Bid,Live Ask",
+    "Indicative Bid,Indicative Ask",
+    "Realtime Bid,Real-Time Ask",
+    "highestBid,lowestAsk",
+    "Exchange Bid,Exchange Ask",
+    "currentbid,currentask",
+    "NBB,NBO",
+    "bid,ofr",
+    "Bid,Asked",
+    "CF_BID,CF_ASK",
+    "bid_p,ask_p",
+  ])("%s", async (names) => {
+    expect(await quotesOf(`symbol,${names}\n${C},1.10,1.20\n`)).toEqual([`${C} 110x10 120x10`]);
+  });
+
+  test.each(["callsym,putsym,putbid,putask,callbid,callask", "A,B,PUTBID,PUTASK,CALLBID,CALLASK"])(
+    "%s",
+    async (names) => {
+      expect(await quotesOf(`${names}\n${C},${P},2.1,2.2,1.1,1.2\n`)).toEqual([
+        `${C} 110x10 120x10`,
+        `${P} 210x10 220x10`,
+      ]);
+    },
+  );
+
+  test.each(["Live Bid", "Bid Exchange", "Bid Vol", "Bid/Ask", "Bid %", "prevbid", "und_bid", "Size", "bs"])(
+    "%s changes nothing beside a plain bid and ask",
+    async (name) => {
+      expect(await quotesOf(`symbol,bid,ask,${name}\n${C},1.10,1.20,1\n`)).toEqual([`${C} 110x10 120x10`]);
+    },
+  );
+
+  test.each([
+    ["bid,ask,bidsiz,asksiz", "1.1,1.2,5,6"],
+    ["bid,ofr,bidsiz,ofrsiz", "1.1,1.2,5,6"],
+    ["bid,ask,bsize,asize", "1.1,1.2,5,6"],
+    ["BID,ASK,BS,AS", "1.1,1.2,5,6"],
+    ["Bid,Size,Ask,Size", "1.1,5,1.2,6"],
+    ["Qty,Bid,Ask,Qty.1", "5,1.1,1.2,6"],
+    ["Size,Bid,Size,Ask", "5,1.1,6,1.2"],
+    ["Last,Size,Bid,Size,Ask,Size", "1,9,1.1,5,1.2,6"],
+  ])("%s has sizes", async (names, cells) => {
+    expect(await quotesOf(`symbol,${names}\n${C},${cells}\n`)).toEqual([`${C} 110x5 120x6`]);
+  });
+
+  test.each([
+    ["Bid/Ask", "1.10/1.20", /"Bid\/Ask"\) may or may not be the bid/],
+    ["Bid x Ask", "1.10 x 1.20", /may or may not be the bid/],
+    ["bid,myaskvalue", "1.1,1.2", /may or may not be the ask/],
+    ["bid,ask,bid_size_1545", "1.1,1.2,5", /may or may not be the bid size/],
+    ["Size,Bid,Size,Ask,Size", "4,1.1,5,1.2,6", /could each be the bid size/],
+  ])("%s is refused", async (names, cells, cause) => {
+    await expect(read(`symbol,${names}\n${C},${cells}\n`)).rejects.toMatchObject(refusal(cause));
+  });
+
+  test("a put does not take a call's prices", async () => {
+    const { series, warnings } = await read(`symbol,callbid,callask\n${C},1.1,1.2\n${P},1.1,1.2\n`);
+    expect([series.length, warnings]).toEqual([1, [{ line: 3, cause: expect.stringMatching(/prices a call's/) }]]);
+  });
+});
+
+describe("a row of words under the headings", () => {
+  test.each([
+    [`symbol,bid,ask\nSYMBOL,DOUBLE,DOUBLE\n${C},1.10,1.20\n${P},2.10,2.20\n`, 2],
+    [`Symbol,Bid,Ask\nCalls,Jan 15 2027,\n${C},1.10,1.20\n${P},2.10,2.20\n`, 2],
+    [`Symbol,Bid,Ask,Last\n${C},1.10,1.20,1\nPuts,expiring in January,weekly,USD\n${P},2.10,2.20,2\n`, 3],
+    [`Symbol,Bid,Ask\n${C},1.10,1.20\nBid/Ask as of the close\n${P},2.10,2.20\n`, 3],
+  ])("is skipped if it is a caption: %j", async (file, line) => {
+    const quote = (bid, ask) => ({ quote: { buy: { price: bid }, sell: { price: ask } } });
+    expect(await read(file)).toMatchObject({ series: [quote(110, 120), quote(210, 220)], warnings: [{ line }] });
+  });
+
+  test.each([
+    [",Bid,Bid,Ask,Ask\nSymbol,Price,Size,Price,Size", "1.10,5,1.20,6"],
+    [",Bid,,Ask,\nSymbol,Price,Size,Price,Size", "1.10,5,1.20,6"],
+    ["Symbol,Bid,,Ask,\n,Size,Price,Price,Size", "5,1.10,1.20,6"],
+    ["Symbol,Bid,,Ask\n,Price,Volume,Price,Volume,Trades", "1.10,5,1.20,6,99"],
+    ["Symbol,Bid,Ask,Bid Size,Ask Size\nticker,USD,USD,,", "1.10,1.20,5,6"],
+  ])("is joined to them if it is their second row: %j", async (headings, cells) => {
+    expect(await quotesOf(`${headings}\n${C},${cells}\n`)).toEqual([`${C} 110x5 120x6`]);
+  });
+
+  test.each([
+    [`Symbol,Bid,,Ask,\n,Menge,Kurs,Kurs,Menge\n${C},1,1.10,1.20,6\n`, /"Bid Menge".* may or may not be the bid/],
+    [`,,Bid,,Ask\nSymbol,Size,Price,Size,Price\n${C},5,1.10,6,1.20\n`, /column 2 has no heading above its own/],
+    [`symbol,bid,ask\n${C},1.10,1.20\nsymbol,Geld,Brief\n${P},2.10,2.20\n`, /line 3: its headings name no bid/],
+    [`symbol,bid,ask\n${C},1.10,1.20\nPuts,Strike,Volume\n${P},50,200\n`, /line 3: its headings name no bid/],
+    [`symbol,bid,ask\n${C},1.10,1.20\nPuts,Bid,\n${P},2.10,2.20\n`, /"2.20" in column 3 has no heading/],
+  ])("gets the file refused if it leaves the prices in doubt: %j", async (file, cause) => {
+    await expect(read(file)).rejects.toMatchObject(refusal(cause));
+  });
+});
+
+describe("a row with more cells than headings", () => {
+  test.each([
+    [`Strike,Last,Bid,Ask,Vol,OI\n${C},50,1.05,1.1,1.2,5,\n`, /symbol is under "Strike"/],
+    [`K,Last,Bid,Ask,Vol,OI\n${C},50,1.05,1.1,1.2,5,\n${P},50,1.05,1.1,1.2,5,7\n`, /7 cells under the 6 headings/],
+  ])("is not trusted if the table is shifted: %j", async (file, cause) => {
+    await expect(read(file)).rejects.toMatchObject(refusal(cause));
+  });
+
+  test("is read if it only ends in a separator", async () => {
+    const file = `symbol,bid,ask\n${C},1.15,1234.5,\n${P},0,0.05,\n`;
+    expect(await quotesOf(file)).toEqual(PRICES);
+    expect(await read(`${file}${occ(1)},1,10,1.20,\n`)).toMatchObject({ skipped: 1, warnings: [{ line: 4 }] });
+  });
+});
+
+describe("JSON gives each series its own prices", () => {
+  const quote = { bid: 1.1, ask: 1.2 };
+  const both = (record: (symbol: string) => object) => [record(C), record(P)];
+  const list = both((symbol) => ({ symbol, ...quote }));
+  test.each([
+    ["a symbol beside the list", { most_active: C, options: list }],
+    ["a cursor that is not in the list", { next: occ(99), data: { options: list } }],
+    ["a list of contracts before the quotes", { contracts: both((symbol) => ({ symbol })), quotes: list }],
+    ["a list of symbols after the quotes", { quotes: list, symbols: [C, P], more: [{ symbol: C }] }],
+    ["pandas' split form", { columns: ["bid", "ask"], index: [C, P], data: both(() => [1.1, 1.2]) }],
+    ["columns keyed by symbol", { bid: { [C]: 1.1, [P]: 1.1 }, ask: { [C]: 1.2, [P]: 1.2 } }],
+    ["lists keyed by symbol", { quotes: { [C]: [{ bp: 1.1, ap: 1.2 }], [P]: [{ bp: 1.1, ap: 1.2 }] } }],
+    ["books of one level", both((symbol) => ({ symbol, bids: [{ price: 1.1 }], asks: [{ price: 1.2 }] }))],
+    ["a book beside the quote", both((symbol) => ({ symbol, ...quote, bids: [{ price: 1 }], asks: [] }))],
+    ["a list of one quote", both((symbol) => ({ symbol, quotes: [quote] }))],
+    ["one leg", both((symbol) => ({ Bid: "1.1", Ask: "1.2", Legs: [{ Symbol: symbol }] }))],
+    ["two spellings", both((symbol) => ({ instrument: { symbol, osi: symbol.replace("QRS", "QRS   ") }, ...quote }))],
+    ["a symbol in two parts", both((symbol) => ({ contract: { symbol }, quote: { symbol, ...quote } }))],
+    ["a wrapper", { data: both((id) => ({ id, attributes: quote })) }],
+  ])("with %s", async (_, file) => {
+    expect((await quotesOf(file)).sort()).toEqual([`${C} 110x10 120x10`, `${P} 110x10 120x10`]);
+  });
+
+  test("with sizes in its books", async () => {
+    const file = [{ symbol: C, bids: [{ price: 1.1, size: 3 }], asks: [{ price: 1.2, size: 4 }] }];
+    expect(await quotesOf(file)).toEqual([`${C} 110x3 120x4`]);
+  });
+
+  test("and not the underlying's", async () => {
+    expect(await read({ most_active: C, bid: 51.1, ask: 51.3, options: list })).toMatchObject({
+      series: both((symbol) => ({ symbol, quote: { buy: { price: 110 } } })),
+      warnings: [{ cause: expect.stringMatching(/beside "most_active"/) }],
+    });
+    expect((await read([{ symbol: C, underlying: { bid: 51.1, ask: 51.3 } }])).hasQuotes).toBe(false);
+  });
+
+  test.each([
+    [[{ symbol: C, bid: [1.1, 3], ask: [1.2, 4] }], /"bid\[0\]"\) may or may not be the bid/],
+    [[list[0], { symbol: P, quotes: [quote, quote] }], /may or may not be the bid/],
+    [{ [C]: [{ bp: 1.1 }], [P]: [{ bp: 1.1 }, { bp: 1.15 }] }, /may or may not be the bid/],
+    [[{ symbol: C, future: quote }], /"future.bid"\) may or may not be the bid/],
+    [{ [C]: [1.1, 1.2] }, /"1.1" has no name/],
+    [{ bid: { [C]: 1.1 }, ask: { [P]: 1.2, [C]: 1.2 } }, /"ask" has other rows/],
+    [{ columns: ["bid"], index: [C, P], data: [[1.1]] }, /"data" has other rows/],
+    [{ columns: ["symbol", "bid"], data: [[C, [1.1, 3]]] }, /is not a number/],
+    [[C, list[1]], /mixes symbols with records/],
+  ])("or is refused: %j", async (file, cause) => {
+    await expect(read(file)).rejects.toMatchObject(refusal(cause));
+  });
+});
+
+test.each([
+  [csv(["symbol", "OpenBidPrice", "OpenAskPrice"], [C, 1.1, 1.2]), "bid"],
+  [csv(["symbol", "bid", "ask_high"], [C, 1.1, 1.2]), "ask"],
+  [csv(["symbol", "bid amount", "ask amount"], [C, 1.1, 1.2]), "bid"],
+  [csv(["symbol", "a", "b", "c"], ["symbol", "bid", "ask", 2027], [C, 1.1, 1.2, 5]), "bid"],
+  [{ symbols: [C, P], quotes: [{ ask: 1.2 }, { ask: 2.2 }] }, "ask"],
+  [{ fields: ["bid", "ask"], rows: { first: [1.1, 1.2] }, series: [{ symbol: C }] }, "bid"],
+  [{ bid: 51.1, ask: 51.3, options: [{ symbol: C }] }, "bid"],
+])("a file that mentions a price which no series took is refused: %j", async (file, side) => {
+  await expect(read(file)).rejects.toMatchObject(refusal(new RegExp(`no series' ${side} was found`)));
+});
+
+test("a list of contracts may have words that only look like a side", async () => {
+  const file = csv(["Alaska basket", "BP"], ["symbol", "task", "underlying_bid", "bid_iv"], [C, 1, 51.1, 0.3]);
+  expect((await read(file)).hasQuotes).toBe(false);
 });
 
 test("every price in cents comes back as it went in, under either decimal mark", async () => {
@@ -253,9 +435,35 @@ test.each([
   ["in rows", () => "1\n".repeat(CHAIN_LIMITS.rows + 1), 413, /200000 rows/],
   ["in JSON values", () => `[[${"1,".repeat(CHAIN_LIMITS.jsonValues)}1]]`, 413, /JSON values/],
   ["in one line", () => ",".repeat(100_000), 400, /line of over 65536/],
+  ["in CSV columns", () => `${CLEAN}${",".repeat(CHAIN_LIMITS.columns)}\n`, 400, /1000 columns.*line 4/],
+  ["in CSV cells", () => `${",".repeat(999)}\n`.repeat(CHAIN_LIMITS.csvCells / 1000 + 1), 413, /5000000 cells/],
+  ["in headings", () => `${"a,".repeat(999)}\n`.repeat(CHAIN_LIMITS.headingCells / 1000 + 1), 413, /and headings/],
+  [
+    "in kinds of record",
+    () => Array.from({ length: 300 }, (_, kind) => ({ symbol: C, [`k${kind}`]: { ...Array(900).fill(1) } })),
+    413,
+    /and headings/,
+  ],
+  ["in JSON columns", () => [Array(CHAIN_LIMITS.columns + 1).fill("a"), [C]], 400, /1000 columns/],
+  ["in fields", () => [{ symbol: C, more: { ...Array(CHAIN_LIMITS.columns).fill(1) }, bid: 1 }], 400, /1000 columns/],
+  ["in white space", () => `[["${C}"]${" ".repeat(CHAIN_LIMITS.tokenLength + 1)}]`, 400, /white space of over 65536/],
+  ["in one string", () => [{ symbol: C, note: "\n".repeat(CHAIN_LIMITS.tokenLength) }], 400, /over 65536/],
+  ["in one key", () => [{ symbol: C, ["k".repeat(700_000)]: { a: 1 } }], 400, /over 65536/],
   ["in series", () => chainOf(50_001, () => []), 409, /50000 series/],
 ])("a file that is too large %s is refused", async (_, file, status, cause) => {
   await expect(read(file())).rejects.toMatchObject({ status, message: expect.stringMatching(cause) });
+});
+
+test("JSON at the limits of its tokens is read, wherever they fall, and its lines are counted", async () => {
+  const { tokenLength } = CHAIN_LIMITS;
+  const longest = `${"\n".repeat(tokenLength)}"${"k".repeat(tokenLength - 2)}"`;
+  for (let lead = tokenLength - 40; lead <= tokenLength - 28; lead++) {
+    const file = `[{${" ".repeat(lead)}"symbol":"${C}",${longest}:{"a":1},"bid":1.15},\n{"symbol":"x"}]`;
+    expect(await read(file)).toMatchObject({
+      series: [{ quote: { buy: { price: 115 } } }],
+      warnings: [{ line: tokenLength + 2 }],
+    });
+  }
 });
 
 test("each root gets the coarsest ticks that its prices fit", async () => {
@@ -279,6 +487,10 @@ const WEEKLY = occ(50, "P", "QRSW");
 
 test.each([
   ["a column", csv(["symbol", "underlying_ticker"], [C, "I:QQ"], [WEEKLY, "qq"]), ["QQ", "QQ"]],
+  ["a later column", csv(["symbol", "underlying", "underlying_symbol"], [C, 589.25, "QQ"]), ["QQ"]],
+  ["a ticker before a name", csv(["symbol", "underlying", "underlying_symbol"], [C, "Quick", "QQ"]), ["QQ"]],
+  ["a later column of tickers", csv(["option", "name", "code"], [WEEKLY, "Quick", "QRS"]), ["QRS"]],
+  ["the JSON around a price", { underlying: "QQ", options: [{ symbol: C, underlying: 51.2 }] }, ["QQ"]],
   ["a column of tickers", csv(["contractID", "symbol"], [C, "QRS"], [WEEKLY, "QRS"]), ["QRS", "QRS"]],
   [
     "the JSON around the series",
