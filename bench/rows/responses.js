@@ -1,3 +1,5 @@
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { inRounds, line } from "../support/figures.js";
 import { createSession, openConnections, saturate } from "../support/http.js";
 import { pair, response, settings } from "../support/market.js";
@@ -28,7 +30,12 @@ async function measure(connections, tokenOf, withIds) {
 }
 
 export async function responses(rounds) {
-  const [exchange, bare] = await Promise.all([startExchange(), startBare()]);
+  const other = process.env.CUBE_BENCH_AGAINST;
+  const [exchange, baseline] = await Promise.all([
+    startExchange(),
+    other ? startExchange(undefined, pathToFileURL(join(other, "dist/cli.js")).href) : startBare(),
+  ]);
+  const targets = other ? { bar: 1, goal: 1 } : { bar: 0.5, goal: 0.8 };
   const lines = [];
   for (const [what, firms, withIds] of [
     ["one firm", 1, false],
@@ -36,10 +43,13 @@ export async function responses(rounds) {
   ]) {
     const results = await inRounds(rounds + 1, {
       ours: () => answersPerSecond(exchange.url, firms, withIds),
-      beside: async () => measure(await openConnections(bare.url, CONNECTIONS), () => "none", withIds),
+      beside: async () =>
+        other
+          ? answersPerSecond(baseline.url, firms, withIds)
+          : measure(await openConnections(baseline.url, CONNECTIONS), () => "none", withIds),
     });
-    lines.push(line(`GTX answers over HTTP, on disk: ${what}`, results.slice(1), { unit: "/s", bar: 0.5, goal: 0.8 }));
+    lines.push(line(`GTX answers over HTTP, on disk: ${what}`, results.slice(1), { unit: "/s", ...targets }));
   }
-  await Promise.all([exchange.stop(), bare.stop()]);
+  await Promise.all([exchange.stop(), baseline.stop()]);
   return lines;
 }

@@ -33,15 +33,11 @@ export async function startScript(path, args = [], flags = []) {
 }
 
 /** The product as shipped, on disk, with only its rate limit off. */
-export function startExchange(db = newDatabase()) {
+export function startExchange(db = newDatabase(), cli = "../../dist/cli.js") {
   const flags = process.env.CUBE_BENCH_PROFILE
     ? ["--cpu-prof", `--cpu-prof-dir=${process.env.CUBE_BENCH_PROFILE}`]
     : [];
-  return startScript(
-    "../../dist/cli.js",
-    ["serve", "--port", "0", "--db", db, "--rate-limit", "0", "--log-level", "error"],
-    flags,
-  );
+  return startScript(cli, ["serve", "--port", "0", "--db", db, "--rate-limit", "0", "--log-level", "error"], flags);
 }
 
 export const startBare = () => startScript("../baselines/bare-server.js");
