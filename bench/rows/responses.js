@@ -35,7 +35,7 @@ export async function responses(rounds) {
     startExchange(),
     other ? startExchange(undefined, pathToFileURL(join(other, "dist/cli.js")).href) : startBare(),
   ]);
-  const targets = other ? { bar: 1, goal: 1 } : { bar: 0.5, goal: 0.8 };
+  const targets = other ? { bar: 1, goal: 1.1 } : { bar: 0.5, goal: 0.8 };
   const lines = [];
   for (const [what, firms, withIds] of [
     ["one firm", 1, false],

@@ -36,8 +36,8 @@ function responseFields({ side, quantity, price }: ResponseRequest): OrderFields
 
 function pairFields(body: PairRequest): ClientOrder | null {
   return unlessInvalid(() => {
-    const { side, quantity, price, capacity, allOrNone, customerNotified } = pairTerms(body);
-    return { instrument: canonicalId(body.instrument), side, quantity, price, capacity, allOrNone, customerNotified };
+    const { instrument, side, quantity, price, capacity, allOrNone, customerNotified } = pairTerms(body);
+    return { instrument, side, quantity, price, capacity, allOrNone, customerNotified };
   });
 }
 

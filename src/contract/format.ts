@@ -5,9 +5,18 @@ import { type Cents, formatPrice, MICROS_PER_MS, type Micros, msBetween } from "
 import type { Order } from "./orders.js";
 import type { PriceLevel, Quote } from "./values.js";
 
+const MICROS_PER_SECOND = 1000 * MICROS_PER_MS;
+
+const twoDigits = (value: number): string => (value < 10 ? `0${value}` : `${value}`);
+
+/** Every event has a time, and `toISOString` would take 3% of a response's cost. */
 export function formatTime(time: Micros): string {
-  const ms = Math.floor(time / MICROS_PER_MS);
-  return `${new Date(ms).toISOString().slice(0, -1)}${String(time - ms * MICROS_PER_MS).padStart(3, "0")}Z`;
+  const seconds = Math.floor(time / MICROS_PER_SECOND);
+  const date = new Date(seconds * 1000);
+  const ofDay = seconds - Math.floor(seconds / 86_400) * 86_400;
+  const day = `${date.getUTCFullYear()}-${twoDigits(date.getUTCMonth() + 1)}-${twoDigits(date.getUTCDate())}`;
+  const minute = `${twoDigits(Math.floor(ofDay / 3600))}:${twoDigits(Math.floor(ofDay / 60) % 60)}`;
+  return `${day}T${minute}:${twoDigits(ofDay % 60)}.${String(time - seconds * MICROS_PER_SECOND).padStart(6, "0")}Z`;
 }
 
 /** The reverse of `formatTime`, for our own times. */

@@ -57,7 +57,9 @@ export function parseQuote(sent: QuoteRequest, path = ""): Quote {
   );
 }
 
+const CANONICAL = /^[A-Z0-9-]*$/;
+
 /** Ids and symbols are taken in any letter case, and symbols with their padding. */
 export function canonicalId(sent: string): string {
-  return sent.replaceAll(" ", "").toUpperCase();
+  return CANONICAL.test(sent) ? sent : sent.replaceAll(" ", "").toUpperCase();
 }

@@ -46,7 +46,7 @@ export class Admission {
       at = caller.session.now();
       command = validate(caller, sent as Command);
       this.letWatcherIntercept(at, command);
-      return executeAndCommit(caller, command, at).then(conclude, fail);
+      return executeAndCommit(caller, command, at, conclude, fail);
     } catch (error) {
       return Promise.resolve(fail(error));
     }

@@ -57,9 +57,16 @@ function startSliced<Type extends SlicedType>({ session }: Caller, command: Comm
   return entry.start(session, command);
 }
 
-/** Runs a valid command of either kind. Its outcome must not be told before it is on disk, which is when this resolves. */
-export function executeAndCommit(caller: Caller, command: Command, at: Micros): Promise<Outcome<unknown>> {
-  if (isSliced(command.type)) return startSliced(caller, command as Command<SlicedType>).then(outcomeOf);
+/** Runs a valid command of either kind, and calls `conclude` once it is on disk, or `fail` if it never will be. */
+export function executeAndCommit<Told>(
+  caller: Caller,
+  command: Command,
+  at: Micros,
+  conclude: (outcome: Outcome<unknown>) => Told,
+  fail: (error: unknown) => Told,
+): Promise<Told> {
+  if (isSliced(command.type))
+    return startSliced(caller, command as Command<SlicedType>).then((result) => conclude(outcomeOf(result)), fail);
   const outcome = executeAtomic(caller, command as Command<AtomicType>, at);
-  return caller.session.committed().then(() => outcome);
+  return caller.session.committed().then(() => conclude(outcome), fail);
 }

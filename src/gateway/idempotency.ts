@@ -6,27 +6,26 @@ import type { IdempotencyRecord } from "../store/idempotency-table.js";
 import type { FirmContext, Idempotency, Prepared } from "./handlers/handler.js";
 import { type Outcome, rejection } from "./outcome.js";
 
-/** Every field that is not null, with those of inner objects under names such as `guarantee.kind`. */
-function fieldsOf(terms: object, prefix = "", fields = new Map<string, unknown>()): Map<string, unknown> {
-  for (const name of Object.keys(terms)) {
+/** Visits every field that is not null, and those of inner objects under names such as `guarantee.kind`. */
+function eachField(terms: object, prefix: string, visit: (name: string, value: unknown) => void): void {
+  for (const name in terms) {
     const value: unknown = terms[name as keyof object];
     if (value === null || value === undefined) continue;
-    if (typeof value === "object") fieldsOf(value, `${prefix}${name}.`, fields);
-    else fields.set(prefix + name, value);
+    if (typeof value === "object") eachField(value, `${prefix}${name}.`, visit);
+    else visit(prefix + name, value);
   }
-  return fields;
 }
 
 /** The same for every spelling of one request, and different for any other. It is stored. */
 export function fingerprintOf({ tag, placedFields }: Idempotency, terms: object): string {
-  const fields = fieldsOf(terms);
-  const parts: unknown[] = [tag];
-  for (const name of placedFields) {
-    parts.push(fields.get(name) ?? null);
-    fields.delete(name);
-  }
-  fields.delete("clientOrderId");
-  for (const name of [...fields.keys()].sort()) parts.push([name, fields.get(name)]);
+  const parts: unknown[] = [tag, ...placedFields.map(() => null)];
+  const named: [name: string, value: unknown][] = [];
+  eachField(terms, "", (name, value) => {
+    const place = placedFields.indexOf(name);
+    if (place >= 0) parts[1 + place] = value;
+    else if (name !== "clientOrderId") named.push([name, value]);
+  });
+  if (named.length > 0) parts.push(...named.sort(([first], [second]) => (first < second ? -1 : 1)));
   return JSON.stringify(parts);
 }
 
@@ -37,9 +36,9 @@ export function outcomeOf<Result>(result: Result | Refusal, isReplay = false): O
 }
 
 /** The fingerprints agree, so the record is of the same command, and its result of the same type. */
-function replay<Result>({ isRefused, result }: IdempotencyRecord): Outcome<Result> {
-  if (!isRefused) return outcomeOf(result as Result, true);
-  const { code, rule, detail, lateByMs } = result as Refusal;
+function replay<Result>({ isRefused, json }: IdempotencyRecord): Outcome<Result> {
+  if (!isRefused) return { status: "accepted", result: JSON.parse(json), isReplay: true, json };
+  const { code, rule, detail, lateByMs }: Refusal = JSON.parse(json);
   return outcomeOf<Result>(new Refusal(code, rule, detail, lateByMs), true);
 }
 
@@ -60,6 +59,8 @@ export function runIdempotently<Result extends object>(
     return rejection(new Problem("CLIENT_ORDER_ID_REUSED", detail));
   }
   const result = run(context);
-  session.joinCommit().remember({ firm, clientOrderId, fingerprint, isRefused: result instanceof Refusal, result });
-  return outcomeOf(result);
+  const json = JSON.stringify(result);
+  const isRefused = result instanceof Refusal;
+  session.joinCommit().remember({ firm, clientOrderId, fingerprint, isRefused, json });
+  return isRefused ? outcomeOf<Result>(result) : { status: "accepted", result, isReplay: false, json };
 }

@@ -1,7 +1,7 @@
 // From request bodies to the engine's terms: defaults, prices in cents, and the fields that exclude each other.
 import type { PairRequest, ResponseRequest } from "../contract/auctions.js";
 import type { OrderRequest } from "../contract/orders.js";
-import { parsePrice, requirePositive } from "../contract/parse.js";
+import { canonicalId, parsePrice, requirePositive } from "../contract/parse.js";
 import { invalid } from "../contract/problem.js";
 import type { Guarantee, PairedOrder } from "../engine/auction/auction.js";
 import type { Instrument } from "../engine/market/instrument.js";
@@ -27,9 +27,10 @@ function guaranteeOf({ guarantee: kind, price, allocationPercent }: PairRequest[
     : { kind, price: cents };
 }
 
-export function pairTerms(body: PairRequest): PairedOrder {
+export function pairTerms(body: PairRequest): PairedOrder & { instrument: string } {
   checkAllocationPercent(body);
   return {
+    instrument: canonicalId(body.instrument),
     clientOrderId: body.clientOrderId ?? null,
     side: body.side,
     quantity: body.quantity,
@@ -42,8 +43,9 @@ export function pairTerms(body: PairRequest): PairedOrder {
   };
 }
 
-export function responseTerms(body: ResponseRequest): OrderTerms {
+export function responseTerms(auctionId: string, body: ResponseRequest): OrderTerms & { auctionId: string } {
   return {
+    auctionId: canonicalId(auctionId),
     clientOrderId: body.clientOrderId ?? null,
     side: body.side,
     capacity: body.capacity ?? "marketMaker",
@@ -68,9 +70,10 @@ function checkCombination({ type, price, timeInForce, quantity, displayQuantity,
     throw invalid(special, `must not be above the quantity, but ${displayQuantity} is above ${quantity}`);
 }
 
-export function orderTerms(body: OrderRequest): Required<OrderTerms> {
+export function orderTerms(body: OrderRequest): Required<OrderTerms> & { instrument: string } {
   checkCombination(body);
   return {
+    instrument: canonicalId(body.instrument),
     clientOrderId: body.clientOrderId ?? null,
     side: body.side,
     capacity: body.capacity ?? "firm",

@@ -3,7 +3,8 @@ import type { Refusal } from "../engine/market/refusal.js";
 
 /** What became of a command. A replay is the first outcome under its clientOrderId, given again with nothing done. */
 export type Outcome<Result> =
-  | { readonly status: "accepted"; readonly result: Result; readonly isReplay: boolean }
+  /** `json` is the result as it is stored for a retry, if it is. It saves a door from serialising it again. */
+  | { readonly status: "accepted"; readonly result: Result; readonly isReplay: boolean; readonly json?: string }
   /** The rulebook said no. */
   | { readonly status: "refused"; readonly refusal: Refusal; readonly isReplay: boolean }
   | Rejection;

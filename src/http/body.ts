@@ -12,7 +12,13 @@ function charsetOf(contentType: string | undefined): string {
 }
 
 function decode(bytes: Buffer, contentType: string | undefined): string {
-  const encoding = markedEncoding(bytes) ?? charsetOf(contentType);
+  const marked = markedEncoding(bytes);
+  if (marked === undefined && contentType === JSON_TYPE) {
+    // The usual body needs no strict decoder, unless the lenient one has had to replace something.
+    const text = bytes.toString();
+    if (!text.includes("\uFFFD")) return text;
+  }
+  const encoding = marked ?? charsetOf(contentType);
   try {
     return (encoding === "utf-8" ? UTF8 : new TextDecoder(encoding, { fatal: true })).decode(bytes);
   } catch {

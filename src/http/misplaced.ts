@@ -1,6 +1,6 @@
 // A field in the wrong part of a request would be dropped in silence: `?timeInForce=ioc` would rest as a day order, and
 // a cancel with `{"quantity": 5}` would cancel it all. The names come from the routes' schemas.
-import type { FastifyRequest } from "fastify";
+import type { FastifyRequest, preValidationHookHandler } from "fastify";
 import { type FieldError, invalidFields } from "../contract/problem.js";
 import { MOST_ERRORS } from "../contract/validate.js";
 import type { App } from "./context.js";
@@ -78,8 +78,7 @@ function fieldsInQuery(request: FastifyRequest, routesByField: ReadonlyMap<strin
 function fieldsInUnwantedBody(request: FastifyRequest): FieldError[] {
   const { body } = request;
   if (typeof body !== "object" || body === null) return [];
-  const { schema, config, url } = request.routeOptions;
-  if (schema?.body !== undefined || config.rawBody) return [];
+  const { url } = request.routeOptions;
   // As everywhere, null is a field that was left out.
   const sent = Object.entries(body).filter(([, value]) => value !== null);
   const route = routeName(request.method, url);
@@ -100,10 +99,13 @@ export function refuseMisplacedFields(app: App): void {
   });
 
   // Before validation, which would only say that the field is missing.
-  app.addHook("preValidation", (request, _reply, done) => {
-    const errors = isRead(request.method)
-      ? []
-      : [...fieldsInQuery(request, routesByField), ...fieldsInUnwantedBody(request)];
-    done(errors.length > 0 ? invalidFields(errors) : undefined);
+  app.addHook("onRoute", (route) => {
+    const takesBody = route.schema?.body !== undefined || route.config?.rawBody === true;
+    const check: preValidationHookHandler = (request, _reply, done) => {
+      if (isRead(request.method) || (takesBody && !request.url.includes("?"))) return done();
+      const errors = [...fieldsInQuery(request, routesByField), ...(takesBody ? [] : fieldsInUnwantedBody(request))];
+      done(errors.length > 0 ? invalidFields(errors) : undefined);
+    };
+    route.preValidation = [check, ...[route.preValidation ?? []].flat()];
   });
 }

@@ -23,7 +23,7 @@ export function sendProblem(reply: FastifyReply, { status, extra, body }: Proble
 export const VALIDATED_BY_GATEWAY = { validatorCompiler: () => (): boolean => true } as const;
 
 /** The status of an accepted command, or how to get that and the body from its result. */
-type Success<Result> = number | ((result: Result) => [status: number, body: object]);
+type Success<Result> = number | ((result: Result) => { status: number; body: object });
 
 export function sendCommand<Type extends CommandType>(
   request: FastifyRequest,
@@ -35,8 +35,9 @@ export function sendCommand<Type extends CommandType>(
     .submit<Type>(command)
     .then((outcome) => {
       if (outcome.status === "accepted") {
-        const [status, body] = typeof success === "number" ? [success, outcome.result] : success(outcome.result);
-        sendJson(reply, JSON.stringify(body), status);
+        const { result, json } = outcome;
+        const { status, body } = typeof success === "number" ? { status: success, body: result } : success(result);
+        sendJson(reply, (body === result && json) || JSON.stringify(body), status);
       } else if (outcome.status === "refused") sendJson(reply, JSON.stringify(refusalBody(outcome.refusal)), 422);
       else if (outcome.status === "rejected") sendProblem(reply, outcome.problem);
       else reply.raw.destroy();

@@ -78,8 +78,8 @@ export function ordersWithClientOrderId(session: Session, firm: string | null, c
       ? session.store.idempotency.list(session.key, clientOrderId)
       : [lookUpIdempotencyRecord(session, firm, clientOrderId) ?? []].flat();
   return records
-    .flatMap(({ result }) => {
-      const { orderId, contraOrderId } = result as { orderId?: string; contraOrderId?: string };
+    .flatMap(({ json }) => {
+      const { orderId, contraOrderId }: { orderId?: string; contraOrderId?: string } = JSON.parse(json);
       return [orderId ?? [], contraOrderId ?? []].flat().map((id) => findOrder(session, firm, id));
     })
     .filter((order) => order.clientOrderId === clientOrderId) // A replace may have given it another since.

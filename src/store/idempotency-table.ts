@@ -7,8 +7,8 @@ export interface IdempotencyRecord {
   /** What was asked, in a form that is the same for every spelling of it. */
   readonly fingerprint: string;
   readonly isRefused: boolean;
-  /** The command's result, or the rulebook's refusal. It is stored as JSON. */
-  readonly result: object;
+  /** The command's result, or the rulebook's refusal. */
+  readonly json: string;
 }
 
 /** The stored format marks an outcome with these numbers. Earlier formats also have 201 for one that was accepted. */
@@ -23,7 +23,7 @@ interface Row {
 }
 
 function toRecord({ status, body, ...key }: Row): IdempotencyRecord {
-  return { ...key, isRefused: status === STATUS.refused, result: JSON.parse(body) };
+  return { ...key, isRefused: status === STATUS.refused, json: body };
 }
 
 export class IdempotencyTable {
@@ -49,8 +49,8 @@ export class IdempotencyTable {
     return this.ofAllFirms.all(session, clientOrderId).map(toRecord);
   }
 
-  insert(session: number, { firm, clientOrderId, fingerprint, isRefused, result }: IdempotencyRecord): void {
+  insert(session: number, { firm, clientOrderId, fingerprint, isRefused, json }: IdempotencyRecord): void {
     const status = isRefused ? STATUS.refused : STATUS.accepted;
-    this.insertOne.run(session, firm, clientOrderId, fingerprint, status, JSON.stringify(result));
+    this.insertOne.run(session, firm, clientOrderId, fingerprint, status, json);
   }
 }

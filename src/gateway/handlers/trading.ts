@@ -3,7 +3,7 @@ import type { PairAccepted } from "../../contract/auctions.js";
 import { formatRange } from "../../contract/format.js";
 import type { StrategyRequest } from "../../contract/instruments.js";
 import type { Order, QuoteOrders } from "../../contract/orders.js";
-import { canonicalId, parseQuote, requirePositive } from "../../contract/parse.js";
+import { parseQuote, requirePositive } from "../../contract/parse.js";
 import { Problem } from "../../contract/problem.js";
 import type { PairedOrder } from "../../engine/auction/auction.js";
 import { canonicalLegs } from "../../engine/complex/canonical-legs.js";
@@ -29,7 +29,7 @@ function checkRoom({ session, exchange, firm }: FirmContext, orders: number): vo
 }
 
 export const startAuction = handler(
-  ({ body }: Command<"startAuction">) => ({ instrument: canonicalId(body.instrument), ...pairTerms(body) }),
+  ({ body }: Command<"startAuction">) => pairTerms(body),
   (context: FirmContext, pair: PairedOrder & { instrument: string }): PairAccepted | Refusal => {
     const { session, exchange, firm } = context;
     const instrument = findInstrument(session, pair.instrument);
@@ -54,7 +54,7 @@ export const startAuction = handler(
 );
 
 export const respond = handler(
-  ({ target, body }: Command<"respond">) => ({ auctionId: canonicalId(target), ...responseTerms(body) }),
+  ({ target, body }: Command<"respond">) => responseTerms(target, body),
   (context: FirmContext, terms: OrderTerms & { auctionId: string }): Order | Refusal => {
     const { session, exchange, firm } = context;
     const record = findAuction(session, terms.auctionId);
@@ -75,7 +75,7 @@ export const respond = handler(
 );
 
 export const submitOrder = handler(
-  ({ body }: Command<"submitOrder">) => ({ instrument: canonicalId(body.instrument), ...orderTerms(body) }),
+  ({ body }: Command<"submitOrder">) => orderTerms(body),
   (context: FirmContext, terms: OrderTerms & { instrument: string }): Order | Refusal => {
     const { session, exchange, firm } = context;
     const instrument = findInstrument(session, terms.instrument);

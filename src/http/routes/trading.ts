@@ -69,10 +69,10 @@ function auctionRoutes(app: App): void {
       },
     },
     (request, reply) =>
-      sendCommand(request, reply, { type: "defineStrategy", body: request.body }, ({ definition, isNew }) => [
-        isNew ? 201 : 200,
-        definition,
-      ]),
+      sendCommand(request, reply, { type: "defineStrategy", body: request.body }, ({ definition, isNew }) => ({
+        status: isNew ? 201 : 200,
+        body: definition,
+      })),
   );
 }
 
