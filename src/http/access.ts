@@ -1,11 +1,10 @@
 // Finds out who sent a request, and takes it to the gateway before its body is read.
 import { timingSafeEqual } from "node:crypto";
-import type { FastifyRequest } from "fastify";
+import type { FastifyRequest, onRequestHookHandler, RouteOptions } from "fastify";
 import { Problem } from "../contract/problem.js";
 import { present } from "../engine/assert.js";
 import type { Admission } from "../gateway/admission.js";
 import type { Gateway } from "../gateway/gateway.js";
-import type { RequestHead } from "../gateway/watcher.js";
 import type { Caller } from "../sessions/caller.js";
 import { hashToken } from "../sessions/tokens.js";
 import type { Access, App, Context } from "./context.js";
@@ -40,20 +39,6 @@ function authenticate(request: FastifyRequest, gateway: Gateway): Caller {
   throw new Problem("UNAUTHORIZED", "This server does not know that token. Its session may have been deleted.");
 }
 
-function headOf(
-  { method, params }: FastifyRequest,
-  route: FastifyRequest["routeOptions"],
-  access: Access,
-): RequestHead {
-  const { id, symbol } = params as { id?: string; symbol?: string };
-  return {
-    operation: present(route.schema?.operationId, "a route's operationId"),
-    label: `${method} ${route.url}`,
-    role: access === "firm" || access === "operator" ? access : undefined,
-    target: id ?? symbol,
-  };
-}
-
 /** For a route that takes a session's token. */
 export function admissionOf({ admission }: FastifyRequest): Admission {
   return present(admission, "the request's admission by the gateway");
@@ -63,28 +48,36 @@ export function callerOf(request: FastifyRequest): Caller {
   return admissionOf(request).caller();
 }
 
-/** Enforces each route's `config.access`. */
-export function guardRoutes(app: App, { adminKey, allowOrigin, gateway }: Context): void {
-  app.decorateRequest("admission", null);
-
-  app.addHook("onRoute", (route) => {
-    if (route.url.startsWith("/v1/") && !route.config?.access)
-      throw new Error(`${route.url} does not say who may call it`);
-  });
-
-  app.addHook("onRequest", (request, _reply, done) => {
-    const route = request.routeOptions;
-    const { access = "anyone" } = route.config;
-    if (adminKey === undefined) checkLocal(request.headers, allowOrigin);
-    else if (access === "admin") checkAdmin(request, adminKey);
-    if (access === "anyone" || access === "admin") {
-      done();
-      return;
-    }
-    const problem = gateway.admit(authenticate(request, gateway), headOf(request, route, access), (admission) => {
+/** The hook of a route that takes a session's token. */
+function admitTo(gateway: Gateway, route: RouteOptions, access: Access): onRequestHookHandler {
+  const operation = present(route.schema?.operationId, "a route's operationId");
+  const label = `${route.method} ${route.url}`;
+  const role = access === "firm" || access === "operator" ? access : undefined;
+  return (request, _reply, done) => {
+    const { id, symbol } = request.params as { id?: string; symbol?: string };
+    const head = { operation, label, role, target: id ?? symbol };
+    const problem = gateway.admit(authenticate(request, gateway), head, (admission) => {
       request.admission = admission;
       done();
     });
     if (problem) done(problem);
+  };
+}
+
+/** Enforces each route's `config.access`. */
+export function guardRoutes(app: App, { adminKey, allowOrigin, gateway }: Context): void {
+  app.decorateRequest("admission", null);
+
+  app.addHook("onRequest", (request, _reply, done) => {
+    if (adminKey === undefined) checkLocal(request.headers, allowOrigin);
+    else if (request.routeOptions.config.access === "admin") checkAdmin(request, adminKey);
+    done();
+  });
+
+  app.addHook("onRoute", (route) => {
+    const access = route.config?.access;
+    if (route.url.startsWith("/v1/") && !access) throw new Error(`${route.url} does not say who may call it`);
+    if (access === undefined || access === "anyone" || access === "admin") return;
+    route.onRequest = [admitTo(gateway, route, access), ...[route.onRequest ?? []].flat()];
   });
 }

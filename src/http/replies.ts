@@ -2,6 +2,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { PROBLEM_JSON, type Problem, refusalBody } from "../contract/problem.js";
 import type { Command, CommandType, ResultOf } from "../gateway/commands.js";
+import type { LostOutcome, Outcome } from "../gateway/outcome.js";
 import { admissionOf } from "./access.js";
 
 /** Sends text that is JSON already. */
@@ -25,22 +26,33 @@ export const VALIDATED_BY_GATEWAY = { validatorCompiler: () => (): boolean => tr
 /** The status of an accepted command, or how to get that and the body from its result. */
 type Success<Result> = number | ((result: Result) => { status: number; body: object });
 
+function sendOutcome<Result extends object>(
+  reply: FastifyReply,
+  outcome: Outcome<Result> | LostOutcome,
+  success: Success<Result>,
+): void {
+  if (outcome.status === "accepted") {
+    const { result, json } = outcome;
+    const { status, body } = typeof success === "number" ? { status: success, body: result } : success(result);
+    sendJson(reply, (body === result && json) || JSON.stringify(body), status);
+  } else if (outcome.status === "refused") sendJson(reply, JSON.stringify(refusalBody(outcome.refusal)), 422);
+  else if (outcome.status === "rejected") sendProblem(reply, outcome.problem);
+  else reply.raw.destroy();
+}
+
 export function sendCommand<Type extends CommandType>(
   request: FastifyRequest,
   reply: FastifyReply,
   command: Command<Type> & { readonly type: Type },
   success: Success<ResultOf<Type>> = 200,
 ): void {
-  admissionOf(request)
+  void admissionOf(request)
     .submit<Type>(command)
     .then((outcome) => {
-      if (outcome.status === "accepted") {
-        const { result, json } = outcome;
-        const { status, body } = typeof success === "number" ? { status: success, body: result } : success(result);
-        sendJson(reply, (body === result && json) || JSON.stringify(body), status);
-      } else if (outcome.status === "refused") sendJson(reply, JSON.stringify(refusalBody(outcome.refusal)), 422);
-      else if (outcome.status === "rejected") sendProblem(reply, outcome.problem);
-      else reply.raw.destroy();
-    })
-    .catch((error: unknown) => reply.send(error));
+      try {
+        sendOutcome(reply, outcome, success);
+      } catch (error) {
+        reply.send(error);
+      }
+    });
 }
