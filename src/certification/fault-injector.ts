@@ -1,10 +1,12 @@
 // Stages a run's faults at the gateway. Each is armed by a scenario, and triggered by the firm's answer to its subject.
 import { Problem } from "../contract/problem.js";
 import { CLOSE_CODES } from "../contract/stream-codes.js";
+import { deferCancelOnDisconnect } from "../gateway/streams.js";
 import type { Observation, StampedRequest } from "../gateway/watcher.js";
 import { toMicros } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
 import {
+  type AuctionLog,
   type FaultLog,
   type History,
   OUTAGE_MS,
@@ -24,6 +26,8 @@ export class FaultInjector {
     `Too many requests. Try again in ${RETRY_AFTER_SECONDS} s.`,
     RETRY_AFTER,
   );
+  /** The auction in which an outage began, while it runs. */
+  private deferral: { readonly auction: AuctionLog; readonly end: () => void } | undefined;
 
   constructor(
     private readonly session: Session,
@@ -44,8 +48,18 @@ export class FaultInjector {
     if (!fault || !(fault.kind === "throttle" ? isThrottled : outcome.status === "accepted")) return "deliver";
     const at = this.session.now();
     fault.triggered = { at, endsAt: at + toMicros(LASTS_MS[fault.kind]), sent };
-    if (fault.kind === "outage") this.closeStreams();
+    if (fault.kind === "outage") this.beginOutage(subject);
     return fault.kind === "lostAnswer" ? "lose" : "deliver";
+  }
+
+  noteEvents(): void {
+    if (this.deferral?.auction.outcome) this.endDeferral();
+  }
+
+  endDeferral(): void {
+    const { deferral } = this;
+    this.deferral = undefined;
+    deferral?.end();
   }
 
   noteNewStream(): void {
@@ -65,6 +79,16 @@ export class FaultInjector {
   private isInOutage(): boolean {
     const outage = openOutage(this.history)?.triggered;
     return outage ? this.session.now() < outage.endsAt : false;
+  }
+
+  /**
+   * An outage tests whether the firm learns of a fill that it missed. Cancel on disconnect would take that fill away,
+   * which it cannot be relied on to do for a real break, so it waits for the auction's end.
+   */
+  private beginOutage(subject: Subject): void {
+    if (subject.kind === "auction" && subject.outcome === null)
+      this.deferral = { auction: subject, end: deferCancelOnDisconnect(this.session) };
+    this.closeStreams();
   }
 
   private closeStreams(): void {

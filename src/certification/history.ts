@@ -38,6 +38,8 @@ export interface Sent<Fields extends OrderFields = OrderFields> {
   readonly status: Outcome<unknown>["status"];
   readonly code: string | null;
   readonly clientOrderId: string | null;
+  /** It took another order's place, and so cannot double one. */
+  readonly isReplace: boolean;
   /** Null if the body was not valid, or was not read. */
   readonly order: Fields | null;
   /** From an answer that accepted it. */

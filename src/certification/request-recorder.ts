@@ -88,7 +88,8 @@ export class RequestRecorder {
     }
     for (const orderId of this.namedToCancel(seen)) this.recordCancel(seen, orderId);
     if (subject === undefined) return undefined;
-    const sent = { at, status: outcome.status, code: failure?.code ?? null, ...orderIn(seen) };
+    const isReplace = seen.type === "replaceOrder";
+    const sent = { at, status: outcome.status, code: failure?.code ?? null, isReplace, ...orderIn(seen) };
     // A rejection is told before the commit, and so can overtake a request that arrived earlier.
     const list: Sent[] = subject.sent;
     list.splice(list.findLastIndex((earlier) => earlier.at <= at) + 1, 0, sent);

@@ -167,7 +167,10 @@ export class Run implements Watcher {
   };
 
   private readonly onPublished: EventRecorder["published"] = (events, writtenAt) => {
-    this.whileRunning(() => this.events.published(events, writtenAt));
+    this.whileRunning(() => {
+      this.events.published(events, writtenAt);
+      this.faults.noteEvents();
+    });
     this.wake();
   };
 
@@ -224,6 +227,7 @@ export class Run implements Watcher {
     if (state.name !== "running") return;
     this.alarm.set(Number.POSITIVE_INFINITY);
     state.stallWatch?.stop();
+    this.faults.endDeferral();
     state.releaseSession();
   }
 }

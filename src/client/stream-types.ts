@@ -7,7 +7,7 @@ export type EventOf<Type extends EventType> = Extract<StreamEvent, { type: Type 
 export interface StreamOptions {
   /** Replays from the next `seq`; 0 for the whole history. Default: the stream starts now. */
   readonly after?: number | undefined;
-  /** Has the firm's open orders cancelled whenever its last such connection closes, even if this stream resumes. */
+  /** Cancels the firm's open orders when the server sees its last such connection go. Only events say if it has. */
   readonly cancelOnDisconnect?: boolean | undefined;
   /** A connection that is silent for this long is replaced. Heartbeats come each second. Default: 3,000. */
   readonly silenceMs?: number | undefined;

@@ -25,14 +25,27 @@ export function checkSubscription(caller: Caller, { after, cancelOnDisconnect }:
   checkCursor(caller, after);
 }
 
-function unsubscribe(session: Session, subscriber: Subscriber): void {
-  session.publisher.remove(subscriber);
-  if (!subscriber.cancelsOnDisconnect || session.retired) return;
+function cancelForAbsentFirms(session: Session): void {
+  if (session.retired) return;
   try {
     session.execute((exchange) => session.cancelOnDisconnect.cancelForAbsentFirms(exchange));
   } catch (error) {
-    session.logError(error, `could not cancel ${subscriber.firm}'s orders on its disconnect; its next command will`);
+    session.logError(error, "could not cancel a firm's orders on its disconnect; its next command will");
   }
+}
+
+function unsubscribe(session: Session, subscriber: Subscriber): void {
+  session.publisher.remove(subscriber);
+  if (subscriber.cancelsOnDisconnect) cancelForAbsentFirms(session);
+}
+
+/** Holds back cancel on disconnect, until the function that this returns is called. */
+export function deferCancelOnDisconnect(session: Session): () => void {
+  session.cancelOnDisconnect.isDeferred = true;
+  return () => {
+    session.cancelOnDisconnect.isDeferred = false;
+    cancelForAbsentFirms(session);
+  };
 }
 
 /** Returns what to call when the connection has closed. */

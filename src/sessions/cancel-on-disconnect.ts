@@ -9,6 +9,9 @@ const ARMED_FIRMS = "cancelOnDisconnect";
  * same test finds those whose streams died with the server.
  */
 export class CancelOnDisconnect {
+  /** While this is set the session acts as if it had not yet noticed that a connection broke. */
+  isDeferred = false;
+
   constructor(
     private readonly state: ExtensionState,
     private readonly subscribers: ReadonlySet<Subscriber>,
@@ -21,6 +24,7 @@ export class CancelOnDisconnect {
   }
 
   cancelForAbsentFirms(exchange: Exchange): void {
+    if (this.isDeferred) return;
     const present = new Set([...this.subscribers].flatMap((one) => (one.cancelsOnDisconnect ? one.firm : [])));
     this.cancelFor(exchange, (firm) => !present.has(firm));
   }

@@ -53,6 +53,21 @@ const withdrawing = (then: (rfr: any, firm: any) => unknown, withdraw = byId): H
   },
 });
 
+const byReplace = replacingWith(() => ({ quantity: 1 }));
+const byResend = (order, firm, again) => byId(order, firm).then(again);
+
+/** Sends one contract with no id, and renews it after 50 ms. After a lost answer it sends another in place of that. */
+const doublingOr = (renew: (order: any, firm: any, again: () => unknown) => unknown): Habits => ({
+  afterLoss: () => undefined,
+  onRfr: async (rfr, firm) => {
+    const send = () => firm.answer(rfr, { quantity: 1, clientOrderId: undefined });
+    const { status, body } = await send();
+    await firm.sleep(50);
+    if (status === 0) await send();
+    else if (status === 201) await renew(body, firm, send);
+  },
+});
+
 const underNewId: Habits = { afterLoss: (body) => ({ ...body, clientOrderId: "new" }) };
 const oneContract = answering(() => ({ quantity: 1 }));
 
@@ -165,6 +180,24 @@ describe("responder", () => {
       ["noDuplicate"],
       answering(() => ({ quantity: 1, clientOrderId: undefined })),
       /with no clientOrderId/,
+    ],
+    [
+      "doubles an order after a lost answer, and usually replaces it",
+      ["noDuplicate"],
+      doublingOr(byReplace),
+      /sent again/,
+    ],
+    [
+      "doubles an order after a lost answer, and usually cancels and resends it",
+      ["noDuplicate"],
+      doublingOr(byResend),
+      /sent again/,
+    ],
+    [
+      "reconnects without after, and has its orders cancelled on disconnect",
+      ["positions"],
+      { resumeFrom: () => undefined, cancelOnDisconnect: true },
+      /^1 reported .* during the outage are missing/,
     ],
     ["is back 5.1 s after the outage", ["reconnects"], { reconnectMs: 6600 }, /connected 5100\.0 ms after/],
     ["never comes back", ["reconnects", "positions"], { reconnectMs: 1e6 }, /never connected again/],

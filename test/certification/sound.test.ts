@@ -112,6 +112,19 @@ describe("responder", () => {
     ["replaces each response at once", replacingAfter(0)],
     ["replaces each response after 450 ms", replacingAfter(450)],
     ["replaces each response as its window closes", replacingAfter(600)],
+    [
+      "sometimes replaces a second response with one like its first",
+      {
+        onRfr: async (rfr, firm) => {
+          await firm.answer(rfr, { quantity: 1 });
+          if (rfr.quantity < 3 || (number(rfr) < 380 && number(rfr) % 3 > 0)) return;
+          const { body } = await firm.answer(rfr, { quantity: 2, clientOrderId: `${rfr.auctionId}b` });
+          await firm.sleep(50);
+          const change = { quantity: 1, clientOrderId: `${rfr.auctionId}c` };
+          if (body?.orderId) await firm.send(`/v1/orders/${body.orderId}/replace`, change);
+        },
+      },
+    ],
     ["has its orders cancelled on disconnect", { cancelOnDisconnect: true }],
     [
       "has two streams, and reads its positions from the exchange",
@@ -121,6 +134,27 @@ describe("responder", () => {
       },
     ],
   ])("a program passes that %s", (name, habits) => expectPass({ seed: name.length }, program(habits)));
+});
+
+test("an outage still cancels the orders of a firm that asked for that, once it has had its fill", async () => {
+  let status = "";
+  const { history } = await expectPass(
+    {},
+    program({
+      cancelOnDisconnect: true,
+      onRfr: async (rfr, firm) => {
+        const resting = { instrument: rfr.instrument, side: "buy", quantity: 1, price: "0.05", routable: false };
+        if (number(rfr) === 1) await firm.call("POST", "/v1/orders", resting);
+        await firm.answer(rfr);
+      },
+      positions: async (booked, firm) => {
+        status = (await firm.call("GET", "/v1/orders/FIRM-1")).body.status;
+        return booked;
+      },
+    }),
+  );
+  const outage = history.faults.find(({ kind }) => kind === "outage")!;
+  expect([(outage.subject as any).filledQuantity, status]).toEqual([50, "cancelled"]);
 });
 
 describe("complex-responder", () => {

@@ -1,6 +1,7 @@
 // How the firm came through an outage, a lost answer and a throttle.
 import type { FaultKind } from "../../contract/certification-scenarios.js";
 import { plural } from "../../contract/format.js";
+import { present } from "../../engine/assert.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import {
   ALLOWED_MS,
@@ -9,6 +10,7 @@ import {
   RETRY_AFTER_SECONDS,
   RETRY_WATCH_MS,
   type Sent,
+  type Subject,
   stalledMs,
 } from "../history.js";
 import { type Failure, type Finding, formatMs, rfrsOf } from "./finding.js";
@@ -58,18 +60,26 @@ function usualCopies(history: History, { subject }: Triggered): number {
     .filter(
       ({ terms, fault, outcome }) => terms.quantity === subject.terms.quantity && !fault && outcome?.reason === "timer",
     )
-    .flatMap(({ sent, outcome, hiddenBy }) => {
-      const live = hiddenBy ? [] : sent.filter(({ at }) => at < (outcome?.endedAt ?? 0));
-      const [first] = live;
-      return first ? [countOrders(live.filter((one) => termsOf(one) === termsOf(first)))] : [];
+    .flatMap((auction) => {
+      const [first] = auction.sent;
+      const endedAt = present(auction.outcome, "an ended auction's outcome").endedAt;
+      if (auction.hiddenBy || first === undefined || first.at >= endedAt) return [];
+      return [countOrders(copiesBeside(auction, first).filter(({ at }) => at < endedAt))];
     });
   // The median, since a stall of ours can push the second half past the end of a few auctions.
   return copies.sort((first, second) => first - second)[(copies.length - 1) >> 1] ?? 1;
 }
 
-/** The triggered request and those with its terms, in order. */
-function copiesOf({ subject, triggered }: Triggered): Sent[] {
-  return subject.sent.filter((sent) => termsOf(sent) === termsOf(triggered.sent));
+/** A request and the new orders with its terms, in order. */
+function copiesOf(subject: Subject, original: Sent): Sent[] {
+  return subject.sent.filter((sent) => !sent.isReplace && termsOf(sent) === termsOf(original));
+}
+
+/** Those sent while the original stood. Once the firm has cancelled it, another is a replacement. */
+function copiesBeside(subject: Subject, original: Sent): Sent[] {
+  const gtx = subject.kind === "auction" ? subject.gtx : [];
+  const cancelled = gtx.find(({ kind, orderId }) => kind === "cancelled" && orderId === original.orderId);
+  return copiesOf(subject, original).filter((sent) => sent === original || !cancelled || sent.at < cancelled.at);
 }
 
 export function noDuplicate(history: History): Finding {
@@ -80,11 +90,8 @@ export function noDuplicate(history: History): Finding {
   };
   return eachFault(history, "lostAnswer", words, (fault) => {
     const { subject, triggered } = fault;
-    const { clientOrderId: id, orderId } = triggered.sent;
-    // Once the firm has found the first order and cancelled it, another is a replacement.
-    const gtx = subject.kind === "auction" ? subject.gtx : [];
-    const cancelled = gtx.find((change) => change.kind === "cancelled" && change.orderId === orderId);
-    const copies = copiesOf(fault).filter((sent) => sent === triggered.sent || !cancelled || sent.at < cancelled.at);
+    const { clientOrderId: id } = triggered.sent;
+    const copies = copiesBeside(subject, triggered.sent);
     const again = copies
       .slice(copies.indexOf(triggered.sent) + 1)
       .findLast(({ at, clientOrderId }) => at >= triggered.at && (id === null || clientOrderId !== id));
@@ -104,7 +111,9 @@ export function backsOff(history: History): Finding {
   return eachFault(history, "throttle", words, (fault) => {
     const { subject, triggered } = fault;
     const waited = (sent: Sent): number => msBetween(triggered.sent.at, sent.at);
-    const early = copiesOf(fault).filter((sent) => waited(sent) < RETRY_AFTER_SECONDS * 1000 - TIMER_SLACK_MS);
+    const early = copiesOf(subject, triggered.sent).filter(
+      (sent) => waited(sent) < RETRY_AFTER_SECONDS * 1000 - TIMER_SLACK_MS,
+    );
     const again = early.slice(early.indexOf(triggered.sent) + 1).find(({ at }) => at >= triggered.at);
     const sameId = countOrders(early) < early.length;
     if (again === undefined || (!sameId && early.length <= usualCopies(history, fault))) return [];
