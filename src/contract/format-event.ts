@@ -3,12 +3,10 @@
 import type { AuctionTerms } from "../engine/auction/auction.js";
 import type { EngineEvent, Execution } from "../engine/events.js";
 import type { Leg } from "../engine/market/instrument.js";
-import type { Order as EngineOrder } from "../engine/market/order.js";
 import { opposite, type Side } from "../engine/market/side.js";
 import { formatPrice, msBetween } from "../engine/market/units.js";
 import type { EventBody, FillEvent, RfrEvent } from "./events.js";
-import { formatOrder, formatQuote, formatTime } from "./format.js";
-import type { Order } from "./orders.js";
+import { formatOrderAfter, formatQuote, formatTime } from "./format.js";
 
 type Of<Type extends EngineEvent["type"]> = Extract<EngineEvent, { type: Type }>;
 
@@ -28,10 +26,6 @@ function formatLegs({ legs }: Execution, side: Side): FillEvent["legs"] {
 }
 
 /** Assigned, since spreading an order's fields costs more than all the rest of its event. */
-function formatArrival<Type>(order: EngineOrder, time: string, type: Type): Order & { time: string; type: Type } {
-  return Object.assign(formatOrder(order, order.workingPrice), { time, type });
-}
-
 function formatTrade({ execution, taker }: Of<"trade">, time: string): EventBody {
   const terms = execution.auction?.record.terms;
   return {
@@ -99,9 +93,9 @@ export function formatEvent(event: EngineEvent): EventBody {
     case "seriesStatus":
       return { time, type: "seriesStatus", instrument: event.instrument, status: event.status };
     case "orderAccepted":
-      return formatArrival(event.order, time, "orderAccepted");
+      return formatOrderAfter(time, event.type, event.order, event.order.workingPrice);
     case "orderModified":
-      return formatArrival(event.order, time, "orderModified");
+      return formatOrderAfter(time, event.type, event.order, event.order.workingPrice);
     case "orderRejected": {
       const { firm, clientOrderId, instrument } = event;
       const { code, rule, detail, lateByMs } = event.refusal;

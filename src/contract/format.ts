@@ -41,11 +41,26 @@ export function formatQuote({ buy, sell }: EngineQuote): Quote {
   return { bid: buy && formatLevel(buy), ask: sell && formatLevel(sell) };
 }
 
-/** Fields that do not apply are undefined, and so left out of the JSON. */
 export function formatOrder(order: EngineOrder, workingPrice: Cents, auctionStart?: Micros): Order {
+  return formatOrderAfter(undefined, undefined, order, workingPrice, auctionStart);
+}
+
+/**
+ * An order after an event's `time` and `type`, in one object, since copying its fields into another is slow. Fields that
+ * do not apply are undefined, and so left out of the JSON.
+ */
+export function formatOrderAfter<Time, Type>(
+  time: Time,
+  type: Type,
+  order: EngineOrder,
+  workingPrice: Cents,
+  auctionStart?: Micros,
+): Order & { time: Time; type: Type } {
   const isGtx = order.kind === "gtx";
   const isPlain = order.kind === "order";
   return {
+    time,
+    type,
     orderId: order.id,
     clientOrderId: order.clientOrderId,
     firm: order.firm,
