@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 // These need more than Node.js and the installed packages, so each has a test command of its own.
-const SEPARATE = ["browser", "nginx", "package"];
+const SEPARATE = ["browser", "nginx", "package", "quickfix"];
 
 // Limits are generous because no test measures speed, and a busy machine must not fail one.
 const limits = { testTimeout: 120_000, hookTimeout: 120_000 };

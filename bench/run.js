@@ -6,12 +6,14 @@ import { parseArgs } from "node:util";
 /** Each is a file in `rows/`, with a function of the same name that gives its lines of the table. */
 const ROWS = [
   "responses",
+  "fix",
   "engine",
   "rfr",
   "lateness",
   "auctions",
   "scaling",
   "memory",
+  "fixmemory",
   "restart",
   "capacity",
   "isolation",

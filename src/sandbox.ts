@@ -11,6 +11,8 @@ export type SessionOptions<Firm extends string = string> = Omit<SessionRequest, 
 export type SandboxOptions<Firm extends string = string> = SessionOptions<Firm> & {
   /** On loopback. Default: a free one. */
   readonly port?: number;
+  /** Also takes orders over FIX, on loopback; 0 picks a free port, which each login names. Default: no FIX. */
+  readonly fixPort?: number;
   /** A SQLite file. Default: nothing is kept. */
   readonly db?: string;
   /** Requests a second per token. Default: no limit. */
@@ -36,10 +38,10 @@ export interface Sandbox<Firm extends string = DefaultFirm> extends SandboxSessi
 export async function startSandbox<Firm extends string = DefaultFirm>(
   options: SandboxOptions<Firm> = {},
 ): Promise<Sandbox<Firm>> {
-  const { port, db, rateLimit = 0, ...first } = options;
+  const { port, fixPort, db, rateLimit = 0, ...first } = options;
   // Only now, so that a program which imports the package for its client loads neither SQLite nor Fastify.
   const { startServer } = await import("./server.js");
-  const { url, close: closeServer } = await startServer({ port, db, rateLimit });
+  const { url, close: closeServer } = await startServer({ port, fixPort, db, rateLimit });
   const clients: CubeClient[] = [];
 
   function clientFor(token?: string): CubeClient {

@@ -4,6 +4,9 @@ import { Certifier } from "./certification/certifier.js";
 import { conduct } from "./conduct/conduct.js";
 import { LIMITS, type Limits } from "./contract/limits.js";
 import { quoted } from "./contract/problem.js";
+import { fixDesks } from "./fix/desk.js";
+import { type FixAddress, FixDoor } from "./fix/door.js";
+import { FIX_LIMITS, type FixLimits } from "./fix/limits.js";
 import { Gateway } from "./gateway/gateway.js";
 import { buildApp } from "./http/app.js";
 import type { App } from "./http/context.js";
@@ -21,6 +24,8 @@ import { Store } from "./store/store.js";
 export interface ServerOptions {
   /** Default: 0, a free port. */
   readonly port?: number;
+  /** Where to listen for FIX, on the same host; 0 picks a free port. Default: nowhere. */
+  readonly fixPort?: number;
   /** Default: 127.0.0.1. Any host but loopback needs an admin key. */
   readonly host?: string;
   /** Default: ":memory:". */
@@ -42,17 +47,20 @@ export interface ServerOptions {
   readonly requestTimeoutMs?: number;
   /** In place of the usual limits on what a server, a session and a firm may hold. */
   readonly limits?: Partial<Limits>;
+  readonly fixLimits?: Partial<FixLimits>;
 }
 
 export interface Server {
   /** `http://HOST:PORT` */
   readonly url: string;
+  /** Undefined without `fixPort`. */
+  readonly fixAddress: FixAddress | undefined;
   readonly app: App;
   readonly registry: Registry;
   readonly gateway: Gateway;
   readonly certifier: Certifier;
   readonly metrics: Metrics;
-  /** Finishes requests in flight, ends real-time auctions, closes streams and closes the database. */
+  /** Finishes requests in flight, ends real-time auctions, closes streams and FIX connections, and closes the database. */
   close(): Promise<void>;
 }
 
@@ -77,7 +85,12 @@ function checkOptions({ host = "127.0.0.1", adminKey, node, allowOrigin = [] }: 
   }
 }
 
-function openRegistry(options: ServerOptions, metrics: Metrics, logError: Telemetry["error"]): Registry {
+function openRegistry(
+  options: ServerOptions,
+  fixLimits: FixLimits,
+  metrics: Metrics,
+  logError: Telemetry["error"],
+): Registry {
   const store = new Store(openForWriting(options.db ?? IN_MEMORY), {
     timed: (durationMs) => metrics.commitTime.observe(durationMs / 1000),
     failed: (error, message) => {
@@ -88,20 +101,41 @@ function openRegistry(options: ServerOptions, metrics: Metrics, logError: Teleme
   const telemetry = { timerFired: (ms: number) => metrics.timerLateness.observe(ms / 1000), error: logError };
   const limits = { ...LIMITS, ...options.limits };
   const services = { store, limits, node: options.node, telemetry, turns: new TurnQueue() };
-  return new Registry(services, [conduct, simulation], options.idleMs ?? 60_000);
+  return new Registry(services, [conduct, simulation, fixDesks(fixLimits)], options.idleMs ?? 60_000);
+}
+
+/** Gives what `listening` does, or throws a StartError if the address is at fault. `what` is "on" or "for FIX on". */
+async function listenOrExplain<Result>(listening: Promise<Result>, what: string, address: string): Promise<Result> {
+  try {
+    return await listening;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === undefined || code.startsWith("FST_")) throw error;
+    throw new StartError(
+      `Cannot listen ${what} ${address}: ${code === "EADDRINUSE" ? "the port is in use" : message}.`,
+    );
+  }
 }
 
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
   checkOptions(options);
   const { host = "127.0.0.1", port = 0, adminKey, pingMs = 15_000, requestTimeoutMs = 30_000 } = options;
+  const { fixPort, rateLimit = 5000 } = options;
+  const fixLimits = { ...FIX_LIMITS, ...options.fixLimits };
   const metrics = new Metrics();
   // The log is the HTTP server's, and so is there only once that is built.
   let log: App["log"] | undefined;
-  const registry = openRegistry(options, metrics, (err, message) => log?.error({ err }, message));
+  const registry = openRegistry(options, fixLimits, metrics, (err, message) => log?.error({ err }, message));
   const certifier = new Certifier(registry);
-  const gateway = new Gateway(registry, options.rateLimit ?? 5000, (session) => certifier.runOf(session) ?? undefined);
+  const gateway = new Gateway(registry, rateLimit, (session) => certifier.runOf(session) ?? undefined);
+  const fix = new FixDoor(gateway, {
+    limits: fixLimits,
+    rateLimit,
+    log: { info: (facts, message) => log?.info(facts, message), error: (facts, message) => log?.error(facts, message) },
+    isBeingCertified: (session) => certifier.runOf(session)?.isRunning ?? false,
+  });
   const allowOrigin = [...(options.allowOrigin ?? [])];
-  const context = { gateway, certifier, metrics, adminKey, pingMs, requestTimeoutMs, allowOrigin };
+  const context = { gateway, certifier, fix, metrics, adminKey, pingMs, requestTimeoutMs, allowOrigin };
   const app = await buildApp(context, options.log ?? false);
   log = app.log;
   metrics.start(registry);
@@ -109,20 +143,21 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
 
   let stopping: Promise<void> | undefined;
   const close = (): Promise<void> => {
-    stopping ??= stopListening(app, () => registry.close()).then(() => {
+    fix.stopAccepting();
+    stopping ??= stopListening(app, () => registry.close()).then(async () => {
+      await fix.drain();
       metrics.stop();
       registry.services.store.close();
     });
     return stopping;
   };
   try {
-    return { url: await listen(app, host, port), app, registry, gateway, certifier, metrics, close };
+    // FIX first, so that no request for a login finds it not yet listening.
+    if (fixPort !== undefined) await listenOrExplain(fix.listen(host, fixPort), "for FIX on", `${host}:${fixPort}`);
+    const url = await listenOrExplain(listen(app, host, port), "on", `${host}:${port}`);
+    return { url, fixAddress: fix.address, app, registry, gateway, certifier, metrics, close };
   } catch (error) {
     await close();
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code === undefined || code.startsWith("FST_")) throw error;
-    throw new StartError(
-      `Cannot listen on ${host}:${port}: ${code === "EADDRINUSE" ? "the port is in use" : message}.`,
-    );
+    throw error;
   }
 }

@@ -2,16 +2,19 @@ import { rmSync } from "node:fs";
 import { line } from "../support/figures.js";
 import { newDatabase, startScript } from "../support/processes.js";
 
-export async function memory(rounds) {
+export const memory = (rounds) => memoryLines(rounds, "./memory-probe.js", "Memory after a million ended orders");
+
+/** `probe` is a script that prints its memory after a tenth of its work, and at the end. */
+export async function memoryLines(rounds, probe, title) {
   const readings = [];
-  // Each round stores a million orders, so there are fewer of them.
+  // Each round stores about a million rows, so there are fewer of them.
   for (let round = 0; round < Math.min(rounds, 2); round++) {
     const db = newDatabase();
-    readings.push(JSON.parse((await startScript("./memory-probe.js", [db], ["--expose-gc"])).said));
+    readings.push(JSON.parse((await startScript(probe, [db], ["--expose-gc"])).said));
     rmSync(db);
   }
   return Object.entries({ resident: "rss", heap: "heapUsed" }).map(([what, field]) => {
     const results = readings.map(([early, late]) => ({ ours: late[field] / 1e6, beside: early[field] / 1e6 }));
-    return line(`Memory after a million ended orders: ${what}`, results, { unit: " MB", bar: 1.2, goal: 1 });
+    return line(`${title}: ${what}`, results, { unit: " MB", bar: 1.2, goal: 1 });
   });
 }

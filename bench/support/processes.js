@@ -19,12 +19,17 @@ process.on("SIGINT", () => process.exit(130));
 
 export const newDatabase = () => join(folder, `${++files}.db`);
 
+export const newFolder = () => mkdtempSync(join(folder, "folder-"));
+
 /** Runs a script, and gives the first line that it prints. */
-export async function startScript(path, args = [], flags = []) {
-  const child = spawn(process.execPath, [...flags, file(path), ...args], { stdio: ["ignore", "pipe", "inherit"] });
+export const startScript = (path, args = [], flags = []) =>
+  startProgram(process.execPath, [...flags, file(path), ...args], path);
+
+export async function startProgram(program, args, name = program) {
+  const child = spawn(program, args, { stdio: ["ignore", "pipe", "inherit"] });
   running.add(child);
   const exited = once(child, "exit").then(() => running.delete(child));
-  const failed = once(child, "close").then(([status]) => Promise.reject(new Error(`${path} exited with ${status}`)));
+  const failed = once(child, "close").then(([status]) => Promise.reject(new Error(`${name} exited with ${status}`)));
   failed.catch(() => {});
   const [output] = await Promise.race([once(child.stdout, "data"), failed]);
   // A process that died early would leave its row measuring nothing.
@@ -33,11 +38,12 @@ export async function startScript(path, args = [], flags = []) {
 }
 
 /** The product as shipped, on disk, with only its rate limit off. */
-export function startExchange(db = newDatabase(), cli = "../../dist/cli.js") {
+export function startExchange(db = newDatabase(), cli = "../../dist/cli.js", more = []) {
   const flags = process.env.CUBE_BENCH_PROFILE
     ? ["--cpu-prof", `--cpu-prof-dir=${process.env.CUBE_BENCH_PROFILE}`]
     : [];
-  return startScript(cli, ["serve", "--port", "0", "--db", db, "--rate-limit", "0", "--log-level", "error"], flags);
+  const args = ["serve", "--port", "0", "--db", db, "--rate-limit", "0", "--log-level", "error", ...more];
+  return startScript(cli, args, flags);
 }
 
 export const startBare = () => startScript("../baselines/bare-server.js");

@@ -4,6 +4,7 @@ import { commaList, DEFAULT_DB, option, wholeNumber } from "./options.js";
 
 interface ServeOptions {
   readonly port: number;
+  readonly fixPort?: number;
   readonly host: string;
   readonly db: string;
   readonly adminKey?: string;
@@ -38,6 +39,7 @@ async function serve({ logLevel, ...options }: ServeOptions): Promise<void> {
       void server.close();
     });
   }
+  if (server.fixAddress) server.app.log.info(server.fixAddress, "Listening for FIX");
   console.log(`cube-sandbox is ready at ${server.url}`);
 }
 
@@ -46,6 +48,9 @@ export function addServe(program: Command): void {
     .command("serve")
     .description("run the exchange: the API, the stream, the console at / and the docs at /docs")
     .addOption(portOption())
+    .addOption(
+      option("--fix-port <port>", "also takes orders over FIX; 0 picks a free port").argParser(wholeNumber(0, 65_535)),
+    )
     .addOption(option("--host <host>", "any but loopback needs --admin-key").default("127.0.0.1"))
     .addOption(option("--db <file>", "the SQLite file, created if missing; :memory: keeps nothing").default(DEFAULT_DB))
     .addOption(option("--admin-key <key>", "needed to create sessions and certifications, and to read metrics"))

@@ -272,6 +272,37 @@ export class CubeClient {
     return this.#send("POST", "/v1/certification/stop", "harmless", request);
   }
 
+  // FIX
+
+  async createFixLogin(request: Api.FixLoginRequest = {}): Promise<Api.FixLoginCreated> {
+    return this.#send("POST", "/v1/fix/logins", "doubles", request);
+  }
+
+  async listFixLogins(): Promise<Api.Page<Api.FixLogin>> {
+    return this.#get("/v1/fix/logins");
+  }
+
+  async deleteFixLogin(senderCompId: string): Promise<void> {
+    try {
+      await this.#transport.text({
+        method: "DELETE",
+        path: `/v1/fix/logins/${step(senderCompId)}`,
+        repeat: "harmless",
+      });
+    } catch (error) {
+      if (!refusedOnRepeat(error, "NOT_FOUND")) throw error;
+    }
+  }
+
+  async listFixMessages(senderCompId: string, query?: PageQuery<number>): Promise<Api.Page<Api.FixMessage, number>> {
+    return this.#get(`/v1/fix/logins/${step(senderCompId)}/messages`, query);
+  }
+
+  /** A QuickFIX data dictionary, as XML. */
+  async getFixDictionary(): Promise<string> {
+    return this.#transport.text(read("/v1/fix/dictionary.xml"));
+  }
+
   // Server
 
   async health(): Promise<{ status: "ok"; version: string }> {

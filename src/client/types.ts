@@ -23,6 +23,7 @@ export type {
 export type { ChainLoaded, ChainWarning } from "../contract/chain.js";
 export type { FillEvent, OrderCancelledEvent, OrderRejectedEvent, RfrEvent, StreamEvent } from "../contract/events.js";
 export type { ExportName } from "../contract/export.js";
+export type { FixField, FixLogin, FixLoginCreated, FixLoginRequest, FixMessage } from "../contract/fix.js";
 export type {
   Instrument,
   Series,

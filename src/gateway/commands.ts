@@ -22,15 +22,22 @@ export interface Body<Fields> {
   readonly body: Fields;
 }
 
+/** For a door whose two sides of a pair have an id each. Default: the CUBE Order's. */
+export interface ContraId {
+  readonly contraClientOrderId?: string;
+}
+
 /** Those that run in one step. For each: what is sent, and the result. */
 interface AtomicCommands {
-  startAuction: [Body<PairRequest>, PairAccepted];
+  startAuction: [Body<PairRequest> & ContraId, PairAccepted];
   respond: [Target & Body<ResponseRequest>, Order];
   submitOrder: [Body<OrderRequest>, Order];
   quote: [Target & Body<QuoteRequest>, QuoteOrders];
   defineStrategy: [Body<StrategyRequest>, { readonly definition: StrategyDefinition; readonly isNew: boolean }];
   cancelOrder: [Target, Order];
   cancelOrders: [Body<CancelRequest>, CancelResult];
+  /** For a door that selects the orders by terms of its own. */
+  cancelListedOrders: [{ readonly orderIds: readonly string[] }, CancelResult];
   replaceOrder: [Target & Body<ReplaceRequest>, Order];
   modifyOrder: [Target & Body<OrderChange>, Order];
   addFirm: [Body<FirmRequest>, FirmToken];

@@ -38,13 +38,14 @@ export function executeAtomic<Type extends AtomicType>(
   { session, firm }: Caller,
   command: Command<Type>,
   at: Micros,
+  clientOrderIds: "remember" | "forget" = "remember",
 ): Outcome<ResultOf<Type>> {
   const entry: Entry<Type> = ATOMIC[command.type];
   if (entry.role === "operator") {
     const { run } = entry.handler.prepare(command);
     return session.execute((exchange) => outcomeOf(run({ session, exchange })), at);
   }
-  const { idempotency } = entry.handler;
+  const idempotency = clientOrderIds === "remember" ? entry.handler.idempotency : undefined;
   const prepared = entry.handler.prepare(command);
   return session.execute((exchange) => {
     const context = { session, exchange, firm: present(firm, "the firm that sent the command") };

@@ -5,6 +5,7 @@ import type { Caller } from "../sessions/caller.js";
 import { storageUnavailable } from "../sessions/failures.js";
 import { listSessions, type PageQuery } from "../sessions/reading.js";
 import type { Registry } from "../sessions/registry.js";
+import type { FixLoginRow } from "../store/fix-login-table.js";
 import { Admission } from "./admission.js";
 import type { Command, CommandType, ResultOf } from "./commands.js";
 import { createSession } from "./create-session.js";
@@ -12,6 +13,7 @@ import { checkRole } from "./dispatch.js";
 import { FairTurns } from "./fair-turns.js";
 import { type LostOutcome, type Outcome, rejection } from "./outcome.js";
 import { rateLimiter } from "./rate-limit.js";
+import { Turn } from "./turn.js";
 import type { RequestHead, WatcherOf } from "./watcher.js";
 
 /**
@@ -33,6 +35,16 @@ export class Gateway {
 
   authenticate(token: string): Caller | undefined {
     return this.registry.authenticate(token);
+  }
+
+  /** The login that has this name, if any. It is for the door to check the password. */
+  findLogin(name: string): FixLoginRow | undefined {
+    return this.registry.services.store.fixLogins.find(name);
+  }
+
+  /** For a login whose password was right. Undefined if its session has been deleted since. */
+  callerOfLogin({ session, firm }: FixLoginRow): Caller | undefined {
+    return this.registry.callerIn(session, firm);
   }
 
   /** All the steps, for a door that has the whole command in hand. */
@@ -67,6 +79,22 @@ export class Gateway {
     }
     this.turns.admit(caller.session.key, () => proceed(admission));
     return undefined;
+  }
+
+  /** The turn alone, for a door whose protocol queues what is over the limit, where `admit` would turn it away. */
+  awaitTurn(caller: Caller, proceed: (turn: Turn) => void): void {
+    this.turns.admit(caller.session.key, () => proceed(new Turn(caller, this.watcherOf)));
+  }
+
+  /**
+   * Changes a door's records with no request behind it, as a heartbeat or a disconnect does, and then runs any cancel
+   * on disconnect that this calls for.
+   */
+  updateRecords({ session }: Caller, task: () => void): void {
+    session.execute((exchange) => {
+      task();
+      session.cancelOnDisconnect.cancelForDoors(exchange);
+    });
   }
 
   // The rest is for the server's administrator, who is no session's caller.

@@ -15,6 +15,7 @@ import { asyncApiRoutes } from "./routes/asyncapi.js";
 import { certificationRoutes } from "./routes/certification.js";
 import { consoleRoutes } from "./routes/console.js";
 import { controlRoutes } from "./routes/control.js";
+import { fixRoutes } from "./routes/fix.js";
 import { operationRoutes } from "./routes/operation.js";
 import { readingRoutes } from "./routes/reading.js";
 import { reportRoutes } from "./routes/reports.js";
@@ -94,6 +95,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
     readingRoutes,
     streamRoutes,
     reportRoutes,
+    fixRoutes,
     operationRoutes,
     asyncApiRoutes,
     consoleRoutes,

@@ -7,6 +7,7 @@ import type {
   RawServerDefault,
 } from "fastify";
 import type { Certifier } from "../certification/certifier.js";
+import type { FixDoor } from "../fix/door.js";
 import type { Admission } from "../gateway/admission.js";
 import type { Gateway } from "../gateway/gateway.js";
 import type { Metrics } from "../metrics.js";
@@ -40,6 +41,7 @@ export type App = FastifyInstance<
 export interface Context {
   readonly gateway: Gateway;
   readonly certifier: Certifier;
+  readonly fix: FixDoor;
   readonly metrics: Metrics;
   readonly adminKey: string | undefined;
   readonly pingMs: number;

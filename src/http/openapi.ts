@@ -24,6 +24,7 @@ const TAGS = [
   { name: "Reading", description: "Public data and the caller's own; everything for the operator." },
   { name: "Reports", description: "Auction quality and exports." },
   { name: "Certification", description: "A graded real-time run against one firm's program." },
+  { name: "FIX", description: "Logins for FIX order entry, and their messages." },
   { name: "Server", description: "Health and metrics." },
 ];
 

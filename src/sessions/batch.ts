@@ -13,9 +13,11 @@ export class Batch {
   readonly events: EventRow[] = [];
   readonly engineEvents: EngineEvent[] = [];
   readonly orders = new Map<string, Order>();
+  /** By order id, as JSON: what a door must remember of an order that is in this batch. */
+  readonly origins = new Map<string, string>();
   readonly auctions = new Map<string, AuctionRecord>();
   readonly extensionState = new Map<string, unknown>();
-  /** Rare writes, such as a new firm. They go first. */
+  /** Other writes, such as a new firm or FIX messages. They go first. */
   readonly writes: (() => void)[] = [];
   /** By firm and clientOrderId. */
   private readonly idempotencyRecords = new Map<string, IdempotencyRecord>();
@@ -48,8 +50,9 @@ export class Batch {
     for (const series of this.series) store.listings.saveSeries(session, series);
     for (const strategy of this.strategies) store.listings.addStrategy(session, strategy);
     for (const order of this.orders.values()) {
-      if (order.sequence > storedArrivals) store.orders.insert(session, order, orderStretch);
-      else store.orders.update(session, order);
+      const origin = this.origins.get(order.id);
+      if (order.sequence > storedArrivals) store.orders.insert(session, order, orderStretch, origin);
+      else store.orders.update(session, order, origin);
     }
     for (const record of this.auctions.values()) store.auctions.save(session, record);
     store.events.append(session, this.events, eventStretch);

@@ -1,4 +1,5 @@
 import type { Exchange } from "../engine/exchange.js";
+import type { Extension } from "./extension.js";
 import type { ExtensionState } from "./extension-state.js";
 import type { Subscriber } from "./subscriber.js";
 
@@ -6,7 +7,7 @@ const ARMED_FIRMS = "cancelOnDisconnect";
 
 /**
  * Cancels a firm's orders once it has no stream left that asked for it. The firms that have asked are stored, so the
- * same test finds those whose streams died with the server.
+ * same test finds those whose streams died with the server. Other doors name their own orders, through an extension.
  */
 export class CancelOnDisconnect {
   /** While this is set the session acts as if it had not yet noticed that a connection broke. */
@@ -15,6 +16,7 @@ export class CancelOnDisconnect {
   constructor(
     private readonly state: ExtensionState,
     private readonly subscribers: ReadonlySet<Subscriber>,
+    private readonly extensions: () => readonly Extension[],
   ) {}
 
   /** The stream must not start before this is committed. */
@@ -27,11 +29,20 @@ export class CancelOnDisconnect {
     if (this.isDeferred) return;
     const present = new Set([...this.subscribers].flatMap((one) => (one.cancelsOnDisconnect ? one.firm : [])));
     this.cancelFor(exchange, (firm) => !present.has(firm));
+    this.cancelForDoors(exchange);
+  }
+
+  cancelForDoors(exchange: Exchange): void {
+    if (this.isDeferred) return;
+    const orders = this.extensions().flatMap((extension) => extension.takeDisconnectedOrders?.() ?? []);
+    if (orders.length > 0) exchange.cancelAll(orders, "disconnected");
   }
 
   /** For a server that is stopping: its streams stay open only to deliver these cancels. */
   cancelForAllFirms(exchange: Exchange): void {
     this.cancelFor(exchange, () => true);
+    for (const extension of this.extensions()) extension.disconnectAll?.();
+    this.cancelForDoors(exchange);
   }
 
   private armedFirms(): readonly string[] {

@@ -1,8 +1,9 @@
 import type { EngineEvent } from "../engine/events.js";
+import type { Order } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
 
 /**
- * Something that lives inside a session, such as conduct or the simulation. One is made each time the session's
+ * Something that lives inside a session, such as conduct, the simulation or FIX. One is made each time the session's
  * state is read from the store, so what it must remember goes in the session's `extensionState`.
  */
 export interface Extension {
@@ -14,4 +15,15 @@ export interface Extension {
   runDue?(): void;
   /** Throws a Problem if a manual clock's advance would be too much work. */
   checkAdvance?(ms: number): void;
+
+  // The rest is for a door that keeps connections.
+
+  /** True while a firm is connected, which keeps the session in memory as a stream does. */
+  hasConnections?(): boolean;
+  /** The orders to cancel because their connection has gone, or died with the server. Each is given once. */
+  takeDisconnectedOrders?(): Order[];
+  /** The server is stopping, and its auctions have ended. One more commit follows. */
+  disconnectAll?(): void;
+  /** The session's memory, and this extension with it, has been thrown away. */
+  discard?(): void;
 }

@@ -7,6 +7,8 @@ import type { Listings } from "../engine/listings.js";
 import type { Instrument, Series } from "../engine/market/instrument.js";
 import type { Order } from "../engine/market/order.js";
 import type { IdempotencyRecord } from "../store/idempotency-table.js";
+import { ALL } from "../store/keys.js";
+import type { OriginQuery } from "../store/order-table.js";
 import type { Session } from "./session.js";
 
 export function findInstrument(session: Session, id: string): Instrument {
@@ -68,20 +70,45 @@ export function lookUpIdempotencyRecord(session: Session, firm: string, id: stri
   return session.unstored?.idempotencyRecord(firm, id) ?? session.store.idempotency.get(session.key, firm, id);
 }
 
-/**
- * Oldest first. The idempotency records are the index: an order gets a clientOrderId only from a command that is
- * remembered under it, whose result names the order. For a null `firm`, which is every firm, flush the session first.
- */
-export function ordersWithClientOrderId(session: Session, firm: string | null, clientOrderId: string): Order[] {
+/** The idempotency records are the index: each holds a command's result, which names its orders. */
+function rememberedOrderIds(session: Session, firm: string | null, clientOrderId: string): string[] {
   const records =
     firm === null
       ? session.store.idempotency.list(session.key, clientOrderId)
       : [lookUpIdempotencyRecord(session, firm, clientOrderId) ?? []].flat();
-  return records
-    .flatMap(({ json }) => {
-      const { orderId, contraOrderId }: { orderId?: string; contraOrderId?: string } = JSON.parse(json);
-      return [orderId ?? [], contraOrderId ?? []].flat().map((id) => findOrder(session, firm, id));
-    })
+  return records.flatMap(({ json }) => {
+    const { orderId, contraOrderId }: { orderId?: string; contraOrderId?: string } = JSON.parse(json);
+    return [orderId ?? [], contraOrderId ?? []].flat();
+  });
+}
+
+/** An order that came by FIX has an origin and no idempotency record, and its id may be used again once it has ended. */
+function orderIdsWithOrigin(session: Session, firm: string | null, clientOrderId: string, among: Among): string[] {
+  const { store, unstored, key } = session;
+  const orders = store.orders.listWithOrigin({ session: key, firm, clientOrderId, ...among });
+  for (const id of unstored?.origins.keys() ?? []) {
+    const order = unstored?.orders.get(id);
+    if (order?.clientOrderId === clientOrderId && order.firm === firm) orders.push(order);
+  }
+  return orders.map(({ id }) => id);
+}
+
+/** Bounds a search among the orders that have an origin, of which any number may share a clientOrderId. */
+type Among = Pick<OriginQuery, "status" | "after" | "limit">;
+
+/** Oldest first. For a null `firm`, which is every firm, flush the session first. */
+export function ordersWithClientOrderId(
+  session: Session,
+  firm: string | null,
+  clientOrderId: string,
+  among: Among = { status: "open", after: 0, limit: ALL },
+): Order[] {
+  const ids = [
+    ...rememberedOrderIds(session, firm, clientOrderId),
+    ...orderIdsWithOrigin(session, firm, clientOrderId, among),
+  ];
+  return [...new Set(ids)]
+    .map((id) => findOrder(session, firm, id))
     .filter((order) => order.clientOrderId === clientOrderId) // A replace may have given it another since.
     .sort((first, second) => first.sequence - second.sequence);
 }

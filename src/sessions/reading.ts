@@ -155,7 +155,8 @@ export function listOrders({ session, firm }: Caller, query: OrderQuery): Page<O
   const span = { session: session.key, after: last?.sequence ?? 0, limit: limit + 1 };
   let rows: EngineOrder[];
   if (clientOrderId !== undefined) {
-    rows = ordersWithClientOrderId(session, firm, clientOrderId).filter(
+    const among = { status: status ?? null, after: span.after, limit: span.limit };
+    rows = ordersWithClientOrderId(session, firm, clientOrderId, among).filter(
       (order) => order.sequence > span.after && order.status === (status ?? order.status),
     );
   } else if (status) rows = orders.listOpen(span, firm);

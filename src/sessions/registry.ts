@@ -119,7 +119,7 @@ export class Registry {
   evictIdle(): void {
     for (const resident of this.residents.values()) {
       const { session } = resident;
-      session.unattended = !resident.usedSinceSweep && session.publisher.subscribers.size === 0;
+      session.unattended = !resident.usedSinceSweep && !session.hasConnections;
       if (session.unattended && session.isIdle) this.drop(session, CLOSE_CODES.tryAgainLater, "Idle.");
       resident.usedSinceSweep = false;
     }
@@ -132,12 +132,13 @@ export class Registry {
     const sessions = this.sessionsInMemory;
     for (const session of sessions) {
       const isRealTime = session.settings.clock === "realtime";
-      if (!isRealTime && session.publisher.subscribers.size === 0) continue;
+      if (!isRealTime && !session.hasConnections) continue;
       try {
         session.execute((exchange) => {
           if (isRealTime) exchange.haltAuctions();
-          session.cancelOnDisconnect.cancelForAllFirms(exchange);
         });
+        // Apart, so that a door has seen those fills before it says goodbye.
+        session.execute((exchange) => session.cancelOnDisconnect.cancelForAllFirms(exchange));
       } catch (error) {
         session.logError(error, "could not end its auctions and cancel on disconnect; the next start will");
       }

@@ -47,7 +47,7 @@ export class Session {
   readonly chainLoads = new TaskQueue();
   /** Evicted, deleted or stopped: this object is done with. */
   retired = false;
-  /** No request and no stream for a whole idle period. The simulation then rests, so that the session can be idle. */
+  /** No request and no connection for a whole idle period. The simulation then rests, so that the session can be idle. */
   unattended = false;
   private readonly clock: SessionClock;
   private readonly scheduler: Scheduler;
@@ -71,7 +71,11 @@ export class Session {
       (error, what) => this.logError(error, what),
     );
     this.extensionState = new ExtensionState(this.store.extensionState, this.key, this);
-    this.cancelOnDisconnect = new CancelOnDisconnect(this.extensionState, this.publisher.subscribers);
+    this.cancelOnDisconnect = new CancelOnDisconnect(
+      this.extensionState,
+      this.publisher.subscribers,
+      () => this.extensions,
+    );
   }
 
   /** As the last command left it. Reading it changes nothing; `catchUp` brings it to the present. */
@@ -92,13 +96,20 @@ export class Session {
     return this.pending?.batch;
   }
 
-  /** True if the session can be evicted: no subscriber, hold, uncommitted work or running real-time auction. */
+  /** True while it has a stream, or a connection by another door. */
+  get hasConnections(): boolean {
+    return (
+      this.publisher.subscribers.size > 0 || (this.live?.extensions.some((one) => one.hasConnections?.()) ?? false)
+    );
+  }
+
+  /** True if the session can be evicted: no connection, hold, uncommitted work or running real-time auction. */
   get isIdle(): boolean {
     // After a failed commit, the alarm stands for whatever the store has running.
     const isRunning = this.live?.isRecovered
       ? this.clock.isRealTime && this.live.exchange.runningAuctions.size > 0
       : this.scheduler.isAlarmSet;
-    return !isRunning && !this.pending && this.publisher.subscribers.size === 0 && this.holds.size === 0;
+    return !isRunning && !this.pending && !this.hasConnections && this.holds.size === 0;
   }
 
   now(): Micros {
@@ -230,8 +241,10 @@ export class Session {
   }
 
   private revert(): void {
+    const extensions = this.live?.extensions ?? [];
     this.pending = null;
     this.live = null;
+    for (const extension of extensions) extension.discard?.();
     if (this.retired) return;
     this.scheduler.retrySoon();
     this.publisher.signalReverted();

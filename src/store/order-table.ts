@@ -73,6 +73,13 @@ function toOrder(row: Row): Order {
   };
 }
 
+/** Which of the orders that have an origin to list. A null `firm` is every firm. */
+export interface OriginQuery extends Span {
+  readonly firm: string | null;
+  readonly clientOrderId: string;
+  readonly status: Order["status"] | null;
+}
+
 export class OrderTable {
   private readonly insertOne: Statement;
   private readonly updateOne: Statement;
@@ -80,12 +87,15 @@ export class OrderTable {
   private readonly ofFirm: Statement<[number, number, number, number, string, number, number], Row>;
   private readonly stillOpen: Statement<[Span & { firm: string | null }], Row>;
   private readonly lastNumber: Statement<[number, number, number, number, string], { number: number }>;
+  private readonly updateOrigin: Statement<[string, number, number]>;
+  private readonly originsOfOpen: Statement<[{ session: number; after: 0 }], [string, number, string]>;
+  private readonly withOrigin: Statement<[OriginQuery], Row>;
   private readonly lists: ListIndex;
 
   constructor(db: Database) {
     const select = <Values extends unknown[]>(which: string): Statement<Values, Row> =>
       db.prepare<Values, Row>(`${SELECT} ${which}`).raw() as Statement<Values, Row>;
-    this.insertOne = db.prepare(`INSERT INTO orders VALUES (${KEY}${", ?".repeat(23)})`);
+    this.insertOne = db.prepare(`INSERT INTO orders VALUES (${KEY}${", ?".repeat(24)})`);
     this.updateOne =
       db.prepare(`UPDATE orders SET client_order_id = ?, price = ?, quantity = ?, priority = ?, arrived_at = ?,
       working_price = ?, open_quantity = ?, filled_quantity = ?, status = ?, collar_step_at = ? WHERE key = ${KEY}`);
@@ -96,11 +106,19 @@ export class OrderTable {
     this.lastNumber = db.prepare(
       `SELECT number FROM orders WHERE key >= ${KEY} AND key < ${KEY} AND firm = ? ORDER BY key DESC LIMIT 1`,
     );
+    this.updateOrigin = db.prepare(`UPDATE orders SET origin = ? WHERE key = ${KEY}`);
+    this.originsOfOpen = db
+      .prepare(`SELECT firm, number, origin FROM orders INDEXED BY open_orders
+        WHERE status = 'open' AND ${AFTER} AND origin IS NOT NULL ORDER BY key`)
+      .raw() as typeof this.originsOfOpen;
+    this.withOrigin = select(`INDEXED BY orders_with_origin
+      WHERE key >> 32 = @session AND client_order_id = @clientOrderId AND origin IS NOT NULL AND ${AFTER}
+      AND (@firm IS NULL OR firm = @firm) AND (@status IS NULL OR status = @status) ORDER BY key LIMIT @limit`);
     this.lists = new ListIndex(db, "order_lists");
   }
 
   /** New orders come in the order of their `sequence`. */
-  insert(session: number, order: Order, stretch: Stretch): void {
+  insert(session: number, order: Order, stretch: Stretch, origin: string | null = null): void {
     stretch.extendTo(order.sequence);
     if (stretch.enter(order.firm)) this.lists.add(session, order.firm, order.number, order.sequence);
     this.insertOne.run(
@@ -129,11 +147,12 @@ export class OrderTable {
       order.status,
       order.collar?.width ?? null,
       order.collar?.nextStepAt ?? null,
+      origin,
     );
   }
 
   /** For an order that an earlier commit left open. */
-  update(session: number, order: Order): void {
+  update(session: number, order: Order, newOrigin?: string): void {
     const result = this.updateOne.run(
       order.clientOrderId,
       order.price,
@@ -149,6 +168,19 @@ export class OrderTable {
       order.sequence,
     );
     assertOneRow(result, "orders");
+    if (newOrigin !== undefined) this.updateOrigin.run(newOrigin, session, order.sequence);
+  }
+
+  /** The origins of the open orders that have one, by order id, oldest first. */
+  openOrigins(session: number): [orderId: string, origin: string][] {
+    return this.originsOfOpen
+      .all({ session, after: 0 })
+      .map(([firm, number, origin]) => [orderIdOf(firm, number), origin]);
+  }
+
+  /** `after` is an order's `sequence`. */
+  listWithOrigin(query: OriginQuery): Order[] {
+    return this.withOrigin.all(query).map(toOrder);
   }
 
   get(session: number, firm: string, number: number): Order | undefined {

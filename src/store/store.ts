@@ -3,6 +3,8 @@ import type { Snapshot } from "../engine/snapshot.js";
 import { AuctionTable } from "./auction-table.js";
 import { EventTable } from "./event-table.js";
 import { ExtensionStateTable } from "./extension-state-table.js";
+import { FixLoginTable } from "./fix-login-table.js";
+import { FixMessageTable } from "./fix-message-table.js";
 import { type CommitObserver, GroupCommit } from "./group-commit.js";
 import { IdempotencyTable } from "./idempotency-table.js";
 import { ALL } from "./keys.js";
@@ -11,7 +13,7 @@ import { storedVersion } from "./migrations.js";
 import type { OpenDatabase } from "./open-database.js";
 import { OrderTable } from "./order-table.js";
 import { PositionTable } from "./position-table.js";
-import { nextDeletedSession, purgeStep } from "./purge.js";
+import { nextPurgeStep } from "./purge.js";
 import { type FirmRow, type SessionRow, SessionTable } from "./session-table.js";
 
 const PURGE_RETRY_MS = 5000;
@@ -31,6 +33,8 @@ export class Store {
   readonly idempotency: IdempotencyTable;
   readonly positions: PositionTable;
   readonly extensionState: ExtensionStateTable;
+  readonly fixLogins: FixLoginTable;
+  readonly fixMessages: FixMessageTable;
   private purging = false;
 
   constructor(
@@ -48,6 +52,8 @@ export class Store {
     this.idempotency = new IdempotencyTable(db);
     this.positions = new PositionTable(db);
     this.extensionState = new ExtensionStateTable(db);
+    this.fixLogins = new FixLoginTable(db);
+    this.fixMessages = new FixMessageTable(db);
   }
 
   /** Reads only what is still open, so its cost does not grow with the session's history. */
@@ -64,18 +70,18 @@ export class Store {
     };
   }
 
-  /** Removes deleted sessions' rows in the background, a step with each commit. */
+  /** Removes the rows of deleted sessions and FIX logins in the background, a step with each commit. */
   purge(): void {
-    const session = this.purging || !this.db.open ? undefined : nextDeletedSession(this.db);
-    if (session === undefined) return;
+    const step = this.purging || !this.db.open ? undefined : nextPurgeStep(this.db);
+    if (step === undefined) return;
     this.purging = true;
     const again = (delayMs: number): void => {
       this.purging = false;
       setTimeout(() => this.purge(), delayMs).unref();
     };
     this.commits.add({
-      owner: "The purge of a deleted session",
-      write: () => purgeStep(this.db, session),
+      owner: "The purge of what was deleted",
+      write: step,
       committed: () => again(1),
       failed: () => again(PURGE_RETRY_MS),
     });

@@ -42,7 +42,7 @@ export function startAuction(
   const id = `A${number}`;
   const cube = ledger.accept(firm, "cube", instrument, pair, id);
   const contraTerms = {
-    clientOrderId,
+    clientOrderId: pair.contraClientOrderId ?? clientOrderId,
     side: opposite(side),
     quantity,
     capacity: pair.contraCapacity,

@@ -50,6 +50,8 @@ export type InterestSource = (typeof INTEREST_SOURCES)[number];
 
 export interface PairedOrder {
   readonly clientOrderId: string | null;
+  /** Default: the CUBE Order's. */
+  readonly contraClientOrderId?: string | undefined;
   readonly side: Side;
   readonly quantity: number;
   readonly price: Cents;

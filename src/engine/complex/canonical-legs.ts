@@ -12,38 +12,50 @@ function greatestCommonDivisor(first: number, second: number): number {
   return second === 0 ? first : greatestCommonDivisor(second, first % second);
 }
 
-function ratioFault(ratios: readonly number[]): string | undefined {
+/** Why some legs are no strategy. */
+export interface LegsFault {
+  readonly kind: "legCount" | "repeatedLeg" | "underlyings" | "tooWide" | "notLowestTerms";
+  readonly detail: string;
+}
+
+function ratioFault(ratios: readonly number[]): LegsFault | undefined {
   const written = ratios.join(":");
   const smallest = Math.min(...ratios);
   if (Math.max(...ratios) > WIDEST_RATIO * smallest) {
     const nearest = ratios.map((ratio) => Math.min(ratio, WIDEST_RATIO * smallest));
     const divisor = nearest.reduce(greatestCommonDivisor);
     const example = nearest.map((ratio) => ratio / divisor).join(":");
-    return `The ratios ${written} are wider than three to one. Send ratios from 1:3 to 3:1, such as ${example}, and the rest as a single-leg order.`;
+    const detail = `The ratios ${written} are wider than three to one. Send ratios from 1:3 to 3:1, such as ${example}, and the rest as a single-leg order.`;
+    return { kind: "tooWide", detail };
   }
   const divisor = ratios.reduce(greatestCommonDivisor);
   if (divisor === 1) return undefined;
   const lowest = ratios.map((ratio) => ratio / divisor).join(":");
-  return `The ratios ${written} are not in lowest terms. Send ${lowest}, and multiply the order's quantity by ${divisor}.`;
+  const detail = `The ratios ${written} are not in lowest terms. Send ${lowest}, and multiply the order's quantity by ${divisor}.`;
+  return { kind: "notLowestTerms", detail };
 }
 
 /** Gives the underlying of a series, by its symbol. */
 type UnderlyingOf = (symbol: string) => string;
 
-function faultOf(legs: readonly Leg[], underlyingOf: UnderlyingOf): string | undefined {
+export function legsFault(legs: readonly Leg[], underlyingOf: UnderlyingOf): LegsFault | undefined {
   if (legs.length < MIN_LEGS || legs.length > MAX_LEGS) {
     const advice =
       legs.length > MAX_LEGS
         ? "Send it as several strategies."
         : "For one series, send its symbol as the order's instrument.";
-    return `A strategy has ${MIN_LEGS} to ${MAX_LEGS} legs; this one has ${legs.length}. ${advice}`;
+    const detail = `A strategy has ${MIN_LEGS} to ${MAX_LEGS} legs; this one has ${legs.length}. ${advice}`;
+    return { kind: "legCount", detail };
   }
   const repeated = legs.find((leg, index) => legs.findIndex((other) => other.series === leg.series) !== index);
-  if (repeated)
-    return `${repeated.series} is in more than one leg. Send each series once, with its net side and ratio.`;
+  if (repeated) {
+    const detail = `${repeated.series} is in more than one leg. Send each series once, with its net side and ratio.`;
+    return { kind: "repeatedLeg", detail };
+  }
   const underlyings = new Set(legs.map((leg) => underlyingOf(leg.series)));
   if (underlyings.size > 1) {
-    return `The legs have different underlyings (${[...underlyings].join(", ")}). Send one strategy for each underlying. Roots that share one, as RUT and RUTW do, must be listed with the same "underlying".`;
+    const detail = `The legs have different underlyings (${[...underlyings].join(", ")}). Send one strategy for each underlying. Roots that share one, as RUT and RUTW do, must be listed with the same "underlying".`;
+    return { kind: "underlyings", detail };
   }
   return ratioFault(legs.map((leg) => leg.ratio));
 }
@@ -56,8 +68,8 @@ export interface CanonicalLegs {
 
 /** Sorts the legs by symbol, and turns the strategy over if need be so that its first leg is bought. */
 export function canonicalLegs(sent: readonly Leg[], underlyingOf: UnderlyingOf): CanonicalLegs | Refusal {
-  const fault = faultOf(sent, underlyingOf);
-  if (fault) return new Refusal("INVALID_STRATEGY", "971.2NY(a)", fault);
+  const fault = legsFault(sent, underlyingOf);
+  if (fault) return new Refusal("INVALID_STRATEGY", "971.2NY(a)", fault.detail);
   const sorted = [...sent].sort((first, second) => (first.series < second.series ? -1 : 1));
   const inverted = present(sorted[0], "the first leg").side === "sell";
   const legs = sorted.map(({ series, side, ratio }) => ({ series, side: inverted ? opposite(side) : side, ratio }));

@@ -88,3 +88,11 @@ export const cancelOrders = handler(
     cancelled: context.exchange.cancelAll(select(context, selection), "requested"),
   }),
 );
+
+export const cancelListedOrders = handler(
+  ({ orderIds }: Command<"cancelListedOrders">) => ({ orderIds }),
+  ({ session, exchange, firm }: FirmContext, { orderIds }: { orderIds: readonly string[] }): CancelResult => {
+    const orders = orderIds.map((id) => findOrder(session, firm, id));
+    return { cancelled: exchange.cancelAll(orders, "requested") };
+  },
+);

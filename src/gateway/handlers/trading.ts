@@ -29,7 +29,7 @@ function checkRoom({ session, exchange, firm }: FirmContext, orders: number): vo
 }
 
 export const startAuction = handler(
-  ({ body }: Command<"startAuction">) => pairTerms(body),
+  ({ body, contraClientOrderId }: Command<"startAuction">) => ({ ...pairTerms(body), contraClientOrderId }),
   (context: FirmContext, pair: PairedOrder & { instrument: string }): PairAccepted | Refusal => {
     const { session, exchange, firm } = context;
     const instrument = findInstrument(session, pair.instrument);

@@ -1,0 +1,56 @@
+// A minimal FIX client, which costs less than either server that it measures.
+import { once } from "node:events";
+import { connect } from "node:net";
+
+const IN_FLIGHT = 256;
+const PRICES = ["1.16", "1.17", "1.18", "1.18", "1.19"];
+
+export const LOGIN = { senderCompId: "BENCH", password: "bench" };
+
+/** A GTX order for auction `index + 1`, which is in the market's series `index`. */
+export const gtxOrder = (count, index) =>
+  `115=BNCH|50=MM1|11=r-${count}|38=20|40=2|44=${PRICES[count % 5]}|54=2|55=XYZ|167=OPT|200=202701|205=15|201=1|` +
+  `202=${(index + 1) / 2}|59=5|77=O|204=3|386=1|336=2|20041=${index + 1}|`;
+
+export async function logOn(port) {
+  const socket = connect({ host: "127.0.0.1", port, noDelay: true }).setEncoding("latin1");
+  let seq = 0;
+  const encode = (type, fields, time) => {
+    const body = `35=${type}|34=${++seq}|49=BENCH|52=${time}|56=AMXO|${fields}`.replaceAll("|", "\x01");
+    const text = `8=FIX.4.2\x019=${body.length}\x01${body}`;
+    let sum = 0;
+    for (let index = 0; index < text.length; index++) sum += text.charCodeAt(index);
+    return `${text}10=${String(sum % 256).padStart(3, "0")}\x01`;
+  };
+  const now = () => new Date().toISOString().replaceAll("-", "").replace("T", "-").slice(0, -1);
+  socket.write(encode("A", "98=0|108=60|553=BENCH|554=bench|", now()));
+  const [answer] = await once(socket, "data");
+  if (!answer.includes("\x0135=A\x01")) throw new Error(`No Logon: ${answer}`);
+  let received = "";
+
+  /** Keeps 256 orders in flight while `hasMore`, and gives how many were accepted. A refusal is an error. */
+  const send = (order, hasMore) =>
+    new Promise((resolve, reject) => {
+      let [sent, accepted] = [0, 0];
+      const topUp = () => {
+        const time = now();
+        let text = "";
+        while (sent - accepted < IN_FLIGHT && hasMore(sent)) text += encode("D", order(sent++), time);
+        if (text) socket.write(text, "latin1");
+        else if (sent === accepted) resolve(accepted);
+      };
+      socket.removeAllListeners("data").removeAllListeners("close");
+      socket.on("close", () => reject(new Error("The connection was closed")));
+      socket.on("data", (text) => {
+        const messages = (received + text).split("\x0110=");
+        received = messages.pop();
+        for (const message of messages) {
+          if (message.includes("\x01150=0\x01")) accepted += 1;
+          else if (!/.150=[124]\b/.test(message)) reject(new Error(`Not accepted: ${message}`));
+        }
+        topUp();
+      });
+      topUp();
+    });
+  return { send, close: () => socket.destroy() };
+}

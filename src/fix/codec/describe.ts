@@ -1,0 +1,28 @@
+// Messages as people read them.
+import type { FixField } from "../../contract/fix.js";
+import { FIELDS, TAG } from "../dialect/fields.js";
+import { MESSAGES_BY_TYPE } from "../dialect/messages.js";
+import { printable, SOH } from "./wire.js";
+
+const IS_PRINTABLE = new RegExp(`^[ -~${SOH}]*$`);
+const PASSWORD = new RegExp(`(?<=${SOH}0*554=)[^${SOH}]*`, "g");
+
+/** A firm's message as it may be kept: with no password, and with `?` for each byte that is not printable. */
+export function redact(text: string): string {
+  const shown = IS_PRINTABLE.test(text) ? text : text.split(SOH).map(printable).join(SOH);
+  return shown.includes("554=") ? shown.replace(PASSWORD, "***") : shown;
+}
+
+/** Each field with its name and its value's, where the dialect has them. It takes a message that is at fault, too. */
+export function nameFields(text: string): FixField[] {
+  return text
+    .split(SOH)
+    .slice(0, -1)
+    .map((sent) => {
+      const [, digits, value = sent] = /^([1-9]\d{0,8})=(.*)$/.exec(sent) ?? [];
+      const tag = digits === undefined ? null : Number(digits);
+      const known = tag === null ? undefined : FIELDS.get(tag);
+      const meaning = tag === TAG.MsgType ? MESSAGES_BY_TYPE.get(value)?.name : known?.format.values?.get(value);
+      return { tag, name: known?.name ?? null, value, meaning: meaning ?? null };
+    });
+}

@@ -1,0 +1,130 @@
+// One TCP connection, up to the end of its Logon. Nothing more is read from it while its password is checked.
+import type { Socket } from "node:net";
+import { Problem } from "../contract/problem.js";
+import type { Turn } from "../gateway/turn.js";
+import type { Caller } from "../sessions/caller.js";
+import type { FixLoginRow } from "../store/fix-login-table.js";
+import { Fault } from "./codec/fault.js";
+import { valueIn } from "./codec/wire.js";
+import { deskOf } from "./desk.js";
+import { TAG } from "./dialect/fields.js";
+import type { DoorServices } from "./door-services.js";
+import { LoggedOn } from "./logged-on.js";
+import { claimedSender, type Logon, logonRefusal, readLogon, WRONG_CREDENTIALS } from "./session/logon.js";
+import { WireSocket } from "./wire-socket.js";
+
+export class Connection {
+  private state: "awaitingLogon" | "authenticating" | "refused" | LoggedOn = "awaitingLogon";
+  private readonly socket: WireSocket;
+  private readonly logonTimer: NodeJS.Timeout;
+  private senderCompId: string | undefined;
+
+  constructor(
+    private readonly services: DoorServices,
+    socket: Socket,
+    private readonly onLogon: () => void,
+  ) {
+    this.socket = new WireSocket(socket, services.limits, {
+      readable: () => this.read(),
+      drained: () => this.loggedOn?.drained(),
+      closed: (why) => this.drop(why),
+    });
+    const { logonTimeoutMs } = services.limits;
+    this.logonTimer = setTimeout(() => this.refuse(`No Logon came within ${logonTimeoutMs} ms`), logonTimeoutMs);
+  }
+
+  /** Closes at once. */
+  drop(why: string): void {
+    clearTimeout(this.logonTimer);
+    if (this.loggedOn) this.loggedOn.drop(why);
+    else {
+      this.state = "refused";
+      this.socket.destroy(why);
+    }
+  }
+
+  private get loggedOn(): LoggedOn | undefined {
+    return this.state instanceof LoggedOn ? this.state : undefined;
+  }
+
+  private read(): void {
+    if (this.state !== "awaitingLogon") {
+      this.loggedOn?.read();
+      return;
+    }
+    const frame = this.socket.nextFrame();
+    if (frame === undefined) {
+      if (this.socket.hasEnded) this.drop("The connection was closed");
+    } else if (frame.kind === "garbled") this.refuse(`The first message is garbled: ${frame.why}`);
+    else if (frame.kind === "oversized" || valueIn(frame.text, TAG.MsgType) !== "A")
+      this.refuse("The first message must be a Logon (35=A)");
+    else {
+      this.state = "authenticating";
+      this.senderCompId = claimedSender(frame.text);
+      clearTimeout(this.logonTimer);
+      this.authenticate(frame.text).catch((error: unknown) => this.fail(error));
+    }
+  }
+
+  private async authenticate(text: string): Promise<void> {
+    const { gateway, passwords } = this.services;
+    const logon = readLogon(text);
+    if (logon instanceof Fault) return this.refuseLogon(text, logon);
+    const { senderCompId, username, password } = logon;
+    const asker = { address: this.socket.address, senderCompId, isGone: () => this.state === "refused" };
+    const row = gateway.findLogin(senderCompId);
+    const isRight = row && (await passwords.matches(asker, password, row.passwordHash)) && username === senderCompId;
+    if (this.state === "refused") return;
+    const caller = isRight ? gateway.callerOfLogin(row) : undefined;
+    if (row && caller) return gateway.awaitTurn(caller, (turn) => this.logOn(turn, caller, row, logon));
+    await passwords.slowDown(senderCompId);
+    this.refuseLogon(text, WRONG_CREDENTIALS);
+  }
+
+  private logOn(turn: Turn, caller: Caller, { passwordHash }: FixLoginRow, logon: Logon): void {
+    if (this.state === "refused") return;
+    try {
+      turn.transact({ label: "a FIX Logon", lose: () => {} }, () => {
+        const login = deskOf(caller.session).login(logon.senderCompId);
+        // An engine counts any message that it gets, and would then miss a report. So these two get none.
+        if (login?.row.passwordHash !== passwordHash) this.refuse("The login was replaced or deleted");
+        else if (login.connection) this.refuse("The login is logged on by another connection");
+        else if (login.isRefused) this.refuse("The login is refused for a while, after too many Rejects");
+        else {
+          this.state = new LoggedOn(this.services, this.socket, caller, login, logon, (line) => this.log(line));
+          this.onLogon();
+          this.state.start();
+        }
+      });
+      this.read();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private refuseLogon(text: string, fault: Fault): void {
+    if (this.state === "refused") return;
+    this.socket.write(logonRefusal(text, fault, Date.now()));
+    this.refuse(fault.message.slice(0, -1));
+  }
+
+  private refuse(why: string): void {
+    if (this.state === "refused") return;
+    this.state = "refused";
+    clearTimeout(this.logonTimer);
+    this.log(`Refused a connection. ${why}.`);
+    this.socket.end();
+  }
+
+  private fail(error: unknown): void {
+    if (error instanceof Problem && !this.loggedOn) this.refuse(error.message.slice(0, -1));
+    else {
+      this.services.log.error({ err: error }, "FIX: a Logon failed");
+      this.drop("The server failed");
+    }
+  }
+
+  private log(message: string): void {
+    this.services.log.info({ senderCompId: this.senderCompId, address: this.socket.address }, `FIX: ${message}`);
+  }
+}

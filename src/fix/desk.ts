@@ -1,0 +1,133 @@
+// FIX within one session: its logins, and the orders that they have open. It runs whether or not the server listens
+// for FIX, since a fill must take its number even while its firm is away.
+import { present } from "../engine/assert.js";
+import type { EngineEvent } from "../engine/events.js";
+import type { Order } from "../engine/market/order.js";
+import type { Extension } from "../sessions/extension.js";
+import type { ExtensionFactory, Session } from "../sessions/session.js";
+import type { FixLoginRow } from "../store/fix-login-table.js";
+import type { FixLimits } from "./limits.js";
+import { Login, type LoginConnection } from "./logins/login.js";
+import { EventReports } from "./orders/event-reports.js";
+import { OpenOrders } from "./orders/open-orders.js";
+
+/** In the session's extension state: how many logins each firm has made. */
+const LOGIN_COUNTS = "fixLoginCounts";
+
+/** The kinds of order that go, by the first character of RawData(96). A cross is never cancelled. */
+const CANCELLED_ON_DISCONNECT: readonly (readonly Order["kind"][])[] = [[], ["order"], ["order", "gtx"]];
+
+export class FixDesk implements Extension {
+  readonly orders: OpenOrders;
+  readonly events: EventReports;
+  /** By SenderCompID. */
+  private readonly logins = new Map<string, Login>();
+  /** Those whose cancel on disconnect has yet to run. */
+  private readonly disconnected = new Set<Login>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly limits: FixLimits,
+  ) {
+    this.orders = new OpenOrders(session);
+    this.events = new EventReports(this.orders);
+    if (session.extensionState.get(LOGIN_COUNTS) === undefined) return;
+    const byNumber = new Map<string, Login>();
+    for (const row of session.store.fixLogins.ofSession(session.key)) {
+      const login = this.adopt(row);
+      byNumber.set(`${row.firm} ${row.number}`, login);
+      // Its connection died with the server, or with a commit that failed.
+      if (row.cancelOnDisconnect > 0) this.disconnected.add(login);
+    }
+    this.orders.load((firm, number) => byNumber.get(`${firm} ${number}`));
+  }
+
+  login(senderCompId: string): Login | undefined {
+    return this.logins.get(senderCompId);
+  }
+
+  loginsOf(firm: string): Login[] {
+    return [...this.logins.values()].filter((login) => login.firm === firm);
+  }
+
+  /** Flush the session before anything else runs: the login has its key only once it is stored. */
+  addLogin(firm: string, senderCompId: string, passwordHash: string): void {
+    const { session } = this;
+    const counts = session.extensionState.get<Record<string, number>>(LOGIN_COUNTS) ?? {};
+    const number = (counts[firm] ?? 0) + 1;
+    session.extensionState.set(LOGIN_COUNTS, { ...counts, [firm]: number });
+    const fresh = { nextInbound: 1, nextOutbound: 1, messages: 0, cancelOnDisconnect: 0 };
+    const neverRefused = { rejects: 0, rejectsDay: 0, refusedUntil: 0 };
+    const row = { senderCompId, session: session.key, firm, number, passwordHash, ...fresh, ...neverRefused };
+    session.joinCommit().writes.push(() => this.adopt({ ...row, key: session.store.fixLogins.insert(row) }));
+  }
+
+  /** Its connection is closed, its cancel on disconnect runs, and its other orders report to no one. */
+  removeLogin(login: Login): void {
+    const { session } = this;
+    this.logins.delete(login.senderCompId);
+    login.isClosed = true;
+    this.disconnect(login);
+    login.abortReaders("Its login was replaced or deleted");
+    session.joinCommit().writes.push(() => session.store.fixLogins.close(login.senderCompId));
+  }
+
+  connect(login: Login, connection: LoginConnection, cancelOnDisconnect: number): void {
+    login.connection = connection;
+    login.update({ cancelOnDisconnect });
+    this.disconnected.delete(login);
+  }
+
+  disconnect(login: Login): void {
+    login.connection = undefined;
+    if (login.row.cancelOnDisconnect > 0) this.disconnected.add(login);
+  }
+
+  observe(events: readonly EngineEvent[]): void {
+    this.events.observe(events);
+  }
+
+  hasConnections(): boolean {
+    return [...this.logins.values()].some(({ readers }) => readers.size > 0);
+  }
+
+  takeDisconnectedOrders(): Order[] {
+    const { disconnected } = this;
+    if (disconnected.size === 0) return [];
+    const { openOrders } = this.session.exchange;
+    const orders = this.orders
+      .filter(({ login }) => login !== undefined && disconnected.has(login))
+      .flatMap(({ id, login }) => {
+        const order = present(openOrders.get(id), "an open FIX order");
+        return CANCELLED_ON_DISCONNECT[login?.row.cancelOnDisconnect ?? 0]?.includes(order.kind) ? [order] : [];
+      });
+    for (const login of disconnected) if (!login.isClosed) login.update({ cancelOnDisconnect: 0 });
+    disconnected.clear();
+    return orders;
+  }
+
+  disconnectAll(): void {
+    for (const { connection } of this.logins.values()) connection?.logOut("The server is stopping");
+  }
+
+  discard(): void {
+    for (const { connection } of this.logins.values()) connection?.abort("Its session was deleted, or a commit failed");
+  }
+
+  private adopt(row: FixLoginRow): Login {
+    const login = new Login(this.session, row, this.limits);
+    this.logins.set(row.senderCompId, login);
+    return login;
+  }
+}
+
+export function fixDesks(limits: FixLimits): ExtensionFactory {
+  return (session) => new FixDesk(session, limits);
+}
+
+export function deskOf({ extensions }: Session): FixDesk {
+  return present(
+    extensions.find((extension) => extension instanceof FixDesk),
+    "a session's FIX desk",
+  );
+}

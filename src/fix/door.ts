@@ -1,0 +1,83 @@
+// The FIX door as a server holds it: its logins, and a listener if it has been given a port.
+import { once } from "node:events";
+import { type AddressInfo, createServer, type Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Gateway } from "../gateway/gateway.js";
+import type { Session } from "../sessions/session.js";
+import { Connection } from "./connection.js";
+import { type DoorLog, type DoorServices, limitedLog } from "./door-services.js";
+import type { FixLimits } from "./limits.js";
+import { LoginAdmin } from "./logins/login-admin.js";
+import { Passwords } from "./logins/passwords.js";
+
+/** How long a stopping server waits for connections to take their last messages. */
+const DRAIN_MS = 2000;
+
+export interface DoorOptions {
+  readonly limits: FixLimits;
+  readonly rateLimit: number;
+  readonly log: DoorLog;
+  readonly isBeingCertified: (session: Session) => boolean;
+}
+
+export interface FixAddress {
+  readonly host: string;
+  readonly port: number;
+}
+
+export class FixDoor {
+  readonly logins: LoginAdmin;
+  /** Undefined if it does not listen. */
+  address: FixAddress | undefined;
+  private readonly services: DoorServices;
+  // Half open, so that a firm which sends its last message and closes its side still gets the answers.
+  private readonly listener = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.accept(socket));
+  private readonly connections = new Set<Connection>();
+  /** Oldest first. */
+  private readonly awaitingLogon = new Set<Connection>();
+
+  constructor(gateway: Gateway, { limits, rateLimit, log, isBeingCertified }: DoorOptions) {
+    const passwords = new Passwords(limits);
+    this.services = { gateway, passwords, limits, rateLimit, log: limitedLog(log, limits.logLinesPerSecond) };
+    this.logins = new LoginAdmin(gateway, passwords, limits, isBeingCertified);
+  }
+
+  async listen(host: string, port: number): Promise<void> {
+    const { listener, services } = this;
+    listener.maxConnections = services.limits.connections;
+    listener.on("drop", () => services.log.info({}, `FIX: Refused a connection. ${listener.maxConnections} are open.`));
+    await once(listener.listen({ host, port }), "listening");
+    listener.on("error", (err) => services.log.error({ err }, "FIX: could not accept a connection"));
+    this.address = { host, port: (listener.address() as AddressInfo).port };
+  }
+
+  /** The first step of a stop. Those that are logged on get their Logout when the sessions close. */
+  stopAccepting(): void {
+    if (this.listener.listening) this.listener.close();
+    for (const connection of this.awaitingLogon) connection.drop("The server is stopping");
+  }
+
+  async drain(): Promise<void> {
+    const giveUpAt = performance.now() + DRAIN_MS;
+    while (this.connections.size > 0 && performance.now() < giveUpAt) await sleep(5);
+    for (const connection of this.connections) connection.drop("The server is stopping");
+  }
+
+  private accept(socket: Socket): void {
+    const { connections, awaitingLogon, services } = this;
+    const [oldest] = awaitingLogon;
+    // The oldest goes, and not the newest, so that idle connections cannot shut a firm out.
+    if (oldest && awaitingLogon.size >= services.limits.connectionsAwaitingLogon) {
+      awaitingLogon.delete(oldest);
+      oldest.drop("Too many connections have not logged on");
+      services.log.info({}, "FIX: Closed the oldest of too many connections that have not logged on.");
+    }
+    const connection: Connection = new Connection(services, socket, () => awaitingLogon.delete(connection));
+    connections.add(connection);
+    awaitingLogon.add(connection);
+    socket.on("close", () => {
+      connections.delete(connection);
+      awaitingLogon.delete(connection);
+    });
+  }
+}

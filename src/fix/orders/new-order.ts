@@ -1,0 +1,89 @@
+// New Order Single (D) and New Complex Order (AB): an order for the book, or with TimeInForce 5 a GTX order.
+import { Problem } from "../../contract/problem.js";
+import { findAuction } from "../../sessions/lookups.js";
+import { TAG } from "../dialect/fields.js";
+import { type Interest, interestOf, limitOf, listed } from "./instruments.js";
+import { Refused, refusedFor, resultOf } from "./reasons.js";
+import { reportStatus, STATUS } from "./reports.js";
+import { capacityOf, checkClOrdIdIsFree, checkMarketMaker, checkSupported, type Request } from "./request.js";
+import type { Ticket } from "./ticket.js";
+
+function instrumentOfAuction({ session }: Request, id: string): string | undefined {
+  try {
+    return findAuction(session, id).terms.instrument;
+  } catch (error) {
+    if (error instanceof Problem) return undefined;
+    throw error;
+  }
+}
+
+/** The auction in AuctionID(20041), or else the one that is running. The engine says if it has ended. */
+function auctionOf(request: Request, { instrument }: Interest): string {
+  const sent = request.message.fields.get(TAG.AuctionID);
+  const running = instrument?.auction?.terms.id;
+  if (sent === undefined) {
+    if (running) return running;
+    throw new Refused(
+      "noAuction",
+      "No auction is running",
+      `No auction is running in ${instrument?.id ?? "these legs"}.`,
+    );
+  }
+  if (!/^\d+$/.test(sent)) throw refusedFor("unknownAuction", TAG.AuctionID, (name) => `${name} is 7 for A7`);
+  const id = `A${sent.replace(/^0+/, "")}`;
+  if (id === running) return id;
+  const auctioned = instrumentOfAuction(request, id);
+  if (auctioned === undefined) throw refusedFor("unknownAuction", TAG.AuctionID, (name) => `${name} names no auction`);
+  if (auctioned === instrument?.id) return id;
+  const more = `auction ${id} is in ${auctioned}`;
+  throw refusedFor("unknownAuction", TAG.AuctionID, (name) => `${name}: other instrument`, more);
+}
+
+function respond(request: Request, ticket: Ticket, interest: Interest): string {
+  const { fields } = request.message;
+  const price = limitOf(interest);
+  if (price === undefined) throw refusedFor("unsupported", TAG.OrdType, (name) => `${name} takes 2 with 59=5`);
+  if (fields.get(TAG.MaxFloor) !== undefined)
+    throw refusedFor(
+      "unsupported",
+      TAG.MaxFloor,
+      (name) => `Remove ${name} with 59=5`,
+      "a GTX order is never displayed",
+    );
+  const { clOrdId: clientOrderId, quantity } = ticket;
+  const body = { clientOrderId, side: interest.side, quantity, price, capacity: capacityOf(fields) };
+  const outcome = request.transaction.submit({ type: "respond", target: auctionOf(request, interest), body });
+  return resultOf(outcome, "other").orderId;
+}
+
+function sendToBook(request: Request, ticket: Ticket, interest: Interest): string {
+  const { fields } = request.message;
+  if (fields.get(TAG.AuctionID) !== undefined)
+    throw refusedFor("unsupported", TAG.AuctionID, (name) => `${name} needs 59=5`, "only a GTX order names an auction");
+  const instrument = listed(request, interest, "other");
+  const maxFloor = fields.get(TAG.MaxFloor);
+  const body = {
+    clientOrderId: ticket.clOrdId,
+    instrument: instrument.id,
+    side: interest.side,
+    quantity: ticket.quantity,
+    type: interest.price === undefined ? "market" : "limit",
+    price: limitOf(interest),
+    capacity: capacityOf(fields),
+    timeInForce: fields.get(TAG.TimeInForce) === "3" ? "ioc" : "day",
+    routable: fields.get(TAG.RoutingInst) !== "N",
+    displayQuantity: maxFloor === undefined ? undefined : Number(maxFloor),
+  } as const;
+  return resultOf(request.transaction.submit({ type: "submitOrder", body }), "other", instrument).orderId;
+}
+
+export function newOrder(request: Request, ticket: Ticket): void {
+  const { message, login, orders, transaction } = request;
+  checkSupported(message);
+  checkMarketMaker(message.fields);
+  const interest = interestOf(request);
+  checkClOrdIdIsFree(request, ticket.clOrdId);
+  const id = (message.fields.get(TAG.TimeInForce) === "5" ? respond : sendToBook)(request, ticket, interest);
+  const { legs } = interest;
+  reportStatus(orders.add(id, login, legs ? { ...ticket, legs } : ticket), STATUS.accepted, transaction.at);
+}

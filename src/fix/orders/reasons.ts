@@ -1,0 +1,132 @@
+// The numbers that begin a Text(58). They are Pillar's; which of our codes goes with which is our choice.
+import type { Problem } from "../../contract/problem.js";
+import type { LegsFault } from "../../engine/complex/canonical-legs.js";
+import { blockingSeries, type Instrument } from "../../engine/market/instrument.js";
+import type { CancelReason, OrderKind } from "../../engine/market/order.js";
+import type { Refusal, RefusalCode } from "../../engine/market/refusal.js";
+import type { Outcome } from "../../gateway/outcome.js";
+import { about } from "../codec/fault.js";
+import { MAX_TEXT } from "../codec/wire.js";
+import { label, TAG } from "../dialect/fields.js";
+
+/** Each with its number, and its line in the manual. */
+export const REASONS = {
+  idInUse: ["011", "An open order of this login and MPID has that 11"],
+  price: ["016", "A price is off the tick or the cent, or out of range"],
+  wrongSide: ["019", "`GTX_WRONG_SIDE`"],
+  unknownSeries: ["020", "The session has no such series"],
+  customerContra: ["038", "`CONTRA_IS_CUSTOMER`"],
+  crossIdInUse: ["051", "An open cross of this login and MPID has that 548"],
+  halted: ["079", "The series is halted"],
+  closed: ["083", "The series is closed"],
+  unsupported: ["098", "A tag or a value asks for something that the sandbox lacks, or does not suit the order"],
+  requested: ["099", "Cancelled on request, by FIX or REST"],
+  immediateRest: ["106", "Cancelled: the rest of an IOC order or a cross"],
+  cannotCancel: ["107", "Too late to cancel, or no such order"],
+  bulkCancel: ["111", "Cancelled in bulk"],
+  other: ["126", "Anything else, such as cancel on disconnect or `LIMIT_EXCEEDED`"],
+  noMarket: ["132", "`NO_MARKET`"],
+  preopen: ["138", "The series is not yet open"],
+  crossedMarket: ["187", "`NBBO_CROSSED`"],
+  pair: ["201", "Any other refusal of a pair"],
+  repeatedLeg: ["233", "A series is in two legs"],
+  notLowestTerms: ["235", "The ratios are not in lowest terms"],
+  tooWide: ["236", "The ratios are wider than three to one"],
+  legCount: ["239", "Fewer than 2 legs, or more than 12"],
+  foreignLogin: ["255", "20025 names another login"],
+  cannotReplace: ["263", "Too late to replace, or no such order"],
+  range: ["271", "`LIMIT_OUTSIDE_RANGE`, `NO_PERMISSIBLE_RANGE` or `GUARANTEE_OUTSIDE_RANGE`"],
+  gtxRest: ["307", "Cancelled: the rest of a GTX order"],
+  noAuction: ["308", "No auction is running, or the one in 20041 has ended"],
+  unknownAuction: ["328", "20041 names no auction, or another instrument's"],
+} as const;
+
+export type Reason = keyof typeof REASONS;
+
+const ROOM = MAX_TEXT - "R000: ".length;
+
+export function reasonText(reason: Reason, words: string): string {
+  return `R${REASONS[reason][0]}: ${words}`;
+}
+
+/** A sound message whose request is not carried out. Whoever throws one has sent no report of it. */
+export class Refused extends Error {
+  /** For Text(58). */
+  readonly text: string;
+
+  /** `detail` is for the log, and the console. */
+  constructor(
+    readonly reason: Reason,
+    words: string,
+    detail: string,
+  ) {
+    super(detail);
+    this.text = reasonText(reason, words);
+  }
+}
+
+/** `say` tells the firm what to change in the tag that it is given. */
+export function refusedFor(reason: Reason, tag: number, say: (name: string) => string, more?: string): Refused {
+  return new Refused(reason, about(tag, say, ROOM), `${say(label(tag))}${more === undefined ? "" : `: ${more}`}.`);
+}
+
+const BY_LEGS_FAULT: Readonly<Record<LegsFault["kind"], readonly [Reason, string]>> = {
+  legCount: ["legCount", "Send 2 to 12 legs"],
+  repeatedLeg: ["repeatedLeg", "Send each series in one leg"],
+  underlyings: ["other", "Send legs of one underlying"],
+  tooWide: ["tooWide", "Keep the ratios within 3:1"],
+  notLowestTerms: ["notLowestTerms", "Send ratios in lowest terms"],
+};
+
+export function refusedLegs({ kind, detail }: LegsFault): Refused {
+  return new Refused(...BY_LEGS_FAULT[kind], detail);
+}
+
+const BY_CODE: Readonly<Partial<Record<RefusalCode, Reason>>> = {
+  PRICE_OFF_TICK: "price",
+  GTX_WRONG_SIDE: "wrongSide",
+  CONTRA_IS_CUSTOMER: "customerContra",
+  SERIES_HALTED: "halted",
+  NO_MARKET: "noMarket",
+  NBBO_CROSSED: "crossedMarket",
+  LIMIT_OUTSIDE_RANGE: "range",
+  NO_PERMISSIBLE_RANGE: "range",
+  GUARANTEE_OUTSIDE_RANGE: "range",
+  AUCTION_ENDED: "noAuction",
+};
+
+/** The fields of a command that the gateway may find at fault, though their tags were sound. */
+const TAG_BY_PATH: Readonly<Record<string, number>> = {
+  displayQuantity: TAG.MaxFloor,
+  allocationPercent: TAG.AllocationPct,
+  ratio: TAG.LegRatioQty,
+};
+
+function byRulebook({ code, detail }: Refusal, otherwise: Reason, instrument: Instrument | undefined): Refused {
+  if (code !== "SERIES_NOT_OPEN") return new Refused(BY_CODE[code] ?? otherwise, code, detail);
+  return new Refused(
+    instrument && blockingSeries(instrument)?.status === "preopen" ? "preopen" : "closed",
+    code,
+    detail,
+  );
+}
+
+function byGateway({ code, message, extra }: Problem, otherwise: Reason): Refused {
+  const tag = TAG_BY_PATH[extra.errors?.[0]?.path.split("/").at(-1) ?? ""];
+  return new Refused(otherwise, tag === undefined ? code : about(tag, (name) => `Check ${name}`, ROOM), message);
+}
+
+/** The result of a command that was accepted. Throws Refused for any other. */
+export function resultOf<Result>(outcome: Outcome<Result>, otherwise: Reason, instrument?: Instrument): Result {
+  if (outcome.status === "accepted") return outcome.result;
+  throw outcome.status === "refused"
+    ? byRulebook(outcome.refusal, otherwise, instrument)
+    : byGateway(outcome.problem, otherwise);
+}
+
+export function cancelText(kind: OrderKind, reason: CancelReason): string {
+  if (reason === "requested") return reasonText("requested", reason);
+  if (kind === "gtx" && reason === "auctionEnded") return reasonText("gtxRest", reason);
+  const isRest = kind === "cube" || kind === "contra" || reason === "immediateOrCancel";
+  return reasonText(isRest ? "immediateRest" : "other", reason);
+}
