@@ -46,6 +46,14 @@ async function read(operator: CubeClient, firm: CubeClient) {
   expect((await operator.getScorecard({ firm: "MM1" })).firm).toBe("MM1");
 }
 
+async function fixLogins(firm: CubeClient) {
+  const { senderCompId } = await firm.createFixLogin();
+  expect((await firm.listFixLogins()).items).toMatchObject([{ senderCompId }]);
+  expect(await firm.listFixMessages(senderCompId)).toEqual({ items: [], next: null });
+  await firm.deleteFixLogin(senderCompId);
+  expect(await firm.getFixDictionary()).toContain("<fix ");
+}
+
 async function certify(clientFor: ClientFor, admin: CubeClient, faults: unknown[]) {
   expect((await admin.listSuites()).items.map(({ id }) => id)).toContain("responder");
   expect(await admin.getScenarioSchema()).toHaveProperty("properties.scenarios");
@@ -66,7 +74,7 @@ async function certify(clientFor: ClientFor, admin: CubeClient, faults: unknown[
 }
 
 test("the client calls every route that the API documents", async () => {
-  const { url } = await testServer({ adminKey: "key" });
+  const { url } = await testServer({ adminKey: "key", fixPort: 0 });
   const proxy = await faultyProxy(url);
   const clientFor: ClientFor = (token) => testClient({ url: proxy.url, token });
   const admin = clientFor("key");
@@ -77,6 +85,7 @@ test("the client calls every route that the API documents", async () => {
   const [operator, firm] = [clientFor(session.operatorToken), clientFor(session.firms[0]!.token)];
   await trade(operator, firm, clientFor((await operator.addFirm("BROKER")).token));
   await read(operator, firm);
+  await fixLogins(firm);
   expect(await operator.setSimulation({ auctionsPerSecond: 3 })).toEqual(await operator.getSimulation());
   for (const chain of [`symbol,bid,ask\n${A},1.00,1.20`, gzipSync(`symbol\n${B}`)])
     expect(await operator.loadChain(chain)).toEqual({ added: 0, updated: 1, skipped: 0, warnings: [] });

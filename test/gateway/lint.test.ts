@@ -17,6 +17,12 @@ const FORBIDDEN = {
   "src/http/skips-the-limit.ts": importing("../gateway/house.js"),
   "src/http/sqlite.ts": importing("better-sqlite3"),
   "src/http/stores.ts": importing("../store/store.js"),
+  "src/fix/executes.ts": EXECUTE,
+  "src/fix/skips-the-turn.ts": importing("../gateway/house.js"),
+  "src/fix/stores.ts": importing("../store/order-table.js"),
+  "src/fix/session/has-a-socket.ts": importing("node:net"),
+  "src/fix/session/trades.ts": importing("../orders/new-order.js"),
+  "src/gateway/knows-fix.ts": importing("../fix/desk.js"),
   "src/certification/dispatches.ts": importing("../gateway/dispatch.js"),
   "src/gateway/transport.ts": importing("fastify"),
   "src/sessions/upwards.ts": importing("../gateway/gateway.js"),
@@ -26,6 +32,7 @@ const FORBIDDEN = {
 const ALLOWED = {
   "src/gateway/executes.ts": EXECUTE,
   "src/http/submits.ts": importing("../gateway/gateway.js"),
+  "src/fix/keeps-its-records.ts": importing("../store/fix-login-table.js"),
   "src/simulation/submits.ts": importing("../gateway/house.js"),
 };
 
