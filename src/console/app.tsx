@@ -12,6 +12,7 @@ import { useShortcuts } from "./ui/shortcuts.js";
 import { Alerts } from "./views/alerts.js";
 import { Certifications } from "./views/certifications.js";
 import { Connect } from "./views/connect.js";
+import { Fix } from "./views/fix.js";
 import { Quality } from "./views/quality.js";
 import { Welcome } from "./views/welcome.js";
 
@@ -85,6 +86,7 @@ function Waiting({ feed, leave }: { readonly feed: Feed; readonly leave: () => v
 
 function SessionView({ view, item }: Place): VNode {
   if (view === "connect") return <Connect />;
+  if (view === "fix") return <Fix />;
   if (view === "quality") return <Quality />;
   return view === "alerts" ? <Alerts /> : <Trade pinned={item} />;
 }

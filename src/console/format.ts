@@ -77,6 +77,7 @@ export function nameOf(instrument: Instrument): string {
 }
 
 const SPELLINGS: Readonly<Record<string, string>> = {
+  fix: "FIX",
   autoMatch: "Auto-match",
   autoMatchLimit: "Auto-match limit",
   brokerDealer: "Broker-dealer",

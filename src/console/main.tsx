@@ -6,6 +6,7 @@ import "./styles/layout.css";
 import "./styles/trade.css";
 import "./styles/picture.css";
 import "./styles/reports.css";
+import "./styles/fix.css";
 
 const root = document.getElementById("console");
 if (root) render(<App />, root);

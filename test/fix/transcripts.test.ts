@@ -2,7 +2,7 @@
 // the line. Both must have the same fills, and the FIX reports must add up to them. A login takes a slow hash, so the
 // transcripts share the two sessions, each in series of its own.
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { startServer } from "../../src/server.js";
+import { type Server, startServer } from "../../src/server.js";
 import { parseLine } from "../engine/support/parse-line.js";
 import { ok, testSession } from "../support/sandbox.js";
 import { type FixClient, logOn, newLogin } from "./client.js";
@@ -29,9 +29,9 @@ vi.mock("../engine/support/transcript.js", () => ({
 }));
 import.meta.glob("../engine/rules/*.test.ts", { eager: true });
 
-let server;
-let byRest;
-let byFix;
+let server: Server;
+let byRest: any;
+let byFix: any;
 const clients: Record<string, FixClient> = {};
 const counts = { markets: 0, ids: 0, reportedFills: 0 };
 
@@ -45,11 +45,13 @@ const send = (session, [who, method, path, body]: any[]) =>
   (session.firms[who] ?? session.operator)[method](path, body);
 const both = (request) => Promise.all([byRest, byFix].map((session) => ok(send(session, request))));
 
+const seriesIn = (ratios: number[], lines: string[]) =>
+  ["L1", "L2", "L3"].filter((name, index) => index < Math.max(1, ratios.length) || lines.join().includes(name));
+
 async function listMarket({ ratios = [], ticks = "allPenny" }: any, lines: string[]) {
   const market = new Market(`T${++counts.markets}X`, ratios);
-  for (const [index, name] of ["L1", "L2", "L3"].entries())
-    if (index < Math.max(1, ratios.length) || lines.join().includes(name))
-      await both(["operator", "post", "/v1/control/series", { symbol: market.id(name), ticks }]);
+  for (const name of seriesIn(ratios, lines))
+    await both(["operator", "post", "/v1/control/series", { symbol: market.id(name), ticks }]);
   const legs = ratios.map((ratio, index) => ({
     series: market.id(`L${index + 1}`),
     side: ratio > 0 ? "buy" : "sell",
@@ -121,7 +123,8 @@ async function playBothWays(options, lines: string[]) {
       if (one?.orderId) orderIds.set(text.split(" ")[0] + suffix, one.orderId);
   }
   // A collared order would go on trading while later transcripts move the clock.
-  await both(["operator", "put", `/v1/control/series/${market.id("L1")}/status`, { status: "closed" }]);
+  for (const name of seriesIn(market.ratios, lines))
+    await both(["operator", "put", `/v1/control/series/${market.id(name)}/status`, { status: "closed" }]);
 
   const [restFills, fixFills] = await Promise.all(
     [byRest, byFix].map(async ({ operator }, index) => {

@@ -1,7 +1,7 @@
 // Where the user is, kept in the URL's fragment so that a reload and the Back button both work.
 import { useEffect, useState } from "preact/hooks";
 
-export const VIEWS = ["trade", "connect", "quality", "alerts", "certification"] as const;
+export const VIEWS = ["trade", "connect", "quality", "alerts", "certification", "fix"] as const;
 export type View = (typeof VIEWS)[number];
 
 export interface Place {

@@ -118,7 +118,7 @@ function Session(): VNode {
 }
 
 const SHORTCUTS = {
-  "1 to 5": "Views",
+  "1 to 6": "Views",
   "p r o q l m": "Tickets",
   "b a": "Books, auctions; then arrows",
   "t w": "Tape, working orders",
