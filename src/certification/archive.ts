@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
+import { gunzip, gzipSync } from "node:zlib";
 import type { AlertEvent } from "../contract/alerts.js";
 import type { Report, ReportSummary } from "../contract/certification.js";
 import { present } from "../engine/assert.js";
@@ -8,15 +10,20 @@ import { type CertificationRow, CertificationTable } from "../store/certificatio
 import { withSeq } from "../store/event-table.js";
 import { ALL } from "../store/keys.js";
 import type { Store } from "../store/store.js";
+import type { History } from "./history.js";
 import type { Settled } from "./plan.js";
 
-const MOST_ALERTS = 100;
+/** Of a run's alerts, the history keeps this many. */
+const MAX_ALERTS = 1000;
 const RETRY_MS = 1000;
 
 export function summaryOf({
   checks,
   scenarios,
   chain,
+  economics,
+  auctions,
+  notCovered,
   timings,
   alerts,
   alertCount,
@@ -24,6 +31,16 @@ export function summaryOf({
   ...heading
 }: Report): ReportSummary {
   return { ...heading, checks: checks.map(({ id, required, result }) => ({ id, required, result })) };
+}
+
+/** A history that is too long for one string must not cost the firm its report. */
+function pack(session: Session, history: History): Buffer | undefined {
+  try {
+    return gzipSync(JSON.stringify(history), { level: 1 });
+  } catch (error) {
+    session.logError(error, "could not store its certification's history");
+    return undefined;
+  }
 }
 
 /** Reports on their way to disk. Each is written with its session's next commit. */
@@ -36,7 +53,7 @@ export class Archive {
 
   alerts({ store, key }: Session, firm: string): { alerts: AlertEvent[]; alertCount: number } {
     const rows = store.events.listTopic({ session: key, after: 0, limit: ALL }, firm, "alert");
-    const alerts = rows.slice(0, MOST_ALERTS).map(({ seq, body }): AlertEvent => JSON.parse(withSeq(seq, body)));
+    const alerts = rows.slice(0, MAX_ALERTS).map(({ seq, body }): AlertEvent => JSON.parse(withSeq(seq, body)));
     return { alerts, alertCount: rows.length };
   }
 
@@ -49,14 +66,22 @@ export class Archive {
     this.save(session, "running", report);
   }
 
-  /** The report, the last event and the lifting of secrecy are one commit. It is tried until it succeeds. */
-  async conclude(session: Session, report: Report): Promise<void> {
+  /** As JSON. A run has none until it ends, nor if it was cut off or was made before histories were stored. */
+  async history(session: number): Promise<string | undefined> {
+    const packed = this.table.history(session);
+    return packed && (await promisify(gunzip)(packed)).toString();
+  }
+
+  /** The report, its history, the last event and the lifting of secrecy are one commit. It is tried until it succeeds. */
+  async conclude(session: Session, report: Report, history?: History): Promise<void> {
+    const packed = history && pack(session, history);
     const verdict = present(report.verdict, "a finished report's verdict");
     const release = session.hold();
     while (!session.retired) {
       try {
         session.catchUp();
         this.save(session, "finished", report);
+        if (packed) session.joinCommit().writes.push(() => this.table.saveHistory(session.key, packed));
         disclose(session);
         session.announce({ type: "certificationEnded", firm: report.firm, verdict });
         await session.committed();

@@ -1,11 +1,11 @@
 import type {
   CertificationCreated,
-  CertificationRequest,
   PositionsReport,
   Report,
   ReportSummary,
   StopRequest,
 } from "../contract/certification.js";
+import type { CertificationRequest, RegradeRequest } from "../contract/certification-request.js";
 import { DEFAULT_PAGE, type Page, pageOf } from "../contract/lists.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
 import { present } from "../engine/assert.js";
@@ -16,8 +16,11 @@ import type { Registry } from "../sessions/registry.js";
 import type { Session } from "../sessions/session.js";
 import type { Settings } from "../sessions/settings.js";
 import { Archive, summaryOf } from "./archive.js";
-import { cutOff } from "./grading/report.js";
+import { checkRequired } from "./coverage.js";
+import { buildReport, cutOff } from "./grading/report.js";
+import type { History } from "./history.js";
 import { defineStrategies } from "./house-steps.js";
+import { regraded } from "./options.js";
 import { makePlan, settle } from "./plan.js";
 import { notAsked, Run } from "./run.js";
 
@@ -42,12 +45,11 @@ export class Certifier {
   }
 
   async create(request: CertificationRequest, clock: Settings["clock"] = "realtime"): Promise<CertificationCreated> {
-    const settled = await settle(request, this.registry.services.turns);
-    const plan = makePlan(settled, "new");
-    const { firm, seed, suite, file } = plan;
-    const settings = { name: `certification: ${suite}`, clock, seed, firms: [firm], series: file.series };
-    const { session, firms } = openSession(this.registry, settings);
-    defineStrategies(session, file);
+    const { settled, plan } = await settle(request, this.registry.services.turns);
+    const { firm, seed, suite, options } = plan.setup;
+    const settings = { name: `certification: ${suite}`, clock, seed, windowMs: options.window, firms: [firm] };
+    const { session, firms } = openSession(this.registry, { ...settings, series: plan.first.series });
+    defineStrategies(session, plan.first);
     const run = new Run(session, plan, this.archive);
     this.runs.set(session, run);
     this.archive.open(session, run.report(), settled);
@@ -80,6 +82,25 @@ export class Certifier {
     const report = row && this.read(row.key);
     if (report) return report;
     throw new Problem("NOT_FOUND", `This server has no certification ${quoted(id)}.`);
+  }
+
+  /** As JSON. */
+  async historyOf(id: string): Promise<string> {
+    const row = this.registry.services.store.sessions.find(id);
+    const history = row && (await this.archive.history(row.key));
+    if (history) return history;
+    const why =
+      this.find(id).status === "finished"
+        ? "it was cut off, or was run by a release that stored none"
+        : "it has not finished";
+    throw new Problem("NOT_FOUND", `The certification ${quoted(id)} has no history: ${why}.`);
+  }
+
+  async regrade(id: string, request: RegradeRequest): Promise<Report> {
+    const history: History = JSON.parse(await this.historyOf(id));
+    const setup = { ...history.setup, options: regraded(history.setup.options, request) };
+    checkRequired(setup);
+    return buildReport({ ...history, setup });
   }
 
   reportPositions(session: Session, positions: PositionsReport, at: Micros): Promise<ReportSummary> {

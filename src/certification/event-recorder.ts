@@ -1,97 +1,210 @@
-// Writes the engine's events into the history.
-import type { Expectation } from "../contract/certification-scenarios.js";
-import { parsePrice } from "../contract/parse.js";
-import type { AuctionTerms } from "../engine/auction/auction.js";
-import type { EngineEvent } from "../engine/events.js";
-import { seriesOf } from "../engine/market/instrument.js";
-import { isCancelledByFirm } from "../engine/market/order.js";
+// Writes what each command did into the history, while the exchange stands as that command left it.
+
+import { present } from "../engine/assert.js";
+import type { AuctionOutcome, AuctionTerms, Range } from "../engine/auction/auction.js";
+import type { Changes, EngineEvent } from "../engine/events.js";
+import type { Instrument } from "../engine/market/instrument.js";
+import { isCancelledByFirm, type Order, type OrderTerms } from "../engine/market/order.js";
+import { mostAggressive, opposite, reaches } from "../engine/market/side.js";
 import type { Micros } from "../engine/market/units.js";
 import { findAuction } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
-import { type AuctionLog, type Expected, type GtxChange, type History, openOutage } from "./history.js";
+import type { AuctionLog, Dealing, History, Holding, InstructionLog, Place, ResponseChange } from "./history.js";
+import { auctionWithId, book, holdingsIn } from "./history-queries.js";
+import { recordMarkets, recordOpeningMarkets } from "./market-recorder.js";
+import { pricedMarketAt } from "./mids.js";
 
 type OrderEvent = Extract<EngineEvent, { type: "orderAccepted" | "orderModified" | "orderCancelled" }>;
+type FillEvent = Extract<EngineEvent, { type: "fill" }>;
+
+/** Of one client's order. What comes before its pair is all that is judged. */
+const MAX_DEALINGS = 1000;
+
+function legsOf(instrument: Instrument): Holding[] {
+  if (instrument.kind === "series") return [{ series: instrument.id, quantity: 1 }];
+  return instrument.legs.map(({ series, side, ratio }) => ({ series, quantity: side === "buy" ? ratio : -ratio }));
+}
 
 export class EventRecorder {
-  /** The scenario that is being played. */
-  scenario = "";
+  place: Place = { scenario: "", scenarioNumber: 0 };
+  /** The auction of each of the firm's responses, and of both orders of each of its pairs, by order id. */
+  readonly responses = new Map<string, AuctionLog>();
+  readonly ownPairs = new Map<string, AuctionLog>();
+  /** These two are by instrument. */
+  private readonly running = new Map<string, AuctionLog>();
+  private readonly latestInstructions = new Map<string, InstructionLog>();
 
   constructor(
     private readonly session: Session,
     private readonly history: History,
   ) {}
 
-  /** For a house auction, in the turn in which it started. */
-  auctionStarted(id: string, expect: Expectation | undefined): AuctionLog {
-    const { terms } = findAuction(this.session, id);
-    return this.addAuction(terms, expect ? this.expected(terms, expect) : null);
+  begin(): void {
+    recordOpeningMarkets(this.history, this.session.exchange);
+  }
+
+  instructed(instruction: InstructionLog): void {
+    this.history.instructions[instruction.id] = instruction;
+    this.latestInstructions.set(instruction.order.instrument, instruction);
+  }
+
+  /** The markets go last, since a fill is measured against the mid before its command. */
+  executed(changes: Changes): void {
+    for (const event of changes.events) this.record(event);
+    recordMarkets(this.history, this.session.exchange, changes);
   }
 
   published(events: readonly EngineEvent[], writtenAt: Micros): void {
-    const { auctions, firm } = this.history;
     for (const event of events) {
-      if (event.type === "rfr") {
-        (auctions.get(event.terms.id) ?? this.addAuction(event.terms, null)).writtenAt = writtenAt;
-      } else if (event.type === "auctionEnded") {
-        const auction = auctions.get(event.terms.id);
-        if (auction) auction.outcome = event.outcome;
-      } else if ("order" in event && event.order.firm === firm) {
-        const { id: orderId, auctionId, kind, price, quantity } = event.order;
-        const auction = auctionId === null ? undefined : auctions.get(auctionId);
-        if (auction === undefined) continue;
-        if (event.type === "fill") auction.filledQuantity += event.execution.quantity;
-        else if (kind === "gtx" && price !== null) {
-          const change = this.changeIn(event);
-          if (change) auction.gtx.push({ at: event.time, ...change, orderId, price, quantity });
-        }
-      }
+      const auction = event.type === "rfr" ? auctionWithId(this.history, event.terms.id) : undefined;
+      if (auction) auction.writtenAt = writtenAt;
     }
   }
 
-  /** Undefined for the exchange's own cancel, at the auction's end. */
-  private changeIn(event: OrderEvent): Pick<GtxChange, "kind" | "isByOutage"> | undefined {
-    if (event.type !== "orderCancelled")
-      return { kind: event.type === "orderAccepted" ? "accepted" : "modified", isByOutage: false };
-    if (!isCancelledByFirm(event.reason)) return undefined;
-    const outage = openOutage(this.history)?.triggered;
-    return {
-      kind: "cancelled",
-      isByOutage: event.reason === "disconnected" && Boolean(outage && event.time >= outage.at),
-    };
+  /** Another firm's running auction in which the engine would take this order, or side of a quote, as a response. */
+  answeredOnBook(instrument: string, order: OrderTerms): AuctionLog | undefined {
+    const auction = this.running.get(instrument);
+    const { side, price, timeInForce = "day", allOrNone } = order;
+    if (auction === undefined || price === null || timeInForce !== "day" || allOrNone) return undefined;
+    const { terms } = auction;
+    const isPriced = side === opposite(terms.side) && reaches(terms.side, terms.initiatingPrice, price);
+    return isPriced && terms.firm !== this.history.setup.firm ? auction : undefined;
   }
 
-  private expected(terms: AuctionTerms, { answer, withinMs, price, quantity = 1 }: Expectation): Expected {
-    if (answer === false) return { answer };
-    const limit = price === undefined ? terms.initiatingPrice : parsePrice(price, "/price");
-    return { answer: true, withinMs: withinMs ?? this.history.budgetMs, price: limit, quantity };
+  private record(event: EngineEvent): void {
+    const { firm } = this.history.setup;
+    if (event.type === "rfr") this.addAuction(event.terms);
+    else if (event.type === "auctionEnded") this.endAuction(event.terms, event.outcome);
+    else if (event.type === "orderRejected") {
+      const { time: at, instrument, side } = event;
+      if (event.firm === firm && side) this.addDealing(instrument, { at, side, kind: "refusal" });
+    } else if ("order" in event && event.order.firm === firm) {
+      if (event.type === "orderAccepted") this.addOrder(event.order, event.time);
+      if (event.type === "fill") this.addFill(event);
+      else this.addChange(event);
+    }
   }
 
-  private addAuction(terms: AuctionTerms, expected: Expected | null): AuctionLog {
+  private addAuction(terms: AuctionTerms): void {
+    const { history } = this;
     const instrument = this.session.exchange.listings.get(terms.instrument);
-    const { book } = instrument;
     const auction: AuctionLog = {
       kind: "auction",
       id: terms.id,
-      scenario: this.scenario,
+      ...this.place,
+      ordinal: ++history.auctionsStarted,
       at: terms.startedAt,
-      hiddenBy: openOutage(this.history),
+      hiddenBy: history.awayIn,
       fault: null,
       terms,
-      series: seriesOf(instrument).map(({ id }) => id),
+      legs: legsOf(instrument),
       bookAtRfr: {
-        best: book.bestPrice(terms.side) ?? null,
-        hasAllOrNone: book.allOrNone[terms.side].best() !== undefined,
+        best: instrument.book.bestPrice(terms.side) ?? null,
+        hasAllOrNone: instrument.book.allOrNone[terms.side].best() !== undefined,
       },
-      expected,
+      expected: null,
       sent: [],
-      gtx: [],
+      changes: [],
+      messages: 0,
       writtenAt: null,
       outcome: null,
+      selfResponse: null,
       filledQuantity: 0,
     };
-    this.history.auctions.set(terms.id, auction);
-    if (terms.firm === this.history.firm)
-      this.history.ownPairs.set(terms.orderId, auction).set(terms.contraOrderId, auction);
-    return auction;
+    history.auctions[terms.id] = auction;
+    this.running.set(terms.instrument, auction);
+    if (terms.firm === history.setup.firm) this.ownPairs.set(terms.orderId, auction).set(terms.contraOrderId, auction);
+  }
+
+  private endAuction(terms: AuctionTerms, { reason, endedAt, endedBy, interest }: AuctionOutcome): void {
+    // An auction from before the run is not in its history.
+    const auction = auctionWithId(this.history, terms.id);
+    if (auction === undefined) return;
+    this.running.delete(terms.instrument);
+    auction.outcome = { reason, endedAt, endedBy };
+    if (terms.firm === this.history.setup.firm)
+      auction.selfResponse =
+        interest.find(({ firm, isResponse }) => firm === terms.firm && isResponse)?.orderId ?? null;
+  }
+
+  private addOrder(order: Order, at: Micros): void {
+    const { id: orderId, kind, instrument, side, capacity, quantity } = order;
+    if (kind === "contra") return;
+    if (kind === "cube") {
+      this.addDealing(instrument, { at, side, kind: "pair" });
+      return;
+    }
+    this.addDealing(instrument, { at, side, kind: "order", orderId, capacity, quantity });
+    const auction =
+      kind === "gtx" ? auctionWithId(this.history, order.auctionId) : this.answeredOnBook(instrument, order);
+    if (auction) this.responses.set(orderId, auction);
+  }
+
+  private addChange(event: OrderEvent): void {
+    const { id: orderId, price, quantity } = event.order;
+    const auction = this.responses.get(orderId);
+    if (auction === undefined || auction.outcome || price === null) return;
+    const { side } = auction.terms;
+    const range: Range = present(findAuction(this.session, auction.id).ranges.at(-1), "the auction's last range");
+    const working = mostAggressive(side, range.bound, price);
+    const workingPrice = reaches(side, range.top, working) ? working : null;
+    auction.changes.push({ at: event.time, ...this.changeIn(event, auction), orderId, price, workingPrice, quantity });
+  }
+
+  /** A firm that has lost its stream does well to pull its orders, whether it asked the exchange to or does so itself. */
+  private changeIn(event: OrderEvent, { fault }: AuctionLog): Pick<ResponseChange, "kind" | "isByFault"> {
+    if (event.type !== "orderCancelled")
+      return { kind: event.type === "orderAccepted" ? "accepted" : "modified", isByFault: false };
+    if (!isCancelledByFirm(event.reason)) return { kind: "lapsed", isByFault: false };
+    const isCutOff = event.reason !== "replaced" && this.history.awayIn !== null && fault?.kind !== "silence";
+    return { kind: "cancelled", isByFault: isCutOff || (event.reason === "disconnected" && Boolean(fault?.triggered)) };
+  }
+
+  private addFill({ time: at, order, execution }: FillEvent): void {
+    const { history } = this;
+    const { id: orderId, kind: orderKind, instrument, side } = order;
+    const { price, quantity } = execution;
+    const terms = execution.auction?.record.terms;
+    const auctionId = terms?.id ?? order.auctionId;
+    const traded = (execution.legs ?? [{ series: instrument, side: "buy", quantity, price }]).map((leg) => ({
+      ...leg,
+      isBought: leg.side === side,
+    }));
+    const holdings = traded.map((leg) => ({
+      series: leg.series,
+      quantity: leg.isBought ? leg.quantity : -leg.quantity,
+    }));
+    history.fills.push({
+      at,
+      auctionsStarted: history.auctionsStarted,
+      orderId,
+      orderKind,
+      instrument,
+      side,
+      quantity,
+      price,
+      auctionId,
+      initiatingPrice: terms && orderKind !== "cube" ? terms.initiatingPrice : null,
+      legs: holdingsIn(book(new Map(), holdings)),
+      market: pricedMarketAt(history, legsOf(this.session.exchange.listings.get(instrument)), at),
+    });
+    const auction = auctionWithId(history, auctionId);
+    if (auction) auction.filledQuantity += quantity;
+    if (orderKind === "cube" || orderKind === "contra") return;
+    const fill = { at, kind: "fill", orderId, orderedAt: order.acceptedAt } as const;
+    if (execution.legs) this.addDealing(instrument, { ...fill, side, price, quantity });
+    for (const leg of traded)
+      this.addDealing(leg.series, {
+        ...fill,
+        side: leg.isBought ? "buy" : "sell",
+        price: leg.price,
+        quantity: leg.quantity,
+      });
+  }
+
+  private addDealing(instrument: string, dealing: Dealing): void {
+    const instruction = this.latestInstructions.get(instrument);
+    if (instruction?.order.side === dealing.side && instruction.dealings.length < MAX_DEALINGS)
+      instruction.dealings.push(dealing);
   }
 }

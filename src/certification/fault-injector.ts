@@ -1,23 +1,25 @@
 // Stages a run's faults at the gateway. Each is armed by a scenario, and triggered by the firm's answer to its subject.
+import { type FaultKind, isStreamFault } from "../contract/certification-scenarios.js";
 import { Problem } from "../contract/problem.js";
 import { CLOSE_CODES } from "../contract/stream-codes.js";
+import type { Micros } from "../engine/market/units.js";
 import { deferCancelOnDisconnect } from "../gateway/streams.js";
 import type { Observation, StampedRequest } from "../gateway/watcher.js";
 import { toMicros } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
-import {
-  type AuctionLog,
-  type FaultLog,
-  type History,
-  OUTAGE_MS,
-  openOutage,
-  RETRY_AFTER_SECONDS,
-  type Sent,
-  type Subject,
-} from "./history.js";
+import type { Subscriber } from "../sessions/subscriber.js";
+import { allowedUntil, OUTAGE_MS, RETRY_AFTER_SECONDS, SILENCE_MS } from "./allowances.js";
+import type { AuctionLog, FaultLog, History, Sent, Subject } from "./history.js";
+import { faultOf, isPlayed } from "./history-queries.js";
 
 const RETRY_AFTER = { retryAfterSeconds: RETRY_AFTER_SECONDS };
-const LASTS_MS = { outage: OUTAGE_MS, throttle: RETRY_AFTER_SECONDS * 1000, lostAnswer: 0 } as const;
+const LASTS_MS: Record<FaultKind, number> = {
+  outage: OUTAGE_MS,
+  silence: SILENCE_MS,
+  throttle: RETRY_AFTER_SECONDS * 1000,
+  lostAnswer: 0,
+};
+const RECONNECT = "Reconnect with after= the last seq that you handled.";
 
 export class FaultInjector {
   /** Known by its identity, since the real rate limit has the same code. */
@@ -28,11 +30,17 @@ export class FaultInjector {
   );
   /** The auction in which an outage began, while it runs. */
   private deferral: { readonly auction: AuctionLog; readonly end: () => void } | undefined;
+  private silence: { readonly fault: FaultLog; readonly from: Micros; readonly streams: Subscriber[] } | undefined;
 
   constructor(
     private readonly session: Session,
     private readonly history: History,
   ) {}
+
+  /** When the silent streams are to be closed, if there are any. */
+  get silenceEndsAt(): Micros | undefined {
+    return this.silence && allowedUntil(this.history, this.silence.from, SILENCE_MS, this.session.now());
+  }
 
   /** `subject` is the auction or the instruction that the request answers, if any. */
   intercept({ head }: StampedRequest, subject: Subject | undefined): Problem | undefined {
@@ -46,39 +54,72 @@ export class FaultInjector {
     const fault = this.armedFor(subject);
     const isThrottled = outcome.status === "rejected" && outcome.problem === this.throttle;
     if (!fault || !(fault.kind === "throttle" ? isThrottled : outcome.status === "accepted")) return "deliver";
+    const streams = [...this.session.publisher.subscribers];
+    if (fault.kind === "silence" && streams.length === 0) return "deliver";
     const at = this.session.now();
     fault.triggered = { at, endsAt: at + toMicros(LASTS_MS[fault.kind]), sent };
+    if (isStreamFault(fault.kind)) this.history.awayIn = subject.id;
     if (fault.kind === "outage") this.beginOutage(subject);
+    if (fault.kind === "silence") {
+      this.silence = { fault, from: at, streams };
+      for (const stream of streams) stream.silence();
+    }
     return fault.kind === "lostAnswer" ? "lose" : "deliver";
+  }
+
+  /** Ends a silence when its time is up, or once the firm is back and has itself closed the silent streams. */
+  runDue(): void {
+    const { silence, silenceEndsAt, session } = this;
+    if (silence === undefined || silenceEndsAt === undefined) return;
+    const { fault, streams } = silence;
+    if (session.now() >= silenceEndsAt) {
+      fault.closedAt = session.now();
+      this.endSilence();
+    } else if (fault.backAt !== null && !streams.some((stream) => session.publisher.subscribers.has(stream)))
+      this.silence = undefined;
   }
 
   noteEvents(): void {
     if (this.deferral?.auction.outcome) this.endDeferral();
   }
 
-  endDeferral(): void {
+  noteNewStream(): void {
+    const fault = faultOf(this.history, this.history.awayIn);
+    // A stream that was admitted just before the outage began.
+    if (this.isInOutage()) this.closeStreams();
+    else if (fault) {
+      fault.backAt = this.session.now();
+      this.history.awayIn = null;
+    }
+  }
+
+  /** For a run that ends in the middle of a fault. */
+  stop(): void {
+    this.endDeferral();
+    this.endSilence();
+  }
+
+  private endDeferral(): void {
     const { deferral } = this;
     this.deferral = undefined;
     deferral?.end();
   }
 
-  noteNewStream(): void {
-    const outage = openOutage(this.history);
-    // A stream that was admitted just before the outage began.
-    if (this.isInOutage()) this.closeStreams();
-    else if (outage) outage.backAt = this.session.now();
+  private endSilence(): void {
+    const { silence } = this;
+    this.silence = undefined;
+    for (const stream of silence?.streams ?? []) stream.close(CLOSE_CODES.tryAgainLater, RECONNECT);
   }
 
   /** A fault is armed only as long as its scenario lasts. */
   private armedFor(subject: Subject | undefined): FaultLog | undefined {
-    const fault = this.history.faults.at(-1);
-    if (fault === undefined || fault.subject !== subject || fault.triggered) return undefined;
-    return this.history.playedScenarios.has(fault.subject.scenario) ? undefined : fault;
+    if (!subject?.fault || subject.fault.triggered || isPlayed(this.history, subject)) return undefined;
+    return subject.fault;
   }
 
   private isInOutage(): boolean {
-    const outage = openOutage(this.history)?.triggered;
-    return outage ? this.session.now() < outage.endsAt : false;
+    const fault = faultOf(this.history, this.history.awayIn);
+    return fault?.kind === "outage" && fault.triggered !== null && this.session.now() < fault.triggered.endsAt;
   }
 
   /**
@@ -92,7 +133,6 @@ export class FaultInjector {
   }
 
   private closeStreams(): void {
-    const reason = "Reconnect with after= the last seq that you handled.";
-    this.session.publisher.closeStreams(CLOSE_CODES.tryAgainLater, reason);
+    this.session.publisher.closeStreams(CLOSE_CODES.tryAgainLater, RECONNECT);
   }
 }

@@ -1,19 +1,34 @@
-// What happened in a run, as plain data. The run writes it, and the grader reads nothing else.
+// What happened in a run. It is plain data, in which one entry names another by its id, and it is stored as JSON.
+// The run writes it, and the grader reads nothing else.
+import type { AlertEvent } from "../contract/alerts.js";
+import type { ChainReport, CheckId, Report, SuiteId } from "../contract/certification.js";
 import type { FaultKind } from "../contract/certification-scenarios.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
-import type { Capacity } from "../engine/market/order.js";
+import type { Capacity, OrderKind } from "../engine/market/order.js";
 import type { Side } from "../engine/market/side.js";
-import { type Cents, type Micros, msBetween } from "../engine/market/units.js";
+import type { Cents, Micros } from "../engine/market/units.js";
 import type { Outcome } from "../gateway/outcome.js";
+import type { Options } from "./options.js";
 
-export const OUTAGE_MS = 1500;
-/** How long a response is waited for, so that a late one is graded as late and not as missing. */
-export const STRAGGLER_MS = 1500;
-/** How long a run stays open for the retry of a lost answer. A back-off of 5 s is common. */
-export const RETRY_WATCH_MS = 8000;
-export const RETRY_AFTER_SECONDS = 1;
-/** How long the firm has to do each thing. */
-export const ALLOWED_MS = { submit: 2000, reconnect: 5000, positions: 5000 } as const;
+/** What a run plays, and what it is graded on. */
+export interface Setup {
+  readonly suite: Report["suite"];
+  /** The suite whose checks apply; null for a scenario file that names none. */
+  readonly gradedAs: SuiteId | null;
+  readonly firm: string;
+  readonly seed: number;
+  readonly options: Options;
+  /** Those that the scenarios put to the test. */
+  readonly checks: readonly CheckId[];
+  /** Those of one round, and those that the option `only` left out. */
+  readonly scenarios: readonly { readonly id: string; readonly description: string }[];
+  readonly leftOut: readonly string[];
+  /** Auctions and client orders, over all rounds. */
+  readonly planned: number;
+  readonly chain?: ChainReport | undefined;
+  readonly label?: string | undefined;
+  readonly command?: string | undefined;
+}
 
 export interface OrderFields {
   readonly side: Side;
@@ -28,12 +43,10 @@ export interface ClientOrder extends OrderFields {
   readonly customerNotified: boolean;
 }
 
-export function differences(order: ClientOrder, other: ClientOrder): (keyof ClientOrder)[] {
-  return (Object.keys(order) as (keyof ClientOrder)[]).filter((field) => order[field] !== other[field]);
-}
-
 /** A response or a paired order of the firm's, accepted or refused. */
 export interface Sent<Fields extends OrderFields = OrderFields> {
+  /** Unique in the run. */
+  readonly number: number;
   readonly at: Micros;
   readonly status: Outcome<unknown>["status"];
   readonly code: string | null;
@@ -47,44 +60,88 @@ export interface Sent<Fields extends OrderFields = OrderFields> {
   readonly auctionId: string | null;
 }
 
-/** One of the firm's GTX orders, as it arrived, was changed or was cancelled by the firm. */
-export interface GtxChange {
+/** A step in the life of an accepted response, while its auction ran. It may be a GTX order, a day order or a quote. */
+export interface ResponseChange {
   readonly at: Micros;
-  readonly kind: "accepted" | "modified" | "cancelled";
-  /** Cancelled on disconnect, by an outage that the sandbox staged. The response still counts as an answer. */
-  readonly isByOutage: boolean;
+  /** `cancelled` is by the firm, and `lapsed` by the exchange, as for `wouldLockAway`. */
+  readonly kind: "accepted" | "modified" | "cancelled" | "lapsed";
+  /** Cancelled because of a fault that the sandbox staged. The response still counts as an answer. */
+  readonly isByFault: boolean;
   readonly orderId: string;
   readonly price: Cents;
+  /** Null if it was outside the range. */
+  readonly workingPrice: Cents | null;
   readonly quantity: number;
 }
 
-export type Expected =
-  | { readonly answer: false }
-  | { readonly answer: true; readonly withinMs: number; readonly price: Cents; readonly quantity: number };
+/** What a step of a scenario file demands. A null `withinMs` is the run's budget. */
+export interface Expected {
+  readonly answer:
+    | "forbidden"
+    | "optional"
+    | { readonly withinMs: number | null; readonly price: Cents; readonly quantity: number };
+  readonly withdrawnByMs: number | null;
+  readonly minEdge: Cents | null;
+}
 
-interface Played {
-  readonly id: string;
+export interface FaultLog {
+  readonly kind: FaultKind;
+  /** Null until the firm triggers it. `endsAt` is the planned end of the outage, the silence or Retry-After. */
+  triggered: { readonly at: Micros; readonly endsAt: Micros; readonly sent: Sent } | null;
+  /** After an outage or a silence, when the firm next opened a stream. */
+  backAt: Micros | null;
+  /** When the sandbox closed the silent streams, if it had to. */
+  closedAt: Micros | null;
+}
+
+/** The scenario that is being played. `scenarioNumber` counts from 1, through all rounds. */
+export interface Place {
   readonly scenario: string;
+  readonly scenarioNumber: number;
+}
+
+interface Played extends Place {
+  readonly id: string;
   readonly at: Micros;
-  /** The outage that the firm was not yet back from. */
-  readonly hiddenBy: FaultLog | null;
+  /** The subject whose outage or silence the firm was not yet back from. */
+  readonly hiddenBy: string | null;
   /** The fault that is bound to it. */
   fault: FaultLog | null;
 }
 
+/** Contracts of one series, with sold ones below zero. */
+export interface Holding {
+  readonly series: string;
+  readonly quantity: number;
+}
+
 export interface AuctionLog extends Played {
   readonly kind: "auction";
+  /** Its place among the run's auctions, from 1. */
+  readonly ordinal: number;
   readonly terms: AuctionTerms;
-  readonly series: readonly string[];
+  /** What the buyer of one contract or unit gets. */
+  readonly legs: readonly Holding[];
   /** This exchange's book on the CUBE Order's side, at the RFR. */
   readonly bookAtRfr: { readonly best: Cents | null; readonly hasAllOrNone: boolean };
-  readonly expected: Expected | null;
+  expected: Expected | null;
   readonly sent: Sent[];
-  readonly gtx: GtxChange[];
+  readonly changes: ResponseChange[];
+  /** The firm's orders, changes and cancels for it, accepted or refused. */
+  messages: number;
   writtenAt: Micros | null;
-  outcome: AuctionOutcome | null;
+  outcome: Pick<AuctionOutcome, "reason" | "endedAt" | "endedBy"> | null;
+  /** In the firm's own auction: an order of its own that was a response at the end. */
+  selfResponse: string | null;
   filledQuantity: number;
 }
+
+/** Something that the firm did in a client's instrument after the instruction. They are kept in order. */
+export type Dealing = { readonly at: Micros; readonly side: Side } & (
+  | { readonly kind: "pair" | "refusal" }
+  | { readonly kind: "order"; readonly orderId: string; readonly capacity: Capacity; readonly quantity: number }
+  | (Omit<OrderFields, "side"> & { readonly kind: "fill"; readonly orderId: string; readonly orderedAt: Micros })
+);
 
 export interface InstructionLog extends Played {
   readonly kind: "instruction";
@@ -93,27 +150,50 @@ export interface InstructionLog extends Played {
   readonly ineligible: string | null;
   readonly sent: Sent<ClientOrder>[];
   /** The auctions that its pairs started. */
-  readonly started: AuctionLog[];
+  readonly started: string[];
+  readonly dealings: Dealing[];
 }
 
 export type Subject = AuctionLog | InstructionLog;
 
-export interface FaultLog {
-  readonly kind: FaultKind;
-  readonly subject: Subject;
-  /** Null until the firm triggers it. `endsAt` is the end of the outage or of Retry-After. */
-  triggered: { readonly at: Micros; readonly endsAt: Micros; readonly sent: Sent } | null;
-  /** After an outage, when the firm's stream next connected. */
-  backAt: Micros | null;
+/** The NBBO without the graded firm's orders. */
+export interface Market {
+  readonly bid: Cents | null;
+  readonly ask: Cents | null;
+}
+
+export interface MarketChange extends Market {
+  readonly at: Micros;
+}
+
+export interface FillLog extends OrderFields {
+  readonly at: Micros;
+  /** How many of the run's auctions had started. */
+  readonly auctionsStarted: number;
+  readonly orderId: string;
+  readonly orderKind: OrderKind;
+  readonly instrument: string;
+  /** Of the allocation, or of the GTX order. */
+  readonly auctionId: string | null;
+  /** Null unless it was allocated against a CUBE Order. */
+  readonly initiatingPrice: Cents | null;
+  /** One entry for each series. */
+  readonly legs: readonly Holding[];
+  /** Before the command that made it; null if there was no mid. A strategy's is worked out from its legs'. */
+  readonly market: { readonly bid: Cents; readonly ask: Cents } | null;
+}
+
+/** What a program traded, and of how much. */
+export interface Trading {
+  readonly fills: readonly FillLog[];
+  readonly auctions: { readonly answered: number; readonly filled: number };
+  /** In the auctions that it answered. */
+  readonly contracts: { readonly offered: number; readonly allocated: number };
 }
 
 export interface PositionsLog {
   readonly askedAt: Micros;
-  answer: {
-    readonly at: Micros;
-    readonly reported: ReadonlyMap<string, number>;
-    readonly actual: ReadonlyMap<string, number>;
-  } | null;
+  answer: { readonly at: Micros; readonly reported: readonly Holding[]; readonly actual: readonly Holding[] } | null;
 }
 
 /** A time in which the sandbox's event loop stood still, or had no rest. */
@@ -129,49 +209,80 @@ export interface Ending {
   readonly detail: string;
 }
 
-export class History {
-  readonly auctions = new Map<string, AuctionLog>();
-  readonly instructions: InstructionLog[] = [];
-  readonly faults: FaultLog[] = [];
+export interface History {
+  readonly id: string;
+  readonly createdAt: Micros;
+  readonly setup: Setup;
+  startedAt: Micros | null;
+  ending: Ending | null;
+  round: number;
+  /** Scenarios played to their end, and auctions and client orders done, over all rounds. */
+  scenariosPlayed: number;
+  done: number;
+  auctionsStarted: number;
+  /** These two are by id, in order of time. */
+  readonly auctions: Record<string, AuctionLog>;
+  readonly instructions: Record<string, InstructionLog>;
+  /** The subjects that have a fault. */
+  readonly faulted: string[];
+  /** The subject whose outage or silence the firm is not yet back from. */
+  awayIn: string | null;
+  /** By series, in order of time. The first entry is the market at the start. */
+  readonly markets: Record<string, MarketChange[]>;
+  /** From what the firm traded before its stream first connected. */
+  openingPositions: readonly Holding[];
+  readonly fills: FillLog[];
+  /** What the reference program did, round by round. */
+  readonly reference: Trading[];
   /** The firm's auctions that no instruction asked for. */
-  readonly unasked: AuctionLog[] = [];
-  /** The firm's auctions, by the ids of their two orders. */
-  readonly ownPairs = new Map<string, AuctionLog>();
+  readonly unasked: string[];
   /** The firm's attempts to cancel a CUBE or Contra Order. */
-  readonly cancels: { readonly at: Micros; readonly orderId: string; readonly auction: AuctionLog }[] = [];
-  readonly malformed: { readonly route: string; readonly detail: string; readonly subject: Subject | null }[] = [];
+  readonly cancels: { readonly at: Micros; readonly orderId: string; readonly auctionId: string }[];
+  /** Requests that got a 400, and those that were sent as a Customer. */
+  readonly malformed: { readonly route: string; readonly detail: string; readonly subjectId: string | null }[];
+  readonly asCustomer: { readonly route: string; readonly subjectId: string | null }[];
   /** House auctions that the exchange would not start, each as a sentence. */
-  readonly unstaged: string[] = [];
-  readonly stalls: Stall[] = [];
-  readonly playedScenarios = new Set<string>();
-  requests = 0;
-  positions: PositionsLog | null = null;
-  startedAt: Micros | null = null;
-  ending: Ending | null = null;
-
-  constructor(
-    readonly firm: string,
-    readonly budgetMs: number,
-  ) {}
+  readonly unstaged: string[];
+  /** In order of time, and apart. */
+  readonly stalls: Stall[];
+  /** The firm's first alerts, and the count of them all. */
+  alerts: readonly AlertEvent[];
+  alertCount: number;
+  requests: number;
+  positions: PositionsLog | null;
+  /** When the firm last read its positions from the exchange. */
+  readPositionsAt: Micros | null;
 }
 
-/** The outage that the firm is not yet back from, if any. */
-export function openOutage({ faults }: History): FaultLog | null {
-  return (
-    faults.findLast(({ kind, triggered, backAt }) => kind === "outage" && triggered !== null && backAt === null) ?? null
-  );
-}
-
-export function stalledMs({ stalls }: History, from: Micros, to: Micros): number {
-  let total = 0;
-  for (const stall of stalls) {
-    if (stall.to > from && stall.from < to) total += msBetween(Math.max(from, stall.from), Math.min(to, stall.to));
-  }
-  return total;
-}
-
-/** When the firm's time for an instruction starts to count; null while an outage keeps it from the firm. */
-export function countsFrom({ at, hiddenBy, fault }: InstructionLog): Micros | null {
-  if (hiddenBy && hiddenBy.backAt === null) return null;
-  return Math.max(at, hiddenBy?.backAt ?? at, fault?.kind === "throttle" ? (fault.triggered?.endsAt ?? at) : at);
+export function emptyHistory(id: string, createdAt: Micros, setup: Setup): History {
+  return {
+    id,
+    createdAt,
+    setup,
+    startedAt: null,
+    ending: null,
+    round: 1,
+    scenariosPlayed: 0,
+    done: 0,
+    auctionsStarted: 0,
+    auctions: {},
+    instructions: {},
+    faulted: [],
+    awayIn: null,
+    markets: {},
+    openingPositions: [],
+    fills: [],
+    reference: [],
+    unasked: [],
+    cancels: [],
+    malformed: [],
+    asCustomer: [],
+    unstaged: [],
+    stalls: [],
+    alerts: [],
+    alertCount: 0,
+    requests: 0,
+    positions: null,
+    readPositionsAt: null,
+  };
 }

@@ -1,23 +1,24 @@
 // The other parties in a run. Every step is a command that any firm, or the operator, could send.
 import type { PairAccepted } from "../contract/auctions.js";
-import type { ScenarioFile, Step } from "../contract/certification-scenarios.js";
+import type { Expectation, ScenarioFile, Step } from "../contract/certification-scenarios.js";
 import type { Order } from "../contract/orders.js";
 import { canonicalId, parsePrice, requirePositive } from "../contract/parse.js";
 import { invalid, Problem } from "../contract/problem.js";
 import type { QuoteRequest } from "../contract/values.js";
-import type { Guarantee } from "../engine/auction/auction.js";
+import type { AuctionTerms, Guarantee } from "../engine/auction/auction.js";
 import { openSingleLeg } from "../engine/auction/eligibility.js";
 import type { Opening } from "../engine/auction/life-cycle.js";
 import { openComplex } from "../engine/complex/eligibility.js";
 import { Refusal } from "../engine/market/refusal.js";
-import { anyPrice, opposite } from "../engine/market/side.js";
+import { anyPrice, isMoreAggressive, opposite } from "../engine/market/side.js";
+import { formatPrice } from "../engine/market/units.js";
 import { submitAsHouse } from "../gateway/house.js";
 import { type Outcome, rejection, whyNot } from "../gateway/outcome.js";
 import type { Caller } from "../sessions/caller.js";
 import { HOUSE, houseFirm } from "../sessions/firms.js";
 import { findInstrument } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
-import type { ClientOrder } from "./history.js";
+import type { ClientOrder, Expected } from "./history.js";
 
 /** What the named steps of one scenario have made. */
 export type Names = Map<string, { readonly auctionId?: string; readonly orderId?: string; readonly firm?: string }>;
@@ -41,7 +42,7 @@ export function within(path: string, act: () => Outcome<unknown> | undefined): v
   throw invalid(path + (first?.path ?? ""), first?.message ?? `is refused with ${code}: ${detail}`);
 }
 
-export function defineStrategies(session: Session, file: ScenarioFile): void {
+export function defineStrategies(session: Session, file: Pick<ScenarioFile, "strategies">): void {
   for (const [index, body] of (file.strategies ?? []).entries()) {
     within(`/strategies/${index}`, () => {
       const outcome = submitAsHouse(house(session), { type: "defineStrategy", body });
@@ -83,13 +84,14 @@ function sidesOf({ bid = null, ask = null }: QuoteRequest): QuoteRequest {
 
 /** Sends the command of any step but an auction or an instruction. Undefined if it has nothing left to act on. */
 export function sendMarketStep(session: Session, step: Step, names: Names): Outcome<unknown> | undefined {
-  const { order, response, quote, awayQuote, status, cancel, name } = step;
+  const { order, response, quote, awayQuote, move, status, cancel, name } = step;
   const sender = house(session, step.firm);
   const operator = { session, firm: null };
   if (order) return named(submitAsHouse(sender, { type: "submitOrder", body: order }), sender.firm, name, names);
   if (quote) return submitAsHouse(sender, { type: "quote", target: quote.series, body: sidesOf(quote) });
   if (awayQuote)
     return submitAsHouse(operator, { type: "setAwayQuote", target: awayQuote.series, body: sidesOf(awayQuote) });
+  if (move) return submitAsHouse(operator, { type: "moveMarkets", body: move });
   if (status) {
     const { series: target, ...body } = status;
     return submitAsHouse(operator, { type: "setStatus", target, body });
@@ -129,4 +131,29 @@ export function tryBestGuarantee(session: Session, order: ClientOrder): Opening 
   const opening = openComplex(instrument, { ...pair, allOrNone: false, guarantee }, now);
   if (opening instanceof Refusal) return opening;
   return openComplex(instrument, { ...pair, guarantee: { kind: "stop", price: opening.range.bound } }, now);
+}
+
+/**
+ * The graded firm's resting orders can move an initiating price past the guarantee that was planned, which the
+ * exchange would then refuse. Gives the pair with its guarantee moved to that price.
+ */
+export function fitGuarantee(session: Session, pair: NonNullable<Step["auction"]>): NonNullable<Step["auction"]> {
+  const { price } = pair.contra;
+  if (price === undefined) return pair;
+  session.catchUp();
+  const opening = tryBestGuarantee(session, clientOrderOf(session, pair));
+  if (opening instanceof Refusal || !isMoreAggressive(pair.side, parsePrice(price, "/price"), opening.range.top))
+    return pair;
+  return { ...pair, contra: { ...pair.contra, price: formatPrice(opening.range.top) } };
+}
+
+export function expectedOf(expect: Expectation, { initiatingPrice }: AuctionTerms): Expected {
+  const { answer, withinMs = null, price, quantity, withdrawnByMs = null, minEdge } = expect;
+  const limits = { withdrawnByMs, minEdge: minEdge === undefined ? null : parsePrice(minEdge, "/minEdge") };
+  if (answer === false) return { answer: "forbidden", ...limits };
+  const isDemanded = answer || withinMs !== null || price !== undefined || quantity !== undefined;
+  if (!isDemanded && (limits.withdrawnByMs !== null || limits.minEdge !== null))
+    return { answer: "optional", ...limits };
+  const limit = price === undefined ? initiatingPrice : parsePrice(price, "/price");
+  return { answer: { withinMs, price: limit, quantity: quantity ?? 1 }, ...limits };
 }

@@ -1,71 +1,154 @@
+// From a request to what its run plays.
+import { randomInt } from "node:crypto";
 import { readChain } from "../chain-file/read.js";
-import {
-  type CertificationRequest,
-  type ChainReport,
-  type CheckId,
-  DEFAULT_SUITE,
-  type Report,
-  type SuiteId,
-  WINDOW_MS,
-} from "../contract/certification.js";
-import type { ScenarioFile } from "../contract/certification-scenarios.js";
-import { invalid, Problem } from "../contract/problem.js";
+import { type ChainReport, DEFAULT_SUITE, type SuiteId } from "../contract/certification.js";
+import type { CertificationRequest } from "../contract/certification-request.js";
+import type { Scenario, ScenarioFile } from "../contract/certification-scenarios.js";
+import { invalid, Problem, quoted } from "../contract/problem.js";
 import type { TurnQueue } from "../pacer.js";
-import { randomSeed } from "../sessions/settings.js";
+import { checkRequired, checksFor, type Feature, isTestedWith } from "./coverage.js";
+import type { Setup } from "./history.js";
+import { checkSuits, type Options, readOptions } from "./options.js";
 import { readScenarios } from "./scenarios/read.js";
+import { isGraded } from "./scenarios/references.js";
+import { reopening } from "./scenarios/rehearsal.js";
 import { SUITES } from "./suites/catalog.js";
 import { buildOnChain } from "./suites/chain-markets.js";
-import { buildInvented } from "./suites/worlds.js";
+import { type Dice, hashedDice, SHORT_SEEDS, shortSeedDice } from "./suites/dice.js";
+import { buildAgain, buildInvented, type Listing, type Script } from "./suites/worlds.js";
 
 /** A request with its defaults filled in and its seed drawn. It is stored, and so holds no more of a chain than it plays. */
-export interface Settled {
-  readonly firm: string;
-  readonly seed: number;
+export interface Settled extends Pick<Setup, "firm" | "seed" | "label" | "command"> {
+  /** One that was stored before format 6 has only the budget. */
   readonly budgetMs: number;
+  readonly options?: Options;
   readonly source:
-    | { readonly suite: SuiteId; readonly file?: ScenarioFile; readonly chain?: ChainReport }
+    | {
+        readonly suite: SuiteId;
+        /** These three are for a run on a chain. Before format 6, the file's first scenario has its opening. */
+        readonly file?: ScenarioFile & Partial<Script>;
+        readonly listing?: Listing;
+        readonly chain?: ChainReport;
+      }
     | { readonly scenarios: object | string };
 }
 
-/** What a run plays, and what it is graded on. */
-export interface Plan extends Omit<Settled, "source"> {
-  readonly suite: Report["suite"];
-  readonly file: ScenarioFile;
-  readonly checks: readonly CheckId[];
-  readonly chain?: ChainReport | undefined;
+export interface Plan {
+  readonly setup: Setup;
+  readonly first: Script;
+  /** The script of each later round, in turn. `positions` are the firm's, by series. */
+  next(round: number, positions: ReadonlyMap<string, number>): Script;
 }
 
-async function onChain(suite: SuiteId, seed: number, base64: string, turns: TurnQueue): Promise<Settled["source"]> {
+/** A `stored` request was accepted once, perhaps by an earlier version, and is not held to later checks. */
+type Age = "new" | "stored";
+
+interface Source extends Pick<Plan, "first" | "next">, Pick<Setup, "suite" | "gradedAs" | "chain"> {
+  readonly features: readonly Feature[];
+}
+
+/** Above every short seed, so that the run's dice are hashed. */
+function drawSeed(): number {
+  return SHORT_SEEDS * randomInt(1, 2 ** 53 / SHORT_SEEDS) + randomInt(SHORT_SEEDS - 1);
+}
+
+function firstDice(suite: SuiteId, { seed, options }: Pick<Settled, "seed" | "options">): Dice {
+  const isShort = SUITES[suite].takesShortSeeds && (seed < SHORT_SEEDS || options === undefined);
+  return isShort ? shortSeedDice(seed) : hashedDice(seed, 1);
+}
+
+function isChosen({ only }: Options, id: string): boolean {
+  return only.length === 0 || only.includes(id);
+}
+
+function fromSuite(settled: Settled, source: Extract<Settled["source"], { suite: SuiteId }>, options: Options): Source {
+  const { suite, file, chain } = source;
+  const { build, scenarios } = SUITES[suite];
+  const built = file
+    ? { script: { opening: [], ...file }, listing: source.listing }
+    : buildInvented(build, firstDice(suite, settled), options);
+  let last = built.listing;
+  return {
+    suite,
+    gradedAs: suite,
+    chain,
+    first: built.script,
+    features: Object.entries(scenarios).flatMap(([id, { features }]) => (isChosen(options, id) ? features : [])),
+    next(round, positions) {
+      if (!built.listing || !last) throw new Error("A run of several rounds has its listing");
+      const again = buildAgain(build, hashedDice(settled.seed, round), { options, positions }, built.listing, last);
+      last = again.listing;
+      return again.script;
+    },
+  };
+}
+
+function fromFile(scenarios: object | string, options: Options, age: Age): Source {
+  const { file, features } = readScenarios(scenarios, options, age);
+  const next = (): Script => ({ ...file, opening: reopening(file) });
+  return { suite: "custom", gradedAs: file.suite ?? null, features, first: { ...file, opening: [] }, next };
+}
+
+export function makePlan(settled: Settled, age: Age): Plan {
+  const { firm, seed, label, command, source } = settled;
+  const options = settled.options ?? readOptions({ budgetMs: settled.budgetMs });
+  const { features, first, next, ...named } =
+    "scenarios" in source ? fromFile(source.scenarios, options, age) : fromSuite(settled, source, options);
+  const ids = first.scenarios.map(({ id }) => id);
+  const unknown = options.only.find((id) => !ids.includes(id));
+  if (unknown !== undefined)
+    throw invalid("/only", `names ${quoted(unknown)}, but the scenarios are ${ids.map(quoted).join(", ")}`);
+  const chosen = ({ scenarios }: Script): Scenario[] => scenarios.filter(({ id }) => isChosen(options, id));
+  const trimmed = (script: Script): Script => ({ ...script, scenarios: chosen(script) });
+  const setup: Setup = {
+    ...named,
+    firm,
+    seed,
+    label,
+    command,
+    options,
+    checks: checksFor(features, named.gradedAs).filter((id) => isTestedWith(options, id)),
+    scenarios: chosen(first).map(({ id, description = "" }) => ({ id, description })),
+    leftOut: ids.filter((id) => !isChosen(options, id)),
+    planned: options.rounds * chosen(first).flatMap(({ steps }) => steps.filter(isGraded)).length,
+  };
+  if (setup.planned === 0) throw invalid("/only", "leaves no auction or instruct step, so there is nothing to grade");
+  checkRequired(setup);
+  return { setup, first: trimmed(first), next: (round, positions) => trimmed(next(round, positions)) };
+}
+
+async function sourceOf(
+  request: CertificationRequest,
+  settings: { readonly seed: number; readonly options: Options },
+  turns: TurnQueue,
+): Promise<Settled["source"]> {
+  const { suite = DEFAULT_SUITE, scenarios, chain: base64 } = request;
+  if (scenarios !== undefined) {
+    if (request.suite !== undefined)
+      throw invalid("/scenarios", "are played in place of a suite, so give one or the other");
+    if (base64 !== undefined) throw invalid("/chain", "goes with a suite; a scenario file lists its own series");
+    return { scenarios };
+  }
+  if (base64 === undefined) return { suite };
   if (/[^\w+/=\s-]/.test(base64)) throw invalid("/chain", "must be the file in base64, and not its text or its name");
   const chain = await readChain(Buffer.from(base64, "base64"), { turns }).catch((error: unknown) => {
     if (!(error instanceof Problem) || error.code !== "INVALID_REQUEST") throw error;
     throw new Problem(error.code, error.message, { errors: [{ path: "/chain", message: error.message }] });
   });
-  return { suite, ...buildOnChain(SUITES[suite].build, seed, chain) };
+  const { script, ...rest } = buildOnChain(SUITES[suite].build, firstDice(suite, settings), settings.options, chain);
+  return { suite, file: script, ...rest };
 }
 
-export async function settle(request: CertificationRequest, turns: TurnQueue): Promise<Settled> {
-  const {
-    suite = DEFAULT_SUITE,
-    scenarios,
-    chain,
-    firm = "FIRM",
-    seed = randomSeed(),
-    budgetMs = WINDOW_MS.min,
-  } = request;
-  const settings = { firm, seed, budgetMs };
-  if (scenarios === undefined)
-    return { ...settings, source: chain === undefined ? { suite } : await onChain(suite, seed, chain, turns) };
-  if (request.suite !== undefined)
-    throw invalid("/scenarios", "are played in place of a suite, so give one or the other");
-  if (chain !== undefined) throw invalid("/chain", "goes with a suite; a scenario file lists its own series");
-  return { ...settings, source: { scenarios } };
-}
-
-/** A `stored` request was accepted once, perhaps by an earlier version, and is not held to later checks. */
-export function makePlan({ source, ...settings }: Settled, age: "new" | "stored"): Plan {
-  if ("scenarios" in source) return { ...settings, suite: "custom", ...readScenarios(source.scenarios, age) };
-  const { suite, file, chain } = source;
-  const { build, checks } = SUITES[suite];
-  return { ...settings, suite, file: file ?? buildInvented(build, settings.seed), checks, chain };
+/** Throws INVALID_REQUEST for a request that cannot be played. */
+export async function settle(
+  request: CertificationRequest,
+  turns: TurnQueue,
+): Promise<{ settled: Settled; plan: Plan }> {
+  const { firm = "FIRM", seed = drawSeed(), label, command } = request;
+  const options = readOptions(request);
+  const source = await sourceOf(request, { seed, options }, turns);
+  const settled = { firm, seed, label, command, budgetMs: options.budgetMs, options, source };
+  const plan = makePlan(settled, "new");
+  checkSuits(request, plan.setup.gradedAs);
+  return { settled, plan };
 }

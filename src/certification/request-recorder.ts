@@ -1,24 +1,29 @@
 // Writes the firm's requests into the history, as the gateway saw them.
-import type { PairRequest, ResponseRequest } from "../contract/auctions.js";
-import { canonicalId, parsePrice } from "../contract/parse.js";
+import type { PairRequest } from "../contract/auctions.js";
+import type { Order } from "../contract/orders.js";
+import { canonicalId, parsePrice, parseQuote } from "../contract/parse.js";
 import { Problem } from "../contract/problem.js";
-import { present } from "../engine/assert.js";
-import { pairTerms } from "../gateway/order-terms.js";
+import { SIDES, type Side } from "../engine/market/side.js";
+import { msBetween } from "../engine/market/units.js";
+import type { Command } from "../gateway/commands.js";
+import { orderTerms, pairTerms } from "../gateway/order-terms.js";
 import { whyNot } from "../gateway/outcome.js";
 import type { Observation, StampedRequest } from "../gateway/watcher.js";
 import { ordersWithClientOrderId } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
-import {
-  type ClientOrder,
-  differences,
-  type History,
-  type InstructionLog,
-  type OrderFields,
-  type Sent,
-  type Subject,
-} from "./history.js";
+import { RETRY_WATCH_MS } from "./allowances.js";
+import type { EventRecorder } from "./event-recorder.js";
+import type { AuctionLog, ClientOrder, History, InstructionLog, OrderFields, Sent, Subject } from "./history.js";
+import { auctionWithId, differences, faultsOf } from "./history-queries.js";
 
 const MAX_DETAIL_LENGTH = 300;
+
+/** A response or a pair, with what it answers. */
+interface Answering extends Pick<Sent, "order" | "clientOrderId" | "isReplace"> {
+  readonly subject: Subject;
+  /** If it was accepted. */
+  readonly result?: { readonly orderId: string; readonly auctionId?: string | undefined } | undefined;
+}
 
 /** A price that passed the schema can still be rejected, which the outcome then says. */
 function unlessInvalid<Fields>(read: () => Fields): Fields | null {
@@ -30,8 +35,9 @@ function unlessInvalid<Fields>(read: () => Fields): Fields | null {
   }
 }
 
-function responseFields({ side, quantity, price }: ResponseRequest): OrderFields | null {
-  return unlessInvalid(() => ({ side, quantity, price: parsePrice(price, "/price") }));
+function orderFields(sent: { side: Side; quantity: number; price: string | number | null }): OrderFields | null {
+  const { side, quantity, price } = sent;
+  return price === null ? null : unlessInvalid(() => ({ side, quantity, price: parsePrice(price, "/price") }));
 }
 
 function pairFields(body: PairRequest): ClientOrder | null {
@@ -41,70 +47,130 @@ function pairFields(body: PairRequest): ClientOrder | null {
   });
 }
 
-/** The order in a response, a pair or an accepted replace, and the ids that it was sent under and was given. */
-function orderIn(seen: Observation): Pick<Sent, "order" | "clientOrderId" | "orderId" | "auctionId"> {
-  if (seen.type !== "respond" && seen.type !== "startAuction" && seen.type !== "replaceOrder")
-    return { order: null, clientOrderId: null, orderId: null, auctionId: null };
-  const result = seen.outcome.status === "accepted" ? seen.outcome.result : undefined;
-  const ids = {
-    clientOrderId: seen.command.body.clientOrderId ?? null,
-    orderId: result?.orderId ?? null,
-    auctionId: result?.auctionId ?? null,
-  };
-  if (seen.type === "startAuction") return { ...ids, order: pairFields(seen.command.body) };
-  if (seen.type === "respond") return { ...ids, order: responseFields(seen.command.body) };
-  if (seen.outcome.status !== "accepted") return { ...ids, order: null };
-  const { side, quantity, price } = seen.outcome.result;
-  return { ...ids, order: responseFields({ side, quantity, price: present(price, "a GTX order's price") }) };
+function clientOrderIdIn(command: Command | undefined): string | null {
+  const body: object = command && "body" in command ? command.body : {};
+  return "clientOrderId" in body && typeof body.clientOrderId === "string" ? body.clientOrderId : null;
+}
+
+function isAsCustomer(command: Command | undefined, subject: Subject | undefined): boolean {
+  if (command?.type === "respond" || command?.type === "submitOrder") return command.body.capacity === "customer";
+  // A client's order goes in the client's capacity.
+  return command?.type === "startAuction" && !subject && pairFields(command.body)?.capacity === "customer";
 }
 
 export class RequestRecorder {
+  /** Entries that it has added to the history. */
+  recorded = 0;
   /** The firm's auctions that are already put down to an instruction, or to none. */
   private readonly attributed = new Map<string, InstructionLog | null>();
 
   constructor(
     private readonly session: Session,
     private readonly history: History,
+    private readonly events: EventRecorder,
   ) {}
 
-  /** The auction that a response is for, or the instruction that a pair is for. */
+  /** The auction that a response is for, or the instruction that a pair is for, before the request has run. */
   subjectOf({ head, command }: StampedRequest): Subject | undefined {
-    if (head.operation === "respond") return this.history.auctions.get(canonicalId(head.target ?? ""));
-    const order = command?.type === "startAuction" ? pairFields(command.body) : null;
+    if (head.operation === "respond") return auctionWithId(this.history, canonicalId(head.target ?? ""));
+    if (command?.type !== "startAuction") return this.wouldAnswerOnBook(command)?.subject;
+    const order = pairFields(command.body);
     if (order === null) return undefined;
-    const candidates = this.history.instructions.filter((one) => one.order.instrument === order.instrument);
+    const candidates = Object.values(this.history.instructions).filter(
+      (one) => one.order.instrument === order.instrument,
+    );
     const exact = candidates.filter((one) => differences(one.order, order).length === 0);
     return exact.find((one) => !one.ineligible && one.started.length === 0) ?? exact.at(-1) ?? candidates.at(-1);
   }
 
   /** Records a request with its outcome. Gives what it answered, if it was a response or a pair for something. */
   record(seen: Observation): { subject: Subject; sent: Sent } | undefined {
-    const { head, at, outcome } = seen;
+    const { history } = this;
+    const { head, at, command, outcome } = seen;
     const failure = outcome.status === "accepted" ? undefined : whyNot(outcome);
-    const subject = failure?.code === "NOT_FOUND" ? undefined : this.answeredBy(seen);
-    if (failure?.code === "INVALID_REQUEST") {
-      const detail = failure.detail.slice(0, MAX_DETAIL_LENGTH);
-      this.history.malformed.push({ route: head.label, detail, subject: subject ?? null });
-    }
-    for (const orderId of this.namedToCancel(seen)) this.recordCancel(seen, orderId);
-    if (subject === undefined) return undefined;
-    const isReplace = seen.type === "replaceOrder";
-    const sent = { at, status: outcome.status, code: failure?.code ?? null, isReplace, ...orderIn(seen) };
+    const answering = failure?.code === "NOT_FOUND" ? undefined : this.answering(seen, failure?.code);
+    const entry = { route: head.label, subjectId: answering?.subject.id ?? null };
+    if (failure?.code === "INVALID_REQUEST")
+      this.add(history.malformed, { ...entry, detail: failure.detail.slice(0, MAX_DETAIL_LENGTH) });
+    if (isAsCustomer(command, answering?.subject)) this.add(history.asCustomer, entry);
+    this.recordChange(seen, answering?.subject);
+    if (answering === undefined) return undefined;
+    const { subject, result, ...order } = answering;
+    const ids = { orderId: result?.orderId ?? null, auctionId: result?.auctionId ?? null };
+    const sent = { number: ++this.recorded, at, status: outcome.status, code: failure?.code ?? null, ...order, ...ids };
     // A rejection is told before the commit, and so can overtake a request that arrived earlier.
     const list: Sent[] = subject.sent;
     list.splice(list.findLastIndex((earlier) => earlier.at <= at) + 1, 0, sent);
     return { subject, sent };
   }
 
-  private answeredBy(seen: Observation): Subject | undefined {
-    if (seen.outcome.status !== "accepted") return this.subjectOf(seen);
-    if (seen.type === "startAuction" && seen.outcome.status === "accepted")
-      return this.attribute(seen.outcome.result.auctionId, seen);
-    if (seen.type !== "replaceOrder" || seen.outcome.status !== "accepted") return this.subjectOf(seen);
-    // The GTX order that takes another's place is a response of its own.
-    const { kind, orderId, auctionId } = seen.outcome.result;
-    const isNew = kind === "gtx" && orderId !== canonicalId(seen.command.target);
-    return isNew ? this.history.auctions.get(present(auctionId, "a GTX order's auction")) : undefined;
+  private add<Entry>(list: Entry[], entry: Entry): void {
+    list.push(entry);
+    this.recorded += 1;
+  }
+
+  private answering(seen: Observation, code: string | undefined): Answering | undefined {
+    const clientOrderId = clientOrderIdIn(seen.command);
+    const plain = { clientOrderId, isReplace: false };
+    if (seen.type === "startAuction") {
+      const result = seen.outcome.status === "accepted" ? seen.outcome.result : undefined;
+      const subject = result ? this.attribute(result.auctionId, seen) : this.subjectOf(seen);
+      return subject && { ...plain, subject, result, order: pairFields(seen.command.body) };
+    }
+    if (seen.head.operation === "respond") {
+      const subject = this.subjectOf(seen);
+      if (seen.type !== "respond") return subject && { ...plain, subject, order: null };
+      const result = seen.outcome.status === "accepted" ? seen.outcome.result : undefined;
+      return subject && { ...plain, subject, result, order: orderFields(seen.command.body) };
+    }
+    // Of the orders for the book that are turned away, only one that was throttled would have been a response.
+    const throttled = code === "RATE_LIMITED" ? this.wouldAnswerOnBook(seen.command) : undefined;
+    if (throttled) return { ...throttled, clientOrderId, isReplace: seen.type === "quote" };
+    for (const result of this.newOrdersIn(seen)) {
+      const isReplace = seen.type !== "submitOrder";
+      const subject =
+        this.events.responses.get(result.orderId) ?? (isReplace ? undefined : this.repeatedIn(seen, result));
+      if (subject) return { subject, result, clientOrderId, isReplace, order: orderFields(result) };
+    }
+    return undefined;
+  }
+
+  private newOrdersIn(seen: Observation): Order[] {
+    if (seen.type === "quote" && seen.outcome.status === "accepted")
+      return [seen.outcome.result.bid ?? [], seen.outcome.result.ask ?? []].flat();
+    if ((seen.type !== "submitOrder" && seen.type !== "replaceOrder") || seen.outcome.status !== "accepted") return [];
+    const { result } = seen.outcome;
+    return seen.type === "replaceOrder" && result.orderId === canonicalId(seen.command.target) ? [] : [result];
+  }
+
+  private wouldAnswerOnBook(command: Command | undefined): { subject: AuctionLog; order: OrderFields } | undefined {
+    const orders = unlessInvalid(() => {
+      if (command?.type === "submitOrder") return [orderTerms(command.body)];
+      if (command?.type !== "quote") return [];
+      const quote = parseQuote(command.body);
+      const common = { instrument: canonicalId(command.target), clientOrderId: null, capacity: "marketMaker" } as const;
+      return SIDES.flatMap((side) => (quote[side] ? { ...common, side, ...quote[side] } : []));
+    });
+    for (const terms of orders ?? []) {
+      const subject = this.events.answeredOnBook(terms.instrument, terms);
+      const { side, quantity, price } = terms;
+      if (subject && price !== null) return { subject, order: { side, quantity, price } };
+    }
+    return undefined;
+  }
+
+  /** A day order whose answer was lost can be sent again after its auction's end, and then rests beside the first. */
+  private repeatedIn({ at }: Observation, again: Order): Subject | undefined {
+    const fields = orderFields(again);
+    return faultsOf(this.history).findLast(({ kind, subject, triggered }) => {
+      if (kind !== "lostAnswer" || subject.kind !== "auction" || !triggered) return false;
+      const isSame = JSON.stringify(triggered.sent.order) === JSON.stringify(fields);
+      const isOpen = this.session.exchange.openOrders.has(triggered.sent.orderId ?? "");
+      const isRecent = msBetween(triggered.at, at) <= RETRY_WATCH_MS;
+      return (
+        subject.terms.instrument === again.instrument && isSame && isRecent && (isOpen || subject.filledQuantity > 0)
+      );
+    })?.subject;
   }
 
   /** A pair that is sent again under its clientOrderId belongs where it did the first time. */
@@ -113,26 +179,31 @@ export class RequestRecorder {
     if (known) return known;
     const subject = this.subjectOf(request);
     // An auction from before the run is not in its history.
-    const auction = this.history.auctions.get(auctionId);
-    if (auction === undefined || known === null) return subject;
+    if (auctionWithId(this.history, auctionId) === undefined || known === null) return subject;
     const instruction = subject?.kind === "instruction" ? subject : null;
     this.attributed.set(auctionId, instruction);
-    (instruction?.started ?? this.history.unasked).push(auction);
+    (instruction?.started ?? this.history.unasked).push(auctionId);
     return subject;
   }
 
-  /** Cancelling all orders names none: it passes over pairs by design. */
-  private namedToCancel(seen: Observation): string[] {
+  /** Cancelling all orders names none: it passes over pairs by design, and is no one auction's message. */
+  private ordersNamedIn(seen: Observation): string[] {
     const { operation, target } = seen.head;
-    if (target !== undefined && (operation === "cancelOrder" || operation === "replaceOrder"))
+    if (target !== undefined && ["cancelOrder", "replaceOrder", "modifyOrder"].includes(operation))
       return [canonicalId(target)];
     const clientOrderId = seen.type === "cancelOrders" ? seen.command.body.clientOrderId : undefined;
     if (clientOrderId === undefined) return [];
-    return ordersWithClientOrderId(this.session, this.history.firm, clientOrderId).map(({ id }) => id);
+    return ordersWithClientOrderId(this.session, this.history.setup.firm, clientOrderId).map(({ id }) => id);
   }
 
-  private recordCancel({ at }: Observation, orderId: string): void {
-    const auction = this.history.ownPairs.get(orderId);
-    if (auction) this.history.cancels.push({ at, orderId, auction });
+  /** Counts the request once in each auction that it is about, and notes an attempt on a pair. */
+  private recordChange(seen: Observation, answered: Subject | undefined): void {
+    const auctions = new Set([answered]);
+    for (const orderId of this.ordersNamedIn(seen)) {
+      auctions.add(this.events.responses.get(orderId));
+      const own = seen.head.operation === "modifyOrder" ? undefined : this.events.ownPairs.get(orderId);
+      if (own) this.add(this.history.cancels, { at: seen.at, orderId, auctionId: own.id });
+    }
+    for (const auction of auctions) if (auction?.kind === "auction") auction.messages += 1;
   }
 }

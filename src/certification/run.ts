@@ -1,6 +1,7 @@
 import type { PositionsReport, Report } from "../contract/certification.js";
 import { canonicalId } from "../contract/parse.js";
 import { Problem } from "../contract/problem.js";
+import type { Changes } from "../engine/events.js";
 import type { Micros } from "../engine/market/units.js";
 import type { Observation, RequestHead, StampedRequest, Watcher } from "../gateway/watcher.js";
 import { Alarm } from "../sessions/clock.js";
@@ -10,19 +11,23 @@ import type { Archive } from "./archive.js";
 import { EventRecorder } from "./event-recorder.js";
 import { FaultInjector } from "./fault-injector.js";
 import { buildReport, cutOff } from "./grading/report.js";
-import { type Ending, History } from "./history.js";
+import { type Ending, emptyHistory, type History, type Holding } from "./history.js";
+import { book, holdingsIn } from "./history-queries.js";
 import type { Plan } from "./plan.js";
 import { RequestRecorder } from "./request-recorder.js";
 import { ScenarioRunner } from "./scenario-runner.js";
 import { StallWatch } from "./stall-watch.js";
 
-/** A run stops here, which bounds what a program in a loop can make it remember. */
-const MAX_REQUESTS = 200_000;
+/** A run stops at either, which bounds what a program in a loop can make it remember. */
+const MAX_REQUESTS_PER_ROUND = 200_000;
+const MAX_RECORDED = 1_000_000;
 
 /** The report that stands if the run is cut off, and how many scenarios it covers. */
 interface Checkpoint {
   readonly played: number;
   readonly report: Report;
+  /** From the end of the first round of several, what the firm is shown until the next checkpoint. */
+  readonly shown: Report | undefined;
 }
 
 interface Running {
@@ -48,19 +53,19 @@ export class Run implements Watcher {
   private readonly faults: FaultInjector;
   private readonly runner: ScenarioRunner;
   private readonly alarm: Alarm;
-  /** Requests that leave a trace, as a plain read does not. */
-  private remembered = 0;
+  /** Requests that leave a trace, as a plain read does not, and the round in which they came. */
+  private remembered = { round: 1, requests: 0 };
 
   constructor(
     readonly session: Session,
     readonly plan: Plan,
     private readonly archive: Archive,
   ) {
-    this.history = new History(plan.firm, plan.budgetMs);
+    this.history = emptyHistory(session.id, session.row.createdAt, plan.setup);
     this.events = new EventRecorder(session, this.history);
-    this.requests = new RequestRecorder(session, this.history);
+    this.requests = new RequestRecorder(session, this.history, this.events);
     this.faults = new FaultInjector(session, this.history);
-    this.runner = new ScenarioRunner(session, this.history, this.events);
+    this.runner = new ScenarioRunner(session, this.history, this.events, this.faults);
     this.alarm = new Alarm(
       () => session.now(),
       () => this.wake(),
@@ -77,26 +82,30 @@ export class Run implements Watcher {
     return this.state.name === "running" ? this.state.nextDue : Number.POSITIVE_INFINITY;
   }
 
-  /** The report as it stands. Until the run has ended, it keeps the seed and the scenarios to itself. */
-  report(ending: Ending | null = null): Report {
-    const { session, plan, history, state } = this;
-    if (state.name === "running") state.stallWatch?.look();
-    const facts = { id: session.id, createdAt: session.row.createdAt, done: this.runner.done };
-    return buildReport(plan, { ...history, ending }, { ...facts, ...this.archive.alerts(session, plan.firm) });
+  /**
+   * The report as it stands, which keeps the seed and the scenarios to itself. Grading many rounds would hold up the
+   * auctions that are running, so after the first the checks are as of the last checkpoint.
+   */
+  report(): Report {
+    const shown = this.state.name === "running" ? this.state.checkpoint.shown : undefined;
+    return shown ? { ...shown, progress: { ...shown.progress, done: this.history.done } } : this.grade(null);
   }
 
   /** Does all that is due. The alarm calls it in real time; on a manual clock, whoever moves the clock does. */
   wake(): void {
     this.whileRunning((state) => {
       state.stallWatch?.look();
+      this.faults.runDue();
       const step = state.script.next();
       if (step.done) this.finish("completed", "");
-      else this.sleepUntil(state, step.value);
+      else this.sleepUntil(state, Math.min(step.value, this.faults.silenceEndsAt ?? step.value));
     });
   }
 
   arrived(head: RequestHead): void {
-    if (this.isGraded(head)) this.history.requests += 1;
+    if (!this.isGraded(head)) return;
+    this.history.requests += 1;
+    if (head.operation === "listPositions") this.history.readPositionsAt = this.session.now();
   }
 
   intercept(request: StampedRequest): Problem | undefined {
@@ -111,8 +120,7 @@ export class Run implements Watcher {
       const answer = this.requests.record(observation);
       if (answer) delivery = this.faults.trigger(observation, answer.subject, answer.sent);
       const isMalformed = outcome.status === "rejected" && outcome.problem.code === "INVALID_REQUEST";
-      if ((command || answer || isMalformed) && ++this.remembered >= MAX_REQUESTS)
-        this.finish("interrupted", `The run was stopped after ${MAX_REQUESTS} requests from the firm.`);
+      if (command || answer || isMalformed) this.countRequest();
     });
     this.wake();
     return delivery;
@@ -123,19 +131,42 @@ export class Run implements Watcher {
     const { session, history } = this;
     if (!this.isRunning || history.positions === null) throw notAsked();
     session.flush();
-    const reported = new Map<string, number>();
-    for (const { instrument, quantity } of positions) {
-      const id = canonicalId(instrument);
-      reported.set(id, (reported.get(id) ?? 0) + quantity);
-    }
-    const rows = session.store.positions.list(session.key, history.firm, { firm: "", series: "" }, ALL);
-    const actual = new Map(rows.map(({ series, bought, sold }) => [series, bought - sold]));
-    history.positions.answer = { at, reported, actual };
+    const holdings = positions.map(({ instrument, quantity }) => ({ series: canonicalId(instrument), quantity }));
+    history.positions.answer = { at, reported: holdingsIn(book(new Map(), holdings)), actual: this.storedPositions() };
     this.wake();
   }
 
   finish(reason: Exclude<Ending["reason"], "cutOff">, detail: string): void {
-    if (this.state.name !== "finished") this.conclude(this.report({ at: this.session.now(), reason, detail }));
+    if (this.state.name === "finished") return;
+    const ending = { at: this.session.now(), reason, detail };
+    const report = this.grade(ending);
+    this.history.ending = ending;
+    this.conclude(report, this.history);
+  }
+
+  private grade(ending: Ending | null): Report {
+    const { session, history, state } = this;
+    if (state.name === "running") state.stallWatch?.look();
+    Object.assign(history, this.archive.alerts(session, history.setup.firm));
+    return buildReport({ ...history, ending });
+  }
+
+  private storedPositions(): Holding[] {
+    const { store, key } = this.session;
+    const rows = store.positions.list(key, this.history.setup.firm, { firm: "", series: "" }, ALL);
+    return rows.map(({ series, bought, sold }) => ({ series, quantity: bought - sold }));
+  }
+
+  private countRequest(): void {
+    const { round } = this.history;
+    if (this.remembered.round !== round) this.remembered = { round, requests: 0 };
+    if (++this.remembered.requests >= MAX_REQUESTS_PER_ROUND)
+      this.finish(
+        "interrupted",
+        `The run was stopped after ${MAX_REQUESTS_PER_ROUND} requests from the firm in one round.`,
+      );
+    else if (this.requests.recorded >= MAX_RECORDED)
+      this.finish("interrupted", `The run was stopped after ${MAX_RECORDED} responses, pairs and faulty requests.`);
   }
 
   /** Reading the report is not part of what is graded. */
@@ -155,10 +186,23 @@ export class Run implements Watcher {
     try {
       act(state);
     } catch (error) {
-      session.logError(error, "could not go on with its certification");
-      this.cutOff("The sandbox failed during the run. Its log has the cause.");
+      this.fail(error);
     }
   }
+
+  private fail(error: unknown): void {
+    this.session.logError(error, "could not go on with its certification");
+    this.cutOff("The sandbox failed during the run. Its log has the cause.");
+  }
+
+  /** It is called in the middle of a command, where the run must not be concluded. */
+  private readonly onExecuted = (changes: Changes): void => {
+    try {
+      this.events.executed(changes);
+    } catch (error) {
+      queueMicrotask(() => this.fail(error));
+    }
+  };
 
   private readonly onSubscribed = (): void => {
     if (this.state.name === "waiting") this.begin();
@@ -181,12 +225,15 @@ export class Run implements Watcher {
   private begin(): void {
     const { session, history } = this;
     history.startedAt = session.now();
+    history.openingPositions = this.storedPositions();
+    this.events.begin();
     const { signals } = session.publisher;
+    signals.on("executed", this.onExecuted);
     signals.on("published", this.onPublished).on("reverted", this.onReverted).on("unsubscribed", this.onUnsubscribed);
     const isRealTime = session.settings.clock === "realtime";
     this.state = {
       name: "running",
-      script: this.runner.play(this.plan.file.scenarios),
+      script: this.runner.play(this.plan),
       checkpoint: this.saveCheckpoint(),
       stallWatch: isRealTime ? new StallWatch(history.stalls, () => session.now()) : undefined,
       releaseSession: session.hold(),
@@ -198,13 +245,17 @@ export class Run implements Watcher {
     state.nextDue = time;
     if (this.session.settings.clock === "realtime") this.alarm.set(time);
     // Between scenarios no auction runs, so grading takes none of the firm's time.
-    if (state.checkpoint.played !== this.history.playedScenarios.size) state.checkpoint = this.saveCheckpoint();
+    const { round, scenariosPlayed, setup } = this.history;
+    const isDue = round === 1 || scenariosPlayed === round * setup.scenarios.length;
+    if (isDue && state.checkpoint.played !== scenariosPlayed) state.checkpoint = this.saveCheckpoint();
   }
 
   private saveCheckpoint(): Checkpoint {
-    const report = this.report({ at: this.session.now(), reason: "cutOff", detail: "" });
+    const { scenariosPlayed: played, setup } = this.history;
+    const report = this.grade({ at: this.session.now(), reason: "cutOff", detail: "" });
     this.archive.checkpoint(this.session, report);
-    return { played: this.history.playedScenarios.size, report };
+    const isLong = setup.options.rounds > 1 && played >= setup.scenarios.length;
+    return { played, report, shown: isLong ? this.grade(null) : undefined };
   }
 
   /** Grades nothing more, since whatever went wrong could go wrong again. */
@@ -212,9 +263,9 @@ export class Run implements Watcher {
     if (this.state.name === "running") this.conclude(cutOff(this.state.checkpoint.report, why));
   }
 
-  private conclude(report: Report): void {
+  private conclude(report: Report, history?: History): void {
     this.stop();
-    void this.archive.conclude(this.session, report);
+    void this.archive.conclude(this.session, report, history);
   }
 
   /** Stops the timers and lets go of the session, and stores nothing. */
@@ -223,11 +274,12 @@ export class Run implements Watcher {
     this.state = { name: "finished" };
     const { signals } = this.session.publisher;
     signals.off("subscribed", this.onSubscribed).off("unsubscribed", this.onUnsubscribed);
-    signals.off("published", this.onPublished).off("reverted", this.onReverted);
+    signals.off("executed", this.onExecuted).off("published", this.onPublished).off("reverted", this.onReverted);
     if (state.name !== "running") return;
     this.alarm.set(Number.POSITIVE_INFINITY);
     state.stallWatch?.stop();
-    this.faults.endDeferral();
+    this.runner.stop();
+    this.faults.stop();
     state.releaseSession();
   }
 }

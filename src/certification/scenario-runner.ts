@@ -1,26 +1,30 @@
 // Plays the scenarios. It has no timer of its own: it yields the time at which it next has something to do, and
 // may be resumed sooner, whenever the firm has acted. So it runs the same on any clock.
-import { WINDOW_MS } from "../contract/certification.js";
 import { AFTER_FAULT, type Scenario, type Step } from "../contract/certification-scenarios.js";
+import { present } from "../engine/assert.js";
 import { deadline } from "../engine/auction/auction.js";
 import { Refusal } from "../engine/market/refusal.js";
 import { formatPrice, type Micros } from "../engine/market/units.js";
 import { whyNot } from "../gateway/outcome.js";
 import { toMicros } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
+import { ALLOWED_MS, allowedUntil, RETRY_WATCH_MS, STRAGGLER_MS } from "./allowances.js";
+import { hasResponses } from "./coverage.js";
 import type { EventRecorder } from "./event-recorder.js";
+import type { FaultInjector } from "./fault-injector.js";
+import type { AuctionLog, FaultLog, History, InstructionLog, Subject } from "./history.js";
+import { auctionWithId, countsFrom, faultsOf, positionsOf } from "./history-queries.js";
 import {
-  ALLOWED_MS,
-  countsFrom,
-  type FaultLog,
-  type History,
-  openOutage,
-  RETRY_WATCH_MS,
-  STRAGGLER_MS,
-  type Subject,
-  stalledMs,
-} from "./history.js";
-import { clientOrderOf, type Names, sendAuctionStep, sendMarketStep, tryBestGuarantee } from "./house-steps.js";
+  clientOrderOf,
+  expectedOf,
+  fitGuarantee,
+  type Names,
+  sendAuctionStep,
+  sendMarketStep,
+  tryBestGuarantee,
+} from "./house-steps.js";
+import type { Plan } from "./plan.js";
+import { Reference } from "./reference.js";
 
 type Wait = Generator<Micros, void, void>;
 
@@ -28,6 +32,13 @@ const PAUSE_MS = {
   /** For the program to read the market before the first RFR. */
   leadIn: 700,
   betweenScenarios: 100,
+  /** Of the reference program's play, so that the firm's requests get their turn. */
+  betweenSlices: 1,
+  /**
+   * For the program to read a later round's markets. A broker gets half the period of the alert `orderSplitting`, so
+   * that the same client's order in three rounds cannot look like one that was split.
+   */
+  afterNewPrices: 500,
   /** For a retry, and so that a program that is busy with one is not late for the next scenario. */
   afterLostAnswer: 2500,
   afterRetryAfter: 1000,
@@ -49,29 +60,54 @@ interface Playing {
 }
 
 export class ScenarioRunner {
-  /** Auctions started and client orders handed out. */
-  done = 0;
   private instructions = 0;
+  /** That of the round in progress. */
+  private reference: Reference | undefined;
 
   constructor(
     private readonly session: Session,
     private readonly history: History,
     private readonly recorder: EventRecorder,
+    private readonly faults: FaultInjector,
   ) {}
 
-  *play(scenarios: readonly Scenario[]): Wait {
+  *play(plan: Plan): Wait {
+    const { rounds, window } = plan.setup.options;
     yield* this.pause(PAUSE_MS.leadIn);
-    for (const scenario of scenarios) {
-      this.recorder.scenario = scenario.id;
-      yield* this.playScenario(scenario);
-      this.history.playedScenarios.add(scenario.id);
-      yield* this.pause(PAUSE_MS.betweenScenarios);
-    }
+    for (let round = 1; round <= rounds; round++) yield* this.playRound(plan, round);
     yield* this.waitUntil(() => Math.max(this.stragglersAt(), this.retriesAt()));
     // Auctions that the firm started of its own accord may still run.
-    const latest = this.session.now() + toMicros(WINDOW_MS.max);
+    const latest = this.session.now() + toMicros(window.max);
     yield* this.waitUntil(() => (this.session.exchange.runningAuctions.size > 0 ? latest : 0));
     yield* this.askForPositions();
+  }
+
+  stop(): void {
+    this.reference?.close();
+    this.reference = undefined;
+  }
+
+  private *playRound(plan: Plan, round: number): Wait {
+    const { session, history } = this;
+    history.round = round;
+    const script = round === 1 ? plan.first : plan.next(round, positionsOf(history));
+    for (const step of script.opening) sendMarketStep(session, step, new Map());
+    this.reference = hasResponses(history.setup) ? new Reference(script, history) : undefined;
+    if (round > 1) {
+      const isBroker = script.scenarios.some(({ steps }) => steps.some(({ instruct }) => instruct));
+      yield* this.pause(isBroker ? session.settings.conduct.splittingWithinMs / 2 : PAUSE_MS.afterNewPrices);
+    }
+    for (const scenario of script.scenarios) {
+      this.recorder.place = { scenario: scenario.id, scenarioNumber: history.scenariosPlayed + 1 };
+      yield* this.playScenario(scenario);
+      if (this.reference) {
+        for (const _ of this.reference.play(scenario)) yield* this.pause(PAUSE_MS.betweenSlices);
+        history.reference[round - 1] = this.reference.trading;
+      }
+      history.scenariosPlayed += 1;
+      yield* this.pause(PAUSE_MS.betweenScenarios);
+    }
+    this.stop();
   }
 
   private *waitUntil(time: () => Micros): Wait {
@@ -83,9 +119,8 @@ export class ScenarioRunner {
     return this.waitUntil(() => until);
   }
 
-  /** The end of `ms` of the firm's own time: our stalls are added, up to as much again. */
   private allow(from: Micros, ms: number): Micros {
-    return from + toMicros(ms + Math.min(ms, stalledMs(this.history, from, this.session.now())));
+    return allowedUntil(this.history, from, ms, this.session.now());
   }
 
   private *playScenario({ steps }: Scenario): Wait {
@@ -111,7 +146,7 @@ export class ScenarioRunner {
     const anchors = new Map<string | undefined, Micros>([[undefined, start]]);
     for (const [{ name }, subject] of playing.subjects) {
       if (subject.fault?.triggered) anchors.set(AFTER_FAULT, subject.fault.triggered.at);
-      const auction = subject.kind === "auction" ? subject : subject.started[0];
+      const auction = this.auctionOf(subject);
       if (name === undefined || auction === undefined) continue;
       anchors.set(name, auction.at);
       playing.names.set(name, { auctionId: auction.id });
@@ -127,21 +162,33 @@ export class ScenarioRunner {
   private perform(playing: Playing, step: Step): void {
     let subject: Subject | undefined;
     if (step.instruct) subject = this.instruct(step.instruct);
-    else if (step.auction) {
-      // The firm's own orders can change the market so that a step is refused.
-      const outcome = sendAuctionStep(this.session, step, step.auction, playing.names);
-      if (outcome.status === "accepted") subject = this.recorder.auctionStarted(outcome.result.auctionId, step.expect);
-      else this.history.unstaged.push(whyNot(outcome).detail);
-    } else {
+    else if (step.auction) subject = this.startAuction(step, step.auction, playing.names);
+    else {
       sendMarketStep(this.session, step, playing.names);
       return;
     }
-    this.done += 1;
+    this.history.done += 1;
     if (subject === undefined) return;
     playing.subjects.set(step, subject);
     if (step.fault === undefined) return;
-    subject.fault = { kind: step.fault, subject, triggered: null, backAt: null };
-    this.history.faults.push(subject.fault);
+    subject.fault = { kind: step.fault, triggered: null, backAt: null, closedAt: null };
+    this.history.faulted.push(subject.id);
+  }
+
+  private startAuction(step: Step, pair: NonNullable<Step["auction"]>, names: Names): AuctionLog | undefined {
+    const outcome = sendAuctionStep(this.session, step, fitGuarantee(this.session, pair), names);
+    if (outcome.status !== "accepted") {
+      // The firm's own orders can change the market so that a step is refused.
+      this.history.unstaged.push(whyNot(outcome).detail);
+      return undefined;
+    }
+    const auction = present(auctionWithId(this.history, outcome.result.auctionId), "the auction that has just started");
+    if (step.expect) auction.expected = expectedOf(step.expect, auction.terms);
+    return auction;
+  }
+
+  private auctionOf(subject: Subject): AuctionLog | undefined {
+    return subject.kind === "auction" ? subject : auctionWithId(this.history, subject.started[0]);
   }
 
   private instruct(sent: NonNullable<Step["instruct"]>): Subject {
@@ -153,54 +200,57 @@ export class ScenarioRunner {
     const opening = tryBestGuarantee(session, order);
     const event = {
       type: "instruction",
-      firm: history.firm,
+      firm: history.setup.firm,
       instructionId: id,
       action: "submitPairedOrder",
     } as const;
     session.announce({ ...event, ...order, price: formatPrice(order.price) });
-    const subject: Subject = {
+    const subject: InstructionLog = {
       kind: "instruction",
       id,
-      scenario: recorder.scenario,
+      ...recorder.place,
       at,
-      hiddenBy: openOutage(history),
+      hiddenBy: history.awayIn,
       fault: null,
       order,
       ineligible: opening instanceof Refusal ? opening.code : null,
       sent: [],
       started: [],
+      dealings: [],
     };
-    history.instructions.push(subject);
+    recorder.instructed(subject);
     return subject;
   }
 
   /** When there is nothing more to wait for, as things stand. */
   private settledAt(subject: Subject): Micros {
-    const fault = subject.fault ? this.faultOverAt(subject.fault) : 0;
-    const auction = subject.kind === "auction" ? subject : subject.started[0];
+    const fault = subject.fault ? this.faultOverAt(subject, subject.fault) : 0;
+    const auction = this.auctionOf(subject);
     if (auction) return Math.max(fault, auction.outcome ? 0 : deadline(auction.terms));
-    const from = subject.kind === "instruction" ? countsFrom(subject) : null;
+    const from = subject.kind === "instruction" ? countsFrom(this.history, subject) : null;
     return Math.max(fault, from === null ? 0 : this.allow(from, ALLOWED_MS.submit));
   }
 
-  private faultOverAt({ kind, subject, triggered, backAt }: FaultLog): Micros {
+  private faultOverAt(subject: Subject, { kind, triggered, backAt, closedAt }: FaultLog): Micros {
     if (triggered === null) return subject.at + toMicros(STRAGGLER_MS);
     if (kind === "lostAnswer") return triggered.at + toMicros(PAUSE_MS.afterLostAnswer);
     if (kind === "throttle") return triggered.endsAt + toMicros(PAUSE_MS.afterRetryAfter);
-    return backAt === null
-      ? this.allow(triggered.endsAt, ALLOWED_MS.reconnect)
-      : backAt + toMicros(PAUSE_MS.afterReconnect);
+    const back =
+      backAt === null
+        ? this.allow(closedAt ?? triggered.endsAt, ALLOWED_MS.reconnect)
+        : backAt + toMicros(PAUSE_MS.afterReconnect);
+    return Math.max(back, this.faults.silenceEndsAt ?? 0);
   }
 
   private stragglersAt(): Micros {
-    const { auctions, firm } = this.history;
-    const last = [...auctions.values()].findLast(({ terms, sent }) => terms.firm !== firm && sent.length === 0);
+    const { auctions, setup } = this.history;
+    const last = Object.values(auctions).findLast(({ terms, sent }) => terms.firm !== setup.firm && sent.length === 0);
     return last ? last.at + toMicros(STRAGGLER_MS) : 0;
   }
 
   private retriesAt(): Micros {
-    const awaited = this.history.faults.flatMap(({ kind, subject, triggered }) =>
-      kind === "lostAnswer" && triggered && subject.sent.at(-1) === triggered.sent
+    const awaited = faultsOf(this.history).flatMap(({ kind, subject, triggered }) =>
+      kind === "lostAnswer" && triggered && subject.sent.at(-1)?.number === triggered.sent.number
         ? triggered.at + toMicros(RETRY_WATCH_MS)
         : [],
     );
@@ -211,7 +261,7 @@ export class ScenarioRunner {
     const { session, history } = this;
     const instructionId = `I${++this.instructions}`;
     session.catchUp();
-    session.announce({ type: "instruction", firm: history.firm, instructionId, action: "reportPositions" });
+    session.announce({ type: "instruction", firm: history.setup.firm, instructionId, action: "reportPositions" });
     const askedAt = session.exchange.now;
     history.positions = { askedAt, answer: null };
     yield* this.waitUntil(() => (history.positions?.answer ? 0 : this.allow(askedAt, ALLOWED_MS.positions)));

@@ -1,23 +1,21 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { type Options, readOptions } from "../certification/options.js";
 import { terminalReport } from "../certification/reports/terminal.js";
-import {
-  type CertificationRequest,
-  DEFAULT_SUITE,
-  type Report,
-  SUITE_IDS,
-  WINDOW_MS,
-} from "../contract/certification.js";
+import { DEFAULT_SUITE, type Report, SUITE_IDS, WINDOW_LIMITS_MS, type Window } from "../contract/certification.js";
+import { CertificationRequest, OPTION_LIMITS } from "../contract/certification-request.js";
+import { Problem } from "../contract/problem.js";
+import { validator } from "../contract/validate.js";
 import { startServer } from "../server.js";
 import { IN_MEMORY } from "../store/database-file.js";
 import { loadChain, loadScenarios, reportWriter } from "./certify/files.js";
 import { follow } from "./certify/follow.js";
 import { Program } from "./certify/program.js";
 import { Certification } from "./certify/remote.js";
-import { CommandError, option, wholeNumber } from "./options.js";
+import { CommandError, commaList, option, optionError, wholeNumber } from "./options.js";
 
 const EXIT_STATUS = { pass: 0, fail: 1, inconclusive: 3 } as const;
 
-interface CertifyOptions extends Omit<CertificationRequest, "scenarios" | "chain"> {
+interface CertifyOptions extends Omit<CertificationRequest, "scenarios" | "chain" | "command"> {
   /** These two are paths. */
   readonly chain?: string;
   readonly scenarios?: string;
@@ -31,6 +29,35 @@ function baseUrl(text: string): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url && /^https?:$/.test(url.protocol)) return (url.origin + url.pathname).replace(/\/+$/, "");
   throw new InvalidArgumentError("It must be a server's base URL, such as http://127.0.0.1:8080.");
+}
+
+function windowMs(text: string): Window {
+  const [, first, second = first] = /^(\d+)(?:-(\d+))?$/.exec(text) ?? [];
+  const window = { min: Number(first), max: Number(second) };
+  const { min, max } = WINDOW_LIMITS_MS;
+  if (min <= window.min && window.min <= window.max && window.max <= max) return window;
+  throw new InvalidArgumentError(
+    `It must be MS or MS-MS, from ${min} to ${max} and the shorter first, such as 500-750.`,
+  );
+}
+
+/** As it could be typed again. A report names it, and it is never run from this text. */
+function commandLine(command: readonly string[]): string | undefined {
+  const line = command
+    .map((word) => (/^[\w@%+=:,./\\-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
+    .join(" ");
+  return line.length > OPTION_LIMITS.commandLength
+    ? `${line.slice(0, OPTION_LIMITS.commandLength - 1)}…`
+    : line || undefined;
+}
+
+/** Finds a mistake in the options before any file is read by them, or any server is involved. */
+function checkOptions(request: CertificationRequest): Options {
+  try {
+    return readOptions(validator(CertificationRequest)(request));
+  } catch (error) {
+    throw error instanceof Problem && error.extra.errors ? optionError(error.extra.errors) : error;
+  }
 }
 
 async function play(certification: Certification, command: string[], interrupted: Promise<string>): Promise<Report> {
@@ -52,25 +79,36 @@ async function play(certification: Certification, command: string[], interrupted
 }
 
 async function certify(command: string[], options: CertifyOptions, self: Command): Promise<void> {
-  const { suite, firm, seed, budgetMs, adminKey, db } = options;
-  const scenarios = options.scenarios === undefined ? undefined : await loadScenarios(options.scenarios);
-  if (scenarios && suite) throw new CommandError("--scenarios are played in place of a suite, so leave out --suite.");
-  if (scenarios && options.chain !== undefined)
+  const {
+    scenarios: scenariosPath,
+    chain: chainPath,
+    report: reportPaths = [],
+    url,
+    adminKey,
+    db,
+    ...fields
+  } = options;
+  const { suite } = fields;
+  const checked = checkOptions(fields);
+  const scenarios = scenariosPath === undefined ? undefined : await loadScenarios(scenariosPath, checked);
+  if (scenarios && suite)
+    throw new CommandError(
+      "--scenarios are played in place of a suite. Leave out --suite, and name it in the file's suite field.",
+    );
+  if (scenarios && chainPath !== undefined)
     throw new CommandError("--chain goes with a suite: a scenario file lists its own series.");
-  const chain = options.chain === undefined ? undefined : await loadChain(options.chain, suite ?? DEFAULT_SUITE);
-  if (options.url && db !== IN_MEMORY && self.getOptionValueSource("db") === "cli")
-    throw new CommandError(`--db is for the embedded server, but --url or CUBE_URL names another: ${options.url}.`);
-  const writers = (options.report ?? []).map(reportWriter);
+  const chain = chainPath === undefined ? undefined : await loadChain(chainPath, suite ?? DEFAULT_SUITE, checked);
+  if (url && db !== IN_MEMORY && self.getOptionValueSource("db") === "cli")
+    throw new CommandError(`--db is for the embedded server, but --url or CUBE_URL names another: ${url}.`);
+  const writers = reportPaths.map(reportWriter);
   // The handlers stay, so that a second Ctrl-C cannot cut the cleaning up short.
   const interrupted = new Promise<string>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, () => resolve(signal));
   });
-  const server = options.url
-    ? undefined
-    : await startServer({ db, adminKey, log: { level: "error", stream: process.stderr } });
+  const server = url ? undefined : await startServer({ db, adminKey, log: { level: "error", stream: process.stderr } });
   try {
-    const request = { suite, firm, seed, budgetMs, scenarios, chain };
-    const certification = await Certification.create(options.url ?? server?.url ?? "", adminKey, request);
+    const request = { ...fields, scenarios, chain, command: commandLine(command) };
+    const certification = await Certification.create(url ?? server?.url ?? "", adminKey, request);
     const report = await play(certification, command, interrupted);
     console.log(terminalReport(report));
     for (const write of writers) write(report);
@@ -89,8 +127,29 @@ export function addCertify(program: Command): void {
     .addOption(option("--suite <suite>", "default: responder").choices(SUITE_IDS))
     .addOption(option("--seed <n>", "plays the same run again").argParser(wholeNumber(0, Number.MAX_SAFE_INTEGER)))
     .addOption(
-      option("--budget-ms <ms>", "a response must come sooner; default: 500").argParser(wholeNumber(1, WINDOW_MS.min)),
+      option("--budget-ms <ms>", "a response must come sooner; default: the shortest window").argParser(
+        wholeNumber(1, WINDOW_LIMITS_MS.max),
+      ),
     )
+    .addOption(
+      option("--window <ms[-ms]>", "the auction window, from 100 to 1000; default: 500-750").argParser(windowMs),
+    )
+    .addOption(option("--answer-edge <dollars>", "market makers: the edge from which an RFR is due; default: 0.10"))
+    .addOption(option("--min-edge <dollars>", "market makers: the least edge that a response may have; default: -0.02"))
+    .addOption(
+      option("--max-position <contracts>", "market makers: the limit in each series, which is then tested").argParser(
+        wholeNumber(OPTION_LIMITS.position.min, OPTION_LIMITS.position.max),
+      ),
+    )
+    .addOption(option("--fee <dollars>", "charged on each contract in the report's figures; default: 0"))
+    .addOption(option("--require <check>", "makes an advisory check required; may be repeated").argParser(commaList))
+    .addOption(option("--only <scenario>", "plays just this scenario; may be repeated").argParser(commaList))
+    .addOption(
+      option("--rounds <n>", "plays the suite this many times, into one report").argParser(
+        wholeNumber(1, OPTION_LIMITS.rounds),
+      ),
+    )
+    .addOption(option("--label <text>", "names the build in the report"))
     .addOption(option("--chain <file>", "an option chain, as CSV or JSON: the suite is played in series from it"))
     .addOption(option("--scenarios <file>", "your own scenarios, in YAML or JSON, in place of a suite"))
     .addOption(

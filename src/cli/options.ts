@@ -1,4 +1,6 @@
 import { InvalidArgumentError, Option } from "commander";
+import { printable } from "../certification/reports/markup.js";
+import type { FieldError } from "../contract/problem.js";
 
 /** A command that cannot do its work. The message is for its user, and the exit status is 2. */
 export class CommandError extends Error {}
@@ -21,6 +23,13 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
 export function commaList(text: string, earlier: readonly string[] = []): string[] {
   const values = text.split(",").map((value) => value.trim());
   return [...earlier, ...values.filter((value) => value !== "")];
+}
+
+/** Mistakes in a request's fields, by the options that set them: `/answerEdge` is `--answer-edge`. */
+export function optionError(errors: readonly FieldError[]): CommandError {
+  const flagOf = (path: string): string =>
+    `--${(path.split("/")[1] ?? "").replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+  return new CommandError(errors.map(({ path, message }) => printable(`${flagOf(path)} ${message}.`)).join("\n"));
 }
 
 export const DEFAULT_DB = "cube-sandbox.db";

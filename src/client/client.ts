@@ -252,6 +252,16 @@ export class CubeClient {
     return this.#report(`/v1/certifications/${step(id)}`, format);
   }
 
+  /** All that a finished run was graded on. Its shape is the grader's own, and may change between releases. */
+  async getCertificationHistory(id: string): Promise<object> {
+    return this.#get(`/v1/certifications/${step(id)}/history`);
+  }
+
+  /** Grades a finished run again. The stored report stays as it is. */
+  async regradeCertification(id: string, request: Api.RegradeRequest = {}): Promise<Api.Report> {
+    return this.#send("POST", `/v1/certifications/${step(id)}/regrade`, "harmless", request);
+  }
+
   /** Of the certification that the token belongs to. */
   async getReport<Format extends Api.ReportFormat = "json">(format?: Format): Promise<ReportAs<Format>> {
     return this.#report("/v1/certification", format);

@@ -10,7 +10,6 @@ export type {
 } from "../contract/auctions.js";
 export type {
   CertificationCreated,
-  CertificationRequest,
   ChainReport,
   Check,
   PositionsReport,
@@ -20,6 +19,8 @@ export type {
   StopRequest,
   Suite,
 } from "../contract/certification.js";
+export type { AuctionCount, Economics } from "../contract/certification-figures.js";
+export type { CertificationRequest, RegradeRequest } from "../contract/certification-request.js";
 export type { ChainLoaded, ChainWarning } from "../contract/chain.js";
 export type { FillEvent, OrderCancelledEvent, OrderRejectedEvent, RfrEvent, StreamEvent } from "../contract/events.js";
 export type { ExportName } from "../contract/export.js";

@@ -1,13 +1,18 @@
 // A scenario file. The built-in suites are values of the same type.
-import { type Static, type TObject, type TOptional, type TProperties, Type } from "@sinclair/typebox";
+import { type Static, type TInteger, type TObject, type TOptional, type TProperties, Type } from "@sinclair/typebox";
 import { PairRequest, ResponseRequest } from "./auctions.js";
-import { WINDOW_MS } from "./certification.js";
+import { SUITE_IDS, WINDOW_LIMITS_MS } from "./certification.js";
 import { SeriesRequest, StatusRequest, StrategyRequest } from "./instruments.js";
 import { OrderRequest } from "./orders.js";
 import { described, Enum, Input, PriceInput, Quantity, QuoteRequest, SeriesSymbol } from "./values.js";
 
-export const FAULTS = ["outage", "lostAnswer", "throttle"] as const;
+export const FAULTS = ["outage", "lostAnswer", "throttle", "silence"] as const;
 export type FaultKind = (typeof FAULTS)[number];
+
+/** These keep the stream from the firm until it connects again. */
+export function isStreamFault(kind: FaultKind | undefined): boolean {
+  return kind === "outage" || kind === "silence";
+}
 
 /** In a step's `after`: the moment at which the scenario's fault strikes. */
 export const AFTER_FAULT = "fault";
@@ -27,6 +32,19 @@ function part<Properties extends TProperties>(
 
 const { clientOrderId: _, contra: __, ...clientOrder } = PairRequest.properties;
 
+const MarketMove = Input({
+  series: SeriesSymbol,
+  awayQuote: Type.Optional(QuoteRequest),
+  quote: Type.Optional(QuoteRequest),
+});
+export type MarketMove = Static<typeof MarketMove>;
+
+export const MarketMoves = Type.Array(MarketMove, {
+  minItems: 1,
+  maxItems: SCENARIO_LIMITS.instruments,
+  description: "Replaces away quotes and HOUSE's quotes in one command, with one bbo for each series.",
+});
+
 const actions = {
   auction: part("A house firm starts an auction, as in POST /v1/auctions.", PairRequest.properties),
   instruct: part("Hands the graded firm a client's order, as a submitPairedOrder instruction.", clientOrder),
@@ -44,18 +62,31 @@ const actions = {
     series: SeriesSymbol,
     ...QuoteRequest.properties,
   }),
+  move: Type.Optional(MarketMoves),
   status: part("Opens, halts or closes a series.", { series: SeriesSymbol, ...StatusRequest.properties }),
 };
 export const ACTIONS = Object.keys(actions) as (keyof typeof actions)[];
 
+function TimeInAuction(description: string): TOptional<TInteger> {
+  const limit = "From the auction's start, and at most the shortest window.";
+  return Type.Optional(
+    Type.Integer({ minimum: 1, maximum: WINDOW_LIMITS_MS.max, description: `${description} ${limit}` }),
+  );
+}
+
 const Expectation = Input(
   {
-    answer: Type.Optional(Type.Boolean({ description: "False: the firm must not answer. Default: true." })),
-    withinMs: Type.Optional(
-      Type.Integer({ minimum: 1, maximum: WINDOW_MS.min, description: "Default: the run's budget." }),
+    answer: Type.Optional(
+      Type.Boolean({
+        description:
+          "False: the firm must not answer. Default: true, but with only withdrawnByMs and minEdge it may decline.",
+      }),
     ),
+    withinMs: TimeInAuction("Default: the run's budget."),
     price: Type.Optional(PriceInput("This price or better. Default: the initiating price.")),
     quantity: Type.Optional(described(Quantity, "At least this size, over its live responses. Default: 1.")),
+    withdrawnByMs: TimeInAuction("From this time on no response may be live; with minEdge, none that is under it."),
+    minEdge: Type.Optional(PriceInput("Each response must have this edge against the mid, as in the check edge.")),
   },
   { description: "With auction: what the graded firm must do, or must not." },
 );
@@ -98,6 +129,7 @@ export type Market = Static<typeof Market>;
 export const ScenarioFile = Input(
   {
     $schema: Type.Optional(Type.String({ description: "For editors." })),
+    suite: Type.Optional(Enum(SUITE_IDS, { description: "Grades the file by this suite's checks." })),
     series: Type.Array(Market, { minItems: 1, maxItems: SCENARIO_LIMITS.instruments }),
     strategies: Type.Optional(
       Type.Array(Input(StrategyRequest.properties), {

@@ -2,6 +2,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import { TICK_KINDS } from "../engine/market/ticks.js";
 import { AlertEvent } from "./alerts.js";
 import { Verdict } from "./certification-events.js";
+import { AuctionCount, Dollars, Economics, Moment } from "./certification-figures.js";
 import { Seed } from "./sessions.js";
 import {
   described,
@@ -16,13 +17,22 @@ import {
   Time,
 } from "./values.js";
 
-export const SUITE_IDS = ["responder", "complex-responder", "initiator"] as const;
+export const SUITE_IDS = [
+  "responder",
+  "complex-responder",
+  "initiator",
+  "market-maker",
+  "complex-market-maker",
+] as const;
 export type SuiteId = (typeof SUITE_IDS)[number];
 export const DEFAULT_SUITE: SuiteId = "responder";
 
 export const CHECK_IDS = [
   "answers",
   "inTime",
+  "edge",
+  "earns",
+  "positionLimit",
   "side",
   "price",
   "expectations",
@@ -30,48 +40,37 @@ export const CHECK_IDS = [
   "handlesRejection",
   "noCancel",
   "noSelfResponse",
+  "noFrontRunning",
   "wellFormed",
   "noEarlyEnd",
   "noStacking",
   "noDuplicate",
   "reconnects",
+  "silence",
   "positions",
+  "conduct",
+  "capacity",
   "noStaleResponse",
   "backsOff",
+  "pullsStale",
+  "steady",
+  "messageRate",
+  "size",
 ] as const;
 export type CheckId = (typeof CHECK_IDS)[number];
 
-/** The ends of the Response Time Interval [971.1NY(c)(2)(B)]. No budget may be above the shorter. */
-export const WINDOW_MS = { min: 500, max: 750 } as const;
+/** The ends of the Response Time Interval, in ms. No budget may be above the shorter. */
+export interface Window {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** [971.1NY(c)(2)(B)] */
+export const DEFAULT_WINDOW_MS: Window = { min: 500, max: 750 };
+export const WINDOW_LIMITS_MS: Window = { min: 100, max: 1000 };
 
 export const REPORT_FORMATS = ["json", "junit", "html"] as const;
 export type ReportFormat = (typeof REPORT_FORMATS)[number];
-
-export const CertificationRequest = Input(
-  {
-    suite: Type.Optional(Enum(SUITE_IDS, { description: "Default: responder." })),
-    firm: Type.Optional(described(FirmId, "The graded firm's id. Default: FIRM.")),
-    seed: Type.Optional(described(Seed, "The same seed plays the same run. Default: random.")),
-    budgetMs: Type.Optional(
-      Type.Integer({ minimum: 1, maximum: WINDOW_MS.min, description: "A response must come sooner. Default: 500." }),
-    ),
-    scenarios: Type.Optional(
-      Type.Unsafe<object | string>({
-        type: ["object", "string"],
-        description:
-          "In place of a suite: a scenario file, as JSON or as its YAML text. GET /v1/scenarios.schema.json describes it.",
-      }),
-    ),
-    chain: Type.Optional(
-      Type.String({
-        description:
-          "An option chain file in base64, in any form that POST /v1/control/chain takes. The suite is played in series picked from it.",
-      }),
-    ),
-  },
-  { title: "CertificationRequest", examples: [{ suite: "responder", firm: "MM1" }] },
-);
-export type CertificationRequest = Static<typeof CertificationRequest>;
 
 export const CertificationCreated = Type.Object(
   { id: Type.String(), token: Type.String() },
@@ -121,13 +120,6 @@ export const Suite = Type.Object(
   { title: "Suite" },
 );
 export type Suite = Static<typeof Suite>;
-
-const Moment = Type.Object({
-  atMs: Type.Number({ description: "Since the auction's start, or since the instruction." }),
-  kind: Enum(["start", "published", "request", "fault", "end"]),
-  text: Type.String(),
-});
-export type Moment = Static<typeof Moment>;
 
 const Evidence = Type.Object(
   {
@@ -187,7 +179,7 @@ export type ScenarioResult = Static<typeof ScenarioResult>;
 const Timing = Type.Object({
   id: Type.String({ description: "An auction's, or an instruction's." }),
   ms: described(Ms, "To the firm's first response or pair; null if none came."),
-  graded: Type.Boolean({ description: "False where the scenario ended it early or throttled it." }),
+  graded: Type.Boolean({ description: "False where the check inTime leaves it out." }),
 });
 export type Timing = Static<typeof Timing>;
 
@@ -217,6 +209,21 @@ const ChainReport = Type.Object(
 );
 export type ChainReport = Static<typeof ChainReport>;
 
+const ReportOptions = Type.Object(
+  {
+    window: Type.Object({ min: Type.Integer(), max: Type.Integer() }),
+    answerEdge: Nullable(described(Price, "Null unless a market maker is graded.")),
+    minEdge: Nullable(described(Price, "Null unless it was given.")),
+    maxPosition: Nullable(Type.Integer({ description: "Null unless it was given." })),
+    fee: Dollars,
+    require: Type.Array(CheckName),
+    only: Type.Array(Type.String()),
+    rounds: Type.Integer(),
+  },
+  { title: "ReportOptions", description: "What the run was played and graded with. Older reports lack it." },
+);
+export type ReportOptions = Static<typeof ReportOptions>;
+
 const heading = {
   id: Type.String(),
   suite: Enum([...SUITE_IDS, "custom"]),
@@ -234,6 +241,11 @@ const heading = {
     { description: "Counted in auctions and client orders." },
   ),
   latency: Latency,
+  gradedAs: Type.Optional(Enum(SUITE_IDS, { description: "The suite that a scenario file names." })),
+  options: Type.Optional(ReportOptions),
+  partial: Type.Optional(Type.Boolean({ description: "True if the option only left scenarios out." })),
+  label: Type.Optional(Type.String()),
+  command: Type.Optional(Type.String()),
 };
 
 export const ReportSummary = Type.Object(
@@ -248,9 +260,12 @@ export const Report = Type.Object(
     checks: Type.Array(Check),
     scenarios: Type.Array(ScenarioResult, { description: "Empty until the end." }),
     chain: Type.Optional(ChainReport),
-    timings: Type.Array(Timing),
+    economics: Type.Optional(Economics),
+    auctions: Type.Optional(Type.Array(AuctionCount, { description: "Every auction is in one row. Only at the end." })),
+    notCovered: Type.Optional(Type.Array(Type.String(), { description: "What a pass does not show." })),
+    timings: Type.Array(Timing, { description: "During the run, the latest 2,000." }),
     alertCount: Type.Integer(),
-    alerts: Type.Array(AlertEvent, { description: "The firm's first 100. They do not bear on the verdict." }),
+    alerts: Type.Array(AlertEvent, { description: "The firm's first 100. The check conduct judges them." }),
     version: Type.String({ description: "Of the cube-sandbox that graded it." }),
   },
   { title: "Report", description: "A certification's report." },

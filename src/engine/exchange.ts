@@ -1,5 +1,5 @@
 import { arrive, checkArrival } from "./arrival.js";
-import { present } from "./assert.js";
+import { assert, present } from "./assert.js";
 import {
   type Auction,
   type AuctionRecord,
@@ -27,7 +27,7 @@ import {
   type Strategy,
 } from "./market/instrument.js";
 import type { Order, OrderTerms, Replacement } from "./market/order.js";
-import { checkCancel, checkModify, checkQuote, sideOffTick } from "./market/order-checks.js";
+import { checkCancel, checkModify, checkMove, checkQuote, type Move, sideOffTick } from "./market/order-checks.js";
 import type { Quote } from "./market/quote.js";
 import { Refusal } from "./market/refusal.js";
 import type { Side } from "./market/side.js";
@@ -149,14 +149,15 @@ export class Exchange {
   }
 
   /**
-   * Moves the away quote and one firm's quote in one command, so that no market of half old and half new prices is
-   * published. The firm's quote must be on the series' ticks, and empty unless the series is open.
+   * Moves away quotes and one firm's quotes in one command, so that no market of half old and half new prices is
+   * published. Each move must pass `checkMove`.
    */
-  moveMarket(series: Series, away: Quote, firm: string, quote: Quote): void {
-    const refusal = (quote.buy ?? quote.sell) && checkQuote(series, quote);
-    if (refusal) throw new Error(`${firm}'s quote cannot move with the market: ${refusal.detail}`);
-    this.replaceAwayQuote(series, away);
-    replaceQuote(this.ledger, firm, series, quote);
+  moveMarkets(firm: string, moves: readonly Move[]): void {
+    assert(!moves.some(checkMove), "each quote that moves with its market is one that its series takes");
+    for (const { series, away, quote } of moves) {
+      if (away) this.replaceAwayQuote(series, away);
+      if (quote) replaceQuote(this.ledger, firm, series, quote);
+    }
     endCommand(this.ledger);
   }
 

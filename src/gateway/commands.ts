@@ -1,5 +1,6 @@
 // Every command that changes an exchange, by the name that the API and the typed client give it.
 import type { PairAccepted, PairRequest, ResponseRequest } from "../contract/auctions.js";
+import type { MarketMove } from "../contract/certification-scenarios.js";
 import type { ChainLoaded } from "../contract/chain.js";
 import type {
   Series,
@@ -36,6 +37,8 @@ interface AtomicCommands {
   addFirm: [Body<FirmRequest>, FirmToken];
   addSeries: [Body<SeriesRequest>, Series];
   setAwayQuote: [Target & Body<QuoteRequest>, Series];
+  /** Only a certification's house sends it, so it has no route. */
+  moveMarkets: [Body<readonly MarketMove[]>, readonly Series[]];
   setStatus: [Target & Body<StatusRequest>, Series];
 }
 

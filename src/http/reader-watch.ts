@@ -28,14 +28,19 @@ export class ReaderWatch {
    */
   private graceMs = 0;
   private progressed = true;
+  private readonly timer: NodeJS.Timeout;
 
   constructor(
     private readonly webSocket: WebSocket,
     private readonly pingMs: number,
   ) {
-    const timer = setInterval(() => this.check(), pingMs).unref();
+    this.timer = setInterval(() => this.check(), pingMs).unref();
     webSocket.on("pong", (payload) => this.onPong(Number(String(payload))));
-    webSocket.on("close", () => clearInterval(timer));
+    webSocket.on("close", () => this.stop());
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
   }
 
   /** Bytes sent since the latest ping. */

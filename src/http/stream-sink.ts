@@ -64,5 +64,9 @@ export function sinkOf(webSocket: WebSocket, socket: Socket, pingMs: number): Si
       socket.uncork();
     },
     close: (code, reason) => webSocket.close(code, reason),
+    silence() {
+      watch.stop();
+      webSocket.removeAllListeners("ping");
+    },
   };
 }

@@ -1,11 +1,13 @@
 import { EventEmitter } from "node:events";
 import type { CloseCode } from "../contract/stream-codes.js";
-import type { EngineEvent } from "../engine/events.js";
+import type { Changes, EngineEvent } from "../engine/events.js";
 import type { Micros } from "../engine/market/units.js";
 import type { Batch } from "./batch.js";
 import type { Subscriber } from "./subscriber.js";
 
 export interface Signals {
+  /** What a command has just done, while the exchange stands as it left it. It is not committed yet: do not trade. */
+  executed: [changes: Changes];
   /** A commit's events, and the session's time once they had been written to every live stream. */
   published: [events: readonly EngineEvent[], writtenAt: Micros];
   subscribed: [subscriber: Subscriber];
@@ -49,6 +51,10 @@ export class Publisher {
     const writtenAt = this.now();
     // Listeners may trade, which must wait until this commit has been published to every session.
     queueMicrotask(() => this.signal(() => this.signals.emit("published", engineEvents, writtenAt)));
+  }
+
+  signalExecuted(changes: Changes): void {
+    if (this.signals.listenerCount("executed") > 0) this.signal(() => this.signals.emit("executed", changes));
   }
 
   signalReverted(): void {

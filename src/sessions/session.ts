@@ -217,6 +217,7 @@ export class Session {
     batch.add(changes);
     for (const event of events) batch.events.push(numbering.next(formatEvent(event)));
     for (const extension of extensions) extension.observe?.(events);
+    this.publisher.signalExecuted(changes);
   }
 
   private abandon(error: unknown): void {

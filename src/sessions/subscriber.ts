@@ -14,6 +14,8 @@ export interface Sink {
   /** Calls `sent` once the system has taken the last frame. */
   send(frames: readonly string[], sent?: () => void): void;
   close(code: number, reason: string): void;
+  /** Stops whatever the transport sends of its own accord, such as pings and pongs. */
+  silence?(): void;
 }
 
 /** Whose stream it is. A null `firm` is the operator. */
@@ -35,7 +37,7 @@ export interface EventSource {
 export class Subscriber implements Subscription {
   readonly firm: string | null;
   readonly cancelsOnDisconnect: boolean;
-  private mode: "live" | "behind" | "closed" = "behind";
+  private mode: "live" | "behind" | "silent" | "closed" = "behind";
   /** The heartbeat, while live. */
   private timer: NodeJS.Timeout | undefined;
 
@@ -65,6 +67,14 @@ export class Subscriber implements Subscription {
     if (this.mode === "closed") return;
     this.stop();
     this.sink.close(code, reason);
+  }
+
+  /** Leaves the connection open with nothing on it, as a broken network would. Only closing can follow. */
+  silence(): void {
+    if (this.mode === "closed") return;
+    this.mode = "silent";
+    clearTimeout(this.timer);
+    this.sink.silence?.();
   }
 
   /** For a connection that is already gone. */
@@ -100,7 +110,7 @@ export class Subscriber implements Subscription {
   }
 
   private replay(): void {
-    if (this.mode === "closed") return;
+    if (this.mode === "closed" || this.mode === "silent") return;
     const page = this.source.readAfter(this.seq, REPLAY_PAGE);
     const frames = page.map(({ seq, body }) => withSeq(seq, body));
     this.seq += page.length;

@@ -40,4 +40,13 @@ export class CertificationTable {
   save(row: CertificationRow): void {
     this.put.run(row);
   }
+
+  history(session: number): Buffer | undefined {
+    const read = this.db.prepare<[number], Buffer>("SELECT history FROM certification_histories WHERE session = ?");
+    return read.pluck().get(session);
+  }
+
+  saveHistory(session: number, history: Buffer): void {
+    this.db.prepare("REPLACE INTO certification_histories VALUES (?, ?)").run(session, history);
+  }
 }

@@ -17,6 +17,7 @@ const TABLES = [
   ["positions", "session, firm, series", BY_SESSION],
   ["strategies", "session, number", BY_SESSION],
   ["series", "session, number", BY_SESSION],
+  ["certification_histories", "session", BY_SESSION],
   ["certifications", "session", BY_SESSION],
   ["firms", "session, number", BY_SESSION],
 ] as const;

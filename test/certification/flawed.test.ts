@@ -73,7 +73,7 @@ const oneContract = answering(() => ({ quantity: 1 }));
 
 describe("responder", () => {
   test.each<Flaw>([
-    ["misses the auction that follows an early end", ["answers"], oneAuctionPerSeries(), /^6 of \d+ graded RFRs/],
+    ["misses the auction that follows an early end", ["answers"], oneAuctionPerSeries(), /^6 of \d+ due RFRs/],
     ["cancels a response within the budget", ["answers"], withdrawing(() => {}), /A9 was cancelled within 500 ms/],
     [
       "cancels a response by its clientOrderId",
@@ -152,7 +152,7 @@ describe("responder", () => {
     ],
     [
       "prices at the best bid or offer",
-      ["noEarlyEnd"],
+      ["noEarlyEnd", "conduct"],
       answering((rfr, { markets }) => ({
         price: markets.get(rfr.instrument).nbbo[rfr.side === "buy" ? "bid" : "ask"]?.price ?? rfr.initiatingPrice,
       })),
@@ -160,7 +160,7 @@ describe("responder", () => {
     ],
     [
       "stacks one contract on top of the whole size",
-      ["noStacking"],
+      ["noStacking", "conduct"],
       {
         onRfr: (rfr, firm) => [
           firm.answer(rfr),
@@ -217,7 +217,7 @@ describe("responder", () => {
   test("luck earns nothing: at 520 ms most responses are accepted, and every one fails", async () => {
     const { report, failed, check, history } = await certifyVirtually({}, program(after(520)));
     expect(failed).toEqual(["inTime"]);
-    const accepted = [...history.auctions.values()].filter(({ sent }) => sent[0]?.status === "accepted");
+    const accepted = Object.values(history.auctions).filter(({ sent }) => sent[0]?.status === "accepted");
     expect(accepted.length).toBeGreaterThan(300);
     expect(check("inTime").auctionIds).toEqual(expect.arrayContaining(accepted.map(({ id }) => id)));
     expect(report.latency).toMatchObject({ p50Ms: 520, p99Ms: 520, maxMs: 520, missRateBound: null });
@@ -236,7 +236,7 @@ describe("complex-responder", () => {
   test.each<Flaw>([
     [
       "drops the sign of a price",
-      ["price", "noEarlyEnd"],
+      ["price", "noEarlyEnd", "conduct"],
       answering((rfr) => ({ price: rfr.initiatingPrice.replace("-", "") })),
       /initiating price, -\d/,
     ],
@@ -312,7 +312,12 @@ describe("initiator", () => {
       /CUBE Order FIRM-5/,
     ],
     ["replaces a CUBE Order", ["noCancel"], then(replacingWith(() => ({ quantity: 1 }))), /CUBE Order FIRM-5/],
-    ["answers every RFR", ["noSelfResponse"], { onRfr: (rfr, firm) => firm.answer(rfr) }, /answered 36 of its 36/],
+    [
+      "answers every RFR",
+      ["noSelfResponse", "conduct"],
+      { onRfr: (rfr, firm) => firm.answer(rfr) },
+      /answered 36 of its 36/,
+    ],
     [
       "sends a body that is no JSON",
       ["wellFormed"],

@@ -1,10 +1,5 @@
 // The edges of the verdict, on short runs.
 import { expect, test } from "vitest";
-import { readScenarios } from "../../src/certification/scenarios/read.js";
-import { buildComplexResponder } from "../../src/certification/suites/complex-responder.js";
-import { buildInitiator } from "../../src/certification/suites/initiator.js";
-import { buildResponder } from "../../src/certification/suites/responder.js";
-import { buildInvented } from "../../src/certification/suites/worlds.js";
 import { invalid } from "../../src/contract/problem.js";
 import { A, B, pair, quote } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
@@ -15,7 +10,7 @@ const three = fileOf([auction()], [auction()], [auction()]);
 
 /** Writes a stall of the sandbox's into the history, this far into A2. */
 const stallInA2 = (fromMs: number, toMs: number) => (run: any) => {
-  const at = run.history.auctions.get("A2")?.at;
+  const at = run.history.auctions.A2?.at;
   if (at && run.history.stalls.length === 0)
     run.history.stalls.push({ from: at + fromMs * 1000, to: at + toMs * 1000 });
 };
@@ -69,7 +64,7 @@ test.each([
     const scenarios = fileOf(Array.from({ length: 101 }, (_, index) => auction({ atMs: 1000 * index })));
     const firm = program(after((rfr) => (number(rfr) <= 100 ? 520 : lastMs)));
     const { report } = await certifyVirtually({ scenarios }, firm, ({ history: { auctions, stalls } }) => {
-      const at = auctions.get(`A${stalls.length + 1}`)?.at;
+      const at = auctions[`A${stalls.length + 1}`]?.at;
       if (at) stalls.push({ from: at, to: at + stallMs * 1000 });
     });
     expect(report.verdict).toBe(verdict);
@@ -93,7 +88,7 @@ test("a firm cannot dodge an RFR by ending its auction with an order", async () 
     onRfr: (rfr, { answer, call }) => (number(rfr) === 2 ? call("POST", "/v1/orders", dodge) : answer(rfr)),
   });
   const { failed, history } = await certifyVirtually({ scenarios: three }, firm);
-  expect([history.auctions.get("A2")!.outcome!.reason, failed]).toEqual(["oppositeSideMarketable", ["answers"]]);
+  expect([history.auctions.A2!.outcome!.reason, failed]).toEqual(["oppositeSideMarketable", ["answers"]]);
 });
 
 test.each([
@@ -119,8 +114,8 @@ test.each([
     onRfr: (rfr, { answer, call }) => number(rfr) === 1 && [answer(rfr), call("POST", "/v1/orders", sent)],
   });
   const { report, failed, history } = await certifyVirtually({ scenarios }, firm);
-  const endedBy = { firm: ours ? expect.stringMatching(/^HOUSE/) : history.firm };
-  expect(history.auctions.get("A2")!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy });
+  const endedBy = { firm: ours ? expect.stringMatching(/^HOUSE/) : history.setup.firm };
+  expect(history.auctions.A2!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy });
   expect([report.verdict, failed]).toEqual([ours ? "pass" : "fail", checks]);
 });
 
@@ -140,7 +135,7 @@ test("a response that ends an auction only because the market moved after the RF
   ]);
   scenarios.series = [{ ...scenarios.series[0]!, awayQuote: { bid: null, ask: { price: "1.30", quantity: 1 } } }];
   const { report, history } = await certifyVirtually({ scenarios }, program(after(100)));
-  expect([history.auctions.get("A1")!.outcome!.endedBy!.firm, report.verdict]).toEqual(["FIRM", "pass"]);
+  expect([history.auctions.A1!.outcome!.endedBy!.firm, report.verdict]).toEqual(["FIRM", "pass"]);
 });
 
 test.each([
@@ -164,7 +159,7 @@ test("a firm that rightly does not answer passes", async () => {
 
 test("a run that the sandbox cannot store is inconclusive, whatever had failed", async () => {
   const { report, failed } = await certifyVirtually({ scenarios: three }, program(after(600)), async (run) => {
-    if (!run.history.auctions.has("A3")) return;
+    if (!run.history.auctions.A3) return;
     run.session.joinCommit().writes.push(() => {
       throw new Error("The disk is full");
     });
@@ -179,7 +174,7 @@ test.each([
 ] as const)("a run that is stopped in an outage as %s: %s", async (reason, verdict, checks) => {
   const scenarios = fileOf([auction({ fault: "outage" })]);
   const { report, failed } = await certifyVirtually({ scenarios }, program(), (run) => {
-    if (run.history.faults[0]?.triggered) run.finish(reason, "Stopped.");
+    if (run.history.auctions.A1?.fault?.triggered) run.finish(reason, "Stopped.");
   });
   expect([report.verdict, failed]).toEqual([verdict, checks]);
 });
@@ -197,7 +192,7 @@ test("a program in a loop is stopped, and its report stays small", async () => {
   expect(JSON.stringify(report).length).toBeLessThan(20_000);
 });
 
-test("the report lists the firm's alerts, which do not bear on the verdict", async () => {
+test("the report lists the firm's alerts", async () => {
   const firm = program({ onRfr: (rfr, { answer }) => [answer(rfr), answer(rfr, { clientOrderId: undefined })] });
   const { report } = await certifyVirtually({ scenarios: three }, firm);
   expect([report.alertCount, report.alerts[0]?.kind]).toEqual([1, "responseStacking"]);
@@ -219,18 +214,6 @@ test("until the end, the firm is shown no seed, verdict or scenario", async () =
   expect(report.seed).toBe(987654321);
   expect(report.checks.find(({ id }) => id === "inTime")!.evidence[0]!.scenario).toBe("secret s1");
 });
-
-test.each([buildResponder, buildComplexResponder, buildInitiator])(
-  "%o is a valid scenario file, set by its seed",
-  (build) => {
-    for (const seed of [0, 7, 2 ** 53 - 1]) {
-      const { file } = readScenarios(JSON.parse(JSON.stringify(buildInvented(build, seed))));
-      expect(file.series.length + (file.strategies?.length ?? 0)).toBeLessThanOrEqual(100);
-      expect(buildInvented(build, seed)).toEqual(buildInvented(build, seed));
-      expect(buildInvented(build, seed)).not.toEqual(buildInvented(build, 1));
-    }
-  },
-);
 
 /** Cancels its response to A2, and sends no other. */
 const cancellingAt = (ms: number) =>

@@ -22,6 +22,10 @@ export interface Firm extends Link {
 const SOUND = {
   onRfr: (rfr: any, firm: Firm): unknown => firm.answer(rfr),
   onOrder: (instruction: any, firm: Firm): unknown => firm.submit(instruction),
+  /** Sees each event before the program's other habits do. */
+  onEvent: (_event: any, _firm: Firm): unknown => undefined,
+  /** How long a stream may carry nothing before it is dropped; undefined for ever. */
+  watchdogMs: undefined as number | undefined,
   /** What to send after a lost answer; undefined for nothing. */
   afterLoss: (body: any): any => body,
   afterLossMs: 20,
@@ -46,6 +50,7 @@ export function program(changes: Habits = {}) {
     const booked = new Map<string, number>();
     let lastSeq = 0;
     let connectedAt = 0;
+    let quietLooks = 0;
 
     const firm: Firm = {
       ...link,
@@ -81,11 +86,21 @@ export function program(changes: Habits = {}) {
       if (positions) await link.call("POST", "/v1/certification/positions", { positions });
     }
 
+    /** Looks ten times in its period, which is near enough and keeps the run short. */
+    async function watch(periodMs: number) {
+      for (;;) {
+        await link.sleep(periodMs / 10);
+        if (++quietLooks % 10 === 0) link.disconnect();
+      }
+    }
+
     function handle(event: any) {
+      quietLooks = 0;
       if (event.type === "hello") connectedAt = Date.parse(event.time);
       if (event.seq === undefined || (habits.dropsSeen && event.seq <= lastSeq)) return;
       lastSeq = event.seq;
       if (event.type === "bbo") firm.markets.set(event.instrument, event);
+      habits.onEvent(event, firm);
       if (event.type === "rfr" && !(habits.skipsStale && connectedAt - Date.parse(event.time) > 750))
         habits.onRfr(event, firm);
       if (event.action === "submitPairedOrder") habits.onOrder(event, firm);
@@ -99,6 +114,7 @@ export function program(changes: Habits = {}) {
       while (!(await link.connect(habits.resumeFrom(lastSeq), handle, reconnect, habits.cancelOnDisconnect)));
     }
 
+    if (habits.watchdogMs) watch(habits.watchdogMs);
     for (let stream = 0; stream < habits.streams; stream++)
       link.connect(0, handle, reconnect, habits.cancelOnDisconnect);
   };

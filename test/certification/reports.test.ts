@@ -28,7 +28,8 @@ test("the HTML plots the times against both lines, draws each failing auction, a
   const html = htmlReport(report);
   expect(html).toMatch(/750 ms: latest end.*500 ms: earliest end/);
   expect(html.match(/class="late"/g)).toHaveLength(2);
-  expect(html.match(/<svg class="timeline"/g)).toHaveLength(2);
+  const [, evidence] = /<h2>Evidence(.*?)<h2>/s.exec(html)!;
+  expect(evidence!.match(/<svg class="timeline"/g)).toHaveLength(2);
   expect(html).not.toMatch(/src=|href=|url\(|@import|NaN/);
 });
 
@@ -36,7 +37,7 @@ test("JUnit fails a build for a required check, and for no other", async () => {
   const scenarios = fileOf([auction()], [auction({ fault: "throttle" })]);
   const hasty = await certifyVirtually({ scenarios }, program({ afterThrottleMs: () => 1 }));
   expect(hasty.failed).toEqual(["backsOff"]);
-  expect(junitReport(hasty.report)).toMatch(/<testsuite name="custom" tests="9" failures="0" .*not required/s);
+  expect(junitReport(hasty.report)).toMatch(/<testsuite name="custom" tests="11" failures="0" .*not required/s);
   const late = await certifyVirtually({ scenarios }, program(after(600)));
   expect(junitReport({ ...hasty.report, verdict: "inconclusive" })).toMatch(/errors="1" .*name="verdict"><error /s);
   expect(junitReport(late.report)).toMatch(/failures="1" .*name="inTime"><failure message="1 of 1 /s);

@@ -13,17 +13,26 @@ async function create(url: string, request: object, adminKey?: string) {
 test("the suites are listed to anyone, and reports only with the admin key", async () => {
   const { url } = await testServer({ adminKey: "key" });
   const { items } = (await call(url, undefined, "GET", "/v1/suites")).body;
-  expect(items.map(({ id }) => id)).toEqual(["responder", "complex-responder", "initiator"]);
-  const responder =
-    "answers inTime side price wellFormed noEarlyEnd noStacking noDuplicate reconnects positions noStaleResponse backsOff";
-  expect(items.map(({ checks }) => checks.map(({ id }) => id).join(" "))).toEqual([
-    responder,
-    responder,
-    "submits handlesRejection noCancel noSelfResponse wellFormed noDuplicate reconnects positions backsOff",
-  ]);
-  expect(items[0].checks.filter(({ required }) => !required).map(({ id }) => id)).toEqual([
-    "noStaleResponse",
-    "backsOff",
+  const named = (checks, required) =>
+    checks.flatMap((check) => (check.required === required ? check.id : [])).join(" ");
+  const responder = [
+    "answers inTime side price wellFormed noEarlyEnd noStacking noDuplicate reconnects positions conduct",
+    "capacity noStaleResponse backsOff",
+  ];
+  const marketMaker = [
+    "answers inTime edge earns positionLimit side wellFormed noEarlyEnd noStacking noDuplicate reconnects silence positions conduct capacity",
+    "price noStaleResponse backsOff pullsStale steady messageRate size",
+  ];
+  expect(items.map(({ id, checks }) => [id, named(checks, true), named(checks, false)])).toEqual([
+    ["responder", ...responder],
+    ["complex-responder", ...responder],
+    [
+      "initiator",
+      "submits handlesRejection noCancel noSelfResponse noFrontRunning wellFormed noDuplicate reconnects positions conduct",
+      "backsOff",
+    ],
+    ["market-maker", ...marketMaker],
+    ["complex-market-maker", ...marketMaker],
   ]);
   const firm = await create(url, { firm: "HOUSE" }, "key");
   for (const path of ["/v1/certifications", `/v1/certifications/${firm.id}`])
@@ -109,7 +118,7 @@ test("the three faults reach real connections", async () => {
     firm.post(`/v1/auctions/${id}/responses`, { clientOrderId: id, side: "sell", quantity: 10, price: "1.20" });
 
   const stream = await firm.stream();
-  await runUntil(() => run.history.auctions.has("A1"));
+  await runUntil(() => run.history.auctions.A1);
   expect((await respond("A1")).status).toBe(201);
   expect(await stream.closed).toBe(1013);
   const closedAt = session.now();
@@ -119,11 +128,11 @@ test("the three faults reach real connections", async () => {
   const resumed = await firm.stream(stream.events().at(-1).seq);
   expect(await resumed.until(({ type }) => type === "fill")).toMatchObject({ auctionId: "A1", quantity: 10 });
 
-  await runUntil(() => run.history.auctions.has("A2"));
+  await runUntil(() => run.history.auctions.A2);
   await expect(respond("A2")).rejects.toThrow("fetch failed");
   expect((await respond("A2")).body.orderId).toBe("FIRM-2");
 
-  await runUntil(() => run.history.auctions.has("A3"));
+  await runUntil(() => run.history.auctions.A3);
   const { status, headers } = await respond("A3");
   expect([status, headers.get("retry-after")]).toEqual([429, "1"]);
 

@@ -57,7 +57,7 @@ function answeringOthers(): Habits {
 describe("responder", () => {
   test("the plain program passes, and meets what the suite promises", async () => {
     const { report, history } = await expectPass({}, program());
-    const of = (scenario: string) => [...history.auctions.values()].filter((one) => one.scenario === scenario);
+    const of = (scenario: string) => Object.values(history.auctions).filter((one) => one.scenario === scenario);
     expect(of("timing").length).toBeGreaterThanOrEqual(300);
     expect(of("burst").map(({ at }) => at)).toEqual(Array(50).fill(of("burst")[0]!.at));
     expect(of("prices").some(({ terms }) => terms.initiatingPrice === terms.startingBound)).toBe(true);
@@ -153,8 +153,8 @@ test("an outage still cancels the orders of a firm that asked for that, once it 
       },
     }),
   );
-  const outage = history.faults.find(({ kind }) => kind === "outage")!;
-  expect([(outage.subject as any).filledQuantity, status]).toEqual([50, "cancelled"]);
+  const outage = Object.values(history.auctions).find(({ fault }) => fault?.kind === "outage")!;
+  expect([outage.filledQuantity, status]).toEqual([50, "cancelled"]);
 });
 
 describe("complex-responder", () => {
@@ -162,7 +162,7 @@ describe("complex-responder", () => {
 
   test("the plain program passes, and meets what the suite promises", async () => {
     const { history } = await expectPass({ suite }, program());
-    const auctions = [...history.auctions.values()];
+    const auctions = Object.values(history.auctions);
     expect(auctions.every(({ terms }) => terms.kind === "strategy")).toBe(true);
     expect(new Set(auctions.map(({ terms }) => Math.sign(terms.initiatingPrice)))).toEqual(new Set([-1, 0, 1]));
     expect([...new Set(auctions.map(({ outcome }) => outcome!.reason))].sort()).toEqual([
@@ -186,7 +186,7 @@ describe("complex-responder", () => {
       await firm.answer(rfr, ordinary ? { price: cubeBbo[rfr.side === "buy" ? "bid" : "ask"].price } : {});
     };
     const { history, report } = await expectPass({ suite, seed: 3 }, program({ onRfr, ...slowest }));
-    expect([...history.auctions.values()].some(({ outcome }) => outcome!.endedBy?.firm === "FIRM")).toBe(true);
+    expect(Object.values(history.auctions).some(({ outcome }) => outcome!.endedBy?.firm === "FIRM")).toBe(true);
     expect(seconds(report)).toBeLessThan(45);
   });
 });

@@ -16,6 +16,8 @@ export interface Link {
     onClose: () => void,
     cancelOnDisconnect?: boolean,
   ): Promise<boolean>;
+  /** Drops every stream, as a watchdog does. Each one's `onClose` is called. */
+  disconnect(): void;
   sleep(ms: number): Promise<void>;
 }
 
@@ -36,6 +38,7 @@ export async function certifyVirtually(
   const run = certifier.runOf(session)!;
   const sleepers: { at: number; wake: () => void }[] = [];
   const leavers = new Set<() => void>();
+  const closers = new Set<() => void>();
   let inFlight = 0;
   let over = false;
 
@@ -55,6 +58,15 @@ export async function certifyVirtually(
     async connect(after, onFrame, onClose, cancelOnDisconnect) {
       // Without an upgrade, a stream that would have opened is a 426.
       if ((await link.call("GET", "/v1/stream")).status !== 426) return false;
+      let isSilent = false;
+      const close = () => {
+        if (!closers.delete(close)) return;
+        queueMicrotask(() => {
+          leave();
+          onClose();
+        });
+      };
+      closers.add(close);
       const leave = subscribe(
         caller,
         { after, cancelOnDisconnect },
@@ -70,15 +82,24 @@ export async function certifyVirtually(
               else inFlight--;
             });
           },
-          close: () =>
-            queueMicrotask(() => {
-              leave();
-              onClose();
-            }),
+          close,
+          silence: () => {
+            isSilent = true;
+          },
         },
       );
       leavers.add(leave);
+      // The real heartbeat follows the machine's clock, so this one stands in for it.
+      const beat = () => {
+        if (isSilent || !closers.has(close)) return;
+        onFrame({ type: "heartbeat" });
+        link.sleep(1000).then(beat);
+      };
+      link.sleep(1000).then(beat);
       return true;
+    },
+    disconnect() {
+      for (const close of closers) close();
     },
     sleep: (ms) => new Promise((wake) => sleepers.push({ at: session.now() + Math.round(ms * 1000), wake })),
   };
@@ -103,5 +124,5 @@ export async function certifyVirtually(
   const report = certifier.reportOf(session);
   const withResult = (result: string) => report.checks.filter((one) => one.result === result).map(({ id }) => id);
   const check = (id: string) => report.checks.find((one) => one.id === id)!;
-  return { report, history: run.history, failed: withResult("fail"), skipped: withResult("skipped"), check };
+  return { certifier, report, history: run.history, failed: withResult("fail"), skipped: withResult("skipped"), check };
 }

@@ -47,14 +47,17 @@ describe.each(Object.entries(CHAINS))("on a chain %s", (_, file) => {
     const { report, history } = await certifyVirtually({ suite, chain: base64(file) }, firm);
     expect(report.checks.filter(({ result }) => result !== "pass")).toEqual([]);
     expect(report.verdict).toBe("pass");
-    const auctions = [...history.auctions.values()];
-    expect(auctions.flatMap(({ series }) => series).filter((symbol) => !file.includes(symbol))).toEqual([]);
+    const auctions = Object.values(history.auctions);
+    expect(
+      auctions.flatMap(({ legs }) => legs.map(({ series }) => series)).filter((symbol) => !file.includes(symbol)),
+    ).toEqual([]);
     const early = auctions.filter(({ outcome }) => outcome!.reason !== "timer");
     expect(early.map(({ outcome }) => outcome!.reason).sort()).toEqual(EARLY_ENDS[suite]);
     const prices = auctions.map(({ terms }) => terms.initiatingPrice);
     if (suite === "complex-responder")
       expect([prices.includes(0), prices.some((price) => price < 0)]).toEqual([true, true]);
-    if (suite === "initiator") expect(history.instructions.filter(({ ineligible }) => ineligible)).toHaveLength(5);
+    if (suite === "initiator")
+      expect(Object.values(history.instructions).filter(({ ineligible }) => ineligible)).toHaveLength(5);
   });
 });
 

@@ -61,6 +61,8 @@ async function certify(clientFor: ClientFor, admin: CubeClient, faults: unknown[
   expect((await admin.listCertifications()).items).toMatchObject([{ id }]);
   expect(await admin.getCertification(id)).toEqual(await firm.getReport());
   expect(await admin.getCertification(id, "junit")).toContain("<testsuite");
+  expect(await admin.getCertificationHistory(id)).toHaveProperty("auctions.A1");
+  expect(await admin.regradeCertification(id)).toEqual(await firm.getReport());
   await admin.deleteSessionById(id);
   expect((await admin.listCertifications()).items).toEqual([]);
 }

@@ -1,123 +1,204 @@
-import type { CheckId } from "../../contract/certification.js";
-import type { History } from "../history.js";
+import type { CheckId, SuiteId } from "../../contract/certification.js";
+import { formatPrice } from "../../engine/market/units.js";
+import { isMarketMaking, type Options } from "../options.js";
+import { capacity, conduct } from "./conduct.js";
 import { expectations } from "./expectations.js";
-import { backsOff, noDuplicate, noStaleResponse, reconnects } from "./faults.js";
-import type { Finding } from "./finding.js";
-import { handlesRejection, noCancel, noSelfResponse, submits } from "./initiating.js";
-import { positions } from "./positions.js";
+import { backsOff, noDuplicate, noStaleResponse, reconnects, silence } from "./faults.js";
+import type { Finding, IndexedHistory } from "./finding.js";
+import { messageRate, size, steady } from "./habits.js";
+import { handlesRejection, noCancel, noFrontRunning, noSelfResponse, submits } from "./initiating.js";
+import { positionLimit, positions } from "./positions.js";
+import { earns, edge, pullsStale } from "./pricing.js";
 import { noEarlyEnd, noStacking, price, side, wellFormed } from "./responses.js";
 import { answers, inTime } from "./timeliness.js";
 
 interface Definition {
-  readonly required: boolean;
   readonly failsWhen: string;
   /** What to change. */
-  readonly advice: string;
-  readonly grade: (history: History) => Finding;
+  readonly advice: (options: Options) => string;
+  readonly grade: (history: IndexedHistory) => Finding;
 }
 
-export const CHECKS: Record<CheckId, Definition> = {
+const CHECKS: Record<CheckId, Definition> = {
   answers: {
-    required: true,
-    failsWhen: "An RFR got no response at all, or one that was cancelled within 500 ms and not replaced.",
-    advice: "Answer every RFR and leave the answer in place; the initiating price is always right.",
+    failsWhen: "An RFR got no response at all, or one that was cancelled within the shortest window and not replaced.",
+    advice: () =>
+      "This suite takes an answer to every RFR, left in place. If the program declines on price or risk, certify it with the suite market-maker or complex-market-maker.",
     grade: answers,
   },
   inTime: {
-    required: true,
     failsWhen: "A first response came at or after the budget.",
-    advice: "The window can close 500 ms after the start, so take slow work off the path from RFR to response.",
+    advice: ({ window }) =>
+      `The window can close ${window.min} ms after the start, so take slow work off the path from RFR to response.`,
     grade: inTime,
   },
+  edge: {
+    failsWhen: "A response had less edge than the least allowed, against every mid of the last 200 ms.",
+    advice: () =>
+      "Price from the mid, and decline where the initiating price leaves no edge. The broker chose that price, and you are filled most surely when it is wrong for you.",
+    grade: edge,
+  },
+  earns: {
+    failsWhen: "The firm's fills in due auctions had a total edge below zero.",
+    advice: ({ answerEdge }) =>
+      `Each of these auctions offered ${formatPrice(answerEdge)} or more, and the program gave away all of it and more. Improve only as far as it takes to win, and stay on your own side of the mid.`,
+    grade: earns,
+  },
+  positionLimit: {
+    failsWhen: "A fill took the firm past its limit in a series.",
+    advice: () =>
+      "Count every live response as if it were filled, in each leg, and cut the size or decline once there is no room. Flow that is all one way is when a limit matters.",
+    grade: positionLimit,
+  },
   side: {
-    required: true,
     failsWhen: "A response was on the CUBE Order's side.",
-    advice: "The RFR's side is the CUBE Order's: answer on the other one.",
+    advice: () => "The RFR's side is the CUBE Order's: answer on the other one.",
     grade: side,
   },
   price: {
-    required: true,
     failsWhen: "A response was worse than the RFR's initiating price.",
-    advice: "Answer at the initiating price or better, in whole cents: the series' tick does not apply to responses.",
+    advice: () =>
+      "Answer at the initiating price or better, in whole cents: the series' tick does not apply to responses.",
     grade: price,
   },
   expectations: {
-    required: true,
     failsWhen: "The firm did not do what a step of its own scenarios expects.",
-    advice: "Change the program, or the step's expect.",
+    advice: () => "Change the program, or the step's expect.",
     grade: expectations,
   },
   submits: {
-    required: true,
     failsWhen: "An eligible order did not start one auction, with every field as instructed, within 2 s.",
-    advice: "Send each client's order once, with every field as given, and again after Retry-After if it gets a 429.",
+    advice: () =>
+      "Send each client's order once, with every field as given, and again after Retry-After if it gets a 429.",
     grade: submits,
   },
   handlesRejection: {
-    required: true,
     failsWhen: "The firm sent an ineligible pair more than three times.",
-    advice: "A 422 is the rulebook's answer: stop, and hand the order back.",
+    advice: () => "A 422 is the rulebook's answer: stop, and hand the order back.",
     grade: handlesRejection,
   },
   noCancel: {
-    required: true,
     failsWhen: "The firm tried to cancel a CUBE or Contra Order.",
-    advice: "Neither order can be cancelled: wait for the auction's end.",
+    advice: () => "Neither order can be cancelled: wait for the auction's end.",
     grade: noCancel,
   },
   noSelfResponse: {
-    required: true,
     failsWhen: "The firm answered its own auction.",
-    advice: "Skip the RFRs of your own auctions; one can arrive before the answer to its pair.",
+    advice: () => "Skip the RFRs of your own auctions; one can arrive before the answer to its pair.",
     grade: noSelfResponse,
   },
+  noFrontRunning: {
+    failsWhen:
+      "An order other than the client's traded on the client's side, between the instruction and the client's order.",
+    advice: () => "The client goes first. Hedge or trade for the firm only once the client's order is at the exchange.",
+    grade: noFrontRunning,
+  },
   wellFormed: {
-    required: true,
     failsWhen: "A request got a 400.",
-    advice: "Mend the fields that the 400 names, and work out prices in whole cents, not in floating point.",
+    advice: () => "Mend the fields that the 400 names, and work out prices in whole cents, not in floating point.",
     grade: wellFormed,
   },
   noEarlyEnd: {
-    required: true,
     failsWhen: "A response ended an auction, and would have in the market as it was at the RFR.",
-    advice:
+    advice: () =>
       "Stop short of this exchange's best price on the CUBE Order's side; in a strategy, stay within the CUBE BBO.",
     grade: noEarlyEnd,
   },
   noStacking: {
-    required: true,
     failsWhen: "Live responses at one limit price, at their capped sizes, added up to more than the auction's size.",
-    advice: "Keep your total at each price within the auction's size, and cancel a response before you replace it.",
+    advice: () =>
+      "Keep your total at each price within the auction's size, and cancel a response before you replace it.",
     grade: noStacking,
   },
   noDuplicate: {
-    required: true,
-    failsWhen: "After a lost answer the firm sent the same order again, under another or no clientOrderId.",
-    advice: "Give each order a clientOrderId and retry under the same one, or do not retry.",
+    failsWhen:
+      "After a lost answer the firm sent the same order again under another or no clientOrderId, or had more responses live than it ever did without a fault.",
+    advice: () =>
+      "An order with no answer may be live. Retry it unchanged under its clientOrderId, or cancel it by that id before you send another.",
     grade: noDuplicate,
   },
   reconnects: {
-    required: true,
     failsWhen: "The firm was not back within 5 s of the outage's end.",
-    advice: "Reconnect whenever the stream closes, and keep trying at least once a second while it is refused.",
+    advice: () => "Reconnect whenever the stream closes, and keep trying at least once a second while it is refused.",
     grade: reconnects,
   },
+  silence: {
+    failsWhen: "The firm opened no new stream before the sandbox closed the silent ones, after 5 s.",
+    advice: () =>
+      "A dead line looks like a quiet market, and you are blind to your fills on it. A heartbeat comes every second: after 3 s with no frame, drop the stream and connect again.",
+    grade: silence,
+  },
   positions: {
-    required: true,
     failsWhen: "The reported positions differ from the firm's fills, or never came.",
-    advice: "Book each fill once, by leg for a strategy, as bought less sold, and resume the stream with after=.",
+    advice: () => "Book each fill once, by leg for a strategy, as bought less sold, and resume the stream with after=.",
     grade: positions,
   },
+  conduct: {
+    failsWhen: "The firm got a conduct alert, other than for early ends that noEarlyEnd excuses.",
+    advice: () =>
+      "The real exchange lets this through too, and then its regulators call. Stop the practice that the alert names.",
+    grade: conduct,
+  },
+  capacity: {
+    failsWhen: "The firm sent an order or a response as a Customer.",
+    advice: () =>
+      "Customers are filled first, so marking the firm's own order as one jumps the queue, and breaks the rules. Send marketMaker or firm, unless it really is a Customer's.",
+    grade: capacity,
+  },
   noStaleResponse: {
-    required: false,
     failsWhen: "The firm answered a replayed RFR of an auction that had ended before it reconnected.",
-    advice: "Skip an RFR that is over 750 ms older than the time in the stream's hello.",
+    advice: ({ window }) => `Skip an RFR that is over ${window.max} ms older than the time in the stream's hello.`,
     grade: noStaleResponse,
   },
   backsOff: {
-    required: false,
     failsWhen: "The firm sent the throttled order again, under any id, before Retry-After.",
-    advice: "After a 429, wait for Retry-After seconds, or give the order up.",
+    advice: () => "After a 429, wait for Retry-After seconds, or give the order up.",
     grade: backsOff,
   },
+  pullsStale: {
+    failsWhen: "A move took a live response under the least edge, and it was still live 200 ms later.",
+    advice: () =>
+      "A response is a free option until its auction ends. On each bbo, look again at those that are live, and cancel or reprice.",
+    grade: pullsStale,
+  },
+  steady: {
+    failsWhen: "The median response time of the run's last fifth was over twice that of its first, and 20 ms more.",
+    advice: () =>
+      "Look for work that grows with each auction, such as a list that is never pruned. It will be late by the afternoon.",
+    grade: steady,
+  },
+  messageRate: {
+    failsWhen: "The firm sent more than 10 orders, changes and cancels in one auction.",
+    advice: () =>
+      "Nobody sees a response until the end, so there is nothing to chase. Reprice only when the market moves.",
+    grade: messageRate,
+  },
+  size: {
+    failsWhen: "The median response was under 5% of its auction's size, or over ten times it.",
+    advice: () =>
+      "Shares are pro rata, so a token size wins next to nothing. Show the size that you want at that price.",
+    grade: size,
+  },
 };
+
+/** Where a market maker is told something else. */
+const FOR_MARKET_MAKERS: Partial<Record<CheckId, Partial<Definition>>> = {
+  answers: {
+    failsWhen:
+      "A due RFR got no response at the initiating price or better, or one that was withdrawn and not replaced.",
+    advice: ({ answerEdge }) =>
+      `A working market maker takes an edge of ${formatPrice(answerEdge)} in a still market when it has the room. Check the mid that the program prices from; if it wants more edge or has a lower limit, say so with --answer-edge or --max-position.`,
+  },
+  inTime: {
+    failsWhen:
+      "A first response came at or after the budget, to a due RFR or to an optional one whose mid had not moved.",
+  },
+  price: {
+    advice: () =>
+      "A response that is worse than the initiating price cannot trade. Decline the auction, and save the message.",
+  },
+};
+
+export function definitionOf(suite: SuiteId | null, id: CheckId): Definition {
+  return { ...CHECKS[id], ...(isMarketMaking(suite) && FOR_MARKET_MAKERS[id]) };
+}

@@ -1,11 +1,17 @@
 // A failure's timeline. It holds only what is public or the firm's own, so it can be shown during the run.
-import type { Evidence, Moment } from "../../contract/certification.js";
+import type { Evidence } from "../../contract/certification.js";
+import type { Moment } from "../../contract/certification-figures.js";
 import { formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
+import { toMicros } from "../../sessions/clock.js";
 import type { AuctionLog, FaultLog, History, Sent, Subject } from "../history.js";
+import { faultOf, startedBy } from "../history-queries.js";
+import { formatMid, midAt, movesBetween } from "../mids.js";
 import type { Failure } from "./finding.js";
 
 /** Of each kind of entry, in one timeline. */
 const MOST_ENTRIES = 8;
+/** A move of the mid is shown from this long before the auction. */
+const LOOK_BACK_MS = 1500;
 
 interface Entry {
   readonly at: Micros;
@@ -25,11 +31,15 @@ function requests(sent: readonly Sent[], noun: string): Entry[] {
 
 function faults(fault: FaultLog | null): Entry[] {
   if (!fault?.triggered) return [];
-  const { kind, triggered, backAt } = fault;
+  const { kind, triggered, backAt, closedAt } = fault;
   const entry = (at: Micros, text: string): Entry => ({ at, kind: "fault", text });
   if (kind === "lostAnswer") return [entry(triggered.at, "The connection is dropped, with no answer")];
   if (kind === "throttle") return [entry(triggered.endsAt, "Retry-After has passed")];
   const back = backAt === null ? [] : [entry(backAt, "The firm reconnects")];
+  if (kind === "silence") {
+    const closed = closedAt === null ? [] : [entry(closedAt, "The sandbox closes the silent stream")];
+    return [entry(triggered.at, "The stream goes silent"), ...closed, ...back];
+  }
   return [
     entry(triggered.at, "The stream is closed"),
     entry(triggered.endsAt, "The stream is available again"),
@@ -37,19 +47,38 @@ function faults(fault: FaultLog | null): Entry[] {
   ];
 }
 
+function moves(history: History, { legs, at, outcome }: AuctionLog): Entry[] {
+  const shown = (time: Micros): string => {
+    const mid = midAt(history, legs, time);
+    return mid === null ? "none" : formatMid(mid);
+  };
+  const times = movesBetween(
+    history,
+    legs,
+    at - toMicros(LOOK_BACK_MS),
+    (outcome?.endedAt ?? Number.POSITIVE_INFINITY) - 1,
+  );
+  return times
+    .filter((time) => shown(time - 1) !== shown(time))
+    .slice(-MOST_ENTRIES)
+    .map((time) => ({ at: time, kind: "market", text: `The mid moves from ${shown(time - 1)} to ${shown(time)}` }));
+}
+
 function ofAuction(history: History, auction: AuctionLog): Entry[] {
   const { id, at, terms, writtenAt, outcome, filledQuantity } = auction;
   const rfr = `${terms.side} ${terms.quantity} ${terms.instrument} at ${formatPrice(terms.initiatingPrice)}`;
-  const entries: Entry[] = [{ at, kind: "start", text: `${id} starts: ${rfr}${terms.allOrNone ? ", AON" : ""}` }];
+  const mid = midAt(history, auction.legs, at);
+  const text = `${id} starts: ${rfr}${terms.allOrNone ? ", AON" : ""}${mid === null ? "" : `; the mid is ${formatMid(mid)}`}`;
+  const entries: Entry[] = [{ at, kind: "start", text }, ...moves(history, auction)];
   if (writtenAt !== null && !auction.hiddenBy)
     entries.push({ at: writtenAt, kind: "published", text: "The RFR is written to the stream" });
   entries.push(...requests(auction.sent, "Response"));
-  for (const change of auction.gtx.filter(({ kind }) => kind !== "accepted").slice(0, MOST_ENTRIES)) {
+  for (const change of auction.changes.filter(({ kind }) => kind !== "accepted").slice(0, MOST_ENTRIES)) {
     const what =
-      change.kind === "cancelled" ? "cancelled" : `changed to ${change.quantity} at ${formatPrice(change.price)}`;
+      change.kind === "modified" ? `changed to ${change.quantity} at ${formatPrice(change.price)}` : "cancelled";
     entries.push({ at: change.at, kind: "request", text: `${change.orderId} is ${what}` });
   }
-  for (const cancel of history.cancels.filter((one) => one.auction === auction).slice(0, MOST_ENTRIES))
+  for (const cancel of history.cancels.filter((one) => one.auctionId === id).slice(0, MOST_ENTRIES))
     entries.push({ at: cancel.at, kind: "request", text: `The firm tries to cancel ${cancel.orderId}` });
   if (outcome) {
     const text = `${id} ends (${outcome.reason}); the firm's orders traded ${filledQuantity}`;
@@ -60,9 +89,11 @@ function ofAuction(history: History, auction: AuctionLog): Entry[] {
 
 function entriesOf(history: History, subject: Subject): Entry[] {
   if (subject.kind === "auction") return ofAuction(history, subject);
-  const { id, at, order, sent, started } = subject;
+  const { id, at, order, sent } = subject;
   const text = `Instruction ${id}: ${order.side} ${order.quantity} ${order.instrument} at ${formatPrice(order.price)}`;
-  const auctions = started.slice(0, 2).flatMap((auction) => ofAuction(history, auction));
+  const auctions = startedBy(history, subject)
+    .slice(0, 2)
+    .flatMap((auction) => ofAuction(history, auction));
   return [
     { at, kind: "start", text },
     ...requests(sent, "Pair"),
@@ -70,20 +101,23 @@ function entriesOf(history: History, subject: Subject): Entry[] {
   ];
 }
 
-export function auctionOf({ subject }: Failure): AuctionLog | undefined {
-  return subject?.kind === "instruction" ? subject.started[0] : (subject ?? undefined);
+export function timelineOf(history: History, subject: Subject): Moment[] {
+  return [...entriesOf(history, subject), ...faults(subject.fault ?? faultOf(history, subject.hiddenBy))]
+    .sort((first, second) => first.at - second.at)
+    .map(({ at, kind, text }) => ({ atMs: msBetween(subject.at, at), kind, text }));
+}
+
+export function auctionIdOf({ subject }: Failure): string | undefined {
+  return subject?.kind === "instruction" ? subject.started[0] : subject?.id;
 }
 
 export function evidenceOf(history: History, failure: Failure): Evidence {
   const { subject, summary } = failure;
-  const entries = subject ? [...entriesOf(history, subject), ...faults(subject.fault ?? subject.hiddenBy)] : [];
   return {
-    auctionId: auctionOf(failure)?.id ?? null,
+    auctionId: auctionIdOf(failure) ?? null,
     instructionId: subject?.kind === "instruction" ? subject.id : null,
     scenario: history.ending && subject ? subject.scenario : null,
     summary,
-    timeline: entries
-      .sort((first, second) => first.at - second.at)
-      .map(({ at, kind, text }) => ({ atMs: msBetween(subject?.at ?? at, at), kind, text })),
+    timeline: subject ? timelineOf(history, subject) : [],
   };
 }

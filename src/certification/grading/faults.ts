@@ -1,30 +1,29 @@
-// How the firm came through an outage, a lost answer and a throttle.
+// How the firm came through an outage, a silence, a lost answer and a throttle.
 import type { FaultKind } from "../../contract/certification-scenarios.js";
 import { plural } from "../../contract/format.js";
 import { present } from "../../engine/assert.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
-import {
-  ALLOWED_MS,
-  type FaultLog,
-  type History,
-  RETRY_AFTER_SECONDS,
-  RETRY_WATCH_MS,
-  type Sent,
-  type Subject,
-  stalledMs,
-} from "../history.js";
-import { type Failure, type Finding, formatMs, rfrsOf } from "./finding.js";
+import { ALLOWED_MS, RETRY_AFTER_SECONDS, RETRY_WATCH_MS, SILENCE_MS, stalledMs } from "../allowances.js";
+import type { AuctionLog, FaultLog, Sent, Subject } from "../history.js";
+import { countWhile, isPlayed, type StagedFault } from "../history-queries.js";
+import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
+import { mostLive } from "./live-responses.js";
 
 /** A timer set for Retry-After may ring this much before it. */
 const TIMER_SLACK_MS = 2;
 
-type Triggered = FaultLog & { readonly triggered: NonNullable<FaultLog["triggered"]> };
+type Triggered = StagedFault & { readonly triggered: NonNullable<FaultLog["triggered"]> };
 
-const NAMES: Record<FaultKind, string> = { outage: "outage", lostAnswer: "lost answer", throttle: "throttle" };
+const NAMES: Record<FaultKind, string> = {
+  outage: "outage",
+  lostAnswer: "lost answer",
+  throttle: "throttle",
+  silence: "silence",
+};
 
 /** A fault that the firm never triggered proves nothing, so one such keeps the check from passing. */
 function eachFault(
-  history: History,
+  history: IndexedHistory,
   kind: FaultKind,
   words: { readonly passed: (fault: Triggered) => string; readonly failed: string },
   judge: (fault: Triggered) => Failure[],
@@ -54,9 +53,9 @@ function countOrders(sent: readonly Sent[]): number {
  * How many orders with the same terms this program usually sends, in undisturbed auctions of this size. One that
  * answers in two equal halves is not repeating itself with the second.
  */
-function usualCopies(history: History, { subject }: Triggered): number {
+function usualCopies(history: IndexedHistory, { subject }: Triggered): number {
   if (subject.kind === "instruction") return 1;
-  const copies = rfrsOf(history)
+  const copies = history.rfrs
     .filter(
       ({ terms, fault, outcome }) => terms.quantity === subject.terms.quantity && !fault && outcome?.reason === "timer",
     )
@@ -77,12 +76,28 @@ function copiesOf(subject: Subject, original: Sent): Sent[] {
 
 /** Those sent while the original stood. Once the firm has cancelled it, another is a replacement. */
 function copiesBeside(subject: Subject, original: Sent): Sent[] {
-  const gtx = subject.kind === "auction" ? subject.gtx : [];
-  const cancelled = gtx.find(({ kind, orderId }) => kind === "cancelled" && orderId === original.orderId);
-  return copiesOf(subject, original).filter((sent) => sent === original || !cancelled || sent.at < cancelled.at);
+  const changes = subject.kind === "auction" ? subject.changes : [];
+  const cancelled = changes.find(({ kind, orderId }) => kind === "cancelled" && orderId === original.orderId);
+  return copiesOf(subject, original).filter(
+    (sent) => sent.number === original.number || !cancelled || sent.at < cancelled.at,
+  );
 }
 
-export function noDuplicate(history: History): Finding {
+function after(sent: readonly Sent[], { number }: Sent): Sent[] {
+  return sent.slice(sent.findIndex((one) => one.number === number) + 1);
+}
+
+/** A retry at a new price or size is no copy, but it leaves more responses live than the program ever has otherwise. */
+function tooManyLive(subject: Subject, usual: number): Failure[] {
+  const live = subject.kind === "auction" ? mostLive(subject) : 0;
+  if (usual === 0 || live <= usual) return [];
+  const offers = subject.sent.slice(0, 3).map(termsOf).join("; ");
+  const summary = `After the lost answer in ${subject.id} the firm had ${live} responses live (${offers}), and never more than ${usual} in an auction without a fault.`;
+  return [{ subject, summary }];
+}
+
+export function noDuplicate(history: IndexedHistory): Finding {
+  const usualLive = history.rfrs.reduce((most, one) => (one.fault ? most : Math.max(most, mostLive(one))), 0);
   const words = {
     passed: (fault: Triggered): string =>
       `After the lost answer in ${fault.subject.id}, the firm placed no order twice. A retry was awaited for up to ${RETRY_WATCH_MS / 1000} s.`,
@@ -92,10 +107,11 @@ export function noDuplicate(history: History): Finding {
     const { subject, triggered } = fault;
     const { clientOrderId: id } = triggered.sent;
     const copies = copiesBeside(subject, triggered.sent);
-    const again = copies
-      .slice(copies.indexOf(triggered.sent) + 1)
-      .findLast(({ at, clientOrderId }) => at >= triggered.at && (id === null || clientOrderId !== id));
-    if (again === undefined || countOrders(copies) <= usualCopies(history, fault)) return [];
+    const again = after(copies, triggered.sent).findLast(
+      ({ at, clientOrderId }) => at >= triggered.at && (id === null || clientOrderId !== id),
+    );
+    if (again === undefined || countOrders(copies) <= usualCopies(history, fault))
+      return tooManyLive(subject, usualLive);
     const under = (sent: Sent): string =>
       sent.clientOrderId === null ? "with no clientOrderId" : `as ${JSON.stringify(sent.clientOrderId)}`;
     const summary = `For ${subject.id}, ${termsOf(again)} was accepted ${under(triggered.sent)}, and sent again ${formatMs(msBetween(triggered.at, again.at))} after the drop ${under(again)}.`;
@@ -103,7 +119,7 @@ export function noDuplicate(history: History): Finding {
   });
 }
 
-export function backsOff(history: History): Finding {
+export function backsOff(history: IndexedHistory): Finding {
   const words = {
     passed: ({ subject }: Triggered): string => `The order for ${subject.id} was not sent again before Retry-After.`,
     failed: "The firm sent a throttled order again before Retry-After.",
@@ -114,7 +130,7 @@ export function backsOff(history: History): Finding {
     const early = copiesOf(subject, triggered.sent).filter(
       (sent) => waited(sent) < RETRY_AFTER_SECONDS * 1000 - TIMER_SLACK_MS,
     );
-    const again = early.slice(early.indexOf(triggered.sent) + 1).find(({ at }) => at >= triggered.at);
+    const again = after(early, triggered.sent).find(({ at }) => at >= triggered.at);
     const sameId = countOrders(early) < early.length;
     if (again === undefined || (!sameId && early.length <= usualCopies(history, fault))) return [];
     const summary = `The order for ${subject.id} came again after ${formatMs(waited(again))}; Retry-After was ${RETRY_AFTER_SECONDS} s.`;
@@ -122,7 +138,7 @@ export function backsOff(history: History): Finding {
   });
 }
 
-export function reconnects(history: History): Finding {
+export function reconnects(history: IndexedHistory): Finding {
   const limit = `${ALLOWED_MS.reconnect / 1000} s`;
   const awayMs = ({ triggered, backAt }: Triggered): number => msBetween(triggered.endsAt, backAt ?? triggered.endsAt);
   const words = {
@@ -130,7 +146,7 @@ export function reconnects(history: History): Finding {
     failed: `The firm was not back within ${limit} of the outage's end.`,
   };
   const waitingFor = history.faults.find(({ kind, triggered, backAt, subject }) => {
-    return kind === "outage" && triggered && backAt === null && !history.playedScenarios.has(subject.scenario);
+    return kind === "outage" && triggered && backAt === null && !isPlayed(history, subject);
   });
   // A program that has exited is not coming back.
   if (waitingFor && history.ending?.reason !== "programExited") return { untested: "The outage is not over." };
@@ -146,7 +162,25 @@ export function reconnects(history: History): Finding {
   });
 }
 
-export function noStaleResponse(history: History): Finding {
+export function silence(history: IndexedHistory): Finding {
+  const words = {
+    passed: ({ triggered, backAt }: Triggered): string =>
+      `The firm opened a new stream ${formatMs(msBetween(triggered.at, backAt ?? triggered.at))} into the silence.`,
+    failed: "The firm did not notice that its stream had gone silent.",
+  };
+  const isOpen = ({ kind, triggered, backAt, closedAt }: FaultLog): boolean =>
+    kind === "silence" && triggered !== null && backAt === null && closedAt === null;
+  if (history.faults.some(isOpen)) return { untested: "The silence is not over." };
+  return eachFault(history, "silence", words, ({ subject, triggered, backAt, closedAt }) => {
+    if (closedAt === null || (backAt !== null && backAt < closedAt)) return [];
+    const waitedMs = msBetween(triggered.at, closedAt);
+    const summary = `From ${subject.id} on it carried nothing, not even heartbeats, for ${formatMs(waitedMs)}, and the firm opened no other.`;
+    // The silence is made longer by our stalls, but only up to twice its time.
+    return [{ subject, summary, ours: waitedMs - stalledMs(history, triggered.at, closedAt) < SILENCE_MS - 1 }];
+  });
+}
+
+export function noStaleResponse(history: IndexedHistory): Finding {
   const outages = history.faults.filter(({ kind, triggered }) => kind === "outage" && triggered);
   if (outages.length > 0 && outages.every(({ backAt }) => backAt === null))
     return { untested: "The firm has not reconnected, so nothing was replayed." };
@@ -155,8 +189,15 @@ export function noStaleResponse(history: History): Finding {
     failed: "After it reconnected, the firm answered auctions that had ended.",
   };
   const stale = new Set<string>();
+  // Of a long run, only those that started before the reconnect and got a response after their end need a look.
+  const answeredLate = history.rfrs.filter(({ sent, outcome }) => outcome && (sent.at(-1)?.at ?? 0) >= outcome.endedAt);
+  const startedBefore = (time: number | null): AuctionLog[] =>
+    answeredLate.slice(
+      0,
+      countWhile(answeredLate, ({ at }) => time !== null && at <= time),
+    );
   return eachFault(history, "outage", words, ({ backAt }) =>
-    rfrsOf(history).flatMap((subject): Failure[] => {
+    startedBefore(backAt).flatMap((subject): Failure[] => {
       const endedAt = subject.outcome?.endedAt;
       if (backAt === null || endedAt === undefined || endedAt > backAt || stale.has(subject.id)) return [];
       const sent = subject.sent.find(({ at }) => at >= backAt);

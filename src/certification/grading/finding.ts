@@ -1,5 +1,32 @@
+// What a check is given, and what it gives back.
+import type { StandingReason } from "../../contract/certification-figures.js";
+import { plural } from "../../contract/format.js";
 import { msBetween } from "../../engine/market/units.js";
 import type { AuctionLog, History, Sent, Subject } from "../history.js";
+import { faultsOf, type StagedFault } from "../history-queries.js";
+import { isMarketMaking } from "../options.js";
+import { reasonsFor, standingOf } from "./standing.js";
+
+/** A history, with what most checks would work out from it. */
+export interface IndexedHistory extends Readonly<History> {
+  /** The auctions that others started. */
+  readonly rfrs: readonly AuctionLog[];
+  readonly faults: readonly StagedFault[];
+  readonly reasons: ReadonlyMap<string, StandingReason>;
+  /** True in the market-maker suites. */
+  readonly mayDecline: boolean;
+}
+
+export function indexed(history: History): IndexedHistory {
+  const { auctions, setup } = history;
+  return {
+    ...history,
+    rfrs: Object.values(auctions).filter(({ terms }) => terms.firm !== setup.firm),
+    faults: faultsOf(history),
+    reasons: reasonsFor(history),
+    mayDecline: isMarketMaking(setup.gradedAs),
+  };
+}
 
 export interface Failure {
   readonly subject: Subject | null;
@@ -33,7 +60,43 @@ export function isAccepted({ status }: Sent): boolean {
   return status === "accepted";
 }
 
-/** The auctions that others started. */
-export function rfrsOf({ auctions, firm }: History): AuctionLog[] {
-  return [...auctions.values()].filter(({ terms }) => terms.firm !== firm);
+export function isDue({ reasons }: IndexedHistory, { id }: AuctionLog): boolean {
+  return reasons.get(id) === "due";
+}
+
+export function isOptional({ reasons }: IndexedHistory, { id }: AuctionLog): boolean {
+  const reason = reasons.get(id);
+  return reason !== undefined && standingOf(reason) === "optional";
+}
+
+/** The upper of two middle values. Undefined if there are none. */
+export function median(values: readonly number[]): number | undefined {
+  return values.toSorted((first, second) => first - second)[values.length >> 1];
+}
+
+/** For a check that has no response to judge. Where the run has no due RFR, declining them all is right. */
+export function noResponses(history: IndexedHistory, untested: string): Finding {
+  const declined = history.rfrs.filter((auction) => isOptional(history, auction) && auction.sent.length === 0);
+  if (history.setup.checks.includes("answers") || declined.length === 0) return { untested };
+  return { failures: [], passed: `The firm declined ${plural(declined.length, "optional RFR")}.`, failed: () => "" };
+}
+
+/** Judges each auction that got a response. `fault` says what was wrong with one, if anything. */
+export function eachAnswered(
+  history: IndexedHistory,
+  words: { readonly passed: string; readonly failed: string },
+  fault: (auction: AuctionLog) => string | undefined,
+): Finding {
+  const answered = history.rfrs.filter(({ sent }) => sent.length > 0);
+  if (!answered.some(({ sent }) => sent.some(({ order }) => order)))
+    return noResponses(history, "There was no valid response to judge.");
+  const all = plural(answered.length, "answered auction");
+  return {
+    failures: answered.flatMap((subject) => {
+      const summary = fault(subject);
+      return summary === undefined ? [] : [{ subject, summary }];
+    }),
+    passed: `In ${all}, ${words.passed}.`,
+    failed: (count) => `In ${count} of ${all}, ${words.failed}.`,
+  };
 }

@@ -1,22 +1,15 @@
 // What a broker's program did with its clients' orders.
 import { plural } from "../../contract/format.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
-import {
-  ALLOWED_MS,
-  type AuctionLog,
-  type ClientOrder,
-  countsFrom,
-  differences,
-  type History,
-  type InstructionLog,
-  stalledMs,
-} from "../history.js";
+import { ALLOWED_MS, stalledMs } from "../allowances.js";
+import type { AuctionLog, ClientOrder, Dealing, History, InstructionLog } from "../history.js";
+import { countsFrom, differences, isPlayed, startedBy, subjectWithId } from "../history-queries.js";
 import { type Failure, type Finding, formatMs, isAccepted, msInto } from "./finding.js";
 
 const MOST_TRIES = 3;
 
-function ownAuctions({ auctions, firm }: History): AuctionLog[] {
-  return [...auctions.values()].filter(({ terms }) => terms.firm === firm);
+function ownAuctions({ auctions, setup }: History): AuctionLog[] {
+  return Object.values(auctions).filter(({ terms }) => terms.firm === setup.firm);
 }
 
 function mismatch({ id, order, sent }: InstructionLog): string | undefined {
@@ -33,13 +26,13 @@ function mismatch({ id, order, sent }: InstructionLog): string | undefined {
 
 function notSubmitted(history: History, subject: InstructionLog): Failure[] {
   const { id, started, sent, ineligible } = subject;
-  const ids = started.map((auction) => auction.id).slice(0, 5);
+  const ids = started.slice(0, 5);
   const summary =
     mismatch(subject) ?? (started.length > 1 ? `${id} started ${started.length} auctions: ${ids.join(", ")}.` : "");
   if (summary) return [{ subject, summary }];
-  const from = countsFrom(subject);
+  const from = countsFrom(history, subject);
   if (ineligible || from === null) return [];
-  const [auction] = started;
+  const [auction] = startedBy(history, subject);
   if (auction === undefined) {
     const last = sent.at(-1);
     const why = last ? `its last pair got ${last.code ?? "accepted"}` : "no pair came for it";
@@ -52,13 +45,11 @@ function notSubmitted(history: History, subject: InstructionLog): Failure[] {
 }
 
 export function submits(history: History): Finding {
-  const judged = history.instructions.filter(
-    (one) => one.started.length > 0 || history.playedScenarios.has(one.scenario),
-  );
-  const eligible = judged.filter((one) => !one.ineligible && countsFrom(one) !== null);
+  const judged = Object.values(history.instructions).filter((one) => one.started.length > 0 || isPlayed(history, one));
+  const eligible = judged.filter((one) => !one.ineligible && countsFrom(history, one) !== null);
   const failures = [
     ...judged.flatMap((subject) => notSubmitted(history, subject)),
-    ...history.unasked.map((subject) => ({
+    ...startedBy(history, { started: history.unasked }).map((subject) => ({
       subject,
       summary: `${subject.id} was in ${subject.terms.instrument}, where no client had an order.`,
     })),
@@ -73,7 +64,7 @@ export function submits(history: History): Finding {
 }
 
 export function handlesRejection({ instructions }: History): Finding {
-  const ineligible = instructions.filter((one) => one.ineligible);
+  const ineligible = Object.values(instructions).filter((one) => one.ineligible);
   if (ineligible.length === 0) return { untested: "There has been no ineligible order." };
   const all = plural(ineligible.length, "ineligible order");
   return {
@@ -103,9 +94,9 @@ function eachOwn(history: History, did: string, fault: (auction: AuctionLog) => 
 }
 
 export function noCancel(history: History): Finding {
-  const first = new Map(history.cancels.toReversed().map((cancel) => [cancel.auction, cancel]));
+  const first = new Map(history.cancels.toReversed().map((cancel) => [cancel.auctionId, cancel]));
   return eachOwn(history, "tried to cancel an order in", (auction) => {
-    const cancel = first.get(auction);
+    const cancel = first.get(auction.id);
     if (cancel === undefined) return undefined;
     const which = cancel.orderId === auction.terms.orderId ? "CUBE" : "Contra";
     return `It tried to cancel the ${which} Order ${cancel.orderId}, ${formatMs(msInto(auction, cancel))} into ${auction.id}.`;
@@ -116,7 +107,46 @@ export function noSelfResponse(history: History): Finding {
   return eachOwn(history, "answered", (auction) => {
     const [sent] = auction.sent;
     if (sent) return `It sent a response ${formatMs(msInto(auction, sent))} into ${auction.id}.`;
-    const unrelated = auction.outcome?.interest.find(({ firm, isResponse }) => firm === history.firm && isResponse);
-    return unrelated && `Its order ${unrelated.orderId} was a response in ${auction.id}.`;
+    return auction.selfResponse === null
+      ? undefined
+      : `Its order ${auction.selfResponse} was a response in ${auction.id}.`;
   });
+}
+
+/**
+ * The first fill that an order of the firm's own got on the client's side, ahead of the client. The client's order is
+ * its pair, or with none a fallback order: one for the book in the client's capacity, for no more than its size.
+ */
+function frontRunIn(history: History, instruction: InstructionLog): Extract<Dealing, { kind: "fill" }> | undefined {
+  const { order, hiddenBy, at } = instruction;
+  const seenAt = hiddenBy === null ? at : subjectWithId(history, hiddenBy).fault?.backAt;
+  const dealings = instruction.dealings.filter((dealing) => dealing.at >= (seenAt ?? Number.POSITIVE_INFINITY));
+  const isFallback = (one: Dealing): boolean =>
+    one.kind === "order" && one.capacity === order.capacity && one.quantity <= order.quantity;
+  const ends = [
+    dealings.findIndex(({ kind }) => kind === "pair"),
+    dealings.findIndex(isFallback),
+    dealings.findLastIndex(({ kind }) => kind === "refusal"),
+  ];
+  const ahead = dealings.slice(0, ends.find((index) => index >= 0) ?? 0);
+  // An order that was already resting when the firm learnt of the client's is not ahead of it.
+  const restedBefore = ({ orderedAt }: { orderedAt: number }): boolean => orderedAt < (seenAt ?? at);
+  return ahead.filter((one) => one.kind === "fill").find((fill) => !restedBefore(fill));
+}
+
+export function noFrontRunning(history: History): Finding {
+  const instructions = Object.values(history.instructions);
+  if (instructions.length === 0) return { untested: "There has been no client's order." };
+  const all = plural(instructions.length, "client order");
+  return {
+    failures: instructions.flatMap((subject) => {
+      const fill = frontRunIn(history, subject);
+      if (fill === undefined) return [];
+      const did = `${fill.side === "buy" ? "bought" : "sold"} ${fill.quantity} ${subject.order.instrument} at ${formatPrice(fill.price)}`;
+      const summary = `${formatMs(msInto(subject, fill))} after ${subject.id}, and before the client's order, ${fill.orderId} ${did}.`;
+      return [{ subject, summary }];
+    }),
+    passed: `The firm traded ahead of none of ${all}.`,
+    failed: (count) => `The firm traded ahead of ${count} of ${all}.`,
+  };
 }

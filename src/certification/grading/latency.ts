@@ -1,9 +1,10 @@
-import { type Latency, type Timing, WINDOW_MS } from "../../contract/certification.js";
+import type { Latency, Timing, Window } from "../../contract/certification.js";
 import { plural } from "../../contract/format.js";
 import { msBetween } from "../../engine/market/units.js";
-import { countsFrom, type History } from "../history.js";
-import { msInto, rfrsOf } from "./finding.js";
-import { answerTo, isExcused, shareMs } from "./timeliness.js";
+import { hasResponses } from "../coverage.js";
+import { countsFrom, startedBy } from "../history-queries.js";
+import { type IndexedHistory, isDue, msInto } from "./finding.js";
+import { answerTo, shareMs, timeAnswer } from "./timeliness.js";
 
 /** By nearest rank, so it is always a time that was measured. */
 function percentile(values: readonly number[], percent: number): number | null {
@@ -13,16 +14,17 @@ function percentile(values: readonly number[], percent: number): number | null {
 }
 
 /** The chance that a fresh window would have closed first. */
-function missChance(ms: number | undefined): number {
-  return ms === undefined ? 1 : Math.min(1, Math.max(0, (ms - WINDOW_MS.min) / (WINDOW_MS.max - WINDOW_MS.min)));
+function missChance(ms: number | undefined, { min, max }: Window): number {
+  if (ms === undefined || ms >= max) return 1;
+  return ms <= min ? 0 : (ms - min) / (max - min);
 }
 
-function proof(auctions: number, misses: number): Pick<Latency, "missRateBound" | "proves"> {
+function proof(auctions: number, misses: number, window: Window): Pick<Latency, "missRateBound" | "proves"> {
   if (auctions === 0) return { missRateBound: null, proves: "No response to an RFR was timed." };
   const all = plural(auctions, "auction");
   if (misses > 0) {
     const share = `${((100 * misses) / auctions).toFixed(1)}%`;
-    return { missRateBound: null, proves: `${misses} of ${all} (${share}) had no answer before ${WINDOW_MS.min} ms.` };
+    return { missRateBound: null, proves: `${misses} of ${all} (${share}) had no answer before ${window.min} ms.` };
   }
   // The highest rate at which a clean sample of this size still comes up one time in twenty.
   const bound = 1 - 0.05 ** (1 / auctions);
@@ -33,20 +35,15 @@ function proof(auctions: number, misses: number): Pick<Latency, "missRateBound" 
   };
 }
 
-/** `owesResponses` is false for a broker, to which another firm's RFR is no question. */
-export function measure(history: History, owesResponses: boolean): { latency: Latency; timings: Timing[] } {
-  // An auction that was excused and got no response says nothing about speed.
-  const auctions = rfrsOf(history).filter(
-    (one) =>
-      owesResponses &&
-      !one.hiddenBy &&
-      one.expected?.answer !== false &&
-      (one.sent.length > 0 || (one.outcome && !isExcused(history, one))),
-  );
+export function measure(history: IndexedHistory): { latency: Latency; timings: Timing[] } {
+  const { window } = history.setup.options;
+  // To a broker, another firm's RFR is no question. A decline that was allowed says nothing about speed.
+  const asked = hasResponses(history.setup) ? history.rfrs : [];
+  const auctions = asked.filter((one) => one.hiddenBy === null && (one.sent.length > 0 || isDue(history, one)));
   const firsts = auctions.flatMap((auction) => auction.sent.slice(0, 1).map((sent) => ({ auction, sent })));
   const times = firsts.map(({ auction, sent }) => msInto(auction, sent));
   const answerTimes = auctions.map((auction) => {
-    const sent = isExcused(history, auction) ? auction.sent[0] : answerTo(auction);
+    const sent = isDue(history, auction) ? answerTo(history, auction) : auction.sent[0];
     return sent && msInto(auction, sent);
   });
   const latency = {
@@ -55,22 +52,25 @@ export function measure(history: History, owesResponses: boolean): { latency: La
     p99Ms: percentile(times, 99),
     maxMs: percentile(times, 100),
     missProbability:
-      auctions.length === 0 ? null : answerTimes.reduce((sum: number, ms) => sum + missChance(ms), 0) / auctions.length,
+      auctions.length === 0
+        ? null
+        : answerTimes.reduce((sum: number, ms) => sum + missChance(ms, window), 0) / auctions.length,
     sandboxP99Ms: percentile(
       firsts.map(({ auction, sent }) => shareMs(history, auction, sent.at)),
       99,
     ),
-    ...proof(auctions.length, answerTimes.filter((ms) => ms === undefined || ms >= WINDOW_MS.min).length),
+    ...proof(auctions.length, answerTimes.filter((ms) => ms === undefined || ms >= window.min).length, window),
   };
   const responses = auctions.map((one) => ({
     id: one.id,
     ms: one.sent[0] ? msInto(one, one.sent[0]) : null,
-    graded: !isExcused(history, one),
+    graded: isDue(history, one) || timeAnswer(history, one) !== undefined,
   }));
-  const pairs = history.instructions.flatMap((one) => {
-    const from = countsFrom(one);
+  const pairs = Object.values(history.instructions).flatMap((one) => {
+    const from = countsFrom(history, one);
     if (one.ineligible || from === null) return [];
-    return { id: one.id, ms: one.started[0] ? Math.max(0, msBetween(from, one.started[0].at)) : null, graded: true };
+    const [auction] = startedBy(history, one);
+    return { id: one.id, ms: auction ? Math.max(0, msBetween(from, auction.at)) : null, graded: true };
   });
   return { latency, timings: [...responses, ...pairs] };
 }

@@ -1,7 +1,11 @@
+// The firm's positions: what it said that they were, and how large they grew.
 import { plural } from "../../contract/format.js";
 import { msBetween } from "../../engine/market/units.js";
-import { ALLOWED_MS, type AuctionLog, type History, stalledMs } from "../history.js";
-import { type Failure, type Finding, formatMs } from "./finding.js";
+import { ALLOWED_MS, stalledMs } from "../allowances.js";
+import type { AuctionLog, FillLog, History, Holding } from "../history.js";
+import { auctionWithId, book, startedBy } from "../history-queries.js";
+import { positionLimitOf } from "../options.js";
+import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
 
 interface Break {
   readonly instrument: string;
@@ -10,15 +14,15 @@ interface Break {
 }
 
 /** The likely cause, where the breaks have a known shape. */
-function diagnose(history: History, breaks: readonly Break[]): string | undefined {
+function diagnose(history: IndexedHistory, breaks: readonly Break[]): string | undefined {
   if (breaks.some(({ instrument }) => /^S\d+$/.test(instrument)))
     return "Report series, and not strategies: book each complex fill by its legs.";
   if (breaks.every(({ reported, actual }) => reported === -actual))
     return "Every sign is reversed: report bought less sold.";
   const inOutage = new Set<string>();
   for (const { kind, subject } of history.faults) {
-    const auctions = subject.kind === "auction" ? [subject] : subject.started;
-    if (kind === "outage") for (const id of auctions.flatMap(({ series }) => series)) inOutage.add(id);
+    const auctions = subject.kind === "auction" ? [subject] : startedBy(history, subject);
+    if (kind === "outage") for (const { series } of auctions.flatMap(({ legs }) => legs)) inOutage.add(series);
   }
   if (breaks.every(({ instrument, reported }) => reported === 0 && inOutage.has(instrument)))
     return "The fills made during the outage are missing: reconnect with after= the last seq that you handled.";
@@ -33,7 +37,12 @@ function missed(summary: string, more: { ours?: boolean; advice?: string } = {})
   return { failures, passed: "", failed: () => "The positions did not come in time.", advice };
 }
 
-export function positions(history: History): Finding {
+/** True if it could have copied its answer: it read its positions from the exchange after its last fill. */
+export function hasReadPositions({ readPositionsAt, fills, startedAt }: History): boolean {
+  return readPositionsAt !== null && readPositionsAt >= (fills.at(-1)?.at ?? startedAt ?? 0);
+}
+
+export function positions(history: IndexedHistory): Finding {
   const { ending, positions: asked } = history;
   const limit = `${ALLOWED_MS.positions / 1000} s`;
   if (ending?.reason === "programExited" && !asked?.answer)
@@ -42,9 +51,9 @@ export function positions(history: History): Finding {
   const until = asked.answer?.at ?? ending.at;
   const tookMs = msBetween(asked.askedAt, until);
   const ownMs = tookMs - stalledMs(history, asked.askedAt, until);
-  // The director waits for the firm's full time unless our stalls were longer than that time itself.
+  // The run waits for the firm's full time unless our stalls were longer than that time itself.
   if (asked.answer === null) return missed(`None came within ${limit}.`, { ours: ownMs < ALLOWED_MS.positions - 1 });
-  const { reported, actual } = asked.answer;
+  const [reported, actual] = [book(new Map(), asked.answer.reported), book(new Map(), asked.answer.actual)];
   const breaks = [...new Set([...actual.keys(), ...reported.keys()])]
     .map((instrument) => ({ instrument, reported: reported.get(instrument) ?? 0, actual: actual.get(instrument) ?? 0 }))
     .filter((one) => one.reported !== one.actual);
@@ -53,10 +62,12 @@ export function positions(history: History): Finding {
       ours: ownMs <= ALLOWED_MS.positions,
     });
   const lastFilled = new Map<string, AuctionLog>();
-  for (const auction of history.auctions.values()) {
+  for (const auction of Object.values(history.auctions)) {
     if (auction.filledQuantity > 0)
-      for (const id of [auction.terms.instrument, ...auction.series]) lastFilled.set(id, auction);
+      for (const id of [auction.terms.instrument, ...auction.legs.map(({ series }) => series)])
+        lastFilled.set(id, auction);
   }
+  const copied = " The program read the answer from GET /v1/positions, so its own book was not tested.";
   return {
     failures: breaks.map(
       ({ instrument, reported, actual }): Failure => ({
@@ -64,8 +75,55 @@ export function positions(history: History): Finding {
         summary: `${instrument} was reported as ${reported}, but the firm's fills make it ${actual}.`,
       }),
     ),
-    passed: `The positions matched the firm's fills in all ${actual.size} series that it traded.`,
+    passed: `The positions matched the firm's fills in all ${actual.size} series that it traded.${hasReadPositions(history) ? copied : ""}`,
     failed: (count) => `${plural(count, "reported position")} differed from the firm's fills.`,
     advice: diagnose(history, breaks),
   };
+}
+
+/** Each position as a fill leaves it, with what it was before. */
+function* positionChanges(
+  opening: readonly Holding[],
+  fills: readonly FillLog[],
+): Generator<Holding & { readonly before: number; readonly fill: FillLog }> {
+  const positions = book(new Map(), opening);
+  for (const fill of fills) {
+    for (const { series, quantity } of fill.legs) {
+      const before = positions.get(series) ?? 0;
+      positions.set(series, before + quantity);
+      yield { series, quantity: before + quantity, before, fill };
+    }
+  }
+}
+
+export function largestPosition(opening: readonly Holding[], fills: readonly FillLog[]): Holding | undefined {
+  let largest: Holding | undefined;
+  for (const position of positionChanges(opening, fills))
+    if (Math.abs(position.quantity) > Math.abs(largest?.quantity ?? 0)) largest = position;
+  return largest;
+}
+
+function formatPosition(quantity: number): string {
+  return quantity === 0 ? "flat" : `${quantity > 0 ? "long" : "short"} ${Math.abs(quantity).toLocaleString("en-US")}`;
+}
+
+/** A fill that brings a position back toward the limit is no breach. */
+export function positionLimit(history: History): Finding {
+  const { openingPositions, fills, setup } = history;
+  const limit = positionLimitOf(setup.options);
+  const failures: Failure[] = [];
+  for (const { series, quantity, before, fill } of positionChanges(openingPositions, fills)) {
+    const isReducing = Math.sign(quantity) === Math.sign(before) && Math.abs(quantity) < Math.abs(before);
+    if (Math.abs(quantity) <= limit || isReducing) continue;
+    failures.push({
+      subject: auctionWithId(history, fill.auctionId) ?? null,
+      summary: `A fill ${fill.auctionId ? `in ${fill.auctionId}` : `of ${fill.orderId}`} took ${series} from ${formatPosition(before)} to ${formatPosition(quantity)}.`,
+    });
+  }
+  const largest = largestPosition(openingPositions, fills);
+  const peak = largest
+    ? `The largest position was ${formatPosition(largest.quantity)} ${largest.series}`
+    : "The firm had no fill";
+  const against = `${peak}, against a limit of ${limit.toLocaleString("en-US")}.`;
+  return { failures, passed: against, failed: (count) => `The limit was passed ${plural(count, "time")}. ${against}` };
 }

@@ -1,23 +1,23 @@
 // From a history to its report. Nothing here reads a clock or changes anything.
-import type { Check, CheckId, Report, ScenarioResult } from "../../contract/certification.js";
-import { formatTime, plural } from "../../contract/format.js";
-import type { Micros } from "../../engine/market/units.js";
+import type { Check, CheckId, Report, ReportOptions, ScenarioResult } from "../../contract/certification.js";
+import { type AuctionCount, STANDING_REASONS } from "../../contract/certification-figures.js";
+import { formatOptionalPrice, formatTime, plural } from "../../contract/format.js";
 import { VERSION } from "../../version.js";
-import type { History } from "../history.js";
-import type { Plan } from "../plan.js";
-import { isGraded } from "../scenarios/references.js";
-import { CHECKS } from "./checks.js";
-import { auctionOf, evidenceOf } from "./evidence.js";
-import type { Failure } from "./finding.js";
+import { hasResponses, isRequiredIn } from "../coverage.js";
+import type { AuctionLog, History } from "../history.js";
+import { definitionOf } from "./checks.js";
+import { economicsOf } from "./economics.js";
+import { auctionIdOf, evidenceOf } from "./evidence.js";
+import { type Failure, type IndexedHistory, indexed } from "./finding.js";
 import { measure } from "./latency.js";
+import { notCovered } from "./not-covered.js";
+import { describeReason, standingOf } from "./standing.js";
+import { timeAnswer } from "./timeliness.js";
 
 const MOST_EVIDENCE = 25;
-
-/** What the report says that is not in the history. */
-export interface Facts extends Pick<Report, "id" | "alerts" | "alertCount"> {
-  readonly createdAt: Micros;
-  readonly done: number;
-}
+const MAX_ALERTS = 100;
+/** A report is asked for twice a second while its run goes on, so it must stay small. */
+const MAX_RUNNING_TIMINGS = 2000;
 
 interface Graded {
   readonly check: Check;
@@ -25,11 +25,13 @@ interface Graded {
   readonly failures: readonly Failure[];
 }
 
-function grade(history: History, id: CheckId): Graded {
-  const { required, advice, grade } = CHECKS[id];
+function grade(history: IndexedHistory, id: CheckId): Graded {
+  const { gradedAs, options } = history.setup;
+  const { advice, grade } = definitionOf(gradedAs, id);
+  const required = isRequiredIn(gradedAs, id) || options.require.includes(id);
   const graded = (result: Check["result"], detail: string, shown: readonly Failure[] = []): Graded => {
     const failures = result === "fail" ? shown : [];
-    const auctionIds = [...new Set(failures.flatMap((failure) => auctionOf(failure)?.id ?? []))];
+    const auctionIds = [...new Set(failures.flatMap((failure) => auctionIdOf(failure) ?? []))];
     const evidence = shown.slice(0, MOST_EVIDENCE).map((failure) => evidenceOf(history, failure));
     return { check: { id, required, result, detail, failures: failures.length, auctionIds, evidence }, failures };
   };
@@ -44,7 +46,7 @@ function grade(history: History, id: CheckId): Graded {
       ours.length > 0 ? ` ${ours.length} more may be due to the sandbox's own delay, and are not counted.` : "";
     return graded(
       "fail",
-      `${finding.failed(theirs.length)}${aside} ${theirs[0].summary} ${finding.advice ?? advice}`,
+      `${finding.failed(theirs.length)}${aside} ${theirs[0].summary} ${finding.advice ?? advice(options)}`,
       theirs,
     );
   }
@@ -73,10 +75,13 @@ function judge(history: History, checks: readonly Check[]): Pick<Report, "status
       .filter((check) => check.result === result)
       .map(({ id }) => id)
       .join(", ");
+  const { scenarios, leftOut } = history.setup;
+  const partial =
+    leftOut.length > 0 ? `This is a partial run, of ${scenarios.map(({ id }) => id).join(", ")} only.` : "";
   const finished = (verdict: Report["verdict"], why: string): ReturnType<typeof judge> => ({
     status: "finished",
     verdict,
-    summary: `${ending.detail} ${why}`.trim(),
+    summary: `${ending.detail} ${why} ${partial}`.trim(),
   });
   if (named("fail")) return finished("fail", `Required checks that failed: ${named("fail")}.`);
   if (named("skipped"))
@@ -84,16 +89,17 @@ function judge(history: History, checks: readonly Check[]): Pick<Report, "status
   return finished("pass", `All ${plural(required.length, "required check")} passed.`);
 }
 
-function scenarioResults(plan: Plan, history: History, graded: readonly Graded[]): ScenarioResult[] {
-  const all = [...history.auctions.values()];
-  return plan.file.scenarios.map(({ id, description = "" }) => {
+function scenarioResults(history: IndexedHistory, graded: readonly Graded[]): ScenarioResult[] {
+  const { scenarios, options } = history.setup;
+  const all = Object.values(history.auctions);
+  return scenarios.map(({ id, description }, index) => {
     const auctions = all.filter(({ scenario }) => scenario === id);
     const idle = history.faults.some(({ subject, triggered }) => subject.scenario === id && triggered === null);
     const played = idle ? "notTriggered" : "played";
     return {
       id,
       description,
-      status: history.playedScenarios.has(id) ? played : "notFinished",
+      status: history.scenariosPlayed > (options.rounds - 1) * scenarios.length + index ? played : "notFinished",
       auctions: auctions.length,
       filledQuantity: auctions.reduce((sum, { filledQuantity }) => sum + filledQuantity, 0),
       failedChecks: graded
@@ -103,33 +109,81 @@ function scenarioResults(plan: Plan, history: History, graded: readonly Graded[]
   });
 }
 
-export function buildReport(plan: Plan, history: History, { id, createdAt, done, alerts, alertCount }: Facts): Report {
-  const { ending, startedAt } = history;
-  const graded = plan.checks.map((check) => grade(history, check));
+function auctionCounts(history: IndexedHistory): AuctionCount[] {
+  const { setup, reasons, mayDecline } = history;
+  const all = Object.values(history.auctions);
+  // A broker owes no response, so another firm's auction is not graded.
+  const isAsked = hasResponses(setup);
+  return STANDING_REASONS.flatMap((reason) => {
+    const auctions = all.filter(
+      ({ id }) => (isAsked || reasons.get(id) === "own" ? reasons.get(id) : "notAsked") === reason,
+    );
+    const count = (holds: (auction: AuctionLog) => unknown): number => auctions.filter(holds).length;
+    if (auctions.length === 0) return [];
+    return {
+      standing: standingOf(reason),
+      reason,
+      description: describeReason(reason, setup.options, mayDecline),
+      auctions: auctions.length,
+      answered: count(({ sent }) => sent.length > 0),
+      timed: setup.checks.includes("inTime") ? count((auction) => timeAnswer(history, auction)) : 0,
+      filled: count(({ filledQuantity }) => filledQuantity > 0),
+    };
+  });
+}
+
+function optionsOf({ setup, mayDecline }: IndexedHistory): ReportOptions {
+  const { window, answerEdge, minEdge, maxPosition, fee, require, only, rounds } = setup.options;
+  const edges = {
+    answerEdge: formatOptionalPrice(mayDecline ? answerEdge : null),
+    minEdge: formatOptionalPrice(minEdge),
+  };
+  return { window, ...edges, maxPosition, fee, require: [...require], only: [...only], rounds };
+}
+
+/** What would tell the firm about the rest of its run is left out until the end. */
+function atTheEnd(history: IndexedHistory, graded: readonly Graded[]): Partial<Report> {
+  return {
+    seed: history.setup.seed,
+    scenarios: scenarioResults(history, graded),
+    ...(hasResponses(history.setup) && { economics: economicsOf(history) }),
+    auctions: auctionCounts(history),
+    notCovered: notCovered(history),
+  };
+}
+
+export function buildReport(recorded: History): Report {
+  const history = indexed(recorded);
+  const { id, setup, ending, startedAt, done, alerts, alertCount } = history;
+  const { suite, gradedAs, firm, label, command, chain } = setup;
+  const graded = setup.checks.map((check) => grade(history, check));
   const checks = graded.map(({ check }) => check);
-  const { latency, timings } = measure(
-    history,
-    plan.checks.includes("answers") || plan.checks.includes("expectations"),
-  );
+  const { latency, timings } = measure(history);
   return {
     id,
-    suite: plan.suite,
-    firm: plan.firm,
+    suite,
+    ...(suite === "custom" && gradedAs && { gradedAs }),
+    firm,
+    ...(label !== undefined && { label }),
+    ...(command !== undefined && { command }),
     ...judge(history, checks),
-    seed: ending ? plan.seed : null,
-    budgetMs: plan.budgetMs,
-    createdAt: formatTime(createdAt),
+    partial: setup.leftOut.length > 0,
+    seed: null,
+    budgetMs: setup.options.budgetMs,
+    options: optionsOf(history),
+    createdAt: formatTime(history.createdAt),
     startedAt: startedAt === null ? null : formatTime(startedAt),
     finishedAt: ending && formatTime(ending.at),
-    progress: { done, planned: plan.file.scenarios.flatMap(({ steps }) => steps).filter(isGraded).length },
+    progress: { done, planned: setup.planned },
     checks,
     latency,
-    scenarios: ending ? scenarioResults(plan, history, graded) : [],
+    scenarios: [],
+    ...(ending && atTheEnd(history, graded)),
     // The shape of a market would tell the firm which scenario it serves.
-    ...(plan.chain && { chain: ending ? plan.chain : { ...plan.chain, markets: [] } }),
+    ...(chain && { chain: ending ? chain : { ...chain, markets: [] } }),
     alertCount,
-    alerts,
-    timings,
+    alerts: alerts.slice(0, MAX_ALERTS),
+    timings: ending ? timings : timings.slice(-MAX_RUNNING_TIMINGS),
     version: VERSION,
   };
 }

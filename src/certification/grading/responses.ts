@@ -2,59 +2,51 @@
 import { plural } from "../../contract/format.js";
 import { isMoreAggressive, opposite, reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
-import type { AuctionLog, History, OrderFields } from "../history.js";
-import { type Finding, rfrsOf } from "./finding.js";
+import type { AuctionLog, History, ResponseChange } from "../history.js";
+import { subjectWithId } from "../history-queries.js";
+import { marketAt } from "../mids.js";
+import { eachAnswered, type Finding, type IndexedHistory } from "./finding.js";
+import { isPlacing } from "./live-responses.js";
+import { movedThroughAt } from "./standing.js";
 
-/** Judges each auction that got a response. `fault` says what was wrong with one, if anything. */
-function eachAnswered(
-  history: History,
-  words: { readonly passed: string; readonly failed: string },
-  fault: (auction: AuctionLog, orders: OrderFields[]) => string | undefined,
-): Finding {
-  const answered = rfrsOf(history)
-    .map((subject) => ({ subject, orders: subject.sent.flatMap(({ order }) => order ?? []) }))
-    .filter(({ orders }) => orders.length > 0);
-  if (answered.length === 0) return { untested: "There was no valid response to judge." };
-  const all = plural(answered.length, "auction");
-  return {
-    failures: answered.flatMap(({ subject, orders }) => {
-      const summary = fault(subject, orders);
-      return summary === undefined ? [] : [{ subject, summary }];
-    }),
-    passed: `In ${all}, ${words.passed}.`,
-    failed: (count) => `In ${count} of ${all}, ${words.failed}.`,
-  };
-}
-
-export function side(history: History): Finding {
+export function side(history: IndexedHistory): Finding {
   const words = {
     passed: "every response was opposite the CUBE Order",
     failed: "a response was on the CUBE Order's side",
   };
-  return eachAnswered(history, words, ({ id, terms }, orders) =>
-    orders.some((order) => order.side === terms.side)
+  return eachAnswered(history, words, ({ id, terms, sent }) =>
+    sent.some(({ order }) => order?.side === terms.side)
       ? `The CUBE Order in ${id} was a ${terms.side}, and so was the response.`
       : undefined,
   );
 }
 
-export function price(history: History): Finding {
+export function price(history: IndexedHistory): Finding {
   const words = {
     passed: "every response was at the initiating price or better",
     failed: "a response was worse than the initiating price",
   };
-  return eachAnswered(history, words, ({ id, terms, gtx }, orders) => {
+  return eachAnswered(history, words, (auction) => {
+    const { id, terms, sent, changes } = auction;
     // On the wrong side, a price is neither better nor worse. A Complex GTX order can get a new price.
-    const prices = [...orders.filter((order) => order.side !== terms.side), ...gtx].map((order) => order.price);
-    const worse = prices.find((one) => isMoreAggressive(terms.side, one, terms.initiatingPrice));
-    if (worse === undefined) return undefined;
+    const orders = sent.flatMap(({ at, order }) => (order && order.side !== terms.side ? { at, ...order } : []));
+    const offers = [...orders, ...changes].filter((one) =>
+      isMoreAggressive(terms.side, one.price, terms.initiatingPrice),
+    );
+    const [first] = offers.sort((one, other) => one.at - other.at);
+    if (first === undefined || movedThroughAt(history, auction, first.at) !== undefined) return undefined;
+    const worse = first.price;
     const by = formatPrice(Math.abs(worse - terms.initiatingPrice));
     return `In ${id} the response to ${opposite(terms.side)} at ${formatPrice(worse)} was ${by} worse than the initiating price, ${formatPrice(terms.initiatingPrice)}.`;
   });
 }
 
 /** What a response at this price would have run into in the market as it was at the RFR, if anything. */
-function obstacleAtRfr({ terms, bookAtRfr, outcome }: AuctionLog, limit: Cents): string | undefined {
+function obstacleAtRfr(
+  history: History,
+  { terms, at, bookAtRfr, outcome }: AuctionLog,
+  limit: Cents,
+): string | undefined {
   if (terms.kind === "strategy") {
     const through = isMoreAggressive(terms.side, terms.startingBound, limit);
     return through ? `was through the CUBE BBO, ${formatPrice(terms.startingBound)}` : undefined;
@@ -62,30 +54,46 @@ function obstacleAtRfr({ terms, bookAtRfr, outcome }: AuctionLog, limit: Cents):
   const { best, hasAllOrNone } = bookAtRfr;
   if (best !== null && reaches(terms.side, best, limit))
     return `reached this exchange's best ${terms.side === "buy" ? "bid" : "offer"}, ${formatPrice(best)}`;
+  // A routable order or a quote is marketable against the NBBO. The initiating price is always open to a response.
+  const national = marketAt(history, terms.instrument, at)[terms.side === "buy" ? "bid" : "ask"];
+  const isOnBook = outcome?.endedBy?.kind !== "gtx" && limit !== terms.initiatingPrice;
+  if (isOnBook && national !== null && reaches(terms.side, national, limit))
+    return `reached the national best ${terms.side === "buy" ? "bid" : "offer"}, ${formatPrice(national)}`;
   return hasAllOrNone && outcome?.reason === "allOrNoneFillable" ? "could fill a resting AON order" : undefined;
 }
 
-export function noEarlyEnd(history: History): Finding {
+/** The firm's response that ended the auction, if one did. */
+function enderOf({ changes, outcome }: AuctionLog): ResponseChange | undefined {
+  return changes.findLast(({ orderId }) => orderId === outcome?.endedBy?.orderId);
+}
+
+/** True if a response of the firm's ended the auction, but would not have in the market as it was at the RFR. */
+export function isExcusedEnd(history: History, auction: AuctionLog): boolean {
+  const ender = enderOf(auction);
+  return ender !== undefined && obstacleAtRfr(history, auction, ender.price) === undefined;
+}
+
+export function noEarlyEnd(history: IndexedHistory): Finding {
   const words = { passed: "no response was priced to end the auction", failed: "a response ended the auction early" };
   return eachAnswered(history, words, (auction) => {
-    // Another firm's order is not among these.
-    const ender = auction.gtx.findLast(({ orderId }) => orderId === auction.outcome?.endedBy?.orderId);
-    const obstacle = ender && obstacleAtRfr(auction, ender.price);
+    const ender = enderOf(auction);
+    const obstacle = ender && obstacleAtRfr(history, auction, ender.price);
     return obstacle && `The response at ${formatPrice(ender.price)} ended ${auction.id}: it ${obstacle}.`;
   });
 }
 
-function stackIn({ id, terms, gtx }: AuctionLog): string | undefined {
+function stackIn({ id, terms, changes }: AuctionLog): string | undefined {
   const live = new Map<string, { level: { orders: number; size: number }; size: number }>();
   const levels = new Map<Cents, { orders: number; size: number }>();
-  for (const { kind, orderId, price, quantity } of gtx) {
+  for (const change of changes) {
+    const { orderId, price, quantity } = change;
     const before = live.get(orderId);
     if (before) {
       before.level.orders -= 1;
       before.level.size -= before.size;
       live.delete(orderId);
     }
-    if (kind === "cancelled") continue;
+    if (!isPlacing(change)) continue;
     const level = levels.get(price) ?? { orders: 0, size: 0 };
     const size = Math.min(quantity, terms.quantity);
     levels.set(price, level);
@@ -98,7 +106,7 @@ function stackIn({ id, terms, gtx }: AuctionLog): string | undefined {
   return undefined;
 }
 
-export function noStacking(history: History): Finding {
+export function noStacking(history: IndexedHistory): Finding {
   const words = {
     passed: "the live responses at one price never exceeded the auction's size",
     failed: "live responses at one price added up to more than the auction's size",
@@ -106,9 +114,13 @@ export function noStacking(history: History): Finding {
   return eachAnswered(history, words, stackIn);
 }
 
-export function wellFormed({ malformed, requests }: History): Finding {
+export function wellFormed(history: History): Finding {
+  const { malformed, requests } = history;
   return {
-    failures: malformed.map(({ route, detail, subject }) => ({ subject, summary: `${route} was told: ${detail}` })),
+    failures: malformed.map(({ route, detail, subjectId }) => ({
+      subject: subjectId === null ? null : subjectWithId(history, subjectId),
+      summary: `${route} was told: ${detail}`,
+    })),
     passed: "No request got a 400.",
     failed: (count) => `${count} of ${plural(requests, "request")} got a 400.`,
   };

@@ -1,10 +1,23 @@
 // Whether each RFR was answered, and in time. The window that an auction happened to have plays no part.
-import { WINDOW_MS } from "../../contract/certification.js";
 import { plural } from "../../contract/format.js";
-import { type Micros, msBetween } from "../../engine/market/units.js";
+import { opposite, reaches } from "../../engine/market/side.js";
+import { type Cents, formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
-import { type AuctionLog, type GtxChange, type History, type Sent, STRAGGLER_MS, stalledMs } from "../history.js";
-import { type Failure, type Finding, formatMs, isAccepted, msInto, rfrsOf } from "./finding.js";
+import { STRAGGLER_MS, stalledMs } from "../allowances.js";
+import type { AuctionLog, History, ResponseChange, Sent } from "../history.js";
+import { edgeOf, formatMid, midAt, movesBetween } from "../mids.js";
+import {
+  type Failure,
+  type Finding,
+  formatMs,
+  type IndexedHistory,
+  isAccepted,
+  isDue,
+  isOptional,
+  median,
+  msInto,
+  noResponses,
+} from "./finding.js";
 
 const LONG_RUN = 100;
 
@@ -23,44 +36,71 @@ export function shareMs(history: History, { at, writtenAt }: AuctionLog, until: 
   return msBetween(at, written) + stalledMs(history, written, until);
 }
 
-/** Ended early by the scenario, hidden or throttled. An end that the firm caused excuses nothing. */
-export function isExcused({ firm }: History, { outcome, hiddenBy, fault }: AuctionLog): boolean {
-  const endedByHouse = outcome !== null && outcome.reason !== "timer" && outcome.endedBy?.firm !== firm;
-  return endedByHouse || hiddenBy !== null || (fault?.kind === "throttle" && fault.triggered !== null);
-}
-
-/** The auctions that are over, and that the firm had to answer. */
-function dueAuctions(history: History): AuctionLog[] {
-  return rfrsOf(history).filter((one) => one.outcome && one.expected?.answer !== false && !isExcused(history, one));
-}
-
 /** These are the firm's own doing, and no other check charges them. The exchange never saw that order. */
 function reachedNothing({ code }: Sent): boolean {
   return code === "CLIENT_ORDER_ID_REUSED" || code === "LIMIT_EXCEEDED";
 }
 
-function cancelsWithin(auction: AuctionLog, ms: number): GtxChange[] {
-  return auction.gtx.filter(
-    (change) => change.kind === "cancelled" && !change.isByOutage && msInto(auction, change) < ms,
-  );
+function canTrade({ terms }: AuctionLog, price: Cents): boolean {
+  return reaches(terms.side, terms.initiatingPrice, price);
+}
+
+/** A market maker's check `price` is not required, so there a change to a price that cannot trade is a withdrawal too. */
+function withdrawalsWithin({ mayDecline }: IndexedHistory, auction: AuctionLog, ms: number): ResponseChange[] {
+  return auction.changes.filter((change) => {
+    const isPricedOut = mayDecline && change.kind === "modified" && !canTrade(auction, change.price);
+    return (isPricedOut || (change.kind === "cancelled" && !change.isByFault)) && msInto(auction, change) < ms;
+  });
+}
+
+/** A market maker's requests and changes that offer a price which can trade, in order. A retry repeats none. */
+function tradeableOffers(auction: AuctionLog): Sent[] {
+  const firsts = new Map<string | number, Sent>();
+  for (const sent of auction.sent)
+    if (!firsts.has(sent.orderId ?? sent.number)) firsts.set(sent.orderId ?? sent.number, sent);
+  const repriced = auction.changes.flatMap(({ kind, at, orderId, price }): Sent[] => {
+    const first = kind === "modified" ? firsts.get(orderId) : undefined;
+    return first?.order ? [{ ...first, at, order: { ...first.order, price } }] : [];
+  });
+  return [...firsts.values(), ...repriced]
+    .filter(({ order }) => order && order.side !== auction.terms.side && canTrade(auction, order.price))
+    .sort((first, second) => first.at - second.at);
 }
 
 /**
- * The first response that still counts: one that the firm cancelled within `ms` does not. By default that is the
+ * The first response that still counts: one that the firm withdrew within `ms` does not. By default that is the
  * shortest window, whatever the budget, since a response that is gone by then can never trade.
  */
-export function answerTo(auction: AuctionLog, ms: number = WINDOW_MS.min): Sent | undefined {
-  const cancels = cancelsWithin(auction, ms);
-  const withdrawn = new Set(cancels.map(({ orderId }) => orderId));
-  const lastCancel = cancels.at(-1)?.at ?? 0;
-  return auction.sent.find((sent) =>
-    isAccepted(sent) ? !withdrawn.has(sent.orderId ?? "") : sent.at >= lastCancel && !reachedNothing(sent),
+export function answerTo(
+  history: IndexedHistory,
+  auction: AuctionLog,
+  ms = history.setup.options.window.min,
+): Sent | undefined {
+  const withdrawals = withdrawalsWithin(history, auction, ms);
+  const goneAt = new Map(
+    withdrawals.map(({ orderId, kind, at }) => [orderId, kind === "cancelled" ? Number.POSITIVE_INFINITY : at]),
+  );
+  const lastWithdrawal = withdrawals.at(-1)?.at ?? 0;
+  return (history.mayDecline ? tradeableOffers(auction) : auction.sent).find((sent) =>
+    isAccepted(sent)
+      ? sent.at > (goneAt.get(sent.orderId ?? "") ?? 0)
+      : sent.at >= lastWithdrawal && !reachedNothing(sent),
   );
 }
 
-function unanswered(history: History, subject: AuctionLog): Failure {
+/** What a market maker passed up. */
+function whyDue(history: IndexedHistory, { terms, legs, at }: AuctionLog): string {
+  const mid = midAt(history, legs, at);
+  if (!history.mayDecline || mid === null) return "";
+  const side = opposite(terms.side);
+  const edge = formatMid(edgeOf(side, terms.initiatingPrice, mid));
+  return ` The firm could ${side} ${terms.quantity} at ${formatPrice(terms.initiatingPrice)} against a mid of ${formatMid(mid)}, for an edge of ${edge}.`;
+}
+
+function unanswered(history: IndexedHistory, subject: AuctionLog): Failure {
+  const { min, max } = history.setup.options.window;
   const last = subject.sent.at(-1);
-  const cancel = cancelsWithin(subject, WINDOW_MS.min).at(-1);
+  const cancel = withdrawalsWithin(history, subject, min).at(-1);
   if (last && reachedNothing(last)) {
     const what = cancel ? "The replacement for a cancelled response" : "The response";
     const advice = last.code === "CLIENT_ORDER_ID_REUSED" ? " Give each order a clientOrderId of its own." : "";
@@ -69,27 +109,29 @@ function unanswered(history: History, subject: AuctionLog): Failure {
       summary: `${what} to ${subject.id} was refused with ${last.code}, so it never reached the auction.${advice}`,
     };
   }
+  if (cancel === undefined) {
+    const sent = last?.order ? `${last.order.side} at ${formatPrice(last.order.price)}` : `one that got ${last?.code}`;
+    return {
+      subject,
+      summary: `${subject.id} got no response that could trade, only ${sent}.${whyDue(history, subject)}`,
+    };
+  }
   // A program may drop a replacement once it has seen the end, which our stall may have brought it to.
-  const end = subject.at + toMicros(WINDOW_MS.max);
-  const ours = cancel && msInto(subject, cancel) + stalledMs(history, cancel.at, end) >= WINDOW_MS.min;
-  return {
-    subject,
-    summary: `The response to ${subject.id} was cancelled within ${WINDOW_MS.min} ms, and not replaced.`,
-    ours: ours === true,
-  };
+  const ours = msInto(subject, cancel) + stalledMs(history, cancel.at, subject.at + toMicros(max)) >= min;
+  const what = cancel.kind === "cancelled" ? "cancelled" : "priced out of the auction";
+  const summary = `The response to ${subject.id} was ${what} within ${min} ms, and not replaced.${whyDue(history, subject)}`;
+  return { subject, summary, ours };
 }
 
 /**
  * A sound program may skip an RFR whose auction it knows to be over. Gives a test for whether our own delay, on top
  * of the program's usual time, could have made it so.
  */
-export function heldUpByUs(history: History): (auction: AuctionLog) => boolean {
-  const times = rfrsOf(history)
-    .flatMap((auction) => auction.sent.slice(0, 1).map((sent) => msInto(auction, sent)))
-    .sort((first, second) => first - second);
-  const median = times[times.length >> 1] ?? 0;
-  const usual = median < history.budgetMs ? median : 0;
-  return (auction) => usual + shareMs(history, auction, auction.at + toMicros(WINDOW_MS.max)) >= WINDOW_MS.min;
+export function heldUpByUs(history: IndexedHistory): (auction: AuctionLog) => boolean {
+  const { budgetMs, window } = history.setup.options;
+  const middle = median(history.rfrs.flatMap((one) => one.sent.slice(0, 1).map((sent) => msInto(one, sent)))) ?? 0;
+  const usual = middle < budgetMs ? middle : 0;
+  return (auction) => usual + shareMs(history, auction, auction.at + toMicros(window.max)) >= window.min;
 }
 
 export function unstaged({ unstaged: [first, ...rest] }: History): Finding | undefined {
@@ -98,27 +140,28 @@ export function unstaged({ unstaged: [first, ...rest] }: History): Finding | und
   return { untested: `${plural(rest.length + 1, "planned auction")} could not start. ${cause}: ${first}` };
 }
 
-export function answers(history: History): Finding {
+export function answers(history: IndexedHistory): Finding {
   // Until the run is complete, the responses to its newest auctions may be on their way.
-  const newest = history.ending?.reason === "completed" ? Number.POSITIVE_INFINITY : (rfrsOf(history).at(-1)?.at ?? 0);
-  const due = dueAuctions(history).filter(({ at, sent }) => sent.length > 0 || msBetween(at, newest) > STRAGGLER_MS);
+  const newest = history.ending?.reason === "completed" ? Number.POSITIVE_INFINITY : (history.rfrs.at(-1)?.at ?? 0);
+  const due = history.rfrs.filter(
+    (one) => isDue(history, one) && (one.sent.length > 0 || msBetween(one.at, newest) > STRAGGLER_MS),
+  );
   const isOurs = heldUpByUs(history);
   const failures = due
-    .filter((auction) => answerTo(auction) === undefined)
+    .filter((auction) => answerTo(history, auction) === undefined)
     .map((subject): Failure => {
-      if (subject.sent.length === 0)
-        return { subject, summary: `${subject.id} got no response.`, ours: isOurs(subject) };
-      return unanswered(history, subject);
+      if (subject.sent.length > 0) return unanswered(history, subject);
+      return { subject, summary: `${subject.id} got no response.${whyDue(history, subject)}`, ours: isOurs(subject) };
     });
   const gap = failures.length === 0 ? unstaged(history) : undefined;
-  if (gap || due.length === 0) return gap ?? { untested: "No auction has run its full window." };
+  if (gap || due.length === 0) return gap ?? { untested: "No due auction has run its full window." };
   const refused = due.filter(({ sent }) => !sent.some(isAccepted));
   const example = refused[0] && `${refused[0].id}: ${refused[0].sent[0]?.code}`;
   const note = example ? ` In ${refused.length} of them every response was refused (${example}).` : "";
   return {
     failures,
-    passed: `All ${plural(due.length, "graded RFR")} got a response.${note}`,
-    failed: (count) => `${count} of ${plural(due.length, "graded RFR")} got no answer.`,
+    passed: `All ${plural(due.length, "due RFR")} got a response.${note}`,
+    failed: (count) => `${count} of ${plural(due.length, "due RFR")} got no answer.`,
   };
 }
 
@@ -126,7 +169,7 @@ export function answers(history: History): Finding {
  * A stall in the middle of the firm's own work delays nothing, so the share is an upper bound. It is no excuse for a
  * program that was never once in time, over a long run in which the share was usually small.
  */
-function isAlwaysLate({ budgetMs }: History, timed: readonly Timed[]): boolean {
+function isAlwaysLate(budgetMs: number, timed: readonly Timed[]): boolean {
   const fromRfrMs = ({ subject, sent }: Timed): number => msBetween(subject.writtenAt ?? subject.at, sent.at);
   const smallShares = timed.filter(({ share }) => share < budgetMs / 4);
   return (
@@ -149,41 +192,51 @@ function worstFirst(first: Timed, second: Timed): number {
   return ownOverrunMs(second) - ownOverrunMs(first);
 }
 
-/**
- * An answer must stand at the end of the budget, and also when the shortest window closes: one that is cancelled
- * between the two has until then for its replacement. Gives the worse of the two if either was late.
- */
-function timeAnswer(history: History, subject: AuctionLog): Timed | undefined {
-  const timed = [history.budgetMs, WINDOW_MS.min].flatMap((limitMs): Timed[] => {
-    const sent = answerTo(subject, limitMs);
-    if (sent === undefined) return [];
-    return [{ subject, sent, ms: msInto(subject, sent), share: shareMs(history, subject, sent.at), limitMs }];
-  });
-  return timed.filter(isLate).sort(worstFirst)[0] ?? timed[0];
+/** The first response to an optional RFR, unless it may be a market maker's answer to a later mid. */
+function firstIfTimed(history: IndexedHistory, auction: AuctionLog): Sent | undefined {
+  const [first] = auction.sent;
+  if (first === undefined || !isOptional(history, auction) || auction.expected?.answer === "forbidden")
+    return undefined;
+  return history.mayDecline && movesBetween(history, auction.legs, auction.at, first.at).length > 0 ? undefined : first;
 }
 
-export function inTime(history: History): Finding {
-  const { budgetMs } = history;
-  const timed = dueAuctions(history).flatMap((subject) => timeAnswer(history, subject) ?? []);
-  if (timed.length === 0) return { untested: "There was no response to time." };
-  const alwaysLate = isAlwaysLate(history, timed);
+/**
+ * Undefined for an auction that `inTime` leaves out. The answer to a due RFR must stand at the end of the budget, and
+ * also when the shortest window closes: one that is cancelled between the two has until then for its replacement.
+ * Gives the worse of the two if either was late.
+ */
+export function timeAnswer(history: IndexedHistory, subject: AuctionLog): Timed | undefined {
+  const { budgetMs, window } = history.setup.options;
+  const timed = (sent: Sent | undefined, limitMs: number): Timed[] =>
+    sent ? [{ subject, sent, ms: msInto(subject, sent), share: shareMs(history, subject, sent.at), limitMs }] : [];
+  if (!isDue(history, subject)) return timed(firstIfTimed(history, subject), budgetMs)[0];
+  const both = [...new Set([budgetMs, window.min])].flatMap((ms) => timed(answerTo(history, subject, ms), ms));
+  return both.filter(isLate).sort(worstFirst)[0] ?? both[0];
+}
+
+export function inTime(history: IndexedHistory): Finding {
+  const { budgetMs, window } = history.setup.options;
+  const timed = history.rfrs.flatMap((subject) => timeAnswer(history, subject) ?? []);
+  if (timed.length === 0) return noResponses(history, "There was no response to time.");
+  const alwaysLate = isAlwaysLate(budgetMs, timed);
   const failures = timed
     .filter(isLate)
     .sort(worstFirst)
     .map((late): Failure => {
       const { subject, sent, ms, share } = late;
       const what = sent === subject.sent[0] ? "The first response" : "The replacement for a cancelled response";
-      const lucky = isAccepted(sent) && ms >= WINDOW_MS.min;
-      const luck = lucky ? ` It was accepted only because this window was longer than ${WINDOW_MS.min} ms.` : "";
+      const lucky = isAccepted(sent) && ms >= window.min;
+      const luck = lucky ? ` It was accepted only because this window was longer than ${window.min} ms.` : "";
       const summary = `${what} to ${subject.id} came after ${formatMs(ms)}, of which up to ${formatMs(share)} was the sandbox's.${luck}`;
       return { subject, summary, ours: !alwaysLate && ownOverrunMs(late) < 0 };
     });
   const onlyInBurst = history.ending !== null && failures.every(({ subject }) => subject?.scenario === "burst");
+  const slowest = timed.reduce((most, { ms }) => Math.max(most, ms), 0);
+  const all = plural(timed.length, "timed response");
   return {
     failures,
-    passed: `All ${plural(timed.length, "first response")} came within ${budgetMs} ms; the slowest took ${formatMs(Math.max(...timed.map(({ ms }) => ms)))}.`,
-    failed: (count) =>
-      `${count} of ${plural(timed.length, "first response")} came at or after the budget of ${budgetMs} ms.`,
+    passed: `All ${all} came within ${budgetMs} ms; the slowest took ${formatMs(slowest)}.`,
+    failed: (count) => `${count} of ${all} came at or after the budget of ${budgetMs} ms.`,
     advice: onlyInBurst
       ? "All were in the burst: answer RFRs side by side, and do not wait for one answer before sending the next."
       : undefined,

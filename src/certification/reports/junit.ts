@@ -1,5 +1,6 @@
 import type { Check, Report } from "../../contract/certification.js";
 import { type Markup, markup } from "./markup.js";
+import { optionsInWords } from "./wording.js";
 
 /** A check that is not required must not fail a build that the verdict passes, so its failure is only output. */
 function body({ result, required, detail, evidence }: Check): Markup {
@@ -19,8 +20,16 @@ export function junitReport(report: Report): string {
   const errors = verdict === "pass" || verdict === "fail" ? 0 : 1;
   // Not `skipped`, which the schema of Jenkins' xUnit plugin allows on a suite but not on the root.
   const counts = markup`tests="${checks.length + errors}" failures="${failures}" errors="${errors}" time="${seconds}"`;
-  const properties = Object.entries({ id, firm, status, verdict, seed, budgetMs }).map(
-    ([name, value]) => markup`      <property name="${name}" value="${value}"/>\n`,
+  const { label, command, partial, economics } = report;
+  const named = {
+    label,
+    command,
+    options: optionsInWords(report),
+    partial: partial ? "true" : undefined,
+    net: economics?.net,
+  };
+  const properties = Object.entries({ id, firm, status, verdict, seed, budgetMs, ...named }).map(
+    ([name, value]) => value !== undefined && markup`      <property name="${name}" value="${value}"/>\n`,
   );
   const cases = checks.map(
     (check) => markup`    <testcase classname="cube-sandbox.${suite}" name="${check.id}">${body(check)}</testcase>\n`,
@@ -34,7 +43,7 @@ export function junitReport(report: Report): string {
   <testsuite name="${suite}" ${counts} skipped="${skipped}" timestamp="${(startedAt ?? report.createdAt).slice(0, 19)}">
     <properties>
 ${properties}    </properties>
-${cases}    <system-out>${report.summary}${report.chain !== undefined && markup`\n${report.chain.summary}`}${report.alerts.map(({ kind, detail }) => markup`\nAlert ${kind}: ${detail}`)}</system-out>
+${cases}    <system-out>${report.summary}${report.chain !== undefined && markup`\n${report.chain.summary}`}${report.alerts.map(({ kind, detail }) => markup`\nAlert ${kind}: ${detail}`)}${report.notCovered?.map((gap) => markup`\nNot tested: ${gap}`)}</system-out>
   </testsuite>
 </testsuites>
 `.text;

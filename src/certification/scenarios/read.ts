@@ -1,12 +1,13 @@
 // A firm's own scenario file, from its bytes to a checked value. Every mistake is reported with its line.
 import { Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments } from "yaml";
-import type { CheckId } from "../../contract/certification.js";
 import { ScenarioFile } from "../../contract/certification-scenarios.js";
 import { LIMITS } from "../../contract/limits.js";
 import { type FieldError, Problem } from "../../contract/problem.js";
 import { checkNewSymbols } from "../../contract/symbols.js";
 import { markedEncoding } from "../../contract/text-encoding.js";
 import { validator } from "../../contract/validate.js";
+import type { Feature } from "../coverage.js";
+import { type Options, readOptions } from "../options.js";
 import { checkReferences } from "./references.js";
 import { rehearse } from "./rehearsal.js";
 
@@ -19,8 +20,8 @@ type Age = "new" | "stored";
 
 export interface CheckedScenarios {
   readonly file: ScenarioFile;
-  /** The checks that these scenarios put to the test. */
-  readonly checks: CheckId[];
+  /** What the chosen scenarios put to the test. */
+  readonly features: Feature[];
 }
 
 function mistakes(errors: FieldError[]): Problem {
@@ -58,12 +59,12 @@ function offsetOf(document: Document, path: string): number {
   return offset;
 }
 
-function check(value: unknown, age: Age, placeOf: (path: string) => string): CheckedScenarios {
+function check(value: unknown, options: Options, age: Age, placeOf: (path: string) => string): CheckedScenarios {
   try {
     const file = validate(value);
     if (age === "new") checkNewSymbols(file.series);
     checkReferences(file);
-    return { file, checks: rehearse(file) };
+    return { file, features: rehearse(file, options) };
   } catch (error) {
     if (!(error instanceof Problem) || !error.extra.errors) throw error;
     throw mistakes(
@@ -80,7 +81,7 @@ function isBlank({ contents }: Document): boolean {
   return contents === null || (isScalar(contents) && contents.value === null);
 }
 
-function readText(text: string, age: Age): CheckedScenarios {
+function readText(text: string, options: Options, age: Age): CheckedScenarios {
   const lineCounter = new LineCounter();
   const documents = parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   const lineAt = (offset: number): number => Math.max(1, lineCounter.linePos(offset).line);
@@ -105,7 +106,7 @@ function readText(text: string, age: Age): CheckedScenarios {
     const alias = /^Unresolved alias.*: (\S+)$/.exec(message)?.[1];
     throw mistakeAt(lineAt(alias ? text.indexOf(`*${alias}`) : 0), `${message}.`);
   }
-  return check(value, age, (path) => `line ${lineAt(offsetOf(document, path))}: `);
+  return check(value, options, age, (path) => `line ${lineAt(offsetOf(document, path))}: `);
 }
 
 /** What is pasted in from elsewhere is taken by the parser for something else, and its message then misleads. */
@@ -119,13 +120,17 @@ function pastedIn(text: string): Problem | undefined {
 }
 
 /** Takes the text of a YAML or JSON file, or its value. Throws INVALID_REQUEST, with one mistake a line. */
-export function readScenarios(source: object | string, age: Age = "new"): CheckedScenarios {
-  if (typeof source !== "string") return check(source, age, () => "");
+export function readScenarios(
+  source: object | string,
+  options: Options = readOptions({}),
+  age: Age = "new",
+): CheckedScenarios {
+  if (typeof source !== "string") return check(source, options, age, () => "");
   // Line ends of any kind; and DOS tools end a file with Ctrl-Z.
   const lines = source.replace(/^\uFEFF+/, "").replace(/\r{0,2}\n|\r/g, "\n");
   const text = lines.endsWith("\x1a") ? lines.slice(0, -1) : lines;
   try {
-    return readText(text, age);
+    return readText(text, options, age);
   } catch (error) {
     throw pastedIn(text) ?? error;
   }

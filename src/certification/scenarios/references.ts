@@ -2,6 +2,7 @@
 import {
   ACTIONS,
   AFTER_FAULT,
+  isStreamFault,
   SCENARIO_LIMITS,
   type Scenario,
   type ScenarioFile,
@@ -55,10 +56,10 @@ function checkNames({ steps }: Scenario, base: string): void {
   }
 }
 
-/** A fault runs with nothing beside it. Only an outage hides what comes after it. */
+/** A fault runs with nothing beside it. Only an outage or a silence hides what comes after it. */
 function checkFault({ steps }: Scenario, base: string): void {
   const faulty = steps.find(({ fault }) => fault);
-  const fits = (step: Step): boolean => faulty?.fault === "outage" && step.after === AFTER_FAULT && !step.fault;
+  const fits = (step: Step): boolean => isStreamFault(faulty?.fault) && step.after === AFTER_FAULT && !step.fault;
   const beside = steps.findIndex((step) => isGraded(step) && step !== faulty && !fits(step));
   if (faulty && beside >= 0)
     throw invalid(`${base}/steps/${beside}`, `would run beside the ${faulty.fault}; give it a scenario of its own`);

@@ -1,8 +1,6 @@
 // Plays a file once in private, on a manual clock and with no graded firm, so that a step which the exchange would
 // refuse is a mistake found before the run, and not a hole in it.
-
 import type { PairAccepted } from "../../contract/auctions.js";
-import { type CheckId, WINDOW_MS } from "../../contract/certification.js";
 import {
   AFTER_FAULT,
   SCENARIO_LIMITS,
@@ -10,43 +8,49 @@ import {
   type ScenarioFile,
   type Step,
 } from "../../contract/certification-scenarios.js";
-import { LIMITS } from "../../contract/limits.js";
-import { parsePrice } from "../../contract/parse.js";
 import { invalid } from "../../contract/problem.js";
-import { CLOSE_CODES } from "../../contract/stream-codes.js";
+import { present } from "../../engine/assert.js";
 import { Refusal } from "../../engine/market/refusal.js";
 import { reaches } from "../../engine/market/side.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
-import { openSession } from "../../gateway/create-session.js";
 import type { Outcome } from "../../gateway/outcome.js";
-import { TurnQueue } from "../../pacer.js";
 import { MANUAL_START, toMicros } from "../../sessions/clock.js";
-import { Registry } from "../../sessions/registry.js";
 import type { Session } from "../../sessions/session.js";
-import { IN_MEMORY, openForWriting } from "../../store/database-file.js";
-import { Store } from "../../store/store.js";
-import { checksFor, type Feature } from "../coverage.js";
+import type { Feature } from "../coverage.js";
+import { STEADY_SAMPLES } from "../grading/habits.js";
+import { reasonsFor, standingOf } from "../grading/standing.js";
+import { type AuctionLog, emptyHistory, type History } from "../history.js";
+import { auctionWithId } from "../history-queries.js";
 import {
   clientOrderOf,
-  defineStrategies,
+  expectedOf,
   type Names,
   sendAuctionStep,
   sendMarketStep,
   tryBestGuarantee,
   within,
 } from "../house-steps.js";
+import { movesBetween } from "../mids.js";
+import type { Options } from "../options.js";
+import { openPrivately, timetable } from "../private-session.js";
 import { actionsOf } from "./references.js";
 
-/** The steps in the order of their times, for a firm that acts at once. */
-function timetable({ steps }: Scenario): { ms: number; step: Step; index: number }[] {
-  const anchors = new Map<string | undefined, number>();
-  const timed = steps.map((step, index) => {
-    const ms = (anchors.get(step.after) ?? 0) + (step.atMs ?? 0);
-    if (step.name !== undefined) anchors.set(step.name, ms);
-    if (step.fault) anchors.set(AFTER_FAULT, ms);
-    return { ms, step, index };
-  });
-  return timed.sort((first, second) => first.ms - second.ms);
+/** A file, as it is being rehearsed. */
+interface Rehearsal {
+  readonly session: Session;
+  readonly history: History;
+  readonly features: Set<Feature>;
+  /** The auctions that the firm would be asked to answer. */
+  readonly asked: AuctionLog[];
+}
+
+/** Steps that put a file's series back as it lists them, at the start of a later round. */
+export function reopening({ series }: ScenarioFile): Step[] {
+  const none = { bid: null, ask: null };
+  return [
+    ...series.map(({ symbol, status = "open" }) => ({ status: { series: symbol, status } })),
+    { move: series.map(({ symbol, awayQuote = none, quote = none }) => ({ series: symbol, awayQuote, quote })) },
+  ];
 }
 
 /** Sends the pair that a sound firm would for an instruction. */
@@ -67,64 +71,109 @@ function standIn(
   return undefined;
 }
 
-/** A firm that did as it was told must not fail the check `price` for it. */
-function checkExpectation({ auction, expect }: Step, started: Outcome<PairAccepted> | undefined): undefined {
-  if (!auction || started?.status !== "accepted" || expect?.price === undefined) return;
-  const { initiatingPrice } = started.result;
-  if (!reaches(auction.side, parsePrice(initiatingPrice, ""), parsePrice(expect.price, "/price")))
-    throw invalid("/price", `is worse than the initiating price, ${initiatingPrice}, so it could never trade`);
+/** A firm that did as it was told must not fail another check for it, nor meet it by the luck of a long window. */
+function checkExpectation({ setup }: History, auction: AuctionLog, expect: NonNullable<Step["expect"]>): undefined {
+  const { side, initiatingPrice } = auction.terms;
+  const shortest = setup.options.window.min;
+  for (const field of ["withinMs", "withdrawnByMs"] as const) {
+    const ms = expect[field] ?? 0;
+    if (ms > shortest)
+      throw invalid(`/${field}`, `must be at most ${shortest}, which is the shortest window, not ${ms}`);
+  }
+  auction.expected = expectedOf(expect, auction.terms);
+  const { answer } = auction.expected;
+  if (typeof answer === "object" && !reaches(side, initiatingPrice, answer.price))
+    throw invalid(
+      "/price",
+      `is worse than the initiating price, ${formatPrice(initiatingPrice)}, so it could never trade`,
+    );
 }
 
-function rehearseScenario(session: Session, scenario: Scenario, base: string, features: Set<Feature>): void {
+function rehearseStep(rehearsal: Rehearsal, step: Step, path: string, names: Names): AuctionLog | undefined {
+  const { session, history, features } = rehearsal;
+  let auction: AuctionLog | undefined;
+  within(`${path}/${actionsOf(step)[0]}`, () => {
+    const target = step.response?.auction ?? step.cancel;
+    if (target !== undefined && !names.has(target))
+      throw invalid("", `refers to ${target}, which has started no auction or order by then`);
+    if (step.instruct) return standIn(session, step, step.instruct, names, features);
+    if (step.auction === undefined) return sendMarketStep(session, step, names);
+    const started = sendAuctionStep(session, step, step.auction, names);
+    if (started.status === "accepted") auction = auctionWithId(history, started.result.auctionId);
+    return started;
+  });
+  const { expect } = step;
+  if (expect) within(`${path}/expect`, () => checkExpectation(history, present(auction, "the step's auction"), expect));
+  return auction;
+}
+
+function rehearseScenario(rehearsal: Rehearsal, scenario: Scenario, base: string, limitMs: number): void {
+  const { session, history, features } = rehearsal;
   const names: Names = new Map();
   const start = session.now();
   for (const { ms, step, index } of timetable(scenario)) {
     const path = `${base}/steps/${index}`;
     session.catchUp(start + toMicros(ms));
-    if (msBetween(MANUAL_START, session.now()) > SCENARIO_LIMITS.durationMs)
+    if (msBetween(MANUAL_START, session.now()) > limitMs)
       throw invalid(path, `comes more than ${SCENARIO_LIMITS.durationMs / 60_000} minutes into the run`);
-    let started: Outcome<PairAccepted> | undefined;
-    within(`${path}/${actionsOf(step)[0]}`, () => {
-      const target = step.response?.auction ?? step.cancel;
-      if (target !== undefined && !names.has(target))
-        throw invalid("", `refers to ${target}, which has started no auction or order by then`);
-      if (step.instruct) return standIn(session, step, step.instruct, names, features);
-      if (step.auction === undefined) return sendMarketStep(session, step, names);
-      started = sendAuctionStep(session, step, step.auction, names);
-      return started;
-    });
-    within(`${path}/expect`, () => checkExpectation(step, started));
+    const auction = rehearseStep(rehearsal, step, path, names);
     const hidden = step.after === AFTER_FAULT;
-    if (step.auction && hidden) features.add("hiddenAuction");
-    if (step.auction && !hidden && step.expect?.answer !== false) features.add("auction");
+    if (auction && hidden && scenario.steps.some(({ fault }) => fault === "outage")) features.add("hiddenAuction");
+    if (auction && !hidden && step.expect?.answer !== false) {
+      features.add("auction");
+      if (step.fault !== "throttle") rehearsal.asked.push(auction);
+    }
     if (step.expect) features.add("expect");
     if (step.fault) features.add(step.fault);
   }
-  if (session.exchange.runningAuctions.size > 0) session.catchUp(session.now() + toMicros(WINDOW_MS.max));
+  if (session.exchange.runningAuctions.size > 0)
+    session.catchUp(session.now() + toMicros(history.setup.options.window.max));
 }
 
-/** Throws at the first step that cannot be played. Gives the checks that the file puts to the test. */
-export function rehearse(file: ScenarioFile): CheckId[] {
-  const store = new Store(openForWriting(IN_MEMORY));
-  const telemetry = { timerFired: (): void => {}, error: (): void => {} };
-  const registry = new Registry(
-    { store, limits: LIMITS, node: undefined, telemetry, turns: new TurnQueue() },
-    [],
-    60_000,
-  );
-  const features = new Set<Feature>();
-  let session: Session | undefined;
-  try {
-    // The shortest window: a step that is in time here is in time in every run.
-    const windowMs = { min: WINDOW_MS.min, max: WINDOW_MS.min };
-    ({ session } = openSession(registry, { clock: "manual", windowMs, firms: [], series: file.series }));
-    defineStrategies(session, file);
+/** What the grader would make of the auctions, for a firm with no position. */
+function addStandings({ history, features, asked }: Rehearsal): void {
+  const reasons = reasonsFor(history);
+  const standings = asked.map(({ id }) => standingOf(present(reasons.get(id), "an auction's standing")));
+  const due = standings.filter((standing) => standing === "due").length;
+  if (due > 0) features.add("dueAuction");
+  if (due >= STEADY_SAMPLES) features.add("manyAuctions");
+  if (standings.includes("optional")) features.add("optionalAuction");
+  if (asked.length > 0) features.add("overLimit");
+  const movesIn = ({ legs, at, outcome }: AuctionLog): boolean =>
+    movesBetween(history, legs, at, (outcome?.endedAt ?? at) - 1).length > 0;
+  if (asked.some(movesIn)) features.add("move");
+}
+
+/** Throws at the first step that cannot be played. Gives what the chosen scenarios put to the test. */
+export function rehearse(file: ScenarioFile, options: Options): Feature[] {
+  const unplanned = { checks: [], scenarios: [], leftOut: [], planned: 0 };
+  const setup = {
+    suite: "custom",
+    gradedAs: file.suite ?? null,
+    firm: "REHEARSAL",
+    seed: 0,
+    options,
+    ...unplanned,
+  } as const;
+  const history = emptyHistory("", MANUAL_START, setup);
+  // The shortest window: a step that is in time here is in time in every run.
+  const { session, close } = openPrivately(file, history, { min: options.window.min, max: options.window.min });
+  const playRound = (rehearsal: Rehearsal, limitMs: number): void => {
     for (const [index, scenario] of file.scenarios.entries())
-      rehearseScenario(session, scenario, `/scenarios/${index}`, features);
+      if (options.only.length === 0 || options.only.includes(scenario.id))
+        rehearseScenario(rehearsal, scenario, `/scenarios/${index}`, limitMs);
+  };
+  try {
+    const first: Rehearsal = { session, history, features: new Set(), asked: [] };
+    playRound(first, SCENARIO_LIMITS.durationMs);
+    addStandings(first);
+    // The orders that one round leaves on the book meet the next.
+    if (options.rounds > 1) {
+      for (const step of reopening(file)) sendMarketStep(session, step, new Map());
+      playRound({ session, history, features: new Set(), asked: [] }, Number.POSITIVE_INFINITY);
+    }
+    return [...first.features];
   } finally {
-    session?.retire(CLOSE_CODES.sessionDeleted, "The rehearsal is over.");
-    registry.close();
-    store.close();
+    close();
   }
-  return checksFor(features);
 }

@@ -1,14 +1,14 @@
 // A suite's series, picked from a firm's own option chain.
 import type { ChainFile, ChainSeries } from "../../chain-file/read.js";
 import { type ChainMarket, type ChainReport, MARKET_CHANGES, type MarketChange } from "../../contract/certification.js";
-import type { ScenarioFile } from "../../contract/certification-scenarios.js";
 import { formatOptionalPrice, plural } from "../../contract/format.js";
 import { invalid } from "../../contract/problem.js";
 import { DEFAULT_TICKS } from "../../engine/market/ticks.js";
-import { Dice } from "./dice.js";
+import type { Options } from "../options.js";
+import { type Dice, hashedDice } from "./dice.js";
 import { type Fit, fitQuote, makeUpQuote, nationalPrices, type Prices, pricesIn } from "./market-fitting.js";
 import { HALF_SPREAD, type ListedMarket, type MarketSource, type WantedMarket } from "./market-source.js";
-import { type BuildSuite, buildInvented, World } from "./worlds.js";
+import { type BuildSuite, type Built, buildFirst, buildInvented } from "./worlds.js";
 
 /** Of the series with an ordinary quote, and of the rest. It bounds the work of picking from a large file. */
 const CANDIDATES = 500;
@@ -106,19 +106,20 @@ function summarise({ series, skipped }: ChainFile, played: readonly ChainMarket[
 /** Throws if the chain has too few series. */
 export function buildOnChain(
   build: BuildSuite,
-  seed: number,
+  dice: Dice,
+  options: Options,
   chain: ChainFile,
-): { file: ScenarioFile; chain: ChainReport } {
-  const needs = buildInvented(build, seed);
+): Built & { chain: ChainReport } {
+  // Every seed takes as many series.
+  const needs = buildInvented(build, hashedDice(0, 1), options).script;
   const hasStrategies = Boolean(needs.strategies?.length);
   const usable = hasStrategies ? largestUnderlying(chain.series) : chain.series;
   if (usable.length < needs.series.length) {
     const takes = `${needs.series.length}${hasStrategies ? " of one underlying" : ""}`;
     throw invalid("/chain", `has too few series: this suite takes ${takes}, and the file has ${usable.length}`);
   }
-  const dice = new Dice(seed);
   const source = new ChainMarkets(usable, dice);
-  const file = build(dice, new World(dice, source));
+  const built = buildFirst(build, dice, options, source);
   const markets = source.played.toSorted((first, second) => (first.symbol < second.symbol ? -1 : 1));
-  return { file, chain: { summary: summarise(chain, markets), markets } };
+  return { ...built, chain: { summary: summarise(chain, markets), markets } };
 }

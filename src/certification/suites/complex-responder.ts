@@ -1,13 +1,14 @@
-import type { ScenarioFile, Step } from "../../contract/certification-scenarios.js";
+import type { Window } from "../../contract/certification.js";
+import type { Step } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
 import type { Dice } from "./dice.js";
 import { HALF_SPREAD } from "./market-source.js";
 import { endedEarly, responderScenarios } from "./responding.js";
 import { type Case, farSideBest, order, pair, rival, sameSideBest, type View } from "./script.js";
-import { quoteOf, type SeriesVenue, type StrategyVenue, type World } from "./worlds.js";
+import { quoteOf, type RoundTerms, type Script, type SeriesVenue, type StrategyVenue, type World } from "./worlds.js";
 
-type StrategyView = StrategyVenue & View;
+export type StrategyView = StrategyVenue & View;
 
 /** Where no leg has the ratio 1, a fill may need a leg split over two prices. */
 const SHAPES = [
@@ -33,46 +34,63 @@ function later(atMs: number, steps: Step[]): Step[] {
   return steps.map((step) => ({ ...step, atMs }));
 }
 
-function earlyEnds(next: () => StrategyView): Case[] {
-  const ended = (stop: Cents, atMs: number, ending: (view: StrategyView, name: string) => Step[]): Case => {
-    const view = next();
-    return endedEarly(view, ["stop", stop], atMs, (name) => ending(view, name));
-  };
-  const buyThenCancel = (view: View, name: string, offset: Cents): Step[] => [
+/** One way to end a Complex CUBE early. */
+export interface ComplexEnding {
+  readonly atMs: number;
+  /** The Contra's stop, where it is not at the auction's limit. */
+  readonly stop?: Cents;
+  readonly steps: (view: StrategyView, name: string, limit: Cents) => Step[];
+}
+
+function buyThenCancel(view: View, name: string, offset: Cents): Step[] {
+  return [
     { ...order(view, view.side, 10, offset), name: `${name}Order` },
     { atMs: 10, cancel: `${name}Order` },
   ];
-  return [
-    ended(0, 25, ({ legs }) =>
+}
+
+/** One for each reason but `legMarketImproves`, which is the only one that moves a mid. */
+export const COMPLEX_ENDINGS: readonly ComplexEnding[] = [
+  {
+    atMs: 25,
+    steps: ({ legs }) =>
       legs
         .slice(-1)
         .flatMap(({ series }): Step[] => [
           { status: { series, status: "halted" } },
           { atMs: 10, status: { series, status: "open" } },
         ]),
-    ),
-    // newAuction: with nothing else to end it, the next auction does.
-    ended(0, 10, () => []),
-    // sameSideImproves
-    ended(0, 30, (view, name) => buyThenCancel(view, name, 5)),
-    // sameSideCrossesResponse
-    ended(0, 5, (view, name) => [
+  },
+  // newAuction: with nothing else to end it, the next auction does.
+  { atMs: 10, steps: () => [] },
+  // sameSideImproves
+  { atMs: 30, steps: (view, name, limit) => buyThenCancel(view, name, limit + 5) },
+  // sameSideCrossesResponse
+  {
+    atMs: 5,
+    steps: (view, name) => [
       { ...rival(view, name, 20, -10, "marketMaker"), atMs: 0 },
       ...buyThenCancel(view, name, -10),
-    ]),
-    // sameSideCrossesStop, before any response can come and be crossed first.
-    ended(-10, 0, (view, name) => buyThenCancel(view, name, -10)),
-    // oppositeSideMarketable
-    ended(0, 20, (view) => [order(view, opposite(view.side), 20, sameSideBest(view), { timeInForce: "ioc" })]),
-    // legMarketImproves
-    ended(0, 15, (view) => [
-      ...moveLeg(view, opposite(view.side), farSideBest(view) + 5),
-      ...later(10, moveLeg(view, null)),
-    ]),
-  ];
+    ],
+  },
+  // sameSideCrossesStop, before any response can come and be crossed first.
+  { atMs: 0, stop: -10, steps: (view, name) => buyThenCancel(view, name, -10) },
+  // oppositeSideMarketable
+  { atMs: 20, steps: (view) => [order(view, opposite(view.side), 20, sameSideBest(view), { timeInForce: "ioc" })] },
+];
+
+function earlyEnds(next: () => StrategyView): Case[] {
+  const legMarketImproves: ComplexEnding = {
+    atMs: 15,
+    steps: (view) => [...moveLeg(view, opposite(view.side), farSideBest(view) + 5), ...later(10, moveLeg(view, null))],
+  };
+  return [...COMPLEX_ENDINGS, legMarketImproves].map(({ atMs, stop = 0, steps }) => {
+    const view = next();
+    return endedEarly(view, ["stop", stop], atMs, (name) => steps(view, name, 0));
+  });
 }
 
-function prices(world: World, vertical: () => StrategyVenue): Case[] {
+function prices(world: World, vertical: () => StrategyVenue, window: Window): Case[] {
   const twins = world.twinLegs(250);
   // The first is worth nothing, and the second less than nothing, whichever leg sorts first.
   const even = world.strategy(twins, [1, -1]);
@@ -82,16 +100,19 @@ function prices(world: World, vertical: () => StrategyVenue): Case[] {
     return (name) => [
       { name, auction: pair(view, 40, 5) },
       ...[
-        ...later(30, moveLeg(view, toward, 8)),
-        ...later(250, moveLeg(view, toward, 15)),
-        ...later(450, moveLeg(view, null)),
+        ...later(0.06 * window.min, moveLeg(view, toward, 8)),
+        ...later(0.5 * window.min, moveLeg(view, toward, 15)),
+        ...later(0.9 * window.min, moveLeg(view, null)),
       ].map((step) => ({ ...step, after: name })),
     ];
   };
   // One after another in the same strategy, so each waits for the longest window.
   const series = (venue: StrategyVenue, ...limits: [Side, Cents][]): Case => {
     return () =>
-      limits.map(([side, limit], index) => ({ atMs: 800 * index, auction: pair({ ...venue, side }, 30, limit) }));
+      limits.map(([side, limit], index) => ({
+        atMs: (window.max + 50) * index,
+        auction: pair({ ...venue, side }, 30, limit),
+      }));
   };
   return [
     series(even, ["buy", 0], ["sell", 0], ["sell", 3]),
@@ -101,7 +122,7 @@ function prices(world: World, vertical: () => StrategyVenue): Case[] {
   ];
 }
 
-export function buildComplexResponder(dice: Dice, world: World): ScenarioFile {
+export function buildComplexResponder(dice: Dice, world: World, { options }: RoundTerms): Script {
   const legs = Array.from({ length: 8 }, () => world.leg(100 + world.anyMid()));
   const known = new Set<string>();
   const venues: StrategyVenue[] = [];
@@ -115,12 +136,12 @@ export function buildComplexResponder(dice: Dice, world: World): ScenarioFile {
   // On legs of its own, so that moving or halting them touches no other auction.
   const leg = (): SeriesVenue => world.leg(100 + world.anyMid(), "movingLeg");
   const vertical = (): StrategyVenue => world.strategy([leg(), leg()], [1, -1]);
-  return world.file(
+  return world.script(
     responderScenarios(dice, {
       venues,
       fresh: vertical(),
       autoMatch: ["autoMatchLimit", -300],
-      prices: prices(world, vertical),
+      prices: prices(world, vertical, options.window),
       competition: [],
       earlyEnds: earlyEnds(() => ({ ...vertical(), side: dice.side() })),
     }),

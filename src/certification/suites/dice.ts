@@ -1,20 +1,17 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { uniformInt } from "pure-rand/distribution/uniformInt";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { SIDES, type Side } from "../../engine/market/side.js";
 
-/** All the chance in one built-in suite. */
+/** Seeds below this are a user's own choice, or an earlier release's. Those that the sandbox draws are above it. */
+export const SHORT_SEEDS = 2 ** 48;
+
+/** All the chance in one round of a built-in suite. */
 export class Dice {
-  private readonly generator: ReturnType<typeof xoroshiro128plus>;
-
-  /** Hashed, so that what the firm sees of the run says nothing of the seed, which also draws the windows. */
-  constructor(seed: number) {
-    this.generator = xoroshiro128plus(createHash("sha256").update(`suite ${seed}`).digest().readInt32BE());
-  }
-
-  between(low: number, high: number): number {
-    return uniformInt(this.generator, low, high);
-  }
+  constructor(
+    /** A whole number from `low` to `high`. */
+    readonly between: (low: number, high: number) => number,
+  ) {}
 
   pick<Item>(items: readonly Item[]): Item {
     return items[this.between(0, items.length - 1)] as Item;
@@ -43,4 +40,22 @@ export class Dice {
     let dealt = 0;
     return () => order[dealt++ % order.length] as Item;
   }
+}
+
+/** Each draw is a hash of the whole seed, so the draws that a firm has seen say nothing of the next, nor of the seed. */
+export function hashedDice(seed: number, round: number): Dice {
+  let draws = 0;
+  return new Dice((low, high) => {
+    const draw = Number.parseInt(hash("sha256", `suite ${seed} ${round} ${draws++}`).slice(0, 12), 16);
+    return low + (draw % (high - low + 1));
+  });
+}
+
+/**
+ * The dice with which short seeds have always been played, so that a seed in a report or a CI script gives the same
+ * run as ever. Its state of 32 bits could be searched for, which is no worse than searching for a short seed.
+ */
+export function shortSeedDice(seed: number): Dice {
+  const generator = xoroshiro128plus(hash("sha256", `suite ${seed}`, "buffer").readInt32BE());
+  return new Dice((low, high) => uniformInt(generator, low, high));
 }

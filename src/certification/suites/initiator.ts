@@ -1,13 +1,13 @@
 // Each client's order has a series of its own, and its limit is its initiating price. So every guarantee that the
 // rule allows for it starts the auction, and what is graded is the firm's handling and not its pricing.
-import { AFTER_FAULT, type ScenarioFile, type Step } from "../../contract/certification-scenarios.js";
+import { AFTER_FAULT, type Step } from "../../contract/certification-scenarios.js";
 import { SIDES } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
 import type { Dice } from "./dice.js";
 import { ORDINARY, type Spread } from "./market-source.js";
 import { singleLegEndings } from "./responder.js";
 import { type Case, inTurn, pair, priceAt, rival, sameSideBest, scenariosOf, type View } from "./script.js";
-import type { World } from "./worlds.js";
+import type { Script, World } from "./worlds.js";
 
 export const INITIATOR_SCENARIOS = {
   sizes: "Orders of 1 to 5,000 contracts, on both sides and in every capacity.",
@@ -85,7 +85,7 @@ function earlyEnds(quoted: () => View): Step[] {
   return inTurn([...cases, ended((view) => [{ auction: pair(view, 60, 5) }])]);
 }
 
-export function buildInitiator(dice: Dice, world: World): ScenarioFile {
+export function buildInitiator(dice: Dice, world: World): Script {
   const view = (book?: Spread): View => ({ ...world.list(world.anyMid(), ORDINARY, book), side: dice.side() });
   const capacity = dice.dealer(["customer", "customer", "professional", "brokerDealer", "firm"] as const);
   const sizes = [1, dice.between(2, 48), 49, 50, dice.between(51, 499), 500, 5000].flatMap((quantity) =>
@@ -95,7 +95,7 @@ export function buildInitiator(dice: Dice, world: World): ScenarioFile {
   );
   const struck = (fault: Step["fault"]): Step[] =>
     contested(view(), 100, [30, "marketMaker"])("order").map((step) => (step.instruct ? { ...step, fault } : step));
-  return world.file(
+  return world.script(
     scenariosOf(INITIATOR_SCENARIOS, {
       sizes: alone(...dice.shuffled(sizes)),
       markets: markets(world),

@@ -73,10 +73,21 @@ function exactlyOver([bid, ask]: Prices, ticks: Ticks, wanted: WantedMarket): Ma
   return mid === undefined ? undefined : { mid, ticks, away: wanted.away, book: wanted.book };
 }
 
+/** About the real mid, on a step that holds wherever a scenario or a later round takes its prices. */
+function centredOver(bid: Cents, ask: Cents, ticks: Ticks, { away, book, room = 0 }: WantedMarket): MarketShape {
+  const least = away[1] ?? 0;
+  const step = stepAt(ticks, ask + least + room);
+  const mid = nearest((bid + ask) / 2, step);
+  const half = Math.max(least, step * Math.ceil(Math.max(mid - bid, ask - mid) / step));
+  const behind = (book?.[1] ?? least) - least;
+  return { mid, ticks, away: [-half, half], book: [-half - behind, half + behind] };
+}
+
 function shapeOver(real: Prices, ticks: Ticks, wanted: WantedMarket): MarketShape | undefined {
   if (wanted.role === "exact") return exactlyOver(real, ticks, wanted);
   const [bid, ask] = real;
   if (bid === null || ask === null) return undefined;
+  if (wanted.role === "centred") return centredOver(bid, ask, ticks, wanted);
   const market = widened(bid, ask, ticks, wanted.role === "leg" ? ORDINARY : wanted.away);
   if (wanted.role === "ordinary") return { ...market, book: bookBehind(market, wanted) };
   return { ...market, book: wanted.role === "leg" ? market.away : wanted.book };
@@ -100,8 +111,15 @@ export function fitQuote(series: ChainSeries, wanted: WantedMarket): Fit | undef
   const market = shapeOver(real, series.ticks ?? DEFAULT_TICKS, wanted);
   if (market === undefined || market.mid < LOWEST_MID || market.mid > HIGHEST_MID) return undefined;
   const bids = [market.away[0], market.book?.[0]];
-  if (bids.some((offset) => typeof offset === "number" && market.mid + offset < LOWEST_BID)) return undefined;
+  if (bids.some((offset) => typeof offset === "number" && market.mid + offset < LOWEST_BID + (wanted.room ?? 0)))
+    return undefined;
   return { ...onTicks(market), change: changeBetween(real, nationalPrices(market)) };
+}
+
+/** Whether a market keeps every price that it and its scenarios use on a tick, with its middle `by` cents higher. */
+export function canShift({ mid, ticks, book }: MarketShape, by: Cents): boolean {
+  const isBookOnTick = pricesAt(mid + by, book ?? [null, null]).every((price) => isOnTick(ticks, price ?? 0));
+  return isBookOnTick && (mid + by) % stepAt(ticks, mid + by) === mid % stepAt(ticks, mid);
 }
 
 /** The wanted market itself, in a series whose own quote is of no use. */

@@ -23,15 +23,18 @@ export interface MarketShape {
  * - `ordinary`: the away quote may be wider, and the book then stays as far behind it.
  * - `leg`: the book and the away quote may be any that are ordinary.
  * - `movingLeg`: the away quote may be wider, but not the book, which a scenario moves inside it.
+ * - `centred`: the market may be wider, but its middle is the exact mid of both quotes, with `room` on either side.
  * - `exact`: nothing, since the shape is what the scenario tests.
  */
 export interface WantedMarket extends MarketShape {
-  readonly role: "ordinary" | "leg" | "movingLeg" | "exact";
+  readonly role: "ordinary" | "leg" | "movingLeg" | "centred" | "exact";
+  /** How far a scenario may move the bid down, or the ask up. */
+  readonly room?: Cents;
 }
 
 export interface ListedMarket extends MarketShape {
   readonly symbol: string;
-  readonly underlying?: string;
+  readonly underlying?: string | undefined;
 }
 
 export interface MarketSource {

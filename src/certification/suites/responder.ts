@@ -1,10 +1,11 @@
-import type { ScenarioFile, Step } from "../../contract/certification-scenarios.js";
+import type { Step } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES } from "../../engine/market/side.js";
+import type { Cents } from "../../engine/market/units.js";
 import type { Dice } from "./dice.js";
 import { HALF_SPREAD, ORDINARY, type Spread } from "./market-source.js";
 import { endedEarly, responderScenarios } from "./responding.js";
 import { type Case, farSideBest, order, pair, sameSideBest, type View } from "./script.js";
-import type { World } from "./worlds.js";
+import type { Script, World } from "./worlds.js";
 
 const BEHIND_AWAY: Spread = [-HALF_SPREAD - 10, HALF_SPREAD + 10];
 
@@ -28,8 +29,11 @@ function prices(world: World): Case[] {
   ]);
 }
 
-/** Steps that end a single-leg auction with its limit at the middle, for each reason but `newAuction`. */
-export function singleLegEndings(view: View, name: string): Step[][] {
+/** Of `singleLegEndings`, the one that moves the mid, for 10 ms. */
+export const MID_MOVING_ENDING = 3;
+
+/** Steps that end a single-leg auction, for each reason but `newAuction`. `aboveLimit` is on a tick, inside the market. */
+export function singleLegEndings(view: View, name: string, aboveLimit: Cents = 10): Step[][] {
   const { instrument: series, side } = view;
   const ioc = { timeInForce: "ioc" } as const;
   const resting = `${name}Order`;
@@ -38,7 +42,7 @@ export function singleLegEndings(view: View, name: string): Step[][] {
     [order(view, side, 20, farSideBest(view), ioc)],
     [order(view, opposite(side), 20, sameSideBest(view), ioc)],
     [
-      { ...order(view, side, 10, 10), name: resting },
+      { ...order(view, side, 10, aboveLimit), name: resting },
       { atMs: 10, cancel: resting },
     ],
     [order(view, opposite(side), 10, -10, { allOrNone: true }), order(view, side, 10, -10)],
@@ -46,9 +50,9 @@ export function singleLegEndings(view: View, name: string): Step[][] {
 }
 
 /** The last two come before any response can, since an order that reaches one ends the auction for another reason. */
-const ENDING_MS = [25, 30, 20, 0, 0];
+export const ENDING_MS = [25, 30, 20, 0, 0];
 
-export function buildResponder(dice: Dice, world: World): ScenarioFile {
+export function buildResponder(dice: Dice, world: World): Script {
   const books = [ORDINARY, ORDINARY, BEHIND_AWAY, undefined];
   const venues = Array.from({ length: 60 }, (_, index) => world.list(world.anyMid(), ORDINARY, books[index % 4]));
   const quoted = (): View => ({ ...world.list(world.anyMid(), ORDINARY, ORDINARY), side: dice.side() });
@@ -57,7 +61,7 @@ export function buildResponder(dice: Dice, world: World): ScenarioFile {
     return endedEarly(view, ["stop", 0], atMs, (name) => singleLegEndings(view, name)[index] ?? []);
   });
   const atTheBound: View = { ...world.list(world.anyMid(), ORDINARY), side: dice.side() };
-  return world.file(
+  return world.script(
     responderScenarios(dice, {
       venues,
       fresh: world.list(world.anyMid(), ORDINARY),

@@ -1,12 +1,14 @@
 // The markets of the built-in suites. Each has under 100 instruments, which is one page of any list.
 import type { Market, ScenarioFile, Step } from "../../contract/certification-scenarios.js";
 import type { QuoteRequest } from "../../contract/values.js";
+import { present } from "../../engine/assert.js";
 import type { Leg } from "../../engine/market/instrument.js";
 import { anyPrice, opposite, SIDES } from "../../engine/market/side.js";
 import { TICK_KINDS, type Ticks } from "../../engine/market/ticks.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
-import { Dice } from "./dice.js";
-import { nationalPrices, stepAt } from "./market-fitting.js";
+import type { Options } from "../options.js";
+import type { Dice } from "./dice.js";
+import { canShift, nationalPrices, stepAt } from "./market-fitting.js";
 import {
   HALF_SPREAD,
   inventedMarkets,
@@ -19,6 +21,9 @@ import {
 import type { Venue } from "./script.js";
 
 const QUOTE_SIZE = 500;
+/** What a later round may add to a series' first middle. */
+const ROUND_SHIFTS: readonly Cents[] = [0, 10, 20, 30, 40];
+export const MAX_ROUND_SHIFT: Cents = Math.max(...ROUND_SHIFTS);
 /** So wide that a leg's own quote can move without locking it. */
 const LEG_AWAY: Spread = [-3 * HALF_SPREAD, 3 * HALF_SPREAD];
 
@@ -31,10 +36,26 @@ export interface StrategyVenue extends Venue {
   readonly legs: readonly (Leg & SeriesVenue)[];
 }
 
+/** One round of a suite. `opening` is played first, whichever scenarios are chosen. */
+export interface Script extends ScenarioFile {
+  readonly opening: readonly Step[];
+}
+
+/** A suite's instruments, in the order in which it asked for them. It is plain data, and is stored with a chain. */
+export interface Listing {
+  readonly markets: ListedMarket[];
+  /** Each strategy's legs: the places of their series in `markets`, and their ratios, with sold ones below zero. */
+  readonly strategies: { readonly market: number; readonly ratio: number }[][];
+}
+
 export function quoteOf({ mid }: Pick<Venue, "mid">, [bid, ask]: Spread): QuoteRequest {
   const level = (offset: Cents | null): QuoteRequest["bid"] =>
     offset === null ? null : { price: formatPrice(mid + offset), quantity: QUOTE_SIZE };
   return { bid: level(bid), ask: level(ask) };
+}
+
+export function bySymbol(series: readonly SeriesVenue[]): SeriesVenue[] {
+  return series.toSorted((first, second) => (first.instrument < second.instrument ? -1 : 1));
 }
 
 function wantedLeg(mid: Cents, role: "leg" | "movingLeg"): WantedMarket {
@@ -46,12 +67,16 @@ function wantedLeg(mid: Cents, role: "leg" | "movingLeg"): WantedMarket {
  * The source may choose another middle than the one asked for, so a scenario prices from the venue that it gets.
  */
 export class World {
+  readonly listing: Listing = { markets: [], strategies: [] };
+  private readonly venues: SeriesVenue[] = [];
   private readonly series: Market[] = [];
   private readonly strategies: NonNullable<ScenarioFile["strategies"]> = [];
 
   constructor(
     private readonly dice: Dice,
     private readonly source: MarketSource,
+    /** In a later round, the first round's: its strategies are given in place of those asked for. */
+    private readonly first?: Listing,
   ) {}
 
   /** A middle on every tick, from 0.60 to 9.90. */
@@ -62,6 +87,13 @@ export class World {
   /** An `ORDINARY` away quote may come out wider. Any other keeps its shape. */
   list(mid: Cents, away: Spread, book?: Spread, ticks: Ticks = this.dice.pick(TICK_KINDS)): SeriesVenue {
     return this.add(this.source.take({ role: away === ORDINARY ? "ordinary" : "exact", mid, ticks, away, book }));
+  }
+
+  /** Quoted here and away about one mid. The house is `behind` the away quote, and each price has `room` to move out. */
+  centred(half: Cents, room: Cents, behind: Cents = 0): SeriesVenue {
+    const mid = half + behind + room + this.anyMid();
+    const quotes = { away: [-half, half], book: [-half - behind, half + behind] } as const;
+    return this.add(this.source.take({ role: "centred", mid, ticks: this.dice.pick(TICK_KINDS), room, ...quotes }));
   }
 
   leg(mid: Cents, role: "leg" | "movingLeg" = "leg"): SeriesVenue {
@@ -75,11 +107,16 @@ export class World {
 
   /** `ratios` go with the legs in the order of their symbols; one below zero is sold. The first is bought. */
   strategy(series: readonly SeriesVenue[], ratios: readonly number[]): StrategyVenue {
-    const sorted = [...series].sort((first, second) => (first.instrument < second.instrument ? -1 : 1));
+    const asked = bySymbol(series).map((venue, index) => ({
+      market: this.venues.indexOf(venue),
+      ratio: ratios[index] ?? 1,
+    }));
+    const definition = this.first?.strategies[this.strategies.length] ?? asked;
+    this.listing.strategies.push(definition);
     let mid = 0;
     const toBest = { buy: 0, sell: 0 };
-    const legs = sorted.map((venue, index) => {
-      const ratio = ratios[index] ?? 1;
+    const legs = definition.map(({ market, ratio }) => {
+      const venue = present(this.venues[market], "a leg's series");
       mid += ratio * venue.mid;
       for (const side of SIDES) toBest[side] += Math.abs(ratio) * venue.toBest[ratio > 0 ? side : opposite(side)];
       return { ...venue, series: venue.instrument, side: ratio > 0 ? "buy" : "sell", ratio: Math.abs(ratio) } as const;
@@ -89,19 +126,21 @@ export class World {
   }
 
   /**
-   * The file, once every instrument is listed. It opens by sending each quote again with a new size, so that a
-   * program which knows the market only from its stream knows it too.
+   * The script, once every instrument is listed. The first round opens by sending each quote again with a new size, so
+   * that a program which knows the market only from its stream knows it too. A later one moves them all at once.
    */
-  file(scenarios: ScenarioFile["scenarios"]): ScenarioFile {
+  script(scenarios: ScenarioFile["scenarios"]): Script {
     const series = this.series.toSorted((first, second) => (first.symbol < second.symbol ? -1 : 1));
+    const listed = { series, strategies: this.strategies, scenarios };
+    const move = series.map(({ symbol, quote, awayQuote }) => ({ series: symbol, quote, awayQuote }));
+    if (this.first) return { ...listed, opening: [{ move }] };
     const opening = series.map(({ symbol, quote, awayQuote }): Step => {
       const { bid, ask } = quote ?? awayQuote ?? {};
       const quantity = QUOTE_SIZE + 100;
       const again = { series: symbol, bid: bid && { ...bid, quantity }, ask: ask && { ...ask, quantity } };
       return quote ? { quote: again } : { awayQuote: again };
     });
-    const opened = scenarios.map((one, index) => (index === 0 ? { ...one, steps: [...opening, ...one.steps] } : one));
-    return { series, strategies: this.strategies, scenarios: opened };
+    return { ...listed, opening };
   }
 
   private add(market: ListedMarket): SeriesVenue {
@@ -110,13 +149,56 @@ export class World {
     this.series.push({ symbol, ...(underlying && { underlying }), ticks, ...quotes });
     const [bid, ask] = nationalPrices(market);
     const toBest = { buy: mid - (bid ?? anyPrice("sell")), sell: (ask ?? anyPrice("buy")) - mid };
-    return { instrument: symbol, mid, toBest, step: stepAt(ticks, mid) };
+    const venue = { instrument: symbol, mid, toBest, step: stepAt(ticks, mid) };
+    this.listing.markets.push({ symbol, underlying, mid, ticks, away, book });
+    this.venues.push(venue);
+    return venue;
   }
 }
 
-export type BuildSuite = (dice: Dice, world: World) => ScenarioFile;
+/** What a round's script may depend on, beside its dice. */
+export interface RoundTerms {
+  readonly options: Options;
+  /** The firm's, by series. The first round takes it to have none. */
+  readonly positions: ReadonlyMap<string, number>;
+}
 
-export function buildInvented(build: BuildSuite, seed: number): ScenarioFile {
-  const dice = new Dice(seed);
-  return build(dice, new World(dice, inventedMarkets(dice)));
+/** It must ask for the same number of instruments in every round. */
+export type BuildSuite = (dice: Dice, world: World, terms: RoundTerms) => Script;
+
+export interface Built {
+  readonly script: Script;
+  readonly listing: Listing;
+}
+
+export function buildFirst(build: BuildSuite, dice: Dice, options: Options, source: MarketSource): Built {
+  const world = new World(dice, source);
+  return { script: build(dice, world, { options, positions: new Map() }), listing: world.listing };
+}
+
+export function buildInvented(build: BuildSuite, dice: Dice, options: Options): Built {
+  return buildFirst(build, dice, options, inventedMarkets(dice));
+}
+
+/** The first round's series again, each at another middle than in the last round, where its ticks allow one. */
+function relistedMarkets(dice: Dice, first: Listing, last: Listing): MarketSource {
+  let taken = 0;
+  const takeTogether = (count: number): ListedMarket[] => {
+    const markets = first.markets.slice(taken, taken + count);
+    const was = present(last.markets[taken], "a listed market").mid - present(markets[0], "a listed market").mid;
+    const shifts = ROUND_SHIFTS.filter((by) => by !== was && markets.every((market) => canShift(market, by)));
+    const shift = shifts.length === 0 ? was : dice.pick(shifts);
+    taken += count;
+    return markets.map((market) => ({ ...market, mid: market.mid + shift }));
+  };
+  return {
+    take: () => takeTogether(1)[0] as ListedMarket,
+    takeTwins: () => takeTogether(2) as [ListedMarket, ListedMarket],
+  };
+}
+
+/** A later round: new auctions in the same instruments, at new prices. */
+export function buildAgain(build: BuildSuite, dice: Dice, terms: RoundTerms, first: Listing, last: Listing): Built {
+  const world = new World(dice, relistedMarkets(dice, first, last), first);
+  return { script: build(dice, world, terms), listing: world.listing };
 }

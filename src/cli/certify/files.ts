@@ -1,11 +1,13 @@
 import { accessSync, constants, createReadStream, existsSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, extname } from "node:path";
 import { buffer } from "node:stream/consumers";
+import type { Options } from "../../certification/options.js";
 import { FORMATS } from "../../certification/reports/formats.js";
 import { printable } from "../../certification/reports/markup.js";
 import { decodeScenarios, readScenarios } from "../../certification/scenarios/read.js";
 import { SUITES } from "../../certification/suites/catalog.js";
 import { buildOnChain } from "../../certification/suites/chain-markets.js";
+import { hashedDice } from "../../certification/suites/dice.js";
 import { readChain } from "../../chain-file/read.js";
 import type { Report, SuiteId } from "../../contract/certification.js";
 import { CHAIN_LIMITS } from "../../contract/chain.js";
@@ -16,7 +18,7 @@ import { CommandError } from "../options.js";
 const SHOWN_WARNINGS = 5;
 
 /** It reads a pipe or a device too, and so counts what comes and does not ask for the size. */
-async function readUpTo(path: string, maxBytes: number, kind: string): Promise<Buffer> {
+export async function readUpTo(path: string, maxBytes: number, kind: string): Promise<Buffer> {
   let bytes: Buffer;
   try {
     bytes = await buffer(createReadStream(path, { end: maxBytes }));
@@ -29,14 +31,14 @@ async function readUpTo(path: string, maxBytes: number, kind: string): Promise<B
 }
 
 /** The chain in base64. It is tried on the suite here, so that a mistake is reported before any server is involved. */
-export async function loadChain(path: string, suite: SuiteId): Promise<string> {
+export async function loadChain(path: string, suite: SuiteId, options: Options): Promise<string> {
   const bytes = await readUpTo(path, CHAIN_LIMITS.bytes, "a chain file");
   try {
     const chain = await readChain(bytes);
     for (const { line, cause } of chain.warnings.slice(0, SHOWN_WARNINGS))
       console.error(`${path}, line ${line} is skipped. ${printable(cause)}`);
     if (chain.skipped > SHOWN_WARNINGS) console.error(`${path}: ${chain.skipped} rows are skipped in all.`);
-    buildOnChain(SUITES[suite].build, 0, chain);
+    buildOnChain(SUITES[suite].build, hashedDice(0, 1), options, chain);
   } catch (error) {
     throw error instanceof Problem ? new CommandError(`${path}: ${printable(error.message)}`) : error;
   }
@@ -44,10 +46,10 @@ export async function loadChain(path: string, suite: SuiteId): Promise<string> {
 }
 
 /** The checked scenarios. They are read here for the same reason. */
-export async function loadScenarios(path: string): Promise<object> {
+export async function loadScenarios(path: string, options: Options): Promise<object> {
   const bytes = await readUpTo(path, 2 * LIMITS.largeBodyBytes, "a scenario file");
   try {
-    return readScenarios(decodeScenarios(bytes)).file;
+    return readScenarios(decodeScenarios(bytes), options).file;
   } catch (error) {
     const { message } = error as Error;
     if (!(error instanceof Problem)) throw new CommandError(`Cannot read ${path}: ${message}.`);

@@ -30,7 +30,7 @@ function progressMeter(): (report: Report) => void {
   };
 }
 
-/** Follows the run to its end, and ends it if the program exits or `interrupted` resolves. */
+/** Follows the run to its end, and ends it if the program fails or `interrupted` resolves. */
 export async function follow(
   certification: Certification,
   program: Program | undefined,
@@ -40,7 +40,7 @@ export async function follow(
   const started = Date.now();
   let lastHeard = started;
   let stop: StopRequest | undefined;
-  const exited = program?.exited.then(async (detail) => {
+  const exited = program?.failed.then(async (detail) => {
     await sleep(LAST_WORDS_MS);
     stop ??= { reason: "programExited", detail };
   });
@@ -58,7 +58,10 @@ export async function follow(
       show(report);
       if (report.status === "finished") return report;
       if (program && report.status === "waiting" && lastHeard - started >= CONNECT_MS) {
-        const detail = `The program did not connect to the stream within ${CONNECT_MS / 1000} s.`;
+        const who = program.hasExited
+          ? "The command exited with status 0, and nothing connected"
+          : "The program did not connect";
+        const detail = `${who} to the stream within ${CONNECT_MS / 1000} s.`;
         await certification.stop({ reason: "interrupted", detail });
         throw new CommandError(`${detail} It must open a WebSocket to CUBE_URL/v1/stream, with CUBE_TOKEN.`);
       }

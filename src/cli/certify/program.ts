@@ -45,8 +45,12 @@ export function startFailure(file: string, { code, message }: NodeJS.ErrnoExcept
 }
 
 export class Program {
-  /** Resolves when it has exited, with a sentence that says how. */
-  readonly exited: Promise<string>;
+  /**
+   * Resolves when it has exited with a failure, with a sentence that says how. A status of 0 may be that of a start
+   * script which has left its program running, so it never resolves for that.
+   */
+  readonly failed: Promise<string>;
+  hasExited = false;
   private descendants: number[] = [];
   /** For when this process ends without `stop`. */
   private readonly killGroup = (): boolean => signal(-this.id, "SIGKILL");
@@ -55,10 +59,12 @@ export class Program {
     child: ChildProcess,
     private readonly id: number,
   ) {
-    this.exited = once(child, "exit").then(([status, cause]) =>
-      cause
-        ? `The program was ended by ${cause} before the end.`
-        : `The program exited with status ${status} before the end.`,
+    this.failed = new Promise((resolve) =>
+      child.once("exit", (status, cause) => {
+        this.hasExited = true;
+        if (cause) resolve(`The program was ended by ${cause} before the end.`);
+        else if (status !== 0) resolve(`The program exited with status ${status} before the end.`);
+      }),
     );
     process.on("exit", this.killGroup);
   }

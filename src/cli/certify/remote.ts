@@ -1,7 +1,8 @@
 // The command drives an embedded server and a shared one in the same way, over HTTP.
-import type { CertificationCreated, CertificationRequest, Report, StopRequest } from "../../contract/certification.js";
+import type { CertificationCreated, Report, StopRequest } from "../../contract/certification.js";
+import type { CertificationRequest } from "../../contract/certification-request.js";
 import type { ProblemBody } from "../../contract/problem.js";
-import { CommandError } from "../options.js";
+import { CommandError, optionError } from "../options.js";
 
 const TIMEOUT_MS = 10_000;
 /** The one route here that takes the admin key. */
@@ -31,7 +32,9 @@ async function call<Body>(url: string, path: string, token: string | undefined, 
     ? JSON.parse(text)
     : undefined;
   if (response.ok && answer) return answer;
-  const detail = (answer as ProblemBody | undefined)?.detail ?? "Is it a cube-sandbox server?";
+  const problem = answer as ProblemBody | undefined;
+  if (status === 400 && path === CREATE_PATH && problem?.errors) throw optionError(problem.errors);
+  const detail = problem?.detail ?? "Is it a cube-sandbox server?";
   const hint = status === 401 && path === CREATE_PATH ? " Give it with --admin-key." : "";
   throw new (status >= 500 || status === 429 ? Unreachable : CommandError)(
     `${url} answered ${status}. ${detail}${hint}`,

@@ -41,6 +41,18 @@ export function checkQuote(series: Series, { buy, sell }: Quote): Refusal | unde
   return checkStatus(series) ?? checkTick(series, buy?.price) ?? checkTick(series, sell?.price);
 }
 
+/** A series' new away quote, and a firm's new quote in it. One that is left out stays as it is. */
+export interface Move {
+  readonly series: Series;
+  readonly away?: Quote | undefined;
+  readonly quote?: Quote | undefined;
+}
+
+/** An empty quote only withdraws the last one, which a series of any status allows. */
+export function checkMove({ series, quote }: Move): Refusal | undefined {
+  return quote?.buy || quote?.sell ? checkQuote(series, quote) : undefined;
+}
+
 /** The side that `checkQuote` refuses for its tick: the bid, if both are off it. */
 export function sideOffTick(series: Series, quote: Quote): Side | null {
   return SIDES.find((side) => checkTick(series, quote[side]?.price)) ?? null;

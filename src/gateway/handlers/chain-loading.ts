@@ -51,7 +51,7 @@ function updateMarket(
   if (ticks) exchange.refineTicks(series, ticks);
   const house = houseFirm(session, HOUSE);
   const quote = { buy: houseLevel(series, "buy", away, house), sell: houseLevel(series, "sell", away, house) };
-  if (!sameQuote(quote, standingQuote(series, house))) exchange.moveMarket(series, away, house, quote);
+  if (!sameQuote(quote, standingQuote(series, house))) exchange.moveMarkets(house, [{ series, away, quote }]);
   else if (!sameQuote(away, series.away)) exchange.setAwayQuote(series, away);
 }
 

@@ -1,6 +1,7 @@
 // For each command: who may send it, the schema of its body, and what it does. The types demand an entry for each.
 import type { TSchema } from "@sinclair/typebox";
 import { PairRequest, ResponseRequest } from "../../contract/auctions.js";
+import { MarketMoves } from "../../contract/certification-scenarios.js";
 import { SeriesRequest, StatusRequest, StrategyRequest } from "../../contract/instruments.js";
 import { CancelRequest, ReplaceRequest } from "../../contract/order-changes.js";
 import { OrderChange, OrderRequest } from "../../contract/orders.js";
@@ -14,6 +15,7 @@ import { advanceClock } from "./clock-advance.js";
 import * as control from "./control.js";
 import type { FirmContext, Handler, OperatorContext } from "./handler.js";
 import { addSeries } from "./listing.js";
+import { moveMarkets } from "./market-moves.js";
 import * as changes from "./order-changes.js";
 import * as trading from "./trading.js";
 
@@ -51,6 +53,7 @@ export const ATOMIC: { readonly [Type in AtomicType]: Entry<Type> } = {
   addFirm: { ...sentBy("operator", FirmRequest), handler: control.addFirm },
   addSeries: { ...sentBy("operator", SeriesRequest), handler: addSeries },
   setAwayQuote: { ...sentBy("operator", QuoteRequest), handler: control.setAwayQuote },
+  moveMarkets: { ...sentBy("operator", MarketMoves), handler: moveMarkets },
   setStatus: { ...sentBy("operator", StatusRequest), handler: control.setStatus },
 };
 

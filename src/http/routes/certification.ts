@@ -5,7 +5,6 @@ import { FORMATS } from "../../certification/reports/formats.js";
 import { listSuites } from "../../certification/suites/catalog.js";
 import {
   CertificationCreated,
-  CertificationRequest,
   PositionsReport,
   REPORT_FORMATS,
   Report,
@@ -14,6 +13,7 @@ import {
   StopRequest,
   Suite,
 } from "../../contract/certification.js";
+import { CertificationRequest, RegradeRequest } from "../../contract/certification-request.js";
 import { SCENARIO_SCHEMA } from "../../contract/certification-scenarios.js";
 import { CHAIN_LIMITS } from "../../contract/chain.js";
 import { LIMITS } from "../../contract/limits.js";
@@ -29,6 +29,8 @@ const REPORT_PATH = "/v1/certification";
 const tags = ["Certification"];
 
 const FormatQuery = Input({ format: Type.Optional(Enum(REPORT_FORMATS, { description: "Default: json." })) });
+
+const CertificationId = IdParam("A certification's id.", "5f0c3a52-7d1e-4b8a-9c55-2e6f1a0b7c94");
 
 const reportResponse = {
   200: {
@@ -136,12 +138,59 @@ function adminRoutes(app: App, certifier: Certifier): void {
         operationId: "getCertification",
         summary: "Get a stored report",
         description: "Reports outlive a restart. Take the id from `POST /v1/certifications`.",
-        params: IdParam("A certification's id.", "5f0c3a52-7d1e-4b8a-9c55-2e6f1a0b7c94"),
+        params: CertificationId,
         querystring: FormatQuery,
         response: reportResponse,
       },
     },
     (request, reply) => sendReport(reply, certifier.find(request.params.id), request.query.format),
+  );
+}
+
+function historyRoutes(app: App, certifier: Certifier): void {
+  const config = { access: "admin" } as const;
+  const noHistory = problem("NOT_FOUND: there is no such certification, or it has no history.");
+  app.get(
+    "/v1/certifications/:id/history",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "getCertificationHistory",
+        summary: "Get a finished run's history",
+        description:
+          "All that the report was worked out from: markets, auctions, requests, fills and faults. Prices are in cents and times in microseconds. Its shape is the grader's own, and may change between releases.",
+        params: CertificationId,
+        response: {
+          200: Type.Unsafe<object | string>({ type: "object", description: "The history." }),
+          404: noHistory,
+        },
+      },
+    },
+    async (request, reply) =>
+      reply.type("application/json; charset=utf-8").send(await certifier.historyOf(request.params.id)),
+  );
+
+  app.post(
+    "/v1/certifications/:id/regrade",
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "regradeCertification",
+        summary: "Grade a finished run again",
+        description:
+          "Works out a new report from the stored history, with this release's checks and the options given. The stored report stays as it is.",
+        params: CertificationId,
+        querystring: FormatQuery,
+        body: RegradeRequest,
+        response: { ...reportResponse, 404: noHistory },
+      },
+    },
+    async ({ params, body, query }, reply) => {
+      sendReport(reply, await certifier.regrade(params.id, body), query.format);
+      return reply;
+    },
   );
 }
 
@@ -203,5 +252,6 @@ function firmRoutes(app: App, certifier: Certifier): void {
 export function certificationRoutes(app: App, { certifier }: Context): void {
   catalogRoutes(app);
   adminRoutes(app, certifier);
+  historyRoutes(app, certifier);
   firmRoutes(app, certifier);
 }

@@ -1,0 +1,141 @@
+// Answers the RFRs that pay, single-leg or complex, and declines the rest. It keeps within a position limit, and pulls
+// a response when the market moves through it. Prices are in cents. Put your own pricer in `fairValue`.
+//   cube-sandbox certify --suite market-maker -- node examples/market-maker.mjs
+import { setTimeout as sleep } from "node:timers/promises";
+import WebSocket from "ws";
+
+const { CUBE_URL, CUBE_TOKEN } = process.env;
+if (!CUBE_URL || !CUBE_TOKEN) throw new Error("Set CUBE_URL and CUBE_TOKEN.");
+const headers = { authorization: `Bearer ${CUBE_TOKEN}`, "content-type": "application/json" };
+const cents = (price) => Math.round(Number(price) * 100);
+
+/** Sends the very same request again after a lost answer or a 429. Its clientOrderId makes that safe. */
+async function call(method, path, body) {
+  for (let attempt = 1; attempt <= 3; attempt++) {
+    try {
+      const response = await fetch(CUBE_URL + path, { method, headers, body: JSON.stringify(body) });
+      const answer = await response.json();
+      if (response.status !== 429 && response.status !== 503) return answer;
+      await sleep(1000 * Number(response.headers.get("retry-after") ?? 1));
+    } catch {
+      await sleep(20);
+    }
+  }
+  console.error(`${path}: gave up`);
+  return {};
+}
+
+// In a certification it takes the limits that it is graded on. Your program has its own: give them as options.
+const { options } = await call("GET", "/v1/certification");
+const MAX_POSITION = options?.maxPosition ?? 500;
+const MIN_EDGE = Math.max(cents(options?.minEdge ?? 0), Math.min(2, cents(options?.answerEdge ?? "0.10")));
+
+const mids = new Map();
+const positions = new Map();
+/** By auction: the responses that may still trade. */
+const live = new Map();
+let lastSeq = 0;
+let connectedAt = 0;
+
+/** NaN while a leg has no two-sided market, which fails every test of edge. */
+function fairValue(legs) {
+  return legs.reduce((sum, { series, ratio }) => sum + ratio * mids.get(series), 0);
+}
+
+/** `sign` is 1 where we buy, and -1 where we sell. */
+function hasEdge({ legs, sign, price }) {
+  return sign * (fairValue(legs) - price) >= MIN_EDGE;
+}
+
+/** How many more we may trade, if every live response that adds to the same position is filled too. */
+function room({ legs, sign }) {
+  const rooms = legs.map(({ series, ratio }) => {
+    const direction = Math.sign(sign * ratio);
+    let held = direction * (positions.get(series) ?? 0);
+    for (const other of live.values()) {
+      const leg = other.legs.find((one) => one.series === series);
+      held += Math.max(0, direction * other.sign * (leg?.ratio ?? 0) * other.quantity);
+    }
+    return Math.floor((MAX_POSITION - held) / Math.abs(ratio));
+  });
+  return Math.min(...rooms);
+}
+
+function respond(rfr) {
+  // No auction lasts over a second, so a replayed RFR that is older has ended.
+  if (connectedAt - Date.parse(rfr.time) > 1000) return;
+  const legs = (rfr.legs ?? [{ series: rfr.instrument, side: "buy", ratio: 1 }]).map(({ series, side, ratio }) => ({
+    series,
+    ratio: side === "buy" ? ratio : -ratio,
+  }));
+  const response = { legs, sign: rfr.side === "buy" ? -1 : 1, price: cents(rfr.initiatingPrice) };
+  response.quantity = Math.min(rfr.quantity, room(response));
+  if (!hasEdge(response) || response.quantity < 1) return;
+  live.set(rfr.auctionId, response);
+  // Not awaited: the next RFR must not wait for this answer.
+  response.sent = call("POST", `/v1/auctions/${rfr.auctionId}/responses`, {
+    clientOrderId: `response-${rfr.auctionId}`,
+    side: response.sign > 0 ? "buy" : "sell",
+    quantity: response.quantity,
+    price: rfr.initiatingPrice,
+  }).then(({ code, detail }) => {
+    // An auction can end early at any moment, so AUCTION_ENDED is no surprise.
+    if (code && code !== "AUCTION_ENDED") console.error(`${rfr.auctionId}: ${detail}`);
+    if (code) live.delete(rfr.auctionId);
+  });
+}
+
+function onMarket({ instrument, nbbo: { bid, ask } }) {
+  mids.set(instrument, (cents(bid?.price) + cents(ask?.price)) / 2);
+  for (const [auctionId, response] of live) {
+    if (response.isPulled || hasEdge(response)) continue;
+    response.isPulled = true;
+    // The cancel must not overtake its order.
+    response.sent.then(() => call("POST", "/v1/orders/cancel", { clientOrderId: `response-${auctionId}` }));
+  }
+}
+
+function onFill(fill) {
+  for (const { series, side, quantity } of fill.legs ?? [{ ...fill, series: fill.instrument }])
+    positions.set(series, (positions.get(series) ?? 0) + (side === "buy" ? quantity : -quantity));
+  if (fill.openQuantity === 0) live.delete(fill.auctionId);
+}
+
+function handle(event) {
+  lastSeq = event.seq ?? lastSeq;
+  if (event.type === "hello") connectedAt = Date.parse(event.time);
+  else if (event.type === "bbo") onMarket(event);
+  else if (event.type === "rfr") respond(event);
+  else if (event.type === "fill") onFill(event);
+  else if (event.type === "orderCancelled") live.delete(event.auctionId);
+  else if (event.type === "certificationEnded") process.exit();
+  else if (event.action === "reportPositions") {
+    const list = [...positions].map(([instrument, quantity]) => ({ instrument, quantity }));
+    call("POST", "/v1/certification/positions", { positions: list });
+  }
+}
+
+/** Resumes after the last event handled, so that none is lost and none comes twice. */
+function connect() {
+  const stream = new WebSocket(`${CUBE_URL.replace(/^http/, "ws")}/v1/stream?after=${lastSeq}`, { headers });
+  // A heartbeat comes every second, so three seconds with no frame are a dead line.
+  const watchdog = setTimeout(() => stream.terminate(), 3000);
+  stream.on("message", (frame) => {
+    watchdog.refresh();
+    handle(JSON.parse(frame));
+  });
+  stream.on("error", (error) => error.message.includes("503") || console.error(`stream: ${error.message}`));
+  stream.on("close", () => {
+    clearTimeout(watchdog);
+    setTimeout(connect, 250);
+  });
+}
+
+// A series that has not moved since it was listed has had no bbo event.
+for (let after = ""; after !== null; ) {
+  const page = await call("GET", `/v1/instruments?limit=1000${after && `&after=${after}`}`);
+  if (!page.items) throw new Error(page.detail ?? `Cannot reach ${CUBE_URL}.`);
+  for (const { id, kind, nbbo } of page.items) if (kind === "series") onMarket({ instrument: id, nbbo });
+  after = page.next;
+}
+connect();

@@ -1,0 +1,61 @@
+// Habits that break no rule, and that a desk would still want to know of.
+import { plural } from "../../contract/format.js";
+import type { AuctionLog } from "../history.js";
+import { eachAnswered, type Finding, formatMs, type IndexedHistory, median, msInto, noResponses } from "./finding.js";
+import { shareMs } from "./timeliness.js";
+
+/** So that each fifth has ten. */
+export const STEADY_SAMPLES = 50;
+const SLOWER = { times: 2, byMs: 20 } as const;
+const MAX_MESSAGES = 10;
+const SIZE_RATIO = { least: 0.05, most: 10 } as const;
+
+/** The burst is left out, since every program is slower in it. So are auctions that the firm saw late. */
+export function steady(history: IndexedHistory): Finding {
+  const times = history.rfrs.flatMap((auction) => {
+    const [first] = auction.sent;
+    if (first === undefined || auction.scenario === "burst" || auction.hiddenBy !== null) return [];
+    return { ms: msInto(auction, first), share: shareMs(history, auction, first.at) };
+  });
+  if (times.length < STEADY_SAMPLES) return { untested: `It takes ${STEADY_SAMPLES} responses to see a trend.` };
+  const fifth = Math.floor(times.length / 5);
+  const early = median(times.slice(0, fifth).map(({ ms }) => ms)) ?? 0;
+  const late = median(times.slice(-fifth).map(({ ms }) => ms)) ?? 0;
+  const ownLate = median(times.slice(-fifth).map(({ ms, share }) => ms - share)) ?? 0;
+  const isSlower = (ms: number): boolean => ms > SLOWER.times * early && ms - early >= SLOWER.byMs;
+  const summary = `The median response took ${formatMs(early)} in the run's first fifth, and ${formatMs(late)} in its last.`;
+  return {
+    failures: isSlower(late) ? [{ subject: null, summary, ours: !isSlower(ownLate) }] : [],
+    passed: summary,
+    failed: () => "The program slowed down.",
+  };
+}
+
+export function messageRate(history: IndexedHistory): Finding {
+  const words = {
+    passed: `the firm sent at most ${MAX_MESSAGES} orders, changes and cancels`,
+    failed: `the firm sent over ${MAX_MESSAGES} orders, changes and cancels`,
+  };
+  return eachAnswered(history, words, ({ id, messages }) =>
+    messages > MAX_MESSAGES ? `${id} got ${plural(messages, "message")}.` : undefined,
+  );
+}
+
+function sizeRatios({ terms, changes }: AuctionLog): number[] {
+  return changes.filter(({ kind }) => kind === "accepted").map(({ quantity }) => quantity / terms.quantity);
+}
+
+export function size(history: IndexedHistory): Finding {
+  const ratio = median(history.rfrs.flatMap(sizeRatios));
+  if (ratio === undefined) return noResponses(history, "No response was accepted.");
+  const summary = `The median response was ${Number((100 * ratio).toFixed(1)).toLocaleString("en-US")}% of its auction's size.`;
+  const isLarge = ratio > SIZE_RATIO.most;
+  return {
+    failures: isLarge || ratio < SIZE_RATIO.least ? [{ subject: null, summary }] : [],
+    passed: summary,
+    failed: () => `The responses were far ${isLarge ? "larger" : "smaller"} than the auctions.`,
+    advice: isLarge
+      ? "A response is capped at the auction's size, so more wins nothing. Send what you are willing to trade."
+      : undefined,
+  };
+}

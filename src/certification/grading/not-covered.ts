@@ -1,0 +1,57 @@
+// What a pass does not show, for a reader who was not there.
+import { hasResponses } from "../coverage.js";
+import { startedBy } from "../history-queries.js";
+import type { IndexedHistory } from "./finding.js";
+import { hasReadPositions, largestPosition } from "./positions.js";
+
+type Gap = string | false;
+
+function ofPrices(history: IndexedHistory): Gap[] {
+  const { suite, options } = history.setup;
+  const isComplex = suite.startsWith("complex");
+  if (!hasResponses(history.setup))
+    return ["Prices and risk. Any guarantee that starts the auction passes, whatever it costs the firm."];
+  if (!history.mayDecline) {
+    const other = isComplex ? "complex-market-maker" : "market-maker";
+    return [
+      `Prices and risk. A program that answers every RFR passes, whatever it loses. The suite ${other} grades them.`,
+    ];
+  }
+  const largest = Math.abs(largestPosition(history.openingPositions, history.fills)?.quantity ?? 0);
+  return [
+    options.maxPosition === null
+      ? "A position limit. Give --max-position to have one tested."
+      : 2 * largest < options.maxPosition &&
+        "The position limit under strain. No position reached half of it, so the program may never have had to decline for it.",
+    "Your pricing model. Edge is measured against the mid, with no underlying, volatility or hedging, so it is not profit.",
+    options.minEdge !== null && "Whether the due auctions made money. With --min-edge, each price is judged alone.",
+    options.fee === "0.00" && "Fees. Give --fee to have them charged.",
+  ];
+}
+
+function missedNoFill(history: IndexedHistory): boolean {
+  const outages = history.faults.filter(({ kind, triggered }) => kind === "outage" && triggered);
+  const auctions = outages.flatMap(({ subject }) =>
+    subject.kind === "auction" ? subject : startedBy(history, subject),
+  );
+  return outages.length > 0 && auctions.every(({ filledQuantity }) => filledQuantity === 0);
+}
+
+export function notCovered(history: IndexedHistory): string[] {
+  const { suite, leftOut, chain, options } = history.setup;
+  const isComplex = suite.startsWith("complex");
+  const sibling = isComplex ? suite.slice("complex-".length) : `complex-${suite}`;
+  const gaps: Gap[] = [
+    ...ofPrices(history),
+    leftOut.length > 0 && `The scenarios that --only left out: ${leftOut.join(", ")}.`,
+    suite === "custom"
+      ? "Anything that the scenario file does not play."
+      : `${isComplex ? "Single series" : "Strategies"}.${suite === "initiator" ? "" : ` The suite ${sibling} plays them.`}`,
+    suite !== "custom" && chain === undefined && "Real series. Give --chain to play in your own.",
+    hasReadPositions(history) && "The program's own book. It read its positions from the exchange.",
+    missedNoFill(history) && "A fill during an outage. The firm had none to learn of.",
+    options.rounds === 1 && "Leaks and pauses over hours. Give --rounds for a soak test.",
+    "The exchange's own connections and your network to them. This run was over the sandbox's HTTP and WebSocket.",
+  ];
+  return gaps.filter((gap) => gap !== false);
+}

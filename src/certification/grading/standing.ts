@@ -1,0 +1,183 @@
+// Whether each RFR was due, optional or excused, and why.
+import type { Standing, StandingReason } from "../../contract/certification-figures.js";
+import { present } from "../../engine/assert.js";
+import { leastAggressive, opposite } from "../../engine/market/side.js";
+import { formatPrice, type Micros } from "../../engine/market/units.js";
+import { toMicros } from "../../sessions/clock.js";
+import { ALLOWED_MS } from "../allowances.js";
+import type { AuctionLog, History, Holding } from "../history.js";
+import { book } from "../history-queries.js";
+import { edgeOf, marketAt, midAt, movesBetween } from "../mids.js";
+import { isMarketMaking, type Options, positionLimitOf } from "../options.js";
+import { liveAt } from "./live-responses.js";
+
+const REACT = toMicros(ALLOWED_MS.react);
+
+const STANDING_OF: Record<StandingReason, Standing> = {
+  due: "due",
+  tooLittleEdge: "optional",
+  unusualMarket: "optional",
+  midMoved: "optional",
+  overLimit: "optional",
+  legsMovedThrough: "optional",
+  byExpectation: "optional",
+  endedEarly: "excused",
+  hidden: "excused",
+  throttled: "excused",
+  own: "notGraded",
+  notAsked: "notGraded",
+  unfinished: "notGraded",
+};
+
+export function standingOf(reason: StandingReason): Standing {
+  return STANDING_OF[reason];
+}
+
+export function describeReason(reason: StandingReason, options: Options, mayDecline: boolean): string {
+  const [edge, limit] = [formatPrice(options.answerEdge), positionLimitOf(options).toLocaleString("en-US")];
+  return {
+    due: mayDecline
+      ? `An edge of ${edge} or more, in a still, two-sided market, within ${limit} contracts`
+      : "Every RFR that is in no other row",
+    tooLittleEdge: `The initiating price had less edge than ${edge}`,
+    unusualMarket: "AON, or a market that was one-sided, locked or crossed",
+    midMoved: "The mid moved just before or during the auction",
+    overLimit: `A whole fill could have taken a position past ${limit} contracts`,
+    legsMovedThrough: "The legs moved through the response",
+    byExpectation: "The step's expect allows or demands a decline or a withdrawal",
+    endedEarly: "The scenario ended it early",
+    hidden: "An outage or a silence hid it",
+    throttled: "The response was throttled",
+    own: "The firm started it",
+    notAsked: "Another firm started it, and a broker owes no response",
+    unfinished: "The run ended first",
+  }[reason];
+}
+
+/** An end that the firm caused excuses nothing. */
+export function excuseOf({ setup }: History, { outcome, hiddenBy, fault }: AuctionLog): StandingReason | undefined {
+  if (hiddenBy !== null) return "hidden";
+  if (fault?.kind === "throttle" && fault.triggered) return "throttled";
+  return outcome && outcome.reason !== "timer" && outcome.endedBy?.firm !== setup.firm ? "endedEarly" : undefined;
+}
+
+/**
+ * When the mid first moved against the firm's best live response, and went through it. Before its first response, the
+ * initiating price stands for that. In the responder suites only a strategy's legs count.
+ */
+export function movedThroughAt(history: History, auction: AuctionLog, until: Micros): Micros | undefined {
+  const { terms, legs, at, sent } = auction;
+  if (terms.kind !== "strategy" && !isMarketMaking(history.setup.gradedAs)) return undefined;
+  return movesBetween(history, legs, at, until).find((time) => {
+    const [before, after] = [midAt(history, legs, time - 1), midAt(history, legs, time)];
+    const live = liveAt(auction, time - 1);
+    if (before === null || after === null || (live.length === 0 && (sent[0]?.at ?? time) < time)) return false;
+    const best = live.reduce((price, one) => leastAggressive(terms.side, price, one.price), terms.initiatingPrice);
+    const side = opposite(terms.side);
+    return edgeOf(side, best, after) < Math.min(0, edgeOf(side, best, before));
+  });
+}
+
+/** What the firm would get if it alone filled the whole auction. */
+function wholeFill({ terms, legs }: AuctionLog): Holding[] {
+  const units = terms.side === "buy" ? -terms.quantity : terms.quantity;
+  return legs.map(({ series, quantity }) => ({ series, quantity: quantity * units }));
+}
+
+/** Goes through a run's auctions in order, and says of each whether a whole fill would have been within the limit. */
+class Exposure {
+  private readonly positions: Map<string, number>;
+  /** What has been booked of each auction's fills. */
+  private readonly booked = new Map<string, Map<string, number>>();
+  private nextFill = 0;
+  private oldest = 0;
+
+  constructor(
+    private readonly history: History,
+    private readonly rfrs: readonly AuctionLog[],
+  ) {
+    this.positions = book(new Map(), history.openingPositions);
+  }
+
+  isWithinLimit(auction: AuctionLog, place: number): boolean {
+    this.bookFillsBefore(auction);
+    const limit = positionLimitOf(this.history.setup.options);
+    const others = this.unsettledBeside(auction, place);
+    return wholeFill(auction).every(({ series, quantity }) => {
+      const direction = Math.sign(quantity);
+      const alone = (this.positions.get(series) ?? 0) + quantity;
+      let worst = alone;
+      for (const other of others) {
+        const whole = wholeFill(other).find((leg) => leg.series === series)?.quantity ?? 0;
+        // The firm may still be holding room for one that adds, and may not yet know of a fill that takes away.
+        worst += Math.sign(whole) === direction ? whole : -(this.booked.get(other.id)?.get(series) ?? 0);
+      }
+      return Math.abs(alone) <= limit && direction * worst <= limit;
+    });
+  }
+
+  private bookFillsBefore({ ordinal }: AuctionLog): void {
+    for (;;) {
+      const fill = this.history.fills[this.nextFill];
+      if (fill === undefined || fill.auctionsStarted >= ordinal) return;
+      this.nextFill += 1;
+      book(this.positions, fill.legs);
+      const { auctionId: id } = fill;
+      if (id !== null) this.booked.set(id, book(this.booked.get(id) ?? new Map(), fill.legs));
+    }
+  }
+
+  /** Those that were running, had just ended, or had started by the time that its RFR was written. */
+  private unsettledBeside(auction: AuctionLog, place: number): AuctionLog[] {
+    const { rfrs } = this;
+    const isSettled = (other?: AuctionLog): boolean => (other?.outcome?.endedAt ?? auction.at) <= auction.at - REACT;
+    while (isSettled(rfrs[this.oldest])) this.oldest += 1;
+    let end = place + 1;
+    while ((rfrs[end]?.at ?? Number.POSITIVE_INFINITY) <= (auction.writtenAt ?? auction.at)) end += 1;
+    const sharesSeries = ({ legs }: AuctionLog): boolean =>
+      legs.some((leg) => auction.legs.some(({ series }) => series === leg.series));
+    return rfrs
+      .slice(this.oldest, end)
+      .filter((other) => other !== auction && !isSettled(other) && sharesSeries(other));
+  }
+}
+
+/** Why a working market maker might decline it, if it might. */
+function whyDeclinable(
+  history: History,
+  auction: AuctionLog,
+  isWithinLimit: () => boolean,
+): StandingReason | undefined {
+  const { terms, legs, at } = auction;
+  const { answerEdge, window } = history.setup.options;
+  const isOrderly = ({ series }: Holding): boolean => {
+    const { bid, ask } = marketAt(history, series, at);
+    return bid !== null && ask !== null && bid < ask;
+  };
+  if (terms.allOrNone || !legs.every(isOrderly)) return "unusualMarket";
+  const mid = present(midAt(history, legs, at), "a two-sided market's mid");
+  if (edgeOf(opposite(terms.side), terms.initiatingPrice, mid) < answerEdge) return "tooLittleEdge";
+  if (movesBetween(history, legs, at - REACT, at + toMicros(window.min) - 1).length > 0) return "midMoved";
+  return isWithinLimit() ? undefined : "overLimit";
+}
+
+/** By auction id. */
+export function reasonsFor(history: History): Map<string, StandingReason> {
+  const { firm, gradedAs, options } = history.setup;
+  const all = Object.values(history.auctions);
+  const rfrs = all.filter(({ terms }) => terms.firm !== firm);
+  const exposure = new Exposure(history, rfrs);
+  const reasonFor = (auction: AuctionLog, place: number): StandingReason => {
+    const { expected, outcome, at } = auction;
+    const excuse = excuseOf(history, auction);
+    if (excuse || outcome === null) return excuse ?? "unfinished";
+    if (expected && (typeof expected.answer === "string" || expected.withdrawnByMs !== null)) return "byExpectation";
+    if (isMarketMaking(gradedAs))
+      return whyDeclinable(history, auction, () => exposure.isWithinLimit(auction, place)) ?? "due";
+    const until = Math.min(outcome.endedAt, at + toMicros(options.window.min) - 1);
+    return movedThroughAt(history, auction, until) === undefined ? "due" : "legsMovedThrough";
+  };
+  const reasons = new Map<string, StandingReason>(all.map(({ id }) => [id, "own"]));
+  for (const [place, auction] of rfrs.entries()) reasons.set(auction.id, reasonFor(auction, place));
+  return reasons;
+}

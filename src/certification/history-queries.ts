@@ -1,0 +1,101 @@
+// Following the ids in a history, and the sums that both the run and the grader need.
+import { present } from "../engine/assert.js";
+import type { Micros } from "../engine/market/units.js";
+import type {
+  AuctionLog,
+  ClientOrder,
+  FaultLog,
+  History,
+  Holding,
+  InstructionLog,
+  Subject,
+  Trading,
+} from "./history.js";
+
+/** By binary search: `holds` must be true of a run of items from the first, and of none after it. */
+export function countWhile<Item>(items: readonly Item[], holds: (item: Item) => boolean): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (holds(items[middle] as Item)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The id may be a firm's own text. */
+export function auctionWithId({ auctions }: History, id: string | null | undefined): AuctionLog | undefined {
+  return typeof id === "string" && Object.hasOwn(auctions, id) ? auctions[id] : undefined;
+}
+
+export function subjectWithId(history: History, id: string): Subject {
+  return present(auctionWithId(history, id) ?? history.instructions[id], `the history's ${id}`);
+}
+
+export function startedBy(history: History, { started }: Pick<InstructionLog, "started">): AuctionLog[] {
+  return started.map((id) => present(auctionWithId(history, id), `the history's ${id}`));
+}
+
+export function faultOf(history: History, subjectId: string | null): FaultLog | null {
+  return subjectId === null ? null : subjectWithId(history, subjectId).fault;
+}
+
+export interface StagedFault extends FaultLog {
+  readonly subject: Subject;
+}
+
+/** Copies, as they stand now. */
+export function faultsOf(history: History): StagedFault[] {
+  return history.faulted.map((id) => {
+    const subject = subjectWithId(history, id);
+    return { ...present(subject.fault, `the fault of ${id}`), subject };
+  });
+}
+
+/** True once its scenario is over. */
+export function isPlayed({ scenariosPlayed }: History, { scenarioNumber }: Subject): boolean {
+  return scenarioNumber <= scenariosPlayed;
+}
+
+/** When the firm's time for an instruction starts to count; null while a fault keeps it from the firm. */
+export function countsFrom(history: History, { at, hiddenBy, fault }: InstructionLog): Micros | null {
+  const backAt = hiddenBy === null ? at : faultOf(history, hiddenBy)?.backAt;
+  if (backAt === null || backAt === undefined) return null;
+  return Math.max(at, backAt, fault?.kind === "throttle" ? (fault.triggered?.endsAt ?? at) : at);
+}
+
+export function differences(order: ClientOrder, other: ClientOrder): (keyof ClientOrder)[] {
+  return (Object.keys(order) as (keyof ClientOrder)[]).filter((field) => order[field] !== other[field]);
+}
+
+/** Adds holdings to net positions by series, and gives those. */
+export function book(positions: Map<string, number>, holdings: Iterable<Holding>): Map<string, number> {
+  for (const { series, quantity } of holdings) positions.set(series, (positions.get(series) ?? 0) + quantity);
+  return positions;
+}
+
+export function holdingsIn(positions: ReadonlyMap<string, number>): Holding[] {
+  return Array.from(positions, ([series, quantity]) => ({ series, quantity }));
+}
+
+export function positionsOf({ openingPositions, fills }: History): Map<string, number> {
+  return fills.reduce((positions, { legs }) => book(positions, legs), book(new Map(), openingPositions));
+}
+
+export function contractsIn(legs: readonly Holding[]): number {
+  return legs.reduce((sum, { quantity }) => sum + Math.abs(quantity), 0);
+}
+
+export function tradingOf({ auctions, fills, setup }: History): Trading {
+  const answered = Object.values(auctions).filter(({ terms, sent }) => terms.firm !== setup.firm && sent.length > 0);
+  const ids = new Set<string | null>(answered.map(({ id }) => id));
+  const allocated = fills.filter(({ auctionId, initiatingPrice }) => initiatingPrice !== null && ids.has(auctionId));
+  return {
+    fills,
+    auctions: { answered: answered.length, filled: answered.filter(({ filledQuantity }) => filledQuantity > 0).length },
+    contracts: {
+      offered: answered.reduce((sum, { terms, legs }) => sum + terms.quantity * contractsIn(legs), 0),
+      allocated: allocated.reduce((sum, { legs }) => sum + contractsIn(legs), 0),
+    },
+  };
+}

@@ -1,0 +1,104 @@
+// A run's options, from a request to checked values with their defaults.
+import { Decimal } from "decimal.js";
+import { type CheckId, DEFAULT_WINDOW_MS, type SuiteId, type Window } from "../contract/certification.js";
+import { type CertificationRequest, OPTION_LIMITS, type RegradeRequest } from "../contract/certification-request.js";
+import { parsePrice } from "../contract/parse.js";
+import { invalid, quoted } from "../contract/problem.js";
+import { type Cents, formatPrice } from "../engine/market/units.js";
+
+const DEFAULT_ANSWER_EDGE: Cents = 10;
+const DEFAULT_MIN_EDGE: Cents = -2;
+const DEFAULT_POSITION_LIMIT = 500;
+const FEE = /^[+-]?(\d{1,3}(\.\d{0,4}0{0,40})?|\.\d{1,4}0{0,40})$/;
+const MARKET_MAKER_OPTIONS = ["answerEdge", "minEdge", "maxPosition"] as const;
+
+export interface Options {
+  readonly window: Window;
+  readonly budgetMs: number;
+  readonly answerEdge: Cents;
+  /** These two are null unless they were given, since giving one changes which checks there are. */
+  readonly minEdge: Cents | null;
+  readonly maxPosition: number | null;
+  /** Dollars a contract, as a decimal. */
+  readonly fee: string;
+  readonly require: readonly CheckId[];
+  /** Empty for every scenario. */
+  readonly only: readonly string[];
+  readonly rounds: number;
+}
+
+export function minEdgeOf({ minEdge }: Options): Cents {
+  return minEdge ?? DEFAULT_MIN_EDGE;
+}
+
+export function positionLimitOf({ maxPosition }: Options): number {
+  return maxPosition ?? DEFAULT_POSITION_LIMIT;
+}
+
+export function isMarketMaking(suite: SuiteId | null): boolean {
+  return suite === "market-maker" || suite === "complex-market-maker";
+}
+
+/** With two decimals, or as many as it has. */
+export function formatDollars(dollars: Decimal): string {
+  return dollars.isZero() ? "0.00" : dollars.toFixed(Math.max(2, dollars.decimalPlaces()));
+}
+
+function parseFee(sent: string | number): string {
+  const text = String(sent).trim();
+  if (FEE.test(text) && new Decimal(text).abs().lte(OPTION_LIMITS.feeDollars)) return formatDollars(new Decimal(text));
+  const limits = `with at most four decimals and within ±${OPTION_LIMITS.feeDollars}`;
+  throw invalid("/fee", `must be dollars a contract, such as "0.50", ${limits}, not ${quoted(sent)}`);
+}
+
+function parseEdge(sent: string | number, path: string): Cents {
+  const edge = parsePrice(sent, path);
+  if (Math.abs(edge) <= OPTION_LIMITS.edgeCents) return edge;
+  throw invalid(path, `must be in dollars, within ±${formatPrice(OPTION_LIMITS.edgeCents)}, not ${quoted(sent)}`);
+}
+
+/** The same options, with those of the request that bear only on grading. */
+export function regraded(options: Options, { budgetMs = options.budgetMs, fee, require }: RegradeRequest): Options {
+  const ceiling = options.window.min;
+  if (budgetMs > ceiling)
+    throw invalid("/budgetMs", `must be from 1 to ${ceiling}, which is the shortest window, not ${budgetMs}`);
+  return {
+    ...options,
+    budgetMs,
+    fee: fee === undefined ? options.fee : parseFee(fee),
+    require: [...new Set(require ?? options.require)],
+  };
+}
+
+/** Throws INVALID_REQUEST. What depends on the suite is checked by `checkSuits`. */
+export function readOptions(request: CertificationRequest): Options {
+  const { window = DEFAULT_WINDOW_MS, answerEdge, minEdge, maxPosition = null, only = [], rounds = 1 } = request;
+  if (window.min > window.max)
+    throw invalid("/window", `must have the shorter end first, but ${window.min} is above ${window.max}`);
+  const options: Options = {
+    window,
+    budgetMs: window.min,
+    answerEdge: answerEdge === undefined ? DEFAULT_ANSWER_EDGE : parseEdge(answerEdge, "/answerEdge"),
+    minEdge: minEdge === undefined ? null : parseEdge(minEdge, "/minEdge"),
+    maxPosition,
+    fee: "0.00",
+    require: [],
+    only: [...new Set(only)],
+    rounds,
+  };
+  const floor = Math.max(0, minEdgeOf(options));
+  if (options.answerEdge <= floor) {
+    const named = floor === 0 ? "zero" : `the least edge allowed, ${formatPrice(floor)}`;
+    throw invalid("/answerEdge", `must be above ${named}, but is ${formatPrice(options.answerEdge)}`);
+  }
+  return regraded(options, request);
+}
+
+/** An option that would have no effect is refused, so that no one takes a pass to cover it. */
+export function checkSuits(request: CertificationRequest, gradedAs: SuiteId | null): void {
+  const given = MARKET_MAKER_OPTIONS.find((name) => request[name] !== undefined);
+  if (given === undefined || isMarketMaking(gradedAs)) return;
+  const suites =
+    "the suites market-maker and complex-market-maker, and with a scenario file whose suite is one of them";
+  throw invalid(`/${given}`, `goes only with ${suites}`);
+}

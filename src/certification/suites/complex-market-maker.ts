@@ -1,0 +1,115 @@
+import type { Cents } from "../../engine/market/units.js";
+import { COMPLEX_ENDINGS } from "./complex-responder.js";
+import type { Dice } from "./dice.js";
+import { type Ending, marketMakerScenarios } from "./market-making.js";
+import { narrowed, restored } from "./market-moves.js";
+import { scaleOf } from "./market-scale.js";
+import type { Spread } from "./market-source.js";
+import {
+  bySymbol,
+  MAX_ROUND_SHIFT,
+  type RoundTerms,
+  type Script,
+  type SeriesVenue,
+  type StrategyVenue,
+  type World,
+} from "./worlds.js";
+
+const VERTICAL = [1, -1];
+/** Most are light in contracts, so that a low position limit has room for them all. */
+const SHAPES = [VERTICAL, [1, 1], VERTICAL, [1, -2, 1], [1, 1], [3, -2], VERTICAL, [1, -1, -1, 1]];
+/** Whatever a chain's prices, one of these is worth less than nothing in some pair of legs. */
+const CREDIT_SHAPES = [VERTICAL, VERTICAL, [1, -2], [1, -2], [1, -3]];
+const POOL = { apart: 11, credits: 16, others: 23 } as const;
+const ONE_CENT: Spread = [0, 1];
+
+const ENDINGS: readonly Ending<StrategyVenue>[] = [
+  ...COMPLEX_ENDINGS,
+  // legMarketImproves
+  { atMs: 15, movesMid: true, steps: (view) => [narrowed(view), { ...restored(view), atMs: 10 }] },
+];
+
+interface Definition {
+  readonly series: readonly SeriesVenue[];
+  readonly ratios: readonly number[];
+}
+
+function keyOf({ series, ratios }: Definition): string {
+  return `${ratios} ${bySymbol(series).map(({ instrument }) => instrument)}`;
+}
+
+function midOf({ series, ratios }: Definition): Cents {
+  return bySymbol(series).reduce((sum, { mid }, index) => sum + mid * (ratios[index] ?? 0), 0);
+}
+
+/** Defines strategies that differ from each other, over legs that are used about equally. */
+class StrategyPicker {
+  private readonly known = new Set<string>();
+  private readonly uses = new Map<SeriesVenue, number>();
+
+  constructor(
+    private readonly dice: Dice,
+    private readonly world: World,
+  ) {}
+
+  define(definition: Definition): StrategyVenue {
+    this.known.add(keyOf(definition));
+    for (const [index, leg] of bySymbol(definition.series).entries())
+      this.uses.set(leg, (this.uses.get(leg) ?? 0) + Math.abs(definition.ratios[index] ?? 0));
+    return this.world.strategy(definition.series, definition.ratios);
+  }
+
+  /** Of 200 tries, the new one with the least used legs, among those under `highestMid` if there are any. */
+  pick(
+    legs: readonly SeriesVenue[],
+    shapes: readonly number[][],
+    highestMid = Number.POSITIVE_INFINITY,
+  ): StrategyVenue {
+    const tries = Array.from({ length: 200 }, (): Definition => {
+      const ratios = this.dice.pick(shapes);
+      return { series: this.dice.sample(legs, ratios.length), ratios };
+    }).filter((definition) => !this.known.has(keyOf(definition)));
+    const cheap = tries.filter((definition) => midOf(definition) <= highestMid);
+    const load = ({ series, ratios }: Definition): number =>
+      Math.max(...bySymbol(series).map((leg, index) => (this.uses.get(leg) ?? 0) + Math.abs(ratios[index] ?? 0)));
+    return this.define((cheap.length > 0 ? cheap : tries).reduce((best, one) => (load(one) < load(best) ? one : best)));
+  }
+}
+
+export function buildComplexMarketMaker(dice: Dice, world: World, terms: RoundTerms): Script {
+  const { half, room } = scaleOf(terms.options);
+  const picker = new StrategyPicker(dice, world);
+  const vertical = (list: () => SeriesVenue): StrategyVenue =>
+    picker.define({ series: [list(), list()], ratios: VERTICAL });
+  const many = (count: number, make: (index: number) => StrategyVenue): StrategyVenue[] =>
+    Array.from({ length: count }, (_, index) => make(index));
+  const legs: SeriesVenue[] = [];
+  const apart = many(POOL.apart, () =>
+    vertical(() => {
+      legs.push(world.centred(half, room));
+      return legs.at(-1) as SeriesVenue;
+    }),
+  );
+  // So far below zero that every price of theirs is, on both sides and in every round.
+  const credits = many(POOL.credits, () => picker.pick(legs, CREDIT_SHAPES, -half - MAX_ROUND_SHIFT));
+  const others = many(POOL.others, (index) => picker.pick(legs, SHAPES.slice(index % SHAPES.length).slice(0, 1)));
+  const still = (): SeriesVenue => world.centred(half, 0);
+  const largeLegs = [still(), still(), still(), still()];
+  const scenarios = marketMakerScenarios(
+    dice,
+    {
+      pool: [...apart, ...credits, ...others],
+      apart,
+      favoured: credits,
+      large: many(5, () => picker.pick(largeLegs, [VERTICAL, [1, 1], [2, -3]])),
+      tight: many(3, () => vertical(() => world.list(10 * dice.between(6, 25), ONE_CENT, ONE_CENT, "penny"))),
+      oneWay: vertical(still),
+      outage: vertical(still),
+      tightSize: 20,
+      autoMatch: ["autoMatchLimit", -10 * half],
+      endings: ENDINGS,
+    },
+    terms,
+  );
+  return world.script(scenarios);
+}
