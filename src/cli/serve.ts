@@ -14,24 +14,28 @@ interface ServeOptions {
   readonly logLevel: string;
 }
 
+const PORT_VARIABLES = { "--port": "CUBE_PORT", "--fix-port": "CUBE_FIX_PORT" } as const;
+
 /**
- * `CUBE_PORT`, if it is the address that Kubernetes or a Docker link sets for a service named cube. No flag reads the
- * others that they set: `CUBE_PORT_*`, `CUBE_SERVICE_*`, `CUBE_ENV_*` and `CUBE_NAME`.
+ * A port's variable, if it is the address that Kubernetes or a Docker link sets for a service named cube or cube-fix. No
+ * flag reads the others that they set: `CUBE_PORT_*`, `CUBE_SERVICE_*`, `CUBE_ENV_*` and `CUBE_NAME`.
  */
-function serviceLink(): string | undefined {
-  return /^(?:tcp|udp|sctp):\/\/.*/.exec(process.env.CUBE_PORT ?? "")?.[0];
+function serviceLink(variable: string): string | undefined {
+  return /^(?:tcp|udp|sctp):\/\/.*/.exec(process.env[variable] ?? "")?.[0];
 }
 
-function portOption(): Option {
-  const port = option("--port <port>", "0 picks a free port").argParser(wholeNumber(0, 65_535)).default(8080);
-  if (serviceLink()) port.envVar = undefined;
+function portOption(flag: keyof typeof PORT_VARIABLES, description: string): Option {
+  const port = option(`${flag} <port>`, description).argParser(wholeNumber(0, 65_535));
+  if (serviceLink(PORT_VARIABLES[flag])) port.envVar = undefined;
   return port;
 }
 
 async function serve({ logLevel, ...options }: ServeOptions): Promise<void> {
   const server = await startServer({ ...options, log: { level: logLevel, stream: process.stderr } });
-  const link = serviceLink();
-  if (link) server.app.log.warn(`CUBE_PORT is ignored: ${link} is a service's address, not a port. Use --port.`);
+  for (const [flag, variable] of Object.entries(PORT_VARIABLES)) {
+    const link = serviceLink(variable);
+    if (link) server.app.log.warn(`${variable} is ignored: ${link} is a service's address, not a port. Use ${flag}.`);
+  }
   server.metrics.includeProcess();
   for (const signal of ["SIGTERM", "SIGINT"]) {
     process.on(signal, () => {
@@ -47,10 +51,8 @@ export function addServe(program: Command): void {
   program
     .command("serve")
     .description("run the exchange: the API, the stream, the console at / and the docs at /docs")
-    .addOption(portOption())
-    .addOption(
-      option("--fix-port <port>", "also takes orders over FIX; 0 picks a free port").argParser(wholeNumber(0, 65_535)),
-    )
+    .addOption(portOption("--port", "0 picks a free port").default(8080))
+    .addOption(portOption("--fix-port", "also takes orders over FIX; 0 picks a free port"))
     .addOption(option("--host <host>", "any but loopback needs --admin-key").default("127.0.0.1"))
     .addOption(option("--db <file>", "the SQLite file, created if missing; :memory: keeps nothing").default(DEFAULT_DB))
     .addOption(option("--admin-key <key>", "needed to create sessions and certifications, and to read metrics"))

@@ -15,7 +15,11 @@ export const FixLoginRequest = Input(
       Type.String({ minLength: 1, maxLength: 32, description: "Up to 32 characters of printable ASCII." }),
     ),
   },
-  { title: "FixLoginRequest", description: "What is left out is made up.", examples: [{}] },
+  {
+    title: "FixLoginRequest",
+    description: "What is left out is made up.",
+    examples: [{ senderCompId: "MYFIRM", password: "secret" }],
+  },
 );
 export type FixLoginRequest = Static<typeof FixLoginRequest>;
 

@@ -33,6 +33,10 @@ export class Connection {
     this.logonTimer = setTimeout(() => this.refuse(`No Logon came within ${logonTimeoutMs} ms`), logonTimeoutMs);
   }
 
+  get address(): string {
+    return this.socket.address;
+  }
+
   /** Closes at once. */
   drop(why: string): void {
     clearTimeout(this.logonTimer);

@@ -63,15 +63,24 @@ export class FixDoor {
     for (const connection of this.connections) connection.drop("The server is stopping");
   }
 
+  /** Closes the oldest of the address that has the most, so that a stranger's connections cannot shut a firm out. */
+  private makeRoom(): void {
+    const counts = new Map<string, number>();
+    for (const { address } of this.awaitingLogon) counts.set(address, (counts.get(address) ?? 0) + 1);
+    const most = Math.max(...counts.values());
+    const oldest = [...this.awaitingLogon].find(({ address }) => counts.get(address) === most);
+    if (oldest === undefined) return;
+    this.awaitingLogon.delete(oldest);
+    oldest.drop("Too many connections have not logged on");
+    this.services.log.info(
+      { address: oldest.address },
+      "FIX: Closed one of too many connections that have not logged on.",
+    );
+  }
+
   private accept(socket: Socket): void {
     const { connections, awaitingLogon, services } = this;
-    const [oldest] = awaitingLogon;
-    // The oldest goes, and not the newest, so that idle connections cannot shut a firm out.
-    if (oldest && awaitingLogon.size >= services.limits.connectionsAwaitingLogon) {
-      awaitingLogon.delete(oldest);
-      oldest.drop("Too many connections have not logged on");
-      services.log.info({}, "FIX: Closed the oldest of too many connections that have not logged on.");
-    }
+    if (awaitingLogon.size >= services.limits.connectionsAwaitingLogon) this.makeRoom();
     const connection: Connection = new Connection(services, socket, () => awaitingLogon.delete(connection));
     connections.add(connection);
     awaitingLogon.add(connection);

@@ -2,7 +2,7 @@
 export const FIX_LIMITS = {
   loginsPerFirm: 16,
   connections: 1024,
-  /** Of those, the ones that have not logged on. One more closes the oldest of them. */
+  /** Of those, the ones that have not logged on. One more closes an older one. */
   connectionsAwaitingLogon: 256,
   logonTimeoutMs: 10_000,
   messageBytes: 8192,

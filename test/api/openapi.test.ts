@@ -30,7 +30,7 @@ test("every route has a description, and an example for each input that it needs
 });
 
 test("the examples work as they stand, in the order of the page", async () => {
-  const { url } = await testServer();
+  const { url } = await testServer({ fixPort: 0 });
   const operations = await operationsOf(url);
   const named = (id) => operations.find(({ operationId }) => operationId === id);
   const created = await call(url, undefined, "POST", "/v1/sessions", named("createSession").examples[0]);

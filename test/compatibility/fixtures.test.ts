@@ -1,11 +1,12 @@
 // What users of each earlier format have: a database, and a program that expects these answers. A later version may
 // add fields and reword sentences. It may change nothing else, unless it corrects a wrong result.
-import { copyFileSync, readdirSync, readFileSync } from "node:fs";
+import { copyFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { formatVersion } from "../../src/store/migrations.js";
 import { runCli } from "../support/cli.js";
 import { call, scratchFolder, sessionAt, testServer } from "../support/sandbox.js";
+import { converseByFix } from "./record-fix.js";
 
 const FORMATS = readdirSync("test/fixtures");
 const FREE_TEXT = ["detail", "message", "explanation", "arithmetic", "token", "operatorToken", "createdAt"];
@@ -74,3 +75,32 @@ describe.each(FORMATS)("%s", (format) => {
     expect(readdirSync(temporary)).toEqual([]);
   });
 });
+
+describe.each(FORMATS.filter((format) => existsSync(join("test/fixtures", format, "fix.json"))))(
+  "%s, by FIX",
+  (format) => {
+    const { settings, login, before, after } = JSON.parse(
+      readFileSync(join("test/fixtures", format, "fix.json"), "utf8"),
+    );
+    /** Without the wall clock's times, the words of a Text, and the length and checksum that follow from those. */
+    const lasting = (message: string) => {
+      const fields = message.replace(/(\|58=(R\d{3})?)[^|]*/, "$1").split("|");
+      return Object.fromEntries(
+        fields.filter((one) => !/^(9|10|52|122|20009)=/.test(one)).map((one) => one.split("=")),
+      );
+    };
+    const replayFix = async ({ fixAddress }, { sent, received }) =>
+      expect((await converseByFix(fixAddress, sent)).map(lasting)).toMatchObject(received.map(lasting));
+
+    test("its conversation gets the same answers from a new server", async () => {
+      const server = await testServer({ fixPort: 0 });
+      const { body } = await call(server.url, undefined, "POST", "/v1/sessions", settings);
+      await sessionAt(server.url, body).firms.MM1.post("/v1/fix/logins", login);
+      for (const conversation of [before, after]) await replayFix(server, conversation);
+    });
+
+    test("its login logs on with its old password and numbers, gets its old reports, and its orders carry on", async () => {
+      await replayFix(await testServer({ db: copyOf(format), fixPort: 0 }), after);
+    });
+  },
+);

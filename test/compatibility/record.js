@@ -2,6 +2,7 @@
 // What is recorded is what users of this version have, so an existing folder is never recorded again.
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { startServer } from "../../dist/server.js";
+import { recordFix } from "./record-fix.js";
 
 const [A, B, C] = ["XYZ270115C00050000", "XYZ270115C00055000", "XYZ270115C00060000"];
 const WEEKLY = "XYZW270108C00050000";
@@ -123,22 +124,25 @@ async function converse(url, created, steps) {
   return exchanges;
 }
 
-const stored = await startServer({ db });
+const stored = await startServer({ db, fixPort: 0 });
 const { answer: created } = await send(stored.url, "", "POST", "/v1/sessions", SETTINGS);
 const before = await converse(stored.url, created, BEFORE);
 const { answer: certification } = await send(stored.url, "", "POST", "/v1/certifications", { seed: 7 });
 await send(stored.url, certification.token, "POST", "/v1/certification/stop", { reason: "programExited" });
 const { answer: report } = await send(stored.url, "", "GET", `/v1/certifications/${certification.id}`);
+await recordFix(stored, false);
 await stored.close();
 rmSync(`${db}.lock`);
 
 // What follows is recorded from a session that never stopped.
-const steady = await startServer();
+const steady = await startServer({ fixPort: 0 });
 const { answer: twin } = await send(steady.url, "", "POST", "/v1/sessions", SETTINGS);
 const after = (await converse(steady.url, twin, [...BEFORE, ...AFTER])).slice(BEFORE.length);
+const fix = await recordFix(steady, true);
 await steady.close();
 
 writeFileSync(`${folder}session.json`, `${JSON.stringify({ settings: SETTINGS, created, report }, null, 2)}\n`);
+writeFileSync(`${folder}fix.json`, `${JSON.stringify(fix, null, 2)}\n`);
 for (const [name, exchanges] of Object.entries({ before, after })) {
   writeFileSync(`${folder}${name}.jsonl`, exchanges.map((exchange) => `${JSON.stringify(exchange)}\n`).join(""));
 }

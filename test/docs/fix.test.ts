@@ -13,7 +13,7 @@ const PAGE = readFileSync("docs/fix.md", "utf8");
 const LIMITS: Record<keyof FixLimits, [what: string, past: string]> = {
   loginsPerFirm: ["Logins of a firm", "409"],
   connections: ["Connections to a server", "The new one is closed"],
-  connectionsAwaitingLogon: ["Of those, not yet logged on", "The oldest of them is closed"],
+  connectionsAwaitingLogon: ["Of those, not yet logged on", "The address with the most loses its oldest"],
   logonTimeoutMs: ["Time to send a Logon, ms", "Closed"],
   messageBytes: ["A message, bytes", "Closed"],
   waitingResends: ["Resend Requests not yet served in full", "Logout"],
@@ -96,7 +96,7 @@ const TABLES = {
 };
 
 test("the page's tables are the code's", async () => {
-  const markers = /(?<=<!-- (\w+) -->\n)[^]*?(?=<!-- end -->)/g;
+  const markers = /(?<=<!-- table: (\w+) -->\n).*?(?=<!-- end -->)/gs;
   expect([...PAGE.matchAll(markers)].map(([, name]) => name)).toEqual(Object.keys(TABLES));
   await expect(PAGE.replace(markers, (_, name) => `${TABLES[name]}\n`)).toMatchFileSnapshot("../../docs/fix.md");
 });

@@ -43,7 +43,7 @@ test("a cancel or a replace that does not fit its order is refused, and changes 
     [change("202=55"), "434=2|58=R263: Send the order's series and 54"],
     [replace("11=r1|41=o1", complexOrder()), "434=2|58=R263: Send the order's own legs"],
     [change("41=o2|204=3|50=OTHER|111=4"), "434=2|58=R263: tag 50 must be the order's"],
-    [change("41=o2|204=3|50=MM"), "434=2|58=R098: MaxFloor(111) must be the order's"],
+    [change("41=o2|204=3|50=MM"), "434=2|58=R098: Set MaxFloor(111) to 4"],
     [change("59=3"), "434=2|58=R098: tag 59 must be the order's"],
     [change("204=0"), "434=2|58=R098: tag 204 must be the order's"],
     [change("9303=N"), "434=2|58=R098: tag 9303 must be the order's"],
@@ -99,6 +99,14 @@ test.each([0, 3, 4])("a replace to %i, with 4 filled before an earlier one, canc
   await mm.exchange(replace("11=o2|41=o1|44=1.06"));
   await mm.expect(replace(`11=o3|41=o2|38=${quantity}`), "150=6|11=o3|41=o2", "150=4|11=o3|41=o2|38=10|14=4|151=0");
   expect(await firms.MM1.all("/v1/orders?status=open")).toEqual([]);
+});
+
+test("a display that a replace has capped is not said to have grown again", async () => {
+  const mm = await (await fixSession()).fix("MM1");
+  await mm.exchange(order("111=8"));
+  await mm.expect(replace("11=o2|41=o1|111=8|38=5|44=1.06"), "150=E", "150=5");
+  await mm.expect(replace("11=o3|41=o2|111=8|38=20"), "35=9|58=R098: Set MaxFloor(111) to 5");
+  await mm.expect(replace("11=o3|41=o2|111=5|38=20"), "150=E", "150=5|111=5");
 });
 
 test("a replace that trades is acknowledged before its fill", async () => {

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { PassThrough } from "node:stream";
 import fc from "fast-check";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { A, ok, pair } from "../support/sandbox.js";
 import { connectFix, expectMessages, fixSession, logOn, newLogin } from "./client.js";
 import {
@@ -137,7 +137,8 @@ test("too many Rejects close the connection and refuse the login for a while, wh
 test("a firm that never reads is closed, and delays no one; one that reads late misses nothing", async () => {
   const { fix, firms } = await fixSession({ fixLimits: { stalledReaderMs: 200 } });
   const [deaf, other] = [await fix("MM1", "95=4|96=10T0"), await fix("MM2")];
-  await deaf.exchange(...orders(5000));
+  const history = orders(5000);
+  while (history.length > 0) await deaf.exchange(...history.splice(0, 100));
   deaf.socket.pause();
   // Over 20 MB, which is more than a socket's buffers hold.
   deaf.send(...Array(15).fill("35=2|7=1|16=0"));
@@ -145,7 +146,7 @@ test("a firm that never reads is closed, and delays no one; one that reads late 
   await awayAgain(firms.MM1);
   expect((await firms.MM1.get("/v1/orders?status=open")).body.items).toEqual([]);
 
-  const patient = await fixSession();
+  const patient = await fixSession({ fixLimits: { stalledReaderMs: 600_000 } });
   const late = await patient.fix("MM1");
   late.socket.pause();
   late.send(...orders(3000), ...Array(8).fill("35=2|7=2|16=0"), "35=F|115=ABCD|11=all|37=0|20027=3|20026=ABCD");
@@ -182,7 +183,26 @@ test("a session with a FIX connection stays in memory, and one without comes bac
   await (await logOn(first.credentials, "", first.seq)).expect(order(), "58=R011: ClOrdID(11) is in use");
 });
 
-test("any bytes at all get an answer or a close, and the server logs no failure of its own", async () => {
+test("a certification sees each FIX command after its commit, and can lose its report", async () => {
+  const { server, fix, firms } = await fixSession();
+  await firms.BROKER.post("/v1/auctions", pair());
+  const mm = await fix("MM1");
+  const seen: unknown[] = [];
+  const observe = ({ head, outcome }) => {
+    seen.push([head.operation, head.target, outcome.status, server.registry.sessionsInMemory[0].unstored]);
+    return "lose";
+  };
+  const watching = vi
+    .spyOn(server.certifier, "runOf")
+    .mockReturnValue({ arrived() {}, intercept() {}, observe } as any);
+  mm.send(gtx());
+  expect(await mm.untilClosed()).toEqual([]);
+  expect(seen).toEqual([["respond", "A1", "accepted", undefined]]);
+  watching.mockRestore();
+  await (await logOn(mm.credentials, "", mm.seq)).expect("35=2|7=2|16=2", "43=Y|11=g1|150=0");
+});
+
+test("any bytes at all get an answer or a close, with no failure logged, and fills that add up to the positions", async () => {
   const stream = new PassThrough().setEncoding("utf8");
   const { fix, firms, server } = await fixSession({
     log: { level: "error", stream },
@@ -235,4 +255,8 @@ test("any bytes at all get an answer or a close, and the server logs no failure 
   }
   await mm.exchange();
   expect(stream.read()).toBeNull();
+  const traded = (side) => mm.all.reduce((sum, report) => sum + (report[54] === side ? Number(report[32]) : 0), 0);
+  const positions = await firms.MM1.all("/v1/positions");
+  const booked = (name) => positions.reduce((sum, position) => sum + position[name], 0);
+  expect([traded("1"), traded("2")]).toEqual([booked("bought"), booked("sold")]);
 });

@@ -125,6 +125,7 @@ export interface SentOrder {
   message: string;
   carried: number;
   side: string;
+  displayQuantity?: number;
 }
 
 /** Undefined for what FIX cannot say: a change in place, or a replace of half a pair. */
@@ -135,6 +136,12 @@ export function fixChange(command, market: Market, id: string, sent: SentOrder) 
   if (command.do !== "replace" || !/^35=(D|G|AB|AC)\|/.test(sent.message)) return undefined;
   const { price } = market.interest(command.instrument, sent.side, command.price ?? null);
   const quantity = command.quantity === undefined ? undefined : command.quantity + sent.carried;
-  const terms = tags({ 11: id, 41: value(11), 38: quantity, ...(price && { 40: 2, 44: price }) });
+  const terms = tags({
+    11: id,
+    41: value(11),
+    38: quantity,
+    111: sent.displayQuantity,
+    ...(price && { 40: 2, 44: price }),
+  });
   return changed(sent.message.replace(/^35=D/, "35=G").replace(/^35=AB/, "35=AC"), `${terms}|20041=`);
 }

@@ -83,7 +83,7 @@ async function play(command, market: Market, sent: Map<string, SentOrder>) {
   ).toBe(status >= 400);
   const ack = answers.find((answer) => answer[11] === id && "05".includes(answer[150]));
   const carried = old && body.orderId === command.order ? old.carried : Number(ack?.[14]);
-  if (ack) sent.set(body.orderId, { message, carried, side: body.side });
+  if (ack) sent.set(body.orderId, { message, carried, side: body.side, displayQuantity: body.displayQuantity });
   if (body.contraOrderId) {
     const contra = `${message.slice(message.search(/(\|54=.)?\|11=id\d+c/))}|55=${market.root}`;
     sent.set(body.contraOrderId, { message: contra, carried: 0, side: "" });

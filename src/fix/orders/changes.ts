@@ -63,10 +63,14 @@ function checkSameTerms(fields: Fields, order: FixOrder, standing: Order, ticket
   const isBookOrder = standing.kind === "order" && ticket.legs === undefined;
   if (isBookOrder && (fields.get(TAG.RoutingInst) !== "N") !== standing.routable)
     throw mismatch("unsupported", TAG.RoutingInst);
-  // No more than the new size can be on display, so two displays that both cover it are the same.
-  const display = (maxFloor: string | undefined): number | undefined =>
-    maxFloor === undefined ? undefined : Math.min(Number(maxFloor), ticket.quantity);
-  if (display(fields.get(TAG.MaxFloor)) !== display(before(TAG.MaxFloor))) throw mismatch("unsupported", TAG.MaxFloor);
+  // No more than what is left can be on display, so two displays that both cover it are the same.
+  const display = (size: string | number | null | undefined): number | undefined =>
+    size ? Math.min(Number(size), ticket.quantity - order.filled) : undefined;
+  if (display(fields.get(TAG.MaxFloor)) !== display(standing.displayQuantity)) {
+    const now = standing.displayQuantity;
+    const say = (name: string): string => (now === null ? `Remove ${name}` : `Set ${name} to ${now}`);
+    throw refusedFor("unsupported", TAG.MaxFloor, say, "a replace cannot change an order's display");
+  }
 }
 
 export function replaceOrder(request: Request, sent: Ticket): void {

@@ -67,26 +67,6 @@ export function fixRoutes(app: App, { fix }: Context): void {
     (request) => fix.logins.list(callerOf(request)),
   );
 
-  app.delete(
-    `${LOGINS}/:senderCompId`,
-    {
-      config,
-      schema: {
-        tags,
-        operationId: "deleteFixLogin",
-        summary: "Delete a FIX login",
-        description:
-          "Closes its connection and runs its cancel on disconnect. Its other orders stay, and report to no one.",
-        params,
-        response: { 204: Type.Null({ description: "It is gone, with its messages." }) },
-      },
-    },
-    async (request, reply) => {
-      fix.logins.delete(callerOf(request), request.params.senderCompId);
-      return reply.code(204).send(null);
-    },
-  );
-
   app.get(
     `${LOGINS}/:senderCompId/messages`,
     {
@@ -108,6 +88,26 @@ export function fixRoutes(app: App, { fix }: Context): void {
       },
     },
     (request) => fix.logins.messages(callerOf(request), request.params.senderCompId, request.query),
+  );
+
+  app.delete(
+    `${LOGINS}/:senderCompId`,
+    {
+      config,
+      schema: {
+        tags,
+        operationId: "deleteFixLogin",
+        summary: "Delete a FIX login",
+        description:
+          "Closes its connection and runs its cancel on disconnect. Its other orders stay, and report to no one.",
+        params,
+        response: { 204: Type.Null({ description: "It is gone, with its messages." }) },
+      },
+    },
+    async (request, reply) => {
+      fix.logins.delete(callerOf(request), request.params.senderCompId);
+      return reply.code(204).send(null);
+    },
   );
 
   app.get(
