@@ -107,6 +107,7 @@ test("the variables of a Kubernetes service or Docker link named cube change no 
     CUBE_PORT_80_TCP_ADDR: "127.0.0.1",
     CUBE_PORT_80_TCP_PORT: "80",
     CUBE_PORT_80_TCP_PROTO: "tcp",
+    CUBE_FIX_PORT: "tcp://127.0.0.1:9878",
     CUBE_SERVICE_HOST: "127.0.0.1",
     CUBE_SERVICE_PORT: "80",
     CUBE_NAME: "/tests/cube",
@@ -116,6 +117,7 @@ test("the variables of a Kubernetes service or Docker link named cube change no 
   expect(serveOptions([], env)).toEqual(defaults);
   expect(serveOptions([], { CUBE_PORT: "udp://[::1]:80" })).toEqual(defaults);
   expect(serveOptions([], { CUBE_PORT: "81" }).port).toBe(81);
+  expect(serveOptions([], { CUBE_FIX_PORT: "82" }).fixPort).toBe(82);
   expect((await runCli(["serve"], { env: { CUBE_PORT: "eighty" } })).stderr).toContain("whole number");
 
   const { child, exited } = await serveCli(["--db", ":memory:"], { env });

@@ -34,7 +34,7 @@ test("every route that needs a token or the admin key refuses none, a wrong one,
       .filter(({ schemes }) => schemes.length === 0)
       .map(({ path }) => path)
       .sort(),
-  ).toEqual(["/healthz", "/v1/scenarios.schema.json", "/v1/suites"]);
+  ).toEqual(["/healthz", "/v1/fix/dictionary.xml", "/v1/scenarios.schema.json", "/v1/suites"]);
   for (const { method, path, schemes, examples } of operations.filter(({ schemes }) => schemes.length > 0)) {
     const status = async (token) => (await call(url, token, method, path, examples[0])).status;
     const isAdmin = schemes.includes("adminKey");
@@ -74,7 +74,7 @@ test("no route shows a firm another's orders, or lets it touch them", async () =
     if (path === "/v1/auctions" && method === "POST") continue;
     const { status, text } = await call(url, firms.MM2.token, method, path, examples[0]);
     if (path.startsWith("/v1/orders/MM1")) expect(status, `${method} ${path}`).toBe(404);
-    else if (path !== "/v1/session") expect(text, `${method} ${path}`).not.toMatch(/SECRET|MM1|BROKER/);
+    else if (path !== "/v1/session") expect(text, `${method} ${path}`).not.toMatch(/SECRET|MM1|BROKER(?!_DEALER)/);
   }
   expect((await firms.MM2.get(`/v1/instruments/${A}`)).body.bbo.ask.price).toBe("1.20");
   for (const selection of [{ clientOrderId: "SECRET 1" }, { all: true }])
