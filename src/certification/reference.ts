@@ -1,23 +1,22 @@
 // The program that a firm's money is measured against. It answers every RFR that it can see, at once and in full, at
 // the initiating price, with no limit. It trades in a private exchange, on the very scenarios that the firm was played.
-import type { PairAccepted } from "../contract/auctions.js";
 import { AFTER_FAULT, type Scenario, type ScenarioFile, type Step } from "../contract/certification-scenarios.js";
+import { present } from "../engine/assert.js";
 import { opposite } from "../engine/market/side.js";
+import { formatPrice } from "../engine/market/units.js";
 import { submitAsHouse } from "../gateway/house.js";
 import { toMicros } from "../sessions/clock.js";
 import { OUTAGE_MS, SILENCE_MS } from "./allowances.js";
 import { emptyHistory, type History, type Trading } from "./history.js";
-import { tradingOf } from "./history-queries.js";
+import { auctionWithId, tradingOf } from "./history-queries.js";
 import { type Names, sendAuctionStep, sendMarketStep } from "./house-steps.js";
 import { openPrivately, type PrivateSession, timetable } from "./private-session.js";
 
 /** It works in slices of a few milliseconds, so that the server's other auctions end on time. */
 const STEPS_PER_SLICE = 8;
 
-/** A throttled response is sent again after a second, when every auction has ended. */
-function canAnswer({ steps }: Scenario, { fault, after, atMs = 0 }: Step): boolean {
-  const awayMs = steps.some((step) => step.fault === "silence") ? SILENCE_MS : OUTAGE_MS;
-  return fault !== "throttle" && !(after === AFTER_FAULT && atMs < awayMs);
+function isHidden({ steps }: Scenario, { after, atMs = 0 }: Step): boolean {
+  return after === AFTER_FAULT && atMs < (steps.some(({ fault }) => fault === "silence") ? SILENCE_MS : OUTAGE_MS);
 }
 
 /** One round of the reference program. */
@@ -41,12 +40,13 @@ export class Reference {
     const names: Names = new Map();
     const start = session.now();
     const timed = timetable(scenario);
-    const unanswered: [PairAccepted, NonNullable<Step["auction"]>][] = [];
+    const unanswered: [auctionId: string, step: Step][] = [];
     for (const [place, { ms, step }] of timed.entries()) {
       session.catchUp(start + toMicros(ms));
       if (step.auction) {
         const outcome = sendAuctionStep(session, step, step.auction, names);
-        if (outcome.status === "accepted" && canAnswer(scenario, step)) unanswered.push([outcome.result, step.auction]);
+        if (outcome.status === "accepted" && !isHidden(scenario, step))
+          unanswered.push([outcome.result.auctionId, step]);
       } else if (!step.instruct) sendMarketStep(session, step, names);
       if (place % STEPS_PER_SLICE === STEPS_PER_SLICE - 1) yield;
       // No program can come between the steps of one instant.
@@ -63,19 +63,19 @@ export class Reference {
     this.exchange.close();
   }
 
-  private answer({ auctionId, initiatingPrice }: PairAccepted, { side, quantity }: NonNullable<Step["auction"]>): void {
-    const { history } = this;
-    const body = { side: opposite(side), quantity, price: initiatingPrice };
-    const caller = { session: this.exchange.session, firm: history.setup.firm };
-    const { status } = submitAsHouse(caller, { type: "respond", target: auctionId, body });
-    const unknown = { code: null, clientOrderId: null, order: null, orderId: null };
-    history.auctions[auctionId]?.sent.push({
-      number: 0,
-      at: caller.session.now(),
-      status,
-      isReplace: false,
-      auctionId,
-      ...unknown,
-    });
+  /** A throttled response could be sent again only after a second, when every auction has ended. */
+  private answer(auctionId: string, { fault }: Step): void {
+    const { session } = this.exchange;
+    const { terms, sent } = present(auctionWithId(this.history, auctionId), "the reference's auction");
+    const order = { side: opposite(terms.side), quantity: terms.quantity, price: terms.initiatingPrice };
+    const command = {
+      type: "respond",
+      target: auctionId,
+      body: { ...order, price: formatPrice(order.price) },
+    } as const;
+    const status =
+      fault === "throttle" ? "rejected" : submitAsHouse({ session, firm: this.history.setup.firm }, command).status;
+    const ids = { clientOrderId: null, orderId: null, auctionId };
+    sent.push({ number: 0, at: session.now(), status, code: null, isReplace: false, order, ...ids });
   }
 }

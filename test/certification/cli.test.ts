@@ -59,7 +59,36 @@ test("the examples come through the three faults", async () => {
   ]);
 });
 
-test.skipIf(!PYTHON)("so does the Python example", () => expectSound(auction, [PYTHON!, example("responder.py")]));
+test("the market maker's example declines, pulls, keeps its limit and notices a silence", async () => {
+  const path = join(scratchFolder(), "report.json");
+  const only = ["--only", "traps", "--only", "moves,silence"];
+  const options = ["--suite", "complex-market-maker", ...only, "--window", "1000", "--report", path];
+  const env = { CUBE_MAX_POSITION: "50", CUBE_LABEL: "4.2", NO_COLOR: "1" };
+  await runCli(["certify", ...options, "--", process.execPath, example("market-maker.mjs"), "two words"], { env });
+  const report = JSON.parse(readFileSync(path, "utf8"));
+  expect(report).toMatchObject({
+    label: "4.2",
+    command: expect.stringMatching(/market-maker\.mjs 'two words'$/),
+    partial: true,
+    options: { window: { min: 1000, max: 1000 }, maxPosition: 50, only: ["traps", "moves", "silence"] },
+  });
+  const failed = report.checks.filter(({ result }) => result === "fail").map(({ id }) => id);
+  expect(failed.filter((id) => !["inTime", "edge", "pullsStale"].includes(id))).toEqual([]);
+  expect(report.auctions).toContainEqual(
+    expect.objectContaining({ reason: "tooLittleEdge", auctions: 22, answered: 0 }),
+  );
+  expect(report.economics.largestPosition.contracts).toBeLessThanOrEqual(50);
+});
+
+test("a start script that exits with 0 leaves its program to be graded", async () => {
+  const script = `require("child_process").spawn(process.execPath, [${JSON.stringify(example("responder.mjs"))}], { stdio: "ignore" }).unref()`;
+  const { stdout } = await runCli(["certify", "--scenarios", saved(fileOf([auction()])), ...node(script)]);
+  expect(stdout).toMatch(/pass +positions/);
+});
+
+test.skipIf(!PYTHON)("the Python example comes through the three faults", () =>
+  expectSound(auction, [PYTHON!, example("responder.py")]),
+);
 
 test.skipIf(!PYTHON)("the Python example uses no proxy, and connects again after an EOFError", () => {
   // A stand-in with the default proxy of websockets 15, and the EOFError of 14.0 and 14.1.
@@ -142,6 +171,9 @@ test("with no COMMAND it prints the URL and the token, here of a shared server, 
 test.each([
   [["--", "no-such-command"], /Cannot run "no-such-command": there is no such command/],
   [["--budget-ms", "501"], /from 1 to 500/],
+  [["--window", "750-500"], /MS or MS-MS, from 100 to 1000/],
+  [["--max-position", "300"], /--max-position goes only with the suites market-maker/],
+  [["--require", "pulsStale"], /--require must be one of answers, /],
   [["--report", "report.pdf"], /must end in \.json, \.xml \(JUnit\) or \.html/],
   [["--scenarios", example("responder.py")], /responder\.py, line \d+: /],
 ])("certify %j cannot run, and says why", async (args, message) => {

@@ -1,6 +1,8 @@
 // The routes, and the faults on real connections. Nothing here depends on how fast the machine is.
+import { once } from "node:events";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
+import WebSocket from "ws";
 import { call, callerAt, scratchFolder, testServer, testSession } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
 
@@ -142,4 +144,38 @@ test("the three faults reach real connections", async () => {
   expect(await resumed.until(({ type }) => type === "certificationEnded")).toMatchObject({ verdict: "pass" });
   expect((await firm.get("/v1/certification")).body.verdict).toBe("pass");
   expect((await firm.post("/v1/certification/positions", { positions })).status).toBe(409);
+});
+
+test("a silent stream carries no event, heartbeat, ping or pong, and is closed after 5 s", async () => {
+  const { url, registry, certifier } = await testServer({ pingMs: 20 });
+  const { token } = await certifier.create({ scenarios: fileOf([auction({ fault: "silence" })]) }, "manual");
+  const { session } = registry.authenticate(token)!;
+  const run = certifier.runOf(session)!;
+  const firm = callerAt(url, token);
+  const silent = new WebSocket(`${url.replace("http", "ws")}/v1/stream?token=${token}`);
+  const heard: string[] = [];
+  for (const kind of ["message", "ping", "pong"]) silent.on(kind, (data) => heard.push(`${kind} ${data}`));
+  const closed = once(silent, "close");
+  await once(silent, "message");
+  session.catchUp(run.nextDue);
+  run.wake();
+  await firm.post("/v1/auctions/A1/responses", { side: "sell", quantity: 10, price: "1.20" });
+  const silentFrom = session.now();
+  // A new stream works, and its heartbeat shows that the old one has had the time for one, and for many pings.
+  const fresh = await firm.stream();
+  await vi.waitFor(() => expect(heard.join()).toContain("orderAccepted"));
+  session.catchUp(silentFrom + 4_999_999);
+  run.wake();
+  await fresh.until(({ type }) => type === "fill");
+  const before = heard.length;
+  silent.ping();
+  await fresh.until(({ type }) => type === "heartbeat");
+  expect([heard.slice(before), heard.join().includes('"fill"'), silent.readyState]).toEqual([
+    [],
+    false,
+    WebSocket.OPEN,
+  ]);
+  session.catchUp(silentFrom + 5_000_000);
+  run.wake();
+  expect((await closed)[0]).toBe(1013);
 });

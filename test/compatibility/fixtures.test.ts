@@ -41,7 +41,7 @@ test("the format that this version writes has its fixtures", () => {
 describe.each(FORMATS)("%s", (format) => {
   const read = (name) => readFileSync(join("test/fixtures", format, name), "utf8");
   const [before, after] = ["before.jsonl", "after.jsonl"].map((name) => read(name).trim().split("\n"));
-  const { settings, created, report } = JSON.parse(read("session.json"));
+  const { settings, created, report, graded } = JSON.parse(read("session.json"));
 
   test("its conversation gets the same answers from a new server", async () => {
     const { url } = await testServer();
@@ -54,10 +54,21 @@ describe.each(FORMATS)("%s", (format) => {
     const { url } = await testServer({ db: copyOf(format) });
     await replay(sessionAt(url, created), [...before.filter((line) => JSON.parse(line).method === "GET"), ...after]);
     expect((await call(url, undefined, "GET", `/v1/certifications/${report.id}`)).body).toMatchObject(report);
-    expect((await call(url, undefined, "GET", `/v1/certifications/${report.id}?format=html`)).text).toContain(
-      report.id,
-    );
+    for (const form of ["html", "junit"]) {
+      const { text } = await call(url, undefined, "GET", `/v1/certifications/${report.id}?format=${form}`);
+      expect([text.includes(report.id), /undefined|NaN/.test(text)]).toEqual([true, false]);
+    }
   });
+
+  // Histories are stored from format 6 on.
+  if (graded) {
+    test("its stored history is graded as it was", async () => {
+      const { url } = await testServer({ db: copyOf(format) });
+      const { body } = await call(url, undefined, "POST", `/v1/certifications/${graded.id}/regrade`, {});
+      const results = Object.fromEntries(body.checks.map(({ id, result }) => [id, result]));
+      expect({ ...body, results }).toMatchObject(graded);
+    });
+  }
 
   test("its database is exported as a server would export it, and is left as it was", async () => {
     const [db, served] = [copyOf(format), copyOf(format)];

@@ -1,6 +1,7 @@
 // Records the fixtures of a new storage format: node test/compatibility/record.js format-N
 // What is recorded is what users of this version have, so an existing folder is never recorded again.
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { startServer } from "../../dist/server.js";
 
 const [A, B, C] = ["XYZ270115C00050000", "XYZ270115C00055000", "XYZ270115C00060000"];
@@ -130,6 +131,16 @@ const { answer: certification } = await send(stored.url, "", "POST", "/v1/certif
 await send(stored.url, certification.token, "POST", "/v1/certification/stop", { reason: "programExited" });
 const { answer: report } = await send(stored.url, "", "GET", `/v1/certifications/${certification.id}`);
 await stored.close();
+// A run with a history to grade again.
+const GRADED = ["--suite", "complex-market-maker", "--seed", "7", "--max-position", "50", "--fee", "0.25"];
+const options = [...GRADED, "--only", "moves,oneWay,silence", "--db", db, "--report", `${folder}graded.json`];
+execFileSync("node", ["dist/cli.js", "certify", ...options, "--", "node", "examples/market-maker.mjs"]);
+const { id, verdict, checks, auctions, economics } = JSON.parse(readFileSync(`${folder}graded.json`, "utf8"));
+const { contracts, net, largestPosition } = economics;
+const results = Object.fromEntries(checks.map((check) => [check.id, check.result]));
+const counts = auctions.map(({ reason, auctions, answered }) => ({ reason, auctions, answered }));
+const graded = { id, verdict, results, auctions: counts, economics: { contracts, net, largestPosition } };
+rmSync(`${folder}graded.json`);
 rmSync(`${db}.lock`);
 
 // What follows is recorded from a session that never stopped.
@@ -138,7 +149,7 @@ const { answer: twin } = await send(steady.url, "", "POST", "/v1/sessions", SETT
 const after = (await converse(steady.url, twin, [...BEFORE, ...AFTER])).slice(BEFORE.length);
 await steady.close();
 
-writeFileSync(`${folder}session.json`, `${JSON.stringify({ settings: SETTINGS, created, report }, null, 2)}\n`);
+writeFileSync(`${folder}session.json`, `${JSON.stringify({ settings: SETTINGS, created, report, graded }, null, 2)}\n`);
 for (const [name, exchanges] of Object.entries({ before, after })) {
   writeFileSync(`${folder}${name}.jsonl`, exchanges.map((exchange) => `${JSON.stringify(exchange)}\n`).join(""));
 }

@@ -1,7 +1,9 @@
 // The README's commands, as written, in a shell. Only the port and the database's folder differ from a user's.
 import { execFile, spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
@@ -11,7 +13,7 @@ import { pair, scratchFolder, testServer, testSession } from "../support/sandbox
 const shellBlocks = (page) => [...readFileSync(page, "utf8").matchAll(/```sh\n(.*?)```/gs)].map((match) => match[1]!);
 const shell = (script) => promisify(execFile)("bash", ["-eu", "-c", script]);
 
-const [quickStart, onChain, byHand, ...others] = shellBlocks("README.md");
+const [quickStart, marketMaker, onChain, byHand, ...others] = shellBlocks("README.md");
 const [install, certify, start, runTests, ...more] = quickStart!.trim().split("\n");
 
 test("the README has no command that is not run: CI runs the install and this suite", () => {
@@ -19,12 +21,17 @@ test("the README has no command that is not run: CI runs the install and this su
   expect(readFileSync(".ci/run", "utf8").split("\n")).toEqual(expect.arrayContaining([install, runTests]));
 });
 
-test.concurrent.for([certify, onChain])("the example responder is certified: %s", async (command, { expect }) => {
-  const { stdout, code = 0 } = await shell(command).catch((error) => error);
-  // A machine that stalls the sandbox for long enough makes the run inconclusive, and never a fail.
-  expect([0, 3], stdout).toContain(code);
-  expect(stdout).toMatch(code === 0 ? /verdict.*pass/i : /verdict.*inconclusive/i);
-});
+test.concurrent.for([certify, marketMaker, onChain])(
+  "the example is certified: %s",
+  async (command, { expect, onTestFinished }) => {
+    const report = join(tmpdir(), `cube-${randomUUID()}.html`);
+    onTestFinished(() => rmSync(report, { force: true }));
+    const { stdout, code = 0 } = await shell(command.replace("report.html", report)).catch((error) => error);
+    // A machine that stalls the sandbox for long enough makes the run inconclusive, and never a fail.
+    expect([0, 3], stdout).toContain(code);
+    expect(stdout).toMatch(code === 0 ? /verdict.*pass/i : /verdict.*inconclusive/i);
+  },
+);
 
 test("the server starts, and the auction by hand ends as the README says", async () => {
   const env = { ...process.env, CUBE_PORT: "0", CUBE_DB: join(scratchFolder(), "readme.db") };

@@ -31,6 +31,31 @@ function diagnose(history: IndexedHistory, breaks: readonly Break[]): string | u
   return undefined;
 }
 
+/** A fill that came after the question, as of a hedge, may have crossed the answer. So the latest may be left out. */
+function breaksIn(
+  reported: ReadonlyMap<string, number>,
+  actual: ReadonlyMap<string, number>,
+  crossing: readonly FillLog[],
+): Break[] {
+  const against = (positions: ReadonlyMap<string, number>): Break[] =>
+    [...new Set([...positions.keys(), ...reported.keys()])]
+      .map((instrument) => ({
+        instrument,
+        reported: reported.get(instrument) ?? 0,
+        actual: positions.get(instrument) ?? 0,
+      }))
+      .filter((one) => one.reported !== one.actual);
+  const earlier = new Map(actual);
+  for (const { legs } of crossing.toReversed()) {
+    book(
+      earlier,
+      legs.map(({ series, quantity }) => ({ series, quantity: -quantity })),
+    );
+    if (against(earlier).length === 0) return [];
+  }
+  return against(actual);
+}
+
 function missed(summary: string, more: { ours?: boolean; advice?: string } = {}): Finding {
   const failures = [{ subject: null, summary, ours: more.ours ?? false }];
   const advice = more.advice ?? "Answer the instruction reportPositions with POST /v1/certification/positions.";
@@ -54,9 +79,11 @@ export function positions(history: IndexedHistory): Finding {
   // The run waits for the firm's full time unless our stalls were longer than that time itself.
   if (asked.answer === null) return missed(`None came within ${limit}.`, { ours: ownMs < ALLOWED_MS.positions - 1 });
   const [reported, actual] = [book(new Map(), asked.answer.reported), book(new Map(), asked.answer.actual)];
-  const breaks = [...new Set([...actual.keys(), ...reported.keys()])]
-    .map((instrument) => ({ instrument, reported: reported.get(instrument) ?? 0, actual: actual.get(instrument) ?? 0 }))
-    .filter((one) => one.reported !== one.actual);
+  const breaks = breaksIn(
+    reported,
+    actual,
+    history.fills.filter(({ at }) => at >= asked.askedAt),
+  );
   if (breaks.length === 0 && tookMs > ALLOWED_MS.positions)
     return missed(`They came after ${formatMs(tookMs)}, and the limit is ${limit}.`, {
       ours: ownMs <= ALLOWED_MS.positions,

@@ -93,13 +93,13 @@ export function netChart(
   reference: TradingFigures["curve"],
   scenarios: readonly ScenarioResult[],
 ): Markup {
-  const [left, right, top, bottom] = [56, WIDTH - 124, 22, 212];
+  const [left, right, top, bottom] = [56, WIDTH - 100, 22, 212];
   const nets = [...own, ...reference].map(({ net }) => Number(net));
   const [low, high] = [Math.min(0, ...nets), Math.max(10, ...nets)];
   const total = Math.max(1, own.at(-1)?.auctions ?? 1);
   const x = (auctions: number): number => round(left + (auctions * (right - left)) / total);
   const y = (net: number): number => round(bottom - ((net - low) * (bottom - top)) / (high - low));
-  const grid = ticks(low, high, 5).map(
+  const grid = ticks(low, high, 7).map(
     (net) =>
       markup`<path class="${net === 0 ? "axis" : "grid"}" d="M${left} ${y(net)}H${right}"/><text x="${left - 6}" y="${y(net) + 4}" text-anchor="end">${shortDollars(net)}</text>`,
   );
@@ -121,7 +121,7 @@ export function netChart(
   const apart = (Math.max(0, 13 - Math.abs(gap)) / 2) * (gap > 0 ? 1 : -1);
   const line = (curve: TradingFigures["curve"], style: string, name: string, shift: number): Markup => {
     const points = curve.map(({ auctions, net }) => `${x(auctions)} ${y(Number(net))}`);
-    return markup`<g class="${style}"><path d="M${points.join("L")}"/><text x="${right + 6}" y="${round(y(endOf(curve)) + 4 + shift)}">${name}, ${shortDollars(endOf(curve))}</text></g>`;
+    return markup`<g class="${style}"><path d="M${points.join("L")}"/><text x="${right + 6}" y="${round(y(endOf(curve)) + 4 + shift)}">${name}</text></g>`;
   };
   return markup`<svg viewBox="0 0 ${WIDTH} ${bottom + 24}" role="img" aria-label="The net over the run, beside the reference program's">
 ${marks}${grid}${counts}<text x="${right + 22}" y="${bottom + 16}">auctions</text>${line(reference, "reference", "Reference", -apart)}${line(own, "own", "This program", apart)}</svg>`;

@@ -18,14 +18,18 @@ export function headline({ economics, options }: Report): Markup | false {
   const withNote = (figure: Markup | string, note: string): Markup => markup`${figure}<small>${note}</small>`;
   const [worst] = worstFills;
   const limit = options?.maxPosition ? `limit ${formatCount(options.maxPosition)}` : (largestPosition?.series ?? "");
+  const isOverLimit = (largestPosition?.contracts ?? 0) > (options?.maxPosition ?? Number.POSITIVE_INFINITY);
   return facts("headline", {
     [net.startsWith("-") ? "Lost against the mid" : "Made against the mid"]: withNote(
       money(net),
       `on ${plural(contracts, "contract")}`,
     ),
     "Answering everything": withNote(money(reference.net), `on ${plural(reference.contracts, "contract")}`),
-    "Largest position": withNote(positionInWords(economics), limit),
-    "Worst fill": worst && withNote(money(worst.edge), worst.auctionId ?? worst.instrument),
+    "Largest position": withNote(
+      markup`<span class="${isOverLimit && "fail"}">${positionInWords(economics)}</span>`,
+      limit,
+    ),
+    "Worst fill": worst && withNote(money(worst.edge), `its edge, in ${worst.auctionId ?? worst.instrument}`),
   });
 }
 

@@ -52,10 +52,13 @@ function auctionTable({ auctions }: Report): Markup | false {
 }
 
 function checks(report: Report): Markup {
-  const rows = report.checks.map(({ id, required, result, detail }) => {
-    const style = result === "fail" && !required ? "advisory" : result;
-    return markup`<td class="key">${id}</td><td class="key ${style}">${result}</td><td>${required ? "yes" : "no"}</td><td>${detail}</td>`;
-  });
+  const urgency = ({ result, required }: Check): number => (result === "pass" ? 0 : required ? 2 : 1);
+  const rows = report.checks
+    .toSorted((first, second) => urgency(second) - urgency(first))
+    .map(({ id, required, result, detail }) => {
+      const style = result === "fail" && !required ? "advisory" : result;
+      return markup`<td class="key">${id}</td><td class="key ${style}">${result}</td><td>${required ? "yes" : "no"}</td><td>${detail}</td>`;
+    });
   return markup`<h2>Checks</h2>${table(["Check", "Result", "Required", "What happened"], rows)}`;
 }
 
