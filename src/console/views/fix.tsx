@@ -26,7 +26,7 @@ function NewLogin({ firm, onMade }: { readonly firm: string; readonly onMade: (n
     onMade(login.senderCompId);
   };
   return (
-    <Panel title="New login" class="tokens">
+    <Panel title="New login">
       <Form action="Get a login" submit={submit}>
         <Text label="SenderCompID" field={name} hint="made up if empty" />
         <Text label="Password" field={password} hint="made up if empty" secret />
