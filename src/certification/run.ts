@@ -13,6 +13,7 @@ import { FaultInjector } from "./fault-injector.js";
 import { buildReport, cutOff } from "./grading/report.js";
 import { type Ending, emptyHistory, type History, type Holding } from "./history.js";
 import { book, holdingsIn } from "./history-queries.js";
+import { lastRound, withEarlierFailures } from "./last-round.js";
 import type { Plan } from "./plan.js";
 import { RequestRecorder } from "./request-recorder.js";
 import { ScenarioRunner } from "./scenario-runner.js";
@@ -83,8 +84,8 @@ export class Run implements Watcher {
   }
 
   /**
-   * The report as it stands, which keeps the seed and the scenarios to itself. Grading many rounds would hold up the
-   * auctions that are running, so after the first the checks are as of the last checkpoint.
+   * The report as it stands, which keeps the seed and the scenarios to itself. After the first round of several, it
+   * is that of the last whole round.
    */
   report(): Report {
     const shown = this.state.name === "running" ? this.state.checkpoint.shown : undefined;
@@ -144,11 +145,11 @@ export class Run implements Watcher {
     this.conclude(report, this.history);
   }
 
-  private grade(ending: Ending | null): Report {
+  private grade(ending: Ending | null, part = (whole: History): History => whole): Report {
     const { session, history, state } = this;
     if (state.name === "running") state.stallWatch?.look();
     Object.assign(history, this.archive.alerts(session, history.setup.firm));
-    return buildReport({ ...history, ending });
+    return buildReport({ ...part(history), ending });
   }
 
   private storedPositions(): Holding[] {
@@ -247,15 +248,17 @@ export class Run implements Watcher {
     // Between scenarios no auction runs, so grading takes none of the firm's time.
     const { round, scenariosPlayed, setup } = this.history;
     const isDue = round === 1 || scenariosPlayed === round * setup.scenarios.length;
-    if (isDue && state.checkpoint.played !== scenariosPlayed) state.checkpoint = this.saveCheckpoint();
+    if (isDue && state.checkpoint.played !== scenariosPlayed) state.checkpoint = this.saveCheckpoint(state.checkpoint);
   }
 
-  private saveCheckpoint(): Checkpoint {
-    const { scenariosPlayed: played, setup } = this.history;
-    const report = this.grade({ at: this.session.now(), reason: "cutOff", detail: "" });
+  private saveCheckpoint(last?: Checkpoint): Checkpoint {
+    const { scenariosPlayed: played, round, setup } = this.history;
+    const graded = (ending: Ending | null, earlier: Report | undefined): Report =>
+      round > 1 && earlier ? withEarlierFailures(this.grade(ending, lastRound), earlier, round) : this.grade(ending);
+    const report = graded({ at: this.session.now(), reason: "cutOff", detail: "" }, last?.report);
     this.archive.checkpoint(this.session, report);
     const isLong = setup.options.rounds > 1 && played >= setup.scenarios.length;
-    return { played, report, shown: isLong ? this.grade(null) : undefined };
+    return { played, report, shown: isLong ? graded(null, last?.shown) : undefined };
   }
 
   /** Grades nothing more, since whatever went wrong could go wrong again. */

@@ -119,6 +119,20 @@ test("during the run the report shows no money, and no count of what is due", as
   expect(seen.at(-1).progress).toEqual({ done: 38, planned: 38 });
 });
 
+test("a soak test shows a failure from the round in which it came, and its report counts every round", async () => {
+  const seen = new Set<string>();
+  const { report, check } = await certifyVirtually(
+    { scenarios: fileOf([auction()], [auction({ fault: "outage" })]), rounds: 4 },
+    program(after((rfr) => (number(rfr) === 3 ? 600 : 0))),
+    (run) => {
+      const { progress, checks, latency } = run.report();
+      if (progress.done > 2 && progress.done % 2) seen.add(`${progress.done} ${checks[1]!.result} ${latency.samples}`);
+    },
+  );
+  expect([...seen]).toEqual(["3 pass 2", "5 fail 2", "7 fail 2"]);
+  expect([check("inTime").auctionIds, report.latency.samples]).toEqual([["A3"], 8]);
+});
+
 describe("the history", () => {
   test("is plain data, is stored, and gives the same report again", async () => {
     const { report, history, certifier } = await certifyVirtually(
