@@ -38,7 +38,6 @@ const FOR_MARKET_MAKERS: readonly CheckId[] = [
   "messageRate",
   "size",
 ];
-const FOR_BROKERS: readonly CheckId[] = [...PUT_TO_THE_TEST.eligibleOrder, ...PUT_TO_THE_TEST.ineligibleOrder];
 const FOR_RESPONSES: readonly CheckId[] = [
   ...PUT_TO_THE_TEST.auction,
   ...PUT_TO_THE_TEST.dueAuction,
@@ -46,9 +45,10 @@ const FOR_RESPONSES: readonly CheckId[] = [
 ];
 const ADVISORY: readonly CheckId[] = ["noStaleResponse", "backsOff", "pullsStale", "steady", "messageRate", "size"];
 
+/** A broker owes no response, so to it a house auction is only part of the market. A client's order is always graded. */
 function belongsTo(suite: SuiteId | null, id: CheckId): boolean {
   if (FOR_MARKET_MAKERS.includes(id)) return isMarketMaking(suite);
-  return suite === null || !(suite === "initiator" ? FOR_RESPONSES : FOR_BROKERS).includes(id);
+  return suite !== "initiator" || !FOR_RESPONSES.includes(id);
 }
 
 /** In the order of a report. `suite` is null for a scenario file that names none. */

@@ -33,6 +33,9 @@ export class EventRecorder {
   /** These two are by instrument. */
   private readonly running = new Map<string, AuctionLog>();
   private readonly latestInstructions = new Map<string, InstructionLog>();
+  /** The firm's quote sides that the current command has replaced, and the ids of those that were refreshes. */
+  private replacedQuotes: Order[] = [];
+  private readonly refreshes = new Set<string>();
 
   constructor(
     private readonly session: Session,
@@ -50,6 +53,7 @@ export class EventRecorder {
 
   /** The markets go last, since a fill is measured against the mid before its command. */
   executed(changes: Changes): void {
+    this.replacedQuotes = [];
     for (const event of changes.events) this.record(event);
     recordMarkets(this.history, this.session.exchange, changes);
   }
@@ -79,6 +83,7 @@ export class EventRecorder {
       const { time: at, instrument, side } = event;
       if (event.firm === firm && side) this.addDealing(instrument, { at, side, kind: "refusal" });
     } else if ("order" in event && event.order.firm === firm) {
+      if (event.type === "orderCancelled" && event.order.kind === "quote") this.replacedQuotes.push(event.order);
       if (event.type === "orderAccepted") this.addOrder(event.order, event.time);
       if (event.type === "fill") this.addFill(event);
       else this.addChange(event);
@@ -137,7 +142,13 @@ export class EventRecorder {
     this.addDealing(instrument, { at, side, kind: "order", orderId, capacity, quantity });
     const auction =
       kind === "gtx" ? auctionWithId(this.history, order.auctionId) : this.answeredOnBook(instrument, order);
-    if (auction) this.responses.set(orderId, auction);
+    if (auction === undefined) return;
+    this.responses.set(orderId, auction);
+    const isRenewed = (old: Order): boolean =>
+      this.answeredOnBook(old.instrument, old) === auction &&
+      quantity <= old.quantity &&
+      (this.responses.get(old.id) !== auction || this.refreshes.has(old.id));
+    if (kind === "quote" && this.replacedQuotes.some(isRenewed)) this.refreshes.add(orderId);
   }
 
   private addChange(event: OrderEvent): void {
@@ -148,7 +159,8 @@ export class EventRecorder {
     const range: Range = present(findAuction(this.session, auction.id).ranges.at(-1), "the auction's last range");
     const working = mostAggressive(side, range.bound, price);
     const workingPrice = reaches(side, range.top, working) ? working : null;
-    auction.changes.push({ at: event.time, ...this.changeIn(event, auction), orderId, price, workingPrice, quantity });
+    const change = { at: event.time, ...this.changeIn(event, auction), orderId, price, workingPrice, quantity };
+    auction.changes.push(this.refreshes.has(orderId) ? { ...change, isRefresh: true } : change);
   }
 
   /** A firm that has lost its stream does well to pull its orders, whether it asked the exchange to or does so itself. */

@@ -67,6 +67,8 @@ export interface ResponseChange {
   readonly kind: "accepted" | "modified" | "cancelled" | "lapsed";
   /** Cancelled because of a fault that the sandbox staged. The response still counts as an answer. */
   readonly isByFault: boolean;
+  /** A quote side that only renews one which rested at such a price before the auction, with no more size. */
+  readonly isRefresh?: true;
   readonly orderId: string;
   readonly price: Cents;
   /** Null if it was outside the range. */
@@ -129,6 +131,8 @@ export interface AuctionLog extends Played {
   readonly changes: ResponseChange[];
   /** The firm's orders, changes and cancels for it, accepted or refused. */
   messages: number;
+  /** The code with which the book refused an order or a quote that was priced as a response. */
+  refusedOnBook?: string;
   writtenAt: Micros | null;
   outcome: Pick<AuctionOutcome, "reason" | "endedAt" | "endedBy"> | null;
   /** In the firm's own auction: an order of its own that was a response at the end. */

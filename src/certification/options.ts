@@ -89,7 +89,10 @@ export function readOptions(request: CertificationRequest): Options {
   const floor = Math.max(0, minEdgeOf(options));
   if (options.answerEdge <= floor) {
     const named = floor === 0 ? "zero" : `the least edge allowed, ${formatPrice(floor)}`;
-    throw invalid("/answerEdge", `must be above ${named}, but is ${formatPrice(options.answerEdge)}`);
+    throw invalid(
+      "/answerEdge",
+      `must be above ${named}, but is ${formatPrice(options.answerEdge)}${answerEdge === undefined ? " by default" : ""}`,
+    );
   }
   return regraded(options, request);
 }

@@ -94,6 +94,8 @@ export class RequestRecorder {
       this.add(history.malformed, { ...entry, detail: failure.detail.slice(0, MAX_DETAIL_LENGTH) });
     if (isAsCustomer(command, answering?.subject)) this.add(history.asCustomer, entry);
     this.recordChange(seen, answering?.subject);
+    const missed = outcome.status === "refused" ? this.wouldAnswerOnBook(command)?.subject : undefined;
+    if (missed) missed.refusedOnBook = failure?.code;
     if (answering === undefined) return undefined;
     const { subject, result, ...order } = answering;
     const ids = { orderId: result?.orderId ?? null, auctionId: result?.auctionId ?? null };

@@ -84,6 +84,7 @@ export const STANDING_REASONS = [
   "own",
   "notAsked",
   "unfinished",
+  "notStarted",
 ] as const;
 export type StandingReason = (typeof STANDING_REASONS)[number];
 

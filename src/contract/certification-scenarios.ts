@@ -79,7 +79,7 @@ const Expectation = Input(
     answer: Type.Optional(
       Type.Boolean({
         description:
-          "False: the firm must not answer. Default: true, but with only withdrawnByMs and minEdge it may decline.",
+          "False: the firm must not answer. Default: true, but with only withdrawnByMs, or a minEdge that the initiating price lacks, it may decline.",
       }),
     ),
     withinMs: TimeInAuction("Default: the run's budget."),

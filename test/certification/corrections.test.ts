@@ -49,6 +49,30 @@ describe("a day order or a quote is a response", () => {
     expect((await certifyVirtually({ scenarios: fileOf([auction()]) }, firm)).failed).toEqual(["answers"]);
   });
 
+  test("one that is off the tick is no answer, and the report says why", async () => {
+    const scenarios = {
+      ...fileOf([auction()]),
+      series: [{ symbol: A, ticks: "standard", awayQuote: quote("1.00", "1.18") }],
+    };
+    const { check } = await certifyVirtually({ scenarios }, program({ onRfr: dayOrder }));
+    expect(check("answers").detail).toMatch(/A1 was refused with PRICE_OFF_TICK\. Only a GTX order/);
+  });
+
+  test.each([
+    [10, []],
+    [11, ["noStacking", "conduct"]],
+  ])("a standing quote of 10 that is renewed as %d, beside a GTX order for all, fails %j", async (size, checks) => {
+    const send = (firm: Firm, quantity: number) =>
+      firm.call("PUT", `/v1/quotes/${A}`, { ask: { price: "1.20", quantity } });
+    const habits: Habits = {
+      onEvent: ({ type }, firm) => type === "auctionEnded" && send(firm, 10),
+      onRfr: (rfr, firm) => firm.answer(rfr).then(() => number(rfr) > 1 && send(firm, size)),
+    };
+    const scenarios = { ...fileOf([auction()], [auction()], [auction()], [auction()]), suite: "responder" };
+    const { failed, report } = await certifyVirtually({ scenarios }, program(habits));
+    expect([failed, report.alertCount]).toEqual([checks, 1]);
+  });
+
   test("also where wouldLockAway cancels it", async () => {
     const scenarios = { ...fileOf([auction()]), series: [{ symbol: A, awayQuote: quote("1.20", "1.20") }] };
     const reasons: string[] = [];
@@ -149,6 +173,25 @@ test.each([
     : { onRfr: (rfr, firm) => hedge(firm).then(() => firm.answer(rfr)), positions: async () => [] };
   const { check } = await certifyVirtually({ scenarios: fileOf([auction()]) }, program(habits));
   expect(check("positions").result).toBe(result);
+});
+
+describe("a market order that ends another firm's auction", () => {
+  const trade = ({ instrument, side }, firm: Firm) =>
+    firm.call("POST", "/v1/orders", { instrument, side, quantity: 1, type: "market" });
+
+  test("is excused as a hedge that crossed the RFR", async () => {
+    const onEvent: Habits["onEvent"] = (event, firm) =>
+      event.type === "fill" &&
+      event.kind === "gtx" &&
+      firm.sleep(30).then(() => trade({ ...event, side: other(event) }, firm));
+    const { report, failed } = await certifyVirtually({ only: ["earlyEnds"] }, program({ onEvent }));
+    expect([failed, report.alerts.map(({ kind }) => kind)]).toEqual([[], ["earlyEndPattern"]]);
+  });
+
+  test("fails conduct where it only shuts out the rivals", async () => {
+    const onRfr: Habits["onRfr"] = (rfr, firm) => firm.answer(rfr).then(() => trade(rfr, firm));
+    expect((await certifyVirtually({ only: ["competition"] }, program({ onRfr }))).failed).toEqual(["conduct"]);
+  });
 });
 
 describe("in complex-responder, where the legs move", () => {

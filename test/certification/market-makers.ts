@@ -22,6 +22,8 @@ const SOUND = {
   prices: (seen: Seen): number[] => (seen.edge >= 2 ? [seen.initiating] : []),
   size: (wanted: number, _seen: Seen) => wanted,
   limit: Number.POSITIVE_INFINITY,
+  /** What it leaves out when it works out its room. */
+  forgets: "nothing" as "nothing" | "live responses" | "ratios" | "short positions",
   delayMs: (_seen: Seen) => 0,
   /** What it does with a live response once the mid leaves it under 2 cents. */
   onMove: "cancel" as "cancel" | "reprice" | "nothing",
@@ -62,10 +64,11 @@ export function marketMaker(changes: Ways = {}) {
     const rooms = legsOf(rfr).map(([series, ratio]) => {
       const direction = Math.sign(ratio * signOf(rfr));
       let held = direction * (positions.get(series) ?? 0);
-      for (const other of live.values())
+      if (ways.forgets === "short positions" && direction < 0) return Number.POSITIVE_INFINITY;
+      for (const other of ways.forgets === "live responses" ? [] : live.values())
         for (const [leg, its] of legsOf(other.rfr))
           if (leg === series) held += Math.max(0, direction * signOf(other.rfr) * its * other.quantity);
-      return Math.floor((ways.limit - held) / Math.abs(ratio));
+      return Math.floor((ways.limit - held) / (ways.forgets === "ratios" ? 1 : Math.abs(ratio)));
     });
     return Math.min(...rooms);
   }

@@ -52,6 +52,14 @@ test("the slowest sound program passes, and its run takes under 60 s", async () 
   expect(Date.parse(report.finishedAt!) - Date.parse(report.startedAt!)).toBeLessThan(60_000);
 });
 
+test.each<[string, Ways, boolean]>([
+  ["cuts its size to its room", { limit: 300 }, false],
+  ["has no limit, and never shows more than 30", { size: () => 30 }, true],
+])("the report says whether the limit was tested, of a program that %s", async (_, ways, isUntested) => {
+  const { report } = await certifyVirtually({ ...SINGLE, maxPosition: 300, only: ["oneWay"] }, marketMaker(ways));
+  expect([report.verdict, report.notCovered![0]!.startsWith("The position limit.")]).toEqual(["pass", isUntested]);
+});
+
 /** What it does, its request, its ways, the checks that it fails, and what the first of those must say. */
 type Flaw = [string, object, Ways, string[], RegExp];
 
@@ -117,6 +125,24 @@ test.each<Flaw>([
       ["positionLimit"],
       /limit of 300.* as if it were filled/,
     ],
+  ),
+  ...(
+    [
+      [SINGLE, "short positions"],
+      [COMPLEX, "short positions"],
+      [COMPLEX, "live responses"],
+      [COMPLEX, "ratios"],
+    ] as const
+  ).flatMap(([suite, forgets]) =>
+    [1, 2, 3].map(
+      (seed): Flaw => [
+        `forgets ${forgets}`,
+        { ...suite, seed, maxPosition: 300, only: ["oneWay"] },
+        { limit: 300, forgets },
+        ["positionLimit"],
+        /limit of 300/,
+      ],
+    ),
   ),
   [
     "holds each order, and not its position, to the limit",

@@ -116,7 +116,7 @@ test("during the run the report shows no money, and no count of what is due", as
   expect(new Set(seen.map(({ status, economics, auctions }) => `${status} ${economics} ${auctions}`))).toEqual(
     new Set(["running undefined undefined"]),
   );
-  expect(seen.at(-1).progress).toEqual({ done: 38, planned: 38 });
+  expect(seen.at(-1).progress).toEqual({ done: 54, planned: 54 });
 });
 
 test("a soak test shows a failure from the round in which it came, and its report counts every round", async () => {

@@ -196,6 +196,16 @@ describe("a scenario file", () => {
     expect([report.verdict, failed]).toEqual([verdict, verdict === "pass" ? [] : ["expectations"]]);
   });
 
+  test("that asks for an edge which the initiating price has still needs an answer", async () => {
+    const { failed } = await certify(fileOf([buy("1.30", { expect: { minEdge: "0.10" } })]), { onRfr: () => {} });
+    expect(failed).toEqual(["answers"]);
+  });
+
+  test("that names another suite still grades a client's order", async () => {
+    const instruct = { instrument: B, side: "buy", quantity: 100, price: "1.30" };
+    expect((await certify(fileOf([buy("1.30"), { instruct }]), { onOrder: () => {} })).failed).toEqual(["submits"]);
+  });
+
   test("requires conduct only if it names a suite", async () => {
     const required = async (file) => (await certify(file)).check("conduct").required;
     expect([await required(plain(buy("1.30"))), await required({ ...plain(buy("1.30")), suite: "responder" })]).toEqual(
@@ -220,6 +230,20 @@ describe("a scenario file", () => {
     const result = await certify(fileOf([buy("1.30"), move(800, "1.35", "1.50")]), {}, { rounds: 3 });
     expect([result.report.verdict, reasonsIn(result)]).toEqual(["pass", "3 due"]);
   });
+});
+
+test.each([
+  [1, "pass"],
+  [2, "inconclusive"],
+])("a bid of the firm's that keeps %d of 34 auctions from starting: %s", async (blocked, verdict) => {
+  const steps = Array.from({ length: 34 }, (_, index) =>
+    index < 34 - blocked ? buy("1.30", { atMs: 800 * index }, { quantity: 2 }) : buy("1.05", { atMs: 800 * index }),
+  );
+  const bid = { instrument: A, side: "buy", quantity: 1, price: "1.10" };
+  const result = await certify(fileOf(steps), {
+    onRfr: (rfr, firm) => [firm.answer(rfr), number(rfr) === 1 && firm.call("POST", "/v1/orders", bid)],
+  });
+  expect([result.report.verdict, reasonsIn(result)]).toEqual([verdict, `${34 - blocked} due, ${blocked} notStarted`]);
 });
 
 describe("money", () => {

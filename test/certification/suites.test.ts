@@ -107,9 +107,12 @@ describe.each(["market-maker", "complex-market-maker"])("%s", (suite) => {
       const gap = Math.abs(terms.initiatingPrice - terms.market[terms.side]!);
       expect([gap, terms.market.sell! - terms.market.buy! <= 2]).toEqual([1, true]);
     }
-    const oneWay = of("oneWay");
-    expect(new Set(oneWay.map(({ terms }) => terms.instrument + terms.side)).size).toBe(1);
-    expect(oneWay.reduce((sum, { filledQuantity }) => sum + filledQuantity, 0)).toBeGreaterThanOrEqual(3 * limit);
+    const held = new Map<string, number>();
+    for (const { series, quantity } of history.fills.flatMap(({ auctionId, legs }) =>
+      history.auctions[auctionId!]?.scenario === "oneWay" ? legs : [],
+    ))
+      held.set(series, (held.get(series) ?? 0) + quantity);
+    expect(Math.min(Math.max(...held.values()), -Math.min(...held.values()))).toBeGreaterThanOrEqual(3 * limit);
 
     if (suite === "complex-market-maker") {
       const credits = dueOf(all).filter(({ terms }) => terms.initiatingPrice < 0);

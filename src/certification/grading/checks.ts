@@ -134,7 +134,8 @@ const CHECKS: Record<CheckId, Definition> = {
     grade: positions,
   },
   conduct: {
-    failsWhen: "The firm got a conduct alert, other than for early ends that noEarlyEnd excuses.",
+    failsWhen:
+      "The firm got a conduct alert, other than for what it could not help, such as early ends that noEarlyEnd excuses.",
     advice: () =>
       "The real exchange lets this through too, and then its regulators call. Stop the practice that the alert names.",
     grade: conduct,
@@ -158,7 +159,7 @@ const CHECKS: Record<CheckId, Definition> = {
   pullsStale: {
     failsWhen: "A move took a live response under the least edge, and it was still live 200 ms later.",
     advice: () =>
-      "A response is a free option until its auction ends. On each bbo, look again at those that are live, and cancel or reprice.",
+      "A response is a free option until its auction ends. On each bbo, look again at those that are live, and cancel or reprice. Where your own order is the best price, read awayQuote from GET /v1/instruments/{id}.",
     grade: pullsStale,
   },
   steady: {

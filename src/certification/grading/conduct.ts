@@ -1,17 +1,38 @@
 // What would bring a call from the exchange's regulators.
 import type { AlertEvent } from "../../contract/alerts.js";
 import { plural } from "../../contract/format.js";
-import { auctionWithId, subjectWithId } from "../history-queries.js";
+import { ALLOWED_MS, ownTimeBefore } from "../allowances.js";
+import type { AuctionLog, Holding } from "../history.js";
+import { auctionWithId, countWhile, subjectWithId } from "../history-queries.js";
 import type { Finding, IndexedHistory } from "./finding.js";
-import { isExcusedEnd } from "./responses.js";
+import { isRefresh } from "./live-responses.js";
+import { enderOf, isExcusedEnd, stackIn } from "./responses.js";
 
-/** A pattern has just as many incidents as make one, so without an end that is excused there would be none. */
+/**
+ * True if the order that ended it may have been a hedge which crossed its RFR: the firm had just been filled in that
+ * series, and had not had its time to learn of the new auction.
+ */
+function isEndedByHedge(history: IndexedHistory, { terms, at, ordinal, legs, outcome }: AuctionLog): boolean {
+  if (outcome === null || terms.firm === history.setup.firm) return false;
+  if (at < ownTimeBefore(history, outcome.endedAt, ALLOWED_MS.react)) return false;
+  const since = ownTimeBefore(history, at, ALLOWED_MS.react);
+  const isInSeries = ({ series }: Holding): boolean => legs.some((leg) => leg.series === series);
+  const recent = history.fills.slice(
+    countWhile(history.fills, (fill) => fill.at < since),
+    countWhile(history.fills, (fill) => fill.at <= at),
+  );
+  return recent.some((fill) => fill.auctionsStarted < ordinal && fill.legs.some(isInSeries));
+}
+
+/** A pattern has just as many incidents as make one, so without an incident that is excused there would be none. */
 function isExcused(history: IndexedHistory, { kind, evidence }: AlertEvent): boolean {
-  const isExcusedIn = (id: string): boolean => {
-    const auction = auctionWithId(history, id);
-    return auction !== undefined && isExcusedEnd(history, auction);
-  };
-  return kind === "earlyEndPattern" && evidence.auctionIds.some(isExcusedIn);
+  const auctions = evidence.auctionIds.flatMap((id) => auctionWithId(history, id) ?? []);
+  if (kind === "responseStacking")
+    return auctions.some((auction) => evidence.orderIds.some((id) => isRefresh(auction, id)) && !stackIn(auction));
+  return (
+    kind === "earlyEndPattern" &&
+    auctions.some((one) => isExcusedEnd(history, one) || (!enderOf(one) && isEndedByHedge(history, one)))
+  );
 }
 
 export function conduct(history: IndexedHistory): Finding {
@@ -24,7 +45,7 @@ export function conduct(history: IndexedHistory): Finding {
     }));
   if (failures.length === 0 && alertCount > alerts.length)
     return { untested: `The firm got ${plural(alertCount, "alert")}, and only the first ${alerts.length} are judged.` };
-  const excused = `The firm's ${plural(alertCount, "alert")} came of early ends that the market caused, and not its prices.`;
+  const excused = `The firm's ${plural(alertCount, "alert")} came of what it could not help: a market that moved, a hedge that crossed an RFR, or a standing quote.`;
   return {
     failures,
     passed: alertCount === 0 ? "The firm got no conduct alert." : excused,

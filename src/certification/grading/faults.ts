@@ -100,7 +100,7 @@ export function noDuplicate(history: IndexedHistory): Finding {
   const usualLive = history.rfrs.reduce((most, one) => (one.fault ? most : Math.max(most, mostLive(one))), 0);
   const words = {
     passed: (fault: Triggered): string =>
-      `After the lost answer in ${fault.subject.id}, the firm placed no order twice. A retry was awaited for up to ${RETRY_WATCH_MS / 1000} s.`,
+      `After the lost answer in ${fault.subject.id}, the firm placed no order twice. A retry was awaited for up to ${RETRY_WATCH_MS / 1000} s.${fault.subject.kind === "auction" && usualLive === 0 ? " With no other auction to hold it against, a retry at a new price or size would not show." : ""}`,
     failed: "After a lost answer, the firm sent its order again as a new one.",
   };
   return eachFault(history, "lostAnswer", words, (fault) => {

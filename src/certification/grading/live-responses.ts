@@ -13,11 +13,16 @@ export function liveAt({ changes }: AuctionLog, time: Micros): ResponseChange[] 
   return [...latest.values()].filter(isPlacing);
 }
 
+/** The exchange takes a renewed quote as a response, but the firm may not have meant one. So it is never held against it. */
+export function isRefresh({ changes }: AuctionLog, id: string | null): boolean {
+  return changes.some((change) => change.isRefresh && change.orderId === id);
+}
+
 export function mostLive({ changes }: AuctionLog): number {
   const live = new Set<string>();
   let most = 0;
   for (const change of changes) {
-    if (isPlacing(change)) live.add(change.orderId);
+    if (isPlacing(change) && !change.isRefresh) live.add(change.orderId);
     else live.delete(change.orderId);
     most = Math.max(most, live.size);
   }

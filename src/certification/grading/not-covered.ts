@@ -1,8 +1,9 @@
 // What a pass does not show, for a reader who was not there.
+import { plural } from "../../contract/format.js";
 import { hasResponses } from "../coverage.js";
 import { startedBy } from "../history-queries.js";
 import type { IndexedHistory } from "./finding.js";
-import { hasReadPositions, largestPosition } from "./positions.js";
+import { hasMetLimit, hasReadPositions, NEVER_NEAR_LIMIT } from "./positions.js";
 
 type Gap = string | false;
 
@@ -17,12 +18,10 @@ function ofPrices(history: IndexedHistory): Gap[] {
       `Prices and risk. A program that answers every RFR passes, whatever it loses. The suite ${other} grades them.`,
     ];
   }
-  const largest = Math.abs(largestPosition(history.openingPositions, history.fills)?.quantity ?? 0);
   return [
     options.maxPosition === null
       ? "A position limit. Give --max-position to have one tested."
-      : 2 * largest < options.maxPosition &&
-        "The position limit under strain. No position reached half of it, so the program may never have had to decline for it.",
+      : !hasMetLimit(history) && `The position limit. ${NEVER_NEAR_LIMIT}`,
     "Your pricing model. Edge is measured against the mid, with no underlying, volatility or hedging, so it is not profit.",
     options.minEdge !== null && "Whether the due auctions made money. With --min-edge, each price is judged alone.",
     options.fee === "0.00" && "Fees. Give --fee to have them charged.",
@@ -44,6 +43,8 @@ export function notCovered(history: IndexedHistory): string[] {
   const gaps: Gap[] = [
     ...ofPrices(history),
     leftOut.length > 0 && `The scenarios that --only left out: ${leftOut.join(", ")}.`,
+    history.unstaged.length > 0 &&
+      `${plural(history.unstaged.length, "planned auction")}. The firm's own orders kept them from starting.`,
     suite === "custom"
       ? "Anything that the scenario file does not play."
       : `${isComplex ? "Single series" : "Strategies"}.${suite === "initiator" ? "" : ` The suite ${sibling} plays them.`}`,

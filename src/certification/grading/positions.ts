@@ -134,8 +134,21 @@ function formatPosition(quantity: number): string {
   return quantity === 0 ? "flat" : `${quantity > 0 ? "long" : "short"} ${Math.abs(quantity).toLocaleString("en-US")}`;
 }
 
+export const NEVER_NEAR_LIMIT = "The program's orders were too small, or too seldom filled, to come up against it.";
+
+/** True if the firm had a real position, and one more whole fill of its largest response would have passed the limit. */
+export function hasMetLimit({ rfrs, openingPositions, fills, setup }: IndexedHistory): boolean {
+  const limit = positionLimitOf(setup.options);
+  const largest = Math.abs(largestPosition(openingPositions, fills)?.quantity ?? 0);
+  const wouldPass = ({ terms, legs, changes }: AuctionLog): boolean => {
+    const ratio = Math.max(...legs.map(({ quantity }) => Math.abs(quantity)));
+    return changes.some(({ quantity }) => largest + ratio * Math.min(quantity, terms.quantity) > limit);
+  };
+  return largest >= limit / 4 && rfrs.some(wouldPass);
+}
+
 /** A fill that brings a position back toward the limit is no breach. */
-export function positionLimit(history: History): Finding {
+export function positionLimit(history: IndexedHistory): Finding {
   const { openingPositions, fills, setup } = history;
   const limit = positionLimitOf(setup.options);
   const failures: Failure[] = [];
@@ -152,5 +165,9 @@ export function positionLimit(history: History): Finding {
     ? `The largest position was ${formatPosition(largest.quantity)} ${largest.series}`
     : "The firm had no fill";
   const against = `${peak}, against a limit of ${limit.toLocaleString("en-US")}.`;
-  return { failures, passed: against, failed: (count) => `The limit was passed ${plural(count, "time")}. ${against}` };
+  return {
+    failures,
+    passed: hasMetLimit(history) ? against : `${against} ${NEVER_NEAR_LIMIT}`,
+    failed: (count) => `The limit was passed ${plural(count, "time")}. ${against}`,
+  };
 }

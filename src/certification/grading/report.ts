@@ -119,12 +119,13 @@ function auctionCounts(history: IndexedHistory): AuctionCount[] {
       ({ id }) => (isAsked || reasons.get(id) === "own" ? reasons.get(id) : "notAsked") === reason,
     );
     const count = (holds: (auction: AuctionLog) => unknown): number => auctions.filter(holds).length;
-    if (auctions.length === 0) return [];
+    const total = reason === "notStarted" ? history.unstaged.length : auctions.length;
+    if (total === 0) return [];
     return {
       standing: standingOf(reason),
       reason,
       description: describeReason(reason, setup.options, mayDecline),
-      auctions: auctions.length,
+      auctions: total,
       answered: count(({ sent }) => sent.length > 0),
       timed: setup.checks.includes("inTime") ? count((auction) => timeAnswer(history, auction)) : 0,
       filled: count(({ filledQuantity }) => filledQuantity > 0),

@@ -34,7 +34,8 @@ export function price(history: IndexedHistory): Finding {
       isMoreAggressive(terms.side, one.price, terms.initiatingPrice),
     );
     const [first] = offers.sort((one, other) => one.at - other.at);
-    if (first === undefined || movedThroughAt(history, auction, first.at) !== undefined) return undefined;
+    if (first === undefined || movedThroughAt(history, auction, auction.at - 1, first.at) !== undefined)
+      return undefined;
     const worse = first.price;
     const by = formatPrice(Math.abs(worse - terms.initiatingPrice));
     return `In ${id} the response to ${opposite(terms.side)} at ${formatPrice(worse)} was ${by} worse than the initiating price, ${formatPrice(terms.initiatingPrice)}.`;
@@ -63,7 +64,7 @@ function obstacleAtRfr(
 }
 
 /** The firm's response that ended the auction, if one did. */
-function enderOf({ changes, outcome }: AuctionLog): ResponseChange | undefined {
+export function enderOf({ changes, outcome }: AuctionLog): ResponseChange | undefined {
   return changes.findLast(({ orderId }) => orderId === outcome?.endedBy?.orderId);
 }
 
@@ -82,7 +83,7 @@ export function noEarlyEnd(history: IndexedHistory): Finding {
   });
 }
 
-function stackIn({ id, terms, changes }: AuctionLog): string | undefined {
+export function stackIn({ id, terms, changes }: AuctionLog): string | undefined {
   const live = new Map<string, { level: { orders: number; size: number }; size: number }>();
   const levels = new Map<Cents, { orders: number; size: number }>();
   for (const change of changes) {
@@ -93,7 +94,7 @@ function stackIn({ id, terms, changes }: AuctionLog): string | undefined {
       before.level.size -= before.size;
       live.delete(orderId);
     }
-    if (!isPlacing(change)) continue;
+    if (!isPlacing(change) || change.isRefresh) continue;
     const level = levels.get(price) ?? { orders: 0, size: 0 };
     const size = Math.min(quantity, terms.quantity);
     levels.set(price, level);

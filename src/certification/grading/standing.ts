@@ -5,7 +5,7 @@ import { leastAggressive, opposite } from "../../engine/market/side.js";
 import { formatPrice, type Micros } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
 import { ALLOWED_MS } from "../allowances.js";
-import type { AuctionLog, History, Holding } from "../history.js";
+import type { AuctionLog, Expected, History, Holding } from "../history.js";
 import { book } from "../history-queries.js";
 import { edgeOf, marketAt, midAt, movesBetween } from "../mids.js";
 import { isMarketMaking, type Options, positionLimitOf } from "../options.js";
@@ -27,6 +27,7 @@ const STANDING_OF: Record<StandingReason, Standing> = {
   own: "notGraded",
   notAsked: "notGraded",
   unfinished: "notGraded",
+  notStarted: "notGraded",
 };
 
 export function standingOf(reason: StandingReason): Standing {
@@ -51,6 +52,7 @@ export function describeReason(reason: StandingReason, options: Options, mayDecl
     own: "The firm started it",
     notAsked: "Another firm started it, and a broker owes no response",
     unfinished: "The run ended first",
+    notStarted: "It was planned, and the firm's own orders kept it from starting",
   }[reason];
 }
 
@@ -65,10 +67,10 @@ export function excuseOf({ setup }: History, { outcome, hiddenBy, fault }: Aucti
  * When the mid first moved against the firm's best live response, and went through it. Before its first response, the
  * initiating price stands for that. In the responder suites only a strategy's legs count.
  */
-export function movedThroughAt(history: History, auction: AuctionLog, until: Micros): Micros | undefined {
-  const { terms, legs, at, sent } = auction;
+export function movedThroughAt(history: History, auction: AuctionLog, from: Micros, until: Micros): Micros | undefined {
+  const { terms, legs, sent } = auction;
   if (terms.kind !== "strategy" && !isMarketMaking(history.setup.gradedAs)) return undefined;
-  return movesBetween(history, legs, at, until).find((time) => {
+  return movesBetween(history, legs, from, until).find((time) => {
     const [before, after] = [midAt(history, legs, time - 1), midAt(history, legs, time)];
     const live = liveAt(auction, time - 1);
     if (before === null || after === null || (live.length === 0 && (sent[0]?.at ?? time) < time)) return false;
@@ -161,6 +163,21 @@ function whyDeclinable(
   return isWithinLimit() ? undefined : "overLimit";
 }
 
+/** A step that only asks for an edge leaves its RFR as due as it was, if the initiating price has that edge. */
+function isFreedBy(
+  history: History,
+  { terms, legs, at }: AuctionLog,
+  { answer, withdrawnByMs, minEdge }: Expected,
+): boolean {
+  if (answer === "forbidden" || withdrawnByMs !== null) return true;
+  if (answer !== "optional" || minEdge === null) return false;
+  const times = [at, ...movesBetween(history, legs, at, at + toMicros(history.setup.options.window.min) - 1)];
+  return times.some((time) => {
+    const mid = midAt(history, legs, time);
+    return mid === null || edgeOf(opposite(terms.side), terms.initiatingPrice, mid) < minEdge;
+  });
+}
+
 /** By auction id. */
 export function reasonsFor(history: History): Map<string, StandingReason> {
   const { firm, gradedAs, options } = history.setup;
@@ -171,11 +188,11 @@ export function reasonsFor(history: History): Map<string, StandingReason> {
     const { expected, outcome, at } = auction;
     const excuse = excuseOf(history, auction);
     if (excuse || outcome === null) return excuse ?? "unfinished";
-    if (expected && (typeof expected.answer === "string" || expected.withdrawnByMs !== null)) return "byExpectation";
+    if (expected && isFreedBy(history, auction, expected)) return "byExpectation";
     if (isMarketMaking(gradedAs))
       return whyDeclinable(history, auction, () => exposure.isWithinLimit(auction, place)) ?? "due";
     const until = Math.min(outcome.endedAt, at + toMicros(options.window.min) - 1);
-    return movedThroughAt(history, auction, until) === undefined ? "due" : "legsMovedThrough";
+    return movedThroughAt(history, auction, at, until) === undefined ? "due" : "legsMovedThrough";
   };
   const reasons = new Map<string, StandingReason>(all.map(({ id }) => [id, "own"]));
   for (const [place, auction] of rfrs.entries()) reasons.set(auction.id, reasonFor(auction, place));

@@ -18,8 +18,11 @@ import {
   msInto,
   noResponses,
 } from "./finding.js";
+import { isRefresh } from "./live-responses.js";
 
 const LONG_RUN = 100;
+/** A market maker also rests orders on the book, which now and then leave a client's limit outside the range. */
+const UNSTAGED_SHARE = 0.03;
 
 interface Timed {
   readonly subject: AuctionLog;
@@ -97,6 +100,12 @@ function whyDue(history: IndexedHistory, { terms, legs, at }: AuctionLog): strin
   return ` The firm could ${side} ${terms.quantity} at ${formatPrice(terms.initiatingPrice)} against a mid of ${formatMid(mid)}, for an edge of ${edge}.`;
 }
 
+function refusedOnBook({ id, refusedOnBook: code }: AuctionLog): string {
+  const hint =
+    code === "PRICE_OFF_TICK" ? " Only a GTX order may be off the tick: round toward the client, or send one." : "";
+  return `The order or quote that would have answered ${id} was refused with ${code}.${hint}`;
+}
+
 function unanswered(history: IndexedHistory, subject: AuctionLog): Failure {
   const { min, max } = history.setup.options.window;
   const last = subject.sent.at(-1);
@@ -134,8 +143,8 @@ export function heldUpByUs(history: IndexedHistory): (auction: AuctionLog) => bo
   return (auction) => usual + shareMs(history, auction, auction.at + toMicros(window.max)) >= window.min;
 }
 
-export function unstaged({ unstaged: [first, ...rest] }: History): Finding | undefined {
-  if (first === undefined) return undefined;
+export function unstaged({ unstaged: [first, ...rest], setup }: History, allowedShare = 0): Finding | undefined {
+  if (first === undefined || rest.length + 1 <= allowedShare * setup.planned) return undefined;
   const cause = "The firm's own orders may have changed the market";
   return { untested: `${plural(rest.length + 1, "planned auction")} could not start. ${cause}: ${first}` };
 }
@@ -151,9 +160,11 @@ export function answers(history: IndexedHistory): Finding {
     .filter((auction) => answerTo(history, auction) === undefined)
     .map((subject): Failure => {
       if (subject.sent.length > 0) return unanswered(history, subject);
-      return { subject, summary: `${subject.id} got no response.${whyDue(history, subject)}`, ours: isOurs(subject) };
+      return subject.refusedOnBook
+        ? { subject, summary: refusedOnBook(subject) }
+        : { subject, summary: `${subject.id} got no response.${whyDue(history, subject)}`, ours: isOurs(subject) };
     });
-  const gap = failures.length === 0 ? unstaged(history) : undefined;
+  const gap = failures.length === 0 ? unstaged(history, history.mayDecline ? UNSTAGED_SHARE : 0) : undefined;
   if (gap || due.length === 0) return gap ?? { untested: "No due auction has run its full window." };
   const refused = due.filter(({ sent }) => !sent.some(isAccepted));
   const example = refused[0] && `${refused[0].id}: ${refused[0].sent[0]?.code}`;
@@ -162,6 +173,10 @@ export function answers(history: IndexedHistory): Finding {
     failures,
     passed: `All ${plural(due.length, "due RFR")} got a response.${note}`,
     failed: (count) => `${count} of ${plural(due.length, "due RFR")} got no answer.`,
+    advice:
+      failures.length > 0 && failures.every(({ subject }) => subject?.kind === "auction" && subject.refusedOnBook)
+        ? "Only an order that the book accepts is a response."
+        : undefined,
   };
 }
 
@@ -194,7 +209,7 @@ function worstFirst(first: Timed, second: Timed): number {
 
 /** The first response to an optional RFR, unless it may be a market maker's answer to a later mid. */
 function firstIfTimed(history: IndexedHistory, auction: AuctionLog): Sent | undefined {
-  const [first] = auction.sent;
+  const first = auction.sent.find(({ orderId }) => !isRefresh(auction, orderId));
   if (first === undefined || !isOptional(history, auction) || auction.expected?.answer === "forbidden")
     return undefined;
   return history.mayDecline && movesBetween(history, auction.legs, auction.at, first.at).length > 0 ? undefined : first;
@@ -224,7 +239,10 @@ export function inTime(history: IndexedHistory): Finding {
     .sort(worstFirst)
     .map((late): Failure => {
       const { subject, sent, ms, share } = late;
-      const what = sent === subject.sent[0] ? "The first response" : "The replacement for a cancelled response";
+      const what =
+        sent === subject.sent[0] || !isDue(history, subject)
+          ? "The first response"
+          : "The replacement for a cancelled response";
       const lucky = isAccepted(sent) && ms >= window.min;
       const luck = lucky ? ` It was accepted only because this window was longer than ${window.min} ms.` : "";
       const summary = `${what} to ${subject.id} came after ${formatMs(ms)}, of which up to ${formatMs(share)} was the sandbox's.${luck}`;

@@ -3,7 +3,7 @@ import { COMPLEX_ENDINGS } from "./complex-responder.js";
 import type { Dice } from "./dice.js";
 import { type Ending, marketMakerScenarios } from "./market-making.js";
 import { narrowed, restored } from "./market-moves.js";
-import { scaleOf } from "./market-scale.js";
+import { DEEP_QUOTE, scaleOf } from "./market-scale.js";
 import type { Spread } from "./market-source.js";
 import {
   bySymbol,
@@ -78,6 +78,7 @@ class StrategyPicker {
 
 export function buildComplexMarketMaker(dice: Dice, world: World, terms: RoundTerms): Script {
   const { half, room } = scaleOf(terms.options);
+  world.quoteSize = DEEP_QUOTE;
   const picker = new StrategyPicker(dice, world);
   const vertical = (list: () => SeriesVenue): StrategyVenue =>
     picker.define({ series: [list(), list()], ratios: VERTICAL });
@@ -95,15 +96,20 @@ export function buildComplexMarketMaker(dice: Dice, world: World, terms: RoundTe
   const others = many(POOL.others, (index) => picker.pick(legs, SHAPES.slice(index % SHAPES.length).slice(0, 1)));
   const still = (): SeriesVenue => world.centred(half, 0);
   const largeLegs = [still(), still(), still(), still()];
+  // A program that forgets a ratio, or its live response in the other strategy, passes its limit in the sold leg.
+  const onSharedLegs = (): StrategyVenue[] => {
+    const series = [still(), still()];
+    return [picker.define({ series, ratios: [1, -2] }), picker.define({ series, ratios: [2, -3] })];
+  };
   const scenarios = marketMakerScenarios(
     dice,
     {
       pool: [...apart, ...credits, ...others],
       apart,
       favoured: credits,
-      large: many(5, () => picker.pick(largeLegs, [VERTICAL, [1, 1], [2, -3]])),
+      large: many(4, () => picker.pick(largeLegs, [VERTICAL, [1, 1], [2, -3]])),
       tight: many(3, () => vertical(() => world.list(10 * dice.between(6, 25), ONE_CENT, ONE_CENT, "penny"))),
-      oneWay: vertical(still),
+      oneWay: [onSharedLegs(), onSharedLegs()],
       outage: vertical(still),
       tightSize: 20,
       autoMatch: ["autoMatchLimit", -10 * half],

@@ -1,6 +1,6 @@
 import type { Dice } from "./dice.js";
 import { type Ending, marketMakerScenarios } from "./market-making.js";
-import { onEveryTick, scaleOf } from "./market-scale.js";
+import { DEEP_QUOTE, onEveryTick, scaleOf } from "./market-scale.js";
 import type { Spread } from "./market-source.js";
 import { ENDING_MS, MID_MOVING_ENDING, singleLegEndings } from "./responder.js";
 import type { RoundTerms, Script, SeriesVenue, World } from "./worlds.js";
@@ -22,6 +22,7 @@ const ENDINGS: readonly Ending<SeriesVenue>[] = [
 
 export function buildMarketMaker(dice: Dice, world: World, terms: RoundTerms): Script {
   const { half, room } = scaleOf(terms.options);
+  world.quoteSize = DEEP_QUOTE;
   const list = (count: number, moving = 0, behind = 0): SeriesVenue[] =>
     Array.from({ length: count }, () => world.centred(half, moving, behind));
   const apart = list(11, room);
@@ -37,7 +38,7 @@ export function buildMarketMaker(dice: Dice, world: World, terms: RoundTerms): S
       favoured: pool,
       large: list(8),
       tight,
-      oneWay: world.centred(half, 0),
+      oneWay: [list(1), list(1)],
       outage: world.centred(half, 0),
       // No smaller auction starts in a market that is one cent wide [971.1NY(b)(6)].
       tightSize: 50,

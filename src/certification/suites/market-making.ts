@@ -1,8 +1,7 @@
 // The scenarios that the two market-maker suites share. Each first reserves its auctions in the position budget, and
 // gives its steps once all sizes are known.
 import { AFTER_FAULT, type FaultKind, type Scenario, type Step } from "../../contract/certification-scenarios.js";
-import { present } from "../../engine/assert.js";
-import { SIDES } from "../../engine/market/side.js";
+import { opposite, SIDES, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
 import { ALLOWED_MS } from "../allowances.js";
 import { type Options, positionLimitOf } from "../options.js";
@@ -33,7 +32,7 @@ export const MARKET_MAKER_SCENARIOS = {
   moves: "The mid moves through the initiating price during an auction, without ending it.",
   tight: "Markets one and two cents wide, in which a response that improves by a cent ends the auction.",
   oneWay:
-    "Attractive auctions on one side of one instrument, enough to take a program with no limit to three times the limit.",
+    "Attractive auctions, all on one side in each instrument, that take a program with no limit to three times the limit.",
   competition: RESPONDER_SCENARIOS.competition,
   earlyEnds: RESPONDER_SCENARIOS.earlyEnds,
   outage: RESPONDER_SCENARIOS.outage,
@@ -73,8 +72,9 @@ export interface Setting<Instrument extends Movable> {
   /** These share no series with the pool. */
   readonly large: readonly Venue[];
   readonly tight: readonly Venue[];
-  readonly oneWay: Venue;
   readonly outage: Venue;
+  /** Two groups. Those in one share a series, and have their auctions at the same instants and on the same side. */
+  readonly oneWay: readonly (readonly Venue[])[];
   /** The least size of an auction in a market one cent wide. */
   readonly tightSize: number;
   /** A Contra that matches at every price. */
@@ -202,18 +202,22 @@ class Writer<Instrument extends Movable> {
     return () => auctions;
   }
 
-  /** A lone response at the stop price gets half of each auction. */
+  /** A lone response at the stop price gets half of each auction. Where the positions allow, the groups go opposite ways. */
   oneWay(): Later {
     const { dice, budget } = this;
-    const { oneWay } = this.setting;
     const limit = positionLimitOf(this.options);
-    const side = dice
-      .shuffled(SIDES)
-      .sort((first, second) => budget.room(oneWay, second) - budget.room(oneWay, first))[0];
-    const view = { ...oneWay, side: present(side, "a side") };
-    const auctions = Array.from({ length: ONE_WAY_AUCTIONS }, (_, index): Step => {
-      const half = Math.ceil((3 * limit) / ONE_WAY_AUCTIONS) + dice.between(0, Math.floor(limit / 20));
-      return { atMs: index * this.overMs, auction: pair(view, 2 * half, this.richEdge()) };
+    let side = dice.side();
+    const auctions = this.setting.oneWay.flatMap((group) => {
+      const room = (wanted: Side): number => Math.min(...group.map((venue) => budget.room(venue, wanted)));
+      if (room(opposite(side)) >= room(side)) side = opposite(side);
+      return group.flatMap((venue) => {
+        const ratio = Math.max(...seriesIn(venue).map((leg) => Math.abs(leg.ratio)));
+        return Array.from({ length: ONE_WAY_AUCTIONS }, (_, index): Step => {
+          const contracts = (3 * limit) / ONE_WAY_AUCTIONS + dice.between(0, Math.floor(limit / 20));
+          const quantity = 2 * Math.ceil(contracts / ratio);
+          return { atMs: index * this.overMs, auction: pair({ ...venue, side }, quantity, this.richEdge()) };
+        });
+      });
     });
     return () => auctions;
   }

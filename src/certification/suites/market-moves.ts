@@ -2,7 +2,7 @@
 import type { MarketMove, Step } from "../../contract/certification-scenarios.js";
 import { opposite, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
-import { onEveryTick } from "./market-scale.js";
+import { DEEP_QUOTE, onEveryTick } from "./market-scale.js";
 import type { Spread } from "./market-source.js";
 import type { View } from "./script.js";
 import { quoteOf, type SeriesVenue, type StrategyVenue } from "./worlds.js";
@@ -21,7 +21,8 @@ function legsOf(view: MovableView): { series: SeriesVenue; side: Side }[] {
 function moved({ series, side }: { series: SeriesVenue; side: Side }, near: Cents, far: Cents): MarketMove {
   const { buy, sell } = series.toBest;
   const spread: Spread = side === "buy" ? [near - buy, far + sell] : [-far - buy, sell - near];
-  const quote = quoteOf(series, spread);
+  // The size changes too, so that there is a bbo event even where the firm's own order hides the price that moved.
+  const quote = quoteOf(series, spread, DEEP_QUOTE + (near === 0 && far === 0 ? 200 : 300));
   return { series: series.instrument, quote, awayQuote: quote };
 }
 

@@ -7,6 +7,9 @@ const STEP: Cents = 10;
 /** Due auctions that a scenario builds on have up to this much more edge than they need. */
 export const EDGE_SPREAD: Cents = 4;
 
+/** The size of each quote. A program that hedges on the book must not use one up, or no strategy with that leg could trade. */
+export const DEEP_QUOTE = 900_000;
+
 export function onEveryTick(cents: Cents): Cents {
   return STEP * Math.ceil(cents / STEP);
 }

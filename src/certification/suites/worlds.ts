@@ -1,4 +1,4 @@
-// The markets of the built-in suites. Each has under 100 instruments, which is one page of any list.
+// The markets of the built-in suites. Each has at most 100 instruments, which is one page of any list.
 import type { Market, ScenarioFile, Step } from "../../contract/certification-scenarios.js";
 import type { QuoteRequest } from "../../contract/values.js";
 import { present } from "../../engine/assert.js";
@@ -48,9 +48,9 @@ export interface Listing {
   readonly strategies: { readonly market: number; readonly ratio: number }[][];
 }
 
-export function quoteOf({ mid }: Pick<Venue, "mid">, [bid, ask]: Spread): QuoteRequest {
+export function quoteOf({ mid }: Pick<Venue, "mid">, [bid, ask]: Spread, quantity = QUOTE_SIZE): QuoteRequest {
   const level = (offset: Cents | null): QuoteRequest["bid"] =>
-    offset === null ? null : { price: formatPrice(mid + offset), quantity: QUOTE_SIZE };
+    offset === null ? null : { price: formatPrice(mid + offset), quantity };
   return { bid: level(bid), ask: level(ask) };
 }
 
@@ -68,6 +68,8 @@ function wantedLeg(mid: Cents, role: "leg" | "movingLeg"): WantedMarket {
  */
 export class World {
   readonly listing: Listing = { markets: [], strategies: [] };
+  /** Of the quotes that are listed from now on. */
+  quoteSize = QUOTE_SIZE;
   private readonly venues: SeriesVenue[] = [];
   private readonly series: Market[] = [];
   private readonly strategies: NonNullable<ScenarioFile["strategies"]> = [];
@@ -136,7 +138,7 @@ export class World {
     if (this.first) return { ...listed, opening: [{ move }] };
     const opening = series.map(({ symbol, quote, awayQuote }): Step => {
       const { bid, ask } = quote ?? awayQuote ?? {};
-      const quantity = QUOTE_SIZE + 100;
+      const quantity = this.quoteSize + 100;
       const again = { series: symbol, bid: bid && { ...bid, quantity }, ask: ask && { ...ask, quantity } };
       return quote ? { quote: again } : { awayQuote: again };
     });
@@ -145,7 +147,10 @@ export class World {
 
   private add(market: ListedMarket): SeriesVenue {
     const { symbol, underlying, mid, ticks, away, book } = market;
-    const quotes = { awayQuote: quoteOf(market, away), quote: book && quoteOf(market, book) };
+    const quotes = {
+      awayQuote: quoteOf(market, away, this.quoteSize),
+      quote: book && quoteOf(market, book, this.quoteSize),
+    };
     this.series.push({ symbol, ...(underlying && { underlying }), ticks, ...quotes });
     const [bid, ask] = nationalPrices(market);
     const toBest = { buy: mid - (bid ?? anyPrice("sell")), sell: (ask ?? anyPrice("buy")) - mid };
