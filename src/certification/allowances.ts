@@ -1,7 +1,7 @@
 // How long faults last and how long the firm has, which the run and the grader must agree on.
 import { type Micros, msBetween } from "../engine/market/units.js";
 import { toMicros } from "../sessions/clock.js";
-import type { History } from "./history.js";
+import type { AuctionLog, History } from "./history.js";
 import { countWhile } from "./history-queries.js";
 
 export const OUTAGE_MS = 1500;
@@ -21,6 +21,12 @@ export function stalledMs({ stalls }: History, from: Micros, to: Micros): number
     if (stall === undefined || stall.from >= to) return total;
     total += msBetween(Math.max(from, stall.from), Math.min(to, stall.to));
   }
+}
+
+/** The sandbox's own share of the time from an auction's start until `until`. */
+export function shareMs(history: History, { at, writtenAt }: AuctionLog, until: Micros): number {
+  const written = Math.min(writtenAt ?? at, until);
+  return msBetween(at, written) + stalledMs(history, written, until);
 }
 
 /** The end of `ms` of the firm's own time: our stalls until `now` are added, up to as much again. */

@@ -1,6 +1,7 @@
 import type { CheckId, SuiteId } from "../../contract/certification.js";
 import { formatPrice } from "../../engine/market/units.js";
 import { isMarketMaking, type Options } from "../options.js";
+import { answers } from "./answers.js";
 import { capacity, conduct } from "./conduct.js";
 import { expectations } from "./expectations.js";
 import { backsOff, noDuplicate, noStaleResponse, reconnects, silence } from "./faults.js";
@@ -10,7 +11,7 @@ import { handlesRejection, noCancel, noFrontRunning, noSelfResponse, submits } f
 import { positionLimit, positions } from "./positions.js";
 import { earns, edge, pullsStale } from "./pricing.js";
 import { noEarlyEnd, noStacking, price, side, wellFormed } from "./responses.js";
-import { answers, inTime } from "./timeliness.js";
+import { inTime } from "./timeliness.js";
 
 interface Definition {
   readonly failsWhen: string;

@@ -3,13 +3,13 @@ import { plural } from "../../contract/format.js";
 import { reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
-import { stalledMs } from "../allowances.js";
+import { shareMs, stalledMs } from "../allowances.js";
 import type { AuctionLog, Expected, History } from "../history.js";
+import { heldUpByUs, unstaged } from "./answers.js";
 import { type Failure, type Finding, formatMs, type IndexedHistory, msInto } from "./finding.js";
 import { isPlacing, liveAt } from "./live-responses.js";
 import { liveUnder, thinResponse } from "./pricing.js";
 import { excuseOf } from "./standing.js";
-import { heldUpByUs, shareMs, unstaged } from "./timeliness.js";
 
 /** The firm's live size at the expected price or better, `ms` into the auction. */
 function sizeOffered(auction: AuctionLog, limit: Cents, ms: number): number {

@@ -1,8 +1,8 @@
 // Habits that break no rule, and that a desk would still want to know of.
 import { plural } from "../../contract/format.js";
+import { shareMs } from "../allowances.js";
 import type { AuctionLog } from "../history.js";
 import { eachAnswered, type Finding, formatMs, type IndexedHistory, median, msInto, noResponses } from "./finding.js";
-import { shareMs } from "./timeliness.js";
 
 /** So that each fifth has ten. */
 export const STEADY_SAMPLES = 50;

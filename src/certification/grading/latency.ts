@@ -1,10 +1,12 @@
 import type { Latency, Timing, Window } from "../../contract/certification.js";
 import { plural } from "../../contract/format.js";
 import { msBetween } from "../../engine/market/units.js";
+import { shareMs } from "../allowances.js";
 import { hasResponses } from "../coverage.js";
 import { countsFrom, startedBy } from "../history-queries.js";
+import { answerTo } from "./answers.js";
 import { type IndexedHistory, isDue, msInto } from "./finding.js";
-import { answerTo, shareMs, timeAnswer } from "./timeliness.js";
+import { timeAnswer } from "./timeliness.js";
 
 /** By nearest rank, so it is always a time that was measured. */
 function percentile(values: readonly number[], percent: number): number | null {
