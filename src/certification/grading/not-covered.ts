@@ -52,7 +52,7 @@ export function notCovered(history: IndexedHistory): string[] {
     hasReadPositions(history) && "The program's own book. It read its positions from the exchange.",
     missedNoFill(history) && "A fill during an outage. The firm had none to learn of.",
     options.rounds === 1 && "Leaks and pauses over hours. Give --rounds for a soak test.",
-    "The exchange's own connections and your network to them. This run was over the sandbox's HTTP and WebSocket.",
+    "The exchange's own connections and your network to them. No FIX session or feed was graded.",
   ];
   return gaps.filter((gap) => gap !== false);
 }
