@@ -137,6 +137,9 @@ test("a complex refusal is for the whole only, and a GTX order defines no strate
     [complexOrder("", BUY_SPREAD.replace("608=OC", "608=EQ")), "R098: LegCFICode(608) takes OC OP"],
     [complexOrder("9416=C"), "R098: Remove ExtendedExecInst(9416)"],
     [complexOrder("44=0.405"), "R016: Send Price(44) in whole cents"],
+    [complexOrder("44=100000"), "R016: tag 44 takes -99999.99 to 99999.99"],
+    [complexOrder("44=-100000"), "R016: tag 44 takes -99999.99 to 99999.99"],
+    [complexOrder("", legs([50, 1000], [55, -1001])), "R126: Send a smaller LegRatioQty(623)"],
     [complexGtx("44=-0.60"), "R308: No auction is running"],
   ])
     await mm.expect(message, `150=8|442=3|58=${text}`);

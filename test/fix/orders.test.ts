@@ -152,6 +152,7 @@ test("an order's refusals", async () => {
     [order("44=0"), "R016: Price(44) takes 0.01 to 9999.99"],
     [order("44=-1"), "R016: Price(44) takes 0.01 to 9999.99"],
     [order("44=10000"), "R016: Price(44) takes 0.01 to 9999.99"],
+    [order("44=100000"), "R016: Price(44) takes 0.01 to 9999.99"],
     [order("201=0|202=51.75|44=1.01"), "R016: PRICE_OFF_TICK"],
     [order("202=50.0001"), "R020: No XYZ 20270115 call 50.0001|442="],
     [order("202=-50"), "R020: No XYZ 20270115 call -50"],
@@ -166,7 +167,10 @@ test("an order's refusals", async () => {
     [order("40=1"), "R098: Remove Price(44) with 40=1"],
     [order("50=MM"), "R098: Remove SenderSubID(50)"],
     [order("20041=1"), "R098: AuctionID(20041) needs 59=5"],
-    [order("111=11"), "R126: Check MaxFloor(111)"],
+    ...["111=11", "111=4|59=3", "111=4|40=1|44="].map((tags) => [
+      order(tags),
+      "R098: Send 111<=38, with 40=2 and 59=0",
+    ]),
     [gtx(), "R308: No auction is running"],
     [gtx("20041=1"), "R328: AuctionID(20041) names no auction"],
   ]);
@@ -196,6 +200,12 @@ test("an order's refusals", async () => {
   }
 });
 
+test("the lowest and the highest price of a single leg are taken", async () => {
+  const mm = await (await fixSession()).fix("MM1");
+  await mm.expect(order("44=0.01"), "150=0|44=0.01");
+  await mm.expect(order("11=o2|54=2|44=9999.99"), "150=0|44=9999.99");
+});
+
 test("a tag that only some orders need gets a Reject when it is missing", async () => {
   const mm = await (await fixSession()).fix("MM1");
   await mm.expect(order("44="), "35=3|371=44|373=1|58=Add Price(44)");
@@ -219,7 +229,8 @@ test("a pair's refusals come once for each side", async () => {
   await refuses(cross("", "40=9"), "R201: OrdType(40) takes 2 with 203=E");
   await refuses(cross("", "", "54=1"), "R201: Send a Side(54) of 1 and of 2");
   await refuses(cross("", "20015=10"), "R201: AllocationPct(20015) needs 203=C");
-  await refuses(cross("", "", "40=9|20015=10"), "R201: Check AllocationPct(20015)");
+  await refuses(cross("", "", "40=9|20015=10"), "R201: tag 20015 needs 40=2 and 9202=P");
+  await refuses(cross("9202=S|38=500", "", "20015=10"), "R201: tag 20015 needs 40=2 and 9202=P");
   await refuses(cross("", "", "11=cube"), "R011: Give each side its ClOrdID(11)");
   await operator.put(`/v1/control/series/${A}/away-quote`, quote("1.21", "1.20"));
   await refuses(cross(), "R187: NBBO_CROSSED");

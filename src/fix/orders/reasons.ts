@@ -95,11 +95,18 @@ const BY_CODE: Readonly<Partial<Record<RefusalCode, Reason>>> = {
   AUCTION_ENDED: "noAuction",
 };
 
-/** The fields of a command that the gateway may find at fault, though their tags were sound. */
-const TAG_BY_PATH: Readonly<Record<string, number>> = {
-  displayQuantity: TAG.MaxFloor,
-  allocationPercent: TAG.AllocationPct,
-  ratio: TAG.LegRatioQty,
+interface Advice {
+  readonly tag: number;
+  /** Default: the number for any other refusal of the request. */
+  readonly reason?: Reason;
+  say(name: string): string;
+}
+
+/** What to change, for each field of a command that the gateway may find at fault though its tag was sound. */
+const ADVICE_BY_FIELD: Readonly<Record<string, Advice>> = {
+  displayQuantity: { tag: TAG.MaxFloor, reason: "unsupported", say: () => "Send 111<=38, with 40=2 and 59=0" },
+  allocationPercent: { tag: TAG.AllocationPct, say: (name) => `${name} needs 40=2 and 9202=P` },
+  ratio: { tag: TAG.LegRatioQty, say: (name) => `Send a smaller ${name}` },
 };
 
 function byRulebook({ code, detail }: Refusal, otherwise: Reason, instrument: Instrument | undefined): Refused {
@@ -112,8 +119,11 @@ function byRulebook({ code, detail }: Refusal, otherwise: Reason, instrument: In
 }
 
 function byGateway({ code, message, extra }: Problem, otherwise: Reason): Refused {
-  const tag = TAG_BY_PATH[extra.errors?.[0]?.path.split("/").at(-1) ?? ""];
-  return new Refused(otherwise, tag === undefined ? code : about(tag, (name) => `Check ${name}`, ROOM), message);
+  const error = extra.errors?.[0];
+  const advice = ADVICE_BY_FIELD[error?.path.split("/").at(-1) ?? ""];
+  if (error === undefined || advice === undefined) return new Refused(otherwise, code, message);
+  const { tag, reason = otherwise, say } = advice;
+  return new Refused(reason, about(tag, say, ROOM), `${label(tag)} ${error.message}.`);
 }
 
 /** The result of a command that was accepted. Throws Refused for any other. */
