@@ -50,6 +50,8 @@ test("a cancel or a replace that does not fit its order is refused, and changes 
     [change("40=1|44="), "434=2|58=R098: OrdType(40) must be the order's"],
     [change("41=o3|201=0|202=51.75|44=1.06"), "434=2|58=R016: PRICE_OFF_TICK"],
     [change("41=cube|59=3|204=0"), "434=2|58=R263: CANNOT_CANCEL"],
+    [change("41=cube"), "434=2|58=R263: CANNOT_CANCEL"],
+    [change("41=contra|54=2|40=1|44="), "434=2|58=R263: CANNOT_CANCEL"],
   ])
     await mm.expect(message, `35=9|39=8|${answer}`);
   await mm.expect(cancel("54="), "35=3|371=54|373=1");

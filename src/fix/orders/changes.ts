@@ -1,6 +1,6 @@
 // Order Cancel Request (F) for one order, and Cancel/Replace (G and AC).
 import { present } from "../../engine/assert.js";
-import type { Order } from "../../engine/market/order.js";
+import { isHalfOfPair, type Order } from "../../engine/market/order.js";
 import type { Fields } from "../codec/decode.js";
 import { missing } from "../codec/fault.js";
 import { field, valueIn } from "../codec/wire.js";
@@ -89,7 +89,8 @@ export function replaceOrder(request: Request, sent: Ticket): void {
     cancel(request, order, ticket.clOrdId, "cannotReplace");
     return;
   }
-  checkSameTerms(message.fields, order, standing, ticket);
+  // No terms would do for a side of a cross, and the engine says so.
+  if (!isHalfOfPair(standing)) checkSameTerms(message.fields, order, standing, ticket);
   const isSmaller = ticket.quantity < order.ticket.quantity && (interest.price ?? null) === standing.price;
   // The engine's order knows nothing of what filled before an earlier replace.
   const body = { clientOrderId: ticket.clOrdId, quantity: ticket.quantity - order.carried, price: limitOf(interest) };
