@@ -112,6 +112,20 @@ test("a leg that trades at two prices has a report for each, and only the last c
   expect(buyer.all.filter((report) => report[150] === "1").length).toBeGreaterThan(0);
 });
 
+test("a complex replace's OpenClose comes back for the whole only", async () => {
+  const { fix } = await fixSession();
+  const [buyer, seller] = [await fix("MM1"), await fix("MM2")];
+  await buyer.exchange(complexOrder());
+  await buyer.expect(
+    replace("11=o2|41=o1|44=0.50|77=C", complexOrder()),
+    ...Array(3).fill("150=E|77="),
+    "150=5|442=3|77=C",
+    ...Array(2).fill("150=5|442=2|77=|204=1"),
+  );
+  await seller.exchange(complexOrder("44=-0.50", SELL_SPREAD));
+  await buyer.expect(undefined, ...Array(2).fill("150=2|442=2|77=|204=1"));
+});
+
 test("a change by REST to a complex GTX order is reported in the sender's sign", async () => {
   const { fix, firms } = await fixSession();
   const [broker, mm] = [await fix("BROKER"), await fix("MM1")];

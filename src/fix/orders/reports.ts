@@ -64,6 +64,12 @@ function sendReport(login: Login | undefined, ticket: Ticket, time: Micros, repo
   send(login, "8", ticket.parties, body, time, note);
 }
 
+/** OpenClose(77) is for a complex order's whole only, since each leg has its own LegPositionEffect(564). */
+function forLegs(ticket: Ticket): Ticket {
+  const openClose = field(TAG.OpenClose, valueIn(ticket.tags, TAG.OpenClose));
+  return openClose ? { ...ticket, tags: (SOH + ticket.tags).replace(SOH + openClose, SOH).slice(1) } : ticket;
+}
+
 /** What a report of a cancel or a replace adds. */
 export interface Change {
   /** The request's ClOrdID(11), and the one that it named in OrigClOrdID(41). */
@@ -81,7 +87,8 @@ export function reportStatus(order: FixOrder, status: Status, time: Micros, { id
   sendReport(login, ticket, time, { status, orderNumber, clOrdId, quantity, filled, more });
   for (const { ratio, tags } of legs ?? []) {
     const inContracts = { quantity: quantity * ratio, filled: filled * ratio };
-    sendReport(login, ticket, time, { status, orderNumber, clOrdId, ...inContracts, more: common + ONE_LEG + tags });
+    const report = { status, orderNumber, clOrdId, ...inContracts, more: common + ONE_LEG + tags };
+    sendReport(login, forLegs(ticket), time, report);
   }
 }
 
@@ -93,7 +100,8 @@ function venueOf({ venue, tradeId }: Execution): string {
 
 /** For an execution that `order.filled` does not count yet. A complex one is reported for its legs only. */
 export function reportFill(order: FixOrder, execution: Execution, time: Micros): void {
-  const { login, ticket, number: orderNumber } = order;
+  const { login, number: orderNumber } = order;
+  const ticket = order.ticket.legs ? forLegs(order.ticket) : order.ticket;
   const venue = venueOf(execution);
   const reportTrades = (ratio: number, trades: readonly { price: Cents; quantity: number }[], tags: string): void => {
     const quantity = ticket.quantity * ratio;
