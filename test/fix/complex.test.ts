@@ -112,6 +112,20 @@ test("a leg that trades at two prices has a report for each, and only the last c
   expect(buyer.all.filter((report) => report[150] === "1").length).toBeGreaterThan(0);
 });
 
+test("a complex replace's OpenClose comes back for the whole only", async () => {
+  const { fix } = await fixSession();
+  const [buyer, seller] = [await fix("MM1"), await fix("MM2")];
+  await buyer.exchange(complexOrder());
+  await buyer.expect(
+    replace("11=o2|41=o1|44=0.50|77=C", complexOrder()),
+    ...Array(3).fill("150=E|77="),
+    "150=5|442=3|77=C",
+    ...Array(2).fill("150=5|442=2|77=|204=1"),
+  );
+  await seller.exchange(complexOrder("44=-0.50", SELL_SPREAD));
+  await buyer.expect(undefined, ...Array(2).fill("150=2|442=2|77=|204=1"));
+});
+
 test("a change by REST to a complex GTX order is reported in the sender's sign", async () => {
   const { fix, firms } = await fixSession();
   const [broker, mm] = [await fix("BROKER"), await fix("MM1")];
@@ -137,6 +151,9 @@ test("a complex refusal is for the whole only, and a GTX order defines no strate
     [complexOrder("", BUY_SPREAD.replace("608=OC", "608=EQ")), "R098: LegCFICode(608) takes OC OP"],
     [complexOrder("9416=C"), "R098: Remove ExtendedExecInst(9416)"],
     [complexOrder("44=0.405"), "R016: Send Price(44) in whole cents"],
+    [complexOrder("44=100000"), "R016: tag 44 takes -99999.99 to 99999.99"],
+    [complexOrder("44=-100000"), "R016: tag 44 takes -99999.99 to 99999.99"],
+    [complexOrder("", legs([50, 1000], [55, -1001])), "R126: Send a smaller LegRatioQty(623)"],
     [complexGtx("44=-0.60"), "R308: No auction is running"],
   ])
     await mm.expect(message, `150=8|442=3|58=${text}`);
