@@ -79,19 +79,21 @@ export class Connection {
     const row = gateway.findLogin(senderCompId);
     const isRight = row && (await passwords.matches(asker, password, row.passwordHash)) && username === senderCompId;
     if (this.state === "refused") return;
-    const caller = isRight ? gateway.callerOfLogin(row) : undefined;
-    if (row && caller) return gateway.awaitTurn(caller, (turn) => this.logOn(turn, caller, row, logon));
+    // The login may have been posted again meanwhile, by another firm or in another session. That keeps its hash.
+    const current = isRight ? gateway.findLogin(senderCompId) : undefined;
+    const caller = current && current.passwordHash === row?.passwordHash && gateway.callerOfLogin(current);
+    if (caller) return gateway.awaitTurn(caller, (turn) => this.logOn(turn, caller, current, logon));
     await passwords.slowDown(senderCompId);
     this.refuseLogon(text, WRONG_CREDENTIALS);
   }
 
-  private logOn(turn: Turn, caller: Caller, { passwordHash }: FixLoginRow, logon: Logon): void {
+  private logOn(turn: Turn, caller: Caller, { key }: FixLoginRow, logon: Logon): void {
     if (this.state === "refused") return;
     try {
       turn.transact({ label: "a FIX Logon", lose: () => {} }, () => {
         const login = deskOf(caller.session).login(logon.senderCompId);
-        // An engine counts any message that it gets, and would then miss a report. So these two get none.
-        if (login?.row.passwordHash !== passwordHash) this.refuse("The login was replaced or deleted");
+        // An engine counts any message that it gets, and would then miss a report. So these get none.
+        if (login?.row.key !== key) this.refuse("The login was replaced or deleted");
         else if (login.connection) this.refuse("The login is logged on by another connection");
         else if (login.isRefused) this.refuse("The login is refused for a while, after too many Rejects");
         else {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { FIX_LIMITS } from "../../src/fix/limits.js";
 import { Passwords } from "../../src/fix/logins/passwords.js";
 import { startSandbox } from "../../src/index.js";
@@ -135,6 +135,31 @@ test("two firms that ask for one name at once: one gets it", async () => {
   const { firms } = await fixSession();
   const answers = await Promise.all(["MM1", "MM2"].map((firm) => post(firms[firm], { ...MINE, password: firm })));
   expect(answers.map(({ status }) => status).sort()).toEqual([201, 409]);
+});
+
+test("a Logon never trades for a firm that lost the login while the password was checked", async () => {
+  const { firms } = await fixSession();
+  const credentials = await newLogin(firms.MM1, MINE);
+  const checking = vi.spyOn(Passwords.prototype, "matches").mockImplementationOnce(async () => {
+    await newLogin(firms.MM2, MINE);
+    return true;
+  });
+  onTestFinished(() => checking.mockRestore());
+  await (await logOn(credentials)).expect(order(), "150=0");
+  expect(await firms.MM1.all("/v1/orders")).toEqual([]);
+  expect(await firms.MM2.all("/v1/orders")).toHaveLength(1);
+});
+
+test("nor for one that lost it while the Logon waited for its turn", async () => {
+  const { server, firms } = await fixSession();
+  const credentials = await newLogin(firms.MM1, MINE);
+  vi.spyOn(server.gateway, "awaitTurn").mockImplementationOnce(async (caller, proceed) => {
+    await newLogin(firms.MM2, MINE);
+    server.gateway.awaitTurn(caller, proceed);
+  });
+  const client = await connectFix(credentials);
+  client.sendLogon();
+  expect(await client.next()).toBeUndefined();
 });
 
 test("a refused Logon gets a Logout numbered 1, which does not say what was wrong with the credentials", async () => {
