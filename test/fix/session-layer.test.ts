@@ -161,6 +161,18 @@ transcript("a Sequence Reset moves the number up, whatever its own, and never do
   > 35=4|34=21|36=18446744073709551615
   < 35=3|371=36|789=22`;
 
+transcript("0 is a number: a Sequence Reset may have it, and it is too low for a gap fill")`
+  > 35=A|34=1
+  < 35=A
+  > 35=4|34=0|36=25
+  > 35=4|34=0|123=N|36=50
+  > 35=4|34=0|36=1
+  < 35=3|45=50|371=36|789=50
+  > 35=4|34=0|43=Y|123=Y|36=60
+  > 35=4|34=0|123=Y|36=60
+  < 35=3|371=34|789=50|58=MsgSeqNum(34) too low: send 50
+  < close`;
+
 transcript("a resend has the reports with their first time, and fills the gaps between them")`
   > 35=A|34=1
   < 35=A|34=1

@@ -1,6 +1,7 @@
 // From a framed message to its fields, checked against the dialect's table.
 import { present } from "../../engine/assert.js";
 import { FIELDS, label, TAG } from "../dialect/fields.js";
+import { whole } from "../dialect/formats.js";
 import {
   BULK_CANCEL,
   HEADER,
@@ -64,10 +65,17 @@ function scopeOf(all: readonly Member[]): Scope {
   };
 }
 
+/** A Sequence Reset's own number may be ignored, so engines write 0 there. The session layer judges it. */
+function headerOf({ type }: MessageLayout): readonly Member[] {
+  if (type !== "4") return HEADER;
+  const format = whole(0, Number.POSITIVE_INFINITY);
+  return HEADER.map((member) => (member.tag === TAG.MsgSeqNum ? { ...member, format } : member));
+}
+
 const SCOPES = new Map(
   MESSAGES.map((layout) => [
     layout,
-    scopeOf([...HEADER, ...PARTIES_BY_LAYER[layout.layer], ...layout.members, ...TRAILER]),
+    scopeOf([...headerOf(layout), ...PARTIES_BY_LAYER[layout.layer], ...layout.members, ...TRAILER]),
   ]),
 );
 

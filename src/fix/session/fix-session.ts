@@ -38,7 +38,8 @@ type State =
   | { readonly name: "awaitingResend"; readonly from: number; readonly request: number }
   | { readonly name: "ended" };
 
-const SEQ = /^0*[1-9]\d{0,14}$/;
+/** 0 is read too: it is too low for most messages, and usual on a Sequence Reset. */
+const SEQ = /^0*\d{1,15}$/;
 
 export class FixSession {
   private state: State = { name: "inSession" };
@@ -228,7 +229,8 @@ export class FixSession {
   private reject(text: string, seq: number, fault: Fault): void {
     const type = valueIn(text, TAG.MsgType);
     const fields = [
-      field(TAG.RefSeqNum, seq),
+      // RefSeqNum starts at 1.
+      field(TAG.RefSeqNum, seq || this.store.nextInbound),
       field(TAG.RefTagID, fault.tag),
       field(TAG.RefMsgType, type ? printable(type).slice(0, 3) : undefined),
       field(TAG.SessionRejectReason, REJECT_REASON[fault.reason]),
