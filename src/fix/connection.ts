@@ -14,7 +14,8 @@ import { claimedSender, type Logon, logonRefusal, readLogon, WRONG_CREDENTIALS }
 import { WireSocket } from "./wire-socket.js";
 
 export class Connection {
-  private state: "awaitingLogon" | "authenticating" | "refused" | LoggedOn = "awaitingLogon";
+  /** `queued` and `checking` are said of its password. `refusing`: that was wrong, and the answer is held back. */
+  private state: "awaitingLogon" | "queued" | "checking" | "refusing" | "refused" | LoggedOn = "awaitingLogon";
   private readonly socket: WireSocket;
   private readonly logonTimer: NodeJS.Timeout;
   private senderCompId: string | undefined;
@@ -35,6 +36,16 @@ export class Connection {
 
   get address(): string {
     return this.socket.address;
+  }
+
+  /** The login whose password it is waiting to have checked, if any. */
+  get queuedFor(): string | undefined {
+    return this.state === "queued" ? this.senderCompId : undefined;
+  }
+
+  /** True from the start of its password's check until it is logged on or known to be wrong. */
+  get isBeingChecked(): boolean {
+    return this.state === "checking";
   }
 
   /** Closes at once. */
@@ -63,7 +74,7 @@ export class Connection {
     else if (frame.kind === "oversized" || valueIn(frame.text, TAG.MsgType) !== "A")
       this.refuse("The first message must be a Logon (35=A)");
     else {
-      this.state = "authenticating";
+      this.state = "queued";
       this.senderCompId = claimedSender(frame.text);
       clearTimeout(this.logonTimer);
       this.authenticate(frame.text).catch((error: unknown) => this.fail(error));
@@ -75,16 +86,30 @@ export class Connection {
     const logon = readLogon(text);
     if (logon instanceof Fault) return this.refuseLogon(text, logon);
     const { senderCompId, username, password } = logon;
-    const asker = { address: this.socket.address, senderCompId, isGone: () => this.state === "refused" };
     const row = gateway.findLogin(senderCompId);
-    const isRight = row && (await passwords.matches(asker, password, row.passwordHash)) && username === senderCompId;
+    const isRight = row && (await this.matches(row, password)) && username === senderCompId;
     if (this.state === "refused") return;
     // The login may have been posted again meanwhile, by another firm or in another session. That keeps its hash.
     const current = isRight ? gateway.findLogin(senderCompId) : undefined;
     const caller = current && current.passwordHash === row?.passwordHash && gateway.callerOfLogin(current);
     if (caller) return gateway.awaitTurn(caller, (turn) => this.logOn(turn, caller, current, logon));
+    this.state = "refusing";
     await passwords.slowDown(senderCompId);
     this.refuseLogon(text, WRONG_CREDENTIALS);
+  }
+
+  private matches({ session, firm, senderCompId, passwordHash }: FixLoginRow, password: string): Promise<boolean> {
+    const asker = {
+      address: this.address,
+      session,
+      firm,
+      login: senderCompId,
+      started: () => {
+        this.state = "checking";
+      },
+      isGone: () => this.state === "refused",
+    };
+    return this.services.passwords.matches(asker, password, passwordHash);
   }
 
   private logOn(turn: Turn, caller: Caller, { key }: FixLoginRow, logon: Logon): void {

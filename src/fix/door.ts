@@ -6,6 +6,7 @@ import type { Gateway } from "../gateway/gateway.js";
 import type { Session } from "../sessions/session.js";
 import { Connection } from "./connection.js";
 import { type DoorLog, type DoorServices, limitedLog } from "./door-services.js";
+import { FairQueue } from "./fair-queue.js";
 import type { FixLimits } from "./limits.js";
 import { LoginAdmin } from "./logins/login-admin.js";
 import { Passwords } from "./logins/passwords.js";
@@ -63,12 +64,15 @@ export class FixDoor {
     for (const connection of this.connections) connection.drop("The server is stopping");
   }
 
-  /** Closes the oldest of the address that has the most, so that a stranger's connections cannot shut a firm out. */
+  /**
+   * Closes the oldest of the largest crowd, so that a stranger's connections cannot shut a firm out, even from the same
+   * address, as through a tunnel. The one that is being checked is spared, or in a rush none would ever get through.
+   */
   private makeRoom(): void {
-    const counts = new Map<string, number>();
-    for (const { address } of this.awaitingLogon) counts.set(address, (counts.get(address) ?? 0) + 1);
-    const most = Math.max(...counts.values());
-    const oldest = [...this.awaitingLogon].find(({ address }) => counts.get(address) === most);
+    const crowds = new FairQueue<Connection>();
+    for (const connection of this.awaitingLogon)
+      if (!connection.isBeingChecked) crowds.add([connection.address, connection.queuedFor ?? ""], connection);
+    const oldest = crowds.shed();
     if (oldest === undefined) return;
     this.awaitingLogon.delete(oldest);
     oldest.drop("Too many connections have not logged on");

@@ -169,6 +169,19 @@ test("idle connections cannot shut a firm out, and the number of connections is 
   await firm.expect(order(), "150=0");
 });
 
+test("a rush of connections from a firm's own address does not close its Logon, which waits for its password", async () => {
+  const { server, firms } = await fixSession({ fixLimits: { connectionsAwaitingLogon: 4 } });
+  const logins = [await newLogin(firms.MM1), await newLogin(firms.MM2)];
+  const findLogin = server.gateway.findLogin.bind(server.gateway);
+  vi.spyOn(server.gateway, "findLogin")
+    .mockImplementationOnce(findLogin)
+    .mockImplementationOnce((name) => {
+      for (let count = 0; count < 20; count++) void connectFix(logins[0]);
+      return findLogin(name);
+    });
+  await Promise.all(logins.map((login) => logOn(login)));
+});
+
 test("a session with a FIX connection stays in memory, and one without comes back for a Logon", async () => {
   const { server, fix } = await fixSession();
   const sweep = () => {

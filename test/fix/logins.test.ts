@@ -1,3 +1,4 @@
+import { scryptSync } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
@@ -192,20 +193,27 @@ test("wrong guesses get 429 in the end, and never block the right password", asy
   expect((await post(firms.MM1, MINE)).status).toBe(201);
 });
 
-test("a full queue of password checks turns away the flood's own, and others go first", async () => {
+const FIRM = { address: "firm", session: 1, firm: "MM1", login: "MINE" };
+
+test.each([
+  ["guesses at its login from another address", () => ({ address: "flood" })],
+  ["another address, with a new session each time", (index) => ({ address: "flood", session: index })],
+  ["its own address, with a new firm of another session each time", (index) => ({ session: 2, firm: `F${index}` })],
+  ["a rival in its session, with a new login each time", (index) => ({ firm: "MM2", login: `L${index}` })],
+])("a firm's password is checked at once, though the queue is kept full by %s", async (_, flooder) => {
   const passwords = new Passwords({ ...FIX_LIMITS, waitingPasswordChecks: 4 });
-  const hash = await passwords.hash({ address: "firm", senderCompId: "MINE" }, "right");
-  const done: string[] = [];
-  const check = (address, password) =>
-    passwords.matches({ address, senderCompId: "MINE" }, password, hash).then(
-      (isRight) => done.push(`${address} ${isRight}`),
-      ({ code }) => done.push(`${address} ${code}`),
+  // A hash carries its own cost, and this one has the least.
+  const hash = `scrypt:2:00:${scryptSync("right", Buffer.of(0), 32, { N: 2 }).toString("hex")}`;
+  const done: unknown[] = [];
+  const check = (asker, password) =>
+    passwords.matches({ ...FIRM, ...asker }, password, hash).then(
+      (isRight) => done.push(isRight),
+      ({ code }) => done.push(code),
     );
-  await Promise.all([...Array.from({ length: 6 }, () => check("flood", "guess")), check("firm", "right")]);
-  expect(done.slice(0, 2)).toEqual(["flood RATE_LIMITED", "flood RATE_LIMITED"]);
-  expect(done.slice(2)).toHaveLength(5);
-  expect(done.indexOf("firm true")).toBeLessThan(5);
-  expect(done).toContain("firm true");
+  const flood = (from) => Array.from({ length: 10 }, (_, index) => check(flooder(from + index), "guess"));
+  await Promise.all([...flood(0), check({}, "right"), ...flood(10)]);
+  // One of the flood's was running, and another had the next turn.
+  expect(done).toEqual([...Array(16).fill("RATE_LIMITED"), false, false, true, false, false]);
 });
 
 test("messages are listed with their tags named, mistakes are explained there and in the log, and the password is nowhere", async () => {

@@ -45,7 +45,8 @@ export class LoginAdmin {
     const { password = randomBytes(16).toString("hex") } = request;
     // Not a pattern of the schema, whose error would quote the value.
     if (!/^[ -~]+$/.test(password)) throw invalid("/password", "must be printable ASCII");
-    const asker = { address, senderCompId };
+    const caller = admission.caller();
+    const asker = { address, session: caller.session.key, firm: firmOf(caller) };
     for (;;) {
       this.checkRoom(admission.caller(), senderCompId);
       const old = this.gateway.findLogin(senderCompId);

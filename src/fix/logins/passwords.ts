@@ -2,6 +2,7 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Problem } from "../../contract/problem.js";
+import { FairQueue } from "../fair-queue.js";
 import type { FixLimits } from "../limits.js";
 
 /** scrypt's N. It is stored with each hash, so it can rise. */
@@ -13,10 +14,16 @@ const MAX_DELAY_MS = 2000;
 export const WRONG_GUESS_MEMORY_MS = 120_000;
 const MAX_GUESSED_NAMES = 10_000;
 
-/** Who is waiting. Each address and name is a lane, and lanes take turns, so a flood delays only its own. */
+/** Who is waiting. Addresses take turns, then an address's sessions, their firms and their logins. */
 export interface Asker {
   readonly address: string;
-  readonly senderCompId: string;
+  /** The key of the session, and the firm: for a Logon the login's, and for the route the caller's. */
+  readonly session: number;
+  readonly firm: string;
+  /** Only for a Logon. The route's names cost nothing to make up, so they share a lane. */
+  readonly login?: string;
+  /** Its turn has come. */
+  started?(): void;
   /** True once no one wants the answer. */
   isGone?(): boolean;
 }
@@ -34,8 +41,7 @@ function derive(password: string, salt: Buffer, cost: number): Promise<Buffer> {
 }
 
 export class Passwords {
-  private readonly lanes = new Map<string, Job[]>();
-  private waiting = 0;
+  private readonly waiting = new FairQueue<Job>();
   private isBusy = false;
   /** By SenderCompID, least recent first. */
   private readonly wrongGuesses = new Map<string, { readonly count: number; readonly at: number }>();
@@ -73,39 +79,22 @@ export class Passwords {
     return new Promise((resolve, reject) => {
       const turnAway = (): void =>
         reject(new Problem("RATE_LIMITED", "Too many passwords are waiting to be checked.", { retryAfterSeconds: 1 }));
-      const name = `${asker.address} ${asker.senderCompId}`;
-      const lane = this.lanes.get(name) ?? [];
-      lane.push({ asker, run: () => work().then(resolve, reject), turnAway });
-      this.lanes.set(name, lane);
-      if (++this.waiting > this.limits.waitingPasswordChecks) this.makeRoom();
+      const { address, session, firm, login = "" } = asker;
+      this.waiting.add([address, session, firm, login], { asker, run: () => work().then(resolve, reject), turnAway });
+      if (this.waiting.size > this.limits.waitingPasswordChecks) this.waiting.shed()?.turnAway();
       void this.work();
     });
-  }
-
-  /** The oldest of the longest lane goes, so that a full queue shuts out no newcomer. */
-  private makeRoom(): void {
-    const [name] = [...this.lanes].reduce((longest, lane) => (lane[1].length > longest[1].length ? lane : longest));
-    this.take(name)?.turnAway();
-  }
-
-  /** Takes a lane's first job, and sends the lane to the back. */
-  private take(name: string): Job | undefined {
-    const lane = this.lanes.get(name) ?? [];
-    const job = lane.shift();
-    this.waiting -= 1;
-    this.lanes.delete(name);
-    if (lane.length > 0) this.lanes.set(name, lane);
-    return job;
   }
 
   private async work(): Promise<void> {
     if (this.isBusy) return;
     this.isBusy = true;
-    // The iterator also reaches the lanes that are added, or sent to the back, on the way.
-    for (const name of this.lanes.keys()) {
-      const job = this.take(name);
-      if (job?.asker.isGone?.()) job.turnAway();
-      else await job?.run();
+    for (let job = this.waiting.next(); job; job = this.waiting.next()) {
+      if (job.asker.isGone?.()) job.turnAway();
+      else {
+        job.asker.started?.();
+        await job.run();
+      }
     }
     this.isBusy = false;
   }
