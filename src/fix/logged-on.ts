@@ -190,11 +190,12 @@ export class LoggedOn implements LoginConnection {
   private setTimer(): void {
     if (this.state !== "open") return;
     const ring = (): void => {
-      if (now() >= this.session.nextDue)
+      if (this.state === "open" && now() >= this.session.nextDue)
         this.guarded(() => this.services.gateway.updateRecords(this.caller, () => this.session.tick()));
       this.setTimer();
     };
-    this.timer = setTimeout(ring, Math.max(1, Math.ceil(this.session.nextDue - now())));
+    // Sockets are read between a timer and an immediate. If we were held up, what the firm sent meanwhile counts.
+    this.timer = setTimeout(() => setImmediate(ring), Math.max(1, Math.ceil(this.session.nextDue - now())));
   }
 
   /** A failure of ours ends this connection alone. What was not committed is asked for again at the next Logon. */

@@ -112,6 +112,16 @@ test("silence gets a Test Request, and then a Logout", async () => {
   expectMessages(messages, "35=1", "35=5|1409=4|789=2");
 });
 
+test("an answer to a Test Request counts, though the server was held up and had not read it", async () => {
+  const mm = await (await fixSession()).fix("MM1", "108=1");
+  const request = (await mm.until((message) => message[35] === "1")).at(-1)!;
+  // After the sockets have been read, so that the timers come next.
+  await new Promise(setImmediate);
+  mm.send(`35=0|112=${request[112]}`);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1050);
+  await mm.exchange();
+});
+
 test("what is over the rate limit waits in order, and its reports say so", async () => {
   const mm = await (await fixSession({ rateLimit: 50 })).fix("MM1");
   const reports = await mm.exchange(...orders(30));
