@@ -22,6 +22,7 @@ export interface DoorOptions {
 }
 
 export interface FixAddress {
+  /** An IP address, in its shortest form. */
   readonly host: string;
   readonly port: number;
 }
@@ -47,9 +48,11 @@ export class FixDoor {
     const { listener, services } = this;
     listener.maxConnections = services.limits.connections;
     listener.on("drop", () => services.log.info({}, `FIX: Refused a connection. ${listener.maxConnections} are open.`));
-    await once(listener.listen({ host, port }), "listening");
+    // A listener has one address. localhost may give ::1 first, which QuickFIX cannot reach.
+    await once(listener.listen({ host: host.toLowerCase() === "localhost" ? "127.0.0.1" : host, port }), "listening");
     listener.on("error", (err) => services.log.error({ err }, "FIX: could not accept a connection"));
-    this.address = { host, port: (listener.address() as AddressInfo).port };
+    const bound = listener.address() as AddressInfo;
+    this.address = { host: bound.address, port: bound.port };
   }
 
   /** The first step of a stop. Those that are logged on get their Logout when the sessions close. */

@@ -1,7 +1,9 @@
 import { scryptSync } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
+import { text as readText } from "node:stream/consumers";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { FIX_LIMITS } from "../../src/fix/limits.js";
 import { Passwords } from "../../src/fix/logins/passwords.js";
@@ -36,6 +38,24 @@ test("a FIX port that is taken stops the start, with the cause", async () => {
   await expect(testServer({ fixPort: port })).rejects.toThrow(
     `Cannot listen for FIX on 127.0.0.1:${port}: the port is in use.`,
   );
+});
+
+test("a login's host is the listener's, or on a server that listens everywhere the one that the caller used", async () => {
+  const server = await testServer({ host: "localhost", fixPort: 0, adminKey: "key" });
+  const { token } = (await server.gateway.createSession({})).firms[0];
+  const hostFor = async (header: string) => {
+    const socket = connect(Number(new URL(server.url).port), "127.0.0.1");
+    const head = `${header}Authorization: Bearer ${token}\r\nContent-Type: application/json\r\nContent-Length: 2`;
+    socket.write(`POST /v1/fix/logins HTTP/1.0\r\n${head}\r\n\r\n{}`);
+    return JSON.parse((await readText(socket)).split("\r\n\r\n")[1]).host;
+  };
+  expect(await hostFor("Host: sandbox.test\r\n")).toBe("127.0.0.1");
+  // Only the record changes: the listener stays on loopback.
+  Object.assign(server.fixAddress!, { host: "0.0.0.0" });
+  expect(await hostFor("Host: sandbox.test:8080\r\n")).toBe("sandbox.test");
+  expect(await hostFor("")).toBe("127.0.0.1");
+  Object.assign(server.fixAddress!, { host: "::" });
+  expect(await hostFor("Host: [2001:db8::1]:8080\r\n")).toBe("2001:db8::1");
 });
 
 test("a login is the firm's own: made, listed with its numbers, and deleted", async () => {

@@ -1,4 +1,5 @@
 import { Type } from "@sinclair/typebox";
+import type { FastifyRequest } from "fastify";
 import { FixLogin, FixLoginCreated, FixLoginRequest, FixMessage } from "../../contract/fix.js";
 import { EventListOf, ListOf, PageLimit } from "../../contract/lists.js";
 import { Problem } from "../../contract/problem.js";
@@ -19,6 +20,11 @@ const params = Type.Object({
 
 /** A server on one of these listens on every address, so the one that works is the one that the caller used. */
 const ANY_HOST = ["0.0.0.0", "::"];
+
+/** A request may have no Host header. */
+function hostUsedBy({ hostname, socket }: FastifyRequest): string {
+  return hostname.replace(/^\[|\]$/g, "") || (socket.localAddress ?? "").replace(/^::ffff:/, "");
+}
 
 export function fixRoutes(app: App, { fix }: Context): void {
   app.post(
@@ -47,7 +53,7 @@ export function fixRoutes(app: App, { fix }: Context): void {
         throw new Problem("NOT_EXPECTED", detail);
       }
       const { senderCompId, password } = await fix.logins.create(admissionOf(request), request.body, request.ip);
-      const host = ANY_HOST.includes(address.host) ? request.hostname.replace(/^\[|\]$/g, "") : address.host;
+      const host = ANY_HOST.includes(address.host) ? hostUsedBy(request) : address.host;
       return reply.code(201).send({ host, port: address.port, senderCompId, targetCompId: EXCHANGE, password });
     },
   );
