@@ -13,6 +13,8 @@ import { LoggedOn } from "./logged-on.js";
 import { claimedSender, type Logon, logonRefusal, readLogon, WRONG_CREDENTIALS } from "./session/logon.js";
 import { WireSocket } from "./wire-socket.js";
 
+const UNFINISHED = "The first message never ended: end each field with the byte 0x01, not |, and put CheckSum(10) last";
+
 export class Connection {
   /** `queued` and `checking` are said of its password. `refusing`: that was wrong, and the answer is held back. */
   private state: "awaitingLogon" | "queued" | "checking" | "refusing" | "refused" | LoggedOn = "awaitingLogon";
@@ -31,7 +33,10 @@ export class Connection {
       closed: (why) => this.drop(why),
     });
     const { logonTimeoutMs } = services.limits;
-    this.logonTimer = setTimeout(() => this.refuse(`No Logon came within ${logonTimeoutMs} ms`), logonTimeoutMs);
+    this.logonTimer = setTimeout(
+      () => this.refuse(this.socket.hasReceived ? UNFINISHED : `No Logon came within ${logonTimeoutMs} ms`),
+      logonTimeoutMs,
+    );
   }
 
   get address(): string {
@@ -69,10 +74,13 @@ export class Connection {
     }
     const frame = this.socket.nextFrame();
     if (frame === undefined) {
-      if (this.socket.hasEnded) this.drop("The connection was closed");
+      if (!this.socket.hasEnded) return;
+      if (this.socket.hasReceived) this.refuse(UNFINISHED);
+      else this.drop("The connection was closed");
     } else if (frame.kind === "garbled") this.refuse(`The first message is garbled: ${frame.why}`);
-    else if (frame.kind === "oversized" || valueIn(frame.text, TAG.MsgType) !== "A")
-      this.refuse("The first message must be a Logon (35=A)");
+    else if (frame.kind === "oversized")
+      this.refuse(`The first message must be a Logon of at most ${this.services.limits.messageBytes} bytes`);
+    else if (valueIn(frame.text, TAG.MsgType) !== "A") this.refuse("The first message must be a Logon (35=A)");
     else {
       this.state = "queued";
       this.senderCompId = claimedSender(frame.text);

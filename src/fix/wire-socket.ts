@@ -51,6 +51,10 @@ export class WireSocket {
     });
   }
 
+  get hasReceived(): boolean {
+    return this.socket.bytesRead > 0;
+  }
+
   /** Reads no more than it needs, so a firm that is ahead waits in its own buffers, and not in ours. */
   nextFrame(): Frame | undefined {
     for (;;) {
@@ -68,7 +72,7 @@ export class WireSocket {
     if (this.socket.write(text, "latin1")) return true;
     const { stalledReaderMs } = this.limits;
     this.stallTimer ??= setTimeout(
-      () => this.destroy(`The firm read nothing for ${stalledReaderMs} ms`),
+      () => this.destroy(`The firm must read faster: its socket stayed full for ${stalledReaderMs} ms`),
       stalledReaderMs,
     );
     return false;

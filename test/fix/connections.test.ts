@@ -4,6 +4,7 @@ import { connect } from "node:net";
 import { PassThrough } from "node:stream";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { limitedLog } from "../../src/fix/door-services.js";
 import { A, ok, pair } from "../support/sandbox.js";
 import { connectFix, expectMessages, fixSession, logOn, newLogin } from "./client.js";
 import {
@@ -85,6 +86,36 @@ test("anything but a Logon first, or nothing for a while, is closed without a me
   expect(await loginsOf(firms.MM1)).toMatchObject([{ nextInboundSeq: 1, nextOutboundSeq: 1 }]);
 });
 
+test("the log explains a Logon that was pasted with bars, and gives the start of a firm's own reasons", async () => {
+  const stream = new PassThrough().setEncoding("utf8");
+  const { fix } = await fixSession({ log: { level: "info", stream } });
+  const mm = await fix("MM1");
+  mm.send(`35=3|45=1|371=789|373=2|58=\n${"x".repeat(8000)}`, "35=5|58=MsgSeqNum too low, expecting 9");
+  await mm.closed;
+  const pasted = await connectFix(mm.credentials);
+  pasted.socket.end(pasted.encode("35=A").replaceAll(SOH, "|"));
+  await pasted.closed;
+  const log = stream.read();
+  expect(log).toContain(`message 1, with RefTagID(371)=789, SessionRejectReason(373)=2, Text(58)=?${"x".repeat(199)}.`);
+  expect(log).toContain("logged out, with Text(58)=MsgSeqNum too low, expecting 9.");
+  expect(log).toContain("end each field with the byte 0x01");
+});
+
+test("the log takes so many lines a second, counts those that it left out, and never leaves out an error", () => {
+  const clock = vi.spyOn(performance, "now").mockReturnValue(5000);
+  onTestFinished(() => clock.mockRestore());
+  const lines: unknown[] = [];
+  const write = (facts, message) => lines.push([message, facts.linesLeftOut]);
+  const log = limitedLog({ info: write, error: write }, 2);
+  for (const message of "abcd") log.info({}, message);
+  log.error({}, "error");
+  clock.mockReturnValue(5999);
+  log.info({}, "e");
+  clock.mockReturnValue(6000);
+  for (const message of "fgh") log.info({}, message);
+  expect(lines.join(" ")).toBe("a, b, error, f,3 g,");
+});
+
 test("a firm that sends everything and closes its side at once still gets every answer", async () => {
   const { firms } = await fixSession();
   const client = await connectFix(await newLogin(firms.MM1));
@@ -142,6 +173,25 @@ test("too many Rejects close the connection and refuse the login for a while, wh
     if (refusedAfterRejectsMs > 0) expect(await third.untilClosed()).toEqual([]);
     else expect(await third.exchange(...Array(99).fill("35=Z"))).toHaveLength(100);
   }
+});
+
+test("the count of Rejects starts again at midnight UTC, and the hundredth refuses the login for 60 s", async () => {
+  const first = await (await fixSession()).fix("MM1");
+  const midnight = Date.UTC(2027, 0, 5);
+  const clock = vi.spyOn(Date, "now").mockReturnValue(midnight - 1);
+  onTestFinished(() => clock.mockRestore());
+  await first.exchange(...Array(99).fill("35=Z"));
+  clock.mockReturnValue(midnight);
+  await first.exchange(...Array(99).fill("35=Z"));
+  first.send("35=Z");
+  expectMessages(await first.untilClosed(), "35=3");
+
+  clock.mockReturnValue(midnight + 59_999);
+  const early = await connectFix(first.credentials, first.seq);
+  early.sendLogon();
+  expect(await early.next()).toBeUndefined();
+  clock.mockReturnValue(midnight + 60_000);
+  await logOn(first.credentials, "", first.seq);
 });
 
 test("a firm that never reads is closed, and delays no one; one that reads late misses nothing", async () => {

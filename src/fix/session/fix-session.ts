@@ -2,7 +2,7 @@
 import { decode, type Fields, type Message } from "../codec/decode.js";
 import { Fault, REJECT_REASON } from "../codec/fault.js";
 import { field, printable, textField, valueIn } from "../codec/wire.js";
-import { EXCHANGE, TAG } from "../dialect/fields.js";
+import { EXCHANGE, label, TAG } from "../dialect/fields.js";
 import { type Logon, wrongTarget } from "./logon.js";
 
 /** A login's sequence numbers and messages. Whatever is put here reaches the firm once it is on disk. */
@@ -40,6 +40,18 @@ type State =
 
 /** 0 is read too: it is too low for most messages, and usual on a Sequence Reset. */
 const SEQ = /^0*\d{1,15}$/;
+
+/** A firm's Text(58) may be nearly as long as a message. */
+const MAX_LOGGED_TEXT = 200;
+
+/** What a firm's Reject or Logout says of its cause, for the log. */
+function reasonIn(fields: Fields): string {
+  const given = [TAG.RefTagID, TAG.SessionRejectReason, TAG.Text].flatMap((tag) => {
+    const value = fields.get(tag);
+    return value === undefined ? [] : `${label(tag)}=${printable(value.slice(0, MAX_LOGGED_TEXT))}`;
+  });
+  return given.length === 0 ? "" : `, with ${given.join(", ")}`;
+}
 
 export class FixSession {
   private state: State = { name: "inSession" };
@@ -161,13 +173,13 @@ export class FixSession {
       case "2":
         return this.serveResend(Number(fields.required(TAG.BeginSeqNo)), Number(fields.required(TAG.EndSeqNo)));
       case "3":
-        this.link.log(`The firm rejected our message ${fields.get(TAG.RefSeqNum)}: ${fields.get(TAG.Text) ?? ""}`);
+        this.link.log(`The firm rejected our message ${fields.get(TAG.RefSeqNum)}${reasonIn(fields)}.`);
         return undefined;
       case "4":
         return this.moveInbound(Number(fields.required(TAG.NewSeqNo)));
       case "5":
         this.send("5", this.nextExpected() + field(TAG.SessionStatus, ACTIVE));
-        this.end("The firm logged out");
+        this.end(`The firm logged out${reasonIn(fields)}`);
         return undefined;
       default:
         return undefined;

@@ -33,7 +33,8 @@ export function wrongTarget(): Fault {
 export function readLogon(text: string): Logon | Fault {
   // First, since it is what an engine's usual settings get wrong.
   if (valueIn(text, TAG.ResetSeqNumFlag) === "Y") {
-    const more = "sequence numbers never reset. To start again, post the login again and clear your own store";
+    const more =
+      "QuickFIX also sends it for ResetOnLogout and ResetOnDisconnect. Sequence numbers never reset: to start again, post the login again and clear your own store";
     return new Fault("outOfRange", TAG.ResetSeqNumFlag, () => "141=Y is refused: set ResetOnLogon=N", more);
   }
   const message = decode(text);
