@@ -144,12 +144,17 @@ test("silence gets a Test Request, and then a Logout", async () => {
 });
 
 test("an answer to a Test Request counts, though the server was held up and had not read it", async () => {
-  const mm = await (await fixSession()).fix("MM1", "108=1");
+  const { fix } = await fixSession();
+  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
+  const mm = await fix("MM1", "108=1");
+  clock.mockReturnValue(1000);
   const request = (await mm.until((message) => message[35] === "1")).at(-1)!;
   // After the sockets have been read, so that the timers come next.
   await new Promise(setImmediate);
   mm.send(`35=0|112=${request[112]}`);
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1050);
+  clock.mockReturnValue(2000);
   await mm.exchange();
 });
 
