@@ -111,7 +111,8 @@ export class FixDesk implements Extension {
   }
 
   discard(): void {
-    for (const { connection } of this.logins.values()) connection?.abort("Its session was deleted, or a commit failed");
+    const why = this.session.retired ? "Its session was deleted or closed" : "Its session went back to its last commit";
+    for (const { connection } of this.logins.values()) connection?.abort(why);
   }
 
   private adopt(row: FixLoginRow): Login {

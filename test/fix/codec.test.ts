@@ -128,6 +128,7 @@ describe("decoding", () => {
     [order("11="), 1, 11, "Add ClOrdID(11)"],
     [order("115="), 1, 115, "Add OnBehalfOfCompID(115)"],
     [order("386=|336="), 1, 386, "Add NoTradingSessions(386)"],
+    [order("1=caf\xe9"), 6, 1, "Account(1) takes printable ASCII"],
     [order("21=1"), 3, 21, "Remove tag 21"],
     [order("548=x"), 2, 548, "Remove CrossID(548)"],
     [order("57=x"), 2, 57, "Remove TargetSubID(57)"],

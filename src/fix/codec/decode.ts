@@ -13,7 +13,7 @@ import {
   TRAILER,
 } from "../dialect/messages.js";
 import { Fault, missing } from "./fault.js";
-import { SOH, valueIn } from "./wire.js";
+import { printable, SOH, valueIn } from "./wire.js";
 
 /** The fields of a message, or of one entry of a repeating group. */
 export class Fields {
@@ -149,6 +149,8 @@ class Reader {
     if (fields.values.has(tag)) throw new Fault("repeated", tag, (name) => `Send ${name} once`);
     if (value === "") throw new Fault("empty", tag, (name) => `Give ${name} a value`);
     const isWellFormed = format.isWellFormed(value);
+    if (!isWellFormed && printable(value) !== value)
+      throw new Fault("malformed", tag, (name) => `${name} takes printable ASCII`);
     if (!isWellFormed || format.isInRange?.(value) === false)
       throw new Fault(isWellFormed ? "outOfRange" : "malformed", tag, (name) => `${name} takes ${format.expected}`);
     if (supported && !supported.includes(value)) this.unsupported ??= { member, value };
