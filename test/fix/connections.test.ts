@@ -101,6 +101,17 @@ test("the log explains a Logon that was pasted with bars, and gives the start of
   expect(log).toContain("end each field with the byte 0x01");
 });
 
+test("the log explains an engine that kept its store for a new login", async () => {
+  const stream = new PassThrough().setEncoding("utf8");
+  const { firms } = await fixSession({ log: { level: "info", stream } });
+  const mm = await logOn(await newLogin(firms.MM1), "", 7);
+  mm.socket.end(mm.encode("35=5|58=MsgSeqNum too low, expecting 3 but received 1"));
+  await mm.closed;
+  const log = stream.read();
+  expect(log).toMatch(/was 7, not 1, .*clear your engine's store/);
+  expect(log).toContain("expecting 3 but received 1");
+});
+
 test("the log takes so many lines a second, counts those that it left out, and never leaves out an error", () => {
   const clock = vi.spyOn(performance, "now").mockReturnValue(5000);
   onTestFinished(() => clock.mockRestore());

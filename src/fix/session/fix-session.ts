@@ -98,7 +98,7 @@ export class FixSession {
       field(TAG.SessionStatus, ACTIVE),
     ];
     this.send("A", fields.join(""));
-    if (!isInSequence) this.requestResend();
+    if (!isInSequence) this.requestResend(seq);
     return true;
   }
 
@@ -124,9 +124,10 @@ export class FixSession {
       store.expect(seq + 1);
       fault = this.process(text, application);
     } else if (seq > store.nextInbound) {
+      if (type === "5") this.logDroppedLogout(text);
       // Each side may be waiting for the other's resend, so one of them must go first.
       if (type === "2") fault = this.process(text, application);
-      if (type === "2" || !this.isResendRequestOnItsWay()) this.requestResend();
+      if (type === "2" || !this.isResendRequestOnItsWay()) this.requestResend(seq);
     } else if (valueIn(text, TAG.PossDupFlag) !== "Y") this.rejectTooLow(text, seq);
     if (fault) this.reject(text, seq, fault);
   }
@@ -212,11 +213,19 @@ export class FixSession {
     );
   }
 
-  private requestResend(): void {
+  private requestResend(tooHigh: number): void {
     if (this.state.name === "ended") return;
     const { nextInbound: from, nextOutbound: request } = this.store;
     this.state = { name: "awaitingResend", from, request };
     this.send("2", field(TAG.BeginSeqNo, from) + field(TAG.EndSeqNo, 0));
+    const advice = from === 1 ? " This login is new: clear your engine's store, or it will send its old orders." : "";
+    this.link.log(`MsgSeqNum(34) was ${tooHigh}, not ${from}, so we asked for a resend.${advice}`);
+  }
+
+  /** An engine that has kept its store for a new login says here that our numbers are too low, and hangs up. */
+  private logDroppedLogout(text: string): void {
+    const message = decode(text);
+    if (!(message instanceof Fault)) this.link.log(`Dropped a Logout that was ahead${reasonIn(message.fields)}.`);
   }
 
   private rejectTooLow(text: string, seq: number): void {
