@@ -148,7 +148,7 @@ describe("decoding", () => {
     [order("115=abcd"), 6, 115, "tag 115 takes 4 capital letters"],
     [order(`11=${"x".repeat(21)}`), 6, 11, `ClOrdID(11) takes up to 20, no "&',;<>@|`],
     [order("11=a<b"), 5, 11, `ClOrdID(11) takes up to 20, no "&',;<>@|`],
-    [order("11=a\nb"), 6, 11, `ClOrdID(11) takes up to 20, no "&',;<>@|`],
+    [order("11=a\nb"), 6, 11, "ClOrdID(11) takes printable ASCII"],
     [order("52=2027-01-04"), 6, 52, "tag 52 takes YYYYMMDD-HH:MM:SS.mmm"],
     [order("386=|336=").concat("|336=2|386=1"), 15, 336, "Put TradingSessionID(336) in group 386"],
     [complexOrder("", BUY_SPREAD.replace("555=2", "555=3")), 15, 555, "NoLegs(555) is 3, found 2"],
