@@ -61,7 +61,9 @@ export class FixDoor {
     for (const connection of this.awaitingLogon) connection.drop("The server is stopping");
   }
 
+  /** The last step of a stop, once the requests in flight have had their time. */
   async drain(): Promise<void> {
+    this.services.passwords.stop();
     const giveUpAt = performance.now() + DRAIN_MS;
     while (this.connections.size > 0 && performance.now() < giveUpAt) await sleep(5);
     for (const connection of this.connections) connection.drop("The server is stopping");

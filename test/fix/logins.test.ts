@@ -236,6 +236,21 @@ test.each([
   expect(done).toEqual([...Array(16).fill("RATE_LIMITED"), false, false, true, false, false]);
 });
 
+test("a stop turns away the passwords that are still waiting, and the one being checked", async () => {
+  const { server, firms } = await fixSession();
+  const hashing = vi.spyOn(Passwords.prototype, "hash");
+  onTestFinished(() => hashing.mockRestore());
+  await newLogin(firms.MM1);
+  const passwords = hashing.mock.contexts[0] as Passwords;
+  const outcome = () => passwords.hash(FIRM, "any").catch(({ status }) => status);
+  // Far more work than a stop waits for.
+  const outcomes = Array.from({ length: 500 }, outcome);
+  await server.close();
+  expect(await Promise.all([outcomes[499], outcome()])).toEqual([503, 503]);
+  const settled = await Promise.race([Promise.all(outcomes), new Promise(setImmediate)]);
+  expect(settled).toHaveLength(500);
+});
+
 test("messages are listed with their tags named, mistakes are explained there and in the log, and the password is nowhere", async () => {
   const stream = new PassThrough().setEncoding("utf8");
   const db = join(scratchFolder(), "fix.db");

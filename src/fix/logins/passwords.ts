@@ -2,6 +2,7 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Problem } from "../../contract/problem.js";
+import { serviceUnavailable } from "../../sessions/failures.js";
 import { FairQueue } from "../fair-queue.js";
 import type { FixLimits } from "../limits.js";
 
@@ -31,7 +32,7 @@ export interface Asker {
 interface Job {
   readonly asker: Asker;
   run(): Promise<void>;
-  turnAway(): void;
+  turnAway(problem: Problem): void;
 }
 
 function derive(password: string, salt: Buffer, cost: number): Promise<Buffer> {
@@ -40,9 +41,14 @@ function derive(password: string, salt: Buffer, cost: number): Promise<Buffer> {
   );
 }
 
+const tooMany = (): Problem =>
+  new Problem("RATE_LIMITED", "Too many passwords are waiting to be checked.", { retryAfterSeconds: 1 });
+const stopping = (): Problem => serviceUnavailable("The server is stopping.");
+
 export class Passwords {
   private readonly waiting = new FairQueue<Job>();
-  private isBusy = false;
+  private running: Job | undefined;
+  private isStopped = false;
   /** By SenderCompID, least recent first. */
   private readonly wrongGuesses = new Map<string, { readonly count: number; readonly at: number }>();
 
@@ -75,27 +81,33 @@ export class Passwords {
     return count > this.limits.wrongPasswords;
   }
 
+  /** Turns everyone away, so that the queue does not keep the process alive, and no one goes on to a closed store. */
+  stop(): void {
+    this.isStopped = true;
+    this.running?.turnAway(stopping());
+    while (this.waiting.size > 0) this.waiting.next()?.turnAway(stopping());
+  }
+
   private inTurn(asker: Asker, work: () => Promise<Buffer>): Promise<Buffer> {
-    return new Promise((resolve, reject) => {
-      const turnAway = (): void =>
-        reject(new Problem("RATE_LIMITED", "Too many passwords are waiting to be checked.", { retryAfterSeconds: 1 }));
+    if (this.isStopped) return Promise.reject(stopping());
+    return new Promise((resolve, turnAway) => {
       const { address, session, firm, login = "" } = asker;
-      this.waiting.add([address, session, firm, login], { asker, run: () => work().then(resolve, reject), turnAway });
-      if (this.waiting.size > this.limits.waitingPasswordChecks) this.waiting.shed()?.turnAway();
+      this.waiting.add([address, session, firm, login], { asker, run: () => work().then(resolve, turnAway), turnAway });
+      if (this.waiting.size > this.limits.waitingPasswordChecks) this.waiting.shed()?.turnAway(tooMany());
       void this.work();
     });
   }
 
   private async work(): Promise<void> {
-    if (this.isBusy) return;
-    this.isBusy = true;
+    if (this.running) return;
     for (let job = this.waiting.next(); job; job = this.waiting.next()) {
-      if (job.asker.isGone?.()) job.turnAway();
+      this.running = job;
+      if (job.asker.isGone?.()) job.turnAway(tooMany());
       else {
         job.asker.started?.();
         await job.run();
       }
     }
-    this.isBusy = false;
+    this.running = undefined;
   }
 }
