@@ -13,8 +13,11 @@ import { LoggedOn } from "./logged-on.js";
 import { claimedSender, type Logon, logonRefusal, readLogon, WRONG_CREDENTIALS } from "./session/logon.js";
 import { WireSocket } from "./wire-socket.js";
 
+const UNFINISHED = "The first message never ended: end each field with the byte 0x01, not |, and put CheckSum(10) last";
+
 export class Connection {
-  private state: "awaitingLogon" | "authenticating" | "refused" | LoggedOn = "awaitingLogon";
+  /** `queued` and `checking` are said of its password. `refusing`: that was wrong, and the answer is held back. */
+  private state: "awaitingLogon" | "queued" | "checking" | "refusing" | "refused" | LoggedOn = "awaitingLogon";
   private readonly socket: WireSocket;
   private readonly logonTimer: NodeJS.Timeout;
   private senderCompId: string | undefined;
@@ -30,11 +33,24 @@ export class Connection {
       closed: (why) => this.drop(why),
     });
     const { logonTimeoutMs } = services.limits;
-    this.logonTimer = setTimeout(() => this.refuse(`No Logon came within ${logonTimeoutMs} ms`), logonTimeoutMs);
+    this.logonTimer = setTimeout(
+      () => this.refuse(this.socket.hasReceived ? UNFINISHED : `No Logon came within ${logonTimeoutMs} ms`),
+      logonTimeoutMs,
+    );
   }
 
   get address(): string {
     return this.socket.address;
+  }
+
+  /** The login whose password it is waiting to have checked, if any. */
+  get queuedFor(): string | undefined {
+    return this.state === "queued" ? this.senderCompId : undefined;
+  }
+
+  /** True from the start of its password's check until it is logged on or known to be wrong. */
+  get isBeingChecked(): boolean {
+    return this.state === "checking";
   }
 
   /** Closes at once. */
@@ -58,12 +74,15 @@ export class Connection {
     }
     const frame = this.socket.nextFrame();
     if (frame === undefined) {
-      if (this.socket.hasEnded) this.drop("The connection was closed");
+      if (!this.socket.hasEnded) return;
+      if (this.socket.hasReceived) this.refuse(UNFINISHED);
+      else this.drop("The connection was closed");
     } else if (frame.kind === "garbled") this.refuse(`The first message is garbled: ${frame.why}`);
-    else if (frame.kind === "oversized" || valueIn(frame.text, TAG.MsgType) !== "A")
-      this.refuse("The first message must be a Logon (35=A)");
+    else if (frame.kind === "oversized")
+      this.refuse(`The first message must be a Logon of at most ${this.services.limits.messageBytes} bytes`);
+    else if (valueIn(frame.text, TAG.MsgType) !== "A") this.refuse("The first message must be a Logon (35=A)");
     else {
-      this.state = "authenticating";
+      this.state = "queued";
       this.senderCompId = claimedSender(frame.text);
       clearTimeout(this.logonTimer);
       this.authenticate(frame.text).catch((error: unknown) => this.fail(error));
@@ -75,23 +94,39 @@ export class Connection {
     const logon = readLogon(text);
     if (logon instanceof Fault) return this.refuseLogon(text, logon);
     const { senderCompId, username, password } = logon;
-    const asker = { address: this.socket.address, senderCompId, isGone: () => this.state === "refused" };
     const row = gateway.findLogin(senderCompId);
-    const isRight = row && (await passwords.matches(asker, password, row.passwordHash)) && username === senderCompId;
+    const isRight = row && (await this.matches(row, password)) && username === senderCompId;
     if (this.state === "refused") return;
-    const caller = isRight ? gateway.callerOfLogin(row) : undefined;
-    if (row && caller) return gateway.awaitTurn(caller, (turn) => this.logOn(turn, caller, row, logon));
+    // The login may have been posted again meanwhile, by another firm or in another session. That keeps its hash.
+    const current = isRight ? gateway.findLogin(senderCompId) : undefined;
+    const caller = current && current.passwordHash === row?.passwordHash && gateway.callerOfLogin(current);
+    if (caller) return gateway.awaitTurn(caller, (turn) => this.logOn(turn, caller, current, logon));
+    this.state = "refusing";
     await passwords.slowDown(senderCompId);
     this.refuseLogon(text, WRONG_CREDENTIALS);
   }
 
-  private logOn(turn: Turn, caller: Caller, { passwordHash }: FixLoginRow, logon: Logon): void {
+  private matches({ session, firm, senderCompId, passwordHash }: FixLoginRow, password: string): Promise<boolean> {
+    const asker = {
+      address: this.address,
+      session,
+      firm,
+      login: senderCompId,
+      started: () => {
+        this.state = "checking";
+      },
+      isGone: () => this.state === "refused",
+    };
+    return this.services.passwords.matches(asker, password, passwordHash);
+  }
+
+  private logOn(turn: Turn, caller: Caller, { key }: FixLoginRow, logon: Logon): void {
     if (this.state === "refused") return;
     try {
       turn.transact({ label: "a FIX Logon", lose: () => {} }, () => {
         const login = deskOf(caller.session).login(logon.senderCompId);
-        // An engine counts any message that it gets, and would then miss a report. So these two get none.
-        if (login?.row.passwordHash !== passwordHash) this.refuse("The login was replaced or deleted");
+        // An engine counts any message that it gets, and would then miss a report. So these get none.
+        if (login?.row.key !== key) this.refuse("The login was replaced or deleted");
         else if (login.connection) this.refuse("The login is logged on by another connection");
         else if (login.isRefused) this.refuse("The login is refused for a while, after too many Rejects");
         else {

@@ -6,6 +6,7 @@ import type { Gateway } from "../gateway/gateway.js";
 import type { Session } from "../sessions/session.js";
 import { Connection } from "./connection.js";
 import { type DoorLog, type DoorServices, limitedLog } from "./door-services.js";
+import { FairQueue } from "./fair-queue.js";
 import type { FixLimits } from "./limits.js";
 import { LoginAdmin } from "./logins/login-admin.js";
 import { Passwords } from "./logins/passwords.js";
@@ -21,6 +22,7 @@ export interface DoorOptions {
 }
 
 export interface FixAddress {
+  /** An IP address, in its shortest form. */
   readonly host: string;
   readonly port: number;
 }
@@ -46,9 +48,11 @@ export class FixDoor {
     const { listener, services } = this;
     listener.maxConnections = services.limits.connections;
     listener.on("drop", () => services.log.info({}, `FIX: Refused a connection. ${listener.maxConnections} are open.`));
-    await once(listener.listen({ host, port }), "listening");
+    // A listener has one address. localhost may give ::1 first, which QuickFIX cannot reach.
+    await once(listener.listen({ host: host.toLowerCase() === "localhost" ? "127.0.0.1" : host, port }), "listening");
     listener.on("error", (err) => services.log.error({ err }, "FIX: could not accept a connection"));
-    this.address = { host, port: (listener.address() as AddressInfo).port };
+    const bound = listener.address() as AddressInfo;
+    this.address = { host: bound.address, port: bound.port };
   }
 
   /** The first step of a stop. Those that are logged on get their Logout when the sessions close. */
@@ -57,18 +61,23 @@ export class FixDoor {
     for (const connection of this.awaitingLogon) connection.drop("The server is stopping");
   }
 
+  /** The last step of a stop, once the requests in flight have had their time. */
   async drain(): Promise<void> {
+    this.services.passwords.stop();
     const giveUpAt = performance.now() + DRAIN_MS;
     while (this.connections.size > 0 && performance.now() < giveUpAt) await sleep(5);
     for (const connection of this.connections) connection.drop("The server is stopping");
   }
 
-  /** Closes the oldest of the address that has the most, so that a stranger's connections cannot shut a firm out. */
+  /**
+   * Closes the oldest of the largest crowd, so that a stranger's connections cannot shut a firm out, even from the same
+   * address, as through a tunnel. The one that is being checked is spared, or in a rush none would ever get through.
+   */
   private makeRoom(): void {
-    const counts = new Map<string, number>();
-    for (const { address } of this.awaitingLogon) counts.set(address, (counts.get(address) ?? 0) + 1);
-    const most = Math.max(...counts.values());
-    const oldest = [...this.awaitingLogon].find(({ address }) => counts.get(address) === most);
+    const crowds = new FairQueue<Connection>();
+    for (const connection of this.awaitingLogon)
+      if (!connection.isBeingChecked) crowds.add([connection.address, connection.queuedFor ?? ""], connection);
+    const oldest = crowds.shed();
     if (oldest === undefined) return;
     this.awaitingLogon.delete(oldest);
     oldest.drop("Too many connections have not logged on");

@@ -4,6 +4,7 @@ import { connect } from "node:net";
 import { PassThrough } from "node:stream";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { limitedLog } from "../../src/fix/door-services.js";
 import { A, ok, pair } from "../support/sandbox.js";
 import { connectFix, expectMessages, fixSession, logOn, newLogin } from "./client.js";
 import {
@@ -85,6 +86,47 @@ test("anything but a Logon first, or nothing for a while, is closed without a me
   expect(await loginsOf(firms.MM1)).toMatchObject([{ nextInboundSeq: 1, nextOutboundSeq: 1 }]);
 });
 
+test("the log explains a Logon that was pasted with bars, and gives the start of a firm's own reasons", async () => {
+  const stream = new PassThrough().setEncoding("utf8");
+  const { fix } = await fixSession({ log: { level: "info", stream } });
+  const mm = await fix("MM1");
+  mm.send(`35=3|45=1|371=789|373=2|58=\n${"x".repeat(8000)}`, "35=5|58=MsgSeqNum too low, expecting 9");
+  await mm.closed;
+  const pasted = await connectFix(mm.credentials);
+  pasted.socket.end(pasted.encode("35=A").replaceAll(SOH, "|"));
+  await pasted.closed;
+  const log = stream.read();
+  expect(log).toContain(`message 1, with RefTagID(371)=789, SessionRejectReason(373)=2, Text(58)=?${"x".repeat(199)}.`);
+  expect(log).toContain("logged out, with Text(58)=MsgSeqNum too low, expecting 9.");
+  expect(log).toContain("end each field with the byte 0x01");
+});
+
+test("the log explains an engine that kept its store for a new login", async () => {
+  const stream = new PassThrough().setEncoding("utf8");
+  const { firms } = await fixSession({ log: { level: "info", stream } });
+  const mm = await logOn(await newLogin(firms.MM1), "", 7);
+  mm.socket.end(mm.encode("35=5|58=MsgSeqNum too low, expecting 3 but received 1"));
+  await mm.closed;
+  const log = stream.read();
+  expect(log).toMatch(/was 7, not 1, .*clear your engine's store/);
+  expect(log).toContain("expecting 3 but received 1");
+});
+
+test("the log takes so many lines a second, counts those that it left out, and never leaves out an error", () => {
+  const clock = vi.spyOn(performance, "now").mockReturnValue(5000);
+  onTestFinished(() => clock.mockRestore());
+  const lines: unknown[] = [];
+  const write = (facts, message) => lines.push([message, facts.linesLeftOut]);
+  const log = limitedLog({ info: write, error: write }, 2);
+  for (const message of "abcd") log.info({}, message);
+  log.error({}, "error");
+  clock.mockReturnValue(5999);
+  log.info({}, "e");
+  clock.mockReturnValue(6000);
+  for (const message of "fgh") log.info({}, message);
+  expect(lines.join(" ")).toBe("a, b, error, f,3 g,");
+});
+
 test("a firm that sends everything and closes its side at once still gets every answer", async () => {
   const { firms } = await fixSession();
   const client = await connectFix(await newLogin(firms.MM1));
@@ -112,6 +154,21 @@ test("silence gets a Test Request, and then a Logout", async () => {
   expectMessages(messages, "35=1", "35=5|1409=4|789=2");
 });
 
+test("an answer to a Test Request counts, though the server was held up and had not read it", async () => {
+  const { fix } = await fixSession();
+  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
+  const mm = await fix("MM1", "108=1");
+  clock.mockReturnValue(1000);
+  const request = (await mm.until((message) => message[35] === "1")).at(-1)!;
+  // After the sockets have been read, so that the timers come next.
+  await new Promise(setImmediate);
+  mm.send(`35=0|112=${request[112]}`);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1050);
+  clock.mockReturnValue(2000);
+  await mm.exchange();
+});
+
 test("what is over the rate limit waits in order, and its reports say so", async () => {
   const mm = await (await fixSession({ rateLimit: 50 })).fix("MM1");
   const reports = await mm.exchange(...orders(30));
@@ -132,6 +189,25 @@ test("too many Rejects close the connection and refuse the login for a while, wh
     if (refusedAfterRejectsMs > 0) expect(await third.untilClosed()).toEqual([]);
     else expect(await third.exchange(...Array(99).fill("35=Z"))).toHaveLength(100);
   }
+});
+
+test("the count of Rejects starts again at midnight UTC, and the hundredth refuses the login for 60 s", async () => {
+  const first = await (await fixSession()).fix("MM1");
+  const midnight = Date.UTC(2027, 0, 5);
+  const clock = vi.spyOn(Date, "now").mockReturnValue(midnight - 1);
+  onTestFinished(() => clock.mockRestore());
+  await first.exchange(...Array(99).fill("35=Z"));
+  clock.mockReturnValue(midnight);
+  await first.exchange(...Array(99).fill("35=Z"));
+  first.send("35=Z");
+  expectMessages(await first.untilClosed(), "35=3");
+
+  clock.mockReturnValue(midnight + 59_999);
+  const early = await connectFix(first.credentials, first.seq);
+  early.sendLogon();
+  expect(await early.next()).toBeUndefined();
+  clock.mockReturnValue(midnight + 60_000);
+  await logOn(first.credentials, "", first.seq);
 });
 
 test("a firm that never reads is closed, and delays no one; one that reads late misses nothing", async () => {
@@ -167,6 +243,19 @@ test("idle connections cannot shut a firm out, and the number of connections is 
   const tooMany = await connectFix(logins[1]);
   expect(await tooMany.untilClosed()).toEqual([]);
   await firm.expect(order(), "150=0");
+});
+
+test("a rush of connections from a firm's own address does not close its Logon, which waits for its password", async () => {
+  const { server, firms } = await fixSession({ fixLimits: { connectionsAwaitingLogon: 4 } });
+  const logins = [await newLogin(firms.MM1), await newLogin(firms.MM2)];
+  const findLogin = server.gateway.findLogin.bind(server.gateway);
+  vi.spyOn(server.gateway, "findLogin")
+    .mockImplementationOnce(findLogin)
+    .mockImplementationOnce((name) => {
+      for (let count = 0; count < 20; count++) void connectFix(logins[0]);
+      return findLogin(name);
+    });
+  await Promise.all(logins.map((login) => logOn(login)));
 });
 
 test("a session with a FIX connection stays in memory, and one without comes back for a Logon", async () => {

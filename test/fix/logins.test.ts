@@ -1,7 +1,10 @@
+import { scryptSync } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
-import { expect, onTestFinished, test } from "vitest";
+import { text as readText } from "node:stream/consumers";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { FIX_LIMITS } from "../../src/fix/limits.js";
 import { Passwords } from "../../src/fix/logins/passwords.js";
 import { startSandbox } from "../../src/index.js";
@@ -35,6 +38,24 @@ test("a FIX port that is taken stops the start, with the cause", async () => {
   await expect(testServer({ fixPort: port })).rejects.toThrow(
     `Cannot listen for FIX on 127.0.0.1:${port}: the port is in use.`,
   );
+});
+
+test("a login's host is the listener's, or on a server that listens everywhere the one that the caller used", async () => {
+  const server = await testServer({ host: "localhost", fixPort: 0, adminKey: "key" });
+  const { token } = (await server.gateway.createSession({})).firms[0];
+  const hostFor = async (header: string) => {
+    const socket = connect(Number(new URL(server.url).port), "127.0.0.1");
+    const head = `${header}Authorization: Bearer ${token}\r\nContent-Type: application/json\r\nContent-Length: 2`;
+    socket.write(`POST /v1/fix/logins HTTP/1.0\r\n${head}\r\n\r\n{}`);
+    return JSON.parse((await readText(socket)).split("\r\n\r\n")[1]).host;
+  };
+  expect(await hostFor("Host: sandbox.test\r\n")).toBe("127.0.0.1");
+  // Only the record changes: the listener stays on loopback.
+  Object.assign(server.fixAddress!, { host: "0.0.0.0" });
+  expect(await hostFor("Host: sandbox.test:8080\r\n")).toBe("sandbox.test");
+  expect(await hostFor("")).toBe("127.0.0.1");
+  Object.assign(server.fixAddress!, { host: "::" });
+  expect(await hostFor("Host: [2001:db8::1]:8080\r\n")).toBe("2001:db8::1");
 });
 
 test("a login is the firm's own: made, listed with its numbers, and deleted", async () => {
@@ -137,6 +158,31 @@ test("two firms that ask for one name at once: one gets it", async () => {
   expect(answers.map(({ status }) => status).sort()).toEqual([201, 409]);
 });
 
+test("a Logon never trades for a firm that lost the login while the password was checked", async () => {
+  const { firms } = await fixSession();
+  const credentials = await newLogin(firms.MM1, MINE);
+  const checking = vi.spyOn(Passwords.prototype, "matches").mockImplementationOnce(async () => {
+    await newLogin(firms.MM2, MINE);
+    return true;
+  });
+  onTestFinished(() => checking.mockRestore());
+  await (await logOn(credentials)).expect(order(), "150=0");
+  expect(await firms.MM1.all("/v1/orders")).toEqual([]);
+  expect(await firms.MM2.all("/v1/orders")).toHaveLength(1);
+});
+
+test("nor for one that lost it while the Logon waited for its turn", async () => {
+  const { server, firms } = await fixSession();
+  const credentials = await newLogin(firms.MM1, MINE);
+  vi.spyOn(server.gateway, "awaitTurn").mockImplementationOnce(async (caller, proceed) => {
+    await newLogin(firms.MM2, MINE);
+    server.gateway.awaitTurn(caller, proceed);
+  });
+  const client = await connectFix(credentials);
+  client.sendLogon();
+  expect(await client.next()).toBeUndefined();
+});
+
 test("a refused Logon gets a Logout numbered 1, which does not say what was wrong with the credentials", async () => {
   const { firms } = await fixSession();
   const credentials = await newLogin(firms.MM1, MINE);
@@ -167,20 +213,42 @@ test("wrong guesses get 429 in the end, and never block the right password", asy
   expect((await post(firms.MM1, MINE)).status).toBe(201);
 });
 
-test("a full queue of password checks turns away the flood's own, and others go first", async () => {
+const FIRM = { address: "firm", session: 1, firm: "MM1", login: "MINE" };
+
+test.each([
+  ["guesses at its login from another address", () => ({ address: "flood" })],
+  ["another address, with a new session each time", (index) => ({ address: "flood", session: index })],
+  ["its own address, with a new firm of another session each time", (index) => ({ session: 2, firm: `F${index}` })],
+  ["a rival in its session, with a new login each time", (index) => ({ firm: "MM2", login: `L${index}` })],
+])("a firm's password is checked at once, though the queue is kept full by %s", async (_, flooder) => {
   const passwords = new Passwords({ ...FIX_LIMITS, waitingPasswordChecks: 4 });
-  const hash = await passwords.hash({ address: "firm", senderCompId: "MINE" }, "right");
-  const done: string[] = [];
-  const check = (address, password) =>
-    passwords.matches({ address, senderCompId: "MINE" }, password, hash).then(
-      (isRight) => done.push(`${address} ${isRight}`),
-      ({ code }) => done.push(`${address} ${code}`),
+  // A hash carries its own cost, and this one has the least.
+  const hash = `scrypt:2:00:${scryptSync("right", Buffer.of(0), 32, { N: 2 }).toString("hex")}`;
+  const done: unknown[] = [];
+  const check = (asker, password) =>
+    passwords.matches({ ...FIRM, ...asker }, password, hash).then(
+      (isRight) => done.push(isRight),
+      ({ code }) => done.push(code),
     );
-  await Promise.all([...Array.from({ length: 6 }, () => check("flood", "guess")), check("firm", "right")]);
-  expect(done.slice(0, 2)).toEqual(["flood RATE_LIMITED", "flood RATE_LIMITED"]);
-  expect(done.slice(2)).toHaveLength(5);
-  expect(done.indexOf("firm true")).toBeLessThan(5);
-  expect(done).toContain("firm true");
+  const flood = (from) => Array.from({ length: 10 }, (_, index) => check(flooder(from + index), "guess"));
+  await Promise.all([...flood(0), check({}, "right"), ...flood(10)]);
+  // One of the flood's was running, and another had the next turn.
+  expect(done).toEqual([...Array(16).fill("RATE_LIMITED"), false, false, true, false, false]);
+});
+
+test("a stop turns away the passwords that are still waiting, and the one being checked", async () => {
+  const { server, firms } = await fixSession();
+  const hashing = vi.spyOn(Passwords.prototype, "hash");
+  onTestFinished(() => hashing.mockRestore());
+  await newLogin(firms.MM1);
+  const passwords = hashing.mock.contexts[0] as Passwords;
+  const outcome = () => passwords.hash(FIRM, "any").catch(({ status }) => status);
+  // Far more work than a stop waits for.
+  const outcomes = Array.from({ length: 500 }, outcome);
+  await server.close();
+  expect(await Promise.all([outcomes[499], outcome()])).toEqual([503, 503]);
+  const settled = await Promise.race([Promise.all(outcomes), new Promise(setImmediate)]);
+  expect(settled).toHaveLength(500);
 });
 
 test("messages are listed with their tags named, mistakes are explained there and in the log, and the password is nowhere", async () => {

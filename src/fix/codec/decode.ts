@@ -1,6 +1,7 @@
 // From a framed message to its fields, checked against the dialect's table.
 import { present } from "../../engine/assert.js";
 import { FIELDS, label, TAG } from "../dialect/fields.js";
+import { whole } from "../dialect/formats.js";
 import {
   BULK_CANCEL,
   HEADER,
@@ -12,7 +13,7 @@ import {
   TRAILER,
 } from "../dialect/messages.js";
 import { Fault, missing } from "./fault.js";
-import { SOH, valueIn } from "./wire.js";
+import { printable, SOH, valueIn } from "./wire.js";
 
 /** The fields of a message, or of one entry of a repeating group. */
 export class Fields {
@@ -64,10 +65,17 @@ function scopeOf(all: readonly Member[]): Scope {
   };
 }
 
+/** A Sequence Reset's own number may be ignored, so engines write 0 there. The session layer judges it. */
+function headerOf({ type }: MessageLayout): readonly Member[] {
+  if (type !== "4") return HEADER;
+  const format = whole(0, Number.POSITIVE_INFINITY);
+  return HEADER.map((member) => (member.tag === TAG.MsgSeqNum ? { ...member, format } : member));
+}
+
 const SCOPES = new Map(
   MESSAGES.map((layout) => [
     layout,
-    scopeOf([...HEADER, ...PARTIES_BY_LAYER[layout.layer], ...layout.members, ...TRAILER]),
+    scopeOf([...headerOf(layout), ...PARTIES_BY_LAYER[layout.layer], ...layout.members, ...TRAILER]),
   ]),
 );
 
@@ -141,6 +149,8 @@ class Reader {
     if (fields.values.has(tag)) throw new Fault("repeated", tag, (name) => `Send ${name} once`);
     if (value === "") throw new Fault("empty", tag, (name) => `Give ${name} a value`);
     const isWellFormed = format.isWellFormed(value);
+    if (!isWellFormed && printable(value) !== value)
+      throw new Fault("malformed", tag, (name) => `${name} takes printable ASCII`);
     if (!isWellFormed || format.isInRange?.(value) === false)
       throw new Fault(isWellFormed ? "outOfRange" : "malformed", tag, (name) => `${name} takes ${format.expected}`);
     if (supported && !supported.includes(value)) this.unsupported ??= { member, value };

@@ -2,7 +2,7 @@
 import { decode, type Fields, type Message } from "../codec/decode.js";
 import { Fault, REJECT_REASON } from "../codec/fault.js";
 import { field, printable, textField, valueIn } from "../codec/wire.js";
-import { EXCHANGE, TAG } from "../dialect/fields.js";
+import { EXCHANGE, label, TAG } from "../dialect/fields.js";
 import { type Logon, wrongTarget } from "./logon.js";
 
 /** A login's sequence numbers and messages. Whatever is put here reaches the firm once it is on disk. */
@@ -38,7 +38,20 @@ type State =
   | { readonly name: "awaitingResend"; readonly from: number; readonly request: number }
   | { readonly name: "ended" };
 
-const SEQ = /^0*[1-9]\d{0,14}$/;
+/** 0 is read too: it is too low for most messages, and usual on a Sequence Reset. */
+const SEQ = /^0*\d{1,15}$/;
+
+/** A firm's Text(58) may be nearly as long as a message. */
+const MAX_LOGGED_TEXT = 200;
+
+/** What a firm's Reject or Logout says of its cause, for the log. */
+function reasonIn(fields: Fields): string {
+  const given = [TAG.RefTagID, TAG.SessionRejectReason, TAG.Text].flatMap((tag) => {
+    const value = fields.get(tag);
+    return value === undefined ? [] : `${label(tag)}=${printable(value.slice(0, MAX_LOGGED_TEXT))}`;
+  });
+  return given.length === 0 ? "" : `, with ${given.join(", ")}`;
+}
 
 export class FixSession {
   private state: State = { name: "inSession" };
@@ -85,7 +98,7 @@ export class FixSession {
       field(TAG.SessionStatus, ACTIVE),
     ];
     this.send("A", fields.join(""));
-    if (!isInSequence) this.requestResend();
+    if (!isInSequence) this.requestResend(seq);
     return true;
   }
 
@@ -111,9 +124,10 @@ export class FixSession {
       store.expect(seq + 1);
       fault = this.process(text, application);
     } else if (seq > store.nextInbound) {
+      if (type === "5") this.logDroppedLogout(text);
       // Each side may be waiting for the other's resend, so one of them must go first.
       if (type === "2") fault = this.process(text, application);
-      if (type === "2" || !this.isResendRequestOnItsWay()) this.requestResend();
+      if (type === "2" || !this.isResendRequestOnItsWay()) this.requestResend(seq);
     } else if (valueIn(text, TAG.PossDupFlag) !== "Y") this.rejectTooLow(text, seq);
     if (fault) this.reject(text, seq, fault);
   }
@@ -160,13 +174,13 @@ export class FixSession {
       case "2":
         return this.serveResend(Number(fields.required(TAG.BeginSeqNo)), Number(fields.required(TAG.EndSeqNo)));
       case "3":
-        this.link.log(`The firm rejected our message ${fields.get(TAG.RefSeqNum)}: ${fields.get(TAG.Text) ?? ""}`);
+        this.link.log(`The firm rejected our message ${fields.get(TAG.RefSeqNum)}${reasonIn(fields)}.`);
         return undefined;
       case "4":
         return this.moveInbound(Number(fields.required(TAG.NewSeqNo)));
       case "5":
         this.send("5", this.nextExpected() + field(TAG.SessionStatus, ACTIVE));
-        this.end("The firm logged out");
+        this.end(`The firm logged out${reasonIn(fields)}`);
         return undefined;
       default:
         return undefined;
@@ -199,11 +213,19 @@ export class FixSession {
     );
   }
 
-  private requestResend(): void {
+  private requestResend(tooHigh: number): void {
     if (this.state.name === "ended") return;
     const { nextInbound: from, nextOutbound: request } = this.store;
     this.state = { name: "awaitingResend", from, request };
     this.send("2", field(TAG.BeginSeqNo, from) + field(TAG.EndSeqNo, 0));
+    const advice = from === 1 ? " This login is new: clear your engine's store, or it will send its old orders." : "";
+    this.link.log(`MsgSeqNum(34) was ${tooHigh}, not ${from}, so we asked for a resend.${advice}`);
+  }
+
+  /** An engine that has kept its store for a new login says here that our numbers are too low, and hangs up. */
+  private logDroppedLogout(text: string): void {
+    const message = decode(text);
+    if (!(message instanceof Fault)) this.link.log(`Dropped a Logout that was ahead${reasonIn(message.fields)}.`);
   }
 
   private rejectTooLow(text: string, seq: number): void {
@@ -228,7 +250,8 @@ export class FixSession {
   private reject(text: string, seq: number, fault: Fault): void {
     const type = valueIn(text, TAG.MsgType);
     const fields = [
-      field(TAG.RefSeqNum, seq),
+      // RefSeqNum starts at 1.
+      field(TAG.RefSeqNum, seq || this.store.nextInbound),
       field(TAG.RefTagID, fault.tag),
       field(TAG.RefMsgType, type ? printable(type).slice(0, 3) : undefined),
       field(TAG.SessionRejectReason, REJECT_REASON[fault.reason]),
