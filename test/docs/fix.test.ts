@@ -13,7 +13,10 @@ const PAGE = readFileSync("docs/fix.md", "utf8");
 const LIMITS: Record<keyof FixLimits, [what: string, past: string]> = {
   loginsPerFirm: ["Logins of a firm", "409"],
   connections: ["Connections to a server", "The new one is closed"],
-  connectionsAwaitingLogon: ["Of those, not yet logged on", "The address with the most loses its oldest"],
+  connectionsAwaitingLogon: [
+    "Of those, not yet logged on",
+    "The largest crowd, by address and then by login, loses its oldest",
+  ],
   logonTimeoutMs: ["Time to send a Logon, ms", "Closed"],
   messageBytes: ["A message, bytes", "Closed"],
   waitingResends: ["Resend Requests not yet served in full", "Logout"],
@@ -22,7 +25,7 @@ const LIMITS: Record<keyof FixLimits, [what: string, past: string]> = {
   refusedAfterRejectsMs: ["Time for which its Logon is then closed without a message, ms", ""],
   waitingPasswordChecks: [
     "Passwords waiting to be checked",
-    "The address and name with the most loses its oldest: 429, or closed",
+    "The address, session, firm and login with the most lose their oldest: 429, or closed",
   ],
   wrongPasswords: [
     "Wrong passwords for a name, each within 2 minutes of the last",
