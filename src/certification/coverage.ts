@@ -8,9 +8,9 @@ import { isMarketMaking, type Options } from "./options.js";
 const ALWAYS: readonly CheckId[] = ["wellFormed", "positions", "conduct"];
 
 const PUT_TO_THE_TEST = {
-  auction: ["side", "price", "noEarlyEnd", "noStacking", "capacity", "edge", "messageRate", "size"],
-  dueAuction: ["answers", "inTime", "earns"],
-  optionalAuction: ["inTime"],
+  auction: ["side", "price", "noEarlyEnd", "noStacking", "capacity", "messageRate"],
+  dueAuction: ["answers", "inTime", "edge", "earns", "size"],
+  optionalAuction: ["inTime", "edge", "size"],
   /** Enough due auctions to compare the run's start with its end. */
   manyAuctions: ["steady"],
   /** Auctions that would take a program with no limit past it. */

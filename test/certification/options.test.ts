@@ -4,6 +4,7 @@ import { buildReport } from "../../src/certification/grading/report.js";
 import { htmlReport } from "../../src/certification/reports/html.js";
 import { junitReport } from "../../src/certification/reports/junit.js";
 import { terminalReport } from "../../src/certification/reports/terminal.js";
+import { listSuites } from "../../src/certification/suites/catalog.js";
 import { call, callerAt, testServer } from "../support/sandbox.js";
 import { auction, fileOf } from "./files.js";
 import { marketMaker } from "./market-makers.js";
@@ -102,6 +103,21 @@ test("a check that the options leave untested is absent, and a partial run says 
     expect(text).toContain("--only left out");
   }
 });
+
+test.each(listSuites())(
+  "each scenario of $id, played alone, passes a sound program with nothing skipped",
+  async ({ id: suite, scenarios }) => {
+    const isMarketMaker = suite.endsWith("market-maker");
+    for (const { id } of scenarios) {
+      const firm = isMarketMaker ? marketMaker({ limit: 300 }) : suite === "initiator" ? broker() : program();
+      const { report } = await certifyVirtually(
+        { suite, only: [id], ...(isMarketMaker && { maxPosition: 300 }) },
+        firm,
+      );
+      expect([id, report.checks.filter(({ result }) => result !== "pass")]).toEqual([id, []]);
+    }
+  },
+);
 
 test("a program that rightly declines every trap passes that scenario alone", async () => {
   const { report, skipped } = await certifyVirtually({ ...MARKET_MAKER, only: ["traps"] }, marketMaker());

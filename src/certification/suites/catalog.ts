@@ -42,7 +42,7 @@ const FAULTS = {
 } as const;
 
 const RESPONDING = listed(RESPONDER_SCENARIOS, DUE, FAULTS);
-const MARKET_MAKING = listed(MARKET_MAKER_SCENARIOS, DUE, {
+const FOR_MARKET_MAKERS = {
   ...FAULTS,
   flow: [...DUE, "manyAuctions", "overLimit"],
   traps: OPTIONAL,
@@ -50,6 +50,12 @@ const MARKET_MAKING = listed(MARKET_MAKER_SCENARIOS, DUE, {
   tight: OPTIONAL,
   oneWay: [...DUE, "overLimit"],
   silence: [...DUE, "silence"],
+} as const;
+const MARKET_MAKING = listed(MARKET_MAKER_SCENARIOS, DUE, FOR_MARKET_MAKERS);
+// Two strategies run at once on the same legs, and together they are over the limit from the first.
+const COMPLEX_MARKET_MAKING = listed(MARKET_MAKER_SCENARIOS, DUE, {
+  ...FOR_MARKET_MAKERS,
+  oneWay: [...OPTIONAL, "overLimit"],
 });
 const INITIATING = listed(INITIATOR_SCENARIOS, ["eligibleOrder"], {
   ineligible: ["ineligibleOrder"],
@@ -85,7 +91,7 @@ export const SUITES: Record<SuiteId, BuiltIn> = {
   },
   "complex-market-maker": {
     description: "The same for strategies, of which many are priced below zero.",
-    scenarios: MARKET_MAKING,
+    scenarios: COMPLEX_MARKET_MAKING,
     build: buildComplexMarketMaker,
     takesShortSeeds: false,
   },
