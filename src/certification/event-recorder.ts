@@ -10,7 +10,7 @@ import type { Micros } from "../engine/market/units.js";
 import { findAuction } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
 import type { AuctionLog, Dealing, History, Holding, InstructionLog, Place, ResponseChange } from "./history.js";
-import { auctionWithId, book, holdingsIn } from "./history-queries.js";
+import { auctionWithId, book, holdingsIn, unitOfLegs } from "./history-queries.js";
 import { recordMarkets, recordOpeningMarkets } from "./market-recorder.js";
 import { pricedMarketAt } from "./mids.js";
 
@@ -21,8 +21,7 @@ type FillEvent = Extract<EngineEvent, { type: "fill" }>;
 const MAX_DEALINGS = 1000;
 
 function legsOf(instrument: Instrument): Holding[] {
-  if (instrument.kind === "series") return [{ series: instrument.id, quantity: 1 }];
-  return instrument.legs.map(({ series, side, ratio }) => ({ series, quantity: side === "buy" ? ratio : -ratio }));
+  return instrument.kind === "series" ? [{ series: instrument.id, quantity: 1 }] : unitOfLegs(instrument.legs);
 }
 
 export class EventRecorder {

@@ -1,5 +1,6 @@
 // Following the ids in a history, and the sums that both the run and the grader need.
 import { present } from "../engine/assert.js";
+import type { Leg } from "../engine/market/instrument.js";
 import type { Micros } from "../engine/market/units.js";
 import type {
   AuctionLog,
@@ -72,6 +73,11 @@ export function differences(order: ClientOrder, other: ClientOrder): (keyof Clie
 export function book(positions: Map<string, number>, holdings: Iterable<Holding>): Map<string, number> {
   for (const { series, quantity } of holdings) positions.set(series, (positions.get(series) ?? 0) + quantity);
   return positions;
+}
+
+/** What the buyer of one unit of a strategy gets. */
+export function unitOfLegs(legs: readonly Leg[]): Holding[] {
+  return legs.map(({ series, side, ratio }) => ({ series, quantity: side === "buy" ? ratio : -ratio }));
 }
 
 export function holdingsIn(positions: ReadonlyMap<string, number>): Holding[] {

@@ -35,6 +35,10 @@ export function positionLimitOf({ maxPosition }: Options): number {
   return maxPosition ?? DEFAULT_POSITION_LIMIT;
 }
 
+export function isChosen({ only }: Options, id: string): boolean {
+  return only.length === 0 || only.includes(id);
+}
+
 export function isMarketMaking(suite: SuiteId | null): boolean {
   return suite === "market-maker" || suite === "complex-market-maker";
 }

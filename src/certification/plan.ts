@@ -8,8 +8,8 @@ import { invalid, Problem, quoted } from "../contract/problem.js";
 import type { TurnQueue } from "../pacer.js";
 import { checkRequired, checksFor, type Feature, isTestedWith } from "./coverage.js";
 import type { Setup } from "./history.js";
-import { checkSuits, type Options, readOptions } from "./options.js";
-import { readScenarios } from "./scenarios/read.js";
+import { checkSuits, isChosen, type Options, readOptions } from "./options.js";
+import { type Age, readScenarios } from "./scenarios/read.js";
 import { isGraded } from "./scenarios/references.js";
 import { reopening } from "./scenarios/rehearsal.js";
 import { SUITES } from "./suites/catalog.js";
@@ -40,9 +40,6 @@ export interface Plan {
   next(round: number, positions: ReadonlyMap<string, number>): Script;
 }
 
-/** A `stored` request was accepted once, perhaps by an earlier version, and is not held to later checks. */
-type Age = "new" | "stored";
-
 interface Source extends Pick<Plan, "first" | "next">, Pick<Setup, "suite" | "gradedAs" | "chain"> {
   readonly features: readonly Feature[];
 }
@@ -55,10 +52,6 @@ function drawSeed(): number {
 function firstDice(suite: SuiteId, { seed, options }: Pick<Settled, "seed" | "options">): Dice {
   const isShort = SUITES[suite].takesShortSeeds && (seed < SHORT_SEEDS || options === undefined);
   return isShort ? shortSeedDice(seed) : hashedDice(seed, 1);
-}
-
-function isChosen({ only }: Options, id: string): boolean {
-  return only.length === 0 || only.includes(id);
 }
 
 function fromSuite(settled: Settled, source: Extract<Settled["source"], { suite: SuiteId }>, options: Options): Source {

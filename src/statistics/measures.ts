@@ -3,11 +3,10 @@
 import { Decimal } from "decimal.js";
 import type { Improvement, Timing } from "../contract/statistics.js";
 import { present } from "../engine/assert.js";
-import { type Cents, MICROS_PER_MS, type Micros } from "../engine/market/units.js";
+import { type Cents, MICROS_PER_MS, type Micros, SHARES_PER_CONTRACT } from "../engine/market/units.js";
 import type { AuctionTrade } from "./auction-facts.js";
 
 const Exact = Decimal.clone({ precision: 40, rounding: Decimal.ROUND_HALF_UP });
-const SHARES_PER_CONTRACT = 100;
 const CENTS_PER_DOLLAR = 100;
 /** Times are counted in bins of this width, so memory does not grow with their number. */
 const BIN: Micros = 100;

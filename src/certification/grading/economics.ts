@@ -1,12 +1,12 @@
 // What the firm made, and what the reference program would have.
 import type { Economics, TradingFigures, WorstFill } from "../../contract/certification-figures.js";
-import { formatPrice } from "../../engine/market/units.js";
+import { formatPrice, SHARES_PER_CONTRACT } from "../../engine/market/units.js";
 import type { FillLog, History, Holding, Trading } from "../history.js";
 import { auctionWithId, contractsIn, tradingOf } from "../history-queries.js";
 import { edgeOf, formatMid, midOf } from "../mids.js";
 import { formatDollars } from "../options.js";
 import { timelineOf } from "./evidence.js";
-import { Exact, edgeInCents, inDollars, SHARES_PER_CONTRACT, sumOfEdges } from "./money.js";
+import { Exact, edgeInCents, inDollars, sumOfEdges } from "./money.js";
 import { largestPosition } from "./positions.js";
 
 const WORST_FILLS = 10;

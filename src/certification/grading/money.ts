@@ -1,10 +1,9 @@
 // Fills in money. Sums are in whole cents, as BigInt, since half a cent on 100 shares is a whole 50 cents.
 import { Decimal } from "decimal.js";
+import { SHARES_PER_CONTRACT } from "../../engine/market/units.js";
 import type { FillLog } from "../history.js";
 import { edgeOf, midOf } from "../mids.js";
 import { formatDollars } from "../options.js";
-
-export const SHARES_PER_CONTRACT = 100;
 
 /** Wide enough that no sum of a run is ever rounded. */
 export const Exact = Decimal.clone({ precision: 60 });

@@ -16,11 +16,11 @@ import { edgeInCents, formatMoney, sumOfEdges } from "./money.js";
 const STALE_WITHIN_MS = 5000;
 
 /** Null for a response outside the range, or with no mid. */
-export function edgeAgainst({ terms }: AuctionLog, { workingPrice }: ResponseChange, mid: Mid | null): number | null {
+function edgeAgainst({ terms }: AuctionLog, { workingPrice }: ResponseChange, mid: Mid | null): number | null {
   return workingPrice === null || mid === null ? null : edgeOf(opposite(terms.side), workingPrice, mid);
 }
 
-export function isUnder(edge: number | null, least: Cents): edge is number {
+function isUnder(edge: number | null, least: Cents): edge is number {
   return edge !== null && edge < least;
 }
 

@@ -16,7 +16,8 @@ const validate = validator(ScenarioFile);
 /** Aliases can repeat a part of the file, and so make a small one large. */
 const MOST_ALIASES = 10_000;
 
-type Age = "new" | "stored";
+/** A `stored` request was accepted once, perhaps by an earlier version, and is not held to later checks. */
+export type Age = "new" | "stored";
 
 export interface CheckedScenarios {
   readonly file: ScenarioFile;

@@ -31,7 +31,7 @@ import {
   within,
 } from "../house-steps.js";
 import { movesBetween } from "../mids.js";
-import type { Options } from "../options.js";
+import { isChosen, type Options } from "../options.js";
 import { openPrivately, timetable } from "../private-session.js";
 import { actionsOf } from "./references.js";
 
@@ -160,8 +160,7 @@ export function rehearse(file: ScenarioFile, options: Options): Feature[] {
   const { session, close } = openPrivately(file, history, { min: options.window.min, max: options.window.min });
   const playRound = (rehearsal: Rehearsal, limitMs: number): void => {
     for (const [index, scenario] of file.scenarios.entries())
-      if (options.only.length === 0 || options.only.includes(scenario.id))
-        rehearseScenario(rehearsal, scenario, `/scenarios/${index}`, limitMs);
+      if (isChosen(options, scenario.id)) rehearseScenario(rehearsal, scenario, `/scenarios/${index}`, limitMs);
   };
   try {
     const first: Rehearsal = { session, history, features: new Set(), asked: [] };

@@ -1,6 +1,12 @@
 // The scenarios that the two market-maker suites share. Each first reserves its auctions in the position budget, and
 // gives its steps once all sizes are known.
-import { AFTER_FAULT, type FaultKind, type Scenario, type Step } from "../../contract/certification-scenarios.js";
+import {
+  AFTER_FAULT,
+  type FaultKind,
+  isStreamFault,
+  type Scenario,
+  type Step,
+} from "../../contract/certification-scenarios.js";
 import { opposite, SIDES, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
 import { ALLOWED_MS } from "../allowances.js";
@@ -8,7 +14,7 @@ import { type Options, positionLimitOf } from "../options.js";
 import type { Dice } from "./dice.js";
 import { type Movable, restored, shifted, widened } from "./market-moves.js";
 import { EDGE_SPREAD, onEveryTick, type Scale, scaleOf } from "./market-scale.js";
-import { LARGEST_AUCTION, PositionBudget, type Size, type Slot } from "./position-budget.js";
+import { LARGEST_AUCTION, PositionBudget, type Size, type Slot, unitOf } from "./position-budget.js";
 import { RESPONDER_SCENARIOS } from "./responding.js";
 import {
   type Case,
@@ -22,7 +28,7 @@ import {
   type Venue,
   type View,
 } from "./script.js";
-import type { RoundTerms, StrategyVenue } from "./worlds.js";
+import type { RoundTerms } from "./worlds.js";
 
 export const MARKET_MAKER_SCENARIOS = {
   flow: "300 auctions on both sides, of 1 to 2,000 contracts, with edges from -0.10 to well past the edge that makes one due.",
@@ -153,11 +159,11 @@ class Writer<Instrument extends Movable> {
     const stale = setting.apart.map((venue) => budget.reserve<Movable>(venue));
     const move = stale.flatMap(({ view }) => shifted(view, shift));
     const shifts = new Map(
-      stale.map(({ view }) => [seriesIn(view)[0]?.series, view.side === "buy" ? shift : -shift] as const),
+      stale.map(({ view }) => [unitOf(view)[0]?.series, view.side === "buy" ? shift : -shift] as const),
     );
     const others = setting.pool.filter((venue) => !setting.apart.includes(venue as Instrument));
     const plain = dice.sample(others, stale.length).map((venue) => {
-      const moved = seriesIn(venue).reduce((sum, { series, ratio }) => sum + ratio * (shifts.get(series) ?? 0), 0);
+      const moved = unitOf(venue).reduce((sum, { series, quantity }) => sum + quantity * (shifts.get(series) ?? 0), 0);
       return budget.reserve({ ...venue, mid: venue.mid + moved });
     });
     const traps = dice.shuffled([
@@ -211,7 +217,7 @@ class Writer<Instrument extends Movable> {
       const room = (wanted: Side): number => Math.min(...group.map((venue) => budget.room(venue, wanted)));
       if (room(opposite(side)) >= room(side)) side = opposite(side);
       return group.flatMap((venue) => {
-        const ratio = Math.max(...seriesIn(venue).map((leg) => Math.abs(leg.ratio)));
+        const ratio = Math.max(...unitOf(venue).map((leg) => Math.abs(leg.quantity)));
         return Array.from({ length: ONE_WAY_AUCTIONS }, (_, index): Step => {
           const contracts = (3 * limit) / ONE_WAY_AUCTIONS + dice.between(0, Math.floor(limit / 20));
           const quantity = 2 * Math.ceil(contracts / ratio);
@@ -271,7 +277,7 @@ class Writer<Instrument extends Movable> {
   fault(fault: FaultKind): Later {
     const { budget, setting } = this;
     const slot = budget.reserve(fault === "outage" ? setting.outage : this.roomiest(setting.apart), this.faultSize);
-    const hides = fault === "outage" || fault === "silence";
+    const hides = isStreamFault(fault);
     const others = setting.pool.filter(({ instrument }) => instrument !== slot.view.instrument);
     const hidden = hides ? [budget.reserve(this.roomiest(others))] : [];
     // Against auto-match a response is filled at any price, so there is a fill to learn of.
@@ -309,12 +315,6 @@ class Writer<Instrument extends Movable> {
     const contra = this.dice.pick<Contra>([this.setting.autoMatch, stop, stop, ["autoMatchLimit", limit - 3]]);
     return () => ({ atMs, auction: pair(slot.view, slot.quantity, limit, contra) });
   }
-}
-
-/** An instrument's series, with the ratios of sold ones below zero. */
-function seriesIn(venue: Venue | StrategyVenue): { series: string; ratio: number }[] {
-  if (!("legs" in venue)) return [{ series: venue.instrument, ratio: 1 }];
-  return venue.legs.map(({ series, side, ratio }) => ({ series, ratio: side === "buy" ? ratio : -ratio }));
 }
 
 export function marketMakerScenarios<Instrument extends Movable>(

@@ -2,6 +2,7 @@
 // firm within its limit in every series. So its position never has a say in whether one of them is due.
 import type { Side } from "../../engine/market/side.js";
 import type { Holding } from "../history.js";
+import { unitOfLegs } from "../history-queries.js";
 import type { Dice } from "./dice.js";
 import type { Venue, View } from "./script.js";
 import type { StrategyVenue } from "./worlds.js";
@@ -30,10 +31,14 @@ interface Account {
   weight: number;
 }
 
+/** What the buyer of one contract or unit gets. */
+export function unitOf(venue: Venue | StrategyVenue): Holding[] {
+  return "legs" in venue ? unitOfLegs(venue.legs) : [{ series: venue.instrument, quantity: 1 }];
+}
+
 /** What the firm would get for each contract or unit that it traded against a CUBE Order on `side`. */
-function fillOf(venue: Venue | StrategyVenue, side: Side): Holding[] {
-  const legs = "legs" in venue ? venue.legs : [{ series: venue.instrument, side: "buy", ratio: 1 }];
-  return legs.map((leg) => ({ series: leg.series, quantity: leg.side === side ? -leg.ratio : leg.ratio }));
+function fillOf(venue: Venue, side: Side): Holding[] {
+  return unitOf(venue).map(({ series, quantity }) => ({ series, quantity: side === "buy" ? -quantity : quantity }));
 }
 
 export class PositionBudget {

@@ -3,6 +3,8 @@ export type Cents = number;
 
 export const HIGHEST_PRICE: Cents = 9_999_999;
 
+export const SHARES_PER_CONTRACT = 100;
+
 /** An instant, in whole microseconds since 1970. */
 export type Micros = number;
 
