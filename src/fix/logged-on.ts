@@ -16,7 +16,7 @@ import { Throttle } from "./session/throttle.js";
 import type { WireSocket } from "./wire-socket.js";
 
 /** A FIX message costs the server a fraction of what an HTTP request does, so several share one turn. */
-const MESSAGES_PER_TURN = 4;
+export const MESSAGES_PER_TURN = 4;
 
 const now = (): number => performance.now();
 

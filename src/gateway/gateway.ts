@@ -10,7 +10,7 @@ import { Admission } from "./admission.js";
 import type { Command, CommandType, ResultOf } from "./commands.js";
 import { createSession } from "./create-session.js";
 import { checkRole } from "./dispatch.js";
-import { FairTurns } from "./fair-turns.js";
+import { Lanes } from "./lanes.js";
 import { type LostOutcome, type Outcome, rejection } from "./outcome.js";
 import { rateLimiter } from "./rate-limit.js";
 import { Turn } from "./turn.js";
@@ -21,7 +21,7 @@ import type { RequestHead, WatcherOf } from "./watcher.js";
  * outcomes into messages. On the way each command takes these steps: limit, turn, stamp, validate, execute once, commit.
  */
 export class Gateway {
-  private readonly turns = new FairTurns();
+  private readonly lanes = new Lanes();
   private readonly limitRate: (caller: Caller) => void;
 
   /** `rateLimit` is in requests a second for each caller; 0 is no limit. */
@@ -77,13 +77,29 @@ export class Gateway {
       admission.reportRejection(error);
       return error;
     }
-    this.turns.admit(caller.session.key, () => proceed(admission));
+    this.lanes.admit(caller, () => proceed(admission));
     return undefined;
+  }
+
+  /**
+   * For a door that is about to read a connection, whose token it finds only if asked. True if that caller's lane is
+   * full: the door must then leave the connection unread until `read` is called.
+   */
+  holdBack(findToken: () => string | undefined, read: () => void): boolean {
+    const token = this.lanes.mayBeFull ? findToken() : undefined;
+    if (token === undefined) return false;
+    try {
+      const caller = this.authenticate(token);
+      return caller !== undefined && this.lanes.holdBack(caller, read);
+    } catch {
+      // The request meets the same failure once it is read, and can then be answered.
+      return false;
+    }
   }
 
   /** The turn alone, for a door whose protocol queues what is over the limit, where `admit` would turn it away. */
   awaitTurn(caller: Caller, proceed: (turn: Turn) => void): void {
-    this.turns.admit(caller.session.key, () => proceed(new Turn(caller, this.watcherOf)));
+    this.lanes.admit(caller, () => proceed(new Turn(caller, this.watcherOf)));
   }
 
   /**

@@ -6,6 +6,7 @@ import { validator } from "../contract/validate.js";
 import { guardRoutes } from "./access.js";
 import { parseBodies } from "./body.js";
 import { clientProblem, endWithProblem, refuseBadHeaders } from "./connection-errors.js";
+import { takeRequestsInOrder } from "./connections.js";
 import type { App, Context } from "./context.js";
 import { CrossOrigin } from "./cross-origin.js";
 import { answerError } from "./errors.js";
@@ -75,6 +76,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
       endWithProblem(socket, clientProblem(error, requestTimeoutMs), crossOrigin.headersOf(socket)),
   }).withTypeProvider();
   app.setErrorHandler(answerError);
+  takeRequestsInOrder(app, context.gateway);
   crossOrigin.markAnswers(app);
   useContract(app);
   parseBodies(app);

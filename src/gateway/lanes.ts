@@ -1,0 +1,105 @@
+// Node.js handles all that has arrived before it looks at any socket again, and a request is stamped only when it is
+// handled. So each caller has a lane of its own, with a share of each event-loop turn, and waits behind no one else.
+
+/** The most that one lane gets. The lanes of one session divide `SESSION_SHARE`, but each gets at least one. */
+export const LANE_SHARE = 16;
+export const SESSION_SHARE = 64;
+/** With this many waiting, a lane's connections are left unread. It refuses nothing. */
+export const LANE_BOUND = 64;
+
+/** A firm, or with null the operator, of the session with this key. */
+export interface LaneOwner {
+  readonly session: { readonly key: number };
+  readonly firm: string | null;
+}
+
+class Lane {
+  private admitted = 0;
+  private readonly waiting: (() => void)[] = [];
+  /** Each reads a connection that was held back. */
+  private readonly unread: (() => void)[] = [];
+
+  constructor(private readonly ofSession: ReadonlyMap<string | null, Lane>) {}
+
+  get isEmpty(): boolean {
+    return this.waiting.length === 0 && this.unread.length === 0;
+  }
+
+  /** It stays so until all that were held back have been read, so that none of them is overtaken for ever. */
+  get isFull(): boolean {
+    return this.waiting.length >= LANE_BOUND || this.unread.length > 0;
+  }
+
+  admit(proceed: () => void): void {
+    if (this.waiting.length === 0 && this.admitted < this.share) {
+      this.admitted += 1;
+      proceed();
+    } else this.waiting.push(proceed);
+  }
+
+  holdBack(read: () => void): void {
+    this.unread.push(read);
+  }
+
+  planTurn(): void {
+    this.admitted = 0;
+    // A callback each, so that one request has read its body and run before the next, which may have none, starts.
+    for (let count = this.share; count > 0; count--) setImmediate(this.serve);
+  }
+
+  private get share(): number {
+    return Math.min(LANE_SHARE, Math.ceil(SESSION_SHARE / this.ofSession.size));
+  }
+
+  private readonly serve = (): void => {
+    if (this.waiting.length > 0 && this.admitted < this.share) {
+      this.admitted += 1;
+      this.waiting.shift()?.();
+    }
+    if (this.waiting.length < LANE_BOUND) this.unread.shift()?.();
+  };
+}
+
+export class Lanes {
+  /** By session and firm: those that have had a request in this turn, or have one waiting. */
+  private readonly sessions = new Map<number, Map<string | null, Lane>>();
+  /** False when no lane is full, which spares a door from finding out whose a connection is. */
+  mayBeFull = false;
+
+  /** Calls `proceed`: now, unless its owner has had its share of this turn. */
+  admit(owner: LaneOwner, proceed: () => void): void {
+    const lane = this.find(owner) ?? this.open(owner);
+    lane.admit(proceed);
+    this.mayBeFull ||= lane.isFull;
+  }
+
+  /** True if the owner's lane is full. `read` is then called once it has room. */
+  holdBack(owner: LaneOwner, read: () => void): boolean {
+    const lane = this.find(owner);
+    if (!lane?.isFull) return false;
+    lane.holdBack(read);
+    return true;
+  }
+
+  private find({ session, firm }: LaneOwner): Lane | undefined {
+    return this.sessions.get(session.key)?.get(firm);
+  }
+
+  private open({ session, firm }: LaneOwner): Lane {
+    if (this.sessions.size === 0) setImmediate(this.planTurn);
+    const lanes = this.sessions.get(session.key) ?? new Map<string | null, Lane>();
+    const lane = new Lane(lanes);
+    this.sessions.set(session.key, lanes.set(firm, lane));
+    return lane;
+  }
+
+  private readonly planTurn = (): void => {
+    for (const [key, lanes] of this.sessions) {
+      for (const [firm, lane] of lanes) if (lane.isEmpty) lanes.delete(firm);
+      for (const lane of lanes.values()) lane.planTurn();
+      if (lanes.size === 0) this.sessions.delete(key);
+    }
+    if (this.sessions.size > 0) setImmediate(this.planTurn);
+    else this.mayBeFull = false;
+  };
+}

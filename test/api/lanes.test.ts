@@ -1,0 +1,178 @@
+import { once } from "node:events";
+import { connect } from "node:net";
+import { setImmediate } from "node:timers/promises";
+import { expect, onTestFinished, test } from "vitest";
+import { MESSAGES_PER_TURN } from "../../src/fix/logged-on.js";
+import { LANE_BOUND, LANE_SHARE, Lanes, SESSION_SHARE } from "../../src/gateway/lanes.js";
+import { fixSession } from "../fix/client.js";
+import { order as fixOrder, gtx } from "../fix/messages.js";
+import { B, ok, pair, testServer, testSession } from "../support/sandbox.js";
+
+const upTo = (count: number) => Array.from({ length: count }, (_, index) => index);
+const owner = (key: number, firm: string | null) => ({ session: { key }, firm });
+
+function flood(lanes: Lanes, count: number, who = owner(1, "MM1")) {
+  const admitted: number[] = [];
+  for (const index of upTo(count)) lanes.admit(who, () => admitted.push(index));
+  return admitted;
+}
+
+test("a firm's requests go ahead in order, a share a turn, and everyone else's at once", async () => {
+  const lanes = new Lanes();
+  const admitted = flood(lanes, 200);
+  expect(admitted).toEqual(upTo(LANE_SHARE));
+  for (const other of [owner(1, "MM2"), owner(1, null), owner(2, "MM1")])
+    expect(flood(lanes, 2, other)).toEqual([0, 1]);
+  await setImmediate();
+  lanes.admit(owner(1, "MM1"), () => admitted.push(200));
+  while (admitted.length < 201) {
+    const before = admitted.length;
+    await setImmediate();
+    expect(admitted.length - before).toBeLessThanOrEqual(LANE_SHARE);
+  }
+  expect(admitted).toEqual(upTo(201));
+  await setImmediate();
+  expect(flood(lanes, 1)).toEqual([0]);
+});
+
+test.each([
+  [8, SESSION_SHARE / 8],
+  [100, 1],
+])("%i firms that flood one session get %i a turn each, and one more firm goes at once", async (firms, share) => {
+  const lanes = new Lanes();
+  const floods = upTo(firms).map((index) => flood(lanes, 40, owner(1, `F${index}`)));
+  await setImmediate();
+  const before = floods.map(({ length }) => length);
+  await setImmediate();
+  expect(floods.map(({ length }, index) => length - before[index]!)).toEqual(Array(firms).fill(share));
+  expect(flood(lanes, 1, owner(1, "QUIET"))).toEqual([0]);
+});
+
+test("a full lane holds back its owner's connections alone, and reads them in order once it has room", async () => {
+  const lanes = new Lanes();
+  const read: number[][] = [];
+  const admitted = flood(lanes, LANE_SHARE + LANE_BOUND - 1);
+  const holdBack = (index: number, firm = "MM1") =>
+    lanes.holdBack(owner(1, firm), () => read.push([index, admitted.length]));
+  expect(holdBack(0)).toBe(false);
+  flood(lanes, 3);
+  expect([holdBack(1), holdBack(2, "MM2"), holdBack(3)]).toEqual([true, false, true]);
+  while (lanes.mayBeFull) await setImmediate();
+  expect(read).toEqual([
+    [1, LANE_SHARE + 3],
+    [3, LANE_SHARE + 4],
+  ]);
+});
+
+type Request = [token: string, route: string, body?: object];
+
+/** Writes requests without waiting for answers, and gives the status of each. */
+async function pipeline(url: string) {
+  const socket = connect(Number(new URL(url).port), "127.0.0.1").setEncoding("utf8");
+  onTestFinished(() => void socket.destroy());
+  await once(socket, "connect");
+  const send = async (requests: Request[], how: "write" | "end" = "write") => {
+    const texts = requests.map(([token, route, body]) => {
+      const json = JSON.stringify(body) ?? "";
+      return `${route} HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${token}\r\nContent-Length: ${json.length}\r\n\r\n${json}`;
+    });
+    socket[how](texts.join(""));
+    let received = "";
+    const statuses = () => [...received.matchAll(/HTTP\/1\.1 (\d+)/g)].map(([, status]) => Number(status));
+    if (how === "end") await once(socket.resume(), "close");
+    else while (statuses().length < requests.length) received += (await once(socket, "data"))[0];
+    return statuses();
+  };
+  // The server has then taken the connection, and knows nothing of whose it is.
+  await send([["none", "GET /healthz"]]);
+  return send;
+}
+
+const order = ({ token }, quantity = 1): Request => [
+  token,
+  "POST /v1/orders",
+  { instrument: B, side: "buy", quantity, price: 1 },
+];
+
+/** Counts, in place of time: how many requests the server has parsed, and how many orders it has stamped. */
+async function watchedSession(options = {}) {
+  const server = await testServer(options);
+  const session = await testSession(server.url);
+  const { exchange } = server.registry.authenticate(session.operator.token)!.session;
+  const parsed: string[] = [];
+  server.app.server.prependListener("request", ({ url }) => parsed.push(url!));
+  return { ...session, ...(session.firms as any), server, exchange, parsed };
+}
+
+test.each([1, 16, 200])("a rival's 600 orders on %i connections do not come before a later response", async (count) => {
+  const { url, BROKER, MM1, MM2, exchange, parsed } = await watchedSession();
+  await ok(BROKER.post("/v1/auctions", pair()));
+  const [respond, ...rival] = await Promise.all(upTo(1 + count).map(() => pipeline(url)));
+  const before = exchange.counters.arrivals;
+  parsed.length = 0;
+
+  const orders = rival.map((send) => send(upTo(Math.ceil(600 / count)).map(() => order(MM1))));
+  const response = { side: "sell", quantity: 10, price: "1.17" };
+  expect(await respond!([[MM2.token, "POST /v1/auctions/A1/responses", response]])).toEqual([201]);
+  expect(exchange.openOrders.get("MM2-1").sequence - before).toBeLessThanOrEqual(2 * LANE_SHARE + 1);
+  // Nor are they parsed first. Each connection that is read gives the five or so requests of one slice.
+  const read = Math.min(count, LANE_SHARE + LANE_BOUND);
+  expect(parsed.indexOf("/v1/auctions/A1/responses")).toBeLessThanOrEqual(
+    2 * LANE_SHARE + read * Math.min(6, 600 / count),
+  );
+  expect(new Set((await Promise.all(orders)).flat())).toEqual(new Set([201]));
+});
+
+test("requests over the rate limit are refused, and hold up no one either", async () => {
+  const { url, MM1, MM2, parsed } = await watchedSession({ rateLimit: 1 });
+  const [sendBusy, sendQuiet] = await Promise.all([pipeline(url), pipeline(url)]);
+  const burst = sendBusy(upTo(200).map(() => order(MM1)));
+  expect(await sendQuiet([[MM2.token, "GET /v1/session"]])).toEqual([200]);
+  expect(parsed.indexOf("/v1/session")).toBeLessThan(LANE_SHARE);
+  expect((await burst).slice(0, 2)).toEqual([201, 429]);
+});
+
+test("one connection's requests run in order, with and without a body, whoever's they are", async () => {
+  const { url, MM1, MM2, operator } = await watchedSession();
+  const send = await pipeline(url);
+  const statuses = await send([
+    order(MM1),
+    [MM1.token, "DELETE /v1/orders/MM1-1"],
+    ...upTo(300).map((index) => order(MM1, 1 + index)),
+    ["wrong", "GET /v1/session"],
+    order(MM2),
+    [operator.token, `PUT /v1/control/series/${B}/status`, { status: "halted" }],
+    [MM1.token, "DELETE /v1/orders/MM1-301"],
+  ]);
+  expect(statuses).toEqual([201, 200, ...Array(300).fill(201), 401, 201, 200, 200]);
+  const events = (await operator.all("/v1/events")).filter(({ type }) => /^(order|status|series)/i.test(type));
+  expect(events.map(({ firm = "operator" }) => firm)).toEqual([...Array(302).fill("MM1"), "MM2", "operator", "MM1"]);
+  expect(events.slice(2, 302).map(({ quantity }) => quantity)).toEqual(upTo(300).map((index) => 1 + index));
+});
+
+test("what a firm sent before it closed its side of the connection is all carried out", async () => {
+  const { url, MM1 } = await watchedSession();
+  const send = await pipeline(url);
+  await send(
+    upTo(100).map(() => order(MM1)),
+    "end",
+  );
+  expect(await MM1.all("/v1/orders")).toHaveLength(100);
+});
+
+test("a rival's 600 FIX orders do not come before a later response, by either door", async () => {
+  const { server, url, firms, operator, fix } = await fixSession();
+  await ok(firms.BROKER!.post("/v1/auctions", pair()));
+  const [rival, responder, send] = await Promise.all([fix("MM1"), fix("MM2"), pipeline(url)]);
+  const { exchange } = server.registry.authenticate(operator.token)!.session;
+  const before = exchange.counters.arrivals;
+
+  const [reports] = await Promise.all([
+    rival.exchange(...upTo(600).map((index) => fixOrder(`11=o${index}|44=0.50`))),
+    responder.expect(gtx(), "35=8|150=0"),
+    send([[firms.MM2!.token, "POST /v1/auctions/A1/responses", { side: "sell", quantity: 10, price: "1.17" }]]),
+  ]);
+  for (const id of ["MM2-1", "MM2-2"])
+    expect(exchange.openOrders.get(id)!.sequence - before).toBeLessThanOrEqual(MESSAGES_PER_TURN * LANE_SHARE + 2);
+  expect(reports.map((report) => report[11])).toEqual(upTo(600).map((index) => `o${index}`));
+});
