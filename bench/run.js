@@ -16,7 +16,10 @@ const ROWS = [
   "fixmemory",
   "restart",
   "capacity",
+  "punctuality",
+  "share",
   "isolation",
+  "fairness",
   "reports",
 ];
 

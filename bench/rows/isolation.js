@@ -37,6 +37,8 @@ export async function isolation(rounds) {
     line("A firm's response time, p99, beside a flood in another session", results, {
       unit: " ms",
       compare: "difference",
+      bar: 15,
+      goal: 3,
       note,
     }),
   ];

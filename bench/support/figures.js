@@ -29,6 +29,7 @@ const COMPARISONS = {
     of: ({ ours, beside }) => ours - beside,
     show: (value) => `${value < 0 ? "" : "+"}${value.toFixed(1)} ms`,
   },
+  ours: { of: ({ ours }) => ours, show: (value) => `${value.toFixed(1)} ms` },
   alone: { of: ({ ours }) => ours, show: (value) => Math.round(value).toLocaleString("en-US") },
 };
 

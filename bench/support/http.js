@@ -33,6 +33,8 @@ export async function openConnection(url) {
       if (status >= 300) throw new Error(`${request[1]} ${request[2]} answered ${status}: ${text}`);
       return text;
     },
+    cork: () => socket.cork(),
+    uncork: () => socket.uncork(),
     close: () => socket.destroy(),
   };
 }
