@@ -4,6 +4,8 @@ import { Certifier } from "./certification/certifier.js";
 import { conduct } from "./conduct/conduct.js";
 import { LIMITS, type Limits } from "./contract/limits.js";
 import { quoted } from "./contract/problem.js";
+import { AllowedRanges, parseRange } from "./feed/destinations.js";
+import { Feeds } from "./feed/feeds.js";
 import { fixDesks } from "./fix/desk.js";
 import { type FixAddress, FixDoor } from "./fix/door.js";
 import { FIX_LIMITS, type FixLimits } from "./fix/limits.js";
@@ -17,6 +19,7 @@ import { Metrics } from "./metrics.js";
 import { TurnQueue } from "./pacer.js";
 import { Registry } from "./sessions/registry.js";
 import type { Telemetry } from "./sessions/services.js";
+import type { ExtensionFactory } from "./sessions/session.js";
 import { simulation } from "./simulation/simulation.js";
 import { IN_MEMORY, openForWriting } from "./store/database-file.js";
 import { Store } from "./store/store.js";
@@ -26,6 +29,8 @@ export interface ServerOptions {
   readonly port?: number;
   /** Where to listen for FIX, on the same host; 0 picks a free port. Default: nowhere. */
   readonly fixPort?: number;
+  /** IPv4 ranges, such as `239.1.1.0/24`, to which feeds may be sent. Default: loopback, unless there is an admin key. */
+  readonly feedTo?: readonly string[];
   /** Default: 127.0.0.1. Any host but loopback needs an admin key. */
   readonly host?: string;
   /** Default: ":memory:". */
@@ -59,6 +64,7 @@ export interface Server {
   readonly registry: Registry;
   readonly gateway: Gateway;
   readonly certifier: Certifier;
+  readonly feeds: Feeds;
   readonly metrics: Metrics;
   /** Finishes requests in flight, ends real-time auctions, closes streams and FIX connections, and closes the database. */
   close(): Promise<void>;
@@ -67,7 +73,7 @@ export interface Server {
 /** Options that cannot work. The message is for the person who gave them. */
 export class StartError extends Error {}
 
-function checkOptions({ host = "127.0.0.1", adminKey, node, allowOrigin = [] }: ServerOptions): void {
+function checkOptions({ host = "127.0.0.1", adminKey, node, allowOrigin = [], feedTo = [] }: ServerOptions): void {
   if (adminKey !== undefined && !/^[!-~]([ -~]*[!-~])?$/.test(adminKey)) {
     throw new StartError(
       "The admin key must be printable ASCII, not empty, and without spaces at its ends: it travels in a header.",
@@ -83,11 +89,15 @@ function checkOptions({ host = "127.0.0.1", adminKey, node, allowOrigin = [] }: 
     const fault = originFault(origin);
     if (fault !== undefined) throw new StartError(`Cannot allow the origin ${quoted(origin)}. ${fault}`);
   }
+  for (const range of feedTo) {
+    if (parseRange(range) === undefined)
+      throw new StartError(`--feed-to takes an IPv4 range such as 10.1.0.0/16 or 239.1.1.0/24, not ${quoted(range)}.`);
+  }
 }
 
 function openRegistry(
   options: ServerOptions,
-  fixLimits: FixLimits,
+  extensions: readonly ExtensionFactory[],
   metrics: Metrics,
   logError: Telemetry["error"],
 ): Registry {
@@ -101,7 +111,7 @@ function openRegistry(
   const telemetry = { timerFired: (ms: number) => metrics.timerLateness.observe(ms / 1000), error: logError };
   const limits = { ...LIMITS, ...options.limits };
   const services = { store, limits, node: options.node, telemetry, turns: new TurnQueue() };
-  return new Registry(services, [conduct, simulation, fixDesks(fixLimits)], options.idleMs ?? 60_000);
+  return new Registry(services, extensions, options.idleMs ?? 60_000);
 }
 
 /** Gives what `listening` does, or throws a StartError if the address is at fault. `what` is "on" or "for FIX on". */
@@ -125,7 +135,9 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   const metrics = new Metrics();
   // The log is the HTTP server's, and so is there only once that is built.
   let log: App["log"] | undefined;
-  const registry = openRegistry(options, fixLimits, metrics, (err, message) => log?.error({ err }, message));
+  const extensions: ExtensionFactory[] = [conduct, simulation, fixDesks(fixLimits), (one) => feeds.extensionFor(one)];
+  const registry = openRegistry(options, extensions, metrics, (err, message) => log?.error({ err }, message));
+  const feeds = new Feeds(registry, new AllowedRanges(options.feedTo ?? [], adminKey !== undefined));
   const certifier = new Certifier(registry);
   const gateway = new Gateway(registry, rateLimit, (session) => certifier.runOf(session) ?? undefined);
   const fix = new FixDoor(gateway, {
@@ -135,7 +147,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     isBeingCertified: (session) => certifier.runOf(session)?.isRunning ?? false,
   });
   const allowOrigin = [...(options.allowOrigin ?? [])];
-  const context = { gateway, certifier, fix, metrics, adminKey, pingMs, requestTimeoutMs, allowOrigin };
+  const context = { gateway, certifier, fix, feeds, metrics, adminKey, pingMs, requestTimeoutMs, allowOrigin };
   const app = await buildApp(context, options.log ?? false);
   log = app.log;
   metrics.start(registry);
@@ -145,6 +157,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   const close = (): Promise<void> => {
     fix.stopAccepting();
     stopping ??= stopListening(app, () => registry.close()).then(async () => {
+      feeds.close();
       await fix.drain();
       metrics.stop();
       registry.services.store.close();
@@ -155,7 +168,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     // FIX first, so that no request for a login finds it not yet listening.
     if (fixPort !== undefined) await listenOrExplain(fix.listen(host, fixPort), "for FIX on", `${host}:${fixPort}`);
     const url = await listenOrExplain(listen(app, host, port), "on", `${host}:${port}`);
-    return { url, fixAddress: fix.address, app, registry, gateway, certifier, metrics, close };
+    return { url, fixAddress: fix.address, app, registry, gateway, certifier, feeds, metrics, close };
   } catch (error) {
     await close();
     throw error;

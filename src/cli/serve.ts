@@ -5,6 +5,7 @@ import { commaList, DEFAULT_DB, option, wholeNumber } from "./options.js";
 interface ServeOptions {
   readonly port: number;
   readonly fixPort?: number;
+  readonly feedTo?: string[];
   readonly host: string;
   readonly db: string;
   readonly adminKey?: string;
@@ -53,6 +54,11 @@ export function addServe(program: Command): void {
     .description("run the exchange: the API, the stream, the console at / and the docs at /docs")
     .addOption(portOption("--port", "0 picks a free port").default(8080))
     .addOption(portOption("--fix-port", "also takes orders over FIX; 0 picks a free port"))
+    .addOption(
+      option("--feed-to <cidr>", "lets sessions send their binary feed to this IPv4 range; may be repeated").argParser(
+        commaList,
+      ),
+    )
     .addOption(option("--host <host>", "any but loopback needs --admin-key").default("127.0.0.1"))
     .addOption(option("--db <file>", "the SQLite file, created if missing; :memory: keeps nothing").default(DEFAULT_DB))
     .addOption(option("--admin-key <key>", "needed to create sessions and certifications, and to read metrics"))

@@ -163,6 +163,19 @@ export class CubeClient {
     return this.#get("/v1/control/simulation");
   }
 
+  /** Each call starts the feed's day again, as does a repeat after a lost answer. */
+  async setFeed(setting: Api.FeedSetting): Promise<Api.FeedSetting> {
+    return this.#send("PUT", "/v1/control/feed", "harmless", setting);
+  }
+
+  async getFeed(): Promise<Api.FeedSetting> {
+    return this.#get("/v1/control/feed");
+  }
+
+  async deleteFeed(): Promise<void> {
+    await this.#transport.text({ method: "DELETE", path: "/v1/control/feed", repeat: "harmless" });
+  }
+
   // Reading
 
   /** Resolves once it is connected, and from then on resumes by itself. */

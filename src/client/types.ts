@@ -24,6 +24,7 @@ export type { CertificationRequest, RegradeRequest } from "../contract/certifica
 export type { ChainLoaded, ChainWarning } from "../contract/chain.js";
 export type { FillEvent, OrderCancelledEvent, OrderRejectedEvent, RfrEvent, StreamEvent } from "../contract/events.js";
 export type { ExportName } from "../contract/export.js";
+export type { FeedSetting } from "../contract/feed.js";
 export type { FixField, FixLogin, FixLoginCreated, FixLoginRequest, FixMessage } from "../contract/fix.js";
 export type {
   Instrument,

@@ -49,6 +49,16 @@ export const BboEvent = PublicEvent("bbo", "The best prices or their sizes have 
   instrument: InstrumentId,
   bbo: Quote,
   nbbo: Quote,
+  customerQuantity: Type.Optional(
+    Type.Object(
+      { bid: Type.Integer(), ask: Type.Integer() },
+      {
+        description:
+          "How much of each of `bbo`'s sizes is Customers', without Professionals. A change in this alone sends no " +
+          "event. Missing from events stored by a release without the binary feed.",
+      },
+    ),
+  ),
 });
 
 export const SeriesStatusEvent = PublicEvent("seriesStatus", "A series was added, or its status has changed.", {

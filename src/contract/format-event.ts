@@ -89,6 +89,7 @@ export function formatEvent(event: EngineEvent): EventBody {
         instrument: event.instrument,
         bbo: formatQuote(event.bbo),
         nbbo: formatQuote(event.nbbo),
+        customerQuantity: { bid: event.customerQuantity.buy, ask: event.customerQuantity.sell },
       };
     case "seriesStatus":
       return { time, type: "seriesStatus", instrument: event.instrument, status: event.status };

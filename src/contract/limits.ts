@@ -5,6 +5,8 @@ export const LIMITS = {
   largeBodyBytes: 1024 * 1024,
   nesting: 32,
   sessions: 100_000,
+  /** Binary feeds of one server, those that certifications have reserved included. */
+  feeds: 64,
   seriesPerSession: 50_000,
   firmsPerSession: 500,
   strategiesPerFirm: 10_000,

@@ -6,24 +6,29 @@ import { nextCollarStep, runWaitingOrders } from "./book/waiting-orders.js";
 import { cancelThoseReachingLegs } from "./complex/complex-book.js";
 import { reviewComplexAuction } from "./complex/early-ends.js";
 import type { Ledger } from "./ledger.js";
-import { awayQuoteOf, type Instrument, type Series, type Strategy } from "./market/instrument.js";
+import { awayQuoteOf, type Instrument, type PublicMarket, type Series, type Strategy } from "./market/instrument.js";
 import { nationalBest, sameQuote } from "./market/quote.js";
 
 function byNumber(first: Instrument, second: Instrument): number {
   return first.number - second.number;
 }
 
-export function marketOf(instrument: Instrument): Instrument["published"] {
+export function marketOf(instrument: Instrument): PublicMarket {
   const bbo = instrument.book.bbo();
-  return { bbo, nbbo: nationalBest(bbo, awayQuoteOf(instrument)) };
+  return {
+    bbo,
+    nbbo: nationalBest(bbo, awayQuoteOf(instrument)),
+    customerQuantity: instrument.book.customerQuantity(),
+  };
 }
 
 function publishMarket(ledger: Ledger, instrument: Instrument): void {
   const market = marketOf(instrument);
-  const { bbo, nbbo } = market;
+  const { bbo, nbbo, customerQuantity } = market;
+  // A change in the Customers' part alone is no event: `bbo` promises that a price or a size has changed.
   if (sameQuote(bbo, instrument.published.bbo) && sameQuote(nbbo, instrument.published.nbbo)) return;
   instrument.published = market;
-  ledger.changes.events.push({ type: "bbo", time: ledger.now, instrument: instrument.id, bbo, nbbo });
+  ledger.changes.events.push({ type: "bbo", time: ledger.now, instrument: instrument.id, bbo, nbbo, customerQuantity });
 }
 
 function ordersMayAct(series: Series): boolean {

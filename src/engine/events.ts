@@ -3,9 +3,8 @@
 
 import type { AuctionOutcome, AuctionRecord, AuctionTerms, FillReason } from "./auction/auction.js";
 import type { LegTrade } from "./complex/leg-prices.js";
-import type { Leg, SeriesFacts, SeriesStatus, StrategyFacts } from "./market/instrument.js";
+import type { Leg, PublicMarket, SeriesFacts, SeriesStatus, StrategyFacts } from "./market/instrument.js";
 import type { CancelReason, Order } from "./market/order.js";
-import type { Quote } from "./market/quote.js";
 import type { Refusal } from "./market/refusal.js";
 import type { Side } from "./market/side.js";
 import type { Cents, Micros } from "./market/units.js";
@@ -46,7 +45,7 @@ export type EngineEvent =
   | (At<"auctionEnded"> & { readonly terms: AuctionTerms; readonly outcome: AuctionOutcome })
   /** `taker` is the arriving order, or the CUBE Order. */
   | (At<"trade"> & { readonly execution: Execution; readonly taker: Order; readonly maker: Order })
-  | (At<"bbo"> & { readonly instrument: string; readonly bbo: Quote; readonly nbbo: Quote })
+  | (At<"bbo"> & { readonly instrument: string } & PublicMarket)
   | (At<"seriesStatus"> & { readonly instrument: string; readonly status: SeriesStatus })
   /** Here `order` is a copy, as it stood before it traded. */
   | (At<"orderAccepted" | "orderModified"> & { readonly order: Order })

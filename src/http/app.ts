@@ -15,6 +15,7 @@ import { asyncApiRoutes } from "./routes/asyncapi.js";
 import { certificationRoutes } from "./routes/certification.js";
 import { consoleRoutes } from "./routes/console.js";
 import { controlRoutes } from "./routes/control.js";
+import { feedRoutes } from "./routes/feed.js";
 import { fixRoutes } from "./routes/fix.js";
 import { operationRoutes } from "./routes/operation.js";
 import { readingRoutes } from "./routes/reading.js";
@@ -92,6 +93,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
     tradingRoutes,
     controlRoutes,
     simulationRoutes,
+    feedRoutes,
     readingRoutes,
     streamRoutes,
     reportRoutes,

@@ -7,6 +7,7 @@ import type {
   RawServerDefault,
 } from "fastify";
 import type { Certifier } from "../certification/certifier.js";
+import type { Feeds } from "../feed/feeds.js";
 import type { FixDoor } from "../fix/door.js";
 import type { Admission } from "../gateway/admission.js";
 import type { Gateway } from "../gateway/gateway.js";
@@ -42,6 +43,7 @@ export interface Context {
   readonly gateway: Gateway;
   readonly certifier: Certifier;
   readonly fix: FixDoor;
+  readonly feeds: Feeds;
   readonly metrics: Metrics;
   readonly adminKey: string | undefined;
   readonly pingMs: number;

@@ -22,7 +22,7 @@ export class Batch {
   /** By firm and clientOrderId. */
   private readonly idempotencyRecords = new Map<string, IdempotencyRecord>();
   private readonly series = new Set<SeriesFacts>();
-  private readonly strategies: StrategyFacts[] = [];
+  readonly strategies: StrategyFacts[] = [];
   private readonly positions = new Map<string, PositionRow>();
 
   add(changes: Changes): void {

@@ -8,6 +8,8 @@ import type { Subscriber } from "./subscriber.js";
 export interface Signals {
   /** What a command has just done, while the exchange stands as it left it. It is not committed yet: do not trade. */
   executed: [changes: Changes];
+  /** A batch that is on disk, just before the streams get it. Other sessions may not have heard yet: do not trade. */
+  committed: [batch: Batch];
   /** A commit's events, and the session's time once they had been written to every live stream. */
   published: [events: readonly EngineEvent[], writtenAt: Micros];
   subscribed: [subscriber: Subscriber];
@@ -44,7 +46,9 @@ export class Publisher {
     this.signal(() => this.signals.emit("unsubscribed", subscriber));
   }
 
-  publish({ events, engineEvents }: Batch): void {
+  publish(batch: Batch): void {
+    const { events, engineEvents } = batch;
+    if (this.signals.listenerCount("committed") > 0) this.signal(() => this.signals.emit("committed", batch));
     if (events.length === 0) return;
     for (const subscriber of this.streams) subscriber.publish(events);
     if (this.signals.listenerCount("published") === 0) return;

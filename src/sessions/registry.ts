@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { EventEmitter } from "node:events";
 import { Problem } from "../contract/problem.js";
 import { CLOSE_CODES, type CloseCode } from "../contract/stream-codes.js";
 import type { SessionRow } from "../store/session-table.js";
@@ -21,6 +22,8 @@ interface Resident {
 
 /** A server's sessions. One is loaded at its first use, and leaves memory when it has been idle for a while. */
 export class Registry {
+  /** `deleted` gives the key of a session that is gone for good, whether or not it was in memory. */
+  readonly signals = new EventEmitter<{ deleted: [key: number] }>();
   private readonly residents = new Map<number, Resident>();
   private readonly byToken = new Map<string, { firm: string | null; resident: Resident }>();
   /** Those whose deletion is being committed, by key. */
@@ -172,6 +175,7 @@ export class Registry {
 
   private forget(key: number): void {
     this.stored -= 1;
+    this.signals.emit("deleted", key);
     const session = this.residents.get(key)?.session;
     if (session) this.drop(session, CLOSE_CODES.sessionDeleted, "The session was deleted.");
   }

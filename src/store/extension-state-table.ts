@@ -2,11 +2,15 @@ import type { Database, Statement } from "better-sqlite3";
 
 export class ExtensionStateTable {
   private readonly one: Statement<[number, string], { value: string }>;
+  private readonly named: Statement<[string], { session: number; value: string }>;
   private readonly put: Statement;
   private readonly drop: Statement;
 
   constructor(db: Database) {
     this.one = db.prepare("SELECT value FROM notes WHERE session = ? AND name = ?");
+    this.named = db.prepare(
+      "SELECT session, value FROM notes JOIN sessions ON key = session WHERE notes.name = ? AND NOT deleted ORDER BY session",
+    );
     this.put = db.prepare("INSERT INTO notes VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value");
     this.drop = db.prepare("DELETE FROM notes WHERE session = ? AND name = ?");
   }
@@ -14,6 +18,11 @@ export class ExtensionStateTable {
   get(session: number, name: string): unknown {
     const row = this.one.get(session, name);
     return row && JSON.parse(row.value);
+  }
+
+  /** It reads the whole table, so it is for a server's start. */
+  ofAllSessions(name: string): { session: number; value: unknown }[] {
+    return this.named.all(name).map(({ session, value }) => ({ session, value: JSON.parse(value) }));
   }
 
   /** An undefined value removes it. */

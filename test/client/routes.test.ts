@@ -2,6 +2,7 @@ import { text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { type CubeClient, paginate } from "../../src/client/index.js";
+import { feedReader } from "../support/feed.js";
 import { A, B, pair, quote, SPREAD, testServer } from "../support/sandbox.js";
 import { faultyProxy, testClient } from "./proxy.js";
 
@@ -76,7 +77,7 @@ async function certify(clientFor: ClientFor, admin: CubeClient, faults: unknown[
 }
 
 test("the client calls every route that the API documents", async () => {
-  const { url } = await testServer({ adminKey: "key", fixPort: 0 });
+  const { url } = await testServer({ adminKey: "key", fixPort: 0, feedTo: ["127.0.0.1"] });
   const proxy = await faultyProxy(url);
   const clientFor: ClientFor = (token) => testClient({ url: proxy.url, token });
   const admin = clientFor("key");
@@ -89,6 +90,9 @@ test("the client calls every route that the API documents", async () => {
   await read(operator, firm);
   await fixLogins(firm);
   expect(await operator.setSimulation({ auctionsPerSecond: 3 })).toEqual(await operator.getSimulation());
+  const feed = { top: [(await feedReader()).destination] };
+  expect([await operator.setFeed(feed), await operator.getFeed()]).toEqual([feed, feed]);
+  await operator.deleteFeed();
   for (const chain of [`symbol,bid,ask\n${A},1.00,1.20`, gzipSync(`symbol\n${B}`)])
     expect(await operator.loadChain(chain)).toEqual({ added: 0, updated: 1, skipped: 0, warnings: [] });
   await operator.deleteSession();

@@ -81,7 +81,7 @@ test("a series that is listed later is announced, with its market", () => {
   exchange.listSeries({ id: "L4", ticks: "penny", status: "preopen", away }, "announced");
   expect(exchange.takeChanges().events).toEqual([
     { type: "seriesStatus", time: START, instrument: "L4", status: "preopen" },
-    { type: "bbo", time: START, instrument: "L4", bbo: NO_QUOTE, nbbo: away },
+    { type: "bbo", time: START, instrument: "L4", bbo: NO_QUOTE, nbbo: away, customerQuantity: { buy: 0, sell: 0 } },
   ]);
 });
 

@@ -22,6 +22,8 @@ const FORBIDDEN = {
   "src/fix/stores.ts": importing("../store/order-table.js"),
   "src/fix/session/has-a-socket.ts": importing("node:net"),
   "src/fix/session/trades.ts": importing("../orders/new-order.js"),
+  "src/feed/trades.ts": importing("../gateway/house.js"),
+  "src/sessions/knows-the-feed.ts": importing("../feed/feeds.js"),
   "src/gateway/knows-fix.ts": importing("../fix/desk.js"),
   "src/certification/dispatches.ts": importing("../gateway/dispatch.js"),
   "src/gateway/transport.ts": importing("fastify"),

@@ -59,6 +59,12 @@ export class Book {
     return { buy: bid ? shown(bid) : null, sell: offer ? shown(offer) : null };
   }
 
+  /** The Customers' part of each of the BBO's sizes. */
+  customerQuantity(): Record<Side, number> {
+    const { buy, sell } = this.displayed;
+    return { buy: buy.best()?.customerDisplayed ?? 0, sell: sell.best()?.customerDisplayed ?? 0 };
+  }
+
   depth(side: Side, levels: number): PriceLevel[] {
     return this.displayed[side].top(levels).map(shown);
   }

@@ -8,6 +8,8 @@ export class Level {
   customers = new Set<Order>();
   others = new Set<Order>();
   displayed = 0;
+  /** The Customers' part of `displayed`. */
+  customerDisplayed = 0;
   /** Displayed and hidden size together. */
   open = 0;
   private newest = 0;
@@ -28,7 +30,9 @@ export class Level {
   }
 
   count(order: Order, sign: 1 | -1): void {
-    this.displayed += sign * displayedSize(order);
+    const displayed = sign * displayedSize(order);
+    this.displayed += displayed;
+    if (isCustomer(order)) this.customerDisplayed += displayed;
     this.open += sign * order.openQuantity;
   }
 

@@ -49,11 +49,21 @@ export interface Auction {
   range: Range;
 }
 
+/** What a `bbo` event tells. */
+export interface PublicMarket {
+  readonly bbo: Quote;
+  readonly nbbo: Quote;
+  /** How much of each of the BBO's sizes is Customers'. */
+  readonly customerQuantity: Readonly<Record<Side, number>>;
+}
+
+export const NO_MARKET: PublicMarket = { bbo: NO_QUOTE, nbbo: NO_QUOTE, customerQuantity: { buy: 0, sell: 0 } };
+
 interface Traded {
   readonly book: Book;
   auction: Auction | null;
   /** The market as the last `bbo` event gave it. */
-  published: { readonly bbo: Quote; readonly nbbo: Quote };
+  published: PublicMarket;
 }
 
 export interface Series extends SeriesFacts, Traded {
@@ -74,7 +84,7 @@ export interface Strategy extends StrategyFacts, Traded {
 export type Instrument = Series | Strategy;
 
 function untraded(): Traded {
-  return { book: new Book(), auction: null, published: { bbo: NO_QUOTE, nbbo: NO_QUOTE } };
+  return { book: new Book(), auction: null, published: NO_MARKET };
 }
 
 export function createSeries(facts: SeriesFacts): Series {
@@ -102,8 +112,12 @@ export function nationalBestPrice(series: Series, side: Side): Cents | undefined
 
 /** The series that keeps an instrument from trading. One that is not open goes before one that is halted. */
 export function blockingSeries(instrument: Instrument): Series | undefined {
-  let halted: Series | undefined;
-  for (const series of seriesOf(instrument)) {
+  return blockingAmong(seriesOf(instrument));
+}
+
+export function blockingAmong<One extends Pick<Series, "status">>(all: readonly One[]): One | undefined {
+  let halted: One | undefined;
+  for (const series of all) {
     if (series.status === "halted") halted ??= series;
     else if (series.status !== "open") return series;
   }

@@ -1,0 +1,162 @@
+// The exchange's facts as the feed's messages. This is where what is hidden stays behind: each message takes only the
+// fields that the stream's public event has.
+import type { FeedChannel } from "../contract/feed.js";
+import type { AuctionTerms } from "../engine/auction/auction.js";
+import type { Execution } from "../engine/events.js";
+import { type Leg, rootOf, type SeriesStatus } from "../engine/market/instrument.js";
+import type { Quote } from "../engine/market/quote.js";
+import type { Side } from "../engine/market/side.js";
+import { type Cents, MICROS_PER_MS, type Micros, SHARES_PER_CONTRACT } from "../engine/market/units.js";
+import type { FeedMessage } from "./layouts.js";
+
+/** NYSE American Options, and its one matching engine. FIX's DealID(9483) holds the same two numbers. */
+const ORIGIN = { marketId: 8, systemId: 1 } as const;
+const PRICE_SCALE = 4;
+const MICROS_PER_SECOND = 1000 * MICROS_PER_MS;
+
+export const PRODUCT_IDS = { top: 172, complex: 173 } as const satisfies Record<FeedChannel, number>;
+const SIDE_CODES = { buy: "B", sell: "S" } as const satisfies Record<Side, string>;
+
+export interface Timestamp {
+  readonly seconds: number;
+  readonly nanoseconds: number;
+}
+
+/** What starts each message about an instrument. */
+export interface Stamp extends Timestamp {
+  readonly index: number;
+  readonly seriesSequence: number;
+}
+
+/** This exchange's best prices, and how much of each size is Customers'. */
+export interface TopOfBook {
+  readonly bbo: Quote;
+  readonly customerQuantity: Readonly<Record<Side, number>>;
+}
+
+export function timestampOf(time: Micros): Timestamp {
+  return { seconds: Math.floor(time / MICROS_PER_SECOND), nanoseconds: (time % MICROS_PER_SECOND) * 1000 };
+}
+
+function scaled(price: Cents): number {
+  return price * 10 ** (PRICE_SCALE - 2);
+}
+
+/** NYSE's symbology sets a share class off with a space: `BRK B`. */
+function nyseSymbol(underlying: string): string {
+  return underlying.replace(/[./]/g, " ");
+}
+
+export function resetMessage(channel: FeedChannel, time: Micros): FeedMessage {
+  return { type: "reset", ...timestampOf(time), productId: PRODUCT_IDS[channel], channelId: 1 };
+}
+
+export function timeMessage(seconds: number): FeedMessage {
+  return { type: "time", id: ORIGIN.systemId, seconds };
+}
+
+export function underlyingMessage(index: number, underlying: string): FeedMessage {
+  return {
+    type: "underlying",
+    index,
+    symbol: nyseSymbol(underlying),
+    ...ORIGIN,
+    exchangeCode: "N",
+    priceScale: PRICE_SCALE,
+    securityType: "C",
+    lotSize: 100,
+    previousClose: 0,
+    previousVolume: 0,
+    priceResolution: 0,
+    roundLot: "Y",
+  };
+}
+
+export function seriesMessage(index: number, symbol: string, underlying: string, underlyingIndex: number): FeedMessage {
+  return {
+    type: "series",
+    index,
+    seriesType: 0,
+    ...ORIGIN,
+    root: rootOf(symbol),
+    underlying: nyseSymbol(underlying),
+    underlyingIndex,
+    priceScale: PRICE_SCALE,
+    multiplier: SHARES_PER_CONTRACT,
+    maturity: symbol.slice(-15, -9),
+    putOrCall: symbol.at(-9) === "C" ? 1 : 0,
+    strike: String(Number(symbol.slice(-8)) / 1000),
+    closingOnly: "0",
+  };
+}
+
+export function strategyMessage(index: number, legs: readonly Leg[], indexOf: (series: string) => number): FeedMessage {
+  return {
+    type: "strategy",
+    index,
+    ...ORIGIN,
+    legs: legs.map(({ series, ratio, side }) => ({
+      seriesIndex: indexOf(series),
+      ratio,
+      side: SIDE_CODES[side],
+      securityType: "O",
+    })),
+  };
+}
+
+const STATUS_FIELDS = {
+  preopen: { status: "P", marketState: "P", haltCondition: "~" },
+  open: { status: "O", marketState: "O", haltCondition: "~" },
+  resumed: { status: "5", marketState: "O", haltCondition: "~" },
+  halted: { status: "4", marketState: "O", haltCondition: "h" },
+  closed: { status: "X", marketState: "X", haltCondition: "~" },
+} as const;
+
+export function statusMessage(stamp: Stamp, status: SeriesStatus, before?: SeriesStatus): FeedMessage {
+  return { type: "status", ...stamp, ...STATUS_FIELDS[status === "open" && before === "halted" ? "resumed" : status] };
+}
+
+export function quoteMessage(stamp: Stamp, { bbo, customerQuantity }: TopOfBook, status: SeriesStatus): FeedMessage {
+  return {
+    type: "quote",
+    nanoseconds: stamp.nanoseconds,
+    index: stamp.index,
+    seriesSequence: stamp.seriesSequence,
+    askPrice: scaled(bbo.sell?.price ?? 0),
+    askSize: bbo.sell?.quantity ?? 0,
+    bidPrice: scaled(bbo.buy?.price ?? 0),
+    bidSize: bbo.buy?.quantity ?? 0,
+    condition: status === "halted" ? "3" : "1",
+    askCustomerSize: customerQuantity.sell,
+    bidCustomerSize: customerQuantity.buy,
+  };
+}
+
+const TRADE_CONDITIONS = { top: { cube: "a", book: "I" }, complex: { cube: "g", book: "f" } } as const;
+
+export function tradeMessage(stamp: Stamp, channel: FeedChannel, execution: Execution): FeedMessage {
+  return {
+    type: "trade",
+    ...stamp,
+    tradeId: Number(execution.tradeId.slice(1)),
+    price: scaled(execution.price),
+    quantity: execution.quantity,
+    condition: TRADE_CONDITIONS[channel][execution.auction ? "cube" : "book"],
+    otherConditions: "   ",
+  };
+}
+
+export function rfqMessage(stamp: Stamp, terms: AuctionTerms, moment: "start" | "end"): FeedMessage {
+  return {
+    type: "rfq",
+    ...stamp,
+    side: SIDE_CODES[terms.side],
+    rfqType: terms.allOrNone ? "S" : "P",
+    capacity: " ",
+    quantity: terms.quantity,
+    price: scaled(terms.initiatingPrice),
+    participant: 0,
+    auctionId: terms.number,
+    status: moment === "start" ? "O" : "Q",
+  };
+}
