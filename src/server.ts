@@ -44,6 +44,8 @@ export interface ServerOptions {
   readonly node?: string;
   /** Where JSON log lines go, and from which level. Default: nowhere. */
   readonly log?: { readonly level: string; readonly stream: Writable };
+  /** Hears each line that the FIX door logs of a firm's connections and mistakes, whatever the log's level. */
+  readonly onFixNotice?: (notice: string) => void;
   /** A session leaves memory after one to two of these without use. Default: a minute. */
   readonly idleMs?: number;
   /** How often a stream is pinged, and how long an idle one has to answer. Default: 15 seconds. */
@@ -138,12 +140,22 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   const extensions: ExtensionFactory[] = [conduct, simulation, fixDesks(fixLimits), (one) => feeds.extensionFor(one)];
   const registry = openRegistry(options, extensions, metrics, (err, message) => log?.error({ err }, message));
   const feeds = new Feeds(registry, new AllowedRanges(options.feedTo ?? [], adminKey !== undefined));
-  const certifier = new Certifier(registry);
+  const certifier = new Certifier(registry, {
+    feeds,
+    createLogin: (request, address, open) =>
+      fix.grant(() => fix.logins.createWithSession(request, "/pillar", address, open)),
+  });
   const gateway = new Gateway(registry, rateLimit, (session) => certifier.runOf(session) ?? undefined);
-  const fix = new FixDoor(gateway, {
+  const fix: FixDoor = new FixDoor(gateway, {
     limits: fixLimits,
     rateLimit,
-    log: { info: (facts, message) => log?.info(facts, message), error: (facts, message) => log?.error(facts, message) },
+    log: {
+      info(facts, message) {
+        log?.info(facts, message);
+        options.onFixNotice?.(message);
+      },
+      error: (facts, message) => log?.error(facts, message),
+    },
     isBeingCertified: (session) => certifier.runOf(session)?.isRunning ?? false,
   });
   const allowOrigin = [...(options.allowOrigin ?? [])];

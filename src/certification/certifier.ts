@@ -6,6 +6,7 @@ import type {
   StopRequest,
 } from "../contract/certification.js";
 import type { CertificationRequest, RegradeRequest } from "../contract/certification-request.js";
+import type { FeedSetting } from "../contract/feed.js";
 import { DEFAULT_PAGE, type Page, pageOf } from "../contract/lists.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
 import { present } from "../engine/assert.js";
@@ -21,7 +22,8 @@ import { buildReport, cutOff } from "./grading/report.js";
 import type { History } from "./history.js";
 import { defineStrategies } from "./house-steps.js";
 import { regraded } from "./options.js";
-import { makePlan, settle } from "./plan.js";
+import type { Wires } from "./pillar/wires.js";
+import { makePlan, type Plan, type Settled, settle } from "./plan.js";
 import { notAsked, Run } from "./run.js";
 
 /** A server's certifications. */
@@ -30,7 +32,10 @@ export class Certifier {
   /** The runs by session: null for one that is no certification, or had finished when it was loaded. */
   private readonly runs = new WeakMap<Session, Run | null>();
 
-  constructor(private readonly registry: Registry) {
+  constructor(
+    private readonly registry: Registry,
+    private readonly wires: Wires,
+  ) {
     this.archive = new Archive(registry.services.store);
   }
 
@@ -44,17 +49,28 @@ export class Certifier {
     this.registry.services.store.commits.commit();
   }
 
-  async create(request: CertificationRequest, clock: Settings["clock"] = "realtime"): Promise<CertificationCreated> {
+  /** `address` is the asker's, so that passwords from one address cannot keep another's waiting. */
+  async create(
+    request: CertificationRequest,
+    clock: Settings["clock"] = "realtime",
+    address = "",
+  ): Promise<CertificationCreated> {
     const { settled, plan } = await settle(request, this.registry.services.turns);
-    const { firm, seed, suite, options } = plan.setup;
-    const settings = { name: `certification: ${suite}`, clock, seed, windowMs: options.window, firms: [firm] };
-    const { session, firms } = openSession(this.registry, { ...settings, series: plan.first.series });
-    defineStrategies(session, plan.first);
-    const run = new Run(session, plan, this.archive);
-    this.runs.set(session, run);
-    this.archive.open(session, run.report(), settled);
-    await session.committed();
-    return { id: session.id, token: present(firms[0], "the graded firm").token };
+    if (request.pillar === undefined) {
+      const { session, token } = this.open(settled, plan, clock);
+      await session.committed();
+      return { id: session.id, token };
+    }
+    const { feed, ...login } = request.pillar;
+    let opened: { session: Session; token: string } | undefined;
+    const fix = await this.wires.createLogin(login, address, (holder) => {
+      this.makeWayFor(feed, holder);
+      opened = this.open(settled, plan, clock);
+      this.wires.feeds.reserve(opened.session, feed);
+      return present(this.registry.callerIn(opened.session.key, plan.setup.firm), "the graded firm");
+    });
+    const { session, token } = present(opened, "the certification's session");
+    return { id: session.id, token, fix };
   }
 
   /**
@@ -65,7 +81,7 @@ export class Certifier {
     let run = this.runs.get(session);
     if (run === undefined) {
       const request = this.archive.table.get(session.key)?.request;
-      run = request ? new Run(session, makePlan(JSON.parse(request), "stored"), this.archive) : null;
+      run = request ? new Run(session, makePlan(JSON.parse(request), "stored"), this.archive, this.wires.feeds) : null;
       this.runs.set(session, run);
     }
     return run;
@@ -125,6 +141,28 @@ export class Certifier {
       return run ? summaryOf(run.report()) : JSON.parse(summary);
     });
     return { items: summaries, next };
+  }
+
+  private open(settled: Settled, plan: Plan, clock: Settings["clock"]): { session: Session; token: string } {
+    const { firm, seed, suite, options } = plan.setup;
+    const settings = { name: `certification: ${suite}`, clock, seed, windowMs: options.window, firms: [firm] };
+    const { session, firms } = openSession(this.registry, { ...settings, series: plan.first.series });
+    defineStrategies(session, plan.first);
+    const run = new Run(session, plan, this.archive, this.wires.feeds);
+    this.runs.set(session, run);
+    this.archive.open(session, run.report(), settled);
+    return { session, token: present(firms[0], "the graded firm").token };
+  }
+
+  /**
+   * Throws a Problem unless a new run can have this feed. A run that still waits for the login which the new one takes
+   * can never begin, so it ends and frees its own feed: a firm keeps one set of addresses from run to run.
+   */
+  private makeWayFor(feed: FeedSetting, holder: Session | undefined): void {
+    const old = holder && this.runOf(holder);
+    const superseded = old?.fix && old.isWaiting ? old : undefined;
+    this.wires.feeds.check(feed, "/pillar/feed", superseded?.session);
+    superseded?.finish("interrupted", "A later certification took its FIX login before it began.");
   }
 
   /** Lets `act` end the session's run, and gives the outcome once it is on disk. */

@@ -6,6 +6,8 @@ import type { Setup } from "./history.js";
 import { isMarketMaking, type Options } from "./options.js";
 
 const ALWAYS: readonly CheckId[] = ["wellFormed", "positions", "conduct"];
+/** Over FIX no one asks for positions, so it is `reconnects` that shows a program to have stayed to the end. */
+const ALWAYS_OVER_PILLAR: readonly CheckId[] = ["wellFormed", "reconnects", "conduct"];
 
 const PUT_TO_THE_TEST = {
   auction: ["side", "price", "noEarlyEnd", "noStacking", "capacity", "messageRate"],
@@ -25,9 +27,22 @@ const PUT_TO_THE_TEST = {
   lostAnswer: ["noDuplicate"],
   throttle: ["backsOff"],
   silence: ["silence"],
+  gap: ["recovers"],
+  testRequest: ["heartbeats"],
+  /** A due RFR that is on one line of the feed only. */
+  lineLoss: ["bothLines"],
 } as const satisfies Record<string, readonly CheckId[]>;
 
 export type Feature = keyof typeof PUT_TO_THE_TEST;
+
+/** Where the exchange's own wires differ. A broker has the stream too, for its instructions, and so reports positions. */
+const OVER_PILLAR: Partial<Record<Feature, readonly CheckId[]>> = {
+  eligibleOrder: [...PUT_TO_THE_TEST.eligibleOrder, "positions"],
+  ineligibleOrder: [...PUT_TO_THE_TEST.ineligibleOrder, "positions"],
+  outage: ["recovers"],
+  hiddenAuction: [],
+  lostAnswer: ["noDuplicate", "recovers"],
+};
 
 const FOR_MARKET_MAKERS: readonly CheckId[] = [
   "edge",
@@ -42,6 +57,7 @@ const FOR_RESPONSES: readonly CheckId[] = [
   ...PUT_TO_THE_TEST.auction,
   ...PUT_TO_THE_TEST.dueAuction,
   ...PUT_TO_THE_TEST.hiddenAuction,
+  ...PUT_TO_THE_TEST.lineLoss,
 ];
 const ADVISORY: readonly CheckId[] = ["noStaleResponse", "backsOff", "pullsStale", "steady", "messageRate", "size"];
 
@@ -52,8 +68,9 @@ function belongsTo(suite: SuiteId | null, id: CheckId): boolean {
 }
 
 /** In the order of a report. `suite` is null for a scenario file that names none. */
-export function checksFor(features: Iterable<Feature>, suite: SuiteId | null): CheckId[] {
-  const checks = new Set([...ALWAYS, ...[...features].flatMap((feature) => PUT_TO_THE_TEST[feature])]);
+export function checksFor(features: Iterable<Feature>, suite: SuiteId | null, isPillar: boolean): CheckId[] {
+  const tested = [...features].flatMap((feature) => (isPillar && OVER_PILLAR[feature]) || PUT_TO_THE_TEST[feature]);
+  const checks = new Set([...(isPillar ? ALWAYS_OVER_PILLAR : ALWAYS), ...tested]);
   return CHECK_IDS.filter((id) => checks.has(id) && belongsTo(suite, id));
 }
 
@@ -77,6 +94,11 @@ export function isRequiredIn(suite: SuiteId | null, id: CheckId): boolean {
 export function checkRequired({ options, checks }: Setup): void {
   const absent = options.require.find((id) => !checks.includes(id));
   if (absent) throw invalid("/require", `names ${absent}, which this run does not test. It tests ${checks.join(", ")}`);
+}
+
+/** False for a program that has only FIX and the feed. It gets no instruction, and is not asked for its positions. */
+export function needsStream({ checks }: Setup): boolean {
+  return checks.includes("positions");
 }
 
 export function hasResponses({ checks }: Setup): boolean {

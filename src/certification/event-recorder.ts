@@ -29,7 +29,8 @@ export class EventRecorder {
   /** The auction of each of the firm's responses, and of both orders of each of its pairs, by order id. */
   readonly responses = new Map<string, AuctionLog>();
   readonly ownPairs = new Map<string, AuctionLog>();
-  /** These two are by instrument. */
+  /** These three are by instrument. */
+  readonly latestAuctions = new Map<string, AuctionLog>();
   private readonly running = new Map<string, AuctionLog>();
   private readonly latestInstructions = new Map<string, InstructionLog>();
   /** The firm's quote sides that the current command has replaced, and the ids of those that were refreshes. */
@@ -117,6 +118,7 @@ export class EventRecorder {
     };
     history.auctions[terms.id] = auction;
     this.running.set(terms.instrument, auction);
+    this.latestAuctions.set(terms.instrument, auction);
     if (terms.firm === history.setup.firm) this.ownPairs.set(terms.orderId, auction).set(terms.contraOrderId, auction);
   }
 
@@ -167,7 +169,10 @@ export class EventRecorder {
     if (event.type !== "orderCancelled")
       return { kind: event.type === "orderAccepted" ? "accepted" : "modified", isByFault: false };
     if (!isCancelledByFirm(event.reason)) return { kind: "lapsed", isByFault: false };
-    const isCutOff = event.reason !== "replaced" && this.history.awayIn !== null && fault?.kind !== "silence";
+    // A FIX engine can be back within the auction, and a program may then cancel all that it is not sure of.
+    const isInDoubt = this.history.pillar !== undefined && Boolean(fault?.triggered) && fault?.kind !== "testRequest";
+    const isAway = this.history.awayIn !== null && fault?.kind !== "silence";
+    const isCutOff = event.reason !== "replaced" && (isAway || isInDoubt);
     return { kind: "cancelled", isByFault: isCutOff || (event.reason === "disconnected" && Boolean(fault?.triggered)) };
   }
 

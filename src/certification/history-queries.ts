@@ -11,6 +11,7 @@ import type {
   InstructionLog,
   Subject,
   Trading,
+  TriggeredFault,
 } from "./history.js";
 
 /** By binary search: `holds` must be true of a run of items from the first, and of none after it. */
@@ -39,6 +40,10 @@ export function startedBy(history: History, { started }: Pick<InstructionLog, "s
 
 export function faultOf(history: History, subjectId: string | null): FaultLog | null {
   return subjectId === null ? null : subjectWithId(history, subjectId).fault;
+}
+
+export function isTriggered<Fault extends FaultLog>(fault: Fault): fault is Fault & TriggeredFault {
+  return fault.triggered !== null;
 }
 
 export interface StagedFault extends FaultLog {

@@ -2,7 +2,7 @@
 // The run writes it, and the grader reads nothing else.
 import type { AlertEvent } from "../contract/alerts.js";
 import type { ChainReport, CheckId, Report, SuiteId } from "../contract/certification.js";
-import type { FaultKind } from "../contract/certification-scenarios.js";
+import type { FaultKind, FeedLine } from "../contract/certification-scenarios.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
 import type { Capacity, OrderKind } from "../engine/market/order.js";
 import type { Side } from "../engine/market/side.js";
@@ -53,6 +53,8 @@ export interface Sent<Fields extends OrderFields = OrderFields> {
   readonly clientOrderId: string | null;
   /** It took another order's place, and so cannot double one. */
   readonly isReplace: boolean;
+  /** By FIX, where each message is a new order, whatever its ClOrdID. */
+  readonly isByFix?: true;
   /** Null if the body was not valid, or was not read. */
   readonly order: Fields | null;
   /** From an answer that accepted it. */
@@ -86,15 +88,28 @@ export interface Expected {
   readonly minEdge: Cents | null;
 }
 
+/** Something in a FIX session that calls for an answer: a gap in our sequence numbers, or a Test Request. */
+export interface Prompt {
+  /** Of a gap: its numbers, and how many of them the firm has not asked for. */
+  readonly missed?: { readonly first: number; readonly last: number; unasked: number };
+  readonly testReqId?: string;
+  /** When it was written to the firm. For a gap, that is when the message after it was. */
+  seenAt: Micros | null;
+  answeredAt: Micros | null;
+}
+
 export interface FaultLog {
   readonly kind: FaultKind;
   /** Null until the firm triggers it. `endsAt` is the planned end of the outage, the silence or Retry-After. */
   triggered: { readonly at: Micros; readonly endsAt: Micros; readonly sent: Sent } | null;
-  /** After an outage or a silence, when the firm next opened a stream. */
+  /** After a fault that cut the firm off, when it next opened a stream, or over FIX logged on. */
   backAt: Micros | null;
   /** When the sandbox closed the silent streams, if it had to. */
   closedAt: Micros | null;
+  prompt?: Prompt;
 }
+
+export type TriggeredFault = FaultLog & { readonly triggered: NonNullable<FaultLog["triggered"]> };
 
 /** The scenario that is being played. `scenarioNumber` counts from 1, through all rounds. */
 export interface Place {
@@ -133,6 +148,9 @@ export interface AuctionLog extends Played {
   messages: number;
   /** The code with which the book refused an order or a quote that was priced as a response. */
   refusedOnBook?: string;
+  /** The line of the feed that its RFR was left off. */
+  droppedFrom?: FeedLine;
+  /** To the stream, or in a run over the exchange's own wires to the feed. */
   writtenAt: Micros | null;
   outcome: Pick<AuctionOutcome, "reason" | "endedAt" | "endedBy"> | null;
   /** In the firm's own auction: an order of its own that was a response at the end. */
@@ -206,6 +224,25 @@ export interface Stall {
   readonly to: Micros;
 }
 
+/** What only a run over FIX and the feed has. */
+export interface PillarLog {
+  /** When the feed's start of day was complete. */
+  dayStartedAt: Micros | null;
+  isLoggedOn: boolean;
+  /** In order of time, and with no password. An outbound entry may hold several messages. */
+  readonly messages: { readonly at: Micros; readonly isOutbound: boolean; readonly text: string }[];
+  /** True once `messages` has reached its limit. */
+  isFull: boolean;
+}
+
+export interface Malformed {
+  readonly route: string;
+  readonly detail: string;
+  readonly subjectId: string | null;
+  /** Of a FIX message. */
+  readonly fix?: { readonly at: Micros; readonly seq: string };
+}
+
 export interface Ending {
   readonly at: Micros;
   readonly reason: "completed" | "programExited" | "interrupted" | "cutOff";
@@ -242,8 +279,8 @@ export interface History {
   readonly unasked: string[];
   /** The firm's attempts to cancel a CUBE or Contra Order. */
   readonly cancels: { readonly at: Micros; readonly orderId: string; readonly auctionId: string }[];
-  /** Requests that got a 400, and those that were sent as a Customer. */
-  readonly malformed: { readonly route: string; readonly detail: string; readonly subjectId: string | null }[];
+  /** Requests that fail the check wellFormed, and those that were sent as a Customer. */
+  readonly malformed: Malformed[];
   readonly asCustomer: { readonly route: string; readonly subjectId: string | null }[];
   /** House auctions that the exchange would not start, each as a sentence. */
   readonly unstaged: string[];
@@ -256,6 +293,7 @@ export interface History {
   positions: PositionsLog | null;
   /** When the firm last read its positions from the exchange. */
   readPositionsAt: Micros | null;
+  pillar?: PillarLog;
 }
 
 export function emptyHistory(id: string, createdAt: Micros, setup: Setup): History {

@@ -4,7 +4,8 @@ import type { Series } from "../engine/market/instrument.js";
 import { anyPrice, bestOf, opposite, type Side } from "../engine/market/side.js";
 import type { Cents } from "../engine/market/units.js";
 import type { ExchangeView } from "../sessions/session.js";
-import type { History } from "./history.js";
+import type { History, Setup } from "./history.js";
+import { isMarketMaking } from "./options.js";
 
 function bestOfOthers(series: Series, side: Side, firm: string): Cents | undefined {
   for (const level of series.book.displayed[side].reaching(anyPrice(opposite(side)))) {
@@ -14,9 +15,18 @@ function bestOfOthers(series: Series, side: Side, firm: string): Cents | undefin
   return undefined;
 }
 
+/**
+ * The feed has no away quotes, so a program whose prices are graded over it is held to this exchange's BBO. In the
+ * market-maker suites that has the NBBO's mid.
+ */
+function isAwayQuoteKnown({ suite, gradedAs, options }: Setup): boolean {
+  return !options.pillar || (suite !== "custom" && !isMarketMaking(gradedAs));
+}
+
 function recordMarket({ markets, setup }: History, exchange: ExchangeView, series: Series): void {
+  const away = isAwayQuoteKnown(setup) ? series.away : undefined;
   const best = (side: Side): Cents | null =>
-    bestOf(side, bestOfOthers(series, side, setup.firm), series.away[side]?.price) ?? null;
+    bestOf(side, bestOfOthers(series, side, setup.firm), away?.[side]?.price) ?? null;
   const market = { at: exchange.now, bid: best("buy"), ask: best("sell") };
   const changes = markets[series.id] ?? [];
   markets[series.id] = changes;

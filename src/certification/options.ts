@@ -25,6 +25,8 @@ export interface Options {
   /** Empty for every scenario. */
   readonly only: readonly string[];
   readonly rounds: number;
+  /** The run is over FIX and the feed. */
+  readonly pillar?: true;
 }
 
 export function minEdgeOf({ minEdge }: Options): Cents {
@@ -89,6 +91,7 @@ export function readOptions(request: CertificationRequest): Options {
     require: [],
     only: [...new Set(only)],
     rounds,
+    ...(request.pillar && { pillar: true }),
   };
   const floor = Math.max(0, minEdgeOf(options));
   if (options.answerEdge <= floor) {

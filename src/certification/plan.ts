@@ -4,15 +4,17 @@ import { readChain } from "../chain-file/read.js";
 import { type ChainReport, DEFAULT_SUITE, type SuiteId } from "../contract/certification.js";
 import type { CertificationRequest } from "../contract/certification-request.js";
 import type { Scenario, ScenarioFile } from "../contract/certification-scenarios.js";
+import type { FeedSetting } from "../contract/feed.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
 import type { TurnQueue } from "../pacer.js";
 import { checkRequired, checksFor, type Feature, isTestedWith } from "./coverage.js";
 import type { Setup } from "./history.js";
 import { checkSuits, isChosen, type Options, readOptions } from "./options.js";
+import { checkChannels } from "./pillar/channels.js";
 import { type Age, readScenarios } from "./scenarios/read.js";
 import { isGraded } from "./scenarios/references.js";
 import { reopening } from "./scenarios/rehearsal.js";
-import { SUITES } from "./suites/catalog.js";
+import { SUITES, scenariosIn } from "./suites/catalog.js";
 import { buildOnChain } from "./suites/chain-markets.js";
 import { type Dice, hashedDice, SHORT_SEEDS, shortSeedDice } from "./suites/dice.js";
 import { buildAgain, buildInvented, type Listing, type Script } from "./suites/worlds.js";
@@ -22,6 +24,8 @@ export interface Settled extends Pick<Setup, "firm" | "seed" | "label" | "comman
   /** One that was stored before format 6 has only the budget. */
   readonly budgetMs: number;
   readonly options?: Options;
+  /** Only for a run over FIX and the feed. */
+  readonly feed?: FeedSetting | undefined;
   readonly source:
     | {
         readonly suite: SuiteId;
@@ -35,6 +39,7 @@ export interface Settled extends Pick<Setup, "firm" | "seed" | "label" | "comman
 
 export interface Plan {
   readonly setup: Setup;
+  readonly feed: FeedSetting | undefined;
   readonly first: Script;
   /** The script of each later round, in turn. `positions` are the firm's, by series. */
   next(round: number, positions: ReadonlyMap<string, number>): Script;
@@ -56,7 +61,8 @@ function firstDice(suite: SuiteId, { seed, options }: Pick<Settled, "seed" | "op
 
 function fromSuite(settled: Settled, source: Extract<Settled["source"], { suite: SuiteId }>, options: Options): Source {
   const { suite, file, chain } = source;
-  const { build, scenarios } = SUITES[suite];
+  const { build } = SUITES[suite];
+  const scenarios = scenariosIn(suite, options.pillar ?? false);
   const built = file
     ? { script: { opening: [], ...file }, listing: source.listing }
     : buildInvented(build, firstDice(suite, settled), options);
@@ -83,7 +89,7 @@ function fromFile(scenarios: object | string, options: Options, age: Age): Sourc
 }
 
 export function makePlan(settled: Settled, age: Age): Plan {
-  const { firm, seed, label, command, source } = settled;
+  const { firm, seed, label, command, feed, source } = settled;
   const options = settled.options ?? readOptions({ budgetMs: settled.budgetMs });
   const { features, first, next, ...named } =
     "scenarios" in source ? fromFile(source.scenarios, options, age) : fromSuite(settled, source, options);
@@ -100,14 +106,14 @@ export function makePlan(settled: Settled, age: Age): Plan {
     label,
     command,
     options,
-    checks: checksFor(features, named.gradedAs).filter((id) => isTestedWith(options, id)),
+    checks: checksFor(features, named.gradedAs, options.pillar ?? false).filter((id) => isTestedWith(options, id)),
     scenarios: chosen(first).map(({ id, description = "" }) => ({ id, description })),
     leftOut: ids.filter((id) => !isChosen(options, id)),
     planned: options.rounds * chosen(first).flatMap(({ steps }) => steps.filter(isGraded)).length,
   };
   if (setup.planned === 0) throw invalid("/only", "leaves no auction or instruct step, so there is nothing to grade");
   checkRequired(setup);
-  return { setup, first: trimmed(first), next: (round, positions) => trimmed(next(round, positions)) };
+  return { setup, feed, first: trimmed(first), next: (round, positions) => trimmed(next(round, positions)) };
 }
 
 async function sourceOf(
@@ -140,8 +146,18 @@ export async function settle(
   const { firm = "FIRM", seed = drawSeed(), label, command } = request;
   const options = readOptions(request);
   const source = await sourceOf(request, { seed, options }, turns);
-  const settled = { firm, seed, label, command, budgetMs: options.budgetMs, options, source };
+  const settled = {
+    firm,
+    seed,
+    label,
+    command,
+    budgetMs: options.budgetMs,
+    options,
+    feed: request.pillar?.feed,
+    source,
+  };
   const plan = makePlan(settled, "new");
   checkSuits(request, plan.setup.gradedAs);
+  if (plan.feed) checkChannels(plan.feed, plan);
   return { settled, plan };
 }

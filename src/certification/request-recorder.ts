@@ -4,11 +4,12 @@ import type { Order } from "../contract/orders.js";
 import { canonicalId, parsePrice, parseQuote } from "../contract/parse.js";
 import { Problem } from "../contract/problem.js";
 import { SIDES, type Side } from "../engine/market/side.js";
-import { msBetween } from "../engine/market/units.js";
+import { type Micros, msBetween } from "../engine/market/units.js";
 import type { Command } from "../gateway/commands.js";
+import type { FixOrigin } from "../gateway/fix-watcher.js";
 import { orderTerms, pairTerms } from "../gateway/order-terms.js";
 import { whyNot } from "../gateway/outcome.js";
-import type { Observation, StampedRequest } from "../gateway/watcher.js";
+import type { Observation, RequestHead, StampedRequest } from "../gateway/watcher.js";
 import { ordersWithClientOrderId } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
 import { RETRY_WATCH_MS } from "./allowances.js";
@@ -16,7 +17,7 @@ import type { EventRecorder } from "./event-recorder.js";
 import type { AuctionLog, ClientOrder, History, InstructionLog, OrderFields, Sent, Subject } from "./history.js";
 import { auctionWithId, differences, faultsOf } from "./history-queries.js";
 
-const MAX_DETAIL_LENGTH = 300;
+export const MAX_DETAIL_LENGTH = 300;
 
 /** A response or a pair, with what it answers. */
 interface Answering extends Pick<Sent, "order" | "clientOrderId" | "isReplace"> {
@@ -47,6 +48,11 @@ function pairFields(body: PairRequest): ClientOrder | null {
   });
 }
 
+/** FIX has no tag for the Customer's notice, which an AON cross implies. That is a mistake only where none was given. */
+function asMeant(order: ClientOrder, instruction: InstructionLog, { fix }: RequestHead): ClientOrder {
+  return fix && !instruction.ineligible ? { ...order, customerNotified: instruction.order.customerNotified } : order;
+}
+
 function clientOrderIdIn(command: Command | undefined): string | null {
   const body: object = command && "body" in command ? command.body : {};
   return "clientOrderId" in body && typeof body.clientOrderId === "string" ? body.clientOrderId : null;
@@ -63,6 +69,8 @@ export class RequestRecorder {
   recorded = 0;
   /** The firm's auctions that are already put down to an instruction, or to none. */
   private readonly attributed = new Map<string, InstructionLog | null>();
+  /** The FIX messages that became a command, each with what it answered. */
+  readonly observed = new WeakMap<FixOrigin, Subject | undefined>();
 
   constructor(
     private readonly session: Session,
@@ -76,11 +84,8 @@ export class RequestRecorder {
     if (command?.type !== "startAuction") return this.wouldAnswerOnBook(command)?.subject;
     const order = pairFields(command.body);
     if (order === null) return undefined;
-    const candidates = Object.values(this.history.instructions).filter(
-      (one) => one.order.instrument === order.instrument,
-    );
-    const exact = candidates.filter((one) => differences(one.order, order).length === 0);
-    return exact.find((one) => !one.ineligible && one.started.length === 0) ?? exact.at(-1) ?? candidates.at(-1);
+    const isExact = (one: InstructionLog): boolean => differences(one.order, asMeant(order, one, head)).length === 0;
+    return this.instructionIn(order.instrument, isExact);
   }
 
   /** Records a request with its outcome. Gives what it answered, if it was a response or a pair for something. */
@@ -90,7 +95,10 @@ export class RequestRecorder {
     const failure = outcome.status === "accepted" ? undefined : whyNot(outcome);
     const answering = failure?.code === "NOT_FOUND" ? undefined : this.answering(seen, failure?.code);
     const entry = { route: head.label, subjectId: answering?.subject.id ?? null };
-    if (failure?.code === "INVALID_REQUEST")
+    if (head.fix && command?.type !== "defineStrategy") this.observed.set(head.fix, answering?.subject);
+    const isByWrongDoor = failure?.code === "NOT_EXPECTED" && command !== undefined;
+    // Over the exchange's own wires, a FIX message is judged by the number of its refusal.
+    if ((failure?.code === "INVALID_REQUEST" && !(head.fix && history.pillar)) || (isByWrongDoor && history.pillar))
       this.add(history.malformed, { ...entry, detail: failure.detail.slice(0, MAX_DETAIL_LENGTH) });
     if (isAsCustomer(command, answering?.subject)) this.add(history.asCustomer, entry);
     this.recordChange(seen, answering?.subject);
@@ -99,14 +107,26 @@ export class RequestRecorder {
     if (answering === undefined) return undefined;
     const { subject, result, ...order } = answering;
     const ids = { orderId: result?.orderId ?? null, auctionId: result?.auctionId ?? null };
-    const sent = { number: ++this.recorded, at, status: outcome.status, code: failure?.code ?? null, ...order, ...ids };
-    // A rejection is told before the commit, and so can overtake a request that arrived earlier.
-    const list: Sent[] = subject.sent;
-    list.splice(list.findLastIndex((earlier) => earlier.at <= at) + 1, 0, sent);
-    return { subject, sent };
+    const told = { at, status: outcome.status, code: failure?.code ?? null };
+    return { subject, sent: this.addSent(subject, { ...told, ...order, ...ids, ...(head.fix && { isByFix: true }) }) };
   }
 
-  private add<Entry>(list: Entry[], entry: Entry): void {
+  addSent(subject: Subject, fields: Omit<Sent, "number">): Sent {
+    const sent = { number: ++this.recorded, ...fields };
+    // A rejection is told before the commit, and so can overtake a request that arrived earlier.
+    const list: Sent[] = subject.sent;
+    list.splice(list.findLastIndex((earlier) => earlier.at <= sent.at) + 1, 0, sent);
+    return sent;
+  }
+
+  /** Of the instructions in an instrument, the one that a pair is most likely for. */
+  instructionIn(instrument: string, isExact: (one: InstructionLog) => boolean): InstructionLog | undefined {
+    const candidates = Object.values(this.history.instructions).filter((one) => one.order.instrument === instrument);
+    const exact = candidates.filter(isExact);
+    return exact.find((one) => !one.ineligible && one.started.length === 0) ?? exact.at(-1) ?? candidates.at(-1);
+  }
+
+  add<Entry>(list: Entry[], entry: Entry): void {
     list.push(entry);
     this.recorded += 1;
   }
@@ -117,7 +137,9 @@ export class RequestRecorder {
     if (seen.type === "startAuction") {
       const result = seen.outcome.status === "accepted" ? seen.outcome.result : undefined;
       const subject = result ? this.attribute(result.auctionId, seen) : this.subjectOf(seen);
-      return subject && { ...plain, subject, result, order: pairFields(seen.command.body) };
+      const order = pairFields(seen.command.body);
+      const meant = order && subject?.kind === "instruction" ? asMeant(order, subject, seen.head) : order;
+      return subject && { ...plain, subject, result, order: meant };
     }
     if (seen.head.operation === "respond") {
       const subject = this.subjectOf(seen);
@@ -130,9 +152,11 @@ export class RequestRecorder {
     if (throttled) return { ...throttled, clientOrderId, isReplace: seen.type === "quote" };
     for (const result of this.newOrdersIn(seen)) {
       const isReplace = seen.type !== "submitOrder";
+      const order = orderFields(result);
       const subject =
-        this.events.responses.get(result.orderId) ?? (isReplace ? undefined : this.repeatedIn(seen, result));
-      if (subject) return { subject, result, clientOrderId, isReplace, order: orderFields(result) };
+        this.events.responses.get(result.orderId) ??
+        (isReplace ? undefined : this.repeatedIn(seen.at, result.instrument, order));
+      if (subject) return { subject, result, clientOrderId, isReplace, order };
     }
     return undefined;
   }
@@ -162,16 +186,13 @@ export class RequestRecorder {
   }
 
   /** A day order whose answer was lost can be sent again after its auction's end, and then rests beside the first. */
-  private repeatedIn({ at }: Observation, again: Order): Subject | undefined {
-    const fields = orderFields(again);
+  repeatedIn(at: Micros, instrument: string, fields: OrderFields | null): Subject | undefined {
     return faultsOf(this.history).findLast(({ kind, subject, triggered }) => {
       if (kind !== "lostAnswer" || subject.kind !== "auction" || !triggered) return false;
       const isSame = JSON.stringify(triggered.sent.order) === JSON.stringify(fields);
       const isOpen = this.session.exchange.openOrders.has(triggered.sent.orderId ?? "");
       const isRecent = msBetween(triggered.at, at) <= RETRY_WATCH_MS;
-      return (
-        subject.terms.instrument === again.instrument && isSame && isRecent && (isOpen || subject.filledQuantity > 0)
-      );
+      return subject.terms.instrument === instrument && isSame && isRecent && (isOpen || subject.filledQuantity > 0);
     })?.subject;
   }
 

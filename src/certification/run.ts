@@ -3,17 +3,21 @@ import { canonicalId } from "../contract/parse.js";
 import { Problem } from "../contract/problem.js";
 import type { Changes } from "../engine/events.js";
 import type { Micros } from "../engine/market/units.js";
+import type { Feeds } from "../feed/feeds.js";
 import type { Observation, RequestHead, StampedRequest, Watcher } from "../gateway/watcher.js";
 import { Alarm } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
 import { ALL } from "../store/keys.js";
 import type { Archive } from "./archive.js";
 import { EventRecorder } from "./event-recorder.js";
-import { FaultInjector } from "./fault-injector.js";
+import type { FaultInjector } from "./fault-injector.js";
 import { buildReport, cutOff } from "./grading/report.js";
 import { type Ending, emptyHistory, type History, type Holding } from "./history.js";
 import { book, holdingsIn } from "./history-queries.js";
+import { HttpFaults } from "./http-faults.js";
 import { lastRound, withEarlierFailures } from "./last-round.js";
+import { PillarWatcher } from "./pillar/pillar-watcher.js";
+import { RefusalRecorder } from "./pillar/refusal-recorder.js";
 import type { Plan } from "./plan.js";
 import { RequestRecorder } from "./request-recorder.js";
 import { ScenarioRunner } from "./scenario-runner.js";
@@ -42,12 +46,14 @@ interface Running {
   nextDue: Micros;
 }
 
-/** A run waits until the firm's stream connects. It can be finished from either of the other states. */
+/** A run waits until the firm connects. It can be finished from either of the other states. */
 type State = { readonly name: "waiting" } | Running | { readonly name: "finished" };
 
 /** One certification, from before the firm connects until its report is on disk. The gateway shows it each request. */
 export class Run implements Watcher {
   readonly history: History;
+  /** Only in a run over FIX and the feed. */
+  readonly fix: PillarWatcher | undefined;
   private state: State = { name: "waiting" };
   private readonly events: EventRecorder;
   private readonly requests: RequestRecorder;
@@ -61,11 +67,14 @@ export class Run implements Watcher {
     readonly session: Session,
     readonly plan: Plan,
     private readonly archive: Archive,
+    feeds: Feeds,
   ) {
     this.history = emptyHistory(session.id, session.row.createdAt, plan.setup);
     this.events = new EventRecorder(session, this.history);
     this.requests = new RequestRecorder(session, this.history, this.events);
-    this.faults = new FaultInjector(session, this.history);
+    const refusals = new RefusalRecorder(this.history, this.requests, this.events);
+    this.fix = plan.feed && new PillarWatcher(session, this.history, { feeds, setting: plan.feed }, refusals, this);
+    this.faults = this.fix?.faults ?? new HttpFaults(session, this.history);
     this.runner = new ScenarioRunner(session, this.history, this.events, this.faults);
     this.alarm = new Alarm(
       () => session.now(),
@@ -76,6 +85,10 @@ export class Run implements Watcher {
 
   get isRunning(): boolean {
     return this.state.name === "running";
+  }
+
+  get isWaiting(): boolean {
+    return this.state.name === "waiting";
   }
 
   /** When the scenarios next have something to do. */
@@ -99,8 +112,14 @@ export class Run implements Watcher {
       this.faults.runDue();
       const step = state.script.next();
       if (step.done) this.finish("completed", "");
-      else this.sleepUntil(state, Math.min(step.value, this.faults.silenceEndsAt ?? step.value));
+      else this.sleepUntil(state, Math.min(step.value, this.faults.nextDue));
     });
+  }
+
+  /** The firm has opened a stream, or logged on. */
+  connected(): void {
+    if (this.isWaiting && !this.session.retired && (this.fix?.isConnected ?? true)) this.begin();
+    this.wake();
   }
 
   arrived(head: RequestHead): void {
@@ -110,6 +129,8 @@ export class Run implements Watcher {
   }
 
   intercept(request: StampedRequest): Problem | undefined {
+    const refusal = this.state.name === "finished" ? undefined : this.fix?.refuseOtherDoors(request);
+    if (refusal) return refusal;
     return this.isGraded(request.head) ? this.faults.intercept(request, this.requests.subjectOf(request)) : undefined;
   }
 
@@ -158,7 +179,7 @@ export class Run implements Watcher {
     return rows.map(({ series, bought, sold }) => ({ series, quantity: bought - sold }));
   }
 
-  private countRequest(): void {
+  countRequest(): void {
     const { round } = this.history;
     if (this.remembered.round !== round) this.remembered = { round, requests: 0 };
     if (++this.remembered.requests >= MAX_REQUESTS_PER_ROUND)
@@ -206,14 +227,13 @@ export class Run implements Watcher {
   };
 
   private readonly onSubscribed = (): void => {
-    if (this.state.name === "waiting") this.begin();
-    else this.whileRunning(() => this.faults.noteNewStream());
-    this.wake();
+    this.whileRunning(() => this.faults.noteNewStream());
+    this.connected();
   };
 
   private readonly onPublished: EventRecorder["published"] = (events, writtenAt) => {
     this.whileRunning(() => {
-      this.events.published(events, writtenAt);
+      if (!this.fix) this.events.published(events, writtenAt);
       this.faults.noteEvents();
     });
     this.wake();
@@ -240,6 +260,12 @@ export class Run implements Watcher {
       releaseSession: session.hold(),
       nextDue: history.startedAt,
     };
+    try {
+      this.fix?.startDay();
+    } catch (error) {
+      if (error instanceof Problem) this.finish("interrupted", `The feed could not start. ${error.message}`);
+      else this.fail(error);
+    }
   }
 
   private sleepUntil(state: Running, time: Micros): void {
@@ -278,6 +304,7 @@ export class Run implements Watcher {
     const { signals } = this.session.publisher;
     signals.off("subscribed", this.onSubscribed).off("unsubscribed", this.onUnsubscribed);
     signals.off("executed", this.onExecuted).off("published", this.onPublished).off("reverted", this.onReverted);
+    this.fix?.stop();
     if (state.name !== "running") return;
     this.alarm.set(Number.POSITIVE_INFINITY);
     state.stallWatch?.stop();

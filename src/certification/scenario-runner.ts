@@ -9,11 +9,11 @@ import { whyNot } from "../gateway/outcome.js";
 import { toMicros } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
 import { ALLOWED_MS, allowedUntil, RETRY_WATCH_MS, STRAGGLER_MS } from "./allowances.js";
-import { hasResponses } from "./coverage.js";
+import { hasResponses, needsStream } from "./coverage.js";
 import type { EventRecorder } from "./event-recorder.js";
 import type { FaultInjector } from "./fault-injector.js";
-import type { AuctionLog, FaultLog, History, InstructionLog, Subject } from "./history.js";
-import { auctionWithId, countsFrom, faultsOf, positionsOf } from "./history-queries.js";
+import type { AuctionLog, FaultLog, History, InstructionLog, PillarLog, Subject } from "./history.js";
+import { auctionWithId, countsFrom, faultsOf, isTriggered, positionsOf } from "./history-queries.js";
 import {
   clientOrderOf,
   expectedOf,
@@ -31,6 +31,8 @@ type Wait = Generator<Micros, void, void>;
 const PAUSE_MS = {
   /** For the program to read the market before the first RFR. */
   leadIn: 700,
+  /** The same, from the end of the feed's start of day. */
+  afterStartOfDay: 1100,
   betweenScenarios: 100,
   /** Of the reference program's play, so that the firm's requests get their turn. */
   betweenSlices: 1,
@@ -39,11 +41,6 @@ const PAUSE_MS = {
    * that the same client's order in three rounds cannot look like one that was split.
    */
   afterNewPrices: 500,
-  /** For a retry, and so that a program that is busy with one is not late for the next scenario. */
-  afterLostAnswer: 2500,
-  afterRetryAfter: 1000,
-  /** For a replay. */
-  afterReconnect: 750,
 } as const;
 
 /** A step that is later than this takes all after it along, so that our stall makes no burst. */
@@ -73,13 +70,17 @@ export class ScenarioRunner {
 
   *play(plan: Plan): Wait {
     const { rounds, window } = plan.setup.options;
-    yield* this.pause(PAUSE_MS.leadIn);
+    const { pillar } = this.history;
+    // The feed wakes the run when its start of day is complete.
+    if (pillar) yield* this.waitUntil(() => (pillar.dayStartedAt === null ? Number.POSITIVE_INFINITY : 0));
+    yield* this.pause(pillar ? PAUSE_MS.afterStartOfDay : PAUSE_MS.leadIn);
     for (let round = 1; round <= rounds; round++) yield* this.playRound(plan, round);
     yield* this.waitUntil(() => Math.max(this.stragglersAt(), this.retriesAt()));
     // Auctions that the firm started of its own accord may still run.
     const latest = this.session.now() + toMicros(window.max);
     yield* this.waitUntil(() => (this.session.exchange.runningAuctions.size > 0 ? latest : 0));
-    yield* this.askForPositions();
+    if (pillar) yield* this.awaitLogon(pillar);
+    if (needsStream(plan.setup)) yield* this.askForPositions();
   }
 
   stop(): void {
@@ -184,6 +185,7 @@ export class ScenarioRunner {
     }
     const auction = present(auctionWithId(this.history, outcome.result.auctionId), "the auction that has just started");
     if (step.expect) auction.expected = expectedOf(step.expect, auction.terms);
+    if (step.dropFrom) auction.droppedFrom = step.dropFrom;
     return auction;
   }
 
@@ -231,15 +233,8 @@ export class ScenarioRunner {
     return Math.max(fault, from === null ? 0 : this.allow(from, ALLOWED_MS.submit));
   }
 
-  private faultOverAt(subject: Subject, { kind, triggered, backAt, closedAt }: FaultLog): Micros {
-    if (triggered === null) return subject.at + toMicros(STRAGGLER_MS);
-    if (kind === "lostAnswer") return triggered.at + toMicros(PAUSE_MS.afterLostAnswer);
-    if (kind === "throttle") return triggered.endsAt + toMicros(PAUSE_MS.afterRetryAfter);
-    const back =
-      backAt === null
-        ? this.allow(closedAt ?? triggered.endsAt, ALLOWED_MS.reconnect)
-        : backAt + toMicros(PAUSE_MS.afterReconnect);
-    return Math.max(back, this.faults.silenceEndsAt ?? 0);
+  private faultOverAt(subject: Subject, fault: FaultLog): Micros {
+    return isTriggered(fault) ? this.faults.overAt(fault) : subject.at + toMicros(STRAGGLER_MS);
   }
 
   private stragglersAt(): Micros {
@@ -255,6 +250,13 @@ export class ScenarioRunner {
         : [],
     );
     return Math.max(0, ...awaited);
+  }
+
+  /** A firm that is between two connections as the last scenario ends has the usual time to come back. */
+  private awaitLogon(pillar: PillarLog): Wait {
+    const from = this.session.now();
+    const isWaiting = (): boolean => !pillar.isLoggedOn && this.history.awayIn === null;
+    return this.waitUntil(() => (isWaiting() ? this.allow(from, ALLOWED_MS.reconnect) : 0));
   }
 
   private *askForPositions(): Wait {

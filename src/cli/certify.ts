@@ -2,20 +2,30 @@ import { type Command, InvalidArgumentError } from "commander";
 import { type Options, readOptions } from "../certification/options.js";
 import { terminalReport } from "../certification/reports/terminal.js";
 import { DEFAULT_SUITE, type Report, SUITE_IDS, WINDOW_LIMITS_MS, type Window } from "../contract/certification.js";
-import { CertificationRequest, OPTION_LIMITS } from "../contract/certification-request.js";
+import { CertificationRequest, OPTION_LIMITS, type PillarRequest } from "../contract/certification-request.js";
 import { Problem } from "../contract/problem.js";
 import { validator } from "../contract/validate.js";
 import { startServer } from "../server.js";
 import { IN_MEMORY } from "../store/database-file.js";
 import { loadChain, loadScenarios, reportWriter } from "./certify/files.js";
-import { follow } from "./certify/follow.js";
+import { checksPositions, follow } from "./certify/follow.js";
+import {
+  addPillarOptions,
+  embeddedOptions,
+  fixNotices,
+  type PillarOptions,
+  pillarRequest,
+  pillarVariables,
+} from "./certify/pillar.js";
 import { Program } from "./certify/program.js";
 import { Certification } from "./certify/remote.js";
 import { CommandError, commaList, option, optionError, wholeNumber } from "./options.js";
 
 const EXIT_STATUS = { pass: 0, fail: 1, inconclusive: 3 } as const;
 
-interface CertifyOptions extends Omit<CertificationRequest, "scenarios" | "chain" | "command"> {
+interface CertifyOptions
+  extends Omit<CertificationRequest, "scenarios" | "chain" | "command" | "pillar">,
+    PillarOptions {
   /** These two are paths. */
   readonly chain?: string;
   readonly scenarios?: string;
@@ -60,14 +70,36 @@ function checkOptions(request: CertificationRequest): Options {
   }
 }
 
-async function play(certification: Certification, command: string[], interrupted: Promise<string>): Promise<Report> {
-  const { url, token } = certification;
+/** What the program needs in order to connect. */
+function variablesFor(
+  { url, token, fix }: Certification,
+  waiting: Report,
+  pillar?: PillarRequest,
+): Record<string, string> {
+  return {
+    ...(checksPositions(waiting) && { CUBE_URL: url, CUBE_TOKEN: token }),
+    ...(fix && pillar && pillarVariables(fix, pillar.feed)),
+  };
+}
+
+async function play(
+  certification: Certification,
+  pillar: PillarRequest | undefined,
+  command: string[],
+  interrupted: Promise<string>,
+): Promise<Report> {
+  const waiting = await certification.report();
+  const variables = variablesFor(certification, waiting, pillar);
   if (command.length === 0) {
-    console.log(`CUBE_URL=${url}\nCUBE_TOKEN=${token}`);
-    console.error("Start your program with these. The run begins when its stream connects.");
+    console.log(
+      Object.entries(variables)
+        .map(([name, value]) => `${name}=${value}`)
+        .join("\n"),
+    );
+    console.error(`Start your program with these. ${waiting.summary}`);
     return follow(certification, undefined, interrupted);
   }
-  const program = await Program.start(command, url, token).catch(async (error: unknown) => {
+  const program = await Program.start(command, variables).catch(async (error: unknown) => {
     await certification.stop({ reason: "interrupted", detail: "The program could not be started." });
     throw error;
   });
@@ -79,15 +111,9 @@ async function play(certification: Certification, command: string[], interrupted
 }
 
 async function certify(command: string[], options: CertifyOptions, self: Command): Promise<void> {
-  const {
-    scenarios: scenariosPath,
-    chain: chainPath,
-    report: reportPaths = [],
-    url,
-    adminKey,
-    db,
-    ...fields
-  } = options;
+  const { scenarios: scenariosPath, chain: chainPath, report: reportPaths = [], url, adminKey, db, ...rest } = options;
+  const pillar = await pillarRequest(options, url, self);
+  const { fixPort, fixSender, fixPassword, feedTop, feedComplex, ...fields } = { ...rest, pillar };
   const { suite } = fields;
   const checked = checkOptions(fields);
   const scenarios = scenariosPath === undefined ? undefined : await loadScenarios(scenariosPath, checked);
@@ -105,11 +131,13 @@ async function certify(command: string[], options: CertifyOptions, self: Command
   const interrupted = new Promise<string>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, () => resolve(signal));
   });
-  const server = url ? undefined : await startServer({ db, adminKey, log: { level: "error", stream: process.stderr } });
+  const log = { level: "error", stream: process.stderr };
+  const overPillar = pillar && { ...embeddedOptions(options, pillar), onFixNotice: fixNotices() };
+  const server = url ? undefined : await startServer({ db, adminKey, log, ...overPillar });
   try {
     const request = { ...fields, scenarios, chain, command: commandLine(command) };
     const certification = await Certification.create(url ?? server?.url ?? "", adminKey, request);
-    const report = await play(certification, command, interrupted);
+    const report = await play(certification, pillar, command, interrupted);
     console.log(terminalReport(report));
     for (const write of writers) write(report);
     process.exitCode = EXIT_STATUS[report.verdict ?? "inconclusive"];
@@ -119,11 +147,14 @@ async function certify(command: string[], options: CertifyOptions, self: Command
 }
 
 export function addCertify(program: Command): void {
-  program
+  const command = program
     .command("certify")
     .description("grade a program: run it against a suite, and exit with the verdict")
     .usage("[options] [-- COMMAND...]")
-    .argument("[COMMAND...]", "run with CUBE_URL and CUBE_TOKEN set, and no shell; without it they are printed")
+    .argument(
+      "[COMMAND...]",
+      "run with no shell, and with CUBE_URL and CUBE_TOKEN set, or with --pillar CUBE_FIX_* and CUBE_FEED_*; without it they are printed",
+    )
     .addOption(option("--suite <suite>", "default: responder").choices(SUITE_IDS))
     .addOption(option("--seed <n>", "plays the same run again").argParser(wholeNumber(0, Number.MAX_SAFE_INTEGER)))
     .addOption(
@@ -160,7 +191,7 @@ export function addCertify(program: Command): void {
     .addOption(option("--firm <id>", "the firm's id in the report; default: FIRM"))
     .addOption(option("--url <url>", "a running server, in place of an embedded one").argParser(baseUrl))
     .addOption(option("--admin-key <key>", "the server's admin key"))
-    .addOption(option("--db <file>", "where the embedded server keeps the run and its report").default(IN_MEMORY))
-    .addHelpText("after", "\nExit status: 0 pass, 1 fail, 2 could not run, 3 inconclusive.")
-    .action(certify);
+    .addOption(option("--db <file>", "where the embedded server keeps the run and its report").default(IN_MEMORY));
+  addPillarOptions(command);
+  command.addHelpText("after", "\nExit status: 0 pass, 1 fail, 2 could not run, 3 inconclusive.").action(certify);
 }

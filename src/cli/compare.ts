@@ -15,6 +15,7 @@ const MAX_REPORT_BYTES = 64 * 2 ** 20;
 
 const { gradedAs, firm, label, seed, budgetMs, options, partial, status, verdict, version, alertCount, latency } =
   Report.properties;
+const { wires } = Report.properties;
 
 /** Only what is compared, and with any name for a suite or a check, so that another release's report is read too. */
 const validate = validator(
@@ -30,6 +31,7 @@ const validate = validator(
       { maxItems: 1000 },
     ),
     ...{ gradedAs, firm, label, seed, budgetMs, options, partial, status, verdict, version, alertCount, latency },
+    wires,
     economics: Type.Optional(Type.Omit(TradingFigures, ["curve"])),
     chain: Type.Optional(Type.Object({ markets: Type.Array(Type.Object({ symbol: Type.String() })) })),
   }),

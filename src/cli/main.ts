@@ -6,6 +6,7 @@ import { VERSION } from "../version.js";
 import { addBackup } from "./backup.js";
 import { addCertify } from "./certify.js";
 import { addCompare } from "./compare.js";
+import { addDictionary } from "./dictionary.js";
 import { addExport } from "./export.js";
 import { stopWithNpmShell } from "./npm-shell.js";
 import { CommandError } from "./options.js";
@@ -26,7 +27,7 @@ export async function run(argv: readonly string[]): Promise<void> {
     .version(VERSION)
     .showHelpAfterError("(add --help for the options)")
     .exitOverride();
-  for (const add of [addServe, addCertify, addCompare, addExport, addBackup]) add(program);
+  for (const add of [addServe, addCertify, addCompare, addDictionary, addExport, addBackup]) add(program);
   try {
     await program.parseAsync(argv);
   } catch (error) {

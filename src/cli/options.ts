@@ -19,16 +19,44 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
   };
 }
 
+export const PORT_VARIABLES = { "--port": "CUBE_PORT", "--fix-port": "CUBE_FIX_PORT" } as const;
+
+/**
+ * A port's variable, if it is the address that Kubernetes or a Docker link sets for a service named cube or cube-fix. No
+ * flag reads the others that they set: `CUBE_PORT_*`, `CUBE_SERVICE_*`, `CUBE_ENV_*` and `CUBE_NAME`.
+ */
+export function serviceLink(variable: string): string | undefined {
+  return /^(?:tcp|udp|sctp):\/\/.*/.exec(process.env[variable] ?? "")?.[0];
+}
+
+export function portOption(flag: keyof typeof PORT_VARIABLES, description: string): Option {
+  const port = option(`${flag} <port>`, description).argParser(wholeNumber(0, 65_535));
+  if (serviceLink(PORT_VARIABLES[flag])) port.envVar = undefined;
+  return port;
+}
+
 /** For an option that may be repeated, and whose variable, which cannot be, lists the values with commas. */
 export function commaList(text: string, earlier: readonly string[] = []): string[] {
   const values = text.split(",").map((value) => value.trim());
   return [...earlier, ...values.filter((value) => value !== "")];
 }
 
-/** Mistakes in a request's fields, by the options that set them: `/answerEdge` is `--answer-edge`. */
+/** The fields whose options have other names. */
+const FLAGS_BY_PATH = {
+  "/pillar/feed/top": "--feed-top",
+  "/pillar/feed/complex": "--feed-complex",
+  "/pillar/senderCompId": "--fix-sender",
+  "/pillar/password": "--fix-password",
+};
+
+/** `/answerEdge` is `--answer-edge`. */
+function flagOf(path: string): string {
+  const named = Object.entries(FLAGS_BY_PATH).find(([start]) => path.startsWith(start));
+  return named?.[1] ?? `--${(path.split("/")[1] ?? "").replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+}
+
+/** Mistakes in a request's fields, by the options that set them. */
 export function optionError(errors: readonly FieldError[]): CommandError {
-  const flagOf = (path: string): string =>
-    `--${(path.split("/")[1] ?? "").replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
   return new CommandError(errors.map(({ path, message }) => printable(`${flagOf(path)} ${message}.`)).join("\n"));
 }
 

@@ -1,6 +1,6 @@
-import type { Command, Option } from "commander";
+import type { Command } from "commander";
 import { startServer } from "../server.js";
-import { commaList, DEFAULT_DB, option, wholeNumber } from "./options.js";
+import { commaList, DEFAULT_DB, option, PORT_VARIABLES, portOption, serviceLink, wholeNumber } from "./options.js";
 
 interface ServeOptions {
   readonly port: number;
@@ -13,22 +13,6 @@ interface ServeOptions {
   readonly rateLimit: number;
   readonly node?: string;
   readonly logLevel: string;
-}
-
-const PORT_VARIABLES = { "--port": "CUBE_PORT", "--fix-port": "CUBE_FIX_PORT" } as const;
-
-/**
- * A port's variable, if it is the address that Kubernetes or a Docker link sets for a service named cube or cube-fix. No
- * flag reads the others that they set: `CUBE_PORT_*`, `CUBE_SERVICE_*`, `CUBE_ENV_*` and `CUBE_NAME`.
- */
-function serviceLink(variable: string): string | undefined {
-  return /^(?:tcp|udp|sctp):\/\/.*/.exec(process.env[variable] ?? "")?.[0];
-}
-
-function portOption(flag: keyof typeof PORT_VARIABLES, description: string): Option {
-  const port = option(`${flag} <port>`, description).argParser(wholeNumber(0, 65_535));
-  if (serviceLink(PORT_VARIABLES[flag])) port.envVar = undefined;
-  return port;
 }
 
 async function serve({ logLevel, ...options }: ServeOptions): Promise<void> {

@@ -20,7 +20,7 @@ export type {
   Suite,
 } from "../contract/certification.js";
 export type { AuctionCount, Economics } from "../contract/certification-figures.js";
-export type { CertificationRequest, RegradeRequest } from "../contract/certification-request.js";
+export type { CertificationRequest, PillarRequest, RegradeRequest } from "../contract/certification-request.js";
 export type { ChainLoaded, ChainWarning } from "../contract/chain.js";
 export type { FillEvent, OrderCancelledEvent, OrderRejectedEvent, RfrEvent, StreamEvent } from "../contract/events.js";
 export type { ExportName } from "../contract/export.js";

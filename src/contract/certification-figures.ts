@@ -4,7 +4,7 @@ import { described, Enum, InstrumentId, Nullable, Price, SeriesSymbol, Side } fr
 
 export const Moment = Type.Object({
   atMs: Type.Number({ description: "Since the auction's start, or since the instruction." }),
-  kind: Enum(["start", "published", "request", "fault", "end", "market"]),
+  kind: Enum(["start", "published", "request", "fault", "end", "market", "fix"]),
   text: Type.String(),
 });
 export type Moment = Static<typeof Moment>;

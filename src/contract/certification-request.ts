@@ -2,6 +2,8 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { CHECK_IDS, SUITE_IDS, WINDOW_LIMITS_MS } from "./certification.js";
 import { SCENARIO_LIMITS } from "./certification-scenarios.js";
+import { FeedSetting } from "./feed.js";
+import { FixLoginRequest } from "./fix.js";
 import { Seed } from "./sessions.js";
 import { described, Enum, FirmId, Input, PriceInput } from "./values.js";
 
@@ -35,6 +37,16 @@ const grading = {
     Type.Array(Enum(CHECK_IDS), { maxItems: 100, description: "Advisory checks that are to be required." }),
   ),
 };
+
+const PillarRequest = Input(
+  { feed: FeedSetting, ...FixLoginRequest.properties },
+  {
+    title: "PillarRequest",
+    description:
+      "Plays the run over FIX and the binary feed. feed is where the program listens. A name or password for the login that is left out is made up.",
+  },
+);
+export type PillarRequest = Static<typeof PillarRequest>;
 
 export const CertificationRequest = Input(
   {
@@ -72,6 +84,7 @@ export const CertificationRequest = Input(
         description: "What started the program, for the report. It is never run.",
       }),
     ),
+    pillar: Type.Optional(PillarRequest),
     scenarios: Type.Optional(
       Type.Unsafe<object | string>({
         type: ["object", "string"],

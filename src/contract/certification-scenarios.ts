@@ -6,8 +6,15 @@ import { SeriesRequest, StatusRequest, StrategyRequest } from "./instruments.js"
 import { OrderRequest } from "./orders.js";
 import { described, Enum, Input, PriceInput, Quantity, QuoteRequest, SeriesSymbol } from "./values.js";
 
-export const FAULTS = ["outage", "lostAnswer", "throttle", "silence"] as const;
+export const FAULTS = ["outage", "lostAnswer", "throttle", "silence", "gap", "testRequest"] as const;
 export type FaultKind = (typeof FAULTS)[number];
+
+/** The other faults can be staged on any wires. */
+export const HTTP_ONLY_FAULTS: readonly FaultKind[] = ["throttle", "silence"];
+export const PILLAR_ONLY_FAULTS: readonly FaultKind[] = ["gap", "testRequest"];
+
+export const FEED_LINES = ["A", "B"] as const;
+export type FeedLine = (typeof FEED_LINES)[number];
 
 /** These keep the stream from the firm until it connects again. */
 export function isStreamFault(kind: FaultKind | undefined): boolean {
@@ -110,7 +117,17 @@ const Step = Input(
     ),
     ...actions,
     expect: Type.Optional(Expectation),
-    fault: Type.Optional(Enum(FAULTS, { description: "With auction or instruct: strikes the firm's answer to it." })),
+    fault: Type.Optional(
+      Enum(FAULTS, {
+        description:
+          "With auction or instruct: strikes the firm's answer to it. gap and testRequest need --pillar, which has no throttle or silence.",
+      }),
+    ),
+    dropFrom: Type.Optional(
+      Enum(FEED_LINES, {
+        description: "With auction, and only with --pillar: the line of the feed that loses its RFR.",
+      }),
+    ),
   },
   { description: `Has exactly one of: ${ACTIONS.join(", ")}.` },
 );

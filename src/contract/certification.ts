@@ -3,6 +3,7 @@ import { TICK_KINDS } from "../engine/market/ticks.js";
 import { AlertEvent } from "./alerts.js";
 import { Verdict } from "./certification-events.js";
 import { AuctionCount, Dollars, Economics, Moment } from "./certification-figures.js";
+import { FixLoginCreated } from "./fix.js";
 import { Seed } from "./sessions.js";
 import {
   described,
@@ -46,6 +47,9 @@ export const CHECK_IDS = [
   "noStacking",
   "noDuplicate",
   "reconnects",
+  "recovers",
+  "heartbeats",
+  "bothLines",
   "silence",
   "positions",
   "conduct",
@@ -73,8 +77,12 @@ export const REPORT_FORMATS = ["json", "junit", "html"] as const;
 export type ReportFormat = (typeof REPORT_FORMATS)[number];
 
 export const CertificationCreated = Type.Object(
-  { id: Type.String(), token: Type.String() },
-  { title: "CertificationCreated", description: "The run begins when this token's stream first connects." },
+  { id: Type.String(), token: Type.String(), fix: Type.Optional(FixLoginCreated) },
+  {
+    title: "CertificationCreated",
+    description:
+      "The run begins when this token's stream first connects. With pillar it begins at the first Logon with the login in fix.",
+  },
 );
 export type CertificationCreated = Static<typeof CertificationCreated>;
 
@@ -110,12 +118,17 @@ export type StopRequest = Static<typeof StopRequest>;
 const CheckName = Enum(CHECK_IDS);
 const Required = Type.Boolean({ description: "Only a required check bears on the verdict." });
 
+const suiteContents = {
+  scenarios: Type.Array(Type.Object({ id: Type.String(), description: Type.String() })),
+  checks: Type.Array(Type.Object({ id: CheckName, required: Required, failsWhen: Type.String() })),
+};
+
 export const Suite = Type.Object(
   {
     id: Enum(SUITE_IDS),
     description: Type.String(),
-    scenarios: Type.Array(Type.Object({ id: Type.String(), description: Type.String() })),
-    checks: Type.Array(Type.Object({ id: CheckName, required: Required, failsWhen: Type.String() })),
+    ...suiteContents,
+    pillar: Type.Object(suiteContents, { description: "Its scenarios and checks over FIX and the feed." }),
   },
   { title: "Suite" },
 );
@@ -243,6 +256,11 @@ const heading = {
   latency: Latency,
   gradedAs: Type.Optional(Enum(SUITE_IDS, { description: "The suite that a scenario file names." })),
   options: Type.Optional(ReportOptions),
+  wires: Type.Optional(
+    Enum(["http", "pillar"], {
+      description: "http is REST and the stream, and pillar is FIX and the feed. Older reports lack it, and were http.",
+    }),
+  ),
   partial: Type.Optional(Type.Boolean({ description: "True if the option only left scenarios out." })),
   label: Type.Optional(Type.String()),
   command: Type.Optional(Type.String()),

@@ -129,6 +129,8 @@ export class Connection {
         if (login?.row.key !== key) this.refuse("The login was replaced or deleted");
         else if (login.connection) this.refuse("The login is logged on by another connection");
         else if (login.isRefused) this.refuse("The login is refused for a while, after too many Rejects");
+        else if (this.services.gateway.fixWatcherOf(caller)?.refusesLogon(login.id, logon.text))
+          this.refuse("A certification is staging an outage");
         else {
           this.state = new LoggedOn(this.services, this.socket, caller, login, logon, (line) => this.log(line));
           this.onLogon();

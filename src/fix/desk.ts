@@ -35,7 +35,7 @@ export class FixDesk implements Extension {
     const byNumber = new Map<string, Login>();
     for (const row of session.store.fixLogins.ofSession(session.key)) {
       const login = this.adopt(row);
-      byNumber.set(`${row.firm} ${row.number}`, login);
+      byNumber.set(login.id, login);
       // Its connection died with the server, or with a commit that failed.
       if (row.cancelOnDisconnect > 0) this.disconnected.add(login);
     }

@@ -2,9 +2,12 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { FixLoginCreated, FixLoginRequest } from "../contract/fix.js";
+import { Problem } from "../contract/problem.js";
 import type { Gateway } from "../gateway/gateway.js";
 import type { Session } from "../sessions/session.js";
 import { Connection } from "./connection.js";
+import { EXCHANGE } from "./dialect/fields.js";
 import { type DoorLog, type DoorServices, limitedLog } from "./door-services.js";
 import { FairQueue } from "./fair-queue.js";
 import type { FixLimits } from "./limits.js";
@@ -53,6 +56,17 @@ export class FixDoor {
     listener.on("error", (err) => services.log.error({ err }, "FIX: could not accept a connection"));
     const bound = listener.address() as AddressInfo;
     this.address = { host: bound.address, port: bound.port };
+  }
+
+  /** Adds the door's address to the login that `create` makes. Rejects with a Problem if the door does not listen. */
+  async grant(create: () => Promise<Required<FixLoginRequest>>): Promise<FixLoginCreated> {
+    const { address } = this;
+    if (address === undefined) {
+      const detail = "This server does not listen for FIX. Start it with --fix-port, or give startSandbox a fixPort.";
+      throw new Problem("NOT_EXPECTED", detail);
+    }
+    const { senderCompId, password } = await create();
+    return { ...address, senderCompId, targetCompId: EXCHANGE, password };
   }
 
   /** The first step of a stop. Those that are logged on get their Logout when the sessions close. */

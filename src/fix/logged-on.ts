@@ -1,4 +1,5 @@
 // A connection whose password was right. It joins the socket, the session layer and the gateway.
+import type { FixConnection, FixWatcher } from "../gateway/fix-watcher.js";
 import type { Transaction, Turn } from "../gateway/turn.js";
 import type { Caller } from "../sessions/caller.js";
 import type { Message } from "./codec/decode.js";
@@ -8,11 +9,14 @@ import { deskOf, type FixDesk } from "./desk.js";
 import { TAG } from "./dialect/fields.js";
 import type { DoorServices } from "./door-services.js";
 import type { Login, LoginConnection } from "./logins/login.js";
+import { attemptOf } from "./orders/attempt.js";
 import { enterOrder } from "./orders/order-entry.js";
+import { reasonCode } from "./orders/reasons.js";
 import { FixSession } from "./session/fix-session.js";
 import type { Logon } from "./session/logon.js";
 import { Outbox } from "./session/outbox.js";
 import { Throttle } from "./session/throttle.js";
+import { stagingOn } from "./staging.js";
 import type { WireSocket } from "./wire-socket.js";
 
 /** A FIX message costs the server a fraction of what an HTTP request does, so several share one turn. */
@@ -27,6 +31,9 @@ export class LoggedOn implements LoginConnection {
   private readonly session: FixSession;
   private readonly outbox: Outbox;
   private readonly throttle: Throttle;
+  /** A certification's, and this connection as that sees it. */
+  private readonly watcher: FixWatcher | undefined;
+  private readonly watched: FixConnection;
   private readonly request = { label: "a FIX message", lose: () => this.drop("A certification lost an answer") };
   /** Read, but waiting for the throttle or for its turn. */
   private frame: Frame | undefined;
@@ -43,30 +50,44 @@ export class LoggedOn implements LoginConnection {
   ) {
     this.desk = deskOf(caller.session);
     this.throttle = new Throttle(services.rateLimit);
+    this.watcher = services.gateway.fixWatcherOf(caller);
     this.outbox = new Outbox(login.nextOutbound - 1, services.limits.waitingResends, {
       senderCompId: login.senderCompId,
       stored: (seq) => caller.session.store.fixMessages.outboundFrom(login.row.key, seq),
       wallTime: Date.now,
       write: (text) => {
         this.session.noteSent();
-        return socket.write(text);
+        const hasRoom = socket.write(text);
+        this.watcher?.wrote(this.watched, text);
+        return hasRoom;
       },
       yield: () => setImmediate(() => this.drained()),
       end: () => socket.end(),
     });
     const link = {
-      resend: (first: number, last: number) => this.outbox.resend(first, last, login.nextOutbound - 1),
-      hasWritten: (seq: number) => this.outbox.hasWritten(seq),
+      resend: (first: number, last: number) => {
+        this.watcher?.askedToResend(this.watched, first, last);
+        return this.outbox.resend(first, last, login.nextOutbound - 1);
+      },
+      hasWritten: (seq: number) => seq <= this.outbox.lastWritten,
       close: (why: string) => this.close(why),
+      rejected: (text: string, fault: Fault) => this.watcher?.rejected(text, fault.message),
       log,
     };
     this.session = new FixSession(logon, login, link, now);
+    this.watched = stagingOn(login, this.session, this.outbox, {
+      send: (task) => this.sendUnasked(task),
+      close: (why) => this.close(why),
+    });
   }
 
   /** Answers the Logon. It is called within a transaction, so the answer and cancel on disconnect are one commit. */
   start(): void {
     this.login.readers.add(this);
+    this.watcher?.received(this.watched, this.logon.text);
+    const answerSeq = this.login.nextOutbound;
     if (!this.session.start()) return;
+    this.watcher?.loggedOn(this.watched, answerSeq);
     this.desk.connect(this.login, this, Number(this.logon.settings.charAt(0)));
     this.throttle.count(now());
     this.log("Logged on");
@@ -98,7 +119,7 @@ export class LoggedOn implements LoginConnection {
   }
 
   abort(why: string): void {
-    if (this.state === "open") this.log(`Disconnected. ${why}.`);
+    if (this.state === "open") this.noteDisconnect(why);
     this.state = "closed";
     this.login.readers.delete(this);
     clearTimeout(this.timer);
@@ -116,10 +137,15 @@ export class LoggedOn implements LoginConnection {
   private close(why: string): void {
     if (this.state !== "open") return;
     this.state = "closing";
-    this.log(`Disconnected. ${why}.`);
+    this.noteDisconnect(why);
     clearTimeout(this.timer);
     this.guarded(() => this.outbox.endAfterMessage(this.login.nextOutbound - 1));
     this.freeLogin();
+  }
+
+  private noteDisconnect(why: string): void {
+    this.log(`Disconnected. ${why}.`);
+    this.watcher?.disconnected(this.watched);
   }
 
   private freeLogin(): void {
@@ -159,39 +185,47 @@ export class LoggedOn implements LoginConnection {
     this.frame = undefined;
     this.throttle.count(now());
     if (frame?.kind === "message") {
+      this.watcher?.received(this.watched, frame.text);
       turn.transact(this.request, (transaction) =>
-        this.session.receive(frame.text, (message) => this.enter(message, transaction)),
+        this.session.receive(frame.text, (message) => this.enter(message, frame.text, transaction)),
       );
     } else if (frame?.kind === "garbled") this.log(`Ignored a message: ${frame.why}.`);
     else this.close(`A message was longer than ${this.services.limits.messageBytes} bytes`);
   }
 
-  private enter(message: Message, transaction: Transaction): Fault | undefined {
+  private enter(message: Message, text: string, transaction: Transaction): Fault | undefined {
     const { login, caller } = this;
     const { orders, events } = this.desk;
     const selfTradeDefault = this.logon.settings.charAt(2);
+    const request = { message, login, selfTradeDefault, session: caller.session, transaction, orders, events };
+    const origin = { connection: this.watched, text, firstReport: login.nextOutbound };
+    transaction.origin = origin;
     login.isThrottled = this.throttle.isThrottled;
-    const failure = enterOrder({
-      message,
-      login,
-      selfTradeDefault,
-      session: caller.session,
-      transaction,
-      orders,
-      events,
-    });
+    const failure = enterOrder(request);
     login.isThrottled = false;
     if (failure === undefined || failure instanceof Fault) return failure;
     this.log(`Refused message ${message.fields.get(TAG.MsgSeqNum)} with ${failure.text}. ${failure.message}`);
+    const { watcher } = this;
+    if (watcher === undefined) return undefined;
+    const why = { code: reasonCode(failure.reason), detail: failure.message };
+    const refusal = { origin, at: transaction.at, ...why, attempt: attemptOf(request) };
+    caller.session.committed().then(
+      () => watcher.refused(refusal),
+      () => {},
+    );
     return undefined;
+  }
+
+  /** For a message that answers none of the firm's. */
+  private sendUnasked(task: () => void): void {
+    if (this.state === "open") this.guarded(() => this.services.gateway.updateRecords(this.caller, task));
   }
 
   /** Traffic only ever puts off what is due, so the timer is set again when it rings, and not for each message. */
   private setTimer(): void {
     if (this.state !== "open") return;
     const ring = (): void => {
-      if (this.state === "open" && now() >= this.session.nextDue)
-        this.guarded(() => this.services.gateway.updateRecords(this.caller, () => this.session.tick()));
+      if (now() >= this.session.nextDue) this.sendUnasked(() => this.session.tick());
       this.setTimer();
     };
     // Sockets are read between a timer and an immediate. If we were held up, what the firm sent meanwhile counts.

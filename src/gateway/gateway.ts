@@ -11,6 +11,7 @@ import type { Command, CommandType, ResultOf } from "./commands.js";
 import { createSession } from "./create-session.js";
 import { checkRole } from "./dispatch.js";
 import { FairTurns } from "./fair-turns.js";
+import type { FixWatcher } from "./fix-watcher.js";
 import { type LostOutcome, type Outcome, rejection } from "./outcome.js";
 import { rateLimiter } from "./rate-limit.js";
 import { Turn } from "./turn.js";
@@ -45,6 +46,10 @@ export class Gateway {
   /** For a login whose password was right. Undefined if its session has been deleted since. */
   callerOfLogin({ session, firm }: FixLoginRow): Caller | undefined {
     return this.registry.callerIn(session, firm);
+  }
+
+  fixWatcherOf({ session }: Caller): FixWatcher | undefined {
+    return this.watcherOf(session)?.fix;
   }
 
   /** All the steps, for a door that has the whole command in hand. */

@@ -4,6 +4,7 @@ import type { Micros } from "../engine/market/units.js";
 import type { Caller } from "../sessions/caller.js";
 import type { AtomicType, Command, ResultOf } from "./commands.js";
 import { executeAtomic, validate } from "./dispatch.js";
+import type { FixOrigin } from "./fix-watcher.js";
 import { type Outcome, rejection } from "./outcome.js";
 import type { Observation, Watcher, WatcherOf } from "./watcher.js";
 
@@ -17,6 +18,9 @@ export interface Request {
 
 /** One request's way to its session's commands, all of which have its stamp. */
 export class Transaction {
+  /** The FIX door sets it once it has checked the message, and before it submits anything. */
+  origin: FixOrigin | undefined;
+
   constructor(
     private readonly caller: Caller,
     private readonly watcher: Watcher | undefined,
@@ -31,7 +35,7 @@ export class Transaction {
   submit<Type extends AtomicType>(sent: Command<Type> & { readonly type: Type }): Outcome<ResultOf<Type>> {
     const { caller, watcher, at } = this;
     const { target } = sent as { target?: string };
-    const head = { operation: sent.type, label: this.request.label, target };
+    const head = { operation: sent.type, label: this.request.label, target, fix: this.origin };
     let command: Command | undefined;
     let outcome: Outcome<ResultOf<Type>>;
     watcher?.arrived(head);

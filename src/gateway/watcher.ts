@@ -4,6 +4,7 @@ import type { Micros } from "../engine/market/units.js";
 import type { Session } from "../sessions/session.js";
 import type { Command, CommandType, ResultOf } from "./commands.js";
 import type { Role } from "./dispatch.js";
+import type { FixOrigin, FixWatcher } from "./fix-watcher.js";
 import type { Outcome, Rejection } from "./outcome.js";
 
 /** What a door knows of a request before it has read all of it. */
@@ -16,6 +17,8 @@ export interface RequestHead {
   readonly role?: Role | undefined;
   /** The auction, order or series that it is about. */
   readonly target?: string | undefined;
+  /** Only for a command that came by FIX. */
+  readonly fix?: FixOrigin | undefined;
 }
 
 /** A request with its stamp. It has a command only if it is one, and a valid one. */
@@ -38,6 +41,8 @@ export type Observation = { readonly head: RequestHead; readonly at: Micros } & 
 );
 
 export interface Watcher {
+  /** Only where FIX sessions are graded too. */
+  readonly fix?: FixWatcher | undefined;
   /** Hears of every request, also of one that is over the rate limit. */
   arrived(head: RequestHead): void;
   /** Sees a valid command, or a request for a stream, before it runs. A Problem turns it away. */

@@ -36,7 +36,8 @@ function exchange({ nextInbound = 1, rejectLimit = 100 }) {
   });
   const link = {
     resend: (first, last) => outbox.resend(first, last, sent.length),
-    hasWritten: (seq) => outbox.hasWritten(seq),
+    hasWritten: (seq) => seq <= outbox.lastWritten,
+    rejected: () => {},
     close: () => outbox.endAfterMessage(sent.length),
     log() {},
   };

@@ -26,6 +26,7 @@ const FORBIDDEN = {
   "src/sessions/knows-the-feed.ts": importing("../feed/feeds.js"),
   "src/gateway/knows-fix.ts": importing("../fix/desk.js"),
   "src/certification/dispatches.ts": importing("../gateway/dispatch.js"),
+  "src/certification/knows-the-door.ts": importing("../fix/door.js"),
   "src/gateway/transport.ts": importing("fastify"),
   "src/sessions/upwards.ts": importing("../gateway/gateway.js"),
   "src/engine/a.ts": 'import type { B } from "./b.js";\n\nexport type A = { b: B };\n',
@@ -35,6 +36,7 @@ const ALLOWED = {
   "src/gateway/executes.ts": EXECUTE,
   "src/http/submits.ts": importing("../gateway/gateway.js"),
   "src/fix/keeps-its-records.ts": importing("../store/fix-login-table.js"),
+  "src/certification/names-tags.ts": importing("../fix/codec/describe.js"),
   "src/simulation/submits.ts": importing("../gateway/house.js"),
 };
 

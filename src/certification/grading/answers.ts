@@ -11,9 +11,12 @@ import { type Failure, type Finding, type IndexedHistory, isAccepted, isDue, med
 /** A market maker also rests orders on the book, which now and then leave a client's limit outside the range. */
 const UNSTAGED_SHARE = 0.03;
 
-/** These are the firm's own doing, and no other check charges them. The exchange never saw that order. */
+/**
+ * These are the firm's own doing, and the exchange never saw that order. A code such as R011 is the FIX door's own
+ * refusal, of which only R308 is a response: one that came after the end.
+ */
 function reachedNothing({ code }: Sent): boolean {
-  return code === "CLIENT_ORDER_ID_REUSED" || code === "LIMIT_EXCEEDED";
+  return /^(CLIENT_ORDER_ID_REUSED|LIMIT_EXCEEDED|NOT_EXPECTED|R(?!308)\d{3})$/.test(code ?? "");
 }
 
 function canTrade({ terms }: AuctionLog, price: Cents): boolean {
@@ -121,12 +124,17 @@ export function unstaged({ unstaged: [first, ...rest], setup }: History, allowed
   return { untested: `${plural(rest.length + 1, "planned auction")} could not start. ${cause}: ${first}` };
 }
 
-export function answers(history: IndexedHistory): Finding {
-  // Until the run is complete, the responses to its newest auctions may be on their way.
+/** The due auctions, but for the newest of a run that is not complete, whose responses may be on their way. */
+export function settledDue(history: IndexedHistory): AuctionLog[] {
   const newest = history.ending?.reason === "completed" ? Number.POSITIVE_INFINITY : (history.rfrs.at(-1)?.at ?? 0);
-  const due = history.rfrs.filter(
+  return history.rfrs.filter(
     (one) => isDue(history, one) && (one.sent.length > 0 || msBetween(one.at, newest) > STRAGGLER_MS),
   );
+}
+
+export function answers(history: IndexedHistory): Finding {
+  // A program that missed an RFR which was on one line only has another thing to mend, and `bothLines` says what.
+  const due = settledDue(history).filter(({ droppedFrom, sent }) => !droppedFrom || sent.length > 0);
   const isOurs = heldUpByUs(history);
   const failures = due
     .filter((auction) => answerTo(history, auction) === undefined)

@@ -8,6 +8,7 @@ import { backsOff, noDuplicate, noStaleResponse, reconnects, silence } from "./f
 import type { Finding, IndexedHistory } from "./finding.js";
 import { messageRate, size, steady } from "./habits.js";
 import { handlesRejection, noCancel, noFrontRunning, noSelfResponse, submits } from "./initiating.js";
+import { bothLines, heartbeats, logsOnAgain, recovers } from "./pillar.js";
 import { positionLimit, positions } from "./positions.js";
 import { earns, edge, pullsStale } from "./pricing.js";
 import { noEarlyEnd, noStacking, price, side, wellFormed } from "./responses.js";
@@ -123,6 +124,24 @@ const CHECKS: Record<CheckId, Definition> = {
     advice: () => "Reconnect whenever the stream closes, and keep trying at least once a second while it is refused.",
     grade: reconnects,
   },
+  recovers: {
+    failsWhen: "The firm had not asked for every message that it missed within 2 s of seeing the gap.",
+    advice: () =>
+      "When a MsgSeqNum(34) is higher than you expect, in a Logon too, send a Resend Request from the one that you expect. What you missed may be a fill.",
+    grade: recovers,
+  },
+  heartbeats: {
+    failsWhen: "The firm did not answer a Test Request, with its TestReqID(112), within 2 s.",
+    advice: () =>
+      "Answer a Test Request (35=1) at once, with a Heartbeat (35=0) that repeats its 112. The exchange logs out a session that does not.",
+    grade: heartbeats,
+  },
+  bothLines: {
+    failsWhen: "The firm did not answer a due RFR that came on one line of the feed only.",
+    advice: () =>
+      "UDP loses packets. Read lines A and B alike, and take each sequence number from whichever brings it first.",
+    grade: bothLines,
+  },
   silence: {
     failsWhen: "The firm opened no new stream before the sandbox closed the silent ones, after 5 s.",
     advice: () =>
@@ -201,6 +220,37 @@ const FOR_MARKET_MAKERS: Partial<Record<CheckId, Partial<Definition>>> = {
   },
 };
 
-export function definitionOf(suite: SuiteId | null, id: CheckId): Definition {
-  return { ...CHECKS[id], ...(isMarketMaking(suite) && FOR_MARKET_MAKERS[id]) };
+/** Where a program is told something else over FIX and the feed. */
+const OVER_PILLAR: Partial<Record<CheckId, Partial<Definition>>> = {
+  side: {
+    advice: () =>
+      "The RFQ's side is the CUBE Order's: answer on the other one. In a strategy, reverse its legs and its price's sign.",
+  },
+  submits: { advice: () => "Send each client's order once, as a cross, with every field as given." },
+  handlesRejection: { advice: () => "A refusal (150=8) is the rulebook's answer: stop, and hand the order back." },
+  wellFormed: {
+    failsWhen: "A message got a Reject (35=3), or was refused with R011, R016, R020, R098, R233 to R239 or R328.",
+    advice: () => "Mend what the answer's Text(58) names.",
+  },
+  noDuplicate: {
+    failsWhen:
+      "The firm sent the order whose report was lost again, as a new message, or had more responses live than it ever did without a fault.",
+    advice: () =>
+      "An order with no report may be live. Log on, and let the resend tell you: the exchange asks for anything of yours that it lacks.",
+  },
+  reconnects: {
+    failsWhen:
+      "The firm was not logged on, with its numbers carried on, within 5 s of an outage's end or 6.5 s of a lost report; or it was gone before the run's end.",
+    advice: () =>
+      "Stay up until the Logout. When the connection drops, try again at least once a second, and never reset your sequence numbers.",
+    grade: logsOnAgain,
+  },
+  pullsStale: {
+    advice: () =>
+      "A response is a free option until its auction ends. On each quote, look again at those that are live, and cancel or reprice.",
+  },
+};
+
+export function definitionOf(suite: SuiteId | null, id: CheckId, isPillar: boolean): Definition {
+  return { ...CHECKS[id], ...(isMarketMaking(suite) && FOR_MARKET_MAKERS[id]), ...(isPillar && OVER_PILLAR[id]) };
 }

@@ -4,20 +4,15 @@ import type { Moment } from "../../contract/certification-figures.js";
 import { formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
 import type { AuctionLog, FaultLog, History, Sent, Subject } from "../history.js";
-import { faultOf, startedBy } from "../history-queries.js";
+import { faultOf, isTriggered, startedBy } from "../history-queries.js";
 import { formatMid, midAt, movesBetween } from "../mids.js";
-import type { Failure } from "./finding.js";
+import type { Entry, Failure } from "./finding.js";
+import { fixFaultEntries, messagesAbout, messagesAround } from "./fix-evidence.js";
 
 /** Of each kind of entry, in one timeline. */
 const MOST_ENTRIES = 8;
 /** A move of the mid is shown from this long before the auction. */
 const LOOK_BACK_MS = 1500;
-
-interface Entry {
-  readonly at: Micros;
-  readonly kind: Moment["kind"];
-  readonly text: string;
-}
 
 function requests(sent: readonly Sent[], noun: string): Entry[] {
   return sent.slice(0, MOST_ENTRIES).map(({ at, order, clientOrderId, code }, index): Entry => {
@@ -29,8 +24,9 @@ function requests(sent: readonly Sent[], noun: string): Entry[] {
   });
 }
 
-function faults(fault: FaultLog | null): Entry[] {
-  if (!fault?.triggered) return [];
+function faults(history: History, fault: FaultLog | null): Entry[] {
+  if (!fault || !isTriggered(fault)) return [];
+  if (history.pillar) return fixFaultEntries(fault);
   const { kind, triggered, backAt, closedAt } = fault;
   const entry = (at: Micros, text: string): Entry => ({ at, kind: "fault", text });
   if (kind === "lostAnswer") return [entry(triggered.at, "The connection is dropped, with no answer")];
@@ -70,8 +66,10 @@ function ofAuction(history: History, auction: AuctionLog): Entry[] {
   const mid = midAt(history, auction.legs, at);
   const text = `${id} starts: ${rfr}${terms.allOrNone ? ", AON" : ""}${mid === null ? "" : `; the mid is ${formatMid(mid)}`}`;
   const entries: Entry[] = [{ at, kind: "start", text }, ...moves(history, auction)];
-  if (writtenAt !== null && !auction.hiddenBy)
-    entries.push({ at: writtenAt, kind: "published", text: "The RFR is written to the stream" });
+  const lines = auction.droppedFrom ? `, but is lost on line ${auction.droppedFrom}` : "";
+  const written = history.pillar ? `The RFR is sent on the feed${lines}` : "The RFR is written to the stream";
+  if (writtenAt !== null && (history.pillar || !auction.hiddenBy))
+    entries.push({ at: writtenAt, kind: "published", text: written });
   entries.push(...requests(auction.sent, "Response"));
   for (const change of auction.changes.filter(({ kind }) => kind !== "accepted").slice(0, MOST_ENTRIES)) {
     const what =
@@ -101,10 +99,25 @@ function entriesOf(history: History, subject: Subject): Entry[] {
   ];
 }
 
-export function timelineOf(history: History, subject: Subject): Moment[] {
-  return [...entriesOf(history, subject), ...faults(subject.fault ?? faultOf(history, subject.hiddenBy))]
+function momentsOf(entries: Entry[], from: Micros): Moment[] {
+  return entries
     .sort((first, second) => first.at - second.at)
-    .map(({ at, kind, text }) => ({ atMs: msBetween(subject.at, at), kind, text }));
+    .map(({ at, kind, text }) => ({ atMs: msBetween(from, at), kind, text }));
+}
+
+function storyOf(history: History, subject: Subject): Entry[] {
+  return [...entriesOf(history, subject), ...faults(history, subject.fault ?? faultOf(history, subject.hiddenBy))];
+}
+
+export function timelineOf(history: History, subject: Subject): Moment[] {
+  return momentsOf(storyOf(history, subject), subject.at);
+}
+
+/** FIX messages are added only at the end, since the report so far is asked for often and must stay small. */
+function failureTimeline(history: History, { subject, fix }: Failure): Moment[] {
+  if (subject === null) return fix && history.ending ? momentsOf(messagesAround(history, fix), fix.at) : [];
+  const story = storyOf(history, subject);
+  return momentsOf(history.ending ? [...story, ...messagesAbout(history, subject, story)] : story, subject.at);
 }
 
 export function auctionIdOf({ subject }: Failure): string | undefined {
@@ -118,6 +131,6 @@ export function evidenceOf(history: History, failure: Failure): Evidence {
     instructionId: subject?.kind === "instruction" ? subject.id : null,
     scenario: history.ending && subject ? subject.scenario : null,
     summary,
-    timeline: subject ? timelineOf(history, subject) : [],
+    timeline: failureTimeline(history, failure),
   };
 }

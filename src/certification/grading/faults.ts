@@ -4,49 +4,53 @@ import { plural } from "../../contract/format.js";
 import { present } from "../../engine/assert.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, RETRY_AFTER_SECONDS, RETRY_WATCH_MS, SILENCE_MS, stalledMs } from "../allowances.js";
-import type { AuctionLog, FaultLog, Sent, Subject } from "../history.js";
-import { countWhile, isPlayed, type StagedFault } from "../history-queries.js";
+import type { AuctionLog, FaultLog, Sent, Subject, TriggeredFault } from "../history.js";
+import { countWhile, isPlayed, isTriggered, type StagedFault } from "../history-queries.js";
 import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
 import { mostLive } from "./live-responses.js";
 
 /** A timer set for Retry-After may ring this much before it. */
 const TIMER_SLACK_MS = 2;
 
-type Triggered = StagedFault & { readonly triggered: NonNullable<FaultLog["triggered"]> };
+export type Triggered = StagedFault & TriggeredFault;
 
-const NAMES: Record<FaultKind, string> = {
+export const FAULT_NAMES: Record<FaultKind, string> = {
   outage: "outage",
   lostAnswer: "lost answer",
   throttle: "throttle",
   silence: "silence",
+  gap: "gap",
+  testRequest: "Test Request",
 };
 
 /** A fault that the firm never triggered proves nothing, so one such keeps the check from passing. */
-function eachFault(
+export function eachFault(
   history: IndexedHistory,
-  kind: FaultKind,
+  kinds: readonly [FaultKind, ...FaultKind[]],
   words: { readonly passed: (fault: Triggered) => string; readonly failed: string },
   judge: (fault: Triggered) => Failure[],
 ): Finding {
-  const faults = history.faults.filter((fault) => fault.kind === kind);
-  const triggered = faults.filter((fault): fault is Triggered => fault.triggered !== null);
+  const faults = history.faults.filter(({ kind }) => kinds.includes(kind));
+  const triggered = faults.filter(isTriggered);
   const failures = triggered.flatMap(judge);
   const [first] = triggered;
   if (first && (failures.length > 0 || triggered.length === faults.length))
     return { failures, passed: words.passed(first), failed: () => words.failed };
   const idle = faults.find((fault) => fault.triggered === null);
-  if (!idle) return { untested: `There has been no ${NAMES[kind]}.` };
-  const needed = kind === "throttle" ? "valid request" : "accepted order";
-  return { untested: `The ${NAMES[kind]} was never triggered: the firm had no ${needed} for ${idle.subject.id}.` };
+  if (!idle) return { untested: `There has been no ${FAULT_NAMES[kinds[0]]}.` };
+  const needed = idle.kind === "throttle" ? "valid request" : "accepted order";
+  return {
+    untested: `The ${FAULT_NAMES[idle.kind]} was never triggered: the firm had no ${needed} for ${idle.subject.id}.`,
+  };
 }
 
 function termsOf({ order }: Sent): string {
   return order ? `${order.side} ${order.quantity} at ${formatPrice(order.price)}` : "";
 }
 
-/** Counts orders, and not requests: those under one clientOrderId are one. */
+/** Counts orders, and not requests: over REST, those under one clientOrderId are one. */
 function countOrders(sent: readonly Sent[]): number {
-  return new Set(sent.map((one) => one.clientOrderId ?? one)).size;
+  return new Set(sent.map((one) => (one.isByFix ? one : (one.clientOrderId ?? one)))).size;
 }
 
 /**
@@ -103,12 +107,12 @@ export function noDuplicate(history: IndexedHistory): Finding {
       `After the lost answer in ${fault.subject.id}, the firm placed no order twice. A retry was awaited for up to ${RETRY_WATCH_MS / 1000} s.${fault.subject.kind === "auction" && usualLive === 0 ? " With no other auction to hold it against, a retry at a new price or size would not show." : ""}`,
     failed: "After a lost answer, the firm sent its order again as a new one.",
   };
-  return eachFault(history, "lostAnswer", words, (fault) => {
+  return eachFault(history, ["lostAnswer"], words, (fault) => {
     const { subject, triggered } = fault;
     const { clientOrderId: id } = triggered.sent;
     const copies = copiesBeside(subject, triggered.sent);
     const again = after(copies, triggered.sent).findLast(
-      ({ at, clientOrderId }) => at >= triggered.at && (id === null || clientOrderId !== id),
+      ({ at, clientOrderId, isByFix }) => at >= triggered.at && (isByFix || id === null || clientOrderId !== id),
     );
     if (again === undefined || countOrders(copies) <= usualCopies(history, fault))
       return tooManyLive(subject, usualLive);
@@ -124,7 +128,7 @@ export function backsOff(history: IndexedHistory): Finding {
     passed: ({ subject }: Triggered): string => `The order for ${subject.id} was not sent again before Retry-After.`,
     failed: "The firm sent a throttled order again before Retry-After.",
   };
-  return eachFault(history, "throttle", words, (fault) => {
+  return eachFault(history, ["throttle"], words, (fault) => {
     const { subject, triggered } = fault;
     const waited = (sent: Sent): number => msBetween(triggered.sent.at, sent.at);
     const early = copiesOf(subject, triggered.sent).filter(
@@ -150,7 +154,7 @@ export function reconnects(history: IndexedHistory): Finding {
   });
   // A program that has exited is not coming back.
   if (waitingFor && history.ending?.reason !== "programExited") return { untested: "The outage is not over." };
-  return eachFault(history, "outage", words, (fault) => {
+  return eachFault(history, ["outage"], words, (fault) => {
     const { subject, triggered, backAt } = fault;
     const closed = `The stream was closed during ${subject.id}`;
     if (backAt === null) return [{ subject, summary: `${closed}, and never connected again.` }];
@@ -171,7 +175,7 @@ export function silence(history: IndexedHistory): Finding {
   const isOpen = ({ kind, triggered, backAt, closedAt }: FaultLog): boolean =>
     kind === "silence" && triggered !== null && backAt === null && closedAt === null;
   if (history.faults.some(isOpen)) return { untested: "The silence is not over." };
-  return eachFault(history, "silence", words, ({ subject, triggered, backAt, closedAt }) => {
+  return eachFault(history, ["silence"], words, ({ subject, triggered, backAt, closedAt }) => {
     if (closedAt === null || (backAt !== null && backAt < closedAt)) return [];
     const waitedMs = msBetween(triggered.at, closedAt);
     const summary = `From ${subject.id} on it carried nothing, not even heartbeats, for ${formatMs(waitedMs)}, and the firm opened no other.`;
@@ -196,7 +200,7 @@ export function noStaleResponse(history: IndexedHistory): Finding {
       0,
       countWhile(answeredLate, ({ at }) => time !== null && at <= time),
     );
-  return eachFault(history, "outage", words, ({ backAt }) =>
+  return eachFault(history, ["outage"], words, ({ backAt }) =>
     startedBefore(backAt).flatMap((subject): Failure[] => {
       const endedAt = subject.outcome?.endedAt;
       if (backAt === null || endedAt === undefined || endedAt > backAt || stale.has(subject.id)) return [];

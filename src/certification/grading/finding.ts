@@ -1,8 +1,8 @@
 // What a check is given, and what it gives back.
-import type { StandingReason } from "../../contract/certification-figures.js";
+import type { Moment, StandingReason } from "../../contract/certification-figures.js";
 import { plural } from "../../contract/format.js";
-import { msBetween } from "../../engine/market/units.js";
-import type { AuctionLog, History, Sent, Subject } from "../history.js";
+import { type Micros, msBetween } from "../../engine/market/units.js";
+import type { AuctionLog, History, Malformed, Sent, Subject } from "../history.js";
 import { faultsOf, type StagedFault } from "../history-queries.js";
 import { isMarketMaking } from "../options.js";
 import { reasonsFor, standingOf } from "./standing.js";
@@ -34,6 +34,15 @@ export interface Failure {
   readonly summary: string;
   /** Whether it would vanish without the sandbox's own delay. */
   readonly ours?: boolean;
+  /** The FIX message at fault, for the timeline of a failure that has no subject. */
+  readonly fix?: Malformed["fix"];
+}
+
+/** A line of a failure's timeline. */
+export interface Entry {
+  readonly at: Micros;
+  readonly kind: Moment["kind"];
+  readonly text: string;
 }
 
 /** What one check found. The report turns it into a result. */

@@ -1,6 +1,6 @@
 // What a pass does not show, for a reader who was not there.
 import { plural } from "../../contract/format.js";
-import { hasResponses } from "../coverage.js";
+import { hasResponses, needsStream } from "../coverage.js";
 import { startedBy } from "../history-queries.js";
 import type { IndexedHistory } from "./finding.js";
 import { hasMetLimit, hasReadPositions, NEVER_NEAR_LIMIT } from "./positions.js";
@@ -36,6 +36,17 @@ function missedNoFill(history: IndexedHistory): boolean {
   return outages.length > 0 && auctions.every(({ filledQuantity }) => filledQuantity === 0);
 }
 
+function ofWires({ setup }: IndexedHistory): Gap[] {
+  if (!setup.options.pillar)
+    return ["The exchange's own connections and your network to them. Give --pillar to have FIX and the feed graded."];
+  return [
+    !needsStream(setup) && "The program's own book. Over FIX nothing asks for its positions.",
+    !hasResponses(setup) && "The feed. It was sent, but a broker owes no response, so nothing shows that it was read.",
+    hasResponses(setup) && "A packet that is lost on both lines. The feed has no server for retransmission.",
+    "The real exchange and your network to it. Our FIX and feed follow its specifications, and have never met it.",
+  ];
+}
+
 export function notCovered(history: IndexedHistory): string[] {
   const { suite, leftOut, chain, options } = history.setup;
   const isComplex = suite.startsWith("complex");
@@ -52,7 +63,7 @@ export function notCovered(history: IndexedHistory): string[] {
     hasReadPositions(history) && "The program's own book. It read its positions from the exchange.",
     missedNoFill(history) && "A fill during an outage. The firm had none to learn of.",
     options.rounds === 1 && "Leaks and pauses over hours. Give --rounds for a soak test.",
-    "The exchange's own connections and your network to them. No FIX session or feed was graded.",
+    ...ofWires(history),
   ];
   return gaps.filter((gap) => gap !== false);
 }

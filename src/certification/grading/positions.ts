@@ -25,7 +25,7 @@ function diagnose(history: IndexedHistory, breaks: readonly Break[]): string | u
     if (kind === "outage") for (const { series } of auctions.flatMap(({ legs }) => legs)) inOutage.add(series);
   }
   if (breaks.every(({ instrument, reported }) => reported === 0 && inOutage.has(instrument)))
-    return "The fills made during the outage are missing: reconnect with after= the last seq that you handled.";
+    return `The fills made during the outage are missing: ${history.pillar ? "book the reports that come by resend" : "reconnect with after= the last seq that you handled"}.`;
   if (breaks.filter(({ reported, actual }) => reported === 2 * actual).length * 2 > breaks.length)
     return "Most are doubled, as when replayed fills are counted twice: drop every event whose seq you have handled.";
   return undefined;

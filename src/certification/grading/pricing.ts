@@ -85,8 +85,7 @@ export function edge(history: IndexedHistory): Finding {
   if ([...thin.values()].every(({ isStale }) => isStale))
     return {
       ...finding,
-      advice:
-        "Each of these was a good price in a market that had gone. Keep the mid up to date from every bbo event, and price as you send: a stale quote is what gets picked off.",
+      advice: `Each of these was a good price in a market that had gone. Keep the mid up to date from every ${history.pillar ? "quote on the feed" : "bbo event"}, and price as you send: a stale quote is what gets picked off.`,
     };
   return finding;
 }

@@ -3,8 +3,8 @@ import type { Check, CheckId, Report, ReportOptions, ScenarioResult } from "../.
 import { type AuctionCount, STANDING_REASONS } from "../../contract/certification-figures.js";
 import { formatOptionalPrice, formatTime, plural } from "../../contract/format.js";
 import { VERSION } from "../../version.js";
-import { hasResponses, isRequiredIn } from "../coverage.js";
-import type { AuctionLog, History } from "../history.js";
+import { hasResponses, isRequiredIn, needsStream } from "../coverage.js";
+import type { AuctionLog, History, Setup } from "../history.js";
 import { definitionOf } from "./checks.js";
 import { economicsOf } from "./economics.js";
 import { auctionIdOf, evidenceOf } from "./evidence.js";
@@ -27,7 +27,7 @@ interface Graded {
 
 function grade(history: IndexedHistory, id: CheckId): Graded {
   const { gradedAs, options } = history.setup;
-  const { advice, grade } = definitionOf(gradedAs, id);
+  const { advice, grade } = definitionOf(gradedAs, id, options.pillar ?? false);
   const required = isRequiredIn(gradedAs, id) || options.require.includes(id);
   const graded = (result: Check["result"], detail: string, shown: readonly Failure[] = []): Graded => {
     const failures = result === "fail" ? shown : [];
@@ -63,11 +63,16 @@ function grade(history: IndexedHistory, id: CheckId): Graded {
   return graded("skipped", `The run did not finish. Until then: ${finding.passed}`);
 }
 
+function awaited(setup: Setup): string {
+  if (!setup.options.pillar) return "the firm's stream connects";
+  return needsStream(setup) ? "the firm has logged on by FIX and connected its stream" : "the firm logs on by FIX";
+}
+
 function judge(history: History, checks: readonly Check[]): Pick<Report, "status" | "verdict" | "summary"> {
   const { ending, startedAt } = history;
   if (ending === null) {
     if (startedAt !== null) return { status: "running", verdict: null, summary: "The run is in progress." };
-    return { status: "waiting", verdict: null, summary: "The run begins when the firm's stream connects." };
+    return { status: "waiting", verdict: null, summary: `The run begins when ${awaited(history.setup)}.` };
   }
   const required = checks.filter((check) => check.required);
   const named = (result: Check["result"]): string =>
@@ -172,6 +177,7 @@ export function buildReport(recorded: History): Report {
     seed: null,
     budgetMs: setup.options.budgetMs,
     options: optionsOf(history),
+    wires: setup.options.pillar ? "pillar" : "http",
     createdAt: formatTime(history.createdAt),
     startedAt: startedAt === null ? null : formatTime(startedAt),
     finishedAt: ending && formatTime(ending.at),

@@ -116,13 +116,16 @@ export function noStacking(history: IndexedHistory): Finding {
 }
 
 export function wellFormed(history: History): Finding {
-  const { malformed, requests } = history;
+  const { malformed, requests, pillar } = history;
+  const wrong = pillar ? "got a Reject, or a refusal for a fault of form" : "got a 400";
+  const noun = pillar ? "message" : "request";
   return {
-    failures: malformed.map(({ route, detail, subjectId }) => ({
+    failures: malformed.map(({ route, detail, subjectId, fix }) => ({
       subject: subjectId === null ? null : subjectWithId(history, subjectId),
+      fix,
       summary: `${route} was told: ${detail}`,
     })),
-    passed: "No request got a 400.",
-    failed: (count) => `${count} of ${plural(requests, "request")} got a 400.`,
+    passed: `No ${noun} ${wrong}.`,
+    failed: (count) => `${count} of ${plural(requests, noun)} ${wrong}.`,
   };
 }

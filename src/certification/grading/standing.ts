@@ -47,7 +47,7 @@ export function describeReason(reason: StandingReason, options: Options, mayDecl
     legsMovedThrough: "The legs moved through the response",
     byExpectation: "The step's expect allows or demands a decline or a withdrawal",
     endedEarly: "The scenario ended it early",
-    hidden: "An outage or a silence hid it",
+    hidden: options.pillar ? "A fault had closed the firm's FIX connection" : "An outage or a silence hid it",
     throttled: "The response was throttled",
     own: "The firm started it",
     notAsked: "Another firm started it, and a broker owes no response",

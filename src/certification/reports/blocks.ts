@@ -32,7 +32,8 @@ export function timedCase(
   window: Window | null,
 ): Markup {
   const rows = timeline.map(
-    ({ atMs, text }, index) => markup`<tr>${numberCells(String(index + 1), formatMs(atMs))}<td>${text}</td></tr>`,
+    ({ atMs, kind, text }, index) =>
+      markup`<tr>${numberCells(String(index + 1), formatMs(atMs))}<td class="${kind === "fix" && "fix"}">${text}</td></tr>`,
   );
   return markup`<figure class="case"><p>${sentence} ${scenario !== null && markup`<small>Scenario: ${scenario}</small>`}</p>
 ${timeline.length > 0 && markup`${timelineChart(timeline, window)}<table>${rows}</table>`}</figure>\n`;

@@ -2,7 +2,7 @@
 import type { Report } from "../../contract/certification.js";
 import { formatMs } from "../grading/finding.js";
 import { printable } from "./markup.js";
-import { figuresInWords, formatCount, formatPercent, optionsByFlag, suiteInWords } from "./wording.js";
+import { figuresInWords, formatCount, formatPercent, optionsByFlag, suiteInWords, wiresInWords } from "./wording.js";
 
 type Check = Pick<Report["checks"][number], "required" | "result" | "failures"> & { readonly id: string };
 
@@ -10,7 +10,7 @@ type Check = Pick<Report["checks"][number], "required" | "result" | "failures"> 
 export interface Compared
   extends Pick<
     Report,
-    "gradedAs" | "firm" | "label" | "seed" | "budgetMs" | "options" | "partial" | "status" | "verdict"
+    "gradedAs" | "firm" | "label" | "seed" | "budgetMs" | "options" | "wires" | "partial" | "status" | "verdict"
   > {
   readonly suite: Report["suite"];
   readonly version: string;
@@ -32,6 +32,7 @@ function heading(report: Compared): Column {
     ["Verdict", `${verdict ?? status}${partial ? " (partial)" : ""}`],
     ["Firm", firm],
     ["Suite", suiteInWords(report)],
+    ["Wires", wiresInWords(report)],
     ["Seed", String(seed ?? ABSENT)],
     ["Graded by", version],
   ]);
@@ -68,6 +69,7 @@ function differences(old: Compared, now: Compared): string[] {
   if (series(old) !== series(now) && (old.seed === now.seed || !old.chain || !now.chain)) flags.push("--chain");
   return [
     suiteInWords(old) !== suiteInWords(now) && "suite",
+    wiresInWords(old) !== wiresInWords(now) && "wires",
     old.seed !== now.seed && "seed",
     flags.length > 0 && `options (${flags.join(", ")})`,
   ].filter((one) => one !== false);

@@ -7,7 +7,15 @@ import { timesChart } from "./charts.js";
 import { headline, moneySection, notCovered, worstFills } from "./html-money.js";
 import { type Markup, markup } from "./markup.js";
 import { STYLE } from "./style.js";
-import { alertsInWords, formatCount, formatPercent, optionsInWords, suiteInWords, windowOf } from "./wording.js";
+import {
+  alertsInWords,
+  formatCount,
+  formatPercent,
+  optionsInWords,
+  suiteInWords,
+  windowOf,
+  wiresInWords,
+} from "./wording.js";
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'";
 
@@ -20,6 +28,7 @@ function banner(report: Report): Markup {
   const warnings = checks.filter(({ required, result }) => !required && result === "fail").map(({ id }) => id);
   const named = facts("named", {
     Suite: `${suiteInWords(report)}, for the firm ${firm}`,
+    Wires: wiresInWords(report),
     Build: label,
     Command: command && markup`<code>${command}</code>`,
     Options: markup`<code>${optionsInWords(report)}</code>`,
@@ -90,8 +99,8 @@ function submissionTimes({ timings }: Report): Markup | false {
 }
 
 function evidenceFor({ id, result, failures, evidence, auctionIds }: Check, window: Window): Markup {
-  const cases = evidence.map(({ summary, scenario, timeline, instructionId }) =>
-    timedCase(summary, scenario, timeline, instructionId === null ? window : null),
+  const cases = evidence.map(({ summary, scenario, timeline, auctionId, instructionId }) =>
+    timedCase(summary, scenario, timeline, auctionId !== null && instructionId === null ? window : null),
   );
   const drawn = new Set(evidence.map(({ auctionId }) => auctionId));
   const others = auctionIds.filter((auction) => !drawn.has(auction));
@@ -155,7 +164,7 @@ ${evidence.length > 0 && markup`<h2>Evidence</h2>${evidence}`}
 ${worstFills(report)}
 ${record(report)}
 ${chainMarkets(report)}
-<footer>Graded by cube-sandbox ${report.version}, a model of NYSE American Rules 971.1NY and 971.2NY. It is not affiliated with NYSE, and this report is not the exchange's own certification.</footer>
+<footer>Graded by cube-sandbox ${report.version}, a model of NYSE American Rules 971.1NY and 971.2NY. It is not affiliated with NYSE, and this report is not the exchange's own certification.${report.wires === "pillar" && " Its FIX and its feed have never met the real exchange."}</footer>
 </body></html>
 `.text;
 }

@@ -20,10 +20,11 @@ export function junitReport(report: Report): string {
   const errors = verdict === "pass" || verdict === "fail" ? 0 : 1;
   // Not `skipped`, which the schema of Jenkins' xUnit plugin allows on a suite but not on the root.
   const counts = markup`tests="${checks.length + errors}" failures="${failures}" errors="${errors}" time="${seconds}"`;
-  const { label, command, partial, economics } = report;
+  const { label, command, wires, partial, economics } = report;
   const named = {
     label,
     command,
+    wires,
     options: optionsInWords(report),
     partial: partial ? "true" : undefined,
     net: economics?.net,

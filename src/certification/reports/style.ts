@@ -32,6 +32,7 @@ tr, figure, dl, section { break-inside: avoid }
 figure { margin: 10px 0 }
 figure.case { border: 1px solid var(--rule); border-radius: 4px; padding: 8px 12px }
 .case table td { border: 0; padding: 0 10px 0 0; font-size: 12px } .case .number { width: 1% }
+.case table td.fix { font: 10.5px/1.45 ui-monospace, monospace; color: var(--soft); padding-block: 2px; overflow-wrap: anywhere }
 svg { display: block; width: 100%; height: auto; font-size: 11px } svg text { fill: var(--soft) }
 svg path { fill: none } .grid { stroke: #e8ebf0 } .axis { stroke: var(--soft) } .zone { fill: #f2b544; opacity: .22 }
 .limit { stroke: var(--fail); stroke-dasharray: 5 3 } .edge { stroke: var(--open) }

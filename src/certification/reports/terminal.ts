@@ -4,7 +4,15 @@ import { plural } from "../../contract/format.js";
 import { formatMs } from "../grading/finding.js";
 import { formatMoney } from "../grading/money.js";
 import { printable } from "./markup.js";
-import { alertsInWords, formatCount, formatPercent, optionsInWords, positionInWords, suiteInWords } from "./wording.js";
+import {
+  alertsInWords,
+  formatCount,
+  formatPercent,
+  optionsInWords,
+  positionInWords,
+  suiteInWords,
+  wiresInWords,
+} from "./wording.js";
 
 const WIDTH = 110;
 const INDENT = 26;
@@ -38,6 +46,7 @@ export function terminalReport(report: Report): string {
   const { firm, seed, label, command, checks, latency, alerts, alertCount, verdict, summary } = report;
   const lines = [`Suite ${suiteInWords(report)}, firm ${firm}, seed ${seed}`, ""];
   const named = {
+    Wires: wiresInWords(report),
     Build: label,
     Command: command,
     Options: optionsInWords(report),

@@ -27,7 +27,12 @@ export function optionsByFlag(report: Pick<Report, "options" | "budgetMs">): Map
 }
 
 export function optionsInWords(report: Report): string {
-  return Array.from(optionsByFlag(report), ([flag, value]) => `${flag} ${value}`).join(" ");
+  const valued = Array.from(optionsByFlag(report), ([flag, value]) => `${flag} ${value}`);
+  return [...(report.wires === "pillar" ? ["--pillar"] : []), ...valued].join(" ");
+}
+
+export function wiresInWords({ wires }: Pick<Report, "wires">): string {
+  return wires === "pillar" ? "FIX and the binary feed" : "REST and the stream";
 }
 
 export function suiteInWords({ suite, gradedAs }: Pick<Report, "suite" | "gradedAs">): string {

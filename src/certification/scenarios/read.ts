@@ -8,7 +8,7 @@ import { markedEncoding } from "../../contract/text-encoding.js";
 import { validator } from "../../contract/validate.js";
 import type { Feature } from "../coverage.js";
 import { type Options, readOptions } from "../options.js";
-import { checkReferences } from "./references.js";
+import { checkReferences, checkWires } from "./references.js";
 import { rehearse } from "./rehearsal.js";
 
 const validate = validator(ScenarioFile);
@@ -65,6 +65,7 @@ function check(value: unknown, options: Options, age: Age, placeOf: (path: strin
     const file = validate(value);
     if (age === "new") checkNewSymbols(file.series);
     checkReferences(file);
+    checkWires(file, options);
     return { file, features: rehearse(file, options) };
   } catch (error) {
     if (!(error instanceof Problem) || !error.extra.errors) throw error;

@@ -2,13 +2,16 @@
 import {
   ACTIONS,
   AFTER_FAULT,
+  HTTP_ONLY_FAULTS,
   isStreamFault,
+  PILLAR_ONLY_FAULTS,
   SCENARIO_LIMITS,
   type Scenario,
   type ScenarioFile,
   type Step,
 } from "../../contract/certification-scenarios.js";
 import { invalid, quoted } from "../../contract/problem.js";
+import { isChosen, type Options } from "../options.js";
 
 export type Action = (typeof ACTIONS)[number];
 
@@ -28,6 +31,7 @@ function checkShape(step: Step, path: string): void {
   }
   if (step.expect && !step.auction) throw invalid(`${path}/expect`, "goes only with auction");
   if (step.fault && !isGraded(step)) throw invalid(`${path}/fault`, "goes only with auction or instruct");
+  if (step.dropFrom && !step.auction) throw invalid(`${path}/dropFrom`, "goes only with auction");
   if (step.expect?.answer !== false) return;
   if (step.fault) throw invalid(`${path}/fault`, "needs an answer to strike, but expect.answer is false");
   if (Object.keys(step.expect).length > 1) throw invalid(`${path}/expect`, "can have nothing beside answer: false");
@@ -63,6 +67,20 @@ function checkFault({ steps }: Scenario, base: string): void {
   const beside = steps.findIndex((step) => isGraded(step) && step !== faulty && !fits(step));
   if (faulty && beside >= 0)
     throw invalid(`${base}/steps/${beside}`, `would run beside the ${faulty.fault}; give it a scenario of its own`);
+}
+
+/** A fault that the run's wires cannot stage is refused, so that no one takes a pass to cover it. */
+export function checkWires({ scenarios }: ScenarioFile, options: Options): void {
+  const [lacked, needs] = options.pillar
+    ? [HTTP_ONLY_FAULTS, "cannot be staged over FIX. Leave out --pillar, or this scenario"]
+    : [PILLAR_ONLY_FAULTS, "is staged over FIX or the feed, so it needs --pillar"];
+  for (const [index, { id, steps }] of scenarios.entries()) {
+    for (const [place, { fault, dropFrom }] of (isChosen(options, id) ? steps : []).entries()) {
+      const path = `/scenarios/${index}/steps/${place}`;
+      if (fault && lacked.includes(fault)) throw invalid(`${path}/fault`, `is ${fault}, which ${needs}`);
+      if (dropFrom && !options.pillar) throw invalid(`${path}/dropFrom`, needs);
+    }
+  }
 }
 
 export function checkReferences({ scenarios }: ScenarioFile): void {

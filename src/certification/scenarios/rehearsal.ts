@@ -117,6 +117,7 @@ function rehearseScenario(rehearsal: Rehearsal, scenario: Scenario, base: string
     if (msBetween(MANUAL_START, session.now()) > limitMs)
       throw invalid(path, `comes more than ${SCENARIO_LIMITS.durationMs / 60_000} minutes into the run`);
     const auction = rehearseStep(rehearsal, step, path, names);
+    if (auction && step.dropFrom) auction.droppedFrom = step.dropFrom;
     const hidden = step.after === AFTER_FAULT;
     if (auction && hidden && scenario.steps.some(({ fault }) => fault === "outage")) features.add("hiddenAuction");
     if (auction && !hidden && step.expect?.answer !== false) {
@@ -136,6 +137,7 @@ function addStandings({ history, features, asked }: Rehearsal): void {
   const standings = asked.map(({ id }) => standingOf(present(reasons.get(id), "an auction's standing")));
   const due = standings.filter((standing) => standing === "due").length;
   if (due > 0) features.add("dueAuction");
+  if (asked.some(({ droppedFrom }, index) => droppedFrom && standings[index] === "due")) features.add("lineLoss");
   if (due >= STEADY_SAMPLES) features.add("manyAuctions");
   if (standings.includes("optional")) features.add("optionalAuction");
   if (asked.length > 0) features.add("overLimit");

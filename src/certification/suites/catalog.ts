@@ -1,4 +1,4 @@
-import { type CheckId, SUITE_IDS, type Suite, type SuiteId } from "../../contract/certification.js";
+import { SUITE_IDS, type Suite, type SuiteId } from "../../contract/certification.js";
 import { checksFor, type Feature, isRequiredIn } from "../coverage.js";
 import { definitionOf } from "../grading/checks.js";
 import { buildComplexMarketMaker } from "./complex-market-maker.js";
@@ -6,6 +6,7 @@ import { buildComplexResponder } from "./complex-responder.js";
 import { buildInitiator, INITIATOR_SCENARIOS } from "./initiator.js";
 import { buildMarketMaker } from "./market-maker.js";
 import { MARKET_MAKER_SCENARIOS } from "./market-making.js";
+import { overPillar } from "./over-pillar.js";
 import { buildResponder } from "./responder.js";
 import { RESPONDER_SCENARIOS } from "./responding.js";
 import type { BuildSuite } from "./worlds.js";
@@ -18,19 +19,23 @@ interface Listed {
 
 interface BuiltIn {
   readonly description: string;
-  readonly scenarios: Readonly<Record<string, Listed>>;
+  readonly scenarios: Record<"http" | "pillar", Readonly<Record<string, Listed>>>;
   readonly build: BuildSuite;
   /** True for the suites that play a short seed with `shortSeedDice`. */
   readonly takesShortSeeds: boolean;
 }
 
-function listed<Id extends string>(
-  descriptions: Record<Id, string>,
+function listed(
+  descriptions: Record<string, string>,
   usual: readonly Feature[],
-  special: Partial<Record<Id, readonly Feature[]>>,
-): Record<string, Listed> {
-  const ids = Object.keys(descriptions) as Id[];
-  return Object.fromEntries(ids.map((id) => [id, { description: descriptions[id], features: special[id] ?? usual }]));
+  special: Record<string, readonly Feature[]>,
+  sends?: "pairs",
+): BuiltIn["scenarios"] {
+  const withFeatures = (all: Record<string, string>): Record<string, Listed> =>
+    Object.fromEntries(
+      Object.entries(all).map(([id, description]) => [id, { description, features: special[id] ?? usual }]),
+    );
+  return { http: withFeatures(descriptions), pillar: withFeatures(overPillar(descriptions, sends)) };
 }
 
 const DUE: readonly Feature[] = ["auction", "dueAuction"];
@@ -39,6 +44,9 @@ const FAULTS = {
   outage: [...DUE, "outage", "hiddenAuction"],
   lostAnswer: [...DUE, "lostAnswer"],
   throttle: ["auction", "throttle"],
+  gap: [...DUE, "gap"],
+  testRequest: [...DUE, "testRequest"],
+  lineLoss: [...DUE, "lineLoss"],
 } as const;
 
 const RESPONDING = listed(RESPONDER_SCENARIOS, DUE, FAULTS);
@@ -57,12 +65,19 @@ const COMPLEX_MARKET_MAKING = listed(MARKET_MAKER_SCENARIOS, DUE, {
   ...FOR_MARKET_MAKERS,
   oneWay: [...OPTIONAL, "overLimit"],
 });
-const INITIATING = listed(INITIATOR_SCENARIOS, ["eligibleOrder"], {
-  ineligible: ["ineligibleOrder"],
-  outage: ["eligibleOrder", "outage"],
-  lostAnswer: ["eligibleOrder", "lostAnswer"],
-  throttle: ["eligibleOrder", "throttle"],
-});
+const INITIATING = listed(
+  INITIATOR_SCENARIOS,
+  ["eligibleOrder"],
+  {
+    ineligible: ["ineligibleOrder"],
+    outage: ["eligibleOrder", "outage"],
+    lostAnswer: ["eligibleOrder", "lostAnswer"],
+    throttle: ["eligibleOrder", "throttle"],
+    gap: ["eligibleOrder", "gap"],
+    testRequest: ["eligibleOrder", "testRequest"],
+  },
+  "pairs",
+);
 
 export const SUITES: Record<SuiteId, BuiltIn> = {
   responder: {
@@ -97,22 +112,28 @@ export const SUITES: Record<SuiteId, BuiltIn> = {
   },
 };
 
-function checksOf(suite: SuiteId): CheckId[] {
-  return checksFor(
-    Object.values(SUITES[suite].scenarios).flatMap(({ features }) => features),
-    suite,
-  );
+export function scenariosIn(suite: SuiteId, isPillar: boolean): Readonly<Record<string, Listed>> {
+  return SUITES[suite].scenarios[isPillar ? "pillar" : "http"];
+}
+
+function contentsOf(suite: SuiteId, isPillar: boolean): Suite["pillar"] {
+  const scenarios = Object.entries(scenariosIn(suite, isPillar));
+  const features = scenarios.flatMap(([, scenario]) => scenario.features);
+  return {
+    scenarios: scenarios.map(([id, { description }]) => ({ id, description })),
+    checks: checksFor(features, suite, isPillar).map((id) => ({
+      id,
+      required: isRequiredIn(suite, id),
+      failsWhen: definitionOf(suite, id, isPillar).failsWhen,
+    })),
+  };
 }
 
 export function listSuites(): Suite[] {
-  return SUITE_IDS.map((suite) => ({
-    id: suite,
-    description: SUITES[suite].description,
-    scenarios: Object.entries(SUITES[suite].scenarios).map(([id, { description }]) => ({ id, description })),
-    checks: checksOf(suite).map((id) => ({
-      id,
-      required: isRequiredIn(suite, id),
-      failsWhen: definitionOf(suite, id).failsWhen,
-    })),
+  return SUITE_IDS.map((id) => ({
+    id,
+    description: SUITES[id].description,
+    ...contentsOf(id, false),
+    pillar: contentsOf(id, true),
   }));
 }

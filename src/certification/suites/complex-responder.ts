@@ -137,13 +137,17 @@ export function buildComplexResponder(dice: Dice, world: World, { options }: Rou
   const leg = (): SeriesVenue => world.leg(100 + world.anyMid(), "movingLeg");
   const vertical = (): StrategyVenue => world.strategy([leg(), leg()], [1, -1]);
   return world.script(
-    responderScenarios(dice, {
-      venues,
-      fresh: vertical(),
-      autoMatch: ["autoMatchLimit", -300],
-      prices: prices(world, vertical, options.window),
-      competition: [],
-      earlyEnds: earlyEnds(() => ({ ...vertical(), side: dice.side() })),
-    }),
+    responderScenarios(
+      dice,
+      {
+        venues,
+        fresh: vertical(),
+        autoMatch: ["autoMatchLimit", -300],
+        prices: prices(world, vertical, options.window),
+        competition: [],
+        earlyEnds: earlyEnds(() => ({ ...vertical(), side: dice.side() })),
+      },
+      options,
+    ),
   );
 }

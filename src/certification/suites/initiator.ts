@@ -5,9 +5,10 @@ import { SIDES } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
 import type { Dice } from "./dice.js";
 import { ORDINARY, type Spread } from "./market-source.js";
+import { overPillar } from "./over-pillar.js";
 import { singleLegEndings } from "./responder.js";
 import { type Case, inTurn, pair, priceAt, rival, sameSideBest, scenariosOf, type View } from "./script.js";
-import type { Script, World } from "./worlds.js";
+import type { RoundTerms, Script, World } from "./worlds.js";
 
 export const INITIATOR_SCENARIOS = {
   sizes: "Orders of 1 to 5,000 contracts, on both sides and in every capacity.",
@@ -85,7 +86,7 @@ function earlyEnds(quoted: () => View): Step[] {
   return inTurn([...cases, ended((view) => [{ auction: pair(view, 60, 5) }])]);
 }
 
-export function buildInitiator(dice: Dice, world: World): Script {
+export function buildInitiator(dice: Dice, world: World, { options }: RoundTerms): Script {
   const view = (book?: Spread): View => ({ ...world.list(world.anyMid(), ORDINARY, book), side: dice.side() });
   const capacity = dice.dealer(["customer", "customer", "professional", "brokerDealer", "firm"] as const);
   const sizes = [1, dice.between(2, 48), 49, 50, dice.between(51, 499), 500, 5000].flatMap((quantity) =>
@@ -96,7 +97,7 @@ export function buildInitiator(dice: Dice, world: World): Script {
   const struck = (fault: Step["fault"]): Step[] =>
     contested(view(), 100, [30, "marketMaker"])("order").map((step) => (step.instruct ? { ...step, fault } : step));
   return world.script(
-    scenariosOf(INITIATOR_SCENARIOS, {
+    scenariosOf(options.pillar ? overPillar(INITIATOR_SCENARIOS, "pairs") : INITIATOR_SCENARIOS, {
       sizes: alone(...dice.shuffled(sizes)),
       markets: markets(world),
       allOrNone: alone(
@@ -113,7 +114,9 @@ export function buildInitiator(dice: Dice, world: World): Script {
       earlyEnds: earlyEnds(() => view(ORDINARY)),
       outage: [...struck("outage"), { after: AFTER_FAULT, atMs: 300, instruct: clientOrder(view(), 100, 10) }],
       lostAnswer: struck("lostAnswer"),
-      throttle: struck("throttle"),
+      ...(options.pillar
+        ? { gap: struck("gap"), testRequest: struck("testRequest") }
+        : { throttle: struck("throttle") }),
     }),
   );
 }

@@ -14,6 +14,7 @@ import { type Options, positionLimitOf } from "../options.js";
 import type { Dice } from "./dice.js";
 import { type Movable, restored, shifted, widened } from "./market-moves.js";
 import { EDGE_SPREAD, onEveryTick, type Scale, scaleOf } from "./market-scale.js";
+import { ONE_LINE_AUCTIONS, onOneLine, overPillar } from "./over-pillar.js";
 import { LARGEST_AUCTION, PositionBudget, type Size, type Slot, unitOf } from "./position-budget.js";
 import { RESPONDER_SCENARIOS } from "./responding.js";
 import {
@@ -292,6 +293,21 @@ class Writer<Instrument extends Movable> {
     ];
   }
 
+  lineLoss(): Later {
+    const { dice, budget, setting } = this;
+    const slots: Slot[] = [];
+    while (slots.length < ONE_LINE_AUCTIONS) {
+      const unused = setting.pool.filter(({ instrument }) => !slots.some(({ view }) => view.instrument === instrument));
+      slots.push(budget.reserve(this.roomiest(unused)));
+    }
+    const auctions = slots.map((slot) => this.ordinary(slot, this.richEdge(), 0));
+    return () =>
+      onOneLine(
+        dice,
+        auctions.map((step) => step()),
+      );
+  }
+
   private dueEdge(): Cents {
     return this.scale.due + this.dice.between(0, EDGE_SPREAD);
   }
@@ -324,11 +340,13 @@ export function marketMakerScenarios<Instrument extends Movable>(
 ): Scenario[] {
   const writer = new Writer(dice, setting, terms);
   // Those that have no choice of instrument take their room first, and `flow` fills in around them.
-  const later: Record<keyof typeof MARKET_MAKER_SCENARIOS, Later> = {
+  const { pillar } = terms.options;
+  const later: Record<string, Later> = {
     outage: writer.fault("outage"),
     lostAnswer: writer.fault("lostAnswer"),
-    throttle: writer.fault("throttle"),
-    silence: writer.fault("silence"),
+    ...(pillar
+      ? { gap: writer.fault("gap"), testRequest: writer.fault("testRequest"), lineLoss: writer.lineLoss() }
+      : { throttle: writer.fault("throttle"), silence: writer.fault("silence") }),
     earlyEnds: writer.earlyEnds(),
     competition: writer.competition(),
     moves: writer.moves(),
@@ -342,5 +360,5 @@ export function marketMakerScenarios<Instrument extends Movable>(
   // Whichever scenario came before, the markets that it moved have been still for long enough.
   const afterPause = (step: Step): Step => (step.after ? step : { ...step, atMs: STILL_MS + (step.atMs ?? 0) });
   const steps = Object.entries(later).map(([id, write]) => [id, write().map(afterPause)]);
-  return scenariosOf(MARKET_MAKER_SCENARIOS, Object.fromEntries(steps));
+  return scenariosOf(pillar ? overPillar(MARKET_MAKER_SCENARIOS) : MARKET_MAKER_SCENARIOS, Object.fromEntries(steps));
 }

@@ -5,7 +5,7 @@ import type { Dice } from "./dice.js";
 import { HALF_SPREAD, ORDINARY, type Spread } from "./market-source.js";
 import { endedEarly, responderScenarios } from "./responding.js";
 import { type Case, farSideBest, order, pair, sameSideBest, type View } from "./script.js";
-import type { Script, World } from "./worlds.js";
+import type { RoundTerms, Script, World } from "./worlds.js";
 
 const BEHIND_AWAY: Spread = [-HALF_SPREAD - 10, HALF_SPREAD + 10];
 
@@ -52,7 +52,7 @@ export function singleLegEndings(view: View, name: string, aboveLimit: Cents = 1
 /** The last two come before any response can, since an order that reaches one ends the auction for another reason. */
 export const ENDING_MS = [25, 30, 20, 0, 0];
 
-export function buildResponder(dice: Dice, world: World): Script {
+export function buildResponder(dice: Dice, world: World, { options }: RoundTerms): Script {
   const books = [ORDINARY, ORDINARY, BEHIND_AWAY, undefined];
   const venues = Array.from({ length: 60 }, (_, index) => world.list(world.anyMid(), ORDINARY, books[index % 4]));
   const quoted = (): View => ({ ...world.list(world.anyMid(), ORDINARY, ORDINARY), side: dice.side() });
@@ -62,15 +62,19 @@ export function buildResponder(dice: Dice, world: World): Script {
   });
   const atTheBound: View = { ...world.list(world.anyMid(), ORDINARY), side: dice.side() };
   return world.script(
-    responderScenarios(dice, {
-      venues,
-      fresh: world.list(world.anyMid(), ORDINARY),
-      autoMatch: ["autoMatch"],
-      prices: prices(world),
-      // Any response that improves on this one works at the bound, and so is filled at a better price than its own.
-      competition: [() => [{ auction: pair(atTheBound, 100, sameSideBest(atTheBound)) }]],
-      // With nothing else to end it, the next auction does.
-      earlyEnds: [...earlyEnds, endedEarly(quoted(), ["stop", 0], 10, () => [])],
-    }),
+    responderScenarios(
+      dice,
+      {
+        venues,
+        fresh: world.list(world.anyMid(), ORDINARY),
+        autoMatch: ["autoMatch"],
+        prices: prices(world),
+        // Any response that improves on this one works at the bound, and so is filled at a better price than its own.
+        competition: [() => [{ auction: pair(atTheBound, 100, sameSideBest(atTheBound)) }]],
+        // With nothing else to end it, the next auction does.
+        earlyEnds: [...earlyEnds, endedEarly(quoted(), ["stop", 0], 10, () => [])],
+      },
+      options,
+    ),
   );
 }

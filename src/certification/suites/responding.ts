@@ -1,7 +1,9 @@
 // The scenarios that the two responder suites share. In each, a response at the initiating price is right.
 import { AFTER_FAULT, type Scenario, type Step } from "../../contract/certification-scenarios.js";
 import type { Cents } from "../../engine/market/units.js";
+import type { Options } from "../options.js";
 import type { Dice } from "./dice.js";
+import { ONE_LINE_AUCTIONS, onOneLine, overPillar } from "./over-pillar.js";
 import {
   type Case,
   type Contra,
@@ -72,7 +74,7 @@ function competition(next: () => View, autoMatch: Contra): Case[] {
   ];
 }
 
-export function responderScenarios(dice: Dice, setting: Setting): Scenario[] {
+export function responderScenarios(dice: Dice, setting: Setting, { pillar }: Options): Scenario[] {
   const { autoMatch } = setting;
   // Dealt in one order, an instrument comes round again only long after its last auction has ended.
   const deal = dice.dealer(setting.venues);
@@ -106,5 +108,12 @@ export function responderScenarios(dice: Dice, setting: Setting): Scenario[] {
     lostAnswer: [{ auction: pair(next(), FAULT_SIZE, 10), fault: "lostAnswer" }],
     throttle: [{ auction: pair(next(), FAULT_SIZE, 10), fault: "throttle" }],
   };
-  return scenariosOf(RESPONDER_SCENARIOS, steps);
+  if (!pillar) return scenariosOf(RESPONDER_SCENARIOS, steps);
+  const plain = (): Step => ({ auction: pair(next(), FAULT_SIZE, 10) });
+  return scenariosOf(overPillar(RESPONDER_SCENARIOS), {
+    ...steps,
+    gap: [{ ...plain(), fault: "gap" }],
+    testRequest: [{ ...plain(), fault: "testRequest" }],
+    lineLoss: onOneLine(dice, Array.from({ length: ONE_LINE_AUCTIONS }, plain)),
+  });
 }

@@ -1,5 +1,6 @@
 // What the built-in suites are written with. They speak of a buy, in cents from a market's middle.
 import type { Scenario, Step } from "../../contract/certification-scenarios.js";
+import { present } from "../../engine/assert.js";
 import type { Capacity } from "../../engine/market/order.js";
 import { improve, opposite, type Side } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
@@ -79,9 +80,11 @@ export function inTurn(cases: readonly Case[], spacingMs = SPACING_MS): Step[] {
   );
 }
 
-export function scenariosOf<Id extends string>(
-  descriptions: Record<Id, string>,
-  steps: Record<Id, Step[]>,
-): Scenario[] {
-  return (Object.keys(descriptions) as Id[]).map((id) => ({ id, description: descriptions[id], steps: steps[id] }));
+/** `steps` may have more scenarios than are described, for other wires. */
+export function scenariosOf(descriptions: Record<string, string>, steps: Record<string, Step[]>): Scenario[] {
+  return Object.entries(descriptions).map(([id, description]) => ({
+    id,
+    description,
+    steps: present(steps[id], `the steps of ${id}`),
+  }));
 }

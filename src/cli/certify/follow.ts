@@ -15,19 +15,35 @@ const LAST_WORDS_MS = 200;
 /** On a terminal, one line that changes. In a log, a line for each tenth of the run. */
 function progressMeter(): (report: Report) => void {
   let lastTenth = -1;
-  return ({ status, progress: { done, planned }, checks }) => {
+  return ({ status, summary, progress: { done, planned }, checks }) => {
     const failing = checks.filter(({ result }) => result === "fail").map(({ id }) => id);
     const tenth = Math.floor((10 * done) / planned);
     const bar = `[${"#".repeat(2 * tenth).padEnd(20, ".")}] ${done} of ${planned}`;
     const line = failing.length > 0 ? `${bar}; failing: ${failing.join(", ")}` : bar;
     if (process.stderr.isTTY) {
-      const shown = { waiting: "Waiting for the stream to connect", running: line, finished: "" }[status];
+      const shown = { waiting: summary, running: line, finished: "" }[status];
       process.stderr.write(`\r\x1b[K${shown.slice(0, (process.stderr.columns || 80) - 1)}`);
     } else if (status === "running" && tenth > lastTenth) {
       lastTenth = tenth;
       console.error(line);
     }
   };
+}
+
+/** What the program did not do, and how it is done. */
+function neverConnected({ wires, checks }: Report): { what: string; how: string } {
+  const stream = "open a WebSocket to CUBE_URL/v1/stream, with CUBE_TOKEN";
+  if (wires !== "pillar") return { what: "to the stream", how: stream };
+  const logon =
+    "log on at CUBE_FIX_HOST and CUBE_FIX_PORT, with CUBE_FIX_SENDER in 49 and 553, CUBE_FIX_PASSWORD in 554, AMXO in 56, and no 141=Y";
+  return checksPositions({ checks })
+    ? { what: "both by FIX and to the stream", how: `${logon}; and ${stream}` }
+    : { what: "by FIX", how: logon };
+}
+
+/** A program that is asked for its positions needs the URL and the token, whatever its wires. */
+export function checksPositions({ checks }: Pick<Report, "checks">): boolean {
+  return checks.some(({ id }) => id === "positions");
 }
 
 /** Follows the run to its end, and ends it if the program fails or `interrupted` resolves. */
@@ -61,9 +77,10 @@ export async function follow(
         const who = program.hasExited
           ? "The command exited with status 0, and nothing connected"
           : "The program did not connect";
-        const detail = `${who} to the stream within ${CONNECT_MS / 1000} s.`;
+        const { what, how } = neverConnected(report);
+        const detail = `${who} ${what} within ${CONNECT_MS / 1000} s.`;
         await certification.stop({ reason: "interrupted", detail });
-        throw new CommandError(`${detail} It must open a WebSocket to CUBE_URL/v1/stream, with CUBE_TOKEN.`);
+        throw new CommandError(`${detail} It must ${how}.`);
       }
     } catch (error) {
       if (!(error instanceof Unreachable) || request?.reason === "interrupted" || Date.now() - lastHeard > LOST_MS)

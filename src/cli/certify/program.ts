@@ -7,6 +7,8 @@ import { CommandError } from "../options.js";
 
 const GRACE_MS = 2000;
 const IS_WINDOWS = process.platform === "win32";
+/** The first two are no business of the program's. The others are those of its own run, or else it has none. */
+const NOT_INHERITED = ["CUBE_ADMIN_KEY", "CUBE_SEED", "CUBE_URL", "CUBE_TOKEN"];
 const run = promisify(execFile);
 
 /** Says whether there was such a process. An id below zero is a process group's. */
@@ -69,10 +71,10 @@ export class Program {
     process.on("exit", this.killGroup);
   }
 
-  /** Runs it with no shell, in a process group of its own. It is not given the admin key or the seed. */
-  static async start([file = "", ...args]: readonly string[], url: string, token: string): Promise<Program> {
-    const { CUBE_ADMIN_KEY: _, CUBE_SEED: __, ...inherited } = process.env;
-    const env = { ...inherited, CUBE_URL: url, CUBE_TOKEN: token };
+  /** Runs it with no shell, in a process group of its own. */
+  static async start([file = "", ...args]: readonly string[], variables: Record<string, string>): Promise<Program> {
+    const inherited = Object.entries(process.env).filter(([name]) => !NOT_INHERITED.includes(name));
+    const env = { ...Object.fromEntries(inherited), ...variables };
     try {
       // Its input is a pipe that stays open and empty, so that a program which waits for Enter to quit keeps running.
       const child = spawn(file, args, { env, stdio: ["pipe", "inherit", "inherit"], detached: !IS_WINDOWS });

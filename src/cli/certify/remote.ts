@@ -45,6 +45,8 @@ export class Certification {
   private constructor(
     readonly url: string,
     readonly token: string,
+    /** Only for a run over FIX and the feed. */
+    readonly fix: CertificationCreated["fix"],
   ) {}
 
   static async create(
@@ -52,8 +54,8 @@ export class Certification {
     adminKey: string | undefined,
     request: CertificationRequest,
   ): Promise<Certification> {
-    const { token } = await call<CertificationCreated>(url, CREATE_PATH, adminKey, request);
-    return new Certification(url, token);
+    const { token, fix } = await call<CertificationCreated>(url, CREATE_PATH, adminKey, request);
+    return new Certification(url, token, fix);
   }
 
   report(): Promise<Report> {

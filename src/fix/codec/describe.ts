@@ -2,7 +2,7 @@
 import type { FixField } from "../../contract/fix.js";
 import { FIELDS, TAG } from "../dialect/fields.js";
 import { MESSAGES_BY_TYPE } from "../dialect/messages.js";
-import { printable, SOH } from "./wire.js";
+import { printable, SOH, valueIn } from "./wire.js";
 
 const IS_PRINTABLE = new RegExp(`^[ -~${SOH}]*$`);
 const PASSWORD = new RegExp(`(?<=${SOH}0*554=)[^${SOH}]*`, "g");
@@ -25,4 +25,21 @@ export function nameFields(text: string): FixField[] {
       const meaning = tag === TAG.MsgType ? MESSAGES_BY_TYPE.get(value)?.name : known?.format.values?.get(value);
       return { tag, name: known?.name ?? null, value, meaning: meaning ?? null };
     });
+}
+
+/** Its type alone, as the subject of a sentence: `New Order Single (35=D)`. */
+export function nameMessage(text: string): string {
+  const type = printable(valueIn(text, TAG.MsgType) ?? "").slice(0, 3);
+  return `${MESSAGES_BY_TYPE.get(type)?.name ?? "A message"} (35=${type})`;
+}
+
+/** Those that say nothing to a reader, or that its type's name says. */
+const ENVELOPE: readonly (number | null)[] = [TAG.BeginString, TAG.BodyLength, TAG.MsgType, TAG.CheckSum];
+
+/** On one line: `Heartbeat (35=0): MsgSeqNum(34)=7 | …`. Redact a firm's message first. */
+export function inWords(text: string): string {
+  const fields = nameFields(text)
+    .filter(({ tag }) => !ENVELOPE.includes(tag))
+    .map(({ tag, name, value }) => (tag === null ? value : `${name ? `${name}(${tag})` : tag}=${value}`));
+  return `${nameMessage(text)}: ${fields.join(" | ")}`;
 }

@@ -24,6 +24,15 @@ function firmOf({ firm }: Caller): string {
   return present(firm, "the firm that has the login");
 }
 
+/** What is left out is made up. `path` points to the request within its body. */
+function credentialsOf(request: FixLoginRequest, path: string): Required<FixLoginRequest> {
+  const { senderCompId = `FIX${randomBytes(6).toString("hex").toUpperCase()}` } = request;
+  const { password = randomBytes(16).toString("hex") } = request;
+  // Not a pattern of the schema, whose error would quote the value.
+  if (!/^[ -~]+$/.test(password)) throw invalid(`${path}/password`, "must be printable ASCII");
+  return { senderCompId, password };
+}
+
 /** Another firm's login is as unknown as one that does not exist. */
 function ownLogin(caller: Caller, senderCompId: string): Login {
   const login = deskOf(caller.session).login(senderCompId);
@@ -41,24 +50,27 @@ export class LoginAdmin {
 
   /** Makes a login, or with its password replaces one. Resolves once that is on disk. */
   async create(admission: Admission, request: FixLoginRequest, address: string): Promise<Required<FixLoginRequest>> {
-    const { senderCompId = `FIX${randomBytes(6).toString("hex").toUpperCase()}` } = request;
-    const { password = randomBytes(16).toString("hex") } = request;
-    // Not a pattern of the schema, whose error would quote the value.
-    if (!/^[ -~]+$/.test(password)) throw invalid("/password", "must be printable ASCII");
+    const credentials = credentialsOf(request, "");
     const caller = admission.caller();
+    this.checkRoom(caller, credentials.senderCompId);
     const asker = { address, session: caller.session.key, firm: firmOf(caller) };
-    for (;;) {
-      this.checkRoom(admission.caller(), senderCompId);
-      const old = this.gateway.findLogin(senderCompId);
-      const hash = old
-        ? await this.authorise(asker, old, request.password)
-        : await this.passwords.hash(asker, password);
-      const current = this.gateway.findLogin(senderCompId);
-      // Someone may have taken the name while the hash was made.
-      if (current && current.passwordHash !== old?.passwordHash) continue;
-      this.install(admission.caller(), senderCompId, hash, current);
-      return { senderCompId, password };
-    }
+    await this.claim(credentials, request.password, asker, () => admission.caller());
+    return credentials;
+  }
+
+  /**
+   * The same for a new certification. `open` makes its session, and is called only once the name is known to be free or
+   * the password right. It is given the session whose login this one replaces.
+   */
+  async createWithSession(
+    request: FixLoginRequest,
+    path: string,
+    address: string,
+    open: (holder: Session | undefined) => Caller,
+  ): Promise<Required<FixLoginRequest>> {
+    const credentials = credentialsOf(request, path);
+    await this.claim(credentials, request.password, { address, session: 0, firm: "" }, open);
+    return credentials;
   }
 
   list(caller: Caller): Page<FixLogin> {
@@ -104,6 +116,27 @@ export class LoginAdmin {
     this.store(caller);
   }
 
+  /** Gives the login to the caller that `taker` names. `sentPassword` is undefined where the password was made up. */
+  private async claim(
+    { senderCompId, password }: Required<FixLoginRequest>,
+    sentPassword: string | undefined,
+    asker: Asker,
+    taker: (holder: Session | undefined) => Caller,
+  ): Promise<void> {
+    for (;;) {
+      const old = this.gateway.findLogin(senderCompId);
+      const hash = old ? await this.authorise(asker, old, sentPassword) : await this.passwords.hash(asker, password);
+      const current = this.gateway.findLogin(senderCompId);
+      // Someone may have taken the name while the hash was made.
+      if (current && current.passwordHash !== old?.passwordHash) continue;
+      const holder = current && this.gateway.callerOfLogin(current);
+      if (holder && this.isBeingCertified(holder.session))
+        throw new Problem("NOT_EXPECTED", `${senderCompId} is in a running certification, and cannot be replaced.`);
+      this.install(taker(holder?.session), senderCompId, hash, holder);
+      return;
+    }
+  }
+
   /** Gives the old login's hash, if this is its password. */
   private async authorise(asker: Asker, old: FixLoginRow, password: string | undefined): Promise<string> {
     const { senderCompId, passwordHash } = old;
@@ -129,12 +162,9 @@ export class LoginAdmin {
   }
 
   /** It waits for nothing, so no other request can come between the old login's end and the new one's start. */
-  private install(caller: Caller, senderCompId: string, passwordHash: string, old: FixLoginRow | undefined): void {
+  private install(caller: Caller, senderCompId: string, passwordHash: string, holder: Caller | undefined): void {
     this.checkRoom(caller, senderCompId);
-    const holder = old && this.gateway.callerOfLogin(old);
     if (holder) {
-      if (this.isBeingCertified(holder.session))
-        throw new Problem("NOT_EXPECTED", `${senderCompId} is in a running certification, and cannot be replaced.`);
       this.remove(holder, senderCompId);
       // Two sessions' parts of a commit can fail apart.
       if (holder.session !== caller.session) this.store(holder);

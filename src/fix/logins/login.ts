@@ -45,6 +45,11 @@ export class Login implements MessageStore {
     this.number = row.number;
   }
 
+  /** Unique in its session, also among logins that have had the same name. */
+  get id(): string {
+    return `${this.firm} ${this.number}`;
+  }
+
   get nextInbound(): number {
     return this.row.nextInbound;
   }

@@ -17,6 +17,11 @@ function instrumentOfAuction({ session }: Request, id: string): string | undefin
   }
 }
 
+/** From the value of AuctionID(20041). */
+export function auctionIdIn(sent: string): string {
+  return `A${sent.replace(/^0+/, "")}`;
+}
+
 /** The auction in AuctionID(20041), or else the one that is running. The engine says if it has ended. */
 function auctionOf(request: Request, { instrument }: Interest): string {
   const sent = request.message.fields.get(TAG.AuctionID);
@@ -30,7 +35,7 @@ function auctionOf(request: Request, { instrument }: Interest): string {
     );
   }
   if (!/^\d+$/.test(sent)) throw refusedFor("unknownAuction", TAG.AuctionID, (name) => `${name} is 7 for A7`);
-  const id = `A${sent.replace(/^0+/, "")}`;
+  const id = auctionIdIn(sent);
   if (id === running) return id;
   const auctioned = instrumentOfAuction(request, id);
   if (auctioned === undefined) throw refusedFor("unknownAuction", TAG.AuctionID, (name) => `${name} names no auction`);

@@ -45,8 +45,12 @@ export type Reason = keyof typeof REASONS;
 
 const ROOM = MAX_TEXT - "R000: ".length;
 
+export function reasonCode(reason: Reason): string {
+  return `R${REASONS[reason][0]}`;
+}
+
 export function reasonText(reason: Reason, words: string): string {
-  return `R${REASONS[reason][0]}: ${words}`;
+  return `${reasonCode(reason)}: ${words}`;
 }
 
 /** A sound message whose request is not carried out. Whoever throws one has sent no report of it. */

@@ -24,6 +24,8 @@ export interface Link {
   resend(first: number, last: number): boolean;
   hasWritten(seq: number): boolean;
   close(why: string): void;
+  /** The firm's message `text` has been answered with a Reject. */
+  rejected(text: string, fault: Fault): void;
   /** For a mistake of the firm's. */
   log(what: string): void;
 }
@@ -140,11 +142,22 @@ export class FixSession {
   tick(): void {
     const now = this.now();
     if (now < this.nextDue) return;
-    if (now < (this.testRequestSentAt ?? this.lastReceivedAt) + this.intervalMs) this.send("0", "");
+    if (now < (this.testRequestSentAt ?? this.lastReceivedAt) + this.intervalMs) this.sendHeartbeat();
     else if (this.testRequestSentAt === undefined) {
       this.testRequestSentAt = now;
-      this.send("1", field(TAG.TestReqID, `TEST${this.store.nextOutbound}`));
+      this.sendTestRequest();
     } else this.logOut("Answer a TestRequest with a Heartbeat");
+  }
+
+  sendHeartbeat(): void {
+    this.send("0", "");
+  }
+
+  /** Gives its TestReqID(112). */
+  sendTestRequest(): string {
+    const testReqId = `TEST${this.store.nextOutbound}`;
+    this.send("1", field(TAG.TestReqID, testReqId));
+    return testReqId;
   }
 
   /** Ends the session from our side. */
@@ -260,6 +273,7 @@ export class FixSession {
     ];
     this.send("3", fields.join(""), fault.message);
     this.link.log(`Rejected message ${seq}. ${fault.message}`);
+    this.link.rejected(text, fault);
     if (this.store.countReject()) this.end("The login has had too many Rejects today, and is refused for a while");
   }
 

@@ -36,6 +36,7 @@ export class Outbox {
   private readonly resends: Resend[] = [];
   private endAfter = Number.POSITIVE_INFINITY;
   private isWaiting = false;
+  private skipped = 0;
 
   /** `written` is the last number from before this connection. Those messages go out only if the firm asks. */
   constructor(
@@ -46,8 +47,13 @@ export class Outbox {
     this.committed = written;
   }
 
-  hasWritten(seq: number): boolean {
-    return seq <= this.written;
+  get lastWritten(): number {
+    return this.written;
+  }
+
+  /** Passes over a message that is not yet written, for a staged gap. A resend has it. */
+  skip(seq: number): void {
+    this.skipped = seq;
   }
 
   /** `texts` are on disk, and are numbered from `first`. */
@@ -56,10 +62,8 @@ export class Outbox {
     this.committed = Math.max(this.committed, last);
     if (this.isWaiting) return;
     const isNext = first === this.written + 1 && last === this.writableUpTo();
-    if (isNext && texts.length > 0 && texts.length <= MAX_DIRECT_WRITE) {
-      this.written = last;
-      this.isWaiting = !this.ports.write(texts.join(""));
-    }
+    if (isNext && texts.length > 0 && texts.length <= MAX_DIRECT_WRITE)
+      this.isWaiting = !this.ports.write(this.takeNext(texts));
     this.pump();
   }
 
@@ -85,16 +89,21 @@ export class Outbox {
     return Math.min(this.committed, this.endAfter, this.resends[0]?.after ?? this.committed);
   }
 
+  /** Counts the messages that come next as written, and gives their text. */
+  private takeNext(texts: readonly string[]): string {
+    const skippedIndex = this.skipped - this.written - 1;
+    this.written += texts.length;
+    return (skippedIndex < 0 ? texts : texts.toSpliced(skippedIndex, 1)).join("");
+  }
+
   /** Writes one block at most, so that a long resend delays no one else. */
   private pump(): void {
     if (this.isWaiting) return;
     const [resend] = this.resends;
     let text: string;
-    if (this.written < this.writableUpTo()) {
-      const texts = this.ports.stored(this.written + 1).slice(0, this.writableUpTo() - this.written);
-      this.written += texts.length;
-      text = texts.join("");
-    } else if (resend && resend.after <= this.written) text = this.nextOfResend(resend);
+    if (this.written < this.writableUpTo())
+      text = this.takeNext(this.ports.stored(this.written + 1).slice(0, this.writableUpTo() - this.written));
+    else if (resend && resend.after <= this.written) text = this.nextOfResend(resend);
     else {
       if (this.written >= this.endAfter) this.ports.end();
       return;

@@ -23,6 +23,7 @@ import { admissionOf, callerOf } from "../access.js";
 import type { App, Context } from "../context.js";
 import { tooLargeBesideChain } from "../json.js";
 import { problem } from "../openapi.js";
+import { reachableBy } from "./fix.js";
 import { IdParam } from "./params.js";
 
 const REPORT_PATH = "/v1/certification";
@@ -105,12 +106,21 @@ function adminRoutes(app: App, certifier: Certifier): void {
         operationId: "createCertification",
         summary: "Create a certification",
         description:
-          "A real-time session in which the sandbox plays every other party. Give the token to the program that is to be graded: the run begins when its stream first connects.",
+          "A real-time session in which the sandbox plays every other party. Give the token to the program that is to be graded: the run begins when its stream first connects. With `pillar`, give it the FIX login in `fix` instead: the run begins at its first Logon, with the feed's start of day.",
         body: CertificationRequest,
-        response: { 201: CertificationCreated, 409: problem("LIMIT_EXCEEDED") },
+        response: {
+          201: CertificationCreated,
+          403: problem("FORBIDDEN: the server may not send a feed to that address. It needs `--feed-to`."),
+          409: problem(
+            "LIMIT_EXCEEDED. With `pillar` also NOT_EXPECTED: the server has no FIX port, or the login is in a running certification. Or ALREADY_EXISTS: the login has another password, or another feed has a destination.",
+          ),
+        },
       },
     },
-    async (request, reply) => reply.code(201).send(await certifier.create(request.body)),
+    async (request, reply) => {
+      const { fix, ...created } = await certifier.create(request.body, "realtime", request.ip);
+      return reply.code(201).send({ ...created, ...(fix && { fix: reachableBy(request, fix) }) });
+    },
   );
 
   app.get(

@@ -2,10 +2,8 @@ import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { FixLogin, FixLoginCreated, FixLoginRequest, FixMessage } from "../../contract/fix.js";
 import { EventListOf, ListOf, PageLimit } from "../../contract/lists.js";
-import { Problem } from "../../contract/problem.js";
 import { Input } from "../../contract/values.js";
 import { dictionaryXml } from "../../fix/dialect/dictionary.js";
-import { EXCHANGE } from "../../fix/dialect/fields.js";
 import { admissionOf, callerOf } from "../access.js";
 import type { App, Context } from "../context.js";
 import { problem } from "../openapi.js";
@@ -24,6 +22,10 @@ const ANY_HOST = ["0.0.0.0", "::"];
 /** A request may have no Host header. */
 function hostUsedBy({ hostname, socket }: FastifyRequest): string {
   return hostname.replace(/^\[|\]$/g, "") || (socket.localAddress ?? "").replace(/^::ffff:/, "");
+}
+
+export function reachableBy(request: FastifyRequest, login: FixLoginCreated): FixLoginCreated {
+  return ANY_HOST.includes(login.host) ? { ...login, host: hostUsedBy(request) } : login;
 }
 
 export function fixRoutes(app: App, { fix }: Context): void {
@@ -47,14 +49,8 @@ export function fixRoutes(app: App, { fix }: Context): void {
       },
     },
     async (request, reply) => {
-      const { address } = fix;
-      if (address === undefined) {
-        const detail = "This server does not listen for FIX. Start it with --fix-port, or give startSandbox a fixPort.";
-        throw new Problem("NOT_EXPECTED", detail);
-      }
-      const { senderCompId, password } = await fix.logins.create(admissionOf(request), request.body, request.ip);
-      const host = ANY_HOST.includes(address.host) ? hostUsedBy(request) : address.host;
-      return reply.code(201).send({ host, port: address.port, senderCompId, targetCompId: EXCHANGE, password });
+      const login = await fix.grant(() => fix.logins.create(admissionOf(request), request.body, request.ip));
+      return reply.code(201).send(reachableBy(request, login));
     },
   );
 

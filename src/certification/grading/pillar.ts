@@ -1,0 +1,155 @@
+// How the firm kept its FIX session, and whether it read both lines of the feed.
+import { FEED_LINES } from "../../contract/certification-scenarios.js";
+import { plural } from "../../contract/format.js";
+import { type Micros, msBetween } from "../../engine/market/units.js";
+import { toMicros } from "../../sessions/clock.js";
+import { ALLOWED_MS, reconnectAllowedMs, stalledMs } from "../allowances.js";
+import type { AuctionLog } from "../history.js";
+import { isPlayed, isTriggered, type StagedFault } from "../history-queries.js";
+import { heldUpByUs, settledDue } from "./answers.js";
+import { eachFault, FAULT_NAMES, type Triggered } from "./faults.js";
+import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
+import { missedInWords } from "./fix-evidence.js";
+
+/** A timer can ring this much before its time. */
+const SLACK_MS = 1;
+
+/**
+ * A failure if something that was due within `ms` of `from` came later, or never. The run waits longer by our stalls, but
+ * only up to twice the time, so they can be the cause even of one that never came.
+ */
+function lateOrNever(
+  history: IndexedHistory,
+  { from, ms, cameAt }: { from: Micros; ms: number; cameAt: Micros | null },
+  failure: (tookMs: number | null) => Failure,
+): Failure[] {
+  if (cameAt === null)
+    return [{ ...failure(null), ours: stalledMs(history, from, from + toMicros(2 * ms)) > ms + SLACK_MS }];
+  const tookMs = msBetween(from, cameAt);
+  return tookMs <= ms ? [] : [{ ...failure(tookMs), ours: tookMs - stalledMs(history, from, cameAt) <= ms }];
+}
+
+function isDrop({ kind }: StagedFault): boolean {
+  return kind === "outage" || kind === "lostAnswer";
+}
+
+function leftEarly({ ending, pillar, awayIn }: IndexedHistory): string | undefined {
+  if (ending?.reason === "programExited") return ending.detail;
+  const isGone = ending?.reason === "completed" && !pillar?.isLoggedOn && awayIn === null;
+  return isGone ? "It had closed its connection, and was not logged on at the end of the run." : undefined;
+}
+
+/** The check `reconnects`, over FIX. */
+export function logsOnAgain(history: IndexedHistory): Finding {
+  const gone = leftEarly(history);
+  if (gone)
+    return {
+      failures: [{ subject: null, summary: gone }],
+      passed: "",
+      failed: () => "The firm did not stay to the end.",
+    };
+  const drops = history.faults.filter(isDrop);
+  if (drops.length === 0)
+    return { failures: [], passed: "The firm was logged on at the end. No connection was dropped.", failed: () => "" };
+  const isOpen = (fault: StagedFault): boolean =>
+    isTriggered(fault) && fault.backAt === null && !isPlayed(history, fault.subject);
+  const words = {
+    passed: ({ kind, triggered, backAt }: Triggered): string =>
+      `The firm was logged on again ${formatMs(msBetween(triggered.endsAt, backAt ?? triggered.endsAt))} after the ${kind === "outage" ? "outage's end" : "drop"}, with its numbers carried on.`,
+    failed: "The firm was not logged on again in time.",
+  };
+  const finding = eachFault(history, ["outage", "lostAnswer"], words, (fault) => {
+    const { kind, subject, triggered, backAt } = fault;
+    if (isOpen(fault)) return [];
+    const ms = reconnectAllowedMs(kind);
+    return lateOrNever(history, { from: triggered.endsAt, ms, cameAt: backAt }, (tookMs) => {
+      const back = tookMs === null ? "never logged on again" : `logged on ${formatMs(tookMs)} after it could have`;
+      return {
+        subject,
+        summary: `Its connection was dropped during ${subject.id}, and it ${back}. It had ${ms / 1000} s.`,
+      };
+    });
+  });
+  return unlessOpen(finding, drops.find(isOpen));
+}
+
+/** A fault that the firm has not had its time for keeps a check from passing, but hides no failure. */
+function unlessOpen(finding: Finding, open: StagedFault | undefined): Finding {
+  if (open === undefined || "untested" in finding || finding.failures.length > 0) return finding;
+  return { untested: `The firm has not been through the ${FAULT_NAMES[open.kind]} of ${open.subject.id}.` };
+}
+
+/** Judges each fault by its prompt. `summary` is given the time that the answer took, or null if none came. */
+function eachPrompt(
+  history: IndexedHistory,
+  kinds: Parameters<typeof eachFault>[1],
+  words: { readonly passed: (slowestMs: number, prompts: number) => string; readonly failed: string },
+  summary: (fault: Triggered, tookMs: number | null) => string,
+): Finding {
+  const faults = history.faults.filter(isTriggered).filter(({ kind }) => kinds.includes(kind));
+  const isOpen = ({ subject, prompt, backAt }: Triggered): boolean => {
+    if (prompt === undefined) return backAt === null;
+    return prompt.seenAt === null || (prompt.answeredAt === null && !isPlayed(history, subject));
+  };
+  const times = faults.flatMap(({ prompt }) =>
+    prompt?.seenAt && prompt.answeredAt ? msBetween(prompt.seenAt, prompt.answeredAt) : [],
+  );
+  const passed = (): string => words.passed(Math.max(0, ...times), times.length);
+  const finding = eachFault(history, kinds, { passed, failed: words.failed }, (fault) => {
+    const { subject, prompt } = fault;
+    if (!prompt?.seenAt || isOpen(fault)) return [];
+    const due = { from: prompt.seenAt, ms: ALLOWED_MS.answerPrompt, cameAt: prompt.answeredAt };
+    return lateOrNever(history, due, (tookMs) => ({ subject, summary: summary(fault, tookMs) }));
+  });
+  const isEmpty = "failures" in finding && finding.failures.length + times.length === 0 && !faults.some(isOpen);
+  return isEmpty ? { untested: "The firm missed no message." } : unlessOpen(finding, faults.find(isOpen));
+}
+
+export function recovers(history: IndexedHistory): Finding {
+  const words = {
+    passed: (slowestMs: number, gaps: number): string =>
+      `In ${plural(gaps, "gap")}, the firm asked for all that it had missed, within ${formatMs(slowestMs)}.`,
+    failed: "The firm did not ask in time for messages that it had missed.",
+  };
+  return eachPrompt(history, ["gap", "outage", "lostAnswer"], words, ({ kind, subject, prompt }, tookMs) => {
+    const { first = 0, last = 0, unasked = 0 } = prompt?.missed ?? {};
+    const missed = `In the ${FAULT_NAMES[kind]} of ${subject.id} it missed ${missedInWords({ first, last, unasked })}`;
+    if (tookMs !== null) return `${missed}, and asked only ${formatMs(tookMs)} after it could see that.`;
+    return `${missed}, and never asked${unasked > last - first ? "" : ` for ${unasked} of them`}.`;
+  });
+}
+
+export function heartbeats(history: IndexedHistory): Finding {
+  const words = {
+    passed: (slowestMs: number): string => `The firm answered the Test Request within ${formatMs(slowestMs)}.`,
+    failed: `The firm did not answer a Test Request within ${ALLOWED_MS.answerPrompt / 1000} s.`,
+  };
+  return eachPrompt(history, ["testRequest"], words, ({ prompt }, tookMs) =>
+    tookMs === null
+      ? `No Heartbeat came with 112=${prompt?.testReqId}.`
+      : `The Heartbeat with 112=${prompt?.testReqId} came after ${formatMs(tookMs)}.`,
+  );
+}
+
+/** Any response shows that the RFR was seen. Whether it was a good one, and in time, is for the other checks. */
+export function bothLines(history: IndexedHistory): Finding {
+  const due = settledDue(history).filter(({ droppedFrom }) => droppedFrom);
+  const isOurs = heldUpByUs(history);
+  const failures = due
+    .filter(({ sent }) => sent.length === 0)
+    .map((subject) => ({
+      subject,
+      summary: `${subject.id} was lost on line ${subject.droppedFrom}, and got no response.`,
+      ours: isOurs(subject),
+    }));
+  const lostOn = (line: string, auctions: readonly AuctionLog[] = due): number =>
+    auctions.filter((one) => one.droppedFrom === line).length;
+  const untried = FEED_LINES.find((line) => lostOn(line) === 0 && (due.length === 0 || lostOn(line, history.rfrs) > 0));
+  if (untried && failures.length === 0) return { untested: `No due RFR has been lost on line ${untried}.` };
+  const all = `${plural(due.length, "due RFR")} that came on one line only`;
+  return {
+    failures,
+    passed: `The firm answered all ${all}: ${lostOn("B")} on A, and ${lostOn("A")} on B.`,
+    failed: (count) => `${count} of ${all} got no response.`,
+  };
+}

@@ -1,0 +1,108 @@
+// The faults of a run over FIX, and how far the firm has come in getting over each.
+import type { Micros } from "../../engine/market/units.js";
+import type { FixConnection } from "../../gateway/fix-watcher.js";
+import type { Observation } from "../../gateway/watcher.js";
+import { toMicros } from "../../sessions/clock.js";
+import { ALLOWED_MS, FAULT_LASTS_MS, reconnectAllowedMs } from "../allowances.js";
+import { AFTER_FAULT_MS, FaultInjector } from "../fault-injector.js";
+import type { FaultLog, Prompt, Sent, Subject, TriggeredFault } from "../history.js";
+
+/** A prompt that the firm has not answered yet. */
+interface Awaited {
+  readonly loginId: string;
+  readonly prompt: Prompt;
+  /** The firm has seen it once a message with this number, or a later one, is written. */
+  readonly seenFrom: number;
+  /** Of a gap: the numbers that it has not asked for. */
+  readonly unasked: Set<number>;
+}
+
+export class FixFaults extends FaultInjector {
+  /** The connection that a fault has closed, until its login is back. */
+  private dropped: { readonly fault: FaultLog; readonly connection: FixConnection } | undefined;
+  private readonly awaited = new Set<Awaited>();
+
+  trigger({ head: { fix }, outcome }: Observation, subject: Subject, sent: Sent): "deliver" | "lose" {
+    const fault = this.armedFor(subject);
+    if (!fault || !fix || outcome.status !== "accepted") return "deliver";
+    const { connection, firstReport } = fix;
+    const at = this.session.now();
+    fault.triggered = { at, endsAt: at + toMicros(FAULT_LASTS_MS[fault.kind]), sent };
+    if (fault.kind === "gap") {
+      this.awaitResendRequest(fault, connection, firstReport, firstReport);
+      connection.skip(firstReport);
+    } else if (fault.kind === "testRequest") {
+      const { seq, testReqId } = connection.sendTestRequest();
+      fault.prompt = { testReqId, seenAt: null, answeredAt: null };
+      this.awaited.add({ loginId: connection.loginId, prompt: fault.prompt, seenFrom: seq, unasked: new Set() });
+    } else {
+      this.dropped = { fault, connection };
+      this.history.awayIn = subject.id;
+      if (fault.kind === "lostAnswer") return "lose";
+      this.keepOrdersThrough(subject);
+      connection.hangUp();
+    }
+    return "deliver";
+  }
+
+  overAt({ kind, triggered, backAt, prompt }: TriggeredFault): Micros {
+    const isDrop = kind === "outage" || kind === "lostAnswer";
+    if (isDrop && backAt === null) return this.allow(triggered.endsAt, reconnectAllowedMs(kind));
+    const from = backAt ?? triggered.at;
+    const answeredAt = prompt ? prompt.answeredAt : from;
+    if (answeredAt === null) return this.allow(prompt?.seenAt ?? from, ALLOWED_MS.answerPrompt);
+    const retryAt = kind === "lostAnswer" ? triggered.at + toMicros(AFTER_FAULT_MS.lostAnswer) : 0;
+    return Math.max(retryAt, answeredAt + toMicros(AFTER_FAULT_MS.reconnect));
+  }
+
+  refusesLogon(loginId: string): boolean {
+    return this.dropped?.connection.loginId === loginId && this.isInOutage();
+  }
+
+  /** `seq` is the number of our answer to the Logon, which shows the firm what it has missed. */
+  loggedOn(connection: FixConnection, seq: number): void {
+    const { dropped } = this;
+    if (dropped?.connection.loginId !== connection.loginId) return;
+    this.dropped = undefined;
+    dropped.fault.backAt = this.session.now();
+    this.history.awayIn = null;
+    const firstMissed = dropped.connection.lastWritten + 1;
+    if (firstMissed < seq) this.awaitResendRequest(dropped.fault, connection, firstMissed, seq - 1);
+  }
+
+  wrote({ loginId, lastWritten }: FixConnection): void {
+    for (const one of this.awaited)
+      if (one.loginId === loginId && lastWritten >= one.seenFrom) one.prompt.seenAt ??= this.session.now();
+  }
+
+  /** These two say whether that answered a prompt. */
+  askedToResend({ loginId }: FixConnection, first: number, last: number): boolean {
+    return this.answer(loginId, ({ prompt, unasked }) => {
+      if (prompt.missed === undefined) return false;
+      for (const seq of unasked) if (first <= seq && seq <= last) unasked.delete(seq);
+      prompt.missed.unasked = unasked.size;
+      return unasked.size === 0;
+    });
+  }
+
+  gotHeartbeat({ loginId }: FixConnection, testReqId: string): boolean {
+    return this.answer(loginId, ({ prompt }) => prompt.testReqId === testReqId && prompt.seenAt !== null);
+  }
+
+  private awaitResendRequest(fault: FaultLog, { loginId }: FixConnection, first: number, last: number): void {
+    const unasked = new Set(Array.from({ length: last - first + 1 }, (_, index) => first + index));
+    fault.prompt = { missed: { first, last, unasked: unasked.size }, seenAt: null, answeredAt: null };
+    this.awaited.add({ loginId, prompt: fault.prompt, seenFrom: last + 1, unasked });
+  }
+
+  private answer(loginId: string, isAnswered: (awaited: Awaited) => boolean): boolean {
+    const answered = [...this.awaited].filter((one) => one.loginId === loginId && isAnswered(one));
+    for (const one of answered) {
+      this.awaited.delete(one);
+      // A Resend Request can come right behind its Logon, before our answer is written.
+      one.prompt.seenAt ??= this.session.now();
+      one.prompt.answeredAt = this.session.now();
+    }
+    return answered.length > 0;
+  }
+}

@@ -1,0 +1,69 @@
+// Writes into the history what the FIX door turned away, most of which the gateway never sees.
+import type { Micros } from "../../engine/market/units.js";
+import { nameMessage } from "../../fix/codec/describe.js";
+import { printable } from "../../fix/codec/wire.js";
+import type { AttemptedOrder, FixRefusal } from "../../gateway/fix-watcher.js";
+import type { EventRecorder } from "../event-recorder.js";
+import type { History, InstructionLog, OrderFields, Subject } from "../history.js";
+import { auctionWithId } from "../history-queries.js";
+import { MAX_DETAIL_LENGTH, type RequestRecorder } from "../request-recorder.js";
+import { seqOf } from "./messages.js";
+
+/** The refusals that a sound program never gets. R308, for an auction that has ended, is normal. */
+const MALFORMED = /^R(011|016|020|098|23[3-9]|328)$/;
+
+export class RefusalRecorder {
+  constructor(
+    private readonly history: History,
+    private readonly requests: RequestRecorder,
+    private readonly events: EventRecorder,
+  ) {}
+
+  /** For a message that got a session-level Reject. */
+  rejected(text: string, detail: string, at: Micros): void {
+    this.history.requests += 1;
+    this.addMalformed(text, at, `Reject (35=3). ${detail}`, undefined);
+  }
+
+  /** True if the door refused it by itself, so that it has not been counted as a request. */
+  refused({ origin, at, code, detail, attempt }: FixRefusal): boolean {
+    const { observed } = this.requests;
+    const isByDoor = !observed.has(origin);
+    const subject = isByDoor ? attempt && this.addAttempt(attempt, at, code) : observed.get(origin);
+    if (isByDoor) this.history.requests += 1;
+    if (MALFORMED.test(code)) this.addMalformed(origin.text, at, `${code}. ${detail}`, subject);
+    return isByDoor;
+  }
+
+  private addMalformed(text: string, at: Micros, detail: string, subject: Subject | undefined): void {
+    this.requests.add(this.history.malformed, {
+      route: nameMessage(text),
+      detail: printable(detail).slice(0, MAX_DETAIL_LENGTH),
+      subjectId: subject?.id ?? null,
+      fix: { at, seq: seqOf(text) },
+    });
+  }
+
+  /** An order that never reached the exchange can still be a late response, a repeat, or one try too many. */
+  private addAttempt(attempt: AttemptedOrder, at: Micros, code: string): Subject | undefined {
+    const { clOrdId, side, quantity, price } = attempt;
+    const fields = price === undefined ? null : { side, quantity, price };
+    const subject = this.subjectOf(attempt, fields, at);
+    if (subject === undefined) return undefined;
+    if (subject.kind === "auction") subject.messages += 1;
+    const order = fields && subject.kind === "instruction" ? { ...subject.order, ...fields } : fields;
+    const ids = { clientOrderId: clOrdId, orderId: null, auctionId: null };
+    this.requests.addSent(subject, { at, status: "rejected", code, isReplace: false, isByFix: true, order, ...ids });
+    return subject;
+  }
+
+  private subjectOf(attempt: AttemptedOrder, fields: OrderFields | null, at: Micros): Subject | undefined {
+    const { kind, instrument, auctionId, side, quantity, price } = attempt;
+    if (kind === "order") return this.requests.repeatedIn(at, instrument, fields);
+    if (kind === "gtx")
+      return auctionId ? auctionWithId(this.history, auctionId) : this.events.latestAuctions.get(instrument);
+    const isSame = ({ order }: InstructionLog): boolean =>
+      order.side === side && order.quantity === quantity && order.price === price;
+    return this.requests.instructionIn(instrument, isSame);
+  }
+}

@@ -1,0 +1,29 @@
+// How the suites' faults differ over FIX and the feed.
+import { FEED_LINES, HTTP_ONLY_FAULTS, type Step } from "../../contract/certification-scenarios.js";
+import type { Dice } from "./dice.js";
+import { SPACING_MS } from "./script.js";
+
+/** Half are lost on each line. */
+export const ONE_LINE_AUCTIONS = 12;
+
+const FIX_FAULTS = {
+  outage:
+    "An order is acknowledged. The connection is then dropped with no Logout, and for 1.5 s each new one is closed, while that order fills.",
+  lostAnswer: "An order is accepted, and the connection is dropped before its report.",
+  gap: "One report is skipped on a live connection, and a Heartbeat follows it.",
+  testRequest: "The exchange sends a Test Request.",
+} as const;
+
+const LINE_LOSS = `The packets of ${ONE_LINE_AUCTIONS / 2} due RFRs are dropped from line A, and those of ${ONE_LINE_AUCTIONS / 2} others from line B.`;
+
+/** A suite's scenarios, by id. One that `sends` pairs answers no RFR, and so has no `lineLoss`. */
+export function overPillar(descriptions: Record<string, string>, sends?: "pairs"): Record<string, string> {
+  const kept = Object.entries(descriptions).filter(([id]) => !HTTP_ONLY_FAULTS.some((fault) => fault === id));
+  return { ...Object.fromEntries(kept), ...FIX_FAULTS, ...(sends === undefined && { lineLoss: LINE_LOSS }) };
+}
+
+/** The auctions one after another, each lost on one line, in an order that cannot be guessed. */
+export function onOneLine(dice: Dice, auctions: readonly Step[]): Step[] {
+  const lines = dice.shuffled(auctions.map((_, index) => FEED_LINES[index % FEED_LINES.length]));
+  return auctions.map((step, index) => ({ ...step, atMs: index * SPACING_MS, dropFrom: lines[index] }));
+}

@@ -1,0 +1,33 @@
+// What a certification may do to a logged-on connection, to stage its faults.
+import type { FixConnection } from "../gateway/fix-watcher.js";
+import type { Login } from "./logins/login.js";
+import type { FixSession } from "./session/fix-session.js";
+import type { Outbox } from "./session/outbox.js";
+
+interface ConnectionPorts {
+  /** Runs `task` in a command of its own, unless the connection has ended. */
+  send(task: () => void): void;
+  close(why: string): void;
+}
+
+export function stagingOn(login: Login, session: FixSession, outbox: Outbox, ports: ConnectionPorts): FixConnection {
+  return {
+    loginId: login.id,
+    get lastWritten() {
+      return outbox.lastWritten;
+    },
+    hangUp: () => ports.close("A certification is staging an outage"),
+    skip(seq) {
+      outbox.skip(seq);
+      ports.send(() => session.sendHeartbeat());
+    },
+    sendTestRequest() {
+      let sent = { seq: Number.POSITIVE_INFINITY, testReqId: "" };
+      ports.send(() => {
+        sent = { seq: login.nextOutbound, testReqId: session.sendTestRequest() };
+      });
+      return sent;
+    },
+    logOut: (why) => ports.send(() => session.logOut(why)),
+  };
+}

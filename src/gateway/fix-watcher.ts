@@ -1,0 +1,63 @@
+// How a certification sees a FIX session, and stages its faults there. The commands that the messages become are shown
+// to its `Watcher`, like those of any door.
+import type { Side } from "../engine/market/side.js";
+import type { Cents, Micros } from "../engine/market/units.js";
+
+/** A connection that is logged on. Sequence numbers here are those of the exchange's messages. */
+export interface FixConnection {
+  /** Names its login. One that is posted again, with new numbers, has another. */
+  readonly loginId: string;
+  /** The highest number that it has written, or has passed over. */
+  readonly lastWritten: number;
+  /** Closes with no Logout, once all that is numbered so far has been written. */
+  hangUp(): void;
+  /** Leaves out a message that is not yet written, and sends a Heartbeat after it. */
+  skip(seq: number): void;
+  sendTestRequest(): { readonly seq: number; readonly testReqId: string };
+  logOut(why: string): void;
+}
+
+/** The application message that a command came from. */
+export interface FixOrigin {
+  readonly connection: FixConnection;
+  readonly text: string;
+  /** The number of the first message that answers it. */
+  readonly firstReport: number;
+}
+
+/** What a new order or a cross asked for, as far as that can be read from one that was refused. */
+export interface AttemptedOrder {
+  readonly kind: "gtx" | "order" | "pair";
+  readonly clOrdId: string;
+  readonly instrument: string;
+  readonly auctionId: string | undefined;
+  readonly side: Side;
+  readonly quantity: number;
+  readonly price: Cents | undefined;
+}
+
+export interface FixRefusal {
+  readonly origin: FixOrigin;
+  readonly at: Micros;
+  /** As Text(58) begins: `R011`. */
+  readonly code: string;
+  readonly detail: string;
+  readonly attempt: AttemptedOrder | undefined;
+}
+
+/** Most of these are called in the middle of a command, and so must not trade or end the run at once. */
+export interface FixWatcher {
+  /** Asked of a Logon whose password was right. True closes its connection without a message. */
+  refusesLogon(loginId: string, text: string): boolean;
+  /** `seq` is the number of our answer to the Logon. */
+  loggedOn(connection: FixConnection, seq: number): void;
+  disconnected(connection: FixConnection): void;
+  received(connection: FixConnection, text: string): void;
+  /** One or more whole messages, as they go to the socket. */
+  wrote(connection: FixConnection, text: string): void;
+  askedToResend(connection: FixConnection, first: number, last: number): void;
+  /** The message `text` got a session-level Reject. */
+  rejected(text: string, detail: string): void;
+  /** Called once the refusal is on disk, and after the `Watcher` has seen any command that the message became. */
+  refused(refusal: FixRefusal): void;
+}
