@@ -228,6 +228,7 @@ export interface Stall {
 export interface PillarLog {
   /** When the feed's start of day was complete. */
   dayStartedAt: Micros | null;
+  /** Now, or at the run's end. */
   isLoggedOn: boolean;
   /** In order of time, and with no password. An outbound entry may hold several messages. */
   readonly messages: { readonly at: Micros; readonly isOutbound: boolean; readonly text: string }[];

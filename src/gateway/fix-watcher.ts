@@ -29,11 +29,11 @@ export interface FixOrigin {
 export interface AttemptedOrder {
   readonly kind: "gtx" | "order" | "pair";
   readonly clOrdId: string;
-  readonly instrument: string;
   readonly auctionId: string | undefined;
-  readonly side: Side;
-  readonly quantity: number;
-  readonly price: Cents | undefined;
+  /** Undefined where its instrument or its price is at fault, and for a market order. */
+  readonly terms:
+    | { readonly instrument: string; readonly side: Side; readonly quantity: number; readonly price: Cents }
+    | undefined;
 }
 
 export interface FixRefusal {

@@ -179,3 +179,29 @@ test.each([
 ])("certify %j cannot run, and says why", async (args, message) => {
   expect(await runCli(["certify", ...args])).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
 });
+
+test("--pillar gives the program a login and addresses and no token, and an early exit fails reconnects", async () => {
+  const script = `console.log(JSON.stringify(process.env)); process.exit(7)`;
+  const flags = ["--pillar", "--only", "gap", "--fix-sender", "MYFIRM", "--fix-password", "s3cret"];
+  const { status, stdout } = await runCli(["certify", ...flags, ...node(script)], { env: { CUBE_TOKEN: "another" } });
+  const lines = /^127\.0\.0\.1:\d+,127\.0\.0\.1:\d+$/;
+  const given = Object.entries(JSON.parse(stdout.split("\n")[0]!)).filter(([name]) => name.startsWith("CUBE_"));
+  expect(Object.fromEntries(given)).toEqual({
+    CUBE_FIX_HOST: "127.0.0.1",
+    CUBE_FIX_PORT: expect.stringMatching(/^\d+$/),
+    CUBE_FIX_SENDER: "MYFIRM",
+    CUBE_FIX_PASSWORD: "s3cret",
+    CUBE_FEED_TOP: expect.stringMatching(lines),
+    CUBE_FEED_COMPLEX: expect.stringMatching(lines),
+  });
+  expect([status, stdout]).toEqual([1, expect.stringMatching(/FAIL +reconnects .*exited with status 7/s)]);
+});
+
+test("a mistake in the options of --pillar is named by its flag", async () => {
+  const [stray, oneLine] = await Promise.all([
+    runCli(["certify", "--fix-sender", "MYFIRM"], { env: { CUBE_PILLAR: "false" } }),
+    runCli(["certify", "--pillar", "--feed-top", "127.0.0.1:41001"]),
+  ]);
+  expect([stray.status, stray.stderr]).toEqual([2, expect.stringContaining("--fix-sender goes only with --pillar")]);
+  expect([oneLine.status, oneLine.stderr]).toEqual([2, expect.stringContaining("--feed-top must have two")]);
+});

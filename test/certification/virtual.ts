@@ -121,7 +121,11 @@ export async function certifyVirtually(
   }
   over = true;
   for (const leave of leavers) leave();
-  const report = certifier.reportOf(session);
+  return outcomeOf(certifier, run);
+}
+
+export function outcomeOf(certifier: Server["certifier"], run: Run) {
+  const report = certifier.reportOf(run.session);
   const withResult = (result: string) => report.checks.filter((one) => one.result === result).map(({ id }) => id);
   const check = (id: string) => report.checks.find((one) => one.id === id)!;
   return { certifier, report, history: run.history, failed: withResult("fail"), skipped: withResult("skipped"), check };

@@ -90,7 +90,8 @@ export class PillarWatcher implements FixWatcher, FeedTap {
 
   disconnected(connection: FixConnection): void {
     this.connections.delete(connection);
-    this.log.isLoggedOn = this.connections.size > 0;
+    // The history keeps how things stood at the end, before our Logout.
+    if (this.history.ending === null) this.log.isLoggedOn = this.connections.size > 0;
   }
 
   received(connection: FixConnection, text: string): void {

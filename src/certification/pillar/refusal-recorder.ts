@@ -4,7 +4,7 @@ import { nameMessage } from "../../fix/codec/describe.js";
 import { printable } from "../../fix/codec/wire.js";
 import type { AttemptedOrder, FixRefusal } from "../../gateway/fix-watcher.js";
 import type { EventRecorder } from "../event-recorder.js";
-import type { History, InstructionLog, OrderFields, Subject } from "../history.js";
+import type { History, InstructionLog, Subject } from "../history.js";
 import { auctionWithId } from "../history-queries.js";
 import { MAX_DETAIL_LENGTH, type RequestRecorder } from "../request-recorder.js";
 import { seqOf } from "./messages.js";
@@ -46,9 +46,9 @@ export class RefusalRecorder {
 
   /** An order that never reached the exchange can still be a late response, a repeat, or one try too many. */
   private addAttempt(attempt: AttemptedOrder, at: Micros, code: string): Subject | undefined {
-    const { clOrdId, side, quantity, price } = attempt;
-    const fields = price === undefined ? null : { side, quantity, price };
-    const subject = this.subjectOf(attempt, fields, at);
+    const { clOrdId, terms } = attempt;
+    const fields = terms ? { side: terms.side, quantity: terms.quantity, price: terms.price } : null;
+    const subject = this.subjectOf(attempt, at);
     if (subject === undefined) return undefined;
     if (subject.kind === "auction") subject.messages += 1;
     const order = fields && subject.kind === "instruction" ? { ...subject.order, ...fields } : fields;
@@ -57,11 +57,12 @@ export class RefusalRecorder {
     return subject;
   }
 
-  private subjectOf(attempt: AttemptedOrder, fields: OrderFields | null, at: Micros): Subject | undefined {
-    const { kind, instrument, auctionId, side, quantity, price } = attempt;
-    if (kind === "order") return this.requests.repeatedIn(at, instrument, fields);
-    if (kind === "gtx")
-      return auctionId ? auctionWithId(this.history, auctionId) : this.events.latestAuctions.get(instrument);
+  private subjectOf({ kind, auctionId, terms }: AttemptedOrder, at: Micros): Subject | undefined {
+    if (kind === "gtx" && auctionId) return auctionWithId(this.history, auctionId);
+    if (terms === undefined) return undefined;
+    const { instrument, side, quantity, price } = terms;
+    if (kind === "gtx") return this.events.latestAuctions.get(instrument);
+    if (kind === "order") return this.requests.repeatedIn(at, instrument, { side, quantity, price });
     const isSame = ({ order }: InstructionLog): boolean =>
       order.side === side && order.quantity === quantity && order.price === price;
     return this.requests.instructionIn(instrument, isSame);
