@@ -9,6 +9,7 @@ const ROWS = [
   "fix",
   "engine",
   "rfr",
+  "feed",
   "lateness",
   "auctions",
   "scaling",

@@ -7,6 +7,7 @@ import { addBackup } from "./backup.js";
 import { addCertify } from "./certify.js";
 import { addCompare } from "./compare.js";
 import { addExport } from "./export.js";
+import { addFeed } from "./feed.js";
 import { stopWithNpmShell } from "./npm-shell.js";
 import { CommandError } from "./options.js";
 import { addServe } from "./serve.js";
@@ -26,7 +27,7 @@ export async function run(argv: readonly string[]): Promise<void> {
     .version(VERSION)
     .showHelpAfterError("(add --help for the options)")
     .exitOverride();
-  for (const add of [addServe, addCertify, addCompare, addExport, addBackup]) add(program);
+  for (const add of [addServe, addCertify, addCompare, addFeed, addExport, addBackup]) add(program);
   try {
     await program.parseAsync(argv);
   } catch (error) {

@@ -16,6 +16,8 @@ import type { Micros } from "../engine/market/units.js";
 import type { Outgoing } from "./channel.js";
 import type { FeedMessage } from "./layouts.js";
 import {
+  FIRST_STRATEGY_INDEX,
+  FIRST_UNDERLYING_INDEX,
   quoteMessage,
   rfqMessage,
   type Stamp,
@@ -27,10 +29,6 @@ import {
   tradeMessage,
   underlyingMessage,
 } from "./messages.js";
-
-// A series' index is its number. Listings only grow, so each index is the same on every day without being stored.
-const FIRST_UNDERLYING_INDEX = 100_000_000;
-const FIRST_STRATEGY_INDEX = 1_000_000_000;
 
 /** An instrument as the feed's readers know it. */
 interface Mapped {

@@ -14,6 +14,10 @@ const ORIGIN = { marketId: 8, systemId: 1 } as const;
 const PRICE_SCALE = 4;
 const MICROS_PER_SECOND = 1000 * MICROS_PER_MS;
 
+// A series' index is its number. Listings only grow, so each index is the same on every day without being stored.
+export const FIRST_UNDERLYING_INDEX = 100_000_000;
+export const FIRST_STRATEGY_INDEX = 1_000_000_000;
+
 export const PRODUCT_IDS = { top: 172, complex: 173 } as const satisfies Record<FeedChannel, number>;
 const SIDE_CODES = { buy: "B", sell: "S" } as const satisfies Record<Side, string>;
 
