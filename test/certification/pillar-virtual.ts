@@ -131,8 +131,7 @@ export async function certifyOverPillar(request: object, program: (wires: Wires)
       inFlight--;
       return { status: answer.statusCode, body: answer.json() };
     },
-    sleep: (ms) =>
-      new Promise((wake) => !isOver && sleepers.push({ at: session.now() + Math.round(ms * 1000), wake })),
+    sleep: (ms) => new Promise((wake) => !isOver && sleepers.push({ at: session.now() + Math.round(ms * 1000), wake })),
   };
 
   async function settle() {

@@ -21,7 +21,9 @@ describe("a sound program passes", () => {
     expect(report.checks.filter(({ result }) => result !== "pass")).toEqual([]);
     expect(ids(report.scenarios).slice(-5)).toEqual(FAULTS);
     const checks = ids(report.checks);
-    expect(checks).toEqual(expect.arrayContaining(["reconnects", "recovers", "heartbeats", "bothLines", "noDuplicate"]));
+    expect(checks).toEqual(
+      expect.arrayContaining(["reconnects", "recovers", "heartbeats", "bothLines", "noDuplicate"]),
+    );
     expect(checks.filter((id) => ["positions", "backsOff", "noStaleResponse", "silence"].includes(id))).toEqual([]);
 
     const auctions = Object.values(history.auctions);
@@ -92,11 +94,17 @@ describe("a flawed program fails", () => {
   test.each<[string, string[], Ways, string[], RegExp]>([
     ["back 1 ms late", ["outage"], { reconnectMs: 6501 }, ["reconnects"], /on 5001\.0 ms after it could have/],
     ["late after a lost report", ["lostAnswer"], { reconnectMs: 6501 }, ["reconnects"], /It had 6\.5 s/],
-    ["that resets its numbers", ["outage"], { resetsNumbers: true, reconnectMs: 2000 }, ["wellFormed", "reconnects"], /34\) too low/],
+    [
+      "that resets its numbers",
+      ["outage"],
+      { resetsNumbers: true, reconnectMs: 2000 },
+      ["wellFormed", "reconnects"],
+      /34\) too low/,
+    ],
     ["that leaves before the end", ["earlyEnds"], { leavesAtMs: 2000 }, ["reconnects"], /not logged on at the end/],
     ["that never asks in a gap", ["gap"], { asks: () => [] }, ["recovers"], /missed message 2, and never asked/],
     ["that never asks after an outage", ["outage"], { asks: () => [] }, ["recovers"], /missed messages 3 to 4/],
-    ["that never asks for a lost report", ["lostAnswer"], { asks: () => [] }, ["recovers"], /missed message 2/],
+    ["that never asks for a lost report", ["lostAnswer"], { asks: () => [] }, ["recovers"], /messages 2 to 4/],
     ["that asks for a part", ["outage"], { asks: (first) => [[0, first, first]] }, ["recovers"], /for 1 of them/],
     ["that asks 1 ms late", ["gap", "lineLoss"], { asks: (first) => [[2001, first, 0]] }, ["recovers"], /2001\.0 ms/],
     ["that ignores a Test Request", ["testRequest"], { heartbeat: () => undefined }, ["heartbeats"], /No Heartbeat/],
@@ -166,7 +174,10 @@ describe("a flawed program fails", () => {
   test("wellFormed, with legs that are no strategy", async () => {
     const ways = { changes: () => "623=97" };
     const { check } = await play(["testRequest"], ways, { suite: "complex-responder" });
-    expect([check("wellFormed").result, check("wellFormed").detail]).toEqual(["fail", expect.stringMatching(/R23[56]/)]);
+    expect([check("wellFormed").result, check("wellFormed").detail]).toEqual([
+      "fail",
+      expect.stringMatching(/R23[56]/),
+    ]);
   });
 
   test("answers, where each response is refused for something that wellFormed allows", async () => {
@@ -175,7 +186,10 @@ describe("a flawed program fails", () => {
   });
 
   test("a broker that sends its pairs over REST", async () => {
-    const { failed, check } = await certifyOverPillar({ suite: "initiator", only: ["sizes"] }, broker({ overRest: true }));
+    const { failed, check } = await certifyOverPillar(
+      { suite: "initiator", only: ["sizes"] },
+      broker({ overRest: true }),
+    );
     expect(failed).toEqual(["submits", "wellFormed"]);
     expect(check("wellFormed").detail).toMatch(/Send orders, pairs and cancels by FIX/);
   });
@@ -237,7 +251,10 @@ describe("a scenario file", () => {
   ])("with %j is refused on the wrong wires", async (step, isPillar, detail) => {
     const { url } = await testServer({ fixPort: 0 });
     const pillar = isPillar ? { feed: { top: ["127.0.0.1:41001"] } } : undefined;
-    const { status, body } = await call(url, undefined, "POST", "/v1/certifications", { scenarios: fileOf(step), pillar });
+    const { status, body } = await call(url, undefined, "POST", "/v1/certifications", {
+      scenarios: fileOf(step),
+      pillar,
+    });
     expect([status, body.detail]).toEqual([400, expect.stringMatching(detail)]);
   });
 });
