@@ -1,7 +1,8 @@
 // Two sessions play the same requests, but for something hidden. Until the auction ends, no other firm can tell
-// which of them it is in.
+// which of them it is in, by REST, the stream or the feed.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { startFeed, timelessBytes } from "../support/feed.js";
 import { FLOW_FIRMS, flows, LATEST, player, readEverything, type Step } from "../support/flows.js";
 import { A, B, ok, quote, testServer, testSession } from "../support/sandbox.js";
 
@@ -43,6 +44,7 @@ async function enter(url, instrument, { stopCents, allocationPercent, hiddenOrde
     windowMs: { min: 500, max: 1000 },
     seed,
   });
+  const { top: topFeed, complex: complexFeed } = await startFeed(session.operator);
   const play = player();
   for (const step of opening) await play(session, step);
   const streams = await Promise.all(FLOW_FIRMS.map((firm) => session.firms[firm].stream(0)));
@@ -72,7 +74,7 @@ async function enter(url, instrument, { stopCents, allocationPercent, hiddenOrde
     ]);
     if (status === 201) await FATES[fate](session.firms.RIVAL, body);
   }
-  return { session, play, streams };
+  return { session, play, streams, feed: [topFeed, complexFeed] };
 }
 
 async function allThatItSees(caller, stream) {
@@ -119,15 +121,23 @@ test.each([A, "S1"])(
         );
         expect(here).toEqual(there);
       };
+      const compareFeeds = async () => {
+        const [here, there] = await Promise.all(worlds.map(({ feed }) => Promise.all(feed.map(timelessBytes))));
+        expect(here).toEqual(there);
+        expect(worlds[0]!.feed.flatMap(({ messages }) => messages).some(({ type }) => type === "rfq")).toBe(true);
+      };
       await compare("MM1");
+      await compareFeeds();
       for (const step of flow.slice(3)) {
         const answers = await Promise.all(worlds.map(({ session, play }) => play(session, step)));
         const events = await Promise.all(worlds.map(({ session }) => session.operator.all("/v1/events")));
         if (events.flat().some(({ type }) => type === "auctionEnded")) break;
         expect(answers[0].text).toBe(answers[1].text);
         if (step[0] !== "operator") await compare(step[0]);
+        await compareFeeds();
         stepsCompared += 1;
       }
+      for (const { session } of worlds) await ok(session.operator.delete("/v1/control/feed"));
     });
     await fc.assert(property, { seed: 6, numRuns: Number(process.env.CUBE_TEST_RUNS ?? 10) });
     expect(stepsCompared).toBeGreaterThan(10);

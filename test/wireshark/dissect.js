@@ -122,7 +122,9 @@ export function dissect(dissector, pcap, port) {
         packet,
       );
       if (fault) throw new Error(`tshark found a fault: ${fault[0]}`);
-      const fields = [...packet.matchAll(/<field name="(?:(?:omi\.)?nyse\.[\w.]+\.(\w+)|(udp\.length))"[^>]* show="([^"]*)"/g)];
+      const fields = [
+        ...packet.matchAll(/<field name="(?:(?:omi\.)?nyse\.[\w.]+\.(\w+)|(udp\.length))"[^>]* show="([^"]*)"/g),
+      ];
       const [head, ...messages] = splitAt(
         fields.map(([, name, udp, shown]) => [name ?? udp, shown]),
         "messagesize",
