@@ -8,6 +8,7 @@ import { addCertify } from "./certify.js";
 import { addCompare } from "./compare.js";
 import { addDictionary } from "./dictionary.js";
 import { addExport } from "./export.js";
+import { addFeed } from "./feed.js";
 import { stopWithNpmShell } from "./npm-shell.js";
 import { CommandError } from "./options.js";
 import { addServe } from "./serve.js";
@@ -27,7 +28,7 @@ export async function run(argv: readonly string[]): Promise<void> {
     .version(VERSION)
     .showHelpAfterError("(add --help for the options)")
     .exitOverride();
-  for (const add of [addServe, addCertify, addCompare, addDictionary, addExport, addBackup]) add(program);
+  for (const add of [addServe, addCertify, addCompare, addDictionary, addFeed, addExport, addBackup]) add(program);
   try {
     await program.parseAsync(argv);
   } catch (error) {
