@@ -1,22 +1,31 @@
 // Answers the RFRs that pay, single-leg or complex, and declines the rest. It keeps within a position limit, and pulls
 // a response when the market moves through it. Prices are in cents. Put your own pricer in `fairValue`.
 //   cube-sandbox certify --suite market-maker -- node examples/market-maker.mjs
+import { once } from "node:events";
+import http from "node:http";
+import https from "node:https";
+import { json } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import WebSocket from "ws";
 
 const { CUBE_URL, CUBE_TOKEN } = process.env;
 if (!CUBE_URL || !CUBE_TOKEN) throw new Error("Set CUBE_URL and CUBE_TOKEN.");
 const headers = { authorization: `Bearer ${CUBE_TOKEN}`, "content-type": "application/json" };
+// Fifty auctions can start at once, so as many connections are kept open, and used in turn. fetch is too slow for that.
+const CONNECTIONS = 50;
+const { Agent, request } = CUBE_URL.startsWith("https") ? https : http;
+const agent = new Agent({ keepAlive: true, scheduling: "fifo" });
 const cents = (price) => Math.round(Number(price) * 100);
 
 /** Sends the very same request again after a lost answer or a 429. Its clientOrderId makes that safe. */
 async function call(method, path, body) {
   for (let attempt = 1; attempt <= 3; attempt++) {
     try {
-      const response = await fetch(CUBE_URL + path, { method, headers, body: JSON.stringify(body) });
-      const answer = await response.json();
-      if (response.status !== 429 && response.status !== 503) return answer;
-      await sleep(1000 * Number(response.headers.get("retry-after") ?? 1));
+      const sent = request(CUBE_URL + path, { method, headers, agent }).end(JSON.stringify(body));
+      const [response] = await once(sent, "response");
+      const answer = await json(response);
+      if (response.statusCode !== 429 && response.statusCode !== 503) return answer;
+      await sleep(1000 * Number(response.headers["retry-after"] ?? 1));
     } catch {
       await sleep(20);
     }
@@ -138,4 +147,6 @@ for (let after = ""; after !== null; ) {
   for (const { id, kind, nbbo } of page.items) if (kind === "series") onMarket({ instrument: id, nbbo });
   after = page.next;
 }
+// Opens the connections, and runs the code that sends, before any auction.
+await Promise.all(Array.from({ length: CONNECTIONS }, () => call("GET", "/healthz")));
 connect();

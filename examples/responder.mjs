@@ -1,26 +1,39 @@
 // Answers every RFR, single-leg or complex, at its initiating price.
 //   cube-sandbox certify -- node examples/responder.mjs
+import { once } from "node:events";
+import http from "node:http";
+import https from "node:https";
+import { json } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import WebSocket from "ws";
 
 const { CUBE_URL, CUBE_TOKEN } = process.env;
+if (!CUBE_URL || !CUBE_TOKEN) throw new Error("Set CUBE_URL and CUBE_TOKEN.");
 const headers = { authorization: `Bearer ${CUBE_TOKEN}`, "content-type": "application/json" };
+// Fifty auctions can start at once, so as many connections are kept open, and used in turn. fetch is too slow for that.
+const CONNECTIONS = 50;
+const { Agent, request } = CUBE_URL.startsWith("https") ? https : http;
+const agent = new Agent({ keepAlive: true, scheduling: "fifo" });
 const positions = new Map();
 let lastSeq = 0;
 let connectedAt = 0;
+
+async function send(method, path, body) {
+  const [response] = await once(request(CUBE_URL + path, { method, headers, agent }).end(body), "response");
+  return { status: response.statusCode, retryAfter: response.headers["retry-after"], answer: await json(response) };
+}
 
 /** Sends the very same body again after a lost answer or a 429. Its clientOrderId makes that safe. */
 async function post(path, body) {
   for (let attempt = 1; attempt <= 3; attempt++) {
     try {
-      const response = await fetch(CUBE_URL + path, { method: "POST", headers, body: JSON.stringify(body) });
-      const answer = await response.json();
-      if (response.status === 429 || response.status === 503) {
-        await sleep(1000 * Number(response.headers.get("retry-after") ?? 1));
+      const { status, retryAfter = 1, answer } = await send("POST", path, JSON.stringify(body));
+      if (status === 429 || status === 503) {
+        await sleep(1000 * Number(retryAfter));
         continue;
       }
       // An auction can end early at any moment, so AUCTION_ENDED is no surprise.
-      if (!response.ok && answer.code !== "AUCTION_ENDED") console.error(`${path}: ${answer.detail}`);
+      if (status >= 400 && answer.code !== "AUCTION_ENDED") console.error(`${path}: ${answer.detail}`);
       return;
     } catch {
       await sleep(20);
@@ -67,8 +80,8 @@ function connect() {
   stream.on("close", () => setTimeout(connect, 250));
 }
 
-if (!CUBE_URL || !CUBE_TOKEN) throw new Error("Set CUBE_URL and CUBE_TOKEN.");
-// The first fetch of a process is slow, so it is spent on checking the token, before any auction.
-const session = await (await fetch(`${CUBE_URL}/v1/session`, { headers })).json();
+const { answer: session } = await send("GET", "/v1/session");
 if (!session.firm) throw new Error(session.detail ?? "CUBE_TOKEN must be a firm's token.");
+// Opens the connections, and runs the code that sends, before any auction.
+await Promise.all(Array.from({ length: CONNECTIONS }, () => send("GET", "/healthz")));
 connect();

@@ -4,10 +4,12 @@
 """
 
 import asyncio
+import contextlib
 import http.client
 import inspect
 import json
 import os
+import queue
 import sys
 import threading
 import time
@@ -25,21 +27,23 @@ Connection = http.client.HTTPSConnection if SERVER.scheme == "https" else http.c
 HEADERS = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
 # From version 15 on, websockets asks the environment's proxy even for 127.0.0.1. http.client never does.
 NO_PROXY = {"proxy": None} if "proxy" in inspect.signature(websockets.connect).parameters else {}
+# Fifty auctions can start at once, so as many connections are kept open, each with a thread that waits for work.
+CONNECTIONS = 50
+outbox = queue.SimpleQueue()
 
 
-def post(path, body):
+def post(connection, path, body):
     """Sends the very same body again after a lost answer or a 429. Its clientOrderId makes that safe."""
     for _ in range(3):
-        connection = Connection(SERVER.netloc, timeout=5)
         try:
             connection.request("POST", SERVER.path + path, json.dumps(body).encode(), HEADERS)
             response = connection.getresponse()
             answer = json.load(response)
         except (OSError, ValueError, http.client.HTTPException):
+            # The next request opens it again.
+            connection.close()
             time.sleep(0.02)
             continue
-        finally:
-            connection.close()
         if response.status in (429, 503):
             time.sleep(int(response.getheader("Retry-After", "1")))
             continue
@@ -50,13 +54,21 @@ def post(path, body):
     print(f"{path}: gave up", file=sys.stderr)
 
 
+def work():
+    connection = Connection(SERVER.netloc, timeout=5)
+    with contextlib.suppress(OSError):
+        connection.connect()
+    while True:
+        post(connection, *outbox.get())
+
+
 def send(path, body):
-    """In a thread of its own: the next RFR must not wait for this answer."""
-    threading.Thread(target=post, args=(path, body)).start()
+    """Leaves it to a thread: the next RFR must not wait for this answer."""
+    outbox.put((path, body))
 
 
 def seconds(event):
-    return datetime.strptime(event["time"], "%Y-%m-%dT%H:%M:%S.%f%z").timestamp()
+    return datetime.fromisoformat(event["time"].replace("Z", "+00:00")).timestamp()
 
 
 class Responder:
@@ -112,4 +124,6 @@ class Responder:
             await asyncio.sleep(0.25)
 
 
+for _ in range(CONNECTIONS):
+    threading.Thread(target=work, daemon=True).start()
 asyncio.run(Responder().run())
