@@ -1,6 +1,7 @@
 // Puts a server together: the store, its sessions, the gateway, and the doors on that.
 import type { Writable } from "node:stream";
-import { Certifier } from "./certification/certifier.js";
+import { Certifier, type WarmUp } from "./certification/certifier.js";
+import type { Wires } from "./certification/pillar/wires.js";
 import { conduct } from "./conduct/conduct.js";
 import { LIMITS, type Limits } from "./contract/limits.js";
 import { quoted } from "./contract/problem.js";
@@ -13,6 +14,7 @@ import { Gateway } from "./gateway/gateway.js";
 import { buildApp } from "./http/app.js";
 import type { App } from "./http/context.js";
 import { originFault } from "./http/cross-origin.js";
+import { Guests } from "./http/guests.js";
 import { listen, stopListening } from "./http/listener.js";
 import { isLoopback } from "./http/local-only.js";
 import { Metrics } from "./metrics.js";
@@ -23,6 +25,8 @@ import type { ExtensionFactory } from "./sessions/session.js";
 import { simulation } from "./simulation/simulation.js";
 import { IN_MEMORY, openForWriting } from "./store/database-file.js";
 import { Store } from "./store/store.js";
+import type { PrivateExchange } from "./warm-up/fast-forward.js";
+import { WarmUps } from "./warm-up/warm-ups.js";
 
 export interface ServerOptions {
   /** Default: 0, a free port. */
@@ -46,6 +50,8 @@ export interface ServerOptions {
   readonly log?: { readonly level: string; readonly stream: Writable };
   /** Hears each line that the FIX door logs of a firm's connections and mistakes, whatever the log's level. */
   readonly onFixNotice?: (notice: string) => void;
+  /** Warms the process's code before its first real-time certification. Default: false. */
+  readonly warmUp?: boolean;
   /** A session leaves memory after one to two of these without use. Default: a minute. */
   readonly idleMs?: number;
   /** How often a stream is pinged, and how long an idle one has to answer. Default: 15 seconds. */
@@ -63,6 +69,7 @@ export interface Server {
   /** Undefined without `fixPort`. */
   readonly fixAddress: FixAddress | undefined;
   readonly app: App;
+  readonly guests: Guests;
   readonly registry: Registry;
   readonly gateway: Gateway;
   readonly certifier: Certifier;
@@ -129,37 +136,82 @@ async function listenOrExplain<Result>(listening: Promise<Result>, what: string,
   }
 }
 
-export async function startServer(options: ServerOptions = {}): Promise<Server> {
-  checkOptions(options);
-  const { host = "127.0.0.1", port = 0, adminKey, pingMs = 15_000, requestTimeoutMs = 30_000 } = options;
-  const { fixPort, rateLimit = 5000 } = options;
+/** All of a server that is behind its HTTP routes. */
+interface Core extends Pick<Server, "registry" | "gateway" | "certifier" | "feeds"> {
+  readonly fix: FixDoor;
+}
+
+/** The log is the HTTP server's, and so is there only once that is built. */
+function openCore(options: ServerOptions, metrics: Metrics, log: () => App["log"] | undefined, warmUp?: WarmUp): Core {
+  const { adminKey, rateLimit = 5000 } = options;
   const fixLimits = { ...FIX_LIMITS, ...options.fixLimits };
-  const metrics = new Metrics();
-  // The log is the HTTP server's, and so is there only once that is built.
-  let log: App["log"] | undefined;
   const extensions: ExtensionFactory[] = [conduct, simulation, fixDesks(fixLimits), (one) => feeds.extensionFor(one)];
-  const registry = openRegistry(options, extensions, metrics, (err, message) => log?.error({ err }, message));
+  const registry = openRegistry(options, extensions, metrics, (err, message) => log()?.error({ err }, message));
   const feeds = new Feeds(registry, new AllowedRanges(options.feedTo ?? [], adminKey !== undefined));
-  const certifier = new Certifier(registry, {
-    feeds,
-    createLogin: (request, address, open) =>
-      fix.grant(() => fix.logins.createWithSession(request, "/pillar", address, open)),
-  });
+  const createLogin: Wires["createLogin"] = (request, address, open) =>
+    fix.grant(() => fix.logins.createWithSession(request, "/pillar", address, open));
+  const certifier = new Certifier(registry, { feeds, createLogin }, warmUp);
   const gateway = new Gateway(registry, rateLimit, (session) => certifier.runOf(session) ?? undefined);
   const fix: FixDoor = new FixDoor(gateway, {
     limits: fixLimits,
     rateLimit,
     log: {
       info(facts, message) {
-        log?.info(facts, message);
+        log()?.info(facts, message);
         options.onFixNotice?.(message);
       },
-      error: (facts, message) => log?.error(facts, message),
+      error: (facts, message) => log()?.error(facts, message),
     },
     isBeingCertified: (session) => certifier.runOf(session)?.isRunning ?? false,
   });
+  return { registry, gateway, certifier, feeds, fix };
+}
+
+/** With it, a run never gets past its lead-in, and only records. */
+const STILL_WARMING: WarmUp = { isRunning: true, start: () => {} };
+
+/** For a warm-up: in memory, with metrics that no one reads and no log. Its requests take the routes of `app`. */
+export async function openPrivateExchange(
+  { app, guests }: Pick<Server, "app" | "guests">,
+  withFix: boolean,
+): Promise<PrivateExchange> {
+  const { registry, gateway, certifier, feeds, fix } = openCore(
+    { rateLimit: 1e9 },
+    new Metrics(),
+    () => undefined,
+    STILL_WARMING,
+  );
+  const close = async (): Promise<void> => {
+    fix.stopAccepting();
+    registry.close();
+    feeds.close();
+    await fix.drain();
+    registry.services.store.close();
+  };
+  try {
+    if (withFix) await fix.listen("127.0.0.1", 0);
+    return { registry, certifier, connectOverHttp: (count) => guests.connect(app.server, gateway, count), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+export async function startServer(options: ServerOptions = {}): Promise<Server> {
+  checkOptions(options);
+  const { host = "127.0.0.1", port = 0, fixPort, adminKey, pingMs = 15_000, requestTimeoutMs = 30_000 } = options;
+  const metrics = new Metrics();
+  const guests = new Guests();
+  let log: App["log"] | undefined;
+  const warmUps: WarmUps = new WarmUps(
+    (withFix) => openPrivateExchange({ app, guests }, withFix),
+    () => certifier.isLive(),
+    (err, message) => log?.error({ err }, message),
+  );
+  const core = openCore(options, metrics, () => log, options.warmUp ? warmUps : undefined);
+  const { registry, gateway, certifier, feeds, fix } = core;
   const allowOrigin = [...(options.allowOrigin ?? [])];
-  const context = { gateway, certifier, fix, feeds, metrics, adminKey, pingMs, requestTimeoutMs, allowOrigin };
+  const context = { gateway, guests, certifier, fix, feeds, metrics, adminKey, pingMs, requestTimeoutMs, allowOrigin };
   const app = await buildApp(context, options.log ?? false);
   log = app.log;
   metrics.start(registry);
@@ -168,11 +220,13 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   let stopping: Promise<void> | undefined;
   const close = (): Promise<void> => {
     fix.stopAccepting();
+    const warmedUp = warmUps.stop();
     stopping ??= stopListening(app, () => registry.close()).then(async () => {
       feeds.close();
       await fix.drain();
       metrics.stop();
       registry.services.store.close();
+      await Promise.all([warmedUp, certifier.close()]);
     });
     return stopping;
   };
@@ -180,7 +234,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     // FIX first, so that no request for a login finds it not yet listening.
     if (fixPort !== undefined) await listenOrExplain(fix.listen(host, fixPort), "for FIX on", `${host}:${fixPort}`);
     const url = await listenOrExplain(listen(app, host, port), "on", `${host}:${port}`);
-    return { url, fixAddress: fix.address, app, registry, gateway, certifier, feeds, metrics, close };
+    return { url, fixAddress: fix.address, app, guests, registry, gateway, certifier, feeds, metrics, close };
   } catch (error) {
     await close();
     throw error;

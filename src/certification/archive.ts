@@ -1,6 +1,4 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { promisify } from "node:util";
-import { gunzip, gzipSync } from "node:zlib";
 import type { AlertEvent } from "../contract/alerts.js";
 import type { Report, ReportSummary } from "../contract/certification.js";
 import { present } from "../engine/assert.js";
@@ -10,7 +8,7 @@ import { type CertificationRow, CertificationTable } from "../store/certificatio
 import { withSeq } from "../store/event-table.js";
 import { ALL } from "../store/keys.js";
 import type { Store } from "../store/store.js";
-import type { History } from "./history.js";
+import type { Conclusion } from "./jobs/jobs.js";
 import type { Settled } from "./plan.js";
 
 /** Of a run's alerts, the history keeps this many. */
@@ -31,16 +29,6 @@ export function summaryOf({
   ...heading
 }: Report): ReportSummary {
   return { ...heading, checks: checks.map(({ id, required, result }) => ({ id, required, result })) };
-}
-
-/** A history that is too long for one string must not cost the firm its report. */
-function pack(session: Session, history: History): Buffer | undefined {
-  try {
-    return gzipSync(JSON.stringify(history), { level: 1 });
-  } catch (error) {
-    session.logError(error, "could not store its certification's history");
-    return undefined;
-  }
 }
 
 /** Reports on their way to disk. Each is written with its session's next commit. */
@@ -66,15 +54,10 @@ export class Archive {
     this.save(session, "running", report);
   }
 
-  /** As JSON. A run has none until it ends, nor if it was cut off or was made before histories were stored. */
-  async history(session: number): Promise<string | undefined> {
-    const packed = this.table.history(session);
-    return packed && (await promisify(gunzip)(packed)).toString();
-  }
-
   /** The report, its history, the last event and the lifting of secrecy are one commit. It is tried until it succeeds. */
-  async conclude(session: Session, report: Report, history?: History): Promise<void> {
-    const packed = history && pack(session, history);
+  async conclude(session: Session, { report, packed: history }: Conclusion): Promise<void> {
+    if (history instanceof Error) session.logError(history, "could not store its certification's history");
+    const packed = history instanceof Uint8Array && Buffer.from(history.buffer, history.byteOffset, history.length);
     const verdict = present(report.verdict, "a finished report's verdict");
     const release = session.hold();
     while (!session.retired) {

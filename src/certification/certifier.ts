@@ -1,3 +1,5 @@
+import { promisify } from "node:util";
+import { gunzip } from "node:zlib";
 import type {
   CertificationCreated,
   PositionsReport,
@@ -6,6 +8,7 @@ import type {
   StopRequest,
 } from "../contract/certification.js";
 import type { CertificationRequest, RegradeRequest } from "../contract/certification-request.js";
+import type { ScenarioFile } from "../contract/certification-scenarios.js";
 import type { FeedSetting } from "../contract/feed.js";
 import { DEFAULT_PAGE, type Page, pageOf } from "../contract/lists.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
@@ -17,24 +20,37 @@ import type { Registry } from "../sessions/registry.js";
 import type { Session } from "../sessions/session.js";
 import type { Settings } from "../sessions/settings.js";
 import { Archive, summaryOf } from "./archive.js";
-import { checkRequired } from "./coverage.js";
-import { buildReport, cutOff } from "./grading/report.js";
-import type { History } from "./history.js";
+import type { Feature } from "./coverage.js";
+import { cutOff } from "./grading/report.js";
+import type { Setup } from "./history.js";
 import { defineStrategies } from "./house-steps.js";
-import { regraded } from "./options.js";
+import { JOBS } from "./jobs/jobs.js";
+import { JobWorker } from "./jobs/worker.js";
 import type { Wires } from "./pillar/wires.js";
 import { makePlan, type Plan, type Settled, settle } from "./plan.js";
 import { notAsked, Run } from "./run.js";
+
+const MAX_REHEARSED = 1000;
+
+/** Gets the server's code ready for a run. The server supplies it, since it needs the doors. */
+export interface WarmUp {
+  readonly isRunning: boolean;
+  start(setup: Setup): void;
+}
 
 /** A server's certifications. */
 export class Certifier {
   private readonly archive: Archive;
   /** The runs by session: null for one that is no certification, or had finished when it was loaded. */
   private readonly runs = new WeakMap<Session, Run | null>();
+  /** What the latest scenario files put to the test, by session id, so that none is rehearsed again when it is loaded. */
+  private readonly rehearsed = new Map<string, Feature[]>();
+  private readonly worker = new JobWorker();
 
   constructor(
     private readonly registry: Registry,
     private readonly wires: Wires,
+    private readonly warmUp?: WarmUp,
   ) {
     this.archive = new Archive(registry.services.store);
   }
@@ -44,9 +60,13 @@ export class Certifier {
     for (const row of this.archive.table.running()) {
       const session = this.registry.get(row.session);
       const report = cutOff(JSON.parse(row.report), "The server was restarted during the run.");
-      if (session) void this.archive.conclude(session, report);
+      if (session) void this.archive.conclude(session, { report, packed: undefined });
     }
     this.registry.services.store.commits.commit();
+  }
+
+  close(): Promise<void> {
+    return this.worker.close();
   }
 
   /** `address` is the asker's, so that passwords from one address cannot keep another's waiting. */
@@ -55,13 +75,30 @@ export class Certifier {
     clock: Settings["clock"] = "realtime",
     address = "",
   ): Promise<CertificationCreated> {
-    const { settled, plan } = await settle(request, this.registry.services.turns);
-    if (request.pillar === undefined) {
+    const { settled, material } = await (this.isLive()
+      ? this.worker.run("settle", request)
+      : settle(request, this.registry.services.turns));
+    const created = await this.stage(settled, makePlan(settled, material), request.pillar, clock, address);
+    if ("features" in material) this.rehearsed.set(created.id, material.features);
+    const [oldest = ""] = this.rehearsed.keys();
+    if (this.rehearsed.size > MAX_REHEARSED) this.rehearsed.delete(oldest);
+    return created;
+  }
+
+  /** The same, for a request that has been planned. */
+  async stage(
+    settled: Settled,
+    plan: Plan,
+    pillar: CertificationRequest["pillar"],
+    clock: Settings["clock"] = "realtime",
+    address = "",
+  ): Promise<CertificationCreated> {
+    if (pillar === undefined) {
       const { session, token } = this.open(settled, plan, clock);
       await session.committed();
       return { id: session.id, token };
     }
-    const { feed, ...login } = request.pillar;
+    const { feed, ...login } = pillar;
     let opened: { session: Session; token: string } | undefined;
     const fix = await this.wires.createLogin(login, address, (holder) => {
       this.makeWayFor(feed, holder);
@@ -81,10 +118,19 @@ export class Certifier {
     let run = this.runs.get(session);
     if (run === undefined) {
       const request = this.archive.table.get(session.key)?.request;
-      run = request ? new Run(session, makePlan(JSON.parse(request), "stored"), this.archive, this.wires.feeds) : null;
+      run = request ? this.newRun(session, this.planAgain(session, JSON.parse(request))) : null;
       this.runs.set(session, run);
     }
     return run;
+  }
+
+  /** True while a real-time auction runs, or a real-time run is past its lead-in, in any session but `besides`. */
+  isLive(besides?: Session): boolean {
+    return this.registry.sessionsInMemory.some((session) => {
+      if (session === besides || session.settings.clock !== "realtime" || session.isIdle) return false;
+      const run = this.runs.get(session);
+      return (run?.isRunning && run.history.done > 0) || session.exchange.runningAuctions.size > 0;
+    });
   }
 
   reportOf(session: Session): Report {
@@ -102,21 +148,12 @@ export class Certifier {
 
   /** As JSON. */
   async historyOf(id: string): Promise<string> {
-    const row = this.registry.services.store.sessions.find(id);
-    const history = row && (await this.archive.history(row.key));
-    if (history) return history;
-    const why =
-      this.find(id).status === "finished"
-        ? "it was cut off, or was run by a release that stored none"
-        : "it has not finished";
-    throw new Problem("NOT_FOUND", `The certification ${quoted(id)} has no history: ${why}.`);
+    return (await promisify(gunzip)(this.packedHistory(id))).toString();
   }
 
   async regrade(id: string, request: RegradeRequest): Promise<Report> {
-    const history: History = JSON.parse(await this.historyOf(id));
-    const setup = { ...history.setup, options: regraded(history.setup.options, request) };
-    checkRequired(setup);
-    return buildReport({ ...history, setup });
+    const packed = this.packedHistory(id);
+    return this.isLive() ? this.worker.run("regrade", packed, request) : JOBS.regrade(packed, request);
   }
 
   reportPositions(session: Session, positions: PositionsReport, at: Micros): Promise<ReportSummary> {
@@ -148,10 +185,39 @@ export class Certifier {
     const settings = { name: `certification: ${suite}`, clock, seed, windowMs: options.window, firms: [firm] };
     const { session, firms } = openSession(this.registry, { ...settings, series: plan.first.series });
     defineStrategies(session, plan.first);
-    const run = new Run(session, plan, this.archive, this.wires.feeds);
+    const run = this.newRun(session, plan);
     this.runs.set(session, run);
     this.archive.open(session, run.report(), settled);
     return { session, token: present(firms[0], "the graded firm").token };
+  }
+
+  private newRun(session: Session, plan: Plan): Run {
+    const isRealTime = session.settings.clock === "realtime";
+    const warmUp = isRealTime ? this.warmUp : undefined;
+    warmUp?.start(plan.setup);
+    return new Run(session, plan, this.archive, this.wires.feeds, {
+      isBusy: () => warmUp?.isRunning ?? false,
+      // On a manual clock nothing may depend on how long a job takes.
+      worker: () => (isRealTime && this.isLive(session) ? this.worker : undefined),
+    });
+  }
+
+  private planAgain({ id }: Session, settled: Settled): Plan {
+    const features = this.rehearsed.get(id);
+    const file = "scenarios" in settled.source && (settled.source.scenarios as ScenarioFile);
+    return makePlan(settled, features && file ? { file, features } : undefined);
+  }
+
+  /** A run has none until it ends, nor if it was cut off or was made before histories were stored. */
+  private packedHistory(id: string): Buffer {
+    const row = this.registry.services.store.sessions.find(id);
+    const packed = row && this.archive.table.history(row.key);
+    if (packed) return packed;
+    const why =
+      this.find(id).status === "finished"
+        ? "it was cut off, or was run by a release that stored none"
+        : "it has not finished";
+    throw new Problem("NOT_FOUND", `The certification ${quoted(id)} has no history: ${why}.`);
   }
 
   /**
@@ -170,6 +236,7 @@ export class Certifier {
     const run = this.runOf(session);
     const finished = run === null ? this.reportOf(session) : undefined;
     act(run);
+    if (run?.graded) await run.graded;
     await session.committed();
     return summaryOf(finished ?? this.reportOf(session));
   }

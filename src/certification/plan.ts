@@ -11,13 +11,13 @@ import { checkRequired, checksFor, type Feature, isTestedWith } from "./coverage
 import type { Setup } from "./history.js";
 import { checkSuits, isChosen, type Options, readOptions } from "./options.js";
 import { checkChannels } from "./pillar/channels.js";
-import { type Age, readScenarios } from "./scenarios/read.js";
+import { type Age, type CheckedScenarios, readScenarios } from "./scenarios/read.js";
 import { isGraded } from "./scenarios/references.js";
 import { reopening } from "./scenarios/rehearsal.js";
 import { SUITES, scenariosIn } from "./suites/catalog.js";
 import { buildOnChain } from "./suites/chain-markets.js";
 import { type Dice, hashedDice, SHORT_SEEDS, shortSeedDice } from "./suites/dice.js";
-import { buildAgain, buildInvented, type Listing, type Script } from "./suites/worlds.js";
+import { type Built, buildAgain, buildInvented, type Listing, type Script } from "./suites/worlds.js";
 
 /** A request with its defaults filled in and its seed drawn. It is stored, and so holds no more of a chain than it plays. */
 export interface Settled extends Pick<Setup, "firm" | "seed" | "label" | "command"> {
@@ -45,6 +45,11 @@ export interface Plan {
   next(round: number, positions: ReadonlyMap<string, number>): Script;
 }
 
+/** The slow part of a plan, as plain data: a scenario file that has been rehearsed, or a suite that has been built. */
+export type Material = CheckedScenarios | (Pick<Built, "script"> & Partial<Built>);
+
+type SuiteSource = Extract<Settled["source"], { suite: SuiteId }>;
+
 interface Source extends Pick<Plan, "first" | "next">, Pick<Setup, "suite" | "gradedAs" | "chain"> {
   readonly features: readonly Feature[];
 }
@@ -59,13 +64,22 @@ function firstDice(suite: SuiteId, { seed, options }: Pick<Settled, "seed" | "op
   return isShort ? shortSeedDice(seed) : hashedDice(seed, 1);
 }
 
-function fromSuite(settled: Settled, source: Extract<Settled["source"], { suite: SuiteId }>, options: Options): Source {
-  const { suite, file, chain } = source;
+function optionsOf({ options, budgetMs }: Settled): Options {
+  return options ?? readOptions({ budgetMs });
+}
+
+export function prepare(settled: Settled, age: Age): Material {
+  const { source } = settled;
+  if ("scenarios" in source) return readScenarios(source.scenarios, optionsOf(settled), age);
+  const { suite, file, listing } = source;
+  if (file) return { script: { opening: [], ...file }, listing };
+  return buildInvented(SUITES[suite].build, firstDice(suite, settled), optionsOf(settled));
+}
+
+function fromSuite(settled: Settled, built: Exclude<Material, CheckedScenarios>, options: Options): Source {
+  const { suite, chain } = settled.source as SuiteSource;
   const { build } = SUITES[suite];
   const scenarios = scenariosIn(suite, options.pillar ?? false);
-  const built = file
-    ? { script: { opening: [], ...file }, listing: source.listing }
-    : buildInvented(build, firstDice(suite, settled), options);
   let last = built.listing;
   return {
     suite,
@@ -82,17 +96,16 @@ function fromSuite(settled: Settled, source: Extract<Settled["source"], { suite:
   };
 }
 
-function fromFile(scenarios: object | string, options: Options, age: Age): Source {
-  const { file, features } = readScenarios(scenarios, options, age);
+function fromFile({ file, features }: CheckedScenarios): Source {
   const next = (): Script => ({ ...file, opening: reopening(file) });
   return { suite: "custom", gradedAs: file.suite ?? null, features, first: { ...file, opening: [] }, next };
 }
 
-export function makePlan(settled: Settled, age: Age): Plan {
-  const { firm, seed, label, command, feed, source } = settled;
-  const options = settled.options ?? readOptions({ budgetMs: settled.budgetMs });
+export function makePlan(settled: Settled, material: Material = prepare(settled, "stored")): Plan {
+  const { firm, seed, label, command, feed } = settled;
+  const options = optionsOf(settled);
   const { features, first, next, ...named } =
-    "scenarios" in source ? fromFile(source.scenarios, options, age) : fromSuite(settled, source, options);
+    "file" in material ? fromFile(material) : fromSuite(settled, material, options);
   const ids = first.scenarios.map(({ id }) => id);
   const unknown = options.only.find((id) => !ids.includes(id));
   if (unknown !== undefined)
@@ -142,7 +155,7 @@ async function sourceOf(
 export async function settle(
   request: CertificationRequest,
   turns: TurnQueue,
-): Promise<{ settled: Settled; plan: Plan }> {
+): Promise<{ settled: Settled; material: Material; plan: Plan }> {
   const { firm = "FIRM", seed = drawSeed(), label, command } = request;
   const options = readOptions(request);
   const source = await sourceOf(request, { seed, options }, turns);
@@ -156,8 +169,14 @@ export async function settle(
     feed: request.pillar?.feed,
     source,
   };
-  const plan = makePlan(settled, "new");
+  const material = prepare(settled, "new");
+  const plan = makePlan(settled, material);
   checkSuits(request, plan.setup.gradedAs);
   if (plan.feed) checkChannels(plan.feed, plan);
-  return { settled, plan };
+  // A file is stored as its value, so that its text need not be parsed again.
+  return {
+    settled: "file" in material ? { ...settled, source: { scenarios: material.file } } : settled,
+    material,
+    plan,
+  };
 }

@@ -19,13 +19,15 @@ function isHidden({ steps }: Scenario, { after, atMs = 0 }: Step): boolean {
   return after === AFTER_FAULT && atMs < (steps.some(({ fault }) => fault === "silence") ? SILENCE_MS : OUTAGE_MS);
 }
 
+/** What it needs of the firm's history, at the start of the round. */
+export type ReferenceStart = Pick<History, "id" | "createdAt" | "setup" | "auctionsStarted">;
+
 /** One round of the reference program. */
 export class Reference {
   private readonly history: History;
   private readonly exchange: PrivateSession;
 
-  /** `run` is the firm's history, at the start of the round. */
-  constructor(file: ScenarioFile, run: History) {
+  constructor(file: ScenarioFile, run: ReferenceStart) {
     this.history = { ...emptyHistory(run.id, run.createdAt, run.setup), auctionsStarted: run.auctionsStarted };
     this.exchange = openPrivately(file, this.history, run.setup.options.window);
   }

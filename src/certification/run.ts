@@ -11,29 +11,25 @@ import { ALL } from "../store/keys.js";
 import type { Archive } from "./archive.js";
 import { EventRecorder } from "./event-recorder.js";
 import type { FaultInjector } from "./fault-injector.js";
+import { type Checkpoint, gradeCheckpoint } from "./grading/checkpoint.js";
 import { buildReport, cutOff } from "./grading/report.js";
 import { type Ending, emptyHistory, type History, type Holding } from "./history.js";
 import { book, holdingsIn } from "./history-queries.js";
 import { HttpFaults } from "./http-faults.js";
-import { lastRound, withEarlierFailures } from "./last-round.js";
+import { type Conclusion, JOBS } from "./jobs/jobs.js";
+import { lastRound } from "./last-round.js";
 import { PillarWatcher } from "./pillar/pillar-watcher.js";
 import { RefusalRecorder } from "./pillar/refusal-recorder.js";
 import type { Plan } from "./plan.js";
 import { RequestRecorder } from "./request-recorder.js";
-import { ScenarioRunner } from "./scenario-runner.js";
+import { type Background, ScenarioRunner } from "./scenario-runner.js";
 import { StallWatch } from "./stall-watch.js";
 
 /** A run stops at either, which bounds what a program in a loop can make it remember. */
 const MAX_REQUESTS_PER_ROUND = 200_000;
 const MAX_RECORDED = 1_000_000;
 
-/** The report that stands if the run is cut off, and how many scenarios it covers. */
-interface Checkpoint {
-  readonly played: number;
-  readonly report: Report;
-  /** From the end of the first round of several, what the firm is shown until the next checkpoint. */
-  readonly shown: Report | undefined;
-}
+const SANDBOX_FAILED = "The sandbox failed during the run. Its log has the cause.";
 
 interface Running {
   readonly name: "running";
@@ -43,17 +39,26 @@ interface Running {
   readonly stallWatch: StallWatch | undefined;
   readonly releaseSession: () => void;
   checkpoint: Checkpoint;
+  /** The scenarios in the latest checkpoint, which is still with the job worker while `isGrading`. */
+  played: number;
+  isGrading: boolean;
   nextDue: Micros;
 }
 
 /** A run waits until the firm connects. It can be finished from either of the other states. */
-type State = { readonly name: "waiting" } | Running | { readonly name: "finished" };
+type State =
+  | { readonly name: "waiting" }
+  | Running
+  /** `shown` stands until the report is stored. */
+  | { readonly name: "finished"; readonly shown: Report | undefined };
 
 /** One certification, from before the firm connects until its report is on disk. The gateway shows it each request. */
 export class Run implements Watcher {
   readonly history: History;
   /** Only in a run over FIX and the feed. */
   readonly fix: PillarWatcher | undefined;
+  /** Resolves once its conclusion has joined a commit, which is at once unless the job worker is grading it. */
+  graded: Promise<void> | undefined;
   private state: State = { name: "waiting" };
   private readonly events: EventRecorder;
   private readonly requests: RequestRecorder;
@@ -68,6 +73,7 @@ export class Run implements Watcher {
     readonly plan: Plan,
     private readonly archive: Archive,
     feeds: Feeds,
+    private readonly background: Background,
   ) {
     this.history = emptyHistory(session.id, session.row.createdAt, plan.setup);
     this.events = new EventRecorder(session, this.history);
@@ -75,7 +81,10 @@ export class Run implements Watcher {
     const refusals = new RefusalRecorder(this.history, this.requests, this.events);
     this.fix = plan.feed && new PillarWatcher(session, this.history, { feeds, setting: plan.feed }, refusals, this);
     this.faults = this.fix?.faults ?? new HttpFaults(session, this.history);
-    this.runner = new ScenarioRunner(session, this.history, this.events, this.faults);
+    this.runner = new ScenarioRunner(session, this.history, this.events, this.faults, {
+      isBusy: () => background.isBusy() || (this.state.name === "running" && this.state.isGrading),
+      worker: () => background.worker(),
+    });
     this.alarm = new Alarm(
       () => session.now(),
       () => this.wake(),
@@ -98,11 +107,17 @@ export class Run implements Watcher {
 
   /**
    * The report as it stands, which keeps the seed and the scenarios to itself. After the first round of several, it
-   * is that of the last whole round.
+   * is that of the last whole round. While auctions run in real time it is the latest that was graded without them.
    */
   report(): Report {
-    const shown = this.state.name === "running" ? this.state.checkpoint.shown : undefined;
-    return shown ? { ...shown, progress: { ...shown.progress, done: this.history.done } } : this.grade(null);
+    const { state, session, history } = this;
+    const grade = (): Report => buildReport({ ...this.upToDate(), ending: null });
+    if (state.name === "running" && state.checkpoint.shown && !this.isLong) {
+      const isQuiet = session.exchange.runningAuctions.size === 0 && this.background.worker() === undefined;
+      if (isQuiet) state.checkpoint = { ...state.checkpoint, shown: grade() };
+    }
+    const shown = state.name === "running" ? state.checkpoint.shown : state.name === "finished" && state.shown;
+    return shown ? { ...shown, progress: { ...shown.progress, done: history.done } } : grade();
   }
 
   /** Does all that is due. The alarm calls it in real time; on a manual clock, whoever moves the clock does. */
@@ -160,17 +175,28 @@ export class Run implements Watcher {
 
   finish(reason: Exclude<Ending["reason"], "cutOff">, detail: string): void {
     if (this.state.name === "finished") return;
-    const ending = { at: this.session.now(), reason, detail };
-    const report = this.grade(ending);
-    this.history.ending = ending;
-    this.conclude(report, this.history);
+    const { state, session } = this;
+    const ending = { at: session.now(), reason, detail };
+    const history = Object.assign(this.upToDate(), { ending });
+    const worker = this.background.worker();
+    if (worker && state.name === "running") {
+      const concluded = worker.run("conclude", history);
+      const release = session.hold();
+      this.stop();
+      this.graded = concluded
+        .catch((error: unknown): Conclusion => {
+          if (!session.retired) session.logError(error, "could not grade its certification");
+          return { report: cutOff(state.checkpoint.report, SANDBOX_FAILED), packed: undefined };
+        })
+        .then((conclusion) => void this.archive.conclude(session, conclusion))
+        .finally(release);
+    } else this.conclude(JOBS.conclude(history));
   }
 
-  private grade(ending: Ending | null, part = (whole: History): History => whole): Report {
+  private upToDate(): History {
     const { session, history, state } = this;
     if (state.name === "running") state.stallWatch?.look();
-    Object.assign(history, this.archive.alerts(session, history.setup.firm));
-    return buildReport({ ...part(history), ending });
+    return Object.assign(history, this.archive.alerts(session, history.setup.firm));
   }
 
   private storedPositions(): Holding[] {
@@ -214,7 +240,7 @@ export class Run implements Watcher {
 
   private fail(error: unknown): void {
     this.session.logError(error, "could not go on with its certification");
-    this.cutOff("The sandbox failed during the run. Its log has the cause.");
+    this.cutOff(SANDBOX_FAILED);
   }
 
   /** It is called in the middle of a command, where the run must not be concluded. */
@@ -252,10 +278,14 @@ export class Run implements Watcher {
     signals.on("executed", this.onExecuted);
     signals.on("published", this.onPublished).on("reverted", this.onReverted).on("unsubscribed", this.onUnsubscribed);
     const isRealTime = session.settings.clock === "realtime";
+    const checkpoint = gradeCheckpoint(...this.checkpointArgs());
+    this.archive.checkpoint(session, checkpoint.report);
     this.state = {
       name: "running",
       script: this.runner.play(this.plan),
-      checkpoint: this.saveCheckpoint(),
+      checkpoint,
+      played: 0,
+      isGrading: false,
       stallWatch: isRealTime ? new StallWatch(history.stalls, () => session.now()) : undefined,
       releaseSession: session.hold(),
       nextDue: history.startedAt,
@@ -274,33 +304,51 @@ export class Run implements Watcher {
     // Between scenarios no auction runs, so grading takes none of the firm's time.
     const { round, scenariosPlayed, setup } = this.history;
     const isDue = round === 1 || scenariosPlayed === round * setup.scenarios.length;
-    if (isDue && state.checkpoint.played !== scenariosPlayed) state.checkpoint = this.saveCheckpoint(state.checkpoint);
+    if (!isDue || state.played === scenariosPlayed || state.isGrading) return;
+    state.played = scenariosPlayed;
+    const worker = this.background.worker();
+    const args = this.checkpointArgs(round > 1 ? state.checkpoint : undefined);
+    const save = (checkpoint: Checkpoint): void => {
+      state.isGrading = false;
+      state.checkpoint = checkpoint;
+      this.archive.checkpoint(this.session, checkpoint.report);
+    };
+    state.isGrading = true;
+    if (worker === undefined) save(gradeCheckpoint(...args));
+    else
+      worker.run("checkpoint", ...args).then(
+        (checkpoint) => this.whileRunning(() => save(checkpoint)),
+        (error: unknown) => this.whileRunning(() => this.fail(error)),
+      );
   }
 
-  private saveCheckpoint(last?: Checkpoint): Checkpoint {
-    const { scenariosPlayed: played, round, setup } = this.history;
-    const graded = (ending: Ending | null, earlier: Report | undefined): Report =>
-      round > 1 && earlier ? withEarlierFailures(this.grade(ending, lastRound), earlier, round) : this.grade(ending);
-    const report = graded({ at: this.session.now(), reason: "cutOff", detail: "" }, last?.report);
-    this.archive.checkpoint(this.session, report);
-    const isLong = setup.options.rounds > 1 && played >= setup.scenarios.length;
-    return { played, report, shown: isLong ? graded(null, last?.shown) : undefined };
+  private checkpointArgs(earlier?: Checkpoint): Parameters<typeof gradeCheckpoint> {
+    const history = this.upToDate();
+    const isShown = this.isLong || this.session.settings.clock === "realtime";
+    return [earlier ? lastRound(history) : history, this.session.now(), isShown, earlier];
+  }
+
+  /** True from the end of the first round of several. */
+  private get isLong(): boolean {
+    const { scenariosPlayed, setup } = this.history;
+    return setup.options.rounds > 1 && scenariosPlayed >= setup.scenarios.length;
   }
 
   /** Grades nothing more, since whatever went wrong could go wrong again. */
   private cutOff(why: string): void {
-    if (this.state.name === "running") this.conclude(cutOff(this.state.checkpoint.report, why));
+    if (this.state.name === "running")
+      this.conclude({ report: cutOff(this.state.checkpoint.report, why), packed: undefined });
   }
 
-  private conclude(report: Report, history?: History): void {
+  private conclude(conclusion: Conclusion): void {
     this.stop();
-    void this.archive.conclude(this.session, report, history);
+    void this.archive.conclude(this.session, conclusion);
   }
 
   /** Stops the timers and lets go of the session, and stores nothing. */
   private stop(): void {
     const { state } = this;
-    this.state = { name: "finished" };
+    this.state = { name: "finished", shown: state.name === "running" ? state.checkpoint.shown : undefined };
     const { signals } = this.session.publisher;
     signals.off("subscribed", this.onSubscribed).off("unsubscribed", this.onUnsubscribed);
     signals.off("executed", this.onExecuted).off("published", this.onPublished).off("reverted", this.onReverted);

@@ -1,6 +1,6 @@
 // Plays the scenarios. It has no timer of its own: it yields the time at which it next has something to do, and
 // may be resumed sooner, whenever the firm has acted. So it runs the same on any clock.
-import { AFTER_FAULT, type Scenario, type Step } from "../contract/certification-scenarios.js";
+import { AFTER_FAULT, type Scenario, type ScenarioFile, type Step } from "../contract/certification-scenarios.js";
 import { present } from "../engine/assert.js";
 import { deadline } from "../engine/auction/auction.js";
 import { Refusal } from "../engine/market/refusal.js";
@@ -23,6 +23,8 @@ import {
   sendMarketStep,
   tryBestGuarantee,
 } from "./house-steps.js";
+import type { JobWorker } from "./jobs/worker.js";
+import { type ReferencePlayer, WorkerReference } from "./jobs/worker-reference.js";
 import type { Plan } from "./plan.js";
 import { Reference } from "./reference.js";
 
@@ -56,16 +58,25 @@ interface Playing {
   waiting: readonly Step[];
 }
 
+/** The work that goes on beside a run. */
+export interface Background {
+  /** True during a warm-up, or while the run is being graded. No scenario starts meanwhile. */
+  isBusy(): boolean;
+  /** The job worker, if work on this thread would now hold up another session's auctions. */
+  worker(): JobWorker | undefined;
+}
+
 export class ScenarioRunner {
   private instructions = 0;
   /** That of the round in progress. */
-  private reference: Reference | undefined;
+  private reference: ReferencePlayer | undefined;
 
   constructor(
     private readonly session: Session,
     private readonly history: History,
     private readonly recorder: EventRecorder,
     private readonly faults: FaultInjector,
+    private readonly background: Background,
   ) {}
 
   *play(plan: Plan): Wait {
@@ -74,6 +85,7 @@ export class ScenarioRunner {
     // The feed wakes the run when its start of day is complete.
     if (pillar) yield* this.waitUntil(() => (pillar.dayStartedAt === null ? Number.POSITIVE_INFINITY : 0));
     yield* this.pause(pillar ? PAUSE_MS.afterStartOfDay : PAUSE_MS.leadIn);
+    yield* this.untilReady();
     for (let round = 1; round <= rounds; round++) yield* this.playRound(plan, round);
     yield* this.waitUntil(() => Math.max(this.stragglersAt(), this.retriesAt()));
     // Auctions that the firm started of its own accord may still run.
@@ -93,7 +105,7 @@ export class ScenarioRunner {
     history.round = round;
     const script = round === 1 ? plan.first : plan.next(round, positionsOf(history));
     for (const step of script.opening) sendMarketStep(session, step, new Map());
-    this.reference = hasResponses(history.setup) ? new Reference(script, history) : undefined;
+    this.reference = hasResponses(history.setup) ? this.openReference(script) : undefined;
     if (round > 1) {
       const isBroker = script.scenarios.some(({ steps }) => steps.some(({ instruct }) => instruct));
       yield* this.pause(isBroker ? session.settings.conduct.splittingWithinMs / 2 : PAUSE_MS.afterNewPrices);
@@ -107,8 +119,18 @@ export class ScenarioRunner {
       }
       history.scenariosPlayed += 1;
       yield* this.pause(PAUSE_MS.betweenScenarios);
+      yield* this.untilReady();
     }
     this.stop();
+  }
+
+  private openReference(file: ScenarioFile): ReferencePlayer {
+    const worker = this.background.worker();
+    return worker ? new WorkerReference(worker, file, this.history) : new Reference(file, this.history);
+  }
+
+  private *untilReady(): Wait {
+    while (this.background.isBusy()) yield* this.pause(PAUSE_MS.betweenScenarios);
   }
 
   private *waitUntil(time: () => Micros): Wait {

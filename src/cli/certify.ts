@@ -133,7 +133,7 @@ async function certify(command: string[], options: CertifyOptions, self: Command
   });
   const log = { level: "error", stream: process.stderr };
   const overPillar = pillar && { ...embeddedOptions(options, pillar), onFixNotice: fixNotices() };
-  const server = url ? undefined : await startServer({ db, adminKey, log, ...overPillar });
+  const server = url ? undefined : await startServer({ db, adminKey, log, warmUp: true, ...overPillar });
   try {
     const request = { ...fields, scenarios, chain, command: commandLine(command) };
     const certification = await Certification.create(url ?? server?.url ?? "", adminKey, request);

@@ -16,7 +16,7 @@ interface ServeOptions {
 }
 
 async function serve({ logLevel, ...options }: ServeOptions): Promise<void> {
-  const server = await startServer({ ...options, log: { level: logLevel, stream: process.stderr } });
+  const server = await startServer({ ...options, warmUp: true, log: { level: logLevel, stream: process.stderr } });
   for (const [flag, variable] of Object.entries(PORT_VARIABLES)) {
     const link = serviceLink(variable);
     if (link) server.app.log.warn(`${variable} is ignored: ${link} is a service's address, not a port. Use ${flag}.`);

@@ -49,13 +49,14 @@ export function callerOf(request: FastifyRequest): Caller {
 }
 
 /** The hook of a route that takes a session's token. */
-function admitTo(gateway: Gateway, route: RouteOptions, access: Access): onRequestHookHandler {
+function admitTo(context: Context, route: RouteOptions, access: Access): onRequestHookHandler {
   const operation = present(route.schema?.operationId, "a route's operationId");
   const label = `${route.method} ${route.url}`;
   const role = access === "firm" || access === "operator" ? access : undefined;
   return (request, _reply, done) => {
     const { id, symbol } = request.params as { id?: string; symbol?: string };
     const head = { operation, label, role, target: id ?? symbol };
+    const gateway = context.guests.gatewayOf(request.raw.socket) ?? context.gateway;
     const problem = gateway.admit(authenticate(request, gateway), head, (admission) => {
       request.admission = admission;
       done();
@@ -65,7 +66,8 @@ function admitTo(gateway: Gateway, route: RouteOptions, access: Access): onReque
 }
 
 /** Enforces each route's `config.access`. */
-export function guardRoutes(app: App, { adminKey, allowOrigin, gateway }: Context): void {
+export function guardRoutes(app: App, context: Context): void {
+  const { adminKey, allowOrigin } = context;
   app.decorateRequest("admission", null);
 
   app.addHook("onRequest", (request, _reply, done) => {
@@ -78,6 +80,6 @@ export function guardRoutes(app: App, { adminKey, allowOrigin, gateway }: Contex
     const access = route.config?.access;
     if (route.url.startsWith("/v1/") && !access) throw new Error(`${route.url} does not say who may call it`);
     if (access === undefined || access === "anyone" || access === "admin") return;
-    route.onRequest = [admitTo(gateway, route, access), ...[route.onRequest ?? []].flat()];
+    route.onRequest = [admitTo(context, route, access), ...[route.onRequest ?? []].flat()];
   });
 }

@@ -12,6 +12,7 @@ import type { FixDoor } from "../fix/door.js";
 import type { Admission } from "../gateway/admission.js";
 import type { Gateway } from "../gateway/gateway.js";
 import type { Metrics } from "../metrics.js";
+import type { Guests } from "./guests.js";
 
 /** Who may call a route. `token` is any of a session's tokens; `admin` needs the admin key if there is one. */
 export type Access = "anyone" | "admin" | "token" | "firm" | "operator";
@@ -41,6 +42,7 @@ export type App = FastifyInstance<
 /** What the routes are built on. */
 export interface Context {
   readonly gateway: Gateway;
+  readonly guests: Guests;
   readonly certifier: Certifier;
   readonly fix: FixDoor;
   readonly feeds: Feeds;

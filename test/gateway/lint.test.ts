@@ -27,6 +27,8 @@ const FORBIDDEN = {
   "src/gateway/knows-fix.ts": importing("../fix/desk.js"),
   "src/certification/dispatches.ts": importing("../gateway/dispatch.js"),
   "src/certification/knows-the-door.ts": importing("../fix/door.js"),
+  "src/certification/warms.ts": importing("../warm-up/warm-ups.js"),
+  "src/warm-up/dispatches.ts": importing("../gateway/dispatch.js"),
   "src/gateway/transport.ts": importing("fastify"),
   "src/sessions/upwards.ts": importing("../gateway/gateway.js"),
   "src/engine/a.ts": 'import type { B } from "./b.js";\n\nexport type A = { b: B };\n',

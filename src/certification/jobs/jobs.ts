@@ -1,0 +1,70 @@
+// The long work of a certification. Each job takes plain data and gives plain data, so either thread can do it.
+import { gunzipSync, gzipSync } from "node:zlib";
+import type { Report } from "../../contract/certification.js";
+import type { CertificationRequest, RegradeRequest } from "../../contract/certification-request.js";
+import type { Scenario, ScenarioFile } from "../../contract/certification-scenarios.js";
+import { present } from "../../engine/assert.js";
+import { TurnQueue } from "../../pacer.js";
+import { checkRequired } from "../coverage.js";
+import { gradeCheckpoint } from "../grading/checkpoint.js";
+import { buildReport } from "../grading/report.js";
+import type { History, Trading } from "../history.js";
+import { regraded } from "../options.js";
+import { type Material, type Settled, settle } from "../plan.js";
+import { Reference, type ReferenceStart } from "../reference.js";
+
+/** A finished run, as it is stored. */
+export interface Conclusion {
+  readonly report: Report;
+  /** The history as gzipped JSON. One that is too long for a string must not cost the firm its report. */
+  readonly packed: Uint8Array | Error | undefined;
+}
+
+const references = new Map<number, Reference>();
+
+function pack(history: History): Conclusion["packed"] {
+  try {
+    return gzipSync(JSON.stringify(history), { level: 1 });
+  } catch (error) {
+    return error as Error;
+  }
+}
+
+export const JOBS = {
+  async settle(request: CertificationRequest): Promise<{ settled: Settled; material: Material }> {
+    const { settled, material } = await settle(request, new TurnQueue());
+    return { settled, material };
+  },
+
+  checkpoint: gradeCheckpoint,
+
+  conclude: (history: History): Conclusion => ({ report: buildReport(history), packed: pack(history) }),
+
+  regrade(packed: Uint8Array, request: RegradeRequest): Report {
+    const history: History = JSON.parse(gunzipSync(packed).toString());
+    const setup = { ...history.setup, options: regraded(history.setup.options, request) };
+    checkRequired(setup);
+    return buildReport({ ...history, setup });
+  },
+
+  /** `start` comes with a round's first scenario. */
+  playReference(id: number, scenario: Scenario, start?: [ScenarioFile, ReferenceStart]): Trading {
+    if (start) references.set(id, new Reference(...start));
+    const reference = present(references.get(id), "the round's reference");
+    for (const _ of reference.play(scenario));
+    return reference.trading;
+  },
+
+  closeReference(id: number): void {
+    references.get(id)?.close();
+    references.delete(id);
+  },
+};
+
+export type JobName = keyof typeof JOBS;
+export type ArgsOf<Name extends JobName> = Parameters<(typeof JOBS)[Name]>;
+export type ResultOf<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;
+
+export function runJob<Name extends JobName>(name: Name, args: ArgsOf<Name>): ReturnType<(typeof JOBS)[Name]> {
+  return (JOBS[name] as (...args: unknown[]) => ReturnType<(typeof JOBS)[Name]>)(...args);
+}

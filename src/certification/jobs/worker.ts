@@ -1,0 +1,64 @@
+import { Worker } from "node:worker_threads";
+import { Problem } from "../../contract/problem.js";
+import { serviceUnavailable } from "../../sessions/failures.js";
+import type { ArgsOf, JobName, ResultOf } from "./jobs.js";
+
+/** The built file, also when the tests run this one from its source: a thread cannot load TypeScript. */
+const THREAD = new URL("../../../dist/certification/jobs/thread.js", import.meta.url);
+
+export interface JobRequest {
+  readonly id: number;
+  readonly name: JobName;
+  readonly args: ArgsOf<JobName>;
+}
+
+export interface JobReply {
+  readonly id: number;
+  readonly result?: unknown;
+  readonly problem?: ConstructorParameters<typeof Problem>;
+  readonly error?: unknown;
+}
+
+/** A thread for the jobs that would hold up live auctions. It is started by the first, and again if it has died. */
+export class JobWorker {
+  private thread: Worker | undefined;
+  private lastId = 0;
+  private isClosed = false;
+  private readonly pending = new Map<number, (reply: Omit<JobReply, "id">) => void>();
+
+  /** The arguments are copied before this returns. */
+  run<Name extends JobName>(name: Name, ...args: ArgsOf<Name>): Promise<ResultOf<Name>> {
+    return new Promise((resolve, reject) => {
+      if (this.isClosed) throw serviceUnavailable("The server is stopping.");
+      const id = ++this.lastId;
+      this.thread ??= this.start();
+      this.thread.postMessage({ id, name, args });
+      this.pending.set(id, ({ result, problem, error }) => {
+        this.pending.delete(id);
+        if (problem) reject(new Problem(...problem));
+        else if (error) reject(error);
+        else resolve(result as ResultOf<Name>);
+      });
+    });
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.thread?.terminate();
+  }
+
+  private start(): Worker {
+    // The parent's flags, such as `--input-type`, may not suit a file.
+    const thread = new Worker(THREAD, { execArgv: [] });
+    let error: unknown = serviceUnavailable("The server is stopping.");
+    thread.on("message", (reply: JobReply) => this.pending.get(reply.id)?.(reply));
+    thread.on("error", (cause) => {
+      error = cause;
+    });
+    thread.on("exit", () => {
+      this.thread = undefined;
+      for (const settle of this.pending.values()) settle({ error });
+    });
+    return thread;
+  }
+}

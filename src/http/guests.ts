@@ -1,0 +1,43 @@
+// Connections from the server to itself, whose requests go to another gateway than its own. A warm-up needs them:
+// Fastify makes classes and functions for each instance, so a second one would leave the first as cold as it was.
+import { once } from "node:events";
+import type { Server } from "node:http";
+import { type AddressInfo, connect, createServer, type Socket } from "node:net";
+import type { Gateway } from "../gateway/gateway.js";
+
+const LOOPBACK = "127.0.0.1";
+
+export class Guests {
+  private readonly gateways = new WeakMap<object, Gateway>();
+
+  gatewayOf(socket: object): Gateway | undefined {
+    return this.gateways.get(socket);
+  }
+
+  /** Gives the clients' ends. The port is open only until they have connected, and turns anyone else away. */
+  async connect(server: Server, gateway: Gateway, count: number): Promise<Socket[]> {
+    const listener = createServer({ allowHalfOpen: true, noDelay: true });
+    await once(listener.listen(0, LOOPBACK), "listening");
+    const { port } = listener.address() as AddressInfo;
+    const clients = Array.from({ length: count }, () => connect({ host: LOOPBACK, port, noDelay: true }));
+    try {
+      await new Promise<void>((resolve, reject) => {
+        let accepted = 0;
+        for (const emitter of [listener, ...clients]) emitter.on("error", reject);
+        listener.on("connection", (socket) => {
+          if (socket.remoteAddress === LOOPBACK && clients.some(({ localPort }) => localPort === socket.remotePort)) {
+            this.gateways.set(socket, gateway);
+            server.emit("connection", socket);
+            if (++accepted === count) resolve();
+          } else socket.destroy();
+        });
+      });
+      return clients;
+    } catch (error) {
+      for (const client of clients) client.destroy();
+      throw error;
+    } finally {
+      listener.close();
+    }
+  }
+}

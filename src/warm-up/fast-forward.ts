@@ -1,0 +1,109 @@
+// Plays a suite as fast as it is answered, in a private exchange. It has to be the suite itself, through a real run and
+// a real door: optimised code is thrown away at the first value of a kind that it has not met.
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
+import { connect, type Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Certifier } from "../certification/certifier.js";
+import type { History } from "../certification/history.js";
+import { fitGuarantee, type Names, sendAuctionStep, sendMarketStep } from "../certification/house-steps.js";
+import { readOptions } from "../certification/options.js";
+import { makePlan } from "../certification/plan.js";
+import { timetable } from "../certification/private-session.js";
+import { Reference } from "../certification/reference.js";
+import type { Run } from "../certification/run.js";
+import type { SuiteId } from "../contract/certification.js";
+import { present } from "../engine/assert.js";
+import type { Registry } from "../sessions/registry.js";
+import { respondOverFix, respondOverHttp } from "./responders.js";
+
+const LOOPBACK = "127.0.0.1";
+const HTTP_CONNECTIONS = 8;
+/** Auctions that are started at once. More would be late on a slow machine, and warm only the refusal. */
+const WAVE = 20;
+/** Some auctions run out, and the rest are ended by the next in their instrument. */
+const WINDOW = { min: 100, max: 300 } as const;
+
+/** It shares nothing with the server that is being warmed but its code and its HTTP routes. Its runs send no steps. */
+export interface PrivateExchange {
+  readonly registry: Registry;
+  readonly certifier: Certifier;
+  connectOverHttp(count: number): Promise<Socket[]>;
+  close(): Promise<void>;
+}
+
+export interface Pass {
+  readonly suite: SuiteId;
+  readonly isPillar: boolean;
+  /** From 1. */
+  readonly number: number;
+  /** It ends with the wave that reaches this. */
+  readonly maxAuctions: number;
+}
+
+/** Yields whenever it has to wait. */
+function* sendSteps(run: Run, { number, maxAuctions }: Pass): Generator<void, void, void> {
+  const { session, history, plan } = run;
+  while (run.isWaiting || history.pillar?.dayStartedAt === null) yield;
+  for (const step of plan.first.opening) sendMarketStep(session, step, new Map());
+  const reference = number === 1 ? new Reference(plan.first, history) : undefined;
+  try {
+    // The usual auctions come first in a suite. Here they come last, once every rare kind has been seen.
+    for (const scenario of plan.first.scenarios.toReversed()) {
+      const names: Names = new Map();
+      const wave: string[] = [];
+      for (const { step } of timetable(scenario)) {
+        const outcome = step.auction && sendAuctionStep(session, step, fitGuarantee(session, step.auction), names);
+        if (outcome === undefined) sendMarketStep(session, step, names);
+        else if (outcome.status === "accepted") wave.push(outcome.result.auctionId);
+        if (wave.length === WAVE) yield* untilAnswered(history, wave.splice(0));
+      }
+      yield* untilAnswered(history, wave);
+      if (reference) yield* reference.play(scenario);
+      if (history.auctionsStarted >= maxAuctions) return;
+    }
+  } finally {
+    reference?.close();
+  }
+}
+
+function* untilAnswered({ auctions }: History, ids: readonly string[]): Generator<void, void, void> {
+  while (ids.some((id) => auctions[id]?.sent.length === 0 && auctions[id].outcome === null)) yield;
+}
+
+/** Gives the run's history. */
+export async function fastForward(exchange: PrivateExchange, pass: Pass, mustStop: () => boolean): Promise<History> {
+  const { certifier, registry } = exchange;
+  const sockets: Socket[] = [];
+  const receivers = pass.isPillar ? [createSocket("udp4"), createSocket("udp4")] : [];
+  try {
+    await Promise.all(receivers.map((receiver) => once(receiver.bind(0, LOOPBACK), "listening")));
+    const [top, complex] = receivers.map((receiver) => [`${LOOPBACK}:${receiver.address().port}`]);
+    const feed = top && { top, complex };
+    const pillar = feed && { feed };
+    const options = readOptions({ window: WINDOW, pillar });
+    const source = { suite: pass.suite };
+    const settled = { firm: "WARMUP", seed: pass.number, budgetMs: options.budgetMs, options, feed, source };
+    const { token, fix } = await certifier.stage(settled, makePlan(settled), pillar);
+    const { session } = present(registry.authenticate(token), "the warm-up's firm");
+    const run = present(certifier.runOf(session), "the warm-up's run");
+
+    if (fix) sockets.push(connect({ host: LOOPBACK, port: fix.port, noDelay: true }));
+    else sockets.push(...(await exchange.connectOverHttp(1 + HTTP_CONNECTIONS)));
+    for (const socket of sockets) socket.on("error", () => {}).resume();
+    const respond = fix ? respondOverFix(sockets, fix) : respondOverHttp(sockets, token);
+    session.publisher.signals.on("published", (events) => {
+      for (const event of events)
+        if (event.type === "rfr") respond(event.terms, session.exchange.listings.get(event.terms.instrument));
+    });
+    for (const _ of sendSteps(run, pass)) {
+      await sleep(1);
+      if (mustStop()) break;
+    }
+    await registry.delete(session.key);
+    return run.history;
+  } finally {
+    for (const socket of sockets) socket.destroy();
+    for (const receiver of receivers) receiver.close();
+  }
+}
