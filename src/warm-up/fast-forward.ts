@@ -103,7 +103,8 @@ export async function fastForward(exchange: PrivateExchange, pass: Pass, mustSto
     await registry.delete(session.key);
     return run.history;
   } finally {
-    for (const socket of sockets) socket.destroy();
     for (const receiver of receivers) receiver.close();
+    // A door closes its side only after the last request, which must not find the exchange gone.
+    await Promise.all(sockets.map((socket) => socket.closed || new Promise((done) => socket.end().on("close", done))));
   }
 }

@@ -29,6 +29,20 @@ test.each([
   expect(sent[0]!.order).toEqual({ side, quantity: terms.quantity, price: terms.initiatingPrice });
 });
 
+test("a warm-up that is cut short leaves no request behind, to fail in the server's log", async () => {
+  const stream = new PassThrough();
+  const server = await testServer({ log: { level: "error", stream } });
+  const exchange = await openPrivateExchange(server, false);
+  let requests = 0;
+  server.app.server.on("request", () => requests++);
+  const pass = { suite: "responder", isPillar: false, number: 2, maxAuctions: 1000 } as const;
+  await fastForward(exchange, pass, () => requests > 40);
+  await exchange.close();
+  const before = requests;
+  await server.close();
+  expect([requests, String(stream.read() ?? "")]).toEqual([before, ""]);
+});
+
 test("a warm-up gives way to live auctions, and is not counted as done", async () => {
   const open = vi.fn(() => Promise.reject(new Error("no room")));
   const logError = vi.fn();
