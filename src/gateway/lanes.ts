@@ -1,9 +1,12 @@
 // Node.js handles all that has arrived before it looks at any socket again, and a request is stamped only when it is
 // handled. So each caller has a lane of its own, with a share of each event-loop turn, and waits behind no one else.
+import { Floods } from "./floods.js";
 
 /** The most that one lane gets. The lanes of one session divide `SESSION_SHARE`, but each gets at least one. */
 export const LANE_SHARE = 16;
 export const SESSION_SHARE = 64;
+/** The most that a flood gets while other firms trade. */
+export const FLOOD_SHARE = 4;
 /** With this many waiting, a lane's connections are left unread. It refuses nothing. */
 export const LANE_BOUND = 64;
 
@@ -14,6 +17,7 @@ export interface LaneOwner {
 }
 
 class Lane {
+  maxShare = LANE_SHARE;
   private admitted = 0;
   private readonly waiting: (() => void)[] = [];
   /** Each reads a connection that was held back. */
@@ -48,7 +52,7 @@ class Lane {
   }
 
   private get share(): number {
-    return Math.min(LANE_SHARE, Math.ceil(SESSION_SHARE / this.ofSession.size));
+    return Math.min(this.maxShare, Math.ceil(SESSION_SHARE / this.ofSession.size));
   }
 
   private readonly serve = (): void => {
@@ -66,9 +70,13 @@ export class Lanes {
   /** False when no lane is full, which spares a door from finding out whose a connection is. */
   mayBeFull = false;
 
+  constructor(private readonly floods = new Floods()) {}
+
   /** Calls `proceed`: now, unless its owner has had its share of this turn. */
   admit(owner: LaneOwner, proceed: () => void): void {
     const lane = this.find(owner) ?? this.open(owner);
+    this.floods.count(owner);
+    lane.maxShare = this.floods.mustYield(owner) ? FLOOD_SHARE : LANE_SHARE;
     lane.admit(proceed);
     this.mayBeFull ||= lane.isFull;
   }

@@ -3,7 +3,8 @@ import { connect } from "node:net";
 import { setImmediate } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { MESSAGES_PER_TURN } from "../../src/fix/logged-on.js";
-import { LANE_BOUND, LANE_SHARE, Lanes, SESSION_SHARE } from "../../src/gateway/lanes.js";
+import { FLOOD_REQUESTS, Floods, TRADING_MS } from "../../src/gateway/floods.js";
+import { FLOOD_SHARE, LANE_BOUND, LANE_SHARE, Lanes, SESSION_SHARE } from "../../src/gateway/lanes.js";
 import { fixSession } from "../fix/client.js";
 import { order as fixOrder, gtx } from "../fix/messages.js";
 import { B, ok, pair, testServer, testSession } from "../support/sandbox.js";
@@ -46,6 +47,28 @@ test.each([
   await setImmediate();
   expect(floods.map(({ length }, index) => length - before[index]!)).toEqual(Array(firms).fill(share));
   expect(flood(lanes, 1, owner(1, "QUIET"))).toEqual([0]);
+});
+
+test("a flood gets smaller turns, but only while another firm trades", async () => {
+  let now = 0;
+  const lanes = new Lanes(new Floods(() => now));
+  const busy = owner(1, "MM1");
+  const shareAfter = async (requests: number) => {
+    const admitted = flood(lanes, requests, busy);
+    while (admitted.length < requests) await setImmediate();
+    await setImmediate();
+    const { length } = flood(lanes, LANE_SHARE, busy);
+    for (const _ of upTo(LANE_SHARE)) await setImmediate();
+    return length;
+  };
+  flood(lanes, 1, owner(1, null));
+  expect(await shareAfter(FLOOD_REQUESTS), "beside an operator").toBe(LANE_SHARE);
+  flood(lanes, 1, owner(2, "MM2"));
+  expect(await shareAfter(1), "beside a firm").toBe(FLOOD_SHARE);
+  now += 2000;
+  expect(await shareAfter(50), "a burst, after a rest").toBe(LANE_SHARE);
+  now += TRADING_MS;
+  expect(await shareAfter(FLOOD_REQUESTS), "once the firm has stopped").toBe(LANE_SHARE);
 });
 
 test("a full lane holds back its owner's connections alone, and reads them in order once it has room", async () => {
