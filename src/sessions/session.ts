@@ -163,7 +163,7 @@ export class Session {
     this.catchUp();
     const { pending } = this;
     if (pending === null) return;
-    this.store.commits.commit();
+    this.store.commits.commitAlone(pending);
     if (pending.failure) throw pending.failure;
   }
 

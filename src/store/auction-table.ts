@@ -1,6 +1,7 @@
 import type { Database, Statement } from "better-sqlite3";
 import type { AuctionRecord } from "../engine/auction/auction.js";
 import { AFTER, KEY, type Span } from "./keys.js";
+import { writeStatement } from "./rows.js";
 
 interface Row {
   readonly record: string;
@@ -10,15 +11,17 @@ function toRecord(row: Row): AuctionRecord {
   return JSON.parse(row.record);
 }
 
+const putAuction = writeStatement<[number, number, number, string]>(
+  `INSERT OR REPLACE INTO auctions VALUES (${KEY}, ?, ?)`,
+);
+
 /** In a span, `after` is an auction's number. */
 export class AuctionTable {
-  private readonly put: Statement;
   private readonly one: Statement<[number, number], Row>;
   private readonly all: Statement<[Span], Row>;
   private readonly stillRunning: Statement<[Span], Row>;
 
   constructor(db: Database) {
-    this.put = db.prepare(`INSERT OR REPLACE INTO auctions VALUES (${KEY}, ?, ?)`);
     this.one = db.prepare(`SELECT record FROM auctions WHERE key = ${KEY}`);
     this.all = db.prepare(`SELECT record FROM auctions WHERE ${AFTER} ORDER BY key LIMIT @limit`);
     this.stillRunning = db.prepare(
@@ -27,7 +30,7 @@ export class AuctionTable {
   }
 
   save(session: number, record: AuctionRecord): void {
-    this.put.run(session, record.terms.number, Number(record.outcome === null), JSON.stringify(record));
+    putAuction(session, record.terms.number, Number(record.outcome === null), JSON.stringify(record));
   }
 
   get(session: number, number: number): AuctionRecord | undefined {

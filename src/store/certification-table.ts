@@ -1,4 +1,5 @@
 import type { Database, Statement } from "better-sqlite3";
+import { writeStatement } from "./rows.js";
 
 export interface CertificationRow {
   readonly session: number;
@@ -11,10 +12,12 @@ export interface CertificationRow {
 
 type Listed = Pick<CertificationRow, "session" | "status" | "summary">;
 
+const putCertification = writeStatement("REPLACE INTO certifications VALUES (?, ?, ?, ?, ?)");
+const putHistory = writeStatement<[number, Buffer]>("REPLACE INTO certification_histories VALUES (?, ?)");
+
 export class CertificationTable {
   private readonly one: Statement<[number], CertificationRow>;
   private readonly page: Statement<[number, number], Listed>;
-  private readonly put: Statement<[CertificationRow]>;
 
   constructor(private readonly db: Database) {
     this.one = db.prepare("SELECT * FROM certifications WHERE session = ?");
@@ -22,7 +25,6 @@ export class CertificationTable {
       `SELECT session, status, summary FROM certifications JOIN sessions ON key = session
         WHERE session > ? AND NOT deleted ORDER BY session LIMIT ?`,
     );
-    this.put = db.prepare("REPLACE INTO certifications VALUES (@session, @status, @summary, @request, @report)");
   }
 
   get(session: number): CertificationRow | undefined {
@@ -37,8 +39,8 @@ export class CertificationTable {
     return this.db.prepare<[], CertificationRow>("SELECT * FROM certifications WHERE status = 'running'").all();
   }
 
-  save(row: CertificationRow): void {
-    this.put.run(row);
+  save({ session, status, summary, request, report }: CertificationRow): void {
+    putCertification(session, status, summary, request, report);
   }
 
   history(session: number): Buffer | undefined {
@@ -47,6 +49,6 @@ export class CertificationTable {
   }
 
   saveHistory(session: number, history: Buffer): void {
-    this.db.prepare("REPLACE INTO certification_histories VALUES (?, ?)").run(session, history);
+    putHistory(session, history);
   }
 }

@@ -2,6 +2,7 @@ import type { Database, Statement } from "better-sqlite3";
 import { assert, present } from "../engine/assert.js";
 import { AFTER, COUNT, KEY, type Span } from "./keys.js";
 import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
+import { writeStatement } from "./rows.js";
 
 /** The audience of a public event. */
 export const EVERYONE = "";
@@ -59,16 +60,16 @@ function eventsIn({ last, lines }: Block, prefix = ""): EventRow[] {
   return events;
 }
 
+const insertBlock = writeStatement<[number, number, string]>(`INSERT INTO events VALUES (${KEY}, ?)`);
+
 /** The history. In each query a null `firm` is the operator, and a span's `after` is the caller's own seq. */
 export class EventTable {
-  private readonly insertBlock: Statement;
   private readonly blocksAfter: Statement<[Omit<Span, "limit">], Block>;
   private readonly newestBlock: Statement<[Omit<Span, "limit">], Block>;
   private readonly stretchBetween: Statement<[number, number, number, number], Block>;
   private readonly lists: ListIndex;
 
   constructor(db: Database) {
-    this.insertBlock = db.prepare(`INSERT INTO events VALUES (${KEY}, ?)`);
     const select = `SELECT ${COUNT} AS last, lines FROM events`;
     this.blocksAfter = db.prepare(`${select} WHERE ${AFTER} ORDER BY key`);
     this.newestBlock = db.prepare(`${select} WHERE ${AFTER} ORDER BY key DESC LIMIT 1`);
@@ -94,7 +95,7 @@ export class EventTable {
         enter(`${audience}/${topic}`, audienceSeq);
         enter(`/${topic}`, seq);
       }
-      this.insertBlock.run(session, last, lines.join("\n"));
+      insertBlock(session, last, lines.join("\n"));
     }
   }
 

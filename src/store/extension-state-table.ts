@@ -1,14 +1,16 @@
 import type { Database, Statement } from "better-sqlite3";
+import { writeStatement } from "./rows.js";
+
+const putValue = writeStatement<[number, string, string]>(
+  "INSERT INTO notes VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value",
+);
+const dropValue = writeStatement<[number, string]>("DELETE FROM notes WHERE session = ? AND name = ?");
 
 export class ExtensionStateTable {
   private readonly one: Statement<[number, string], { value: string }>;
-  private readonly put: Statement;
-  private readonly drop: Statement;
 
   constructor(db: Database) {
     this.one = db.prepare("SELECT value FROM notes WHERE session = ? AND name = ?");
-    this.put = db.prepare("INSERT INTO notes VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value");
-    this.drop = db.prepare("DELETE FROM notes WHERE session = ? AND name = ?");
   }
 
   get(session: number, name: string): unknown {
@@ -18,7 +20,7 @@ export class ExtensionStateTable {
 
   /** An undefined value removes it. */
   save(session: number, name: string, value: unknown): void {
-    if (value === undefined) this.drop.run(session, name);
-    else this.put.run(session, name, JSON.stringify(value));
+    if (value === undefined) dropValue(session, name);
+    else putValue(session, name, JSON.stringify(value));
   }
 }

@@ -1,5 +1,5 @@
 import type { Database, Statement } from "better-sqlite3";
-import { assertOneRow } from "./errors.js";
+import { writeStatement } from "./rows.js";
 
 /** The part of a login that its messages change. */
 export interface FixLoginState {
@@ -30,24 +30,33 @@ const SELECT = `SELECT key, sender_comp_id AS senderCompId, session, firm, numbe
   next_inbound AS nextInbound, next_outbound AS nextOutbound, messages, cancel_on_disconnect AS cancelOnDisconnect,
   rejects, rejects_day AS rejectsDay, refused_until AS refusedUntil FROM fix_logins`;
 
+const insertLogin = writeStatement(`INSERT INTO fix_logins VALUES (?${", ?".repeat(12)})`);
+const updateLogin = writeStatement(
+  `UPDATE fix_logins SET next_inbound = ?, next_outbound = ?,
+      messages = ?, cancel_on_disconnect = ?, rejects = ?, rejects_day = ?,
+      refused_until = ? WHERE key = ?`,
+  "oneRow",
+);
+const closeLogin = writeStatement<[string]>("UPDATE fix_logins SET sender_comp_id = NULL WHERE sender_comp_id = ?");
+
+/** In the order of the table's columns. */
+function valuesOf(state: FixLoginState): number[] {
+  const { nextInbound, nextOutbound, messages, cancelOnDisconnect, rejects, rejectsDay, refusedUntil } = state;
+  return [nextInbound, nextOutbound, messages, cancelOnDisconnect, rejects, rejectsDay, refusedUntil];
+}
+
 export class FixLoginTable {
   private readonly byName: Statement<[string], FixLoginRow>;
   private readonly bySession: Statement<[number], FixLoginRow>;
-  private readonly insertOne: Statement<[Omit<FixLoginRow, "key">]>;
-  private readonly saveOne: Statement<[FixLoginRow]>;
-  private readonly closeOne: Statement<[string]>;
+  private readonly lastStoredKey: Statement<[], number>;
+  private lastKey = 0;
 
   constructor(db: Database) {
+    this.lastStoredKey = db.prepare<[], number>("SELECT seq FROM sqlite_sequence WHERE name = 'fix_logins'").pluck();
     this.byName = db.prepare(`${SELECT} WHERE sender_comp_id = ?
       AND EXISTS (SELECT 1 FROM sessions WHERE sessions.key = session AND NOT deleted)`);
     this.bySession = db.prepare(`${SELECT} INDEXED BY fix_logins_by_session
       WHERE session = ? AND sender_comp_id IS NOT NULL ORDER BY key`);
-    this.insertOne = db.prepare(`INSERT INTO fix_logins VALUES (NULL, @senderCompId, @session, @firm, @number,
-      @passwordHash, @nextInbound, @nextOutbound, @messages, @cancelOnDisconnect, @rejects, @rejectsDay, @refusedUntil)`);
-    this.saveOne = db.prepare(`UPDATE fix_logins SET next_inbound = @nextInbound, next_outbound = @nextOutbound,
-      messages = @messages, cancel_on_disconnect = @cancelOnDisconnect, rejects = @rejects, rejects_day = @rejectsDay,
-      refused_until = @refusedUntil WHERE key = @key`);
-    this.closeOne = db.prepare("UPDATE fix_logins SET sender_comp_id = NULL WHERE sender_comp_id = ?");
   }
 
   /** A deleted session's logins are gone at once. */
@@ -62,15 +71,18 @@ export class FixLoginTable {
   /** Gives the new row's key. A deleted session that is not yet purged may still hold the name, and loses it. */
   insert(row: Omit<FixLoginRow, "key">): number {
     this.close(row.senderCompId);
-    return Number(this.insertOne.run(row).lastInsertRowid);
+    // The stored count does not yet have the logins that are in this commit.
+    this.lastKey = Math.max(this.lastKey, this.lastStoredKey.get() ?? 0) + 1;
+    insertLogin(this.lastKey, row.senderCompId, row.session, row.firm, row.number, row.passwordHash, ...valuesOf(row));
+    return this.lastKey;
   }
 
   save(row: FixLoginRow): void {
-    assertOneRow(this.saveOne.run(row), "fix_logins");
+    updateLogin(...valuesOf(row), row.key);
   }
 
   /** Frees the name, and leaves the rows to the purge. */
   close(senderCompId: string): void {
-    this.closeOne.run(senderCompId);
+    closeLogin(senderCompId);
   }
 }

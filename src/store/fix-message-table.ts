@@ -1,6 +1,7 @@
 import type { Database, Statement } from "better-sqlite3";
 import { present } from "../engine/assert.js";
 import { COUNT, KEY } from "./keys.js";
+import { writeStatement } from "./rows.js";
 
 export interface FixMessageRow {
   /** True if it went to the firm. */
@@ -31,14 +32,14 @@ function toRows(lines: string): FixMessageRow[] {
   });
 }
 
+const insertBlock = writeStatement<[number, number, number, string]>(`INSERT INTO fix_messages VALUES (${KEY}, ?, ?)`);
+
 /** Each login's messages in both directions, numbered from 1. A row for each would cost more than its order. */
 export class FixMessageTable {
-  private readonly insertOne: Statement<[number, number, number, string]>;
   private readonly withOutbound: Statement<[number, number], { lastOutbound: number; lines: string }>;
   private readonly withNumber: Statement<[number, number, number], { last: number; lines: string }>;
 
   constructor(db: Database) {
-    this.insertOne = db.prepare(`INSERT INTO fix_messages VALUES (${KEY}, ?, ?)`);
     this.withOutbound = db.prepare(`SELECT last_outbound AS lastOutbound, lines FROM fix_messages
       INDEXED BY fix_messages_by_outbound WHERE key >> 32 = ? AND last_outbound >= ? ORDER BY last_outbound, key LIMIT 1`);
     this.withNumber = db.prepare(`SELECT ${COUNT} AS last, lines FROM fix_messages
@@ -51,7 +52,7 @@ export class FixMessageTable {
       const block = rows.slice(start, start + MESSAGES_PER_BLOCK);
       messages += block.length;
       for (const { isOutbound } of block) if (isOutbound) lastOutbound += 1;
-      this.insertOne.run(login, messages, lastOutbound, block.map(toLine).join("\n"));
+      insertBlock(login, messages, lastOutbound, block.map(toLine).join("\n"));
     }
   }
 

@@ -1,10 +1,13 @@
 import type { Database, Statement } from "better-sqlite3";
 import { isStorageFault } from "./errors.js";
+import { RowWriter } from "./row-writer.js";
+import { seal } from "./rows.js";
 
 /** Something to be stored, all or nothing. It hears of its fate once, when the transaction is over. */
 export interface UnitOfWork {
   /** Whose it is, for the log. */
   readonly owner: string;
+  /** Gives its rows to the tables. */
   write(): void;
   committed(): void;
   failed(error: unknown): void;
@@ -29,11 +32,13 @@ export class GroupCommit {
   private units = new Set<UnitOfWork>();
   private scheduled: NodeJS.Immediate | null = null;
   private readonly sql: Sql;
+  private readonly writer: RowWriter;
 
   constructor(
     private readonly db: Database,
     private readonly observer: CommitObserver,
   ) {
+    this.writer = new RowWriter(db);
     this.sql = {
       begin: db.prepare("BEGIN"),
       commit: db.prepare("COMMIT"),
@@ -70,10 +75,24 @@ export class GroupCommit {
     const { units } = this;
     if (this.scheduled) clearImmediate(this.scheduled);
     this.scheduled = null;
+    this.units = new Set();
+    this.store(units);
+  }
+
+  /** Commits one unit now. The others keep their turn, so that one session's read does not pay for another's burst. */
+  commitAlone(unit: UnitOfWork): void {
+    if (!this.units.has(unit)) return;
+    if (this.units.size === 1) this.commit();
+    else {
+      this.units.delete(unit);
+      this.store(new Set([unit]));
+    }
+  }
+
+  private store(units: ReadonlySet<UnitOfWork>): void {
     // The look-ups' snapshot cannot be written to if another program has checkpointed the file since.
     this.rollBack();
     if (units.size === 0) return;
-    this.units = new Set();
     const start = performance.now();
     const failures = this.transact(units);
     this.observer.timed(performance.now() - start);
@@ -113,7 +132,7 @@ export class GroupCommit {
     const { sql } = this;
     if (!isFirst) sql.savepoint.run();
     try {
-      unit.write();
+      this.writer.write(seal(() => unit.write()));
     } catch (error) {
       if (isStorageFault(error) || !this.db.inTransaction) throw error;
       for (const step of isFirst ? [sql.rollback, sql.begin] : [sql.undo]) step.run();

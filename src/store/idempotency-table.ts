@@ -1,4 +1,5 @@
 import type { Database, Statement } from "better-sqlite3";
+import { writeStatement } from "./rows.js";
 
 /** The first outcome of a command that had a clientOrderId. */
 export interface IdempotencyRecord {
@@ -26,17 +27,17 @@ function toRecord({ status, body, ...key }: Row): IdempotencyRecord {
   return { ...key, isRefused: status === STATUS.refused, json: body };
 }
 
+const insertRecord = writeStatement("INSERT INTO answers VALUES (?, ?, ?, ?, ?, ?)");
+
 export class IdempotencyTable {
   private readonly one: Statement<[number, string, string], Row>;
   private readonly ofAllFirms: Statement<[number, string], Row>;
-  private readonly insertOne: Statement;
 
   constructor(db: Database) {
     const select = `SELECT firm, client_order_id AS clientOrderId, request AS fingerprint, status, body FROM answers
       WHERE session = ? AND client_order_id = ?`;
     this.one = db.prepare(`${select} AND firm = ?`);
     this.ofAllFirms = db.prepare(select);
-    this.insertOne = db.prepare("INSERT INTO answers VALUES (?, ?, ?, ?, ?, ?)");
   }
 
   get(session: number, firm: string, clientOrderId: string): IdempotencyRecord | undefined {
@@ -51,6 +52,6 @@ export class IdempotencyTable {
 
   insert(session: number, { firm, clientOrderId, fingerprint, isRefused, json }: IdempotencyRecord): void {
     const status = isRefused ? STATUS.refused : STATUS.accepted;
-    this.insertOne.run(session, firm, clientOrderId, fingerprint, status, json);
+    insertRecord(session, firm, clientOrderId, fingerprint, status, json);
   }
 }

@@ -1,6 +1,7 @@
 // Where to look for the rows of a list. The index is sparse: a list has one entry for each stretch of rows that it
 // appears in, so most commits add none.
 import type { Database, Statement } from "better-sqlite3";
+import { writeStatement } from "./rows.js";
 
 /** A stretch spans fewer places than this. Stored entries depend on it, so it can never shrink. */
 export const STRETCH_PLACES = 256;
@@ -35,19 +36,19 @@ export interface Entry {
 }
 
 export class ListIndex {
-  private readonly insertOne: Statement<[number, string, number, number]>;
+  private readonly insertOne: (session: number, list: string, seq: number, place: number) => void;
   private readonly atOrBefore: Statement<[number, string, number], Entry>;
   private readonly next: Statement<[number, string, number], Entry>;
 
   constructor(db: Database, table: "event_lists" | "order_lists") {
     const ofList = `SELECT seq, place FROM ${table} WHERE session = ? AND list = ?`;
-    this.insertOne = db.prepare(`INSERT INTO ${table} VALUES (?, ?, ?, ?)`);
+    this.insertOne = writeStatement(`INSERT INTO ${table} VALUES (?, ?, ?, ?)`);
     this.atOrBefore = db.prepare(`${ofList} AND seq <= ? ORDER BY seq DESC LIMIT 1`);
     this.next = db.prepare(`${ofList} AND seq > ? ORDER BY seq LIMIT 1`);
   }
 
   add(session: number, list: string, seq: number, place: number): void {
-    this.insertOne.run(session, list, seq, place);
+    this.insertOne(session, list, seq, place);
   }
 
   /** The entry whose stretch holds the list's row `seq`, if there is such a row. */

@@ -1,12 +1,14 @@
 import type { Database, Statement } from "better-sqlite3";
 import type { SeriesFacts, StrategyFacts } from "../engine/market/instrument.js";
+import { writeStatement } from "./rows.js";
+
+const putSeries = writeStatement("INSERT OR REPLACE INTO series VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
+const putStrategy = writeStatement("INSERT INTO strategies VALUES (?, ?, ?, ?)");
 
 /** Series and strategies. */
 export class ListingTable {
   private readonly seriesOf: Statement<[number], Omit<SeriesFacts, "away"> & { away: string }>;
   private readonly strategiesOf: Statement<[number], Omit<StrategyFacts, "legs"> & { legs: string }>;
-  private readonly putSeries: Statement;
-  private readonly putStrategy: Statement;
 
   constructor(db: Database) {
     this.seriesOf = db.prepare(
@@ -15,8 +17,6 @@ export class ListingTable {
     this.strategiesOf = db.prepare(
       "SELECT 'S' || number AS id, number, legs, created_by AS createdBy FROM strategies WHERE session = ? ORDER BY number",
     );
-    this.putSeries = db.prepare("INSERT OR REPLACE INTO series VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
-    this.putStrategy = db.prepare("INSERT INTO strategies VALUES (?, ?, ?, ?)");
   }
 
   series(session: number): SeriesFacts[] {
@@ -28,10 +28,10 @@ export class ListingTable {
   }
 
   saveSeries(session: number, { number, id, underlying, ticks, status, away, closesAt }: SeriesFacts): void {
-    this.putSeries.run(session, number, id, ticks, status, JSON.stringify(away), closesAt, underlying);
+    putSeries(session, number, id, ticks, status, JSON.stringify(away), closesAt, underlying);
   }
 
   addStrategy(session: number, { number, legs, createdBy }: StrategyFacts): void {
-    this.putStrategy.run(session, number, JSON.stringify(legs), createdBy);
+    putStrategy(session, number, JSON.stringify(legs), createdBy);
   }
 }

@@ -2,9 +2,9 @@ import type { Database, Statement } from "better-sqlite3";
 import { present } from "../engine/assert.js";
 import { type Order, orderIdOf } from "../engine/market/order.js";
 import { anyPrice } from "../engine/market/side.js";
-import { assertOneRow } from "./errors.js";
 import { AFTER, COUNT, KEY, type Span } from "./keys.js";
 import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
+import { writeStatement } from "./rows.js";
 
 /** Rows are read as arrays, which better-sqlite3 builds several times faster than objects this wide. */
 type Row = [
@@ -80,14 +80,22 @@ export interface OriginQuery extends Span {
   readonly status: Order["status"] | null;
 }
 
+const insertOrder = writeStatement(`INSERT INTO orders VALUES (${KEY}${", ?".repeat(24)})`);
+const updateOrder = writeStatement(
+  `UPDATE orders SET client_order_id = ?, price = ?, quantity = ?, priority = ?, arrived_at = ?,
+      working_price = ?, open_quantity = ?, filled_quantity = ?, status = ?, collar_step_at = ? WHERE key = ${KEY}`,
+  "oneRow",
+);
+const updateOrigin = writeStatement<[string, number, number]>(
+  `UPDATE orders SET origin = ? WHERE key = ${KEY}`,
+  "oneRow",
+);
+
 export class OrderTable {
-  private readonly insertOne: Statement;
-  private readonly updateOne: Statement;
   private readonly all: Statement<[Span], Row>;
   private readonly ofFirm: Statement<[number, number, number, number, string, number, number], Row>;
   private readonly stillOpen: Statement<[Span & { firm: string | null }], Row>;
   private readonly lastNumber: Statement<[number, number, number, number, string], { number: number }>;
-  private readonly updateOrigin: Statement<[string, number, number]>;
   private readonly originsOfOpen: Statement<[{ session: number; after: 0 }], [string, number, string]>;
   private readonly withOrigin: Statement<[OriginQuery], Row>;
   private readonly lists: ListIndex;
@@ -95,10 +103,6 @@ export class OrderTable {
   constructor(db: Database) {
     const select = <Values extends unknown[]>(which: string): Statement<Values, Row> =>
       db.prepare<Values, Row>(`${SELECT} ${which}`).raw() as Statement<Values, Row>;
-    this.insertOne = db.prepare(`INSERT INTO orders VALUES (${KEY}${", ?".repeat(24)})`);
-    this.updateOne =
-      db.prepare(`UPDATE orders SET client_order_id = ?, price = ?, quantity = ?, priority = ?, arrived_at = ?,
-      working_price = ?, open_quantity = ?, filled_quantity = ?, status = ?, collar_step_at = ? WHERE key = ${KEY}`);
     this.all = select(`WHERE ${AFTER} ORDER BY key LIMIT @limit`);
     this.ofFirm = select(`WHERE key >= ${KEY} AND key < ${KEY} AND firm = ? AND number > ? ORDER BY key LIMIT ?`);
     this.stillOpen = select(`INDEXED BY open_orders
@@ -106,7 +110,6 @@ export class OrderTable {
     this.lastNumber = db.prepare(
       `SELECT number FROM orders WHERE key >= ${KEY} AND key < ${KEY} AND firm = ? ORDER BY key DESC LIMIT 1`,
     );
-    this.updateOrigin = db.prepare(`UPDATE orders SET origin = ? WHERE key = ${KEY}`);
     this.originsOfOpen = db
       .prepare(`SELECT firm, number, origin FROM orders INDEXED BY open_orders
         WHERE status = 'open' AND ${AFTER} AND origin IS NOT NULL ORDER BY key`)
@@ -121,7 +124,7 @@ export class OrderTable {
   insert(session: number, order: Order, stretch: Stretch, origin: string | null = null): void {
     stretch.extendTo(order.sequence);
     if (stretch.enter(order.firm)) this.lists.add(session, order.firm, order.number, order.sequence);
-    this.insertOne.run(
+    insertOrder(
       session,
       order.sequence,
       order.firm,
@@ -153,7 +156,7 @@ export class OrderTable {
 
   /** For an order that an earlier commit left open. */
   update(session: number, order: Order, newOrigin?: string): void {
-    const result = this.updateOne.run(
+    updateOrder(
       order.clientOrderId,
       order.price,
       order.quantity,
@@ -167,8 +170,7 @@ export class OrderTable {
       session,
       order.sequence,
     );
-    assertOneRow(result, "orders");
-    if (newOrigin !== undefined) this.updateOrigin.run(newOrigin, session, order.sequence);
+    if (newOrigin !== undefined) updateOrigin(newOrigin, session, order.sequence);
   }
 
   /** The origins of the open orders that have one, by order id, oldest first. */

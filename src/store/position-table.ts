@@ -1,4 +1,5 @@
 import type { Database, Statement } from "better-sqlite3";
+import { writeStatement } from "./rows.js";
 
 export interface PositionRow {
   readonly firm: string;
@@ -9,20 +10,20 @@ export interface PositionRow {
 
 const SELECT = "SELECT firm, series, bought, sold FROM positions WHERE session = ?";
 
+const addToPosition = writeStatement(`INSERT INTO positions VALUES (?, ?, ?, ?, ?)
+      ON CONFLICT DO UPDATE SET bought = bought + excluded.bought, sold = sold + excluded.sold`);
+
 export class PositionTable {
-  private readonly addTo: Statement;
   private readonly all: Statement<[number, string, string, number], PositionRow>;
   private readonly ofFirm: Statement<[number, string, string, number], PositionRow>;
 
   constructor(db: Database) {
-    this.addTo = db.prepare(`INSERT INTO positions VALUES (?, ?, ?, ?, ?)
-      ON CONFLICT DO UPDATE SET bought = bought + excluded.bought, sold = sold + excluded.sold`);
     this.all = db.prepare(`${SELECT} AND (firm, series) > (?, ?) ORDER BY firm, series LIMIT ?`);
     this.ofFirm = db.prepare(`${SELECT} AND firm = ? AND series > ? ORDER BY series LIMIT ?`);
   }
 
   add(session: number, { firm, series, bought, sold }: PositionRow): void {
-    this.addTo.run(session, firm, series, bought, sold);
+    addToPosition(session, firm, series, bought, sold);
   }
 
   /** By firm, then by symbol; a null `firm` gives every firm's. */

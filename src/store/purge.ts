@@ -1,13 +1,17 @@
 import type { Database } from "better-sqlite3";
+import { writeStatement } from "./rows.js";
 
 const ROWS_PER_STEP = 200;
 const FIX_BLOCKS_PER_STEP = 50;
 
-const BY_KEY = "key > (@session << 32) AND key < ((@session + 1) << 32)";
-const BY_SESSION = "session = @session";
+const BY_KEY = "key > (? << 32) AND key < ((? + 1) << 32)";
+const BY_SESSION = "session = ?";
 
-/** Each table that holds a session's rows: its name, what identifies a row, and which rows are the session's. */
-const TABLES = [
+/** A table, what identifies a row in it, and which rows are to go. */
+type Rows = readonly [table: string, identity: string, which: typeof BY_KEY | typeof BY_SESSION];
+
+/** Each table that holds a session's rows. */
+const TABLES: readonly Rows[] = [
   ["events", "key", BY_KEY],
   ["event_lists", "session, list, seq", BY_SESSION],
   ["orders", "key", BY_KEY],
@@ -21,25 +25,35 @@ const TABLES = [
   ["certification_histories", "session", BY_SESSION],
   ["certifications", "session", BY_SESSION],
   ["firms", "session, number", BY_SESSION],
-] as const;
+];
+
+const closeLogins = writeStatement<[number]>("UPDATE fix_logins SET sender_comp_id = NULL WHERE session = ?");
+const deleteSession = writeStatement<[number]>("DELETE FROM sessions WHERE key = ?");
+const deleteLogin = writeStatement<[number]>("DELETE FROM fix_logins WHERE key = ?");
+
+/** Removes the rows that `which` finds, up to `budget` of them, and says how many that is. */
+function removeSome(db: Database, [table, identity, which]: Rows, owner: number, budget: number): number {
+  const some = `SELECT ${identity} FROM ${table} WHERE ${which} LIMIT ?`;
+  const values = which === BY_KEY ? [owner, owner, budget] : [owner, budget];
+  const count = db.prepare(`SELECT count(*) FROM (${some})`).pluck().get(values) as number;
+  if (count > 0) writeStatement(`DELETE FROM ${table} WHERE (${identity}) IN (${some})`)(...values);
+  return count;
+}
 
 /** Removes a few of a deleted session's rows, so that a long history never stalls another session's auction. */
 function purgeSession(db: Database, session: number): void {
   let budget = ROWS_PER_STEP;
-  for (const [table, identity, ofSession] of TABLES) {
-    const some = `SELECT ${identity} FROM ${table} WHERE ${ofSession} LIMIT @budget`;
-    budget -= db.prepare(`DELETE FROM ${table} WHERE (${identity}) IN (${some})`).run({ session, budget }).changes;
+  for (const rows of TABLES) {
+    budget -= removeSome(db, rows, session, budget);
     if (budget === 0) return;
   }
-  db.prepare("UPDATE fix_logins SET sender_comp_id = NULL WHERE session = ?").run(session);
-  db.prepare("DELETE FROM sessions WHERE key = ?").run(session);
+  closeLogins(session);
+  deleteSession(session);
 }
 
 function purgeFixLogin(db: Database, login: number): void {
-  const some = "SELECT key FROM fix_messages WHERE key > (@login << 32) AND key < ((@login + 1) << 32) LIMIT @budget";
-  const budget = FIX_BLOCKS_PER_STEP;
-  const { changes } = db.prepare(`DELETE FROM fix_messages WHERE key IN (${some})`).run({ login, budget });
-  if (changes < budget) db.prepare("DELETE FROM fix_logins WHERE key = ?").run(login);
+  const removed = removeSome(db, ["fix_messages", "key", BY_KEY], login, FIX_BLOCKS_PER_STEP);
+  if (removed < FIX_BLOCKS_PER_STEP) deleteLogin(login);
 }
 
 /** The next piece of work, if there is any. */

@@ -1,7 +1,7 @@
 import type { Database, Statement } from "better-sqlite3";
 import type { Counters } from "../engine/ledger.js";
 import type { Micros } from "../engine/market/units.js";
-import { assertOneRow } from "./errors.js";
+import { writeStatement } from "./rows.js";
 
 export interface SessionRow extends Counters {
   readonly key: number;
@@ -27,30 +27,32 @@ export interface TokenRow {
 const COLUMNS =
   "key, id, settings, created_at AS createdAt, time, arrivals, auctions, trades, away_trades AS awayTrades";
 
+const insertSession = writeStatement<[number, string, string, Micros, Micros]>(
+  "INSERT INTO sessions (key, id, settings, created_at, time) VALUES (?, ?, ?, ?, ?)",
+);
+const updateProgress = writeStatement<[Micros, number, number, number, number, number]>(
+  "UPDATE sessions SET time = ?, arrivals = ?, auctions = ?, trades = ?, away_trades = ? WHERE key = ?",
+  "oneRow",
+);
+const markSession = writeStatement<[number]>("UPDATE sessions SET deleted = 1 WHERE key = ?", "oneRow");
+const deleteTokens = writeStatement<[number]>("DELETE FROM tokens WHERE session = ?");
+const insertFirm = writeStatement<[number, number, string, number]>("INSERT INTO firms VALUES (?, ?, ?, ?)");
+const insertToken = writeStatement<[Buffer, number, string | null]>("INSERT INTO tokens VALUES (?, ?, ?)");
+
 /** Sessions, with their firms and tokens. */
 export class SessionTable {
   private readonly byKey: Statement<[number], SessionRow>;
   private readonly byId: Statement<[string], SessionRow>;
   private readonly page: Statement<[number, number], SessionRow>;
-  private readonly insertOne: Statement<[number, string, string, Micros, Micros]>;
-  private readonly progress: Statement<[Micros, number, number, number, number, number]>;
   private readonly firmsOf: Statement<[number], Omit<FirmRow, "house"> & { house: number }>;
-  private readonly insertFirm: Statement<[number, number, string, number]>;
   private readonly byHash: Statement<[Buffer], TokenRow>;
-  private readonly insertToken: Statement<[Buffer, number, string | null]>;
 
   constructor(private readonly db: Database) {
     this.byKey = db.prepare(`SELECT ${COLUMNS} FROM sessions WHERE key = ? AND NOT deleted`);
     this.byId = db.prepare(`SELECT ${COLUMNS} FROM sessions WHERE id = ? AND NOT deleted`);
     this.page = db.prepare(`SELECT ${COLUMNS} FROM sessions WHERE key > ? AND NOT deleted ORDER BY key LIMIT ?`);
-    this.insertOne = db.prepare("INSERT INTO sessions (key, id, settings, created_at, time) VALUES (?, ?, ?, ?, ?)");
-    this.progress = db.prepare(
-      "UPDATE sessions SET time = ?, arrivals = ?, auctions = ?, trades = ?, away_trades = ? WHERE key = ?",
-    );
     this.firmsOf = db.prepare("SELECT number, id, house FROM firms WHERE session = ? ORDER BY number");
-    this.insertFirm = db.prepare("INSERT INTO firms VALUES (?, ?, ?, ?)");
     this.byHash = db.prepare("SELECT session, firm FROM tokens WHERE hash = ?");
-    this.insertToken = db.prepare("INSERT INTO tokens VALUES (?, ?, ?)");
   }
 
   get(key: number): SessionRow | undefined {
@@ -80,16 +82,16 @@ export class SessionTable {
   }
 
   insert({ key, id, settings, createdAt, time }: SessionRow): void {
-    this.insertOne.run(key, id, settings, createdAt, time);
+    insertSession(key, id, settings, createdAt, time);
   }
 
   saveProgress(key: number, time: Micros, { arrivals, auctions, trades, awayTrades }: Counters): void {
-    assertOneRow(this.progress.run(time, arrivals, auctions, trades, awayTrades, key), "sessions");
+    updateProgress(time, arrivals, auctions, trades, awayTrades, key);
   }
 
   markDeleted(key: number): void {
-    assertOneRow(this.db.prepare("UPDATE sessions SET deleted = 1 WHERE key = ?").run(key), "sessions");
-    this.db.prepare("DELETE FROM tokens WHERE session = ?").run(key);
+    markSession(key);
+    deleteTokens(key);
   }
 
   firms(session: number): FirmRow[] {
@@ -97,7 +99,7 @@ export class SessionTable {
   }
 
   addFirm(session: number, { number, id, house }: FirmRow): void {
-    this.insertFirm.run(session, number, id, Number(house));
+    insertFirm(session, number, id, Number(house));
   }
 
   token(hash: Buffer): TokenRow | undefined {
@@ -105,6 +107,6 @@ export class SessionTable {
   }
 
   addToken(hash: Buffer, { session, firm }: TokenRow): void {
-    this.insertToken.run(hash, session, firm);
+    insertToken(hash, session, firm);
   }
 }

@@ -14,6 +14,7 @@ import type { OpenDatabase } from "./open-database.js";
 import { OrderTable } from "./order-table.js";
 import { PositionTable } from "./position-table.js";
 import { nextPurgeStep } from "./purge.js";
+import { writeStatement } from "./rows.js";
 import { type FirmRow, type SessionRow, SessionTable } from "./session-table.js";
 
 const PURGE_RETRY_MS = 5000;
@@ -90,7 +91,7 @@ export class Store {
   /** After a failed commit, tries a write that changes nothing, so that health returns without waiting for an order. */
   async checkWritable(): Promise<void> {
     if (this.commits.failing)
-      await this.commits.run("The health check", () => this.db.pragma(`user_version = ${storedVersion(this.db)}`));
+      await this.commits.run("The health check", writeStatement(`PRAGMA user_version = ${storedVersion(this.db)}`));
   }
 
   close(): void {

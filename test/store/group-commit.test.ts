@@ -1,15 +1,17 @@
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { readSession } from "../../src/sessions/reading.js";
 import { GroupCommit } from "../../src/store/group-commit.js";
-import { scratchFolder } from "../support/sandbox.js";
+import { writeStatement } from "../../src/store/rows.js";
+import { scratchFolder, testServer } from "../support/sandbox.js";
 
 function setUp(file = ":memory:") {
   const db = new Sqlite(file);
   onTestFinished(() => void db.close());
   db.pragma("journal_mode = WAL");
   db.exec("CREATE TABLE facts (n INTEGER PRIMARY KEY)");
-  const insert = (n) => () => db.prepare("INSERT INTO facts VALUES (?)").run(n);
+  const insert = (n) => () => writeStatement("INSERT INTO facts VALUES (?)")(n);
   const stored = () => db.prepare("SELECT n FROM facts").pluck().all();
   const failed = vi.fn();
   return { db, insert, stored, commits: new GroupCommit(db, { timed() {}, failed }), failed };
@@ -78,4 +80,23 @@ test("a commit succeeds though another program wrote to the file after the group
   new Sqlite(file).exec("ANALYZE").close();
   await committed;
   expect(stored()).toEqual([1]);
+});
+
+test("a table cannot be changed outside a commit", () => {
+  const { insert, stored } = setUp();
+  expect(insert(1)).toThrow("the commit that takes a row");
+  expect(stored()).toEqual([]);
+});
+
+test("a read commits what its own session has pending, and leaves another's for its turn", async () => {
+  const { gateway } = await testServer();
+  const [reader, other] = (await Promise.all([gateway.createSession({}), gateway.createSession({})])).map(
+    ({ operatorToken }) => gateway.authenticate(operatorToken)!,
+  );
+  const answers = [reader, other].map((caller) => gateway.submit(caller, { type: "addFirm", body: { id: "NEW" } }));
+  const isStored = ({ session }) => session.store.sessions.firms(session.key).some(({ id }) => id === "NEW");
+  readSession(reader);
+  expect([reader, other].map(isStored)).toEqual([true, false]);
+  expect((await Promise.all(answers)).map(({ status }) => status)).toEqual(["accepted", "accepted"]);
+  expect(isStored(other)).toBe(true);
 });

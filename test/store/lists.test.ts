@@ -10,6 +10,10 @@ import { ALL } from "../../src/store/keys.js";
 import { STRETCH_PLACES, Stretch } from "../../src/store/list-index.js";
 import { migrate } from "../../src/store/migrations.js";
 import { OrderTable } from "../../src/store/order-table.js";
+import { RowWriter } from "../../src/store/row-writer.js";
+import { seal } from "../../src/store/rows.js";
+
+const write = (db, rows: () => void) => new RowWriter(db).write(seal(rows));
 
 const SESSION = 2;
 /** One name starts another, and the last firm is rare enough to miss whole stretches. */
@@ -78,8 +82,10 @@ test("a firm's orders are all found, in order, across stretches, reloads and the
     let stretch = new Stretch(STRETCH_PLACES);
     for (const { rows, reload } of commits.slice(old)) {
       if (reload) stretch = new Stretch(STRETCH_PLACES);
-      for (const row of rows)
-        table.insert(SESSION, { ...terms, ...state, routable: false, allOrNone: false, ...accept(row) }, stretch);
+      const fixed = { ...terms, ...state, routable: false, allOrNone: false };
+      write(db, () => {
+        for (const row of rows) table.insert(SESSION, { ...fixed, ...accept(row) }, stretch);
+      });
     }
 
     const brief = ({ firm, number, sequence }) => ({ firm, number, sequence });
@@ -138,7 +144,7 @@ test("each stream and topic reads back whole, in order, across stretches, reload
     let stretch = new Stretch(BLOCKS_PER_STRETCH);
     for (const { rows, reload } of commits.slice(old)) {
       if (reload) [stretch, numbering] = [new Stretch(BLOCKS_PER_STRETCH), new Numbering(table, SESSION, FIRMS)];
-      table.append(SESSION, number(rows), stretch);
+      write(db, () => table.append(SESSION, number(rows), stretch));
     }
 
     const seqOf = ({ seq }) => seq;
