@@ -4,16 +4,8 @@ import { present } from "./assert.js";
 import { removeGtx, workingPrice } from "./auction/auction.js";
 import { reviewComplexAuction } from "./complex/early-ends.js";
 import type { Ledger } from "./ledger.js";
-import type { Listings } from "./listings.js";
 import type { Instrument, Series } from "./market/instrument.js";
-import {
-  byTime,
-  type CancelReason,
-  isHalfOfPair,
-  type Order,
-  type OrderTerms,
-  type Replacement,
-} from "./market/order.js";
+import type { CancelReason, Order, OrderTerms, Replacement } from "./market/order.js";
 import { checkReplace } from "./market/order-checks.js";
 import type { Quote } from "./market/quote.js";
 import type { Refusal } from "./market/refusal.js";
@@ -27,21 +19,6 @@ export function withdraw(ledger: Ledger, instrument: Instrument, order: Order, r
     removeGtx(auction, order);
   }
   ledger.cancel(instrument, order, reason);
-}
-
-/** Cancels those of `orders` that a firm may cancel, oldest first, and counts them. */
-export function withdrawAll(ledger: Ledger, listings: Listings, orders: Iterable<Order>, reason: CancelReason): number {
-  const open = [...new Set(orders)].filter((order) => order.status === "open" && !isHalfOfPair(order)).sort(byTime);
-  const restingByInstrument = new Map<string, Order[]>();
-  for (const order of open) {
-    if (!order.resting) continue;
-    const resting = restingByInstrument.get(order.instrument);
-    if (resting) resting.push(order);
-    else restingByInstrument.set(order.instrument, [order]);
-  }
-  for (const [id, resting] of restingByInstrument) listings.get(id).book.removeAll(resting);
-  for (const order of open) withdraw(ledger, listings.get(order.instrument), order, reason);
-  return open.length;
 }
 
 /** The old order's terms, for what has not filled of the new total. */

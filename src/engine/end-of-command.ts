@@ -8,9 +8,15 @@ import { reviewComplexAuction } from "./complex/early-ends.js";
 import type { Ledger } from "./ledger.js";
 import { awayQuoteOf, type Instrument, type Series, type Strategy } from "./market/instrument.js";
 import { nationalBest, sameQuote } from "./market/quote.js";
+import { COST, type StepBudget, type Steps } from "./steps.js";
 
 function byNumber(first: Instrument, second: Instrument): number {
   return first.number - second.number;
+}
+
+/** Series come before strategies. */
+export function inSettlingOrder(first: Instrument, second: Instrument): number {
+  return Number(first.kind === "strategy") - Number(second.kind === "strategy") || byNumber(first, second);
 }
 
 export function marketOf(instrument: Instrument): Instrument["published"] {
@@ -24,6 +30,12 @@ function publishMarket(ledger: Ledger, instrument: Instrument): void {
   if (sameQuote(bbo, instrument.published.bbo) && sameQuote(nbbo, instrument.published.nbbo)) return;
   instrument.published = market;
   ledger.changes.events.push({ type: "bbo", time: ledger.now, instrument: instrument.id, bbo, nbbo });
+}
+
+/** True if the last `bbo` event still holds. */
+export function isPublished(instrument: Instrument): boolean {
+  const { bbo, nbbo } = marketOf(instrument);
+  return sameQuote(bbo, instrument.published.bbo) && sameQuote(nbbo, instrument.published.nbbo);
 }
 
 function ordersMayAct(series: Series): boolean {
@@ -52,30 +64,57 @@ function settleSeries(ledger: Ledger, series: Series): void {
   for (const strategy of series.activeStrategies) ledger.touched.add(strategy);
 }
 
+function touchedSeries(ledger: Ledger): Series[] {
+  const series: Series[] = [];
+  for (const instrument of ledger.touched) if (instrument.kind === "series") series.push(instrument);
+  return series.length > 1 ? series.sort(byNumber) : series;
+}
+
 /** Auctions are tested against the new leg markets before any order is cancelled for reaching them. */
-function settleStrategies(ledger: Ledger, strategies: readonly Strategy[]): void {
+function reviewTouchedStrategies(ledger: Ledger): Strategy[] {
+  const strategies = [...ledger.touched].filter((instrument) => instrument.kind === "strategy").sort(byNumber);
   const running = strategies.flatMap((strategy) => (strategy.auction ? [{ strategy, auction: strategy.auction }] : []));
   running.sort((first, second) => byStart(first.auction, second.auction));
   for (const { strategy, auction } of running) reviewComplexAuction(ledger, strategy, auction);
-  for (const strategy of strategies) {
-    cancelThoseReachingLegs(ledger, strategy);
-    trackActivity(strategy);
-    publishMarket(ledger, strategy);
-  }
+  return strategies;
 }
 
-export function endCommand(ledger: Ledger): void {
-  const series: Series[] = [];
-  for (const instrument of ledger.touched) if (instrument.kind === "series") series.push(instrument);
-  if (series.length > 1) series.sort(byNumber);
-  for (const one of series) {
-    settleSeries(ledger, one);
-    publishMarket(ledger, one);
+function settle(ledger: Ledger, instrument: Instrument): void {
+  if (instrument.kind === "series") settleSeries(ledger, instrument);
+  else {
+    cancelThoseReachingLegs(ledger, instrument);
+    trackActivity(instrument);
   }
-  if (ledger.touched.size > series.length) {
-    settleStrategies(ledger, [...ledger.touched].filter((instrument) => instrument.kind === "strategy").sort(byNumber));
-  }
+  publishMarket(ledger, instrument);
+}
+
+function forgetCommand(ledger: Ledger): void {
   ledger.touched.clear();
   ledger.arrival = null;
   if (ledger.stepped.length > 0) ledger.stepped.length = 0;
+}
+
+export function endCommand(ledger: Ledger): void {
+  const series = touchedSeries(ledger);
+  for (const one of series) settle(ledger, one);
+  if (ledger.touched.size > series.length) for (const one of reviewTouchedStrategies(ledger)) settle(ledger, one);
+  forgetCommand(ledger);
+}
+
+/** The same, for a command that may have touched a whole chain. */
+export function* endCommandInSteps(ledger: Ledger, budget: StepBudget, onSettled: (one: Instrument) => void): Steps {
+  for (const series of touchedSeries(ledger)) {
+    if (budget.isSpentBy(COST.settle)) yield;
+    settle(ledger, series);
+    onSettled(series);
+  }
+  const hadAuction = new Set<Instrument>([...ledger.touched].filter((one) => one.kind === "strategy" && one.auction));
+  for (const strategy of reviewTouchedStrategies(ledger)) {
+    // An auction that the review ended may have changed a market, which a restored exchange would not publish.
+    if (hadAuction.size === 0 && budget.isSpentBy(COST.settle)) yield;
+    hadAuction.delete(strategy);
+    settle(ledger, strategy);
+    onSettled(strategy);
+  }
+  forgetCommand(ledger);
 }

@@ -11,7 +11,7 @@ import {
 import { openSingleLeg } from "./auction/eligibility.js";
 import { endAuction, type Opening, startAuction } from "./auction/life-cycle.js";
 import { checkResponse } from "./auction/response-checks.js";
-import { replaceOrder, replaceQuote, withdraw, withdrawAll } from "./cancel-replace.js";
+import { replaceOrder, replaceQuote, withdraw } from "./cancel-replace.js";
 import { openComplex } from "./complex/eligibility.js";
 import { endCommand, marketOf } from "./end-of-command.js";
 import { type Changes, noChanges, type Rejected } from "./events.js";
@@ -33,20 +33,55 @@ import { Refusal } from "./market/refusal.js";
 import type { Side } from "./market/side.js";
 import { finerTicks, type Ticks } from "./market/ticks.js";
 import type { Cents, Micros } from "./market/units.js";
+import { type CancelPlan, type CancelProgress, MassCancel, type Selection } from "./mass-cancel.js";
 import { changeStatus, planClose } from "./series-status.js";
-import { restore, type Snapshot } from "./snapshot.js";
+import { emptySnapshot, restore, type Snapshot } from "./snapshot.js";
+import { runToEnd, StepBudget, type Steps } from "./steps.js";
 
 /**
  * One exchange: the rulebook's commands. Each makes all of its checks before it changes anything, runs at `now`,
  * and leaves what it did in `takeChanges()`. Time and chance are inputs, so the same calls give the same events.
+ *
+ * A close or a mass cancel of many orders returns `unfinished`. Until `step` or `finish` has ended it, the exchange must
+ * be given no other command, and what it shows is no market.
  */
 export class Exchange {
   readonly listings = new Listings();
   private readonly ledger: Ledger;
+  private underWay: { readonly cancel: MassCancel; readonly steps: Steps } | undefined;
 
-  constructor(snapshot: Snapshot, drawWindowMs: (auctionNumber: number) => number) {
+  constructor(
+    snapshot: Snapshot,
+    drawWindowMs: (auctionNumber: number) => number,
+    private readonly stepSize?: number,
+  ) {
     this.ledger = new Ledger(snapshot.time, { ...snapshot.counters }, drawWindowMs);
-    restore(this.ledger, this.listings, snapshot);
+    runToEnd(restore(this.ledger, this.listings, snapshot, new StepBudget()));
+  }
+
+  /** The constructor, in steps. */
+  static *restore(snapshot: Snapshot, drawWindowMs: (auctionNumber: number) => number): Steps<Exchange> {
+    const exchange = new Exchange({ ...emptySnapshot(snapshot.time), counters: snapshot.counters }, drawWindowMs);
+    yield* restore(exchange.ledger, exchange.listings, snapshot, new StepBudget());
+    return exchange;
+  }
+
+  get unfinished(): CancelProgress | undefined {
+    return this.underWay?.cancel;
+  }
+
+  step(): void {
+    if (this.underWay?.steps.next().done) this.underWay = undefined;
+  }
+
+  finish(): void {
+    while (this.underWay) this.step();
+  }
+
+  /** For an exchange that was restored from the facts of an unfinished command. */
+  resume(plan: CancelPlan, settled: string | undefined): void {
+    const cancel = new MassCancel(this.ledger, this.listings, new StepBudget(this.stepSize));
+    this.underWay = { cancel, steps: cancel.resume(plan, settled) };
   }
 
   get now(): Micros {
@@ -87,17 +122,26 @@ export class Exchange {
     return Math.min(deadlines.next(), closes.next(), collarSteps.next());
   }
 
-  /** Runs all that is due by `time`. Each instant is one command: auctions end, then series close. */
+  nextClose(): Micros {
+    return this.ledger.closes.next();
+  }
+
+  /**
+   * Runs all that is due by `time`, or stops at a close that is unfinished. Each instant is one command: auctions end,
+   * then series close.
+   */
   advanceTo(time: Micros): void {
     const { ledger } = this;
+    this.finish();
     for (let due = this.nextDue(); due <= time; due = this.nextDue()) {
       ledger.now = Math.max(ledger.now, due);
       for (const auction of ledger.deadlines.takeDue(due).sort(byStart)) endAuction(ledger, auction, "timer", null);
       const closing = ledger.closes.takeDue(due);
       for (const series of closing) planClose(ledger, series, null);
-      if (closing.length > 0) changeStatus(ledger, closing, "closed");
       for (const series of ledger.collarSteps.takeDue(due)) ledger.touched.add(series);
-      endCommand(ledger);
+      if (closing.length > 0) this.emptyBooks(changeStatus(ledger, closing, "closed"));
+      else endCommand(ledger);
+      if (this.underWay) return;
     }
     ledger.now = Math.max(ledger.now, time);
   }
@@ -105,6 +149,7 @@ export class Exchange {
   /** For a server that stops: every guarantee holds, with the responses that each auction has. */
   haltAuctions(): void {
     const { ledger } = this;
+    this.finish();
     for (const auction of [...ledger.auctions.values()].sort(byStart)) endAuction(ledger, auction, "halt", null);
     endCommand(ledger);
   }
@@ -163,9 +208,8 @@ export class Exchange {
 
   setStatus(series: Series, status: SeriesStatus, closesAt: Micros | null): void {
     planClose(this.ledger, series, closesAt);
-    changeStatus(this.ledger, [series], status);
-    endCommand(this.ledger);
-    this.advanceTo(this.now);
+    this.emptyBooks(changeStatus(this.ledger, [series], status));
+    if (this.nextDue() <= this.now) this.advanceTo(this.now);
   }
 
   submitPair(firm: string, instrument: Instrument, pair: PairedOrder): Auction | Refusal {
@@ -221,9 +265,19 @@ export class Exchange {
     return this.done(order);
   }
 
-  /** A mass cancel, as one command. It skips orders that have ended and halves of pairs, and counts the others. */
-  cancelAll(orders: Iterable<Order>, reason: "requested" | "disconnected"): number {
-    return this.done(withdrawAll(this.ledger, this.listings, orders, reason));
+  /** A mass cancel, as one command. It skips orders that have ended and halves of pairs, and counts the others by its end. */
+  cancelAll(
+    orders: Iterable<Order>,
+    reason: "requested" | "disconnected",
+    includes: (order: Order) => boolean = () => true,
+  ): { readonly count: number } {
+    this.finish();
+    return this.startCancel({ reason, groups: [orders], includes });
+  }
+
+  /** Read as they are needed. */
+  *openOrdersOf(firms: Iterable<string>): Generator<Order> {
+    for (const firm of firms) yield* this.ledger.account(firm).openOrders.values();
   }
 
   /** Cancel/replace. Gives the order that stands for `order` now: itself, or the new one. A refusal emits no event. */
@@ -245,6 +299,23 @@ export class Exchange {
     return this.done(order);
   }
 
+  /** Ends the command too. */
+  private emptyBooks(closed: readonly Instrument[]): void {
+    if (closed.length === 0) endCommand(this.ledger);
+    else {
+      const groups = closed.map(({ book }) => book.eachOrder());
+      this.startCancel({ reason: "seriesClosed", groups, includes: () => true });
+    }
+  }
+
+  /** Most end within their first step. */
+  private startCancel(selection: Selection): MassCancel {
+    const cancel = new MassCancel(this.ledger, this.listings, new StepBudget(this.stepSize));
+    this.underWay = { cancel, steps: cancel.run(selection) };
+    this.step();
+    return cancel;
+  }
+
   private replaceAwayQuote(series: Series, away: Quote): void {
     series.away = away;
     this.ledger.changes.series.push(series);
@@ -263,6 +334,7 @@ export class Exchange {
   }
 
   private done<Result>(result: Result): Result {
+    assert(this.underWay === undefined, "no command runs within an unfinished one");
     endCommand(this.ledger);
     return result;
   }

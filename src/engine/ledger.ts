@@ -19,7 +19,8 @@ export interface Counters {
 
 export interface Account {
   acceptedOrders: number;
-  openOrders: number;
+  /** By their numbers. */
+  readonly openOrders: Map<number, Order>;
   strategies: number;
 }
 
@@ -48,7 +49,7 @@ export class Ledger {
   account(firm: string): Account {
     let account = this.accounts.get(firm);
     if (account === undefined) {
-      account = { acceptedOrders: 0, openOrders: 0, strategies: 0 };
+      account = { acceptedOrders: 0, openOrders: new Map(), strategies: 0 };
       this.accounts.set(firm, account);
     }
     return account;
@@ -89,7 +90,7 @@ export class Ledger {
       collar: null,
       resting: false,
     };
-    account.openOrders += 1;
+    account.openOrders.set(number, order);
     this.openOrders.set(order.id, order);
     this.reportArrival("orderAccepted", instrument, order);
     return order;
@@ -196,6 +197,6 @@ export class Ledger {
   private close(order: Order, status: "filled" | "cancelled"): void {
     order.status = status;
     this.openOrders.delete(order.id);
-    this.account(order.firm).openOrders -= 1;
+    this.account(order.firm).openOrders.delete(order.number);
   }
 }

@@ -12,9 +12,10 @@ export function planClose(ledger: Ledger, series: Series, closesAt: Micros | nul
 
 /**
  * Leaving `open` ends each auction in these series and their strategies, in the order in which they began
- * [971.1NY(c)(3); 971.2NY(c)(2) and .03]. Resting orders survive all but the close.
+ * [971.1NY(c)(3); 971.2NY(c)(2) and .03]. Resting orders survive all but the close: this gives the instruments whose
+ * books the caller must then empty.
  */
-export function changeStatus(ledger: Ledger, all: readonly Series[], status: SeriesStatus): void {
+export function changeStatus(ledger: Ledger, all: readonly Series[], status: SeriesStatus): Instrument[] {
   const changing = all
     .filter((series) => series.status !== status)
     .sort((first, second) => first.number - second.number);
@@ -29,11 +30,8 @@ export function changeStatus(ledger: Ledger, all: readonly Series[], status: Ser
       affected.add(strategy);
     }
   }
-  if (status === "open") return;
+  if (status === "open") return [];
   const auctions: Auction[] = [...affected].flatMap((instrument) => instrument.auction ?? []);
   for (const auction of auctions.sort(byStart)) endAuction(ledger, auction, "halt", null);
-  if (status !== "closed") return;
-  for (const instrument of affected) {
-    for (const order of instrument.book.orders()) ledger.cancel(instrument, order, "seriesClosed");
-  }
+  return status === "closed" ? [...affected] : [];
 }

@@ -6,17 +6,18 @@ import { marketOf, planCollarStep, trackActivity } from "./end-of-command.js";
 import type { Counters, Ledger } from "./ledger.js";
 import type { Listings } from "./listings.js";
 import type { Instrument, SeriesFacts, StrategyFacts } from "./market/instrument.js";
-import { byTime, type Order } from "./market/order.js";
+import type { Order } from "./market/order.js";
 import type { Micros } from "./market/units.js";
+import { COST, inTimeOrder, type StepBudget, type Steps } from "./steps.js";
 
-/** All that an exchange holds between two commands. */
+/** All that an exchange holds between two commands. The long lists are read once, as they are restored. */
 export interface Snapshot {
   readonly time: Micros;
   readonly counters: Counters;
   readonly acceptedOrdersByFirm: ReadonlyMap<string, number>;
-  readonly series: readonly SeriesFacts[];
-  readonly strategies: readonly StrategyFacts[];
-  readonly openOrders: readonly Order[];
+  readonly series: Iterable<SeriesFacts>;
+  readonly strategies: Iterable<StrategyFacts>;
+  readonly openOrders: Iterable<Order>;
   readonly runningAuctions: readonly AuctionRecord[];
 }
 
@@ -41,14 +42,21 @@ function restoreOrder(instrument: Instrument, order: Order): void {
   }
 }
 
-export function restore(ledger: Ledger, listings: Listings, snapshot: Snapshot): void {
+export function* restore(ledger: Ledger, listings: Listings, snapshot: Snapshot, budget: StepBudget): Steps {
   for (const [firm, count] of snapshot.acceptedOrdersByFirm) ledger.account(firm).acceptedOrders = count;
-  for (const facts of snapshot.series) ledger.closes.set(listings.addSeries(facts), facts.closesAt);
-  for (const facts of snapshot.strategies) ledger.account(listings.addStrategy(facts).createdBy).strategies += 1;
-  const orders = [...snapshot.openOrders].sort(byTime);
+  for (const facts of snapshot.series) {
+    if (budget.isSpentBy(COST.list)) yield;
+    ledger.closes.set(listings.addSeries(facts), facts.closesAt);
+  }
+  for (const facts of snapshot.strategies) {
+    if (budget.isSpentBy(COST.list)) yield;
+    ledger.account(listings.addStrategy(facts).createdBy).strategies += 1;
+  }
+  const orders = yield* inTimeOrder(snapshot.openOrders, () => true, budget, COST.list);
   for (const order of orders) {
+    if (budget.isSpentBy(COST.look)) yield;
     ledger.openOrders.set(order.id, order);
-    ledger.account(order.firm).openOrders += 1;
+    ledger.account(order.firm).openOrders.set(order.number, order);
   }
   for (const record of snapshot.runningAuctions) {
     const cube = ledger.openOrders.get(record.terms.orderId);
@@ -56,8 +64,12 @@ export function restore(ledger: Ledger, listings: Listings, snapshot: Snapshot):
     if (!cube || !contra) throw new Error(`The paired order of running auction ${record.terms.id} is not open`);
     runAuction(ledger, createAuction(record, listings.get(record.terms.instrument), cube, contra));
   }
-  for (const order of orders) restoreOrder(listings.get(order.instrument), order);
+  for (const order of orders) {
+    if (budget.isSpentBy(COST.restore)) yield;
+    restoreOrder(listings.get(order.instrument), order);
+  }
   for (const instrument of [...listings.series, ...listings.strategies]) {
+    if (budget.isSpentBy(COST.look)) yield;
     instrument.published = marketOf(instrument);
     if (instrument.kind === "series") planCollarStep(ledger, instrument);
     else trackActivity(instrument);

@@ -3,13 +3,16 @@
 import { present } from "../engine/assert.js";
 import type { EngineEvent } from "../engine/events.js";
 import type { Order } from "../engine/market/order.js";
-import type { Extension } from "../sessions/extension.js";
+import type { Steps } from "../engine/steps.js";
+import type { DisconnectedOrders, Extension } from "../sessions/extension.js";
 import type { ExtensionFactory, Session } from "../sessions/session.js";
 import type { FixLoginRow } from "../store/fix-login-table.js";
 import type { FixLimits } from "./limits.js";
 import { Login, type LoginConnection } from "./logins/login.js";
+import { UNANSWERED_BULK_CANCEL, type UnansweredBulkCancel } from "./orders/bulk-cancel.js";
 import { EventReports } from "./orders/event-reports.js";
 import { OpenOrders } from "./orders/open-orders.js";
+import { reportBulkCancel } from "./orders/reports.js";
 
 /** In the session's extension state: how many logins each firm has made. */
 const LOGIN_COUNTS = "fixLoginCounts";
@@ -31,7 +34,12 @@ export class FixDesk implements Extension {
   ) {
     this.orders = new OpenOrders(session);
     this.events = new EventReports(this.orders);
+  }
+
+  *load(): Steps {
+    const { session } = this;
     if (session.extensionState.get(LOGIN_COUNTS) === undefined) return;
+    this.events.isBulkCancel = session.extensionState.get(UNANSWERED_BULK_CANCEL) !== undefined;
     const byNumber = new Map<string, Login>();
     for (const row of session.store.fixLogins.ofSession(session.key)) {
       const login = this.adopt(row);
@@ -39,7 +47,7 @@ export class FixDesk implements Extension {
       // Its connection died with the server, or with a commit that failed.
       if (row.cancelOnDisconnect > 0) this.disconnected.add(login);
     }
-    this.orders.load((firm, number) => byNumber.get(`${firm} ${number}`));
+    yield* this.orders.load((firm, number) => byNumber.get(`${firm} ${number}`));
   }
 
   login(senderCompId: string): Login | undefined {
@@ -87,23 +95,32 @@ export class FixDesk implements Extension {
     this.events.observe(events);
   }
 
+  longCommandEnded(): void {
+    if (!this.events.isBulkCancel) return;
+    const { extensionState } = this.session;
+    const unanswered = extensionState.get<UnansweredBulkCancel>(UNANSWERED_BULK_CANCEL);
+    const { senderCompId, ticket, at } = present(unanswered, "the bulk cancel that has ended");
+    extensionState.set(UNANSWERED_BULK_CANCEL, undefined);
+    this.events.isBulkCancel = false;
+    reportBulkCancel(present(this.login(senderCompId), "a bulk cancel's login"), ticket, at);
+  }
+
   hasConnections(): boolean {
     return [...this.logins.values()].some(({ readers }) => readers.size > 0);
   }
 
-  takeDisconnectedOrders(): Order[] {
+  takeDisconnectedOrders(): DisconnectedOrders | undefined {
     const { disconnected } = this;
-    if (disconnected.size === 0) return [];
-    const { openOrders } = this.session.exchange;
-    const orders = this.orders
-      .filter(({ login }) => login !== undefined && disconnected.has(login))
-      .flatMap(({ id, login }) => {
-        const order = present(openOrders.get(id), "an open FIX order");
-        return CANCELLED_ON_DISCONNECT[login?.row.cancelOnDisconnect ?? 0]?.includes(order.kind) ? [order] : [];
-      });
-    for (const login of disconnected) if (!login.isClosed) login.update({ cancelOnDisconnect: 0 });
+    if (disconnected.size === 0) return undefined;
+    const kinds = new Map<Login | undefined, readonly Order["kind"][] | undefined>();
+    const firms = new Set<string>();
+    for (const login of disconnected) {
+      kinds.set(login, CANCELLED_ON_DISCONNECT[login.row.cancelOnDisconnect]);
+      firms.add(login.firm);
+      if (!login.isClosed) login.update({ cancelOnDisconnect: 0 });
+    }
     disconnected.clear();
-    return orders;
+    return { firms, includes: ({ id, kind }) => kinds.get(this.orders.get(id)?.login)?.includes(kind) ?? false };
   }
 
   disconnectAll(): void {

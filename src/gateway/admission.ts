@@ -43,6 +43,8 @@ export class Admission {
     const fail = (error: unknown): ReturnType<typeof conclude> => conclude(rejection(this.problemOf(error)));
     try {
       const caller = this.caller();
+      // Its session began a long command while its body arrived.
+      if (caller.session.mustWait()) return caller.session.ready().then(() => this.submit<Type>(sent));
       at = caller.session.now();
       command = validate(caller, sent as Command);
       this.letWatcherIntercept(at, command);

@@ -13,6 +13,7 @@ import type { CancelRequest, CancelResult, ReplaceRequest } from "../contract/or
 import type { Order, OrderChange, OrderRequest, QuoteOrders } from "../contract/orders.js";
 import type { AdvanceRequest, ClockReading, FirmRequest, FirmToken } from "../contract/sessions.js";
 import type { QuoteRequest } from "../contract/values.js";
+import type { Order as EngineOrder } from "../engine/market/order.js";
 
 /** The id of the auction, order or series that a command is about, as its sender wrote it. */
 export interface Target {
@@ -37,8 +38,8 @@ interface AtomicCommands {
   defineStrategy: [Body<StrategyRequest>, { readonly definition: StrategyDefinition; readonly isNew: boolean }];
   cancelOrder: [Target, Order];
   cancelOrders: [Body<CancelRequest>, CancelResult];
-  /** For a door that selects the orders by terms of its own. */
-  cancelListedOrders: [{ readonly orderIds: readonly string[] }, CancelResult];
+  /** For a door that selects among the firm's open orders by terms of its own. */
+  cancelSelectedOrders: [{ includes(order: EngineOrder): boolean }, CancelResult];
   replaceOrder: [Target & Body<ReplaceRequest>, Order];
   modifyOrder: [Target & Body<OrderChange>, Order];
   addFirm: [Body<FirmRequest>, FirmToken];

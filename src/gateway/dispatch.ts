@@ -69,5 +69,5 @@ export function executeAndCommit<Told>(
   if (isSliced(command.type))
     return startSliced(caller, command as Command<SlicedType>).then((result) => conclude(outcomeOf(result)), fail);
   const outcome = executeAtomic(caller, command as Command<AtomicType>, at);
-  return caller.session.committed().then(() => conclude(outcome), fail);
+  return caller.session.finished().then(() => conclude(outcome), fail);
 }

@@ -36,7 +36,7 @@ function cancelForAbsentFirms(session: Session): void {
 
 function unsubscribe(session: Session, subscriber: Subscriber): void {
   session.publisher.remove(subscriber);
-  if (subscriber.cancelsOnDisconnect) cancelForAbsentFirms(session);
+  if (subscriber.cancelsOnDisconnect) session.afterLongWork(() => cancelForAbsentFirms(session));
 }
 
 /** Holds back cancel on disconnect, until the function that this returns is called. */

@@ -25,6 +25,9 @@ export class Batch {
   private readonly strategies: StrategyFacts[] = [];
   private readonly positions = new Map<string, PositionRow>();
 
+  /** `seqBefore` gives the number that its events follow in a firm's stream, or with null in the operator's. */
+  constructor(readonly seqBefore: (firm: string | null) => number) {}
+
   add(changes: Changes): void {
     for (const order of changes.orders) this.orders.set(order.id, order);
     for (const record of changes.auctions) this.auctions.set(record.terms.id, record);

@@ -26,16 +26,22 @@ export class CancelOnDisconnect {
   }
 
   cancelForAbsentFirms(exchange: Exchange): void {
+    this.cancelForStreams(exchange);
+    this.cancelForDoors(exchange);
+  }
+
+  cancelForStreams(exchange: Exchange): void {
     if (this.isDeferred) return;
     const present = new Set([...this.subscribers].flatMap((one) => (one.cancelsOnDisconnect ? one.firm : [])));
     this.cancelFor(exchange, (firm) => !present.has(firm));
-    this.cancelForDoors(exchange);
   }
 
   cancelForDoors(exchange: Exchange): void {
     if (this.isDeferred) return;
-    const orders = this.extensions().flatMap((extension) => extension.takeDisconnectedOrders?.() ?? []);
-    if (orders.length > 0) exchange.cancelAll(orders, "disconnected");
+    for (const extension of this.extensions()) {
+      const orders = extension.takeDisconnectedOrders?.();
+      if (orders) exchange.cancelAll(exchange.openOrdersOf(orders.firms), "disconnected", orders.includes);
+    }
   }
 
   /** For a server that is stopping: its streams stay open only to deliver these cancels. */
@@ -53,8 +59,7 @@ export class CancelOnDisconnect {
     const armed = this.armedFirms();
     const gone = new Set(armed.filter(isGone));
     if (gone.size === 0) return;
-    const orders = [...exchange.openOrders.values()].filter(({ firm }) => gone.has(firm));
-    exchange.cancelAll(orders, "disconnected");
+    exchange.cancelAll(exchange.openOrdersOf(gone), "disconnected");
     const left = armed.filter((firm) => !gone.has(firm));
     this.state.set(ARMED_FIRMS, left.length > 0 ? left : undefined);
   }

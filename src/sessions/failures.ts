@@ -10,6 +10,13 @@ export function storageUnavailable(cause: unknown): Problem {
   return new Problem("STORAGE_UNAVAILABLE", detail, RETRY_SOON);
 }
 
+/** For a command of which some steps are on disk. */
+export function storageLostMidway(): Problem {
+  const detail =
+    "The server could not write to its database. The command has begun, and is finished before the session's next one.";
+  return new Problem("STORAGE_UNAVAILABLE", detail, RETRY_SOON);
+}
+
 export function serviceUnavailable(detail: string): Problem {
   return new Problem("SERVICE_UNAVAILABLE", detail, RETRY_SOON);
 }

@@ -1,4 +1,7 @@
 import { Exchange } from "../engine/exchange.js";
+import type { Order } from "../engine/market/order.js";
+import type { Micros } from "../engine/market/units.js";
+import type { Steps } from "../engine/steps.js";
 import { BLOCKS_PER_STRETCH } from "../store/event-table.js";
 import { STRETCH_PLACES, Stretch } from "../store/list-index.js";
 import type { FirmRow, SessionRow } from "../store/session-table.js";
@@ -6,6 +9,7 @@ import type { Store } from "../store/store.js";
 import { realTime } from "./clock.js";
 import type { Extension } from "./extension.js";
 import { Numbering } from "./numbering.js";
+import type { RecoveryStep } from "./recovery.js";
 import { drawWindowMs, type Settings } from "./settings.js";
 
 /** All of a session that is ahead of the store between a command and its commit, and is thrown away if that fails. */
@@ -14,24 +18,29 @@ export interface LiveState {
   readonly numbering: Numbering;
   readonly firms: Map<string, FirmRow>;
   readonly extensions: Extension[];
-  /** Whether what a crash left undone has been made good. The first command sees to that. */
-  isRecovered: boolean;
+  /** What a crash may have left undone, and has not yet been made good. The first command sees to that. */
+  readonly recovery: RecoveryStep[];
   /** The count of arrivals at the last commit. */
   storedArrivals: number;
   readonly eventStretch: Stretch;
   readonly orderStretch: Stretch;
 }
 
-export function loadState(store: Store, row: SessionRow, settings: Settings): LiveState {
+/** Time out of memory is like a halt to a collared order: days of missed steps would stall every session. */
+function* withoutMissedSteps(orders: Iterable<Order>, now: Micros): Generator<Order> {
+  for (const order of orders) {
+    if (order.collar) order.collar.nextStepAt = Math.max(order.collar.nextStepAt, now);
+    yield order;
+  }
+}
+
+export function* loadState(store: Store, row: SessionRow, settings: Settings): Steps<LiveState> {
   const firms = store.sessions.firms(row.key);
   const snapshot = store.snapshot(row, firms);
-  if (settings.clock === "realtime") {
-    // Time out of memory is like a halt to a collared order: days of missed steps would stall every session.
-    const now = realTime();
-    for (const { collar } of snapshot.openOrders) if (collar) collar.nextStepAt = Math.max(collar.nextStepAt, now);
-  }
+  const openOrders =
+    settings.clock === "realtime" ? withoutMissedSteps(snapshot.openOrders, realTime()) : snapshot.openOrders;
   return {
-    exchange: new Exchange(snapshot, (auction) => drawWindowMs(settings, auction)),
+    exchange: yield* Exchange.restore({ ...snapshot, openOrders }, (auction) => drawWindowMs(settings, auction)),
     numbering: new Numbering(
       store.events,
       row.key,
@@ -39,7 +48,7 @@ export function loadState(store: Store, row: SessionRow, settings: Settings): Li
     ),
     firms: new Map(firms.map((firm) => [firm.id, firm])),
     extensions: [],
-    isRecovered: false,
+    recovery: [],
     storedArrivals: row.arrivals,
     eventStretch: new Stretch(BLOCKS_PER_STRETCH),
     orderStretch: new Stretch(STRETCH_PLACES),

@@ -54,6 +54,13 @@ export class Numbering {
     return firm === null ? this.total : this.publicCount + (this.own.get(firm) ?? 0);
   }
 
+  /** Gives each stream's last seq as it is now, whatever is numbered later. */
+  mark(): (firm: string | null) => number {
+    const { total, publicCount } = this;
+    const own = new Map(this.own);
+    return (firm) => (firm === null ? total : publicCount + (own.get(firm) ?? 0));
+  }
+
   next(event: EventBody): EventRow {
     const audience = audienceOf(event);
     let own = 0;

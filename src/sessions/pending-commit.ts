@@ -1,18 +1,17 @@
 import type { Problem } from "../contract/problem.js";
 import type { UnitOfWork } from "../store/group-commit.js";
-import { Batch } from "./batch.js";
+import type { Batch } from "./batch.js";
 import { storageUnavailable } from "./failures.js";
 
 /** What the session does at each step of a commit. */
 export interface CommitSteps {
   write(batch: Batch): void;
   committed(batch: Batch): void;
-  failed(): void;
+  failed(problem: Problem): void;
 }
 
 /** One session's part in the next commit, and the promise on which its callers wait. */
 export class PendingCommit implements UnitOfWork {
-  readonly batch = new Batch();
   /** Rejects with `failure`. */
   readonly stored: Promise<void>;
   failure: Problem | undefined;
@@ -21,6 +20,7 @@ export class PendingCommit implements UnitOfWork {
 
   constructor(
     readonly owner: string,
+    readonly batch: Batch,
     private readonly steps: CommitSteps,
   ) {
     this.stored = new Promise((resolve, reject) => {
@@ -47,7 +47,7 @@ export class PendingCommit implements UnitOfWork {
   failed(error: unknown): void {
     this.failure = storageUnavailable(error);
     try {
-      this.steps.failed();
+      this.steps.failed(this.failure);
     } finally {
       this.reject(this.failure);
     }

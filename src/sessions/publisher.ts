@@ -31,6 +31,11 @@ export class Publisher {
     return this.streams;
   }
 
+  /** True if a listener, such as a certification, reads the exchange after each command. */
+  get isRecorded(): boolean {
+    return this.signals.listenerCount("executed") > 0;
+  }
+
   add(subscriber: Subscriber, hello: string): void {
     this.streams.add(subscriber);
     subscriber.start(hello);
@@ -44,9 +49,9 @@ export class Publisher {
     this.signal(() => this.signals.emit("unsubscribed", subscriber));
   }
 
-  publish({ events, engineEvents }: Batch): void {
+  publish({ events, engineEvents, seqBefore }: Batch): void {
     if (events.length === 0) return;
-    for (const subscriber of this.streams) subscriber.publish(events);
+    for (const subscriber of this.streams) subscriber.publish(events, seqBefore(subscriber.firm));
     if (this.signals.listenerCount("published") === 0) return;
     const writtenAt = this.now();
     // Listeners may trade, which must wait until this commit has been published to every session.
@@ -54,7 +59,7 @@ export class Publisher {
   }
 
   signalExecuted(changes: Changes): void {
-    if (this.signals.listenerCount("executed") > 0) this.signal(() => this.signals.emit("executed", changes));
+    if (this.isRecorded) this.signal(() => this.signals.emit("executed", changes));
   }
 
   signalReverted(): void {

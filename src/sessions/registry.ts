@@ -132,13 +132,14 @@ export class Registry {
     const sessions = this.sessionsInMemory;
     for (const session of sessions) {
       const isRealTime = session.settings.clock === "realtime";
-      if (!isRealTime && !session.hasConnections) continue;
+      if (!isRealTime && !session.hasConnections && !session.hasLongCommand) continue;
       try {
         session.execute((exchange) => {
           if (isRealTime) exchange.haltAuctions();
         });
         // Apart, so that a door has seen those fills before it says goodbye.
         session.execute((exchange) => session.cancelOnDisconnect.cancelForAllFirms(exchange));
+        session.catchUp(session.exchange.now);
       } catch (error) {
         session.logError(error, "could not end its auctions and cancel on disconnect; the next start will");
       }

@@ -27,7 +27,10 @@ export class Scheduler {
     return this.alarm.isSet;
   }
 
-  /** Calls `record` after the exchange's business of each instant, so that the extensions have seen it when they act. */
+  /**
+   * Calls `record` after the exchange's business of each instant, so that the extensions have seen it when they act. It
+   * stops early at a command that is unfinished.
+   */
   runDue(state: LiveState, until: Micros, record: () => void): void {
     // An extension's commands run at the instant for which it was woken.
     if (this.isRunningDue) return;
@@ -37,7 +40,9 @@ export class Scheduler {
       for (let due = nextDueIn(state); due <= until; due = nextDueIn(state)) {
         exchange.advanceTo(due);
         record();
+        if (exchange.unfinished) return;
         for (const extension of extensions) if (extension.nextDue && extension.nextDue() <= due) extension.runDue?.();
+        if (exchange.unfinished) return;
       }
       exchange.advanceTo(until);
     } finally {

@@ -3,20 +3,25 @@ import { formatTime } from "../contract/format.js";
 import { formatEvent } from "../contract/format-event.js";
 import { Problem } from "../contract/problem.js";
 import type { CloseCode } from "../contract/stream-codes.js";
+import { present } from "../engine/assert.js";
 import type { Exchange } from "../engine/exchange.js";
 import type { Micros } from "../engine/market/units.js";
+import type { Steps } from "../engine/steps.js";
 import type { FirmRow, SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
-import type { Batch } from "./batch.js";
+import { Batch } from "./batch.js";
 import { CancelOnDisconnect } from "./cancel-on-disconnect.js";
 import { SessionClock } from "./clock.js";
 import type { Extension } from "./extension.js";
 import { ExtensionState } from "./extension-state.js";
-import { serviceUnavailable } from "./failures.js";
+import { serviceUnavailable, storageUnavailable } from "./failures.js";
 import { type LiveState, loadState } from "./live-state.js";
+import { LongCommand } from "./long-command.js";
+import { LongWork } from "./long-work.js";
+import { Memory } from "./memory.js";
 import { PendingCommit } from "./pending-commit.js";
 import { Publisher } from "./publisher.js";
-import { recover } from "./recovery.js";
+import { recoverySteps } from "./recovery.js";
 import { nextDueIn, Scheduler } from "./scheduler.js";
 import type { Services } from "./services.js";
 import type { Settings } from "./settings.js";
@@ -33,6 +38,9 @@ export type ExchangeView = Pick<
 /**
  * One live exchange. It keeps its memory in step with the store: it runs a command, hands what that did to the next
  * commit, and drops its memory if either fails. Time, publishing and recovery belong to its parts.
+ *
+ * Loading a large book, and a command that cancels one, go in steps. A door waits for those with `mustWait`. Whatever
+ * does not wait finishes them at once, so nothing ever runs in the middle of a command.
  */
 export class Session {
   readonly key: number;
@@ -52,8 +60,12 @@ export class Session {
   private readonly clock: SessionClock;
   private readonly scheduler: Scheduler;
   private readonly holds = new Set<object>();
-  private live: LiveState | null = null;
+  private readonly memory = new Memory((show) => this.read(show));
+  private readonly longWork: LongWork;
+  private longCommand: LongCommand | undefined;
   private pending: PendingCommit | null = null;
+  /** True while a long command has no plan yet. What it has done so far must not be stored without one. */
+  private isCommitHeld = false;
 
   constructor(
     readonly services: Services,
@@ -66,6 +78,10 @@ export class Session {
     this.store = services.store;
     this.clock = new SessionClock(this.settings.clock === "realtime", row.time, () => this.exchange.now);
     this.scheduler = new Scheduler(this.clock, (lateByMs) => this.onAlarm(lateByMs));
+    this.longWork = new LongWork(
+      { step: () => this.workOff(), stored: () => (this.isCommitHeld ? Promise.resolve() : this.committed()) },
+      services.turns,
+    );
     this.publisher = new Publisher(
       () => this.now(),
       (error, what) => this.logError(error, what),
@@ -99,17 +115,25 @@ export class Session {
   /** True while it has a stream, or a connection by another door. */
   get hasConnections(): boolean {
     return (
-      this.publisher.subscribers.size > 0 || (this.live?.extensions.some((one) => one.hasConnections?.()) ?? false)
+      this.publisher.subscribers.size > 0 ||
+      (this.memory.whole?.extensions.some((one) => one.hasConnections?.()) ?? false)
     );
   }
 
   /** True if the session can be evicted: no connection, hold, uncommitted work or running real-time auction. */
   get isIdle(): boolean {
     // After a failed commit, the alarm stands for whatever the store has running.
-    const isRunning = this.live?.isRecovered
-      ? this.clock.isRealTime && this.live.exchange.runningAuctions.size > 0
-      : this.scheduler.isAlarmSet;
-    return !isRunning && !this.pending && !this.hasConnections && this.holds.size === 0;
+    const state = this.memory.whole;
+    const isRunning =
+      state?.recovery.length === 0
+        ? this.clock.isRealTime && state.exchange.runningAuctions.size > 0
+        : this.scheduler.isAlarmSet;
+    return !isRunning && !this.pending && !this.longWork.isRunning && !this.hasConnections && this.holds.size === 0;
+  }
+
+  /** True from the first step of a close or a mass cancel that needs several, until its last. */
+  get hasLongCommand(): boolean {
+    return this.longCommand !== undefined;
   }
 
   now(): Micros {
@@ -132,25 +156,64 @@ export class Session {
     return () => this.holds.delete(hold);
   }
 
-  /** For the gateway: runs a command stamped `at`, after all that was due by then. Tell no one before `committed()`. */
+  /** True while the session has long work to do before its next command. It starts any that is called for. */
+  mustWait(): boolean {
+    const { longWork } = this;
+    if (longWork.isRunning) return true;
+    const state = this.memory.whole;
+    const isReady = state && !this.longCommand && state.recovery.length === 0 && !this.isCloseDue(state);
+    if (isReady || longWork.hasFailed || this.retired) return false;
+    try {
+      this.workOff(() => this.now());
+    } catch {
+      // The request meets the same failure, and can then be answered.
+    }
+    return longWork.isRunning;
+  }
+
+  /** Resolves when `mustWait` is worth asking again. */
+  ready(): Promise<void> {
+    return this.longWork.ended;
+  }
+
+  /** For a command that no request brings, such as cancel on disconnect. */
+  afterLongWork(task: () => void): void {
+    this.mustWait();
+    this.longWork.after(task);
+  }
+
+  /** For the gateway: runs a command stamped `at`, after all that was due by then. Tell no one before `finished()`. */
   execute<Result>(command: (exchange: Exchange) => Result, at: Micros = this.now()): Result {
     try {
       const state = this.load();
-      if (!state.isRecovered) {
-        state.isRecovered = true;
-        recover(state.exchange, this.row, this.clock.isRealTime, this.cancelOnDisconnect);
-        this.record(state);
-      }
-      this.scheduler.runDue(state, at, () => this.record(state));
+      do {
+        while (this.stepBacklog(state));
+        this.scheduler.runDue(state, at, () => this.record(state));
+      } while (state.exchange.unfinished);
       const result = command(state.exchange);
       this.record(state);
-      this.scheduler.setAlarm(state);
+      this.carryOn(state);
       return result;
     } catch (error) {
       // A Problem is thrown before anything changes. After any other error, memory cannot be trusted.
       if (!(error instanceof Problem)) this.abandon(error);
       throw error;
     }
+  }
+
+  /** For a handler whose command may be unfinished: the object that this gives is filled in again at its end. */
+  resultAtEnd<Result extends object>(describe: () => Result): Result {
+    const result = describe();
+    if (this.load().exchange.unfinished) {
+      this.longCommand ??= new LongCommand(this);
+      this.longCommand.atEnd.push(() => Object.assign(result, describe()));
+    }
+    return result;
+  }
+
+  /** Like `catchUp`, but it stops at long work, and leaves that to go on in steps. */
+  runDue(time: Micros): void {
+    this.workOff(() => time);
   }
 
   /** Runs all that is due by `time`. */
@@ -172,18 +235,24 @@ export class Session {
     return this.pending?.stored ?? Promise.resolve();
   }
 
+  /** As `committed`, but for all the steps of a command that has just begun. */
+  finished(): Promise<void> {
+    return this.longCommand?.stored ?? this.committed();
+  }
+
   /** Puts the session into the next commit, and gives the batch that takes its changes. */
   joinCommit(): Batch {
     if (this.pending) return this.pending.batch;
     const state = this.load();
-    this.pending = new PendingCommit(`Session ${this.id}`, {
+    this.pending = new PendingCommit(`Session ${this.id}`, new Batch(state.numbering.mark()), {
       write: (batch) => batch.write(this.store, this.key, state),
       committed: (batch) => {
         this.pending = null;
+        this.longWork.hasFailed = false;
         state.storedArrivals = state.exchange.counters.arrivals;
         this.publisher.publish(batch);
       },
-      failed: () => this.revert(),
+      failed: (problem) => this.revert(problem),
     });
     this.store.commits.add(this.pending);
     return this.pending.batch;
@@ -210,17 +279,93 @@ export class Session {
 
   /** Reads what is stored, unless it is in memory. Whatever a crash left undone waits for the next command. */
   private load(): LiveState {
-    if (this.live) return this.live;
+    return this.memory.get();
+  }
+
+  private *read(show: (state: LiveState) => void): Steps {
     if (this.retired) throw serviceUnavailable("This session has just been closed.");
     // A new session has no stored row until its first commit.
-    const state = loadState(this.store, this.store.sessions.get(this.key) ?? this.row, this.settings);
-    this.live = state;
+    const state = yield* loadState(this.store, this.store.sessions.get(this.key) ?? this.row, this.settings);
+    show(state);
     for (const create of this.extensionFactories) state.extensions.push(create(this));
-    return state;
+    for (const extension of state.extensions) if (extension.load) yield* extension.load();
+    state.recovery.push(...recoverySteps(this.row, this.clock.isRealTime, this.cancelOnDisconnect));
+    this.longCommand = LongCommand.resume(this, state.exchange);
+  }
+
+  private isCloseDue({ exchange }: LiveState): boolean {
+    const close = exchange.nextClose();
+    return close !== Number.POSITIVE_INFINITY && close <= this.now();
+  }
+
+  /** Takes one step of an unfinished command, or else of the recovery. False if neither is left. */
+  private stepBacklog(state: LiveState): boolean {
+    const { exchange, recovery } = state;
+    if (exchange.unfinished) exchange.step();
+    else if (recovery.length > 0) recovery.shift()?.(exchange);
+    else return false;
+    this.record(state);
+    return true;
+  }
+
+  /** Takes one step of any long work, and then runs what is short and due by `until`. True if long work is left. */
+  private workOff(until?: () => Micros): boolean {
+    try {
+      this.memory.step();
+      const state = this.memory.whole;
+      if (state) {
+        while (this.stepBacklog(state) && !state.exchange.unfinished);
+        if (until && !state.exchange.unfinished) this.scheduler.runDue(state, until(), () => this.record(state));
+      }
+      return this.carryOn(state);
+    } catch (error) {
+      if (this.retired) throw error;
+      this.logError(error, "could not load, or run what was due, and will try again");
+      this.abandon(error);
+      throw error;
+    }
+  }
+
+  /** Arranges for what comes next. True if that is long work. */
+  private carryOn(state: LiveState | undefined): boolean {
+    if (state && !state.exchange.unfinished) {
+      this.scheduler.setAlarm(state);
+      return false;
+    }
+    this.longWork.start();
+    return true;
   }
 
   /** Moves what the exchange has done into the batch, and shows it to the extensions. */
-  private record({ exchange, numbering, extensions }: LiveState): void {
+  private record(state: LiveState): void {
+    const { exchange } = state;
+    // A certification takes the market after each command for a fact, so it is shown none that is half done.
+    if (exchange.unfinished && this.publisher.isRecorded) exchange.finish();
+    this.recordChanges(state);
+    const progress = exchange.unfinished;
+    if (progress) {
+      this.longCommand ??= new LongCommand(this);
+      this.longCommand.save(progress);
+      this.holdCommit(progress.plan === undefined);
+    } else if (this.longCommand) {
+      const { longCommand } = this;
+      this.holdCommit(false);
+      for (const extension of state.extensions) extension.longCommandEnded?.();
+      longCommand.end();
+      this.longCommand = undefined;
+    }
+  }
+
+  private holdCommit(isHeld: boolean): void {
+    if (isHeld === this.isCommitHeld) return;
+    this.joinCommit();
+    this.isCommitHeld = isHeld;
+    const pending = present(this.pending, "the session's next commit");
+    if (isHeld) this.store.commits.withdraw(pending);
+    else this.store.commits.add(pending);
+  }
+
+  private recordChanges({ exchange, numbering, extensions }: LiveState): void {
     const changes = exchange.takeChanges();
     const { events, orders, auctions, series, strategies } = changes;
     if (events.length + orders.length + auctions.length + series.length + strategies.length === 0) return;
@@ -234,17 +379,19 @@ export class Session {
   private abandon(error: unknown): void {
     const { pending } = this;
     if (pending === null) {
-      this.revert();
+      this.revert(storageUnavailable(error));
       return;
     }
     this.store.commits.withdraw(pending);
     pending.failed(error);
   }
 
-  private revert(): void {
-    const extensions = this.live?.extensions ?? [];
+  private revert(problem: Problem): void {
+    const extensions = this.memory.drop()?.extensions ?? [];
     this.pending = null;
-    this.live = null;
+    this.isCommitHeld = false;
+    this.longCommand?.fail(problem);
+    this.longCommand = undefined;
     for (const extension of extensions) extension.discard?.();
     if (this.retired) return;
     this.scheduler.retrySoon();
@@ -252,12 +399,13 @@ export class Session {
   }
 
   private onAlarm(lateByMs: number): void {
+    // Its last step sets the alarm again.
+    if (this.longWork.isRunning) return;
     this.services.telemetry.timerFired(lateByMs);
     try {
-      this.catchUp();
-    } catch (error) {
-      this.logError(error, "could not run what was due, and will try again");
-      this.scheduler.retrySoon();
+      this.workOff(() => this.now());
+    } catch {
+      // The failure is in the log, and the alarm is set for another try.
     }
   }
 }

@@ -32,7 +32,7 @@ export interface EventSource {
 
 /**
  * One stream. It is either live, and handed each commit's events, or behind, and reading them from the store.
- * Commits are published in the turn in which they happen, so passing from one to the other loses and doubles nothing.
+ * A commit whose numbers do not follow the last one sent is read from the store too, so nothing is lost or doubled.
  */
 export class Subscriber implements Subscription {
   readonly firm: string | null;
@@ -59,8 +59,9 @@ export class Subscriber implements Subscription {
     });
   }
 
-  publish(events: readonly EventRow[]): void {
-    if (this.mode === "live") this.closeOnError(() => this.sendLive(events));
+  /** `seqBefore` is the number that `events` follow in this stream. */
+  publish(events: readonly EventRow[], seqBefore: number): void {
+    if (this.mode === "live") this.closeOnError(() => (seqBefore === this.seq ? this.sendLive(events) : this.replay()));
   }
 
   close(code: number, reason: string): void {

@@ -21,3 +21,20 @@ export interface Span {
 
 /** SQLite's word for no limit. */
 export const ALL = -1;
+
+const PAGE = 250;
+
+/** All of a session's rows. A page is read when its turn comes, so the connection is free in between. */
+export function* everyRow<Row>(
+  session: number,
+  read: (span: Span) => readonly Row[],
+  placeOf: (row: Row) => number,
+): Generator<Row> {
+  for (let after = 0; ; ) {
+    const page = read({ session, after, limit: PAGE });
+    yield* page;
+    const last = page[PAGE - 1];
+    if (last === undefined) return;
+    after = placeOf(last);
+  }
+}

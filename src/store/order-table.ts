@@ -2,7 +2,7 @@ import type { Database, Statement } from "better-sqlite3";
 import { present } from "../engine/assert.js";
 import { type Order, orderIdOf } from "../engine/market/order.js";
 import { anyPrice } from "../engine/market/side.js";
-import { AFTER, COUNT, KEY, type Span } from "./keys.js";
+import { AFTER, COUNT, everyRow, KEY, type Span } from "./keys.js";
 import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
 import { writeStatement } from "./rows.js";
 
@@ -96,7 +96,7 @@ export class OrderTable {
   private readonly ofFirm: Statement<[number, number, number, number, string, number, number], Row>;
   private readonly stillOpen: Statement<[Span & { firm: string | null }], Row>;
   private readonly lastNumber: Statement<[number, number, number, number, string], { number: number }>;
-  private readonly originsOfOpen: Statement<[{ session: number; after: 0 }], [string, number, string]>;
+  private readonly originsOfOpen: Statement<[Span], [string, number, string, number]>;
   private readonly withOrigin: Statement<[OriginQuery], Row>;
   private readonly lists: ListIndex;
 
@@ -111,8 +111,8 @@ export class OrderTable {
       `SELECT number FROM orders WHERE key >= ${KEY} AND key < ${KEY} AND firm = ? ORDER BY key DESC LIMIT 1`,
     );
     this.originsOfOpen = db
-      .prepare(`SELECT firm, number, origin FROM orders INDEXED BY open_orders
-        WHERE status = 'open' AND ${AFTER} AND origin IS NOT NULL ORDER BY key`)
+      .prepare(`SELECT firm, number, origin, ${COUNT} FROM orders INDEXED BY open_orders
+        WHERE status = 'open' AND ${AFTER} AND origin IS NOT NULL ORDER BY key LIMIT @limit`)
       .raw() as typeof this.originsOfOpen;
     this.withOrigin = select(`INDEXED BY orders_with_origin
       WHERE key >> 32 = @session AND client_order_id = @clientOrderId AND origin IS NOT NULL AND ${AFTER}
@@ -174,10 +174,13 @@ export class OrderTable {
   }
 
   /** The origins of the open orders that have one, by order id, oldest first. */
-  openOrigins(session: number): [orderId: string, origin: string][] {
-    return this.originsOfOpen
-      .all({ session, after: 0 })
-      .map(([firm, number, origin]) => [orderIdOf(firm, number), origin]);
+  *openOrigins(session: number): Generator<[orderId: string, origin: string]> {
+    const rows = everyRow(
+      session,
+      (span) => this.originsOfOpen.all(span),
+      (row) => row[3],
+    );
+    for (const [firm, number, origin] of rows) yield [orderIdOf(firm, number), origin];
   }
 
   /** `after` is an order's `sequence`. */

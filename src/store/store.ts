@@ -7,7 +7,7 @@ import { FixLoginTable } from "./fix-login-table.js";
 import { FixMessageTable } from "./fix-message-table.js";
 import { type CommitObserver, GroupCommit } from "./group-commit.js";
 import { IdempotencyTable } from "./idempotency-table.js";
-import { ALL } from "./keys.js";
+import { ALL, everyRow } from "./keys.js";
 import { ListingTable } from "./listing-table.js";
 import { storedVersion } from "./migrations.js";
 import type { OpenDatabase } from "./open-database.js";
@@ -64,9 +64,21 @@ export class Store {
       time,
       counters: { arrivals, auctions, trades, awayTrades },
       acceptedOrdersByFirm: new Map(firms.map(({ id }) => [id, this.orders.countOfFirm(key, id)])),
-      series: this.listings.series(key),
-      strategies: this.listings.strategies(key),
-      openOrders: this.orders.listOpen(everything, null),
+      series: everyRow(
+        key,
+        (span) => this.listings.series(span),
+        ({ number }) => number,
+      ),
+      strategies: everyRow(
+        key,
+        (span) => this.listings.strategies(span),
+        ({ number }) => number,
+      ),
+      openOrders: everyRow(
+        key,
+        (span) => this.orders.listOpen(span, null),
+        ({ sequence }) => sequence,
+      ),
       runningAuctions: this.auctions.listRunning(everything),
     };
   }

@@ -68,7 +68,7 @@ test("a mass cancel counts each open order once, and publishes one market for ea
     L2: X sends sell 1@1.05
     X sends buy 1@1.03
     X cancels`);
-  expect(exchange.cancelAll([...orders.values(), ...orders.values()].reverse(), "disconnected")).toBe(4);
+  expect(exchange.cancelAll([...orders.values(), ...orders.values()].reverse(), "disconnected").count).toBe(4);
   expect(
     exchange.takeChanges().events.map((event: any) => event.order?.id ?? `${event.type} ${event.instrument}`),
   ).toEqual(["X-1", "X-2", "X-3", "X-4", "bbo L1", "bbo L2"]);

@@ -1,4 +1,4 @@
-import { byTime, type Order } from "../market/order.js";
+import type { Order } from "../market/order.js";
 import type { PriceLevel, Quote } from "../market/quote.js";
 import { SIDES, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
@@ -63,9 +63,12 @@ export class Book {
     return this.displayed[side].top(levels).map(shown);
   }
 
-  /** Every order, oldest first. */
-  orders(): Order[] {
-    return SIDES.flatMap((side) => this.displayed[side].orders().concat(this.allOrNone[side].orders())).sort(byTime);
+  /** Every order, one at a time and in no useful order. The book must not change meanwhile. */
+  *eachOrder(): Generator<Order> {
+    for (const side of SIDES) {
+      yield* this.displayed[side].eachOrder();
+      yield* this.allOrNone[side].eachOrder();
+    }
   }
 
   private forget(order: Order): void {

@@ -55,7 +55,7 @@ export class Level {
 
 /** One side's price levels. The best is last, where an array is cheapest to change. */
 export class Ladder {
-  private levels: Level[] = [];
+  private readonly levels: Level[] = [];
   private readonly byPrice = new Map<Cents, Level>();
 
   constructor(readonly side: Side) {}
@@ -87,8 +87,11 @@ export class Ladder {
     return this.levels.slice(-count).reverse();
   }
 
-  orders(): Order[] {
-    return this.levels.flatMap((level) => level.orders());
+  *eachOrder(): Generator<Order> {
+    for (const level of this.levels) {
+      yield* level.customers;
+      yield* level.others;
+    }
   }
 
   add(order: Order): void {
@@ -107,9 +110,15 @@ export class Ladder {
 
   /** Drops the emptied levels in one pass, since splicing each out would be quadratic in a deep book. */
   removeAll(orders: readonly Order[]): void {
-    let emptied = false;
-    for (const order of orders) if (this.removeFromLevel(order)) emptied = true;
-    if (emptied) this.levels = this.levels.filter((level) => !level.isEmpty);
+    const { levels } = this;
+    const emptied: number[] = [];
+    for (const order of orders) if (this.removeFromLevel(order)) emptied.push(this.indexOf(order.workingPrice));
+    emptied.sort((first, second) => first - second);
+    for (const [count, index] of emptied.entries()) {
+      const end = emptied[count + 1] ?? levels.length;
+      for (let from = index + 1; from < end; from++) levels[from - count - 1] = levels[from] as Level;
+    }
+    levels.length -= emptied.length;
   }
 
   levelOf(order: Order): Level {

@@ -1,15 +1,23 @@
 // Order Cancel Request (F) with OrderID 0: a bulk cancel.
-import { present } from "../../engine/assert.js";
 import { rootOf } from "../../engine/market/instrument.js";
-import { isHalfOfPair } from "../../engine/market/order.js";
+import type { Order } from "../../engine/market/order.js";
+import type { Micros } from "../../engine/market/units.js";
 import { missing } from "../codec/fault.js";
 import { valueIn } from "../codec/wire.js";
 import { TAG } from "../dialect/fields.js";
-import type { FixOrder } from "./open-orders.js";
 import { refusedFor, resultOf } from "./reasons.js";
 import { reportBulkCancel } from "./reports.js";
 import { checkClOrdIdIsFree, checkNoMarketMaker, checkSupported, type Request, sideOf } from "./request.js";
 import { mpidOf, type Ticket } from "./ticket.js";
+
+/** In the session's extension state: a bulk cancel of many orders, until its last step. */
+export const UNANSWERED_BULK_CANCEL = "fixBulkCancel";
+
+export interface UnansweredBulkCancel {
+  readonly senderCompId: string;
+  readonly ticket: Ticket;
+  readonly at: Micros;
+}
 
 /** Symbol(55) stands for its whole underlying, whether it is that or one of its roots. */
 function underlyingOf({ session }: Request, symbol: string): string {
@@ -20,8 +28,8 @@ function underlyingOf({ session }: Request, symbol: string): string {
   throw refusedFor("unknownSeries", TAG.Symbol, (name) => `${name} is not listed`, `no series has the root ${symbol}`);
 }
 
-function selection(request: Request): (order: FixOrder) => boolean {
-  const { message, login, session } = request;
+function selection(request: Request): (order: Order) => boolean {
+  const { message, login, session, orders } = request;
   const { fields } = message;
   const [sender, mpid] = [fields.get(TAG.TargetCancelSenderCompID), fields.get(TAG.TargetCancelMPID)];
   if (sender === undefined && mpid === undefined) throw missing(TAG.TargetCancelMPID, "or 20025, or both");
@@ -30,12 +38,12 @@ function selection(request: Request): (order: FixOrder) => boolean {
   const [subId, side, symbol] = [TAG.OnBehalfOfSubID, TAG.Side, TAG.Symbol].map((tag) => fields.get(tag));
   const underlying = symbol === undefined ? undefined : underlyingOf(request, symbol);
   const spared = { 1: "complex", 2: "single" }[fields.required(TAG.BulkAction)];
-  const { openOrders, listings } = session.exchange;
-  return ({ id, ticket, login: sentBy }) => {
-    const order = present(openOrders.get(id), "an open FIX order");
+  const { listings } = session.exchange;
+  return (order) => {
+    const sent = orders.get(order.id);
+    if (sent === undefined) return false;
+    const { ticket, login: sentBy } = sent;
     return (
-      order.firm === login.firm &&
-      !isHalfOfPair(order) &&
       order.capacity !== "marketMaker" &&
       spared !== (ticket.legs ? "complex" : "single") &&
       (sender === undefined || sentBy === login) &&
@@ -48,13 +56,20 @@ function selection(request: Request): (order: FixOrder) => boolean {
 }
 
 export function bulkCancel(request: Request, ticket: Ticket): void {
-  const { message, login, orders, transaction, events } = request;
+  const { message, login, session, transaction, events } = request;
   checkSupported(message);
   checkNoMarketMaker(message.fields, "a bulk cancel reaches no market maker's orders");
-  const selected = orders.filter(selection(request));
+  const includes = selection(request);
   checkClOrdIdIsFree(request, ticket.clOrdId);
-  resultOf(transaction.submit({ type: "cancelListedOrders", orderIds: selected.map(({ id }) => id) }), "cannotCancel");
-  for (const order of selected) order.cancelledBy = "bulkCancel";
+  resultOf(transaction.submit({ type: "cancelSelectedOrders", includes }), "cannotCancel");
+  events.isBulkCancel = true;
   events.release();
-  reportBulkCancel(login, ticket, transaction.at);
+  const { at } = transaction;
+  if (session.hasLongCommand) {
+    const unanswered: UnansweredBulkCancel = { senderCompId: login.senderCompId, ticket, at };
+    session.extensionState.set(UNANSWERED_BULK_CANCEL, unanswered);
+    return;
+  }
+  events.isBulkCancel = false;
+  reportBulkCancel(login, ticket, at);
 }

@@ -10,6 +10,8 @@ import { reportFill, reportStatus, STATUS } from "./reports.js";
 type Of<Type extends EngineEvent["type"]> = Extract<EngineEvent, { type: Type }>;
 
 export class EventReports {
+  /** True until the bulk cancel that is being carried out has been answered. */
+  isBulkCancel = false;
   /** The events of the FIX request in hand. They wait until it has been acknowledged. */
   private held: EngineEvent[] | undefined;
 
@@ -51,8 +53,9 @@ export class EventReports {
 
   private cancelled(order: FixOrder, { order: { kind }, reason, time }: Of<"orderCancelled">): void {
     const { cancelledBy, ticket } = order;
-    const text = cancelledBy === "bulkCancel" ? reasonText("bulkCancel", cancelledBy) : cancelText(kind, reason);
-    const ids = typeof cancelledBy === "object" ? { ...cancelledBy, origClOrdId: ticket.clOrdId } : undefined;
+    const isBulk = this.isBulkCancel && reason === "requested";
+    const text = isBulk ? reasonText("bulkCancel", "bulkCancel") : cancelText(kind, reason);
+    const ids = cancelledBy ? { ...cancelledBy, origClOrdId: ticket.clOrdId } : undefined;
     this.orders.remove(order);
     reportStatus(order, STATUS.cancelled, time, { ids, text });
   }

@@ -1,6 +1,7 @@
 // The open orders of one session that came by FIX. One that ends is forgotten, so memory does not grow with history.
 import { present } from "../../engine/assert.js";
 import { firmOf, orderNumberOf } from "../../engine/market/order.js";
+import { COST, StepBudget, type Steps } from "../../engine/steps.js";
 import type { Session } from "../../sessions/session.js";
 import { valueIn } from "../codec/wire.js";
 import { TAG } from "../dialect/fields.js";
@@ -28,7 +29,7 @@ export interface FixOrder {
   /** CumQty(14). */
   filled: number;
   /** Set when a FIX request has cancelled it, for the report that follows. */
-  cancelledBy: { readonly clOrdId: string } | "bulkCancel" | undefined;
+  cancelledBy: { readonly clOrdId: string } | undefined;
 }
 
 /** An id is unique among the open orders of one login and MPID. */
@@ -48,9 +49,11 @@ export class OpenOrders {
     return this.byId.size;
   }
 
-  load(loginOf: (firm: string, number: number) => Login | undefined): void {
+  *load(loginOf: (firm: string, number: number) => Login | undefined): Steps {
+    const budget = new StepBudget();
     const { store, key, exchange } = this.session;
     for (const [id, json] of store.orders.openOrigins(key)) {
+      if (budget.isSpentBy(COST.list)) yield;
       const { login, carried, ticket }: Origin = JSON.parse(json);
       const order = this.index(id, loginOf(firmOf(id), login), carried, ticket);
       order.filled += present(exchange.openOrders.get(id), "an open order").filledQuantity;
@@ -67,10 +70,6 @@ export class OpenOrders {
 
   hasCross(login: Login, mpid: string, crossId: string): boolean {
     return this.crosses.has(keyOf(login, mpid, crossId));
-  }
-
-  filter(isWanted: (order: FixOrder) => boolean): FixOrder[] {
-    return [...this.byId.values()].filter(isWanted);
   }
 
   /** For an order that the current command has made or changed, and so is in the next commit. */

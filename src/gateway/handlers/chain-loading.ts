@@ -118,6 +118,7 @@ async function loadInSlices(session: Session, file: Buffer): Promise<ChainLoaded
   let stored = 0;
   try {
     for (const [index, row] of series.entries()) {
+      if (session.mustWait()) await session.ready();
       if (loadSeries(session, likeItsRoot(row, roots), hasQuotes)) added += 1;
       if (!pacer.isSliceOver && index < series.length - 1) continue;
       await session.committed();

@@ -13,13 +13,15 @@ async function advanceInSlices(session: Session, ms: number): Promise<ClockReadi
   // Beyond this, microseconds no longer fit a JavaScript number.
   if (!Number.isSafeInteger(target + toMicros(1e11)))
     throw new Problem("LIMIT_EXCEEDED", "A clock cannot go past the year 2252.");
+  const isBehind = (): boolean => session.now() < target || session.nextDue() <= target;
   do {
     let instants = 0;
     // Joining the commit stores the time, even where nothing else has changed.
-    do session.catchUp(Math.min(session.nextDue(), target));
-    while (++instants + session.joinCommit().events.length < SLICE && session.now() < target);
-    await session.committed();
-  } while (session.now() < target);
+    do session.runDue(Math.min(session.nextDue(), target));
+    while (++instants + session.joinCommit().events.length < SLICE && isBehind() && !session.hasLongCommand);
+    await session.finished();
+    if (session.mustWait()) await session.ready();
+  } while (isBehind());
   return { time: formatTime(target) };
 }
 

@@ -30,6 +30,6 @@ export const setStatus = handler(
     const { symbol, status, closesInMs } = terms;
     const series = findSeries(session, symbol, "/symbol");
     exchange.setStatus(series, status, closesInMs === undefined ? null : exchange.now + toMicros(closesInMs));
-    return formatSeries(series);
+    return session.resultAtEnd(() => formatSeries(series));
   },
 );

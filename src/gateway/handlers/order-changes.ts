@@ -71,28 +71,34 @@ function parseSelection({ body }: Command<"cancelOrders">): CancelRequest {
   return body;
 }
 
-function select({ session, exchange, firm }: FirmContext, { clientOrderId, underlying, side }: CancelRequest): Order[] {
-  if (clientOrderId !== undefined) return ordersWithClientOrderId(session, firm, clientOrderId);
-  const wanted = underlying === undefined ? undefined : findUnderlying(exchange.listings, underlying);
-  return [...exchange.openOrders.values()].filter(
-    (order) =>
-      order.firm === firm &&
-      (side === undefined || order.side === side) &&
-      (wanted === undefined || exchange.listings.underlyingOf(order.instrument) === wanted),
-  );
+/** Without `orders`, it looks among all that the firm has open. */
+function cancelAll(
+  { session, exchange, firm }: FirmContext,
+  includes: (order: Order) => boolean,
+  orders: Iterable<Order> = exchange.openOrdersOf([firm]),
+): CancelResult {
+  const cancel = exchange.cancelAll(orders, "requested", includes);
+  return session.resultAtEnd(() => ({ cancelled: cancel.count }));
 }
 
 export const cancelOrders = handler(
   parseSelection,
-  (context: FirmContext, selection: CancelRequest): CancelResult => ({
-    cancelled: context.exchange.cancelAll(select(context, selection), "requested"),
-  }),
+  (context: FirmContext, { clientOrderId, underlying, side }: CancelRequest): CancelResult => {
+    const { session, exchange, firm } = context;
+    if (clientOrderId !== undefined)
+      return cancelAll(context, () => true, ordersWithClientOrderId(session, firm, clientOrderId));
+    const wanted = underlying === undefined ? undefined : findUnderlying(exchange.listings, underlying);
+    return cancelAll(
+      context,
+      (order) =>
+        (side === undefined || order.side === side) &&
+        (wanted === undefined || exchange.listings.underlyingOf(order.instrument) === wanted),
+    );
+  },
 );
 
-export const cancelListedOrders = handler(
-  ({ orderIds }: Command<"cancelListedOrders">) => ({ orderIds }),
-  ({ session, exchange, firm }: FirmContext, { orderIds }: { orderIds: readonly string[] }): CancelResult => {
-    const orders = orderIds.map((id) => findOrder(session, firm, id));
-    return { cancelled: exchange.cancelAll(orders, "requested") };
-  },
+export const cancelSelectedOrders = handler(
+  ({ includes }: Command<"cancelSelectedOrders">) => ({ includes }),
+  (context: FirmContext, { includes }: { includes: (order: Order) => boolean }): CancelResult =>
+    cancelAll(context, includes),
 );

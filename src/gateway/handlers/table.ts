@@ -48,7 +48,7 @@ export const ATOMIC: { readonly [Type in AtomicType]: Entry<Type> } = {
   defineStrategy: { ...sentBy("firm", StrategyRequest), handler: trading.defineStrategy },
   cancelOrder: { ...sentBy("firm"), handler: changes.cancelOrder },
   cancelOrders: { ...sentBy("firm", CancelRequest), handler: changes.cancelOrders },
-  cancelListedOrders: { ...sentBy("firm"), handler: changes.cancelListedOrders },
+  cancelSelectedOrders: { ...sentBy("firm"), handler: changes.cancelSelectedOrders },
   replaceOrder: { ...sentBy("firm", ReplaceRequest), handler: changes.replaceOrder },
   modifyOrder: { ...sentBy("firm", OrderChange), handler: changes.modifyOrder },
   addFirm: { ...sentBy("operator", FirmRequest), handler: control.addFirm },

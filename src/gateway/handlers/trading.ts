@@ -20,7 +20,7 @@ import { type FirmContext, handler } from "./handler.js";
 
 function checkRoom({ session, exchange, firm }: FirmContext, orders: number): void {
   const limit = session.services.limits.openOrdersPerFirm;
-  const { openOrders } = exchange.account(firm);
+  const openOrders = exchange.account(firm).openOrders.size;
   if (openOrders + orders <= limit) return;
   throw new Problem(
     "LIMIT_EXCEEDED",
