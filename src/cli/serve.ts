@@ -1,10 +1,11 @@
-import type { Command, Option } from "commander";
+import type { Command } from "commander";
 import { startServer } from "../server.js";
-import { commaList, DEFAULT_DB, option, wholeNumber } from "./options.js";
+import { commaList, DEFAULT_DB, option, PORT_VARIABLES, portOption, serviceLink, wholeNumber } from "./options.js";
 
 interface ServeOptions {
   readonly port: number;
   readonly fixPort?: number;
+  readonly feedTo?: string[];
   readonly host: string;
   readonly db: string;
   readonly adminKey?: string;
@@ -12,22 +13,6 @@ interface ServeOptions {
   readonly rateLimit: number;
   readonly node?: string;
   readonly logLevel: string;
-}
-
-const PORT_VARIABLES = { "--port": "CUBE_PORT", "--fix-port": "CUBE_FIX_PORT" } as const;
-
-/**
- * A port's variable, if it is the address that Kubernetes or a Docker link sets for a service named cube or cube-fix. No
- * flag reads the others that they set: `CUBE_PORT_*`, `CUBE_SERVICE_*`, `CUBE_ENV_*` and `CUBE_NAME`.
- */
-function serviceLink(variable: string): string | undefined {
-  return /^(?:tcp|udp|sctp):\/\/.*/.exec(process.env[variable] ?? "")?.[0];
-}
-
-function portOption(flag: keyof typeof PORT_VARIABLES, description: string): Option {
-  const port = option(`${flag} <port>`, description).argParser(wholeNumber(0, 65_535));
-  if (serviceLink(PORT_VARIABLES[flag])) port.envVar = undefined;
-  return port;
 }
 
 async function serve({ logLevel, ...options }: ServeOptions): Promise<void> {
@@ -53,6 +38,11 @@ export function addServe(program: Command): void {
     .description("run the exchange: the API, the stream, the console at / and the docs at /docs")
     .addOption(portOption("--port", "0 picks a free port").default(8080))
     .addOption(portOption("--fix-port", "also takes orders over FIX; 0 picks a free port"))
+    .addOption(
+      option("--feed-to <cidr>", "lets sessions send their binary feed to this IPv4 range; may be repeated").argParser(
+        commaList,
+      ),
+    )
     .addOption(option("--host <host>", "any but loopback needs --admin-key").default("127.0.0.1"))
     .addOption(option("--db <file>", "the SQLite file, created if missing; :memory: keeps nothing").default(DEFAULT_DB))
     .addOption(option("--admin-key <key>", "needed to create sessions and certifications, and to read metrics"))

@@ -6,6 +6,7 @@ import { validator } from "../contract/validate.js";
 import { guardRoutes } from "./access.js";
 import { parseBodies } from "./body.js";
 import { clientProblem, endWithProblem, refuseBadHeaders } from "./connection-errors.js";
+import { takeRequestsInOrder } from "./connections.js";
 import type { App, Context } from "./context.js";
 import { CrossOrigin } from "./cross-origin.js";
 import { answerError } from "./errors.js";
@@ -15,6 +16,7 @@ import { asyncApiRoutes } from "./routes/asyncapi.js";
 import { certificationRoutes } from "./routes/certification.js";
 import { consoleRoutes } from "./routes/console.js";
 import { controlRoutes } from "./routes/control.js";
+import { feedRoutes } from "./routes/feed.js";
 import { fixRoutes } from "./routes/fix.js";
 import { operationRoutes } from "./routes/operation.js";
 import { readingRoutes } from "./routes/reading.js";
@@ -75,6 +77,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
       endWithProblem(socket, clientProblem(error, requestTimeoutMs), crossOrigin.headersOf(socket)),
   }).withTypeProvider();
   app.setErrorHandler(answerError);
+  takeRequestsInOrder(app, context.gateway);
   crossOrigin.markAnswers(app);
   useContract(app);
   parseBodies(app);
@@ -92,6 +95,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
     tradingRoutes,
     controlRoutes,
     simulationRoutes,
+    feedRoutes,
     readingRoutes,
     streamRoutes,
     reportRoutes,

@@ -22,7 +22,7 @@ export class Batch {
   /** By firm and clientOrderId. */
   private readonly idempotencyRecords = new Map<string, IdempotencyRecord>();
   private readonly series = new Set<SeriesFacts>();
-  private readonly strategies: StrategyFacts[] = [];
+  readonly strategies: StrategyFacts[] = [];
   private readonly positions = new Map<string, PositionRow>();
 
   /** `seqBefore` gives the number that its events follow in a firm's stream, or with null in the operator's. */

@@ -9,8 +9,10 @@ import type { Store } from "../store/store.js";
 import { realTime } from "./clock.js";
 import type { Extension } from "./extension.js";
 import { Numbering } from "./numbering.js";
-import type { RecoveryStep } from "./recovery.js";
 import { drawWindowMs, type Settings } from "./settings.js";
+
+/** One command of a recovery. The one before it has ended. */
+export type RecoveryStep = (exchange: Exchange) => void;
 
 /** All of a session that is ahead of the store between a command and its commit, and is thrown away if that fails. */
 export interface LiveState {

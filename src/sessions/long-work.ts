@@ -13,6 +13,8 @@ export class LongWork {
   /** From a failure until the session's next commit. Requests then wait for nothing, and meet the fault themselves. */
   hasFailed = false;
   private running: Promise<void> | undefined;
+  /** Whether new work has come since the last step. A failure of the old must not strand it. */
+  private isWanted = false;
 
   constructor(
     private readonly backlog: Backlog,
@@ -29,6 +31,7 @@ export class LongWork {
   }
 
   start(): void {
+    this.isWanted = true;
     this.running ??= this.run();
   }
 
@@ -39,15 +42,18 @@ export class LongWork {
   }
 
   private async run(): Promise<void> {
+    let isFailure = false;
     try {
       do {
+        this.isWanted = false;
         await this.backlog.stored();
         await this.turns.next();
       } while (this.backlog.step());
     } catch {
       // The session has logged the cause, and has gone back to what is stored.
-      this.hasFailed = true;
+      isFailure = this.hasFailed = true;
     }
     this.running = undefined;
+    if (isFailure && this.isWanted) this.start();
   }
 }

@@ -1,10 +1,7 @@
 // What a session has to make good when it is loaded: whatever a crash, or a failed commit, left undone.
-import type { Exchange } from "../engine/exchange.js";
 import type { SessionRow } from "../store/session-table.js";
 import type { CancelOnDisconnect } from "./cancel-on-disconnect.js";
-
-/** One command of a recovery. The one before it has ended. */
-export type RecoveryStep = (exchange: Exchange) => void;
+import type { RecoveryStep } from "./live-state.js";
 
 /** It all happens at the last stored instant. `row` is the session as this server first found it. */
 export function recoverySteps(row: SessionRow, isRealTime: boolean, streams: CancelOnDisconnect): RecoveryStep[] {

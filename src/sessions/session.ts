@@ -178,7 +178,6 @@ export class Session {
 
   /** For a command that no request brings, such as cancel on disconnect. */
   afterLongWork(task: () => void): void {
-    this.mustWait();
     this.longWork.after(task);
   }
 

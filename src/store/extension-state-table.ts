@@ -8,14 +8,23 @@ const dropValue = writeStatement<[number, string]>("DELETE FROM notes WHERE sess
 
 export class ExtensionStateTable {
   private readonly one: Statement<[number, string], { value: string }>;
+  private readonly named: Statement<[string], { session: number; value: string }>;
 
   constructor(db: Database) {
     this.one = db.prepare("SELECT value FROM notes WHERE session = ? AND name = ?");
+    this.named = db.prepare(
+      "SELECT session, value FROM notes JOIN sessions ON key = session WHERE notes.name = ? AND NOT deleted ORDER BY session",
+    );
   }
 
   get(session: number, name: string): unknown {
     const row = this.one.get(session, name);
     return row && JSON.parse(row.value);
+  }
+
+  /** It reads the whole table, so it is for a server's start. */
+  ofAllSessions(name: string): { session: number; value: unknown }[] {
+    return this.named.all(name).map(({ session, value }) => ({ session, value: JSON.parse(value) }));
   }
 
   /** An undefined value removes it. */
