@@ -21,6 +21,9 @@ const ROWS = [
   "isolation",
   "fairness",
   "reports",
+  "bigbook",
+  "bigfix",
+  "bigchain",
 ];
 
 const options = { rounds: { type: "string", default: "5" }, child: { type: "boolean" } };

@@ -12,9 +12,9 @@ export const gtxOrder = (count, index) =>
   `115=BNCH|50=MM1|11=r-${count}|38=20|40=2|44=${PRICES[count % 5]}|54=2|55=XYZ|167=OPT|200=202701|205=15|201=1|` +
   `202=${(index + 1) / 2}|59=5|77=O|204=3|386=1|336=2|20041=${index + 1}|`;
 
-export async function logOn(port) {
+export async function logOn(port, lastSeq = 0) {
   const socket = connect({ host: "127.0.0.1", port, noDelay: true }).setEncoding("latin1");
-  let seq = 0;
+  let seq = lastSeq;
   const encode = (type, fields, time) => {
     const body = `35=${type}|34=${++seq}|49=BENCH|52=${time}|56=AMXO|${fields}`.replaceAll("|", "\x01");
     const text = `8=FIX.4.2\x019=${body.length}\x01${body}`;
@@ -52,5 +52,22 @@ export async function logOn(port) {
       });
       topUp();
     });
-  return { send, close: () => socket.destroy() };
+
+  /** Cancels all of the MPID's orders, and gives how many it was told of. */
+  const bulkCancel = () =>
+    new Promise((resolve, reject) => {
+      let cancelled = 0;
+      socket.removeAllListeners("data").removeAllListeners("close");
+      socket.on("close", () => reject(new Error("The connection was closed")));
+      socket.on("data", (text) => {
+        const messages = (received + text).split("\x0110=");
+        received = messages.pop();
+        for (const message of messages) {
+          if (message.includes("\x0111=bulk\x01")) resolve(cancelled);
+          else if (message.includes("\x01150=4\x01")) cancelled += 1;
+        }
+      });
+      socket.write(encode("F", "115=BNCH|11=bulk|37=0|20027=3|20026=BNCH|", now()), "latin1");
+    });
+  return { send, bulkCancel, close: () => socket.destroy() };
 }
