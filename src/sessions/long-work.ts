@@ -13,7 +13,7 @@ export class LongWork {
   /** From a failure until the session's next commit. Requests then wait for nothing, and meet the fault themselves. */
   hasFailed = false;
   private running: Promise<void> | undefined;
-  /** Whether new work has come since the last step. A failure of the old must not strand it. */
+  /** Whether new work has come since the last step. The end or the failure of the old must not strand it. */
   private isWanted = false;
 
   constructor(
@@ -42,18 +42,18 @@ export class LongWork {
   }
 
   private async run(): Promise<void> {
-    let isFailure = false;
     try {
-      do {
+      for (let isMore = true; ; isMore = this.backlog.step()) {
         this.isWanted = false;
         await this.backlog.stored();
+        if (!isMore) break;
         await this.turns.next();
-      } while (this.backlog.step());
+      }
     } catch {
       // The session has logged the cause, and has gone back to what is stored.
-      isFailure = this.hasFailed = true;
+      this.hasFailed = true;
     }
     this.running = undefined;
-    if (isFailure && this.isWanted) this.start();
+    if (this.isWanted) this.start();
   }
 }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { formatEvent } from "../../src/contract/format-event.js";
 import type { AuctionRecord } from "../../src/engine/auction/auction.js";
 import type { Changes } from "../../src/engine/events.js";
 import { Exchange } from "../../src/engine/exchange.js";
@@ -69,4 +70,50 @@ test("an exchange restored from its reported facts carries on as if it had never
   });
   fc.assert(property, runs(150));
   expect(auctionsRestored).toBeGreaterThan(500);
+});
+
+const onTheWire = (event) => JSON.stringify(formatEvent(event));
+
+test("a close or a mass cancel gives the same events in steps, though the exchange is restored after each", () => {
+  const seen = { restored: 0, whileSettling: 0 };
+  const property = fc.property(flows(), fc.constantFrom(1, 2, 3), ({ setup, commands }, stepSize) => {
+    const [whole, stepped] = [new Driver(setup), new Driver(setup, stepSize)];
+    const facts = new Facts();
+    facts.keep(stepped.changes);
+
+    function compare(command) {
+      const target = whole.exchange.now + Math.round((command.ms ?? 0) * 1000);
+      whole.run(command);
+      stepped.run(command);
+      const events: string[] = [];
+      for (let { changes } = stepped; ; changes = stepped.exchange.takeChanges()) {
+        facts.keep(changes);
+        events.push(...changes.events.map(onTheWire));
+        for (const order of changes.orders) stepped.orders.set(order.id, order);
+        for (const record of changes.auctions) stepped.auctions.set(record.terms.id, record);
+        const { exchange } = stepped;
+        const { plan, settled } = exchange.unfinished ?? {};
+        if (plan && changes.events.length > 0) {
+          stepped.exchange = new Exchange(facts.snapshot(exchange), stepped.drawWindowMs, stepSize);
+          stepped.exchange.resume(JSON.parse(JSON.stringify(plan)), settled);
+          seen.restored += 1;
+          seen.whileSettling += Number(settled !== undefined);
+        }
+        if (exchange.unfinished) stepped.exchange.step();
+        else if (exchange.now < target || exchange.nextDue() <= target) exchange.advanceTo(target);
+        else break;
+      }
+      assert.deepEqual(events, whole.changes.events.map(onTheWire));
+    }
+
+    for (const command of commands) compare(command);
+    const orders = [...whole.exchange.openOrders.values()].filter(({ firm }) => firm !== "F1").map(({ id }) => id);
+    if (commands.length % 2 === 0) compare({ do: "cancelAll", orders, reason: "requested" });
+    for (const { id } of setup.series) compare({ do: "status", instrument: id, status: "closed", closesInMs: null });
+    assert.deepEqual(facts.orders, whole.orders);
+    assert.deepEqual(facts.auctions, whole.auctions);
+  });
+  fc.assert(property, runs(50));
+  expect(seen.restored).toBeGreaterThan(150);
+  expect(seen.whileSettling).toBeGreaterThan(10);
 });

@@ -20,9 +20,12 @@ export class Driver {
   changes: Changes;
   readonly drawWindowMs: (auctionNumber: number) => number;
 
-  constructor(readonly setup: Setup) {
+  constructor(
+    readonly setup: Setup,
+    stepSize?: number,
+  ) {
     this.drawWindowMs = (number) => setup.windowsMs[(number - 1) % setup.windowsMs.length];
-    this.exchange = new Exchange(emptySnapshot(START), this.drawWindowMs);
+    this.exchange = new Exchange(emptySnapshot(START), this.drawWindowMs, stepSize);
     for (const series of setup.series)
       this.exchange.listSeries({ ...series, status: "open", away: NO_QUOTE }, "silent");
     for (const legs of setup.strategies) this.exchange.listStrategy("LISTER", legs);
