@@ -9,7 +9,7 @@ import { order as fixOrder, gtx } from "../fix/messages.js";
 import { B, ok, pair, testServer, testSession } from "../support/sandbox.js";
 
 const upTo = (count: number) => Array.from({ length: count }, (_, index) => index);
-const owner = (key: number, firm: string | null) => ({ session: { key }, firm });
+const owner = (key: number, firm: string | null) => ({ session: { key, mustWait: () => false }, firm });
 
 function flood(lanes: Lanes, count: number, who = owner(1, "MM1")) {
   const admitted: number[] = [];
