@@ -100,7 +100,10 @@ export class LoggedOn implements LoginConnection {
     this.services.gateway.awaitTurn(this.caller, (turn) => {
       this.isWaiting = false;
       this.guarded(() => {
-        for (let count = 0; count < MESSAGES_PER_TURN && this.hasFrame(); count++) this.handleFrame(turn);
+        for (let count = 0; count < MESSAGES_PER_TURN && this.hasFrame(); count++) {
+          this.handleFrame(turn);
+          if (this.caller.session.hasLongCommand) break;
+        }
       });
       this.read();
     });
@@ -130,7 +133,7 @@ export class LoggedOn implements LoginConnection {
   drop(why: string): void {
     const wasOpen = this.state === "open";
     this.abort(why);
-    if (wasOpen) this.freeLogin();
+    if (wasOpen) this.caller.session.afterLongWork(() => this.freeLogin());
   }
 
   /** Closes once all that is numbered so far has been written. Later reports come by resend. */
@@ -140,7 +143,7 @@ export class LoggedOn implements LoginConnection {
     this.noteDisconnect(why);
     clearTimeout(this.timer);
     this.guarded(() => this.outbox.endAfterMessage(this.login.nextOutbound - 1));
-    this.freeLogin();
+    this.caller.session.afterLongWork(() => this.freeLogin());
   }
 
   private noteDisconnect(why: string): void {
@@ -150,7 +153,7 @@ export class LoggedOn implements LoginConnection {
 
   private freeLogin(): void {
     const { caller, login, desk } = this;
-    if (login.connection !== this) return;
+    if (login.connection !== this || caller.session.retired) return;
     try {
       this.services.gateway.updateRecords(caller, () => desk.disconnect(login));
     } catch (error) {
@@ -225,7 +228,7 @@ export class LoggedOn implements LoginConnection {
   private setTimer(): void {
     if (this.state !== "open") return;
     const ring = (): void => {
-      if (now() >= this.session.nextDue) this.sendUnasked(() => this.session.tick());
+      if (now() >= this.session.nextDue && !this.caller.session.mustWait()) this.sendUnasked(() => this.session.tick());
       this.setTimer();
     };
     // Sockets are read between a timer and an immediate. If we were held up, what the firm sent meanwhile counts.

@@ -12,7 +12,7 @@ export const LANE_BOUND = 64;
 
 /** A firm, or with null the operator, of the session with this key. */
 export interface LaneOwner {
-  readonly session: { readonly key: number };
+  readonly session: { readonly key: number; mustWait(): boolean };
   readonly firm: string | null;
 }
 
@@ -23,7 +23,10 @@ class Lane {
   /** Each reads a connection that was held back. */
   private readonly unread: (() => void)[] = [];
 
-  constructor(private readonly ofSession: ReadonlyMap<string | null, Lane>) {}
+  constructor(
+    private readonly ofSession: ReadonlyMap<string | null, Lane>,
+    private readonly session: LaneOwner["session"],
+  ) {}
 
   get isEmpty(): boolean {
     return this.waiting.length === 0 && this.unread.length === 0;
@@ -35,7 +38,7 @@ class Lane {
   }
 
   admit(proceed: () => void): void {
-    if (this.waiting.length === 0 && this.admitted < this.share) {
+    if (this.waiting.length === 0 && this.admitted < this.share && !this.session.mustWait()) {
       this.admitted += 1;
       proceed();
     } else this.waiting.push(proceed);
@@ -56,7 +59,7 @@ class Lane {
   }
 
   private readonly serve = (): void => {
-    if (this.waiting.length > 0 && this.admitted < this.share) {
+    if (this.waiting.length > 0 && this.admitted < this.share && !this.session.mustWait()) {
       this.admitted += 1;
       this.waiting.shift()?.();
     }
@@ -96,7 +99,7 @@ export class Lanes {
   private open({ session, firm }: LaneOwner): Lane {
     if (this.sessions.size === 0) setImmediate(this.planTurn);
     const lanes = this.sessions.get(session.key) ?? new Map<string | null, Lane>();
-    const lane = new Lane(lanes);
+    const lane = new Lane(lanes, session);
     this.sessions.set(session.key, lanes.set(firm, lane));
     return lane;
   }

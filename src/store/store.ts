@@ -7,13 +7,14 @@ import { FixLoginTable } from "./fix-login-table.js";
 import { FixMessageTable } from "./fix-message-table.js";
 import { type CommitObserver, GroupCommit } from "./group-commit.js";
 import { IdempotencyTable } from "./idempotency-table.js";
-import { ALL } from "./keys.js";
+import { ALL, everyRow } from "./keys.js";
 import { ListingTable } from "./listing-table.js";
 import { storedVersion } from "./migrations.js";
 import type { OpenDatabase } from "./open-database.js";
 import { OrderTable } from "./order-table.js";
 import { PositionTable } from "./position-table.js";
 import { nextPurgeStep } from "./purge.js";
+import { writeStatement } from "./rows.js";
 import { type FirmRow, type SessionRow, SessionTable } from "./session-table.js";
 
 const PURGE_RETRY_MS = 5000;
@@ -63,9 +64,21 @@ export class Store {
       time,
       counters: { arrivals, auctions, trades, awayTrades },
       acceptedOrdersByFirm: new Map(firms.map(({ id }) => [id, this.orders.countOfFirm(key, id)])),
-      series: this.listings.series(key),
-      strategies: this.listings.strategies(key),
-      openOrders: this.orders.listOpen(everything, null),
+      series: everyRow(
+        key,
+        (span) => this.listings.series(span),
+        ({ number }) => number,
+      ),
+      strategies: everyRow(
+        key,
+        (span) => this.listings.strategies(span),
+        ({ number }) => number,
+      ),
+      openOrders: everyRow(
+        key,
+        (span) => this.orders.listOpen(span, null),
+        ({ sequence }) => sequence,
+      ),
       runningAuctions: this.auctions.listRunning(everything),
     };
   }
@@ -90,7 +103,7 @@ export class Store {
   /** After a failed commit, tries a write that changes nothing, so that health returns without waiting for an order. */
   async checkWritable(): Promise<void> {
     if (this.commits.failing)
-      await this.commits.run("The health check", () => this.db.pragma(`user_version = ${storedVersion(this.db)}`));
+      await this.commits.run("The health check", writeStatement(`PRAGMA user_version = ${storedVersion(this.db)}`));
   }
 
   close(): void {
