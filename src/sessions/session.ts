@@ -78,10 +78,18 @@ export class Session {
     this.store = services.store;
     this.clock = new SessionClock(this.settings.clock === "realtime", row.time, () => this.exchange.now);
     this.scheduler = new Scheduler(this.clock, (lateByMs) => this.onAlarm(lateByMs));
-    this.longWork = new LongWork(
-      { step: () => this.workOff(), stored: () => (this.isCommitHeld ? Promise.resolve() : this.committed()) },
-      services.turns,
-    );
+    this.longWork = new LongWork({
+      memory: this.memory,
+      scheduler: this.scheduler,
+      turns: services.turns,
+      now: () => this.now(),
+      record: (state) => this.record(state),
+      stored: () => (this.isCommitHeld ? Promise.resolve() : this.committed()),
+      failed: (error) => {
+        if (!this.retired) this.logError(error, "could not load, or run what was due, and will try again");
+        this.abandon(error);
+      },
+    });
     this.publisher = new Publisher(
       () => this.now(),
       (error, what) => this.logError(error, what),
@@ -158,17 +166,8 @@ export class Session {
 
   /** True while the session has long work to do before its next command. It starts any that is called for. */
   mustWait(): boolean {
-    const { longWork } = this;
-    if (longWork.isRunning) return true;
-    const state = this.memory.whole;
-    const isReady = state && !this.longCommand && state.recovery.length === 0 && !this.isCloseDue(state);
-    if (isReady || longWork.hasFailed || this.retired) return false;
-    try {
-      this.workOff(() => this.now());
-    } catch {
-      // The request meets the same failure, and can then be answered.
-    }
-    return longWork.isRunning;
+    if (!this.retired) this.longWork.startIfDue();
+    return this.longWork.isRunning;
   }
 
   /** Resolves when `mustWait` is worth asking again. */
@@ -185,13 +184,10 @@ export class Session {
   execute<Result>(command: (exchange: Exchange) => Result, at: Micros = this.now()): Result {
     try {
       const state = this.load();
-      do {
-        while (this.stepBacklog(state));
-        this.scheduler.runDue(state, at, () => this.record(state));
-      } while (state.exchange.unfinished);
+      this.longWork.finish(state, at);
       const result = command(state.exchange);
       this.record(state);
-      this.carryOn(state);
+      this.longWork.carryOn(state);
       return result;
     } catch (error) {
       // A Problem is thrown before anything changes. After any other error, memory cannot be trusted.
@@ -212,7 +208,7 @@ export class Session {
 
   /** Like `catchUp`, but it stops at long work, and leaves that to go on in steps. */
   runDue(time: Micros): void {
-    this.workOff(() => time);
+    this.longWork.step(() => time);
   }
 
   /** Runs all that is due by `time`. */
@@ -292,49 +288,6 @@ export class Session {
     this.longCommand = LongCommand.resume(this, state.exchange);
   }
 
-  private isCloseDue({ exchange }: LiveState): boolean {
-    const close = exchange.nextClose();
-    return close !== Number.POSITIVE_INFINITY && close <= this.now();
-  }
-
-  /** Takes one step of an unfinished command, or else of the recovery. False if neither is left. */
-  private stepBacklog(state: LiveState): boolean {
-    const { exchange, recovery } = state;
-    if (exchange.unfinished) exchange.step();
-    else if (recovery.length > 0) recovery.shift()?.(exchange);
-    else return false;
-    this.record(state);
-    return true;
-  }
-
-  /** Takes one step of any long work, and then runs what is short and due by `until`. True if long work is left. */
-  private workOff(until?: () => Micros): boolean {
-    try {
-      this.memory.step();
-      const state = this.memory.whole;
-      if (state) {
-        while (this.stepBacklog(state) && !state.exchange.unfinished);
-        if (until && !state.exchange.unfinished) this.scheduler.runDue(state, until(), () => this.record(state));
-      }
-      return this.carryOn(state);
-    } catch (error) {
-      if (this.retired) throw error;
-      this.logError(error, "could not load, or run what was due, and will try again");
-      this.abandon(error);
-      throw error;
-    }
-  }
-
-  /** Arranges for what comes next. True if that is long work. */
-  private carryOn(state: LiveState | undefined): boolean {
-    if (state && !state.exchange.unfinished) {
-      this.scheduler.setAlarm(state);
-      return false;
-    }
-    this.longWork.start();
-    return true;
-  }
-
   /** Moves what the exchange has done into the batch, and shows it to the extensions. */
   private record(state: LiveState): void {
     const { exchange } = state;
@@ -401,10 +354,6 @@ export class Session {
     // Its last step sets the alarm again.
     if (this.longWork.isRunning) return;
     this.services.telemetry.timerFired(lateByMs);
-    try {
-      this.workOff(() => this.now());
-    } catch {
-      // The failure is in the log, and the alarm is set for another try.
-    }
+    this.longWork.tryStep();
   }
 }
