@@ -56,7 +56,6 @@ export function* restore(ledger: Ledger, listings: Listings, snapshot: Snapshot,
   for (const order of orders) {
     if (budget.isSpentBy(COST.look)) yield;
     ledger.openOrders.set(order.id, order);
-    ledger.account(order.firm).openOrders.set(order.number, order);
   }
   for (const record of snapshot.runningAuctions) {
     const cube = ledger.openOrders.get(record.terms.orderId);
@@ -66,6 +65,8 @@ export function* restore(ledger: Ledger, listings: Listings, snapshot: Snapshot,
   }
   for (const order of orders) {
     if (budget.isSpentBy(COST.restore)) yield;
+    // Not with the other map of orders, or both would grow their tables in one step.
+    ledger.account(order.firm).openOrders.set(order.number, order);
     restoreOrder(listings.get(order.instrument), order);
   }
   for (const instrument of [...listings.series, ...listings.strategies]) {

@@ -38,26 +38,40 @@ const SELECT = `SELECT ${COUNT}, firm, number, client_order_id, kind, instrument
   time_in_force, routable, display_quantity, all_or_none, accepted_at, price, quantity, priority, arrived_at,
   working_price, open_quantity, filled_quantity, status, collar_width, collar_step_at FROM orders`;
 
+/**
+ * Each row comes with its own copy of words such as "buy". Kept, those would be much of a loaded book's memory, and of the
+ * collector's pauses while it is loaded.
+ */
+function toOrders(rows: readonly Row[]): Order[] {
+  const words = new Map<string, string>();
+  const shared = <Word extends string>(word: Word): Word => {
+    const known = words.get(word);
+    if (known === undefined) words.set(word, word);
+    return (known ?? word) as Word;
+  };
+  return rows.map((row) => toOrder(row, shared));
+}
+
 /** Field for field as the ledger builds an order, so that both have one shape for the compiler. */
-function toOrder(row: Row): Order {
+function toOrder(row: Row, shared: <Word extends string>(word: Word) => Word): Order {
   const [sequence, firm, number, clientOrderId, kind, instrument, auctionId, side, capacity, ...terms] = row;
   const [timeInForce, routable, displayQuantity, allOrNone, acceptedAt, price, quantity, ...state] = terms;
   const [priority, arrivedAt, workingPrice, openQuantity, filledQuantity, status, collarWidth, collarStepAt] = state;
   return {
     id: orderIdOf(firm, number),
-    firm,
+    firm: shared(firm),
     number,
     sequence,
-    kind,
-    instrument,
+    kind: shared(kind),
+    instrument: shared(instrument),
     auctionId,
     acceptedAt,
     clientOrderId,
-    side,
-    capacity,
+    side: shared(side),
+    capacity: shared(capacity),
     price,
     quantity,
-    timeInForce,
+    timeInForce: shared(timeInForce),
     routable: routable === 1,
     displayQuantity,
     allOrNone: allOrNone === 1,
@@ -66,7 +80,7 @@ function toOrder(row: Row): Order {
     workingPrice: workingPrice ?? anyPrice(side),
     openQuantity,
     filledQuantity,
-    status,
+    status: shared(status),
     collar:
       collarWidth === null ? null : { width: collarWidth, nextStepAt: present(collarStepAt, "a collar's next step") },
     resting: false,
@@ -185,7 +199,7 @@ export class OrderTable {
 
   /** `after` is an order's `sequence`. */
   listWithOrigin(query: OriginQuery): Order[] {
-    return this.withOrigin.all(query).map(toOrder);
+    return toOrders(this.withOrigin.all(query));
   }
 
   get(session: number, firm: string, number: number): Order | undefined {
@@ -195,7 +209,7 @@ export class OrderTable {
 
   /** Every firm's orders; `after` is an order's `sequence`. */
   list(span: Span): Order[] {
-    return this.all.all(span).map(toOrder);
+    return toOrders(this.all.all(span));
   }
 
   /** One firm's orders; `after` is an order's `number`. */
@@ -210,7 +224,7 @@ export class OrderTable {
 
   /** Open orders, of one firm or of all; `after` is an order's `sequence`. */
   listOpen(span: Span, firm: string | null): Order[] {
-    return this.stillOpen.all({ ...span, firm }).map(toOrder);
+    return toOrders(this.stillOpen.all({ ...span, firm }));
   }
 
   countOfFirm(session: number, firm: string): number {
@@ -223,6 +237,6 @@ export class OrderTable {
   private readStretch({ session, after, limit }: Span, firm: string, { seq, place }: Entry): Order[] {
     // Each of the firm's orders that is skipped takes up a place.
     const first = place + Math.min(Math.max(0, after + 1 - seq), STRETCH_PLACES);
-    return this.ofFirm.all(session, first, session, place + STRETCH_PLACES, firm, after, limit).map(toOrder);
+    return toOrders(this.ofFirm.all(session, first, session, place + STRETCH_PLACES, firm, after, limit));
   }
 }

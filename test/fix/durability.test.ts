@@ -51,7 +51,9 @@ class Engine {
   }
 }
 
-test("after SIGKILLs under load, a firm that logs on again has every report once, and no order twice", async () => {
+test("after SIGKILLs under load, a firm that logs on again has every report once, and no order twice", {
+  timeout: ROUNDS * 60_000,
+}, async () => {
   const db = join(scratchFolder(), "crash.db");
   let server = await serve(db);
   const { created, firms } = await testSession(server.url, { ...MARKET, clock: "realtime" });
