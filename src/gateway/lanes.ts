@@ -2,8 +2,9 @@
 // handled. So each caller has a lane of its own, with a share of each event-loop turn, and waits behind no one else.
 import { Floods } from "./floods.js";
 
-/** The most that one lane gets. The lanes of one session divide `SESSION_SHARE`, but each gets at least one. */
-export const LANE_SHARE = 16;
+/** The most that one lane gets. The responses to a burst of 50 RFRs are then all stamped before the next commit. */
+export const LANE_SHARE = 32;
+/** The lanes of one session divide this, but each gets at least one. */
 export const SESSION_SHARE = 64;
 /** The most that a flood gets while other firms trade. */
 export const FLOOD_SHARE = 4;
