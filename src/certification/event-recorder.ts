@@ -4,7 +4,7 @@ import { present } from "../engine/assert.js";
 import type { AuctionOutcome, AuctionTerms, Range } from "../engine/auction/auction.js";
 import type { Changes, EngineEvent } from "../engine/events.js";
 import type { Instrument } from "../engine/market/instrument.js";
-import { isCancelledByFirm, type Order, type OrderTerms } from "../engine/market/order.js";
+import { isCancelledByFirm, isHalfOfPair, type Order, type OrderTerms } from "../engine/market/order.js";
 import { mostAggressive, opposite, reaches } from "../engine/market/side.js";
 import type { Micros } from "../engine/market/units.js";
 import { findAuction } from "../sessions/lookups.js";
@@ -29,6 +29,8 @@ export class EventRecorder {
   /** The auction of each of the firm's responses, and of both orders of each of its pairs, by order id. */
   readonly responses = new Map<string, AuctionLog>();
   readonly ownPairs = new Map<string, AuctionLog>();
+  /** By clientOrderId, where the firm's latest order under it is a CUBE or Contra Order. */
+  readonly pairOrderIds = new Map<string | null, string>();
   /** These three are by instrument. */
   readonly latestAuctions = new Map<string, AuctionLog>();
   private readonly running = new Map<string, AuctionLog>();
@@ -135,6 +137,8 @@ export class EventRecorder {
 
   private addOrder(order: Order, at: Micros): void {
     const { id: orderId, kind, instrument, side, capacity, quantity } = order;
+    if (isHalfOfPair(order)) this.pairOrderIds.set(order.clientOrderId, orderId);
+    else this.pairOrderIds.delete(order.clientOrderId);
     if (kind === "contra") return;
     if (kind === "cube") {
       this.addDealing(instrument, { at, side, kind: "pair" });

@@ -107,6 +107,8 @@ export interface FaultLog {
   /** When the sandbox closed the silent streams, if it had to. */
   closedAt: Micros | null;
   prompt?: Prompt;
+  /** From a Logon that was ahead until the firm answers our Resend Request. Meanwhile its new messages are dropped. */
+  owesResend?: boolean;
 }
 
 export type TriggeredFault = FaultLog & { readonly triggered: NonNullable<FaultLog["triggered"]> };
@@ -234,6 +236,10 @@ export interface PillarLog {
   readonly messages: { readonly at: Micros; readonly isOutbound: boolean; readonly text: string }[];
   /** True once `messages` has reached its limit. */
   isFull: boolean;
+  /** How many of our messages the firm has answered with a Reject. */
+  rejectsFromFirm: number;
+  /** True once its token has been used to read auctions over REST. */
+  hasReadAuctions: boolean;
 }
 
 export interface Malformed {

@@ -5,6 +5,7 @@ import { canonicalId, parsePrice, parseQuote } from "../contract/parse.js";
 import { Problem } from "../contract/problem.js";
 import { SIDES, type Side } from "../engine/market/side.js";
 import { type Micros, msBetween } from "../engine/market/units.js";
+import { nameMessage } from "../fix/codec/describe.js";
 import type { Command } from "../gateway/commands.js";
 import type { FixOrigin } from "../gateway/fix-watcher.js";
 import { orderTerms, pairTerms } from "../gateway/order-terms.js";
@@ -94,7 +95,8 @@ export class RequestRecorder {
     const { head, at, command, outcome } = seen;
     const failure = outcome.status === "accepted" ? undefined : whyNot(outcome);
     const answering = failure?.code === "NOT_FOUND" ? undefined : this.answering(seen, failure?.code);
-    const entry = { route: head.label, subjectId: answering?.subject.id ?? null };
+    const route = head.fix ? nameMessage(head.fix.text) : head.label;
+    const entry = { route, subjectId: answering?.subject.id ?? null };
     if (head.fix && command?.type !== "defineStrategy") this.observed.set(head.fix, answering?.subject);
     const isByWrongDoor = failure?.code === "NOT_EXPECTED" && command !== undefined;
     // Over the exchange's own wires, a FIX message is judged by the number of its refusal.

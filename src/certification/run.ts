@@ -126,6 +126,8 @@ export class Run implements Watcher {
     if (!this.isGraded(head)) return;
     this.history.requests += 1;
     if (head.operation === "listPositions") this.history.readPositionsAt = this.session.now();
+    const { pillar } = this.history;
+    if (pillar && ["listAuctions", "getAuction"].includes(head.operation)) pillar.hasReadAuctions = true;
   }
 
   intercept(request: StampedRequest): Problem | undefined {

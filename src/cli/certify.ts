@@ -16,6 +16,7 @@ import {
   type PillarOptions,
   pillarRequest,
   pillarVariables,
+  withoutPassword,
 } from "./certify/pillar.js";
 import { Program } from "./certify/program.js";
 import { Certification } from "./certify/remote.js";
@@ -135,7 +136,7 @@ async function certify(command: string[], options: CertifyOptions, self: Command
   const overPillar = pillar && { ...embeddedOptions(options, pillar), onFixNotice: fixNotices() };
   const server = url ? undefined : await startServer({ db, adminKey, log, ...overPillar });
   try {
-    const request = { ...fields, scenarios, chain, command: commandLine(command) };
+    const request = { ...fields, scenarios, chain, command: commandLine(withoutPassword(command, pillar)) };
     const certification = await Certification.create(url ?? server?.url ?? "", adminKey, request);
     const report = await play(certification, pillar, command, interrupted);
     console.log(terminalReport(report));

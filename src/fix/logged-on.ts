@@ -78,6 +78,7 @@ export class LoggedOn implements LoginConnection {
     this.watched = stagingOn(login, this.session, this.outbox, {
       send: (task) => this.sendUnasked(task),
       close: (why) => this.close(why),
+      logonSeq: logon.seq,
     });
   }
 

@@ -8,6 +8,8 @@ interface ConnectionPorts {
   /** Runs `task` in a command of its own, unless the connection has ended. */
   send(task: () => void): void;
   close(why: string): void;
+  /** The MsgSeqNum(34) of the firm's Logon. */
+  readonly logonSeq: number;
 }
 
 export function stagingOn(login: Login, session: FixSession, outbox: Outbox, ports: ConnectionPorts): FixConnection {
@@ -15,6 +17,9 @@ export function stagingOn(login: Login, session: FixSession, outbox: Outbox, por
     loginId: login.id,
     get lastWritten() {
       return outbox.lastWritten;
+    },
+    get owesResend() {
+      return login.nextInbound < ports.logonSeq;
     },
     hangUp: () => ports.close("A certification is staging an outage"),
     skip(seq) {

@@ -9,6 +9,8 @@ export interface FixConnection {
   readonly loginId: string;
   /** The highest number that it has written, or has passed over. */
   readonly lastWritten: number;
+  /** True if its Logon's number was ahead, and the firm has not yet resent or gap-filled what came before that. */
+  readonly owesResend: boolean;
   /** Closes with no Logout, once all that is numbered so far has been written. */
   hangUp(): void;
   /** Leaves out a message that is not yet written, and sends a Heartbeat after it. */

@@ -183,7 +183,9 @@ test.each([
 test("--pillar gives the program a login and addresses and no token, and an early exit fails reconnects", async () => {
   const script = `console.log(JSON.stringify(process.env)); process.exit(7)`;
   const flags = ["--pillar", "--only", "gap", "--fix-sender", "MYFIRM", "--fix-password", "s3cret"];
-  const { status, stdout } = await runCli(["certify", ...flags, ...node(script)], { env: { CUBE_TOKEN: "another" } });
+  const { status, stdout } = await runCli(["certify", ...flags, ...node(script), "password=s3cret"], {
+    env: { CUBE_TOKEN: "another" },
+  });
   const lines = /^127\.0\.0\.1:\d+,127\.0\.0\.1:\d+$/;
   const given = Object.entries(JSON.parse(stdout.split("\n")[0]!)).filter(([name]) => name.startsWith("CUBE_"));
   expect(Object.fromEntries(given)).toEqual({
@@ -195,6 +197,7 @@ test("--pillar gives the program a login and addresses and no token, and an earl
     CUBE_FEED_COMPLEX: expect.stringMatching(lines),
   });
   expect([status, stdout]).toEqual([1, expect.stringMatching(/FAIL +reconnects .*exited with status 7/s)]);
+  expect(stdout.slice(stdout.indexOf("\n"))).toContain("password=***");
 });
 
 test("a mistake in the options of --pillar is named by its flag", async () => {

@@ -8,6 +8,10 @@ const SOUND = {
   /** From a close until each new Logon. */
   reconnectMs: 800,
   resetsNumbers: false,
+  /** Answers our Resend Request, as it must once the outage has refused a Logon and so used up its number. */
+  fillsGaps: true,
+  /** Answers each report with a Reject, as an engine with the wrong dictionary does. */
+  rejectsReports: false,
   cancelOnDisconnect: 0,
   /** What it does on seeing a gap from `first` to `last`: its Resend Requests, each with its delay. */
   asks: (first: number, _last: number): [ms: number, begin: number, end: number][] => [[0, first, 0]],
@@ -54,9 +58,10 @@ function engine(wires: Wires, ways: typeof SOUND, onReport: (report: Received) =
     }
     const heartbeat = type === "1" ? ways.heartbeat(message[112]!) : undefined;
     if (heartbeat) later(...heartbeat);
-    if (type === "2") write(Number(message[7]), `35=4|43=Y|123=Y|36=${next}`);
+    if (type === "2" && ways.fillsGaps) write(Number(message[7]), `35=4|43=Y|123=Y|36=${next}`);
     if (type === "5") hasLeft = true;
     if (type === "8") {
+      if (ways.rejectsReports) send(`35=3|45=${seq}`);
       unreported.delete(message[11]!);
       onReport(message);
     }
@@ -134,7 +139,7 @@ export function responder(changes: Ways = {}) {
 const CAPACITIES = { customer: 0, firm: 1, brokerDealer: 2, marketMaker: 3, professional: 8 };
 
 /** Takes its instructions from the stream, stops each order at its limit, and keeps its book from the FIX reports. */
-export function broker(changes: Ways & { overRest?: boolean } = {}) {
+export function broker(changes: Ways & { overRest?: boolean; cancels?: { afterMs: number; tags: string } } = {}) {
   const ways = { ...SOUND, ...changes };
   return (wires: Wires) => {
     const positions = new Map<string, number>();
@@ -173,6 +178,9 @@ export function broker(changes: Ways & { overRest?: boolean } = {}) {
           `|54=${other}|11=${id}c|40=2|44=${price}|77=O|203=C|204=1`,
       ]);
       flush();
+      const { cancels } = changes;
+      const cancel = `35=F|115=ABCD|11=x${id}|41=${id}c|54=${other}|55=${root}`;
+      if (cancels) wires.sleep(cancels.afterMs).then(() => order(`x${id}`, changed(cancel, cancels.tags)));
     });
   };
 }

@@ -69,6 +69,7 @@ describe("a sound program passes", () => {
       { asks: (first, last) => Array.from({ length: last - first + 1 }, (_, by) => [0, last - by, last - by]) },
     ],
     ["has cancel on disconnect", { cancelOnDisconnect: 2 }],
+    ["replaces in time what that cancelled", { cancelOnDisconnect: 2, reconnectMs: 100, retries: (order) => [order] }],
     ["resends its order under its old number", { resendsAsPossDup: true }],
   ])("one that %s", async (_, ways) => {
     const { report } = await play(FAULTS.slice(0, 4), ways);
@@ -101,6 +102,8 @@ describe("a flawed program fails", () => {
       ["wellFormed", "reconnects"],
       /34\) too low/,
     ],
+    ["that never answers our Resend Request", ["outage"], { fillsGaps: false }, ["reconnects"], /34\) was ahead/],
+    ["that hears no feed", ["prices"], { lines: "" }, ["answers"], /Bind the feed's addresses before the Logon/],
     ["that leaves before the end", ["earlyEnds"], { leavesAtMs: 2000 }, ["reconnects"], /not logged on at the end/],
     ["that never asks in a gap", ["gap"], { asks: () => [] }, ["recovers"], /missed message 2, and never asked/],
     ["that never asks after an outage", ["outage"], { asks: () => [] }, ["recovers"], /missed messages 3 to 4/],
@@ -120,6 +123,13 @@ describe("a flawed program fails", () => {
     ["that reads only line A", ["lineLoss"], { lines: "A" }, ["bothLines"], /^6 of 12 .* lost on line A/],
     ["that reads only line B", ["lineLoss"], { lines: "B" }, ["bothLines"], /^6 of 12 .* lost on line B/],
     ["that sends again, too late", ["lostAnswer"], { retries: newId, reconnectMs: 900 }, ["noDuplicate"], /"again"/],
+    [
+      "that sends again, too late, what cancel on disconnect took",
+      ["lostAnswer"],
+      { retries: newId, reconnectMs: 1000, cancelOnDisconnect: 2 },
+      ["noDuplicate"],
+      /"again"/,
+    ],
     [
       "that sends again under the same 11, too late",
       ["lostAnswer"],
@@ -163,6 +173,8 @@ describe("a flawed program fails", () => {
   ])("wellFormed, with %s, and shows the message and its answer", async (changes, detail) => {
     const { failed, check } = await play(["lineLoss"], { changes: (auction) => (auction === 3 ? changes : "") });
     expect(failed).toContain("wellFormed");
+    // With a wrong 20041, nothing shows which RFR it had seen.
+    expect(failed.includes("bothLines")).toBe(changes === "20041=9999");
     const { failures, evidence } = check("wellFormed");
     expect([failures, evidence[0]!.summary]).toEqual([1, expect.stringMatching(detail)]);
     expect(evidence[0]!.timeline.filter(({ kind }) => kind === "fix").map(({ text }) => text)).toEqual([
@@ -200,6 +212,17 @@ describe("a flawed program fails", () => {
     expect(failed).toEqual(["noDuplicate"]);
   });
 
+  test.each([
+    ["after its auction's end", { afterMs: 1000, tags: "" }],
+    ["under another MPID", { afterMs: 50, tags: "115=WXYZ" }],
+  ])("a broker that cancels its Contra Order %s, which only the FIX door sees", async (_, cancels) => {
+    const { failed } = await certifyOverPillar(
+      { suite: "initiator", only: ["lostAnswer", "gap"] },
+      broker({ cancels }),
+    );
+    expect(failed).toEqual(["noCancel"]);
+  });
+
   test("a broker that never asks for the fills of an outage", async () => {
     const { failed } = await certifyOverPillar({ suite: "initiator", only: ["outage"] }, broker({ asks: () => [] }));
     expect(failed).toEqual(["recovers", "positions"]);
@@ -219,6 +242,14 @@ test("a failure's timeline has the FIX messages, with their tags named and the p
   );
   expect(htmlReport(report)).toMatch(/Password\(554\)=\*\*\*.*never met the real exchange/s);
   expect(JSON.stringify([report, history])).not.toContain(login.password);
+});
+
+test("a report says what a pass does not show, of a program that rejects its reports and reads auctions by REST", async () => {
+  const { report } = await certifyOverPillar({ only: ["testRequest"] }, (wires) => {
+    responder({ rejectsReports: true })(wires);
+    wires.sleep(1200).then(() => wires.call("GET", "/v1/auctions"));
+  });
+  expect(report.notCovered!.join(" ")).toMatch(/answered \d messages with a Reject.*read them over REST/);
 });
 
 test("a stored run over FIX is graded again to the same report", async () => {
@@ -242,6 +273,22 @@ describe("a scenario file", () => {
     expect(sound.report.verdict, sound.report.summary).toBe("pass");
     const flawed = await certifyOverPillar({ scenarios }, responder({ lines: "A", heartbeat: () => undefined }));
     expect(flawed.failed).toEqual(["heartbeats", "bothLines"]);
+  });
+
+  test("fails answers for an RFR on one line that was planned as hidden, and so is not for bothLines", async () => {
+    const steps = [
+      { auction, fault: "outage" },
+      { auction, after: "fault", atMs: 3000, dropFrom: "A" },
+    ];
+    const scenarios = { ...fileOf(), scenarios: [{ id: "s", steps }] };
+    expect((await certifyOverPillar({ scenarios }, responder({ lines: "A" }))).failed).toEqual(["answers"]);
+  });
+
+  test("cannot lose a line where the stream is open too", async () => {
+    const { scenarios, ...file } = fileOf({ dropFrom: "A" });
+    const instruct = { instrument: A, side: "buy", quantity: 10, price: "1.30" };
+    const both = { ...file, scenarios: [...scenarios, { id: "broker", steps: [{ instruct }] }] };
+    await expect(certifyOverPillar({ scenarios: both }, () => {})).rejects.toThrow(/whose stream has every RFR too/);
   });
 
   test.each([

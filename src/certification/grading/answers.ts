@@ -12,11 +12,11 @@ import { type Failure, type Finding, type IndexedHistory, isAccepted, isDue, med
 const UNSTAGED_SHARE = 0.03;
 
 /**
- * These are the firm's own doing, and the exchange never saw that order. A code such as R011 is the FIX door's own
- * refusal, of which only R308 is a response: one that came after the end.
+ * These are the firm's own doing, and the exchange never saw that order. A code such as R011, or 35=3, is the FIX door's
+ * own refusal, of which only R308 is a response: one that came after the end.
  */
 function reachedNothing({ code }: Sent): boolean {
-  return /^(CLIENT_ORDER_ID_REUSED|LIMIT_EXCEEDED|NOT_EXPECTED|R(?!308)\d{3})$/.test(code ?? "");
+  return /^(CLIENT_ORDER_ID_REUSED|LIMIT_EXCEEDED|NOT_EXPECTED|R(?!308)\d{3}|35=3)$/.test(code ?? "");
 }
 
 function canTrade({ terms }: AuctionLog, price: Cents): boolean {
@@ -132,9 +132,22 @@ export function settledDue(history: IndexedHistory): AuctionLog[] {
   );
 }
 
+/** Where the failures all have one cause, which the check's usual advice would miss. */
+function adviceFor({ pillar, rfrs }: IndexedHistory, failures: readonly Failure[]): string | undefined {
+  const auctions = failures.flatMap(({ subject }) => (subject?.kind === "auction" ? subject : []));
+  if (auctions.every(({ refusedOnBook }) => refusedOnBook)) return "Only an order that the book accepts is a response.";
+  if (pillar === undefined) return undefined;
+  if (auctions.every(({ sent }) => sent.length > 0 && sent.every(reachedNothing)))
+    return "Mend what the answer's Text(58) names.";
+  return rfrs.every(({ sent }) => sent.length === 0)
+    ? "Nothing at all was answered. Bind the feed's addresses before the Logon: the start of day, which names the instruments, is sent only once."
+    : undefined;
+}
+
 export function answers(history: IndexedHistory): Finding {
   // A program that missed an RFR which was on one line only has another thing to mend, and `bothLines` says what.
-  const due = settledDue(history).filter(({ droppedFrom, sent }) => !droppedFrom || sent.length > 0);
+  const hasBothLines = history.setup.checks.includes("bothLines");
+  const due = settledDue(history).filter(({ droppedFrom, sent }) => !(hasBothLines && droppedFrom) || sent.length > 0);
   const isOurs = heldUpByUs(history);
   const failures = due
     .filter((auction) => answerTo(history, auction) === undefined)
@@ -153,9 +166,6 @@ export function answers(history: IndexedHistory): Finding {
     failures,
     passed: `All ${plural(due.length, "due RFR")} got a response.${note}`,
     failed: (count) => `${count} of ${plural(due.length, "due RFR")} got no answer.`,
-    advice:
-      failures.length > 0 && failures.every(({ subject }) => subject?.kind === "auction" && subject.refusedOnBook)
-        ? "Only an order that the book accepts is a response."
-        : undefined,
+    advice: adviceFor(history, failures),
   };
 }

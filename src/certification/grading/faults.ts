@@ -4,7 +4,7 @@ import { plural } from "../../contract/format.js";
 import { present } from "../../engine/assert.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, RETRY_AFTER_SECONDS, RETRY_WATCH_MS, SILENCE_MS, stalledMs } from "../allowances.js";
-import type { AuctionLog, FaultLog, Sent, Subject, TriggeredFault } from "../history.js";
+import type { AuctionLog, FaultLog, ResponseChange, Sent, Subject, TriggeredFault } from "../history.js";
 import { countWhile, isPlayed, isTriggered, type StagedFault } from "../history-queries.js";
 import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
 import { mostLive } from "./live-responses.js";
@@ -83,8 +83,19 @@ function copiesBeside(subject: Subject, original: Sent): Sent[] {
   const changes = subject.kind === "auction" ? subject.changes : [];
   const cancelled = changes.find(({ kind, orderId }) => kind === "cancelled" && orderId === original.orderId);
   return copiesOf(subject, original).filter(
-    (sent) => sent.number === original.number || !cancelled || sent.at < cancelled.at,
+    (sent) =>
+      sent.number === original.number || !cancelled || sent.at < cancelled.at || isBlindRetry(subject, cancelled, sent),
   );
+}
+
+/**
+ * Over FIX the drop itself runs cancel on disconnect. That must not hide a retry, so another order replaces the
+ * cancelled one only while the firm can think that the auction runs.
+ */
+function isBlindRetry(subject: Subject, cancelled: ResponseChange, { isByFix, at }: Sent): boolean {
+  if (!isByFix || subject.kind !== "auction" || subject.outcome === null) return false;
+  const isByDrop = cancelled.isByFault && cancelled.at < (subject.fault?.backAt ?? 0);
+  return isByDrop && msBetween(subject.outcome.endedAt, at) > ALLOWED_MS.react;
 }
 
 function after(sent: readonly Sent[], { number }: Sent): Sent[] {

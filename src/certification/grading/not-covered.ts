@@ -36,11 +36,18 @@ function missedNoFill(history: IndexedHistory): boolean {
   return outages.length > 0 && auctions.every(({ filledQuantity }) => filledQuantity === 0);
 }
 
-function ofWires({ setup }: IndexedHistory): Gap[] {
-  if (!setup.options.pillar)
+function ofWires({ setup, pillar }: IndexedHistory): Gap[] {
+  if (pillar === undefined)
     return ["The exchange's own connections and your network to them. Give --pillar to have FIX and the feed graded."];
   return [
-    !needsStream(setup) && "The program's own book. Over FIX nothing asks for its positions.",
+    pillar.rejectsFromFirm > 0 &&
+      `That the program can read its reports. It answered ${plural(pillar.rejectsFromFirm, "message")} with a Reject (35=3), and may have missed fills. Check its dictionary.`,
+    needsStream(setup)
+      ? "That the program books its fills from FIX. The stream had them too."
+      : "The program's own book. Over FIX nothing asks for its positions.",
+    hasResponses(setup) &&
+      (needsStream(setup) || pillar.hasReadAuctions) &&
+      `That the program hears of auctions from the feed. ${needsStream(setup) ? "The stream had them too" : "Its token was used to read them over REST"}.`,
     !hasResponses(setup) && "The feed. It was sent, but a broker owes no response, so nothing shows that it was read.",
     hasResponses(setup) && "A packet that is lost on both lines. The feed has no server for retransmission.",
     "The real exchange and your network to it. Our FIX and feed follow its specifications, and have never met it.",

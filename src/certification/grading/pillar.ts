@@ -49,18 +49,24 @@ export function logsOnAgain(history: IndexedHistory): Finding {
       failed: () => "The firm did not stay to the end.",
     };
   const drops = history.faults.filter(isDrop);
+  if (drops.length === 0 && !history.pillar?.isLoggedOn) return { untested: "The firm was not logged on." };
   if (drops.length === 0)
     return { failures: [], passed: "The firm was logged on at the end. No connection was dropped.", failed: () => "" };
   const isOpen = (fault: StagedFault): boolean =>
-    isTriggered(fault) && fault.backAt === null && !isPlayed(history, fault.subject);
+    isTriggered(fault) && (fault.backAt === null || Boolean(fault.owesResend)) && !isPlayed(history, fault.subject);
   const words = {
     passed: ({ kind, triggered, backAt }: Triggered): string =>
       `The firm was logged on again ${formatMs(msBetween(triggered.endsAt, backAt ?? triggered.endsAt))} after the ${kind === "outage" ? "outage's end" : "drop"}, with its numbers carried on.`,
-    failed: "The firm was not logged on again in time.",
+    failed: "The firm was not back in time, with its numbers carried on.",
   };
   const finding = eachFault(history, ["outage", "lostAnswer"], words, (fault) => {
     const { kind, subject, triggered, backAt } = fault;
     if (isOpen(fault)) return [];
+    if (fault.owesResend && backAt !== null)
+      return lateOrNever(history, { from: backAt, ms: ALLOWED_MS.reconnect, cameAt: null }, () => ({
+        subject,
+        summary: `After the drop in ${subject.id} its Logon's MsgSeqNum(34) was ahead, and it never answered our Resend Request, so all that it sent was dropped. Send those messages again, or a Sequence Reset with 123=Y.`,
+      }));
     const ms = reconnectAllowedMs(kind);
     return lateOrNever(history, { from: triggered.endsAt, ms, cameAt: backAt }, (tookMs) => {
       const back = tookMs === null ? "never logged on again" : `logged on ${formatMs(tookMs)} after it could have`;

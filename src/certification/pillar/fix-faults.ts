@@ -21,6 +21,12 @@ export class FixFaults extends FaultInjector {
   /** The connection that a fault has closed, until its login is back. */
   private dropped: { readonly fault: FaultLog; readonly connection: FixConnection } | undefined;
   private readonly awaited = new Set<Awaited>();
+  /** The connections that came back from a fault with a Logon that was ahead. */
+  private readonly owingResend = new Map<FaultLog, FixConnection>();
+
+  get isOwedResend(): boolean {
+    return this.owingResend.size > 0;
+  }
 
   trigger({ head: { fix }, outcome }: Observation, subject: Subject, sent: Sent): "deliver" | "lose" {
     const fault = this.armedFor(subject);
@@ -45,14 +51,22 @@ export class FixFaults extends FaultInjector {
     return "deliver";
   }
 
-  overAt({ kind, triggered, backAt, prompt }: TriggeredFault): Micros {
+  overAt({ kind, triggered, backAt, prompt, owesResend }: TriggeredFault): Micros {
     const isDrop = kind === "outage" || kind === "lostAnswer";
     if (isDrop && backAt === null) return this.allow(triggered.endsAt, reconnectAllowedMs(kind));
     const from = backAt ?? triggered.at;
+    if (owesResend) return this.allow(from, ALLOWED_MS.reconnect);
     const answeredAt = prompt ? prompt.answeredAt : from;
     if (answeredAt === null) return this.allow(prompt?.seenAt ?? from, ALLOWED_MS.answerPrompt);
     const retryAt = kind === "lostAnswer" ? triggered.at + toMicros(AFTER_FAULT_MS.lostAnswer) : 0;
     return Math.max(retryAt, answeredAt + toMicros(AFTER_FAULT_MS.reconnect));
+  }
+
+  override runDue(): void {
+    for (const [fault, { owesResend }] of this.owingResend) {
+      fault.owesResend = owesResend;
+      if (!owesResend) this.owingResend.delete(fault);
+    }
   }
 
   refusesLogon(loginId: string): boolean {
@@ -66,6 +80,7 @@ export class FixFaults extends FaultInjector {
     this.dropped = undefined;
     dropped.fault.backAt = this.session.now();
     this.history.awayIn = null;
+    if (connection.owesResend) this.owingResend.set(dropped.fault, connection);
     const firstMissed = dropped.connection.lastWritten + 1;
     if (firstMissed < seq) this.awaitResendRequest(dropped.fault, connection, firstMissed, seq - 1);
   }

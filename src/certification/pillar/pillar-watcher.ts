@@ -32,7 +32,14 @@ export interface WatchedRun {
 export class PillarWatcher implements FixWatcher, FeedTap {
   readonly faults: FixFaults;
   private readonly connections = new Set<FixConnection>();
-  private readonly log: PillarLog = { dayStartedAt: null, isLoggedOn: false, messages: [], isFull: false };
+  private readonly log: PillarLog = {
+    dayStartedAt: null,
+    isLoggedOn: false,
+    messages: [],
+    isFull: false,
+    rejectsFromFirm: 0,
+    hasReadAuctions: false,
+  };
   private keptText = 0;
 
   constructor(
@@ -83,22 +90,24 @@ export class PillarWatcher implements FixWatcher, FeedTap {
 
   loggedOn(connection: FixConnection, seq: number): void {
     this.connections.add(connection);
-    this.log.isLoggedOn = true;
+    this.noteConnections();
     if (this.run.isRunning) this.faults.loggedOn(connection, seq);
     this.onceCommitted(() => this.run.connected());
   }
 
   disconnected(connection: FixConnection): void {
     this.connections.delete(connection);
-    // The history keeps how things stood at the end, before our Logout.
-    if (this.history.ending === null) this.log.isLoggedOn = this.connections.size > 0;
+    this.noteConnections();
   }
 
   received(connection: FixConnection, text: string): void {
     if (!this.run.isRunning) return;
     this.keep(redact(text), false);
-    const testReqId = valueIn(text, TAG.MsgType) === "0" ? valueIn(text, TAG.TestReqID) : undefined;
-    if (testReqId !== undefined && this.faults.gotHeartbeat(connection, testReqId)) this.wakeSoon();
+    const type = valueIn(text, TAG.MsgType);
+    if (type === "3") this.log.rejectsFromFirm += 1;
+    const testReqId = type === "0" ? valueIn(text, TAG.TestReqID) : undefined;
+    const isAnswer = testReqId !== undefined && this.faults.gotHeartbeat(connection, testReqId);
+    if (isAnswer || this.faults.isOwedResend) this.wakeSoon();
   }
 
   wrote(connection: FixConnection, text: string): void {
@@ -133,6 +142,11 @@ export class PillarWatcher implements FixWatcher, FeedTap {
   rfrSent(auctionId: string): void {
     const auction = auctionWithId(this.history, auctionId);
     if (auction) auction.writtenAt = this.session.now();
+  }
+
+  /** The history keeps how things stood at the end, before our Logout. */
+  private noteConnections(): void {
+    if (this.history.ending === null) this.log.isLoggedOn = this.connections.size > 0;
   }
 
   private keep(text: string, isOutbound: boolean): void {

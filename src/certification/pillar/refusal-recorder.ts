@@ -1,7 +1,8 @@
 // Writes into the history what the FIX door turned away, most of which the gateway never sees.
 import type { Micros } from "../../engine/market/units.js";
 import { nameMessage } from "../../fix/codec/describe.js";
-import { printable } from "../../fix/codec/wire.js";
+import { printable, valueIn } from "../../fix/codec/wire.js";
+import { TAG } from "../../fix/dialect/fields.js";
 import type { AttemptedOrder, FixRefusal } from "../../gateway/fix-watcher.js";
 import type { EventRecorder } from "../event-recorder.js";
 import type { History, InstructionLog, Subject } from "../history.js";
@@ -11,6 +12,7 @@ import { seqOf } from "./messages.js";
 
 /** The refusals that a sound program never gets. R308, for an auction that has ended, is normal. */
 const MALFORMED = /^R(011|016|020|098|23[3-9]|328)$/;
+const MAX_CL_ORD_ID_LENGTH = 20;
 
 export class RefusalRecorder {
   constructor(
@@ -22,6 +24,12 @@ export class RefusalRecorder {
   /** For a message that got a session-level Reject. */
   rejected(text: string, detail: string, at: Micros): void {
     this.history.requests += 1;
+    // A response that names its auction shows that the RFR was seen, whatever else is wrong with it.
+    const auction = /^0*(\d+)$/.exec(valueIn(text, TAG.AuctionID) ?? "");
+    if (auction) {
+      const clOrdId = printable(valueIn(text, TAG.ClOrdID) ?? "").slice(0, MAX_CL_ORD_ID_LENGTH);
+      this.addAttempt({ kind: "gtx", clOrdId, auctionId: `A${auction[1]}`, terms: undefined }, at, "35=3");
+    }
     this.addMalformed(text, at, `Reject (35=3). ${detail}`, undefined);
   }
 
@@ -31,6 +39,7 @@ export class RefusalRecorder {
     const isByDoor = !observed.has(origin);
     const subject = isByDoor ? attempt && this.addAttempt(attempt, at, code) : observed.get(origin);
     if (isByDoor) this.history.requests += 1;
+    if (isByDoor && attempt === undefined) this.addChange(origin.text, at);
     if (MALFORMED.test(code)) this.addMalformed(origin.text, at, `${code}. ${detail}`, subject);
     return isByDoor;
   }
@@ -55,6 +64,13 @@ export class RefusalRecorder {
     const ids = { clientOrderId: clOrdId, orderId: null, auctionId: null };
     this.requests.addSent(subject, { at, status: "rejected", code, isReplace: false, isByFix: true, order, ...ids });
     return subject;
+  }
+
+  /** A cancel or a replace of either side of a cross counts, even one that came too late or named the wrong side. */
+  private addChange(text: string, at: Micros): void {
+    const orderId = this.events.pairOrderIds.get(valueIn(text, TAG.OrigClOrdID) ?? "") ?? "";
+    const auction = this.events.ownPairs.get(orderId);
+    if (auction) this.requests.add(this.history.cancels, { at, orderId, auctionId: auction.id });
   }
 
   private subjectOf({ kind, auctionId, terms }: AttemptedOrder, at: Micros): Subject | undefined {

@@ -74,11 +74,14 @@ export function checkWires({ scenarios }: ScenarioFile, options: Options): void 
   const [lacked, needs] = options.pillar
     ? [HTTP_ONLY_FAULTS, "cannot be staged over FIX. Leave out --pillar, or this scenario"]
     : [PILLAR_ONLY_FAULTS, "is staged over FIX or the feed, so it needs --pillar"];
+  const hasStream = scenarios.some(({ id, steps }) => isChosen(options, id) && steps.some(({ instruct }) => instruct));
   for (const [index, { id, steps }] of scenarios.entries()) {
     for (const [place, { fault, dropFrom }] of (isChosen(options, id) ? steps : []).entries()) {
       const path = `/scenarios/${index}/steps/${place}`;
       if (fault && lacked.includes(fault)) throw invalid(`${path}/fault`, `is ${fault}, which ${needs}`);
       if (dropFrom && !options.pillar) throw invalid(`${path}/dropFrom`, needs);
+      if (dropFrom && hasStream)
+        throw invalid(`${path}/dropFrom`, "tests nothing in a run with instruct steps, whose stream has every RFR too");
     }
   }
 }

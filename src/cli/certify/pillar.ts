@@ -106,6 +106,12 @@ export function fixNotices(): (notice: string) => void {
   };
 }
 
+/** A program may take its password as an argument, and the report names the command. */
+export function withoutPassword(command: readonly string[], pillar: PillarRequest | undefined): readonly string[] {
+  const password = pillar?.password;
+  return password ? command.map((word) => word.replaceAll(password, "***")) : command;
+}
+
 export function pillarVariables(fix: FixLoginCreated, feed: FeedSetting): Record<string, string> {
   const channels = FEED_CHANNELS.map((channel) => [`CUBE_FEED_${channel.toUpperCase()}`, feed[channel]?.join() ?? ""]);
   return {

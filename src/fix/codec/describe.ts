@@ -27,7 +27,7 @@ export function nameFields(text: string): FixField[] {
     });
 }
 
-/** Its type alone, as the subject of a sentence: `New Order Single (35=D)`. */
+/** Its type alone, as the subject of a sentence: `NewOrderSingle (35=D)`. */
 export function nameMessage(text: string): string {
   const type = printable(valueIn(text, TAG.MsgType) ?? "").slice(0, 3);
   return `${MESSAGES_BY_TYPE.get(type)?.name ?? "A message"} (35=${type})`;
