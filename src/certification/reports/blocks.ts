@@ -35,6 +35,7 @@ export function timedCase(
     ({ atMs, kind, text }, index) =>
       markup`<tr>${numberCells(String(index + 1), formatMs(atMs))}<td class="${kind === "fix" && "fix"}">${text}</td></tr>`,
   );
+  const chart = timeline.some(({ kind }) => kind !== "fix") && timelineChart(timeline, window);
   return markup`<figure class="case"><p>${sentence} ${scenario !== null && markup`<small>Scenario: ${scenario}</small>`}</p>
-${timeline.length > 0 && markup`${timelineChart(timeline, window)}<table>${rows}</table>`}</figure>\n`;
+${timeline.length > 0 && markup`${chart}<table>${rows}</table>`}</figure>\n`;
 }

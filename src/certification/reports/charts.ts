@@ -56,14 +56,15 @@ ${limitMs < window.min && line(limitMs, y(limitMs) - y(window.min) > 11 ? `${lim
 <text x="${left - 6}" y="${top - 12}" text-anchor="end">ms</text>${grid}${labels}${limits}${missing}${marks}</svg>`;
 }
 
-/** One auction or instruction, with time across. The numbers are those of the list under it. */
+/** One auction or instruction, with time across. The numbers are those of the list under it, which alone has FIX messages. */
 export function timelineChart(timeline: readonly Moment[], window: Window | null): Markup {
   const times = timeline.map(({ atMs }) => atMs);
   const [low, high] = [Math.min(0, ...times), 1.04 * Math.max(window?.max ?? 100, ...times)];
   const x = (ms: number): number => round(14 + ((ms - low) * (WIDTH - 44)) / (high - low));
   const axis = 44;
   let free = 0;
-  const marks = timeline.map(({ atMs, kind }, index) => {
+  const marks = timeline.flatMap(({ atMs, kind }, index) => {
+    if (kind === "fix") return [];
     // Badges move aside where they would overlap, and their stems still point at the time.
     const badge = Math.max(x(atMs), free);
     free = badge + 19;
