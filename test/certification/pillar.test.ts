@@ -69,7 +69,6 @@ describe("a sound program passes", () => {
       { asks: (first, last) => Array.from({ length: last - first + 1 }, (_, by) => [0, last - by, last - by]) },
     ],
     ["has cancel on disconnect", { cancelOnDisconnect: 2 }],
-    ["replaces in time what that cancelled", { cancelOnDisconnect: 2, reconnectMs: 100, retries: (order) => [order] }],
     ["resends its order under its old number", { resendsAsPossDup: true }],
   ])("one that %s", async (_, ways) => {
     const { report } = await play(FAULTS.slice(0, 4), ways);
@@ -80,6 +79,12 @@ describe("a sound program passes", () => {
     const retries = () => ["35=F|115=ABCD|11=all|37=0|20027=3|20026=ABCD"];
     const { report, received } = await play(["lostAnswer"], { reconnectMs: 100, retries, changes: () => "204=1|50=" });
     expect(received.map((message) => message[58]?.slice(0, 4))).toContain("R111");
+    expect(report.verdict, report.summary).toBe("pass");
+  });
+
+  test("one that replaces in time what cancel on disconnect took", async () => {
+    const ways = { cancelOnDisconnect: 2, reconnectMs: 100, retries: (order: string) => [order] };
+    const { report } = await play(["lostAnswer"], ways);
     expect(report.verdict, report.summary).toBe("pass");
   });
 
@@ -103,7 +108,7 @@ describe("a flawed program fails", () => {
       /34\) too low/,
     ],
     ["that never answers our Resend Request", ["outage"], { fillsGaps: false }, ["reconnects"], /34\) was ahead/],
-    ["that hears no feed", ["prices"], { lines: "" }, ["answers"], /Bind the feed's addresses before the Logon/],
+    ["that hears no feed", ["gap"], { lines: "" }, ["answers"], /Bind the feed's addresses before the Logon/],
     ["that leaves before the end", ["earlyEnds"], { leavesAtMs: 2000 }, ["reconnects"], /not logged on at the end/],
     ["that never asks in a gap", ["gap"], { asks: () => [] }, ["recovers"], /missed message 2, and never asked/],
     ["that never asks after an outage", ["outage"], { asks: () => [] }, ["recovers"], /missed messages 3 to 4/],
