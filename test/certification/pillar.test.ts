@@ -249,12 +249,13 @@ test("a failure's timeline has the FIX messages, with their tags named and the p
   expect(JSON.stringify([report, history])).not.toContain(login.password);
 });
 
-test("a report says what a pass does not show, of a program that rejects its reports and reads auctions by REST", async () => {
-  const { report } = await certifyOverPillar({ only: ["testRequest"] }, (wires) => {
+test("a program that rejects its reports cannot pass, and a report says if auctions were read by REST", async () => {
+  const { report, skipped } = await certifyOverPillar({ only: ["testRequest"] }, (wires) => {
     responder({ rejectsReports: true })(wires);
     wires.sleep(1200).then(() => wires.call("GET", "/v1/auctions"));
   });
-  expect(report.notCovered!.join(" ")).toMatch(/answered \d messages with a Reject.*read them over REST/);
+  expect(report.notCovered!.join(" ")).toMatch(/read them over REST/);
+  expect([report.verdict, skipped]).toEqual(["inconclusive", ["wellFormed"]]);
 });
 
 test("a stored run over FIX is graded again to the same report", async () => {

@@ -40,8 +40,6 @@ function ofWires({ setup, pillar }: IndexedHistory): Gap[] {
   if (pillar === undefined)
     return ["The exchange's own connections and your network to them. Give --pillar to have FIX and the feed graded."];
   return [
-    pillar.rejectsFromFirm > 0 &&
-      `That the program can read its reports. It answered ${plural(pillar.rejectsFromFirm, "message")} with a Reject (35=3), and may have missed fills. Check its dictionary.`,
     needsStream(setup)
       ? "That the program books its fills from FIX. The stream had them too."
       : "The program's own book. Over FIX nothing asks for its positions.",

@@ -117,6 +117,11 @@ export function noStacking(history: IndexedHistory): Finding {
 
 export function wellFormed(history: History): Finding {
   const { malformed, requests, pillar } = history;
+  // The mistake may be in its dictionary or in our dialect, so this is no failure. But it cannot have booked those reports.
+  if (malformed.length === 0 && pillar?.rejectsFromFirm)
+    return {
+      untested: `The program answered ${plural(pillar.rejectsFromFirm, "message")} of ours with a Reject (35=3), and may have missed fills. Its log has the cause; check its dictionary against that of cube-sandbox dictionary.`,
+    };
   const wrong = pillar ? "got a Reject, or a refusal for a fault of form" : "got a 400";
   const noun = pillar ? "message" : "request";
   return {
