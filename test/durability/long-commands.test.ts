@@ -144,9 +144,13 @@ test("another session trades during a mass cancel, while its own session's reque
   const cancel = send("cancel", mm, CANCEL_ALL);
   const sell = { type: "submitOrder", body: { instrument: A, side: "sell", quantity: 1, price: "1.03" } };
   const sent = [cancel, send("sell", mm, sell), send("other", other, { type: "addFirm", body: { id: "X" } })];
+  const wasMidway = new Promise((resolve) =>
+    gateway.admit(rival, { operation: "listOrders", label: "a read" }, () => resolve(session.hasLongCommand)),
+  );
   await sent[2];
   expect(session.hasLongCommand).toBe(true);
   await Promise.all(sent);
+  expect(await wasMidway).toBe(false);
   expect(answered).toEqual(["other", "cancel", "sell"]);
   expect(listOrders(rival, {}).items).toMatchObject([{ status: "filled" }]);
 });
