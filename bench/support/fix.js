@@ -28,6 +28,17 @@ export async function logOn(port, lastSeq = 0) {
   if (!answer.includes("\x0135=A\x01")) throw new Error(`No Logon: ${answer}`);
   let received = "";
 
+  /** In place of any earlier listener. */
+  function listen(reject, onMessages) {
+    socket.removeAllListeners("data").removeAllListeners("close");
+    socket.on("close", () => reject(new Error("The connection was closed")));
+    socket.on("data", (text) => {
+      const messages = (received + text).split("\x0110=");
+      received = messages.pop();
+      onMessages(messages);
+    });
+  }
+
   /** Keeps 256 orders in flight while `hasMore`, and gives how many were accepted. A refusal is an error. */
   const send = (order, hasMore) =>
     new Promise((resolve, reject) => {
@@ -39,11 +50,7 @@ export async function logOn(port, lastSeq = 0) {
         if (text) socket.write(text, "latin1");
         else if (sent === accepted) resolve(accepted);
       };
-      socket.removeAllListeners("data").removeAllListeners("close");
-      socket.on("close", () => reject(new Error("The connection was closed")));
-      socket.on("data", (text) => {
-        const messages = (received + text).split("\x0110=");
-        received = messages.pop();
+      listen(reject, (messages) => {
         for (const message of messages) {
           if (message.includes("\x01150=0\x01")) accepted += 1;
           else if (!/.150=[124]\b/.test(message)) reject(new Error(`Not accepted: ${message}`));
@@ -57,11 +64,7 @@ export async function logOn(port, lastSeq = 0) {
   const bulkCancel = () =>
     new Promise((resolve, reject) => {
       let cancelled = 0;
-      socket.removeAllListeners("data").removeAllListeners("close");
-      socket.on("close", () => reject(new Error("The connection was closed")));
-      socket.on("data", (text) => {
-        const messages = (received + text).split("\x0110=");
-        received = messages.pop();
+      listen(reject, (messages) => {
         for (const message of messages) {
           if (message.includes("\x0111=bulk\x01")) resolve(cancelled);
           else if (message.includes("\x01150=4\x01")) cancelled += 1;
