@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { serveCli } from "../support/cli.js";
 import { A, ok, pair, scratchFolder, sessionAt, testServer, testSession } from "../support/sandbox.js";
 import { expectMessages, type FixClient, fixSession, logOn, MARKET, newLogin } from "./client.js";
-import { cancel, complexOrder, cross, fromFirm, gtx, order, type Received, replace } from "./messages.js";
+import { cancel, complexOrder, cross, fromFirm, gtx, order, replace } from "./messages.js";
 
 const ROUNDS = Number(process.env.CUBE_CRASH_ROUNDS ?? 3);
 
@@ -20,7 +20,8 @@ async function serve(db: string) {
 class Engine {
   /** By sequence number. Session messages leave holes. */
   readonly sent: string[] = [];
-  readonly reports: Received[] = [];
+  /** Each as its ClOrdID, LastShares and CumQty. */
+  readonly reports: string[] = [];
   private client: FixClient | undefined;
   private expected = 1;
 
@@ -46,7 +47,7 @@ class Engine {
       if (Number(message[34]) !== this.expected) continue;
       this.expected = Number(message[36] ?? this.expected + 1);
       if (message[35] !== "8") expect(["A", "0", "2", "4"]).toContain(message[35]);
-      else this.reports.push(message);
+      else this.reports.push([11, 32, 14].map((tag) => message[tag]).join(" "));
     }
   }
 }
@@ -63,7 +64,9 @@ test("after SIGKILLs under load, a firm that logs on again has every report once
   const load = () =>
     Array.from({ length: 400 }, (_, index) => {
       const id = ids[ids.push(String(ids.length)) - 1];
-      return order(`11=${id}|44=1.10|${index % 2 ? "54=2|38=7" : "54=1|38=5"}`);
+      // Sellers and buyers take turns to send more, or the book, and so each round's time, would grow without end.
+      const size = (index + Math.floor(Number(id) / 400)) % 2 ? 7 : 5;
+      return order(`11=${id}|44=1.10|54=${index % 2 ? 2 : 1}|38=${size}`);
     });
   let cutShort = 0;
   for (const killAfter of fc.sample(fc.integer({ min: 1, max: 400 }), { seed: 16, numRuns: ROUNDS })) {
@@ -84,7 +87,7 @@ test("after SIGKILLs under load, a firm that logs on again has every report once
   const { MM1 } = sessionAt(server.url, created).firms;
   expect((await MM1.all("/v1/orders")).map(({ clientOrderId }) => clientOrderId)).toEqual(ids);
   const events = (await MM1.all("/v1/events")).filter(({ firm }) => firm === "MM1");
-  expect(engine.reports.map((report) => `${report[11]} ${report[32]} ${report[14]}`)).toEqual(
+  expect(engine.reports).toEqual(
     events
       .filter(({ type }) => type !== "alert")
       .map((event) => `${event.clientOrderId} ${event.type === "fill" ? event.quantity : 0} ${event.filledQuantity}`),
