@@ -16,5 +16,6 @@ const answers = times(Number(orders), (index) => connections[index % count].must
 console.log(performance.timeOrigin + performance.now() + NOTICE_MS);
 await sleep(NOTICE_MS);
 for (const connection of connections) connection.uncork();
-await Promise.all(answers);
+// Closing its connections is work for the server too, which must not fall into the baseline.
+await Promise.all([...answers, sleep(NOTICE_MS)]);
 process.exit(0);

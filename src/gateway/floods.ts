@@ -8,7 +8,8 @@ const STEADY_PER_SECOND = 100;
 export const TRADING_MS = 5000;
 
 /** One object for each caller, with no firm for an operator. */
-interface Sender {
+export interface Sender {
+  readonly session: { readonly settings: { readonly clock: "realtime" | "manual" } };
   readonly firm: string | null;
 }
 
@@ -19,7 +20,7 @@ interface Usage {
 
 export class Floods {
   private readonly usages = new WeakMap<Sender, Usage>();
-  /** The two firms that have sent last, the latest first. */
+  /** The two firms that have sent last in real time, the latest first. */
   private latest: readonly Usage[] = [];
 
   constructor(private readonly now: () => number = () => performance.now()) {}
@@ -34,10 +35,12 @@ export class Floods {
     const left = usage.ahead - ((now - usage.at) * STEADY_PER_SECOND) / 1000;
     usage.ahead = Math.min(2 * FLOOD_REQUESTS, Math.max(0, left) + 1);
     usage.at = now;
-    if (sender.firm !== null && this.latest[0] !== usage) this.latest = [usage, ...this.latest.slice(0, 1)];
+    // On a manual clock, no wait changes a stamp.
+    const isTimed = sender.firm !== null && sender.session.settings.clock === "realtime";
+    if (isTimed && this.latest[0] !== usage) this.latest = [usage, ...this.latest.slice(0, 1)];
   }
 
-  /** True if it floods while another firm, in any session, is trading. */
+  /** True if it floods while another firm, in any session, is trading in real time. */
   mustYield(sender: Sender): boolean {
     const usage = this.usages.get(sender);
     if (usage === undefined || usage.ahead <= FLOOD_REQUESTS) return false;

@@ -1,6 +1,6 @@
 // Node.js handles all that has arrived before it looks at any socket again, and a request is stamped only when it is
 // handled. So each caller has a lane of its own, with a share of each event-loop turn, and waits behind no one else.
-import { Floods } from "./floods.js";
+import { Floods, type Sender } from "./floods.js";
 
 /** The most that one lane gets. The responses to a burst of 50 RFRs are then all stamped before the next commit. */
 export const LANE_SHARE = 32;
@@ -77,7 +77,7 @@ export class Lanes {
   constructor(private readonly floods = new Floods()) {}
 
   /** Calls `proceed`: now, unless its owner has had its share of this turn. */
-  admit(owner: LaneOwner, proceed: () => void): void {
+  admit(owner: LaneOwner & Sender, proceed: () => void): void {
     const lane = this.find(owner) ?? this.open(owner);
     this.floods.count(owner);
     lane.maxShare = this.floods.mustYield(owner) ? FLOOD_SHARE : LANE_SHARE;

@@ -10,7 +10,10 @@ import { order as fixOrder, gtx } from "../fix/messages.js";
 import { B, ok, pair, testServer, testSession } from "../support/sandbox.js";
 
 const upTo = (count: number) => Array.from({ length: count }, (_, index) => index);
-const owner = (key: number, firm: string | null) => ({ session: { key, mustWait: () => false }, firm });
+const owner = (key: number, firm: string | null, clock: "realtime" | "manual" = "realtime") => ({
+  session: { key, settings: { clock }, mustWait: () => false },
+  firm,
+});
 
 function flood(lanes: Lanes, count: number, who = owner(1, "MM1")) {
   const admitted: number[] = [];
@@ -62,7 +65,8 @@ test("a flood gets smaller turns, but only while another firm trades", async () 
     return length;
   };
   flood(lanes, 1, owner(1, null));
-  expect(await shareAfter(FLOOD_REQUESTS), "beside an operator").toBe(LANE_SHARE);
+  flood(lanes, 1, owner(3, "MM2", "manual"));
+  expect(await shareAfter(FLOOD_REQUESTS), "beside an operator, and a manual clock").toBe(LANE_SHARE);
   flood(lanes, 1, owner(2, "MM2"));
   expect(await shareAfter(1), "beside a firm").toBe(FLOOD_SHARE);
   now += 2000;
