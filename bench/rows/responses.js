@@ -35,11 +35,10 @@ export async function responses(rounds) {
     startExchange(),
     other ? startExchange(undefined, pathToFileURL(join(other, "dist/cli.js")).href) : startBare(),
   ]);
-  const targets = other ? { bar: 1, goal: 1.1 } : { bar: 0.5, goal: 0.8 };
   const lines = [];
-  for (const [what, firms, withIds] of [
-    ["one firm", 1, false],
-    ["21 firms, each with a clientOrderId", 21, true],
+  for (const [what, firms, withIds, bar] of [
+    ["one firm", 1, false, 0.5],
+    ["21 firms, each with a clientOrderId", 21, true, 0.6],
   ]) {
     const results = await inRounds(rounds + 1, {
       ours: () => answersPerSecond(exchange.url, firms, withIds),
@@ -48,6 +47,7 @@ export async function responses(rounds) {
           ? answersPerSecond(baseline.url, firms, withIds)
           : measure(await openConnections(baseline.url, CONNECTIONS), () => "none", withIds),
     });
+    const targets = other ? { bar: 1, goal: 1.1 } : { bar, goal: 0.8 };
     lines.push(line(`GTX answers over HTTP, on disk: ${what}`, results.slice(1), { unit: "/s", ...targets }));
   }
   await Promise.all([exchange.stop(), baseline.stop()]);
