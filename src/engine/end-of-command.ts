@@ -109,7 +109,8 @@ export function endCommand(ledger: Ledger): void {
 /** The same, for a command that may have touched a whole chain. */
 export function* endCommandInSteps(ledger: Ledger, budget: StepBudget, onSettled: (one: Instrument) => void): Steps {
   for (const series of touchedSeries(ledger)) {
-    if (budget.isSpentBy(COST.settle)) yield;
+    // A collar's step may end a complex auction below, and a restored exchange would not know that cause.
+    if (ledger.stepped.length === 0 && budget.isSpentBy(COST.settle)) yield;
     settle(ledger, series);
     onSettled(series);
   }

@@ -10,6 +10,7 @@ import type { Order } from "../../src/engine/market/order.js";
 import type { Snapshot } from "../../src/engine/snapshot.js";
 import { Driver } from "./support/driver.js";
 import { flows, runs } from "./support/flows.js";
+import { played } from "./support/transcript.js";
 
 /** Knows only what `takeChanges()` has told it, as it stood then, so a change that goes unreported is lost. */
 class Facts {
@@ -116,4 +117,39 @@ test("a close or a mass cancel gives the same events in steps, though the exchan
   fc.assert(property, runs(50));
   expect(seen.restored).toBeGreaterThan(150);
   expect(seen.whileSettling).toBeGreaterThan(10);
+});
+
+test("a collar that steps at the instant of a long close is still the cause of the auction that it ends", () => {
+  // Y offers 2.25, then 2.00, which takes the Derived bid from -1.25 to -1.00.
+  const driver = played(
+    `L1: Q1 quotes 1.00 / 2.50
+     L2: Q2 quotes 1.00 / 2.50
+     L3: Q3 quotes 1.00 / 2.50
+     L2: Y sends sell 1@market
+     L3: closes in 1000
+     wait 800
+     B auctions buy 10@-1.10 stop -1.10
+     wait 200`,
+    { ratios: [1, -1], stepSize: 1 },
+  );
+  let { exchange } = driver;
+  const { series, strategies } = exchange.listings;
+  const facts = new Facts();
+  facts.keep({
+    events: [],
+    orders: [...driver.orders.values()],
+    auctions: [...driver.auctions.values()],
+    series: [...series],
+    strategies: [...strategies],
+  });
+  while (exchange.unfinished) {
+    exchange.step();
+    const changes = exchange.takeChanges();
+    facts.keep(changes);
+    const { plan, settled } = exchange.unfinished ?? {};
+    if (plan === undefined || changes.events.length === 0) continue;
+    exchange = new Exchange(facts.snapshot(exchange), driver.drawWindowMs, 1);
+    exchange.resume(plan, settled);
+  }
+  expect(facts.auctions.get("A1")!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy: { orderId: "Y-1" } });
 });

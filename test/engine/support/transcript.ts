@@ -13,6 +13,8 @@ interface Options {
   ratios?: number[];
   /** Lines that come first. */
   given?: string;
+  /** The work in one step of a close or a mass cancel. */
+  stepSize?: number;
 }
 
 const dollars = (price: number) => (price / 100).toFixed(2);
@@ -29,7 +31,7 @@ class Player {
   private readonly usual: string;
 
   constructor(options: Options = {}, mirrored = false) {
-    this.driver = new Driver(setupOf(options));
+    this.driver = new Driver(setupOf(options), options.stepSize);
     this.mirror = mirrored ? new Mirror(this.driver.setup, cents(options.mirror || "2.20")) : undefined;
     this.usual = options.ratios ? "S1" : "L1";
   }
