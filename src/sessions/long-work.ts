@@ -28,6 +28,7 @@ export class LongWork {
   private running: Promise<void> | undefined;
   /** Whether new work has come since the last step. The end or the failure of the old must not strand it. */
   private isWanted = false;
+  private endWait: (() => void) | undefined;
 
   constructor(private readonly session: LongWorkHost) {}
 
@@ -52,6 +53,11 @@ export class LongWork {
   after(task: () => void): void {
     if (this.running) void this.running.then(() => this.after(task));
     else task();
+  }
+
+  /** For when the commit that the last step waits for has been held back, which only further steps can end. */
+  stopWaiting(): void {
+    this.endWait?.();
   }
 
   /** Takes one step of any long work, and then runs what is short and due by `until`. True if long work is left. */
@@ -122,10 +128,15 @@ export class LongWork {
     try {
       for (let isMore = true; ; isMore = this.step()) {
         this.isWanted = false;
-        await this.session.stored();
+        await new Promise<void>((resolve, reject) => {
+          this.endWait = resolve;
+          this.session.stored().then(resolve, reject);
+        });
         if (!isMore) break;
         await this.session.turns.next();
       }
+      // This sets the alarm again, which may have rung unheeded while the last step was being stored.
+      this.step();
     } catch {
       // The session has logged the cause, and has gone back to what is stored.
       this.hasFailed = true;

@@ -313,8 +313,10 @@ export class Session {
     this.joinCommit();
     this.isCommitHeld = isHeld;
     const pending = present(this.pending, "the session's next commit");
-    if (isHeld) this.store.commits.withdraw(pending);
-    else this.store.commits.add(pending);
+    if (isHeld) {
+      this.store.commits.withdraw(pending);
+      this.longWork.stopWaiting();
+    } else this.store.commits.add(pending);
   }
 
   private recordChanges({ exchange, numbering, extensions }: LiveState): void {
@@ -351,7 +353,7 @@ export class Session {
   }
 
   private onAlarm(lateByMs: number): void {
-    // Its last step sets the alarm again.
+    // Its end sets the alarm again.
     if (this.longWork.isRunning) return;
     this.services.telemetry.timerFired(lateByMs);
     this.longWork.tryStep();
