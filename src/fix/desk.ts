@@ -124,7 +124,11 @@ export class FixDesk implements Extension {
   }
 
   disconnectAll(): void {
-    for (const { connection } of this.logins.values()) connection?.logOut("The server is stopping");
+    for (const login of this.logins.values()) {
+      login.connection?.logOut("The server is stopping");
+      // During long work a connection leaves this until later, and there is no later.
+      if (login.connection) this.disconnect(login);
+    }
   }
 
   discard(): void {

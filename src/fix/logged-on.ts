@@ -171,7 +171,8 @@ export class LoggedOn implements LoginConnection {
     this.frame ??= this.socket.nextFrame();
     if (this.frame === undefined) {
       this.throttle.noteEmpty();
-      if (this.socket.hasEnded) this.close("The firm closed the connection");
+      // A firm that has only stopped sending still gets all the reports of its bulk cancel.
+      if (this.socket.hasEnded) this.caller.session.afterLongWork(() => this.close("The firm closed the connection"));
       return false;
     }
     const waitMs = this.throttle.waitMs(now());
@@ -229,6 +230,8 @@ export class LoggedOn implements LoginConnection {
   private setTimer(): void {
     if (this.state !== "open") return;
     const ring = (): void => {
+      // A firm whose message waits for us has not fallen silent.
+      if (this.frame) this.session.noteReceived();
       if (now() >= this.session.nextDue && !this.caller.session.mustWait()) this.sendUnasked(() => this.session.tick());
       this.setTimer();
     };

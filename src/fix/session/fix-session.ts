@@ -108,8 +108,7 @@ export class FixSession {
   receive(text: string, application: (message: Message) => Fault | undefined): void {
     if (this.state.name === "ended") return;
     const { store } = this;
-    this.lastReceivedAt = this.now();
-    this.testRequestSentAt = undefined;
+    this.noteReceived();
     store.received(text);
     const sentSeq = valueIn(text, TAG.MsgSeqNum);
     if (sentSeq === undefined || !SEQ.test(sentSeq)) {
@@ -132,6 +131,12 @@ export class FixSession {
       if (type === "2" || !this.isResendRequestOnItsWay()) this.requestResend(seq);
     } else if (valueIn(text, TAG.PossDupFlag) !== "Y") this.rejectTooLow(text, seq);
     if (fault) this.reject(text, seq, fault);
+  }
+
+  /** Any message of the firm's answers a Test Request. */
+  noteReceived(): void {
+    this.lastReceivedAt = this.now();
+    this.testRequestSentAt = undefined;
   }
 
   /** Any message that reaches the wire, such as a fill, stands for a Heartbeat. */
