@@ -41,10 +41,10 @@ function open(image?: Buffer) {
   return { store, registry, gateway: new Gateway(registry, 0, () => undefined) };
 }
 
-async function withBook() {
+async function withBook(settings = {}) {
   const server = open();
   const series = [{ symbol: A, ticks: "allPenny" as const, awayQuote: quote("1.00", "1.20") }];
-  const created = await server.gateway.createSession({ clock: "manual", series });
+  const created = await server.gateway.createSession({ clock: "manual", series, ...settings });
   const operator = server.gateway.authenticate(created.operatorToken)!;
   const { session } = operator;
   const [mm, rival] = ["MM1", "MM2"].map((firm) => ({ session, firm }));
@@ -200,6 +200,80 @@ test("a server that stops finishes a mass cancel, and answers it", async () => {
   registry.close();
   expect(await cancel).toMatchObject({ result: { cancelled: ORDERS } });
   expect(storedEvents(session).filter((body) => body.includes("orderCancelled"))).toHaveLength(ORDERS);
+});
+
+test("an auction that comes due during a mass cancel ends without another request", async () => {
+  const { gateway, session, mm } = await withBook({ clock: "realtime", windowMs: { min: 100, max: 100 } });
+  submitAsHouse({ session, firm: "BROKER" }, { type: "startAuction", body: pair() });
+  const holdThread = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+  let isAnswered = false;
+  void gateway.submit(mm, CANCEL_ALL).then(() => {
+    isAnswered = true;
+  });
+  // Each turn is long enough for a timer, so the alarm rings between the last step and its commit.
+  for (holdThread(100); !isAnswered; holdThread(2)) await setImmediate();
+  const hasEnded = () => session.store.auctions.get(session.key, 1)?.outcome?.reason;
+  await vi.waitFor(() => expect(hasEnded()).toBe("timer"), { interval: 5, timeout: 4000 });
+});
+
+test("a mass cancel ends, though it holds back the commit for which the one before it was waiting", async () => {
+  const { session, mm, rival } = await withBook();
+  for (let index = 0; index < ORDERS_PER_STEP; index++) submitAsHouse(rival, bid("1.01"));
+  submitAsHouse(rival, CANCEL_ALL);
+  submitAsHouse(mm, CANCEL_ALL);
+  await session.finished();
+  expect(session.exchange.openOrders.size).toBe(0);
+});
+
+test("a plan is finished as format 8 stores it", async () => {
+  const { store, session } = await withBook();
+  const before = session.lastSeq(null);
+  const plan = `{"reason":"disconnected","orders":[2,1,4],"touched":["${A}"],"moved":["${A}"]}`;
+  store.db.prepare("INSERT INTO notes VALUES (1, 'cancelPlan', ?)").run(plan);
+  const events = storedEvents(await restarted(store.db.serialize()), before).map((body) => JSON.parse(body));
+  const cancels = ["MM1-2", "MM1-3", "MM1-7"].map((orderId) => ({ orderId, reason: "disconnected" }));
+  expect(events).toMatchObject([...cancels, { type: "bbo" }]);
+});
+
+/** Each firm is logged on, with enough orders that cancelling them takes two steps. */
+async function withFixBooks(firms: string[], logon?: string) {
+  const { server, fix } = await fixSession({ rateLimit: 0 });
+  const orders = Array.from({ length: ORDERS_PER_STEP + 10 }, (_, n) => order(`11=o${n}`));
+  const clients = await Promise.all(firms.map((firm) => fix(firm, logon)));
+  for (const client of clients) await client.exchange(...orders);
+  return { server, clients, count: orders.length };
+}
+
+test("a firm that stops sending after a bulk cancel gets all its reports before the connection closes", async () => {
+  const { clients, count } = await withFixBooks(["MM1"]);
+  const [mm] = clients;
+  mm.socket.end(mm.encode(bulkCancel()), "latin1");
+  expect((await mm.untilClosed()).length).toBe(count + 1);
+});
+
+test("a server that stops runs each login's cancel on disconnect, though another's is under way", async () => {
+  const { server, count } = await withFixBooks(["MM1", "MM2"], "95=4|96=10T0");
+  const session = server.registry.get(1)!;
+  server.registry.close();
+  expect(storedEvents(session).filter((body) => body.includes('"disconnected"')).length).toBe(2 * count);
+});
+
+test("a firm whose message is waiting for its turn is not logged out for silence", async () => {
+  const { server, fix } = await fixSession();
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "performance"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const mm = await fix("MM1", "108=1");
+  const awaitTurn = server.gateway.awaitTurn.bind(server.gateway);
+  const giveTurn = await new Promise<() => void>((resolve) => {
+    vi.spyOn(server.gateway, "awaitTurn").mockImplementationOnce((...args) => resolve(() => awaitTurn(...args)));
+    mm.send("35=0");
+  });
+  for (let second = 0; second < 3; second++) {
+    vi.advanceTimersByTime(1001);
+    await setImmediate();
+  }
+  giveTurn();
+  expect(new Set((await mm.exchange()).map((message) => message[35]))).toEqual(new Set(["0"]));
 });
 
 test("a large session is loaded over several turns, and a caller that cannot wait finishes the load", async () => {

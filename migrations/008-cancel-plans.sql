@@ -1,0 +1,3 @@
+-- No table changes. A large close or mass cancel is stored in several commits, and until its last one `notes` holds
+-- `cancelPlan`, `cancelPlanSettled` and `fixBulkCancel`. An earlier version would ignore them, and trade with the orders
+-- that were still to be cancelled. This number makes it refuse the file.
