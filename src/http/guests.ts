@@ -24,6 +24,10 @@ export class Guests {
       await new Promise<void>((resolve, reject) => {
         let accepted = 0;
         for (const emitter of [listener, ...clients]) emitter.on("error", reject);
+        for (const client of clients)
+          client.on("close", () =>
+            reject(new Error(`A connection to itself was turned away: it was not from ${LOOPBACK}`)),
+          );
         listener.on("connection", (socket) => {
           if (socket.remoteAddress === LOOPBACK && clients.some(({ localPort }) => localPort === socket.remotePort)) {
             this.gateways.set(socket, gateway);

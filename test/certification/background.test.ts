@@ -1,4 +1,5 @@
 // The work beside a run: its warm-up, and the jobs that leave the thread while auctions are live.
+import { Socket } from "node:net";
 import { PassThrough } from "node:stream";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { JOBS } from "../../src/certification/jobs/jobs.js";
@@ -41,6 +42,13 @@ test("a warm-up that is cut short leaves no request behind, to fail in the serve
   const before = requests;
   await server.close();
   expect([requests, String(stream.read() ?? "")]).toEqual([before, ""]);
+});
+
+test("a warm-up fails, and does not hang, where loopback connections seem to come from elsewhere", async () => {
+  const exchange = await openPrivateExchange(await testServer(), false);
+  onTestFinished(exchange.close);
+  vi.spyOn(Socket.prototype as any, "_getpeername").mockReturnValue({ address: "127.0.0.2" });
+  await expect(exchange.connectOverHttp(2)).rejects.toThrow("turned away");
 });
 
 test("a warm-up gives way to live auctions, and is not counted as done", async () => {
