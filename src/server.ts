@@ -220,6 +220,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   let stopping: Promise<void> | undefined;
   const close = (): Promise<void> => {
     fix.stopAccepting();
+    gateway.stopHoldingBack();
     const warmedUp = warmUps.stop();
     stopping ??= stopListening(app, () => registry.close()).then(async () => {
       feeds.close();

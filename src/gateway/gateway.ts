@@ -102,6 +102,11 @@ export class Gateway {
     }
   }
 
+  /** For a server that stops. An unread connection looks idle, and would be closed with its request unanswered. */
+  stopHoldingBack(): void {
+    this.lanes.stopHoldingBack();
+  }
+
   /** The turn alone, for a door whose protocol queues what is over the limit, where `admit` would turn it away. */
   awaitTurn(caller: Caller, proceed: (turn: Turn) => void): void {
     this.lanes.admit(caller, () => proceed(new Turn(caller, this.watcherOf)));

@@ -49,6 +49,10 @@ class Lane {
     this.unread.push(read);
   }
 
+  readAll(): void {
+    for (const read of this.unread.splice(0)) read();
+  }
+
   planTurn(): void {
     this.admitted = 0;
     // A callback each, so that one request has read its body and run before the next, which may have none, starts.
@@ -73,6 +77,7 @@ export class Lanes {
   private readonly sessions = new Map<number, Map<string | null, Lane>>();
   /** False when no lane is full, which spares a door from finding out whose a connection is. */
   mayBeFull = false;
+  private holdsBack = true;
 
   constructor(private readonly floods = new Floods()) {}
 
@@ -88,9 +93,14 @@ export class Lanes {
   /** True if the owner's lane is full. `read` is then called once it has room. */
   holdBack(owner: LaneOwner, read: () => void): boolean {
     const lane = this.find(owner);
-    if (!lane?.isFull) return false;
+    if (!this.holdsBack || !lane?.isFull) return false;
     lane.holdBack(read);
     return true;
+  }
+
+  stopHoldingBack(): void {
+    this.holdsBack = false;
+    for (const lanes of this.sessions.values()) for (const lane of lanes.values()) lane.readAll();
   }
 
   private find({ session, firm }: LaneOwner): Lane | undefined {

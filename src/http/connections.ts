@@ -5,6 +5,7 @@ import type { FastifyRequest } from "fastify";
 import type { Gateway } from "../gateway/gateway.js";
 import type { App } from "./context.js";
 import { MeteredInput } from "./metered-input.js";
+import type { OnlyStreamUpgrades } from "./upgrades.js";
 
 const BEARER = /\nauthorization:[ \t]*bearer +(\S+)/i;
 
@@ -75,7 +76,9 @@ export function takeRequestsInOrder(app: App, gateway: Gateway): void {
   app.addHook("onRequest", (request, _reply, done) => {
     const { socket } = request.raw;
     // For `localhost` Fastify has a second listener, which it does not show us. An injected request has no socket.
-    const connection = connections.get(socket) ?? (socket instanceof Socket ? adopt(socket) : undefined);
+    // An upgraded socket must not start to flow before `ws` listens, or its first frames are lost.
+    const mayAdopt = socket instanceof Socket && !(request.raw as Partial<OnlyStreamUpgrades>).upgrade;
+    const connection = connections.get(socket) ?? (mayAdopt ? adopt(socket) : undefined);
     if (connection) connection.arrived(request, done);
     else done();
   });

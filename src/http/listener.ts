@@ -1,6 +1,6 @@
 // The HTTP door as a server holds it: opened on a port, and closed in two steps.
 import type { AddressInfo } from "node:net";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import type { App } from "./context.js";
 
@@ -26,6 +26,8 @@ async function drain(app: App, isDone: (connections: number) => boolean): Promis
 
 /** Finishes the requests in flight, calls `closeSessions` while the streams are still open, and then closes those. */
 export async function stopListening(app: App, closeSessions: () => void): Promise<void> {
+  // What has been read is parsed first, so that its connection is not taken for an idle one.
+  await setImmediate();
   const streams = app.websocketServer.clients;
   const closed = app.close();
   await drain(app, (connections) => connections <= streams.size);

@@ -1,7 +1,8 @@
 import { once } from "node:events";
+import { createServer } from "node:http";
 import { connect } from "node:net";
 import { setImmediate } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { MESSAGES_PER_TURN } from "../../src/fix/logged-on.js";
 import { FLOOD_REQUESTS, Floods, TRADING_MS } from "../../src/gateway/floods.js";
 import { FLOOD_SHARE, LANE_BOUND, LANE_SHARE, Lanes, SESSION_SHARE } from "../../src/gateway/lanes.js";
@@ -185,6 +186,30 @@ test("what a firm sent before it closed its side of the connection is all carrie
     "end",
   );
   expect(await MM1.all("/v1/orders")).toHaveLength(100);
+});
+
+test("a stopping server answers the requests that it had held back", async () => {
+  const { url, server, MM1 } = await watchedSession();
+  const connections = await Promise.all(upTo(2 * (LANE_SHARE + LANE_BOUND)).map(() => pipeline(url)));
+  const holdBack = vi.spyOn(server.gateway, "holdBack");
+  const answers = Promise.all(connections.map((send) => send([order(MM1)])));
+  while (!holdBack.mock.results.some(({ value }) => value)) await setImmediate();
+  await server.close();
+  expect(await answers).toEqual(connections.map(() => [201]));
+});
+
+test("a stream on the second listener of `localhost` gets the frame behind its handshake", async () => {
+  const { server, MM1 } = await watchedSession();
+  // As Fastify makes it, where the name has two addresses.
+  const second = createServer().on("upgrade", (...args) => server.app.server.emit("upgrade", ...args));
+  onTestFinished(() => void second.close());
+  await once(second.listen(0, "127.0.0.1"), "listening");
+  const socket = connect((second.address() as any).port, "127.0.0.1").setEncoding("latin1");
+  const upgrade = "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13";
+  const head = `GET /v1/stream?token=${MM1.token} HTTP/1.1\r\nHost: localhost\r\n${upgrade}`;
+  const [ping, pong] = ["\x89\x82\0\0\0\0hi", "\x8a\x02hi"];
+  socket.end(`${head}\r\nSec-WebSocket-Key: ${"A".repeat(22)}==\r\n\r\n${ping}`, "latin1");
+  expect((await socket.toArray()).join("")).toContain(pong);
 });
 
 test("a rival's 600 FIX orders do not come before a later response, by either door", async () => {
