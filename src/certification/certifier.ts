@@ -127,9 +127,9 @@ export class Certifier {
   /** True while a real-time auction runs, or a real-time run is past its lead-in, in any session but `besides`. */
   isLive(besides?: Session): boolean {
     return this.registry.sessionsInMemory.some((session) => {
-      if (session === besides || session.settings.clock !== "realtime" || session.isIdle) return false;
+      if (session === besides || session.settings.clock !== "realtime") return false;
       const run = this.runs.get(session);
-      return (run?.isRunning && run.history.done > 0) || session.exchange.runningAuctions.size > 0;
+      return (run?.isRunning && run.history.done > 0) || session.hasLiveAuctions;
     });
   }
 

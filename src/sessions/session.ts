@@ -128,15 +128,24 @@ export class Session {
     );
   }
 
-  /** True if the session can be evicted: no connection, hold, uncommitted work or running real-time auction. */
-  get isIdle(): boolean {
+  /** True while a real-time auction runs, or may. Unlike `exchange`, it never loads the session. */
+  get hasLiveAuctions(): boolean {
     // After a failed commit, the alarm stands for whatever the store has running.
     const state = this.memory.whole;
-    const isRunning =
-      state?.recovery.length === 0
-        ? this.clock.isRealTime && state.exchange.runningAuctions.size > 0
-        : this.scheduler.isAlarmSet;
-    return !isRunning && !this.pending && !this.longWork.isRunning && !this.hasConnections && this.holds.size === 0;
+    return state?.recovery.length === 0
+      ? this.clock.isRealTime && state.exchange.runningAuctions.size > 0
+      : this.scheduler.isAlarmSet;
+  }
+
+  /** True if the session can be evicted: no connection, hold, uncommitted work or running real-time auction. */
+  get isIdle(): boolean {
+    return (
+      !this.hasLiveAuctions &&
+      !this.pending &&
+      !this.longWork.isRunning &&
+      !this.hasConnections &&
+      this.holds.size === 0
+    );
   }
 
   /** True from the first step of a close or a mass cancel that needs several, until its last. */
