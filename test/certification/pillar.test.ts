@@ -259,7 +259,8 @@ test("a program that rejects its reports cannot pass, and a report says if aucti
 });
 
 test("a stored run over FIX is graded again to the same report", async () => {
-  const { certifier, report } = await play(["gap", "lineLoss"], { asks: () => [], lines: "A" });
+  const { certifier, report, check } = await play(["gap", "lineLoss"], { asks: () => [], lines: "A" });
+  expect(check("answers").detail).toBe("All 7 due RFRs got a response. That leaves out 6 that bothLines counts.");
   expect(await certifier.regrade(report.id, {})).toEqual(report);
 });
 

@@ -147,7 +147,8 @@ function adviceFor({ pillar, rfrs }: IndexedHistory, failures: readonly Failure[
 export function answers(history: IndexedHistory): Finding {
   // A program that missed an RFR which was on one line only has another thing to mend, and `bothLines` says what.
   const hasBothLines = history.setup.checks.includes("bothLines");
-  const due = settledDue(history).filter(({ droppedFrom, sent }) => !(hasBothLines && droppedFrom) || sent.length > 0);
+  const settled = settledDue(history);
+  const due = settled.filter(({ droppedFrom, sent }) => !(hasBothLines && droppedFrom) || sent.length > 0);
   const isOurs = heldUpByUs(history);
   const failures = due
     .filter((auction) => answerTo(history, auction) === undefined)
@@ -162,9 +163,11 @@ export function answers(history: IndexedHistory): Finding {
   const refused = due.filter(({ sent }) => !sent.some(isAccepted));
   const example = refused[0] && `${refused[0].id}: ${refused[0].sent[0]?.code}`;
   const note = example ? ` In ${refused.length} of them every response was refused (${example}).` : "";
+  const aside =
+    settled.length > due.length ? ` That leaves out ${settled.length - due.length} that bothLines counts.` : "";
   return {
     failures,
-    passed: `All ${plural(due.length, "due RFR")} got a response.${note}`,
+    passed: `All ${plural(due.length, "due RFR")} got a response.${aside}${note}`,
     failed: (count) => `${count} of ${plural(due.length, "due RFR")} got no answer.`,
     advice: adviceFor(history, failures),
   };
