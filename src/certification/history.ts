@@ -2,7 +2,8 @@
 // The run writes it, and the grader reads nothing else.
 import type { AlertEvent } from "../contract/alerts.js";
 import type { ChainReport, CheckId, Report, SuiteId } from "../contract/certification.js";
-import type { FaultKind, FeedLine } from "../contract/certification-scenarios.js";
+import type { FaultKind } from "../contract/certification-scenarios.js";
+import type { FeedLine } from "../contract/feed.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
 import type { Capacity, OrderKind } from "../engine/market/order.js";
 import type { Side } from "../engine/market/side.js";

@@ -2,6 +2,7 @@
 import { type Static, type TInteger, type TObject, type TOptional, type TProperties, Type } from "@sinclair/typebox";
 import { PairRequest, ResponseRequest } from "./auctions.js";
 import { SUITE_IDS, WINDOW_LIMITS_MS } from "./certification.js";
+import { FEED_LINES } from "./feed.js";
 import { SeriesRequest, StatusRequest, StrategyRequest } from "./instruments.js";
 import { OrderRequest } from "./orders.js";
 import { described, Enum, Input, PriceInput, Quantity, QuoteRequest, SeriesSymbol } from "./values.js";
@@ -13,8 +14,10 @@ export type FaultKind = (typeof FAULTS)[number];
 export const HTTP_ONLY_FAULTS: readonly FaultKind[] = ["throttle", "silence"];
 export const PILLAR_ONLY_FAULTS: readonly FaultKind[] = ["gap", "testRequest"];
 
-export const FEED_LINES = ["A", "B"] as const;
-export type FeedLine = (typeof FEED_LINES)[number];
+/** Over FIX, these close the firm's connection. */
+export function dropsFixConnection(kind: FaultKind): boolean {
+  return kind === "outage" || kind === "lostAnswer";
+}
 
 /** These keep the stream from the firm until it connects again. */
 export function isStreamFault(kind: FaultKind | undefined): boolean {

@@ -4,6 +4,9 @@ import { Input } from "./values.js";
 export const FEED_CHANNELS = ["top", "complex"] as const;
 export type FeedChannel = (typeof FEED_CHANNELS)[number];
 
+export const FEED_LINES = ["A", "B"] as const;
+export type FeedLine = (typeof FEED_LINES)[number];
+
 function lines(carries: string): TOptional<TArray<TString>> {
   const destination = Type.String({
     maxLength: 64,

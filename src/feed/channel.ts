@@ -1,9 +1,10 @@
+import { FEED_LINES } from "../contract/feed.js";
 import { realTime } from "../sessions/clock.js";
 import { encodePacket, sizeOf } from "./encode.js";
 import { DELIVERY_FLAGS, type FeedMessage, MAX_PACKET_BYTES, PACKET_HEADER_BYTES } from "./layouts.js";
 import type { Line } from "./line.js";
 import { timeMessage, timestampOf } from "./messages.js";
-import { type FeedTap, LINE_NAMES } from "./tap.js";
+import type { FeedTap } from "./tap.js";
 
 const HEARTBEAT_MS = 1000;
 
@@ -78,7 +79,7 @@ export class Channel {
 
   private sendTapped(bytes: Buffer, auctionId: string, tap: FeedTap): void {
     const dropped = tap.lineToDrop(auctionId);
-    const lines = this.lines.filter((_, index) => this.lines.length === 1 || LINE_NAMES[index] !== dropped);
+    const lines = this.lines.filter((_, index) => this.lines.length === 1 || FEED_LINES[index] !== dropped);
     let unsent = lines.length;
     for (const line of lines) line.send(bytes, () => --unsent === 0 && tap.rfrSent(auctionId));
   }

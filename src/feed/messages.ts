@@ -3,7 +3,7 @@
 import type { FeedChannel } from "../contract/feed.js";
 import type { AuctionTerms } from "../engine/auction/auction.js";
 import type { Execution } from "../engine/events.js";
-import { type Leg, rootOf, type SeriesStatus } from "../engine/market/instrument.js";
+import { type Leg, partsOf, type SeriesStatus } from "../engine/market/instrument.js";
 import type { Quote } from "../engine/market/quote.js";
 import type { Side } from "../engine/market/side.js";
 import { type Cents, MICROS_PER_MS, type Micros, SHARES_PER_CONTRACT } from "../engine/market/units.js";
@@ -77,19 +77,20 @@ export function underlyingMessage(index: number, underlying: string): FeedMessag
 }
 
 export function seriesMessage(index: number, symbol: string, underlying: string, underlyingIndex: number): FeedMessage {
+  const { root, expiry, isCall, strike } = partsOf(symbol);
   return {
     type: "series",
     index,
     seriesType: 0,
     ...ORIGIN,
-    root: rootOf(symbol),
+    root,
     underlying: nyseSymbol(underlying),
     underlyingIndex,
     priceScale: PRICE_SCALE,
     multiplier: SHARES_PER_CONTRACT,
-    maturity: symbol.slice(-15, -9),
-    putOrCall: symbol.at(-9) === "C" ? 1 : 0,
-    strike: String(Number(symbol.slice(-8)) / 1000),
+    maturity: expiry,
+    putOrCall: isCall ? 1 : 0,
+    strike: String(strike),
     closingOnly: "0",
   };
 }

@@ -1,5 +1,4 @@
-export const LINE_NAMES = ["A", "B"] as const;
-export type LineName = (typeof LINE_NAMES)[number];
+import type { FeedLine } from "../contract/feed.js";
 
 /**
  * How certification follows a feed and stages its losses. `lineToDrop` and `rfrSent` are called while a commit is being
@@ -12,7 +11,7 @@ export interface FeedTap {
    * Asked once for each RFQ start, as its packet is built. That packet holds no other RFQ start, and is left off the
    * line that this names, unless the channel has no other.
    */
-  lineToDrop(auctionId: string): LineName | undefined;
+  lineToDrop(auctionId: string): FeedLine | undefined;
   /** The packet with this RFQ start has been offered to the operating system on every line that carries it. */
   rfrSent(auctionId: string): void;
 }

@@ -4,7 +4,7 @@ import { randomBytes } from "node:crypto";
 import type { Socket } from "node:net";
 import type { FixLoginCreated } from "../contract/fix.js";
 import type { AuctionTerms } from "../engine/auction/auction.js";
-import type { Instrument, Leg } from "../engine/market/instrument.js";
+import { type Instrument, type Leg, partsOf } from "../engine/market/instrument.js";
 import { opposite } from "../engine/market/side.js";
 import { formatPrice } from "../engine/market/units.js";
 import { enclose, SOH, sendingTime } from "../fix/codec/wire.js";
@@ -24,22 +24,17 @@ export function respondOverHttp([stream, ...connections]: readonly Socket[], tok
   };
 }
 
-function partsOf(symbol: string): { root: string; date: string; isCall: boolean; strike: number } {
-  const [root, date] = [symbol.slice(0, -15), `20${symbol.slice(-15, -9)}`];
-  return { root, date, isCall: symbol.at(-9) === "C", strike: Number(symbol.slice(-8)) / 1000 };
-}
-
 function seriesTags({ instrument, side, initiatingPrice }: AuctionTerms): string {
-  const { root, date, isCall, strike } = partsOf(instrument);
-  const series = `55=${root}|167=OPT|200=${date.slice(0, 6)}|205=${date.slice(6)}|201=${Number(isCall)}|202=${strike}`;
+  const { root, expiry, isCall, strike } = partsOf(instrument);
+  const series = `55=${root}|167=OPT|200=20${expiry.slice(0, 4)}|205=${expiry.slice(4)}|201=${Number(isCall)}|202=${strike}`;
   return `44=${formatPrice(initiatingPrice)}|54=${side === "buy" ? 2 : 1}|77=O|${series}`;
 }
 
 /** The legs say what the sender does, and the price is what it pays. */
 function strategyTags({ side, initiatingPrice }: AuctionTerms, legs: readonly Leg[]): string {
   const entries = legs.map((leg, index) => {
-    const { root, date, isCall, strike } = partsOf(leg.series);
-    const series = `600=${root}|564=O|608=${isCall ? "OC" : "OP"}|611=${date}|612=${strike}`;
+    const { root, expiry, isCall, strike } = partsOf(leg.series);
+    const series = `600=${root}|564=O|608=${isCall ? "OC" : "OP"}|611=20${expiry}|612=${strike}`;
     return `${series}|623=${leg.ratio}|624=${leg.side === side ? 2 : 1}|654=${index + 1}`;
   });
   const pays = side === "buy" ? 0 - initiatingPrice : initiatingPrice;

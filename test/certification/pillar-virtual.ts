@@ -8,7 +8,7 @@ import { afterAll } from "vitest";
 import { subscribe } from "../../src/gateway/streams.js";
 import { type Server, startServer } from "../../src/server.js";
 import { parse, type Received, split } from "../fix/messages.js";
-import { outcomeOf } from "./virtual.js";
+import { clockOf, outcomeOf } from "./virtual.js";
 
 export interface Wires {
   login: { senderCompId: string; password: string };
@@ -74,10 +74,10 @@ export async function certifyOverPillar(request: object, program: (wires: Wires)
   const caller = registry.authenticate(token)!;
   const { session } = caller;
   const run = certifier.runOf(session)!;
-  const sleepers: { at: number; wake: () => void }[] = [];
+  const clock = clockOf(run);
   const received: Received[] = [];
   let socket: Socket | undefined;
-  let [unhandled, unreadBytes, inFlight, isLoggedOn, isOver] = [0, 0, 0, false, false];
+  let [unhandled, unreadBytes, inFlight, isLoggedOn] = [0, 0, 0, false];
   let leaveStream = () => {};
   follow(run.fix, "received", () => unhandled--);
   follow(run.fix, "wrote", (_, text) => {
@@ -131,7 +131,7 @@ export async function certifyOverPillar(request: object, program: (wires: Wires)
       inFlight--;
       return { status: answer.statusCode, body: answer.json() };
     },
-    sleep: (ms) => new Promise((wake) => !isOver && sleepers.push({ at: session.now() + Math.round(ms * 1000), wake })),
+    sleep: clock.sleep,
   };
 
   async function settle() {
@@ -145,14 +145,7 @@ export async function certifyOverPillar(request: object, program: (wires: Wires)
   }
 
   program(wires);
-  for (await settle(); run.isRunning; await settle()) {
-    const at = Math.min(run.nextDue, session.nextDue(), ...sleepers.map((one) => one.at));
-    session.catchUp(at);
-    for (const sleeper of sleepers.filter((one) => one.at <= at))
-      sleepers.splice(sleepers.indexOf(sleeper), 1)[0]!.wake();
-    run.wake();
-  }
-  isOver = true;
+  for (await settle(); run.isRunning; await settle()) clock.advance();
   leaveStream();
   feed.close();
   return { ...outcomeOf(certifier, run), login: fix!, received };

@@ -24,6 +24,23 @@ export interface Link {
 let shared: Promise<Server> | undefined;
 afterAll(async () => (await shared)?.close());
 
+/** A program's sleeps on its run's manual clock. `advance` moves it to whatever is next due. */
+export function clockOf(run: Run) {
+  const { session } = run;
+  const sleepers: { at: number; wake: () => void }[] = [];
+  return {
+    sleep: (ms: number) =>
+      new Promise<void>((wake) => sleepers.push({ at: session.now() + Math.round(ms * 1000), wake })),
+    advance() {
+      const at = Math.min(run.nextDue, session.nextDue(), ...sleepers.map((one) => one.at));
+      session.catchUp(at);
+      for (const sleeper of sleepers.filter((one) => one.at <= at))
+        sleepers.splice(sleepers.indexOf(sleeper), 1)[0]!.wake();
+      run.wake();
+    },
+  };
+}
+
 /** `eachStep` runs whenever the clock is about to move. */
 export async function certifyVirtually(
   request: object,
@@ -36,7 +53,7 @@ export async function certifyVirtually(
   const caller = registry.authenticate(token)!;
   const { session } = caller;
   const run = certifier.runOf(session)!;
-  const sleepers: { at: number; wake: () => void }[] = [];
+  const clock = clockOf(run);
   const leavers = new Set<() => void>();
   const closers = new Set<() => void>();
   let inFlight = 0;
@@ -101,7 +118,7 @@ export async function certifyVirtually(
     disconnect() {
       for (const close of closers) close();
     },
-    sleep: (ms) => new Promise((wake) => sleepers.push({ at: session.now() + Math.round(ms * 1000), wake })),
+    sleep: clock.sleep,
   };
 
   async function settle() {
@@ -112,12 +129,7 @@ export async function certifyVirtually(
   program(link);
   for (await settle(); run.isRunning; await settle()) {
     await eachStep(run, link);
-    if (!run.isRunning) continue;
-    const at = Math.min(run.nextDue, session.nextDue(), ...sleepers.map((one) => one.at));
-    session.catchUp(at);
-    for (const sleeper of sleepers.filter((one) => one.at <= at))
-      sleepers.splice(sleepers.indexOf(sleeper), 1)[0]!.wake();
-    run.wake();
+    if (run.isRunning) clock.advance();
   }
   over = true;
   for (const leave of leavers) leave();

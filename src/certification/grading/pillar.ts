@@ -1,5 +1,6 @@
 // How the firm kept its FIX session, and whether it read both lines of the feed.
-import { FEED_LINES } from "../../contract/certification-scenarios.js";
+import { dropsFixConnection } from "../../contract/certification-scenarios.js";
+import { FEED_LINES } from "../../contract/feed.js";
 import { plural } from "../../contract/format.js";
 import { type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
@@ -29,10 +30,6 @@ function lateOrNever(
   return tookMs <= ms ? [] : [{ ...failure(tookMs), ours: tookMs - stalledMs(history, from, cameAt) <= ms }];
 }
 
-function isDrop({ kind }: StagedFault): boolean {
-  return kind === "outage" || kind === "lostAnswer";
-}
-
 function leftEarly({ ending, pillar, awayIn }: IndexedHistory): string | undefined {
   if (ending?.reason === "programExited") return ending.detail;
   const isGone = ending?.reason === "completed" && !pillar?.isLoggedOn && awayIn === null;
@@ -48,7 +45,7 @@ export function logsOnAgain(history: IndexedHistory): Finding {
       passed: "",
       failed: () => "The firm did not stay to the end.",
     };
-  const drops = history.faults.filter(isDrop);
+  const drops = history.faults.filter(({ kind }) => dropsFixConnection(kind));
   if (drops.length === 0 && !history.pillar?.isLoggedOn) return { untested: "The firm was not logged on." };
   if (drops.length === 0)
     return { failures: [], passed: "The firm was logged on at the end. No connection was dropped.", failed: () => "" };

@@ -1,4 +1,5 @@
 // The faults of a run over FIX, and how far the firm has come in getting over each.
+import { dropsFixConnection } from "../../contract/certification-scenarios.js";
 import type { Micros } from "../../engine/market/units.js";
 import type { FixConnection } from "../../gateway/fix-watcher.js";
 import type { Observation } from "../../gateway/watcher.js";
@@ -52,8 +53,7 @@ export class FixFaults extends FaultInjector {
   }
 
   overAt({ kind, triggered, backAt, prompt, owesResend }: TriggeredFault): Micros {
-    const isDrop = kind === "outage" || kind === "lostAnswer";
-    if (isDrop && backAt === null) return this.allow(triggered.endsAt, reconnectAllowedMs(kind));
+    if (dropsFixConnection(kind) && backAt === null) return this.allow(triggered.endsAt, reconnectAllowedMs(kind));
     const from = backAt ?? triggered.at;
     if (owesResend) return this.allow(from, ALLOWED_MS.reconnect);
     const answeredAt = prompt ? prompt.answeredAt : from;

@@ -1,6 +1,5 @@
 // A run's place on the exchange's own wires: it follows the firm's FIX connections, and taps the feed.
-import type { FeedLine } from "../../contract/certification-scenarios.js";
-import type { FeedSetting } from "../../contract/feed.js";
+import type { FeedLine, FeedSetting } from "../../contract/feed.js";
 import { Problem } from "../../contract/problem.js";
 import type { Feeds } from "../../feed/feeds.js";
 import type { FeedTap } from "../../feed/tap.js";

@@ -1,5 +1,7 @@
 // How the suites' faults differ over FIX and the feed.
-import { FEED_LINES, HTTP_ONLY_FAULTS, type Step } from "../../contract/certification-scenarios.js";
+
+import { HTTP_ONLY_FAULTS, type Step } from "../../contract/certification-scenarios.js";
+import { FEED_LINES } from "../../contract/feed.js";
 import type { Dice } from "./dice.js";
 import { SPACING_MS } from "./script.js";
 

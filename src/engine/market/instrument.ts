@@ -129,6 +129,12 @@ export function rootOf(symbol: string): string {
   return symbol.slice(0, -15);
 }
 
+/** Of an OCC symbol. `expiry` is YYMMDD, and `strike` is in dollars. */
+export function partsOf(symbol: string): { root: string; expiry: string; isCall: boolean; strike: number } {
+  const [expiry, strike] = [symbol.slice(-15, -9), Number(symbol.slice(-8)) / 1000];
+  return { root: rootOf(symbol), expiry, isCall: symbol.at(-9) === "C", strike };
+}
+
 export function underlyingOf(instrument: Instrument): string {
   const [series] = seriesOf(instrument);
   if (series === undefined) throw new Error(`${instrument.id} has no legs`);
