@@ -2,6 +2,7 @@
 import type { Writable } from "node:stream";
 import { Certifier, type WarmUp } from "./certification/certifier.js";
 import type { Wires } from "./certification/pillar/wires.js";
+import { YieldQueue } from "./common/pacer.js";
 import { conduct } from "./conduct/conduct.js";
 import { LIMITS, type Limits } from "./contract/limits.js";
 import { quoted } from "./contract/problem.js";
@@ -18,7 +19,6 @@ import { Guests } from "./http/guests.js";
 import { listen, stopListening } from "./http/listener.js";
 import { isLoopback } from "./http/local-only.js";
 import { Metrics } from "./metrics.js";
-import { TurnQueue } from "./pacer.js";
 import { Registry } from "./sessions/registry.js";
 import type { Telemetry } from "./sessions/services.js";
 import type { ExtensionFactory } from "./sessions/session.js";
@@ -119,7 +119,7 @@ function openRegistry(
   });
   const telemetry = { timerFired: (ms: number) => metrics.timerLateness.observe(ms / 1000), error: logError };
   const limits = { ...LIMITS, ...options.limits };
-  const services = { store, limits, node: options.node, telemetry, turns: new TurnQueue() };
+  const services = { store, limits, node: options.node, telemetry, yields: new YieldQueue() };
   return new Registry(services, extensions, options.idleMs ?? 60_000);
 }
 

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { readOptions } from "../../dist/certification/options.js";
 import { SUITES } from "../../dist/certification/suites/catalog.js";
-import { hashedDice } from "../../dist/certification/suites/dice.js";
+import { hashedDice } from "../../dist/certification/suites/seeded-dice.js";
 import { buildInvented } from "../../dist/certification/suites/worlds.js";
 import { certify } from "../support/certify.js";
 import { inRounds, line, percentile } from "../support/figures.js";

@@ -9,7 +9,7 @@ import { withSeq } from "../store/event-table.js";
 import { ALL } from "../store/keys.js";
 import type { Store } from "../store/store.js";
 import type { Conclusion } from "./jobs/jobs.js";
-import type { Settled } from "./plan.js";
+import type { ResolvedRequest } from "./plan.js";
 
 /** Of a run's alerts, the history keeps this many. */
 const MAX_ALERTS = 1000;
@@ -45,7 +45,7 @@ export class Archive {
     return { alerts, alertCount: rows.length };
   }
 
-  open(session: Session, report: Report, request: Settled): void {
+  open(session: Session, report: Report, request: ResolvedRequest): void {
     this.save(session, "waiting", report, JSON.stringify(request));
   }
 

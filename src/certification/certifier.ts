@@ -10,12 +10,13 @@ import type {
 import type { CertificationRequest, RegradeRequest } from "../contract/certification-request.js";
 import type { ScenarioFile } from "../contract/certification-scenarios.js";
 import type { FeedSetting } from "../contract/feed.js";
-import { DEFAULT_PAGE, type Page, pageOf } from "../contract/lists.js";
+import { DEFAULT_PAGE, type Page } from "../contract/lists.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
 import { present } from "../engine/assert.js";
 import type { Micros } from "../engine/market/units.js";
 import { openSession } from "../gateway/create-session.js";
-import type { PageQuery } from "../sessions/reading.js";
+import type { PageRequest } from "../read-models/page.js";
+import { pageOf } from "../read-models/page.js";
 import type { Registry } from "../sessions/registry.js";
 import type { Session } from "../sessions/session.js";
 import type { Settings } from "../sessions/settings.js";
@@ -27,7 +28,7 @@ import { defineStrategies } from "./house-steps.js";
 import { JOBS } from "./jobs/jobs.js";
 import { JobWorker } from "./jobs/worker.js";
 import type { Wires } from "./pillar/wires.js";
-import { makePlan, type Plan, type Settled, settle } from "./plan.js";
+import { makePlan, type Plan, type ResolvedRequest, resolveRequest } from "./plan.js";
 import { notAsked, Run } from "./run.js";
 
 const MAX_REHEARSED = 1000;
@@ -75,10 +76,10 @@ export class Certifier {
     clock: Settings["clock"] = "realtime",
     address = "",
   ): Promise<CertificationCreated> {
-    const { settled, material } = await (this.isLive()
-      ? this.worker.run("settle", request)
-      : settle(request, this.registry.services.turns));
-    const created = await this.stage(settled, makePlan(settled, material), request.pillar, clock, address);
+    const { resolved, material } = await (this.isLive()
+      ? this.worker.run("resolveRequest", request)
+      : resolveRequest(request, this.registry.services.yields));
+    const created = await this.stage(resolved, makePlan(resolved, material), request.pillar, clock, address);
     if ("features" in material) this.rehearsed.set(created.id, material.features);
     const [oldest = ""] = this.rehearsed.keys();
     if (this.rehearsed.size > MAX_REHEARSED) this.rehearsed.delete(oldest);
@@ -87,14 +88,14 @@ export class Certifier {
 
   /** The same, for a request that has been planned. */
   async stage(
-    settled: Settled,
+    resolved: ResolvedRequest,
     plan: Plan,
     pillar: CertificationRequest["pillar"],
     clock: Settings["clock"] = "realtime",
     address = "",
   ): Promise<CertificationCreated> {
     if (pillar === undefined) {
-      const { session, token } = this.open(settled, plan, clock);
+      const { session, token } = this.open(resolved, plan, clock);
       await session.committed();
       return { id: session.id, token };
     }
@@ -102,7 +103,7 @@ export class Certifier {
     let opened: { session: Session; token: string } | undefined;
     const fix = await this.wires.createLogin(login, address, (holder) => {
       this.makeWayFor(feed, holder);
-      opened = this.open(settled, plan, clock);
+      opened = this.open(resolved, plan, clock);
       this.wires.feeds.reserve(opened.session, feed);
       return present(this.registry.callerIn(opened.session.key, plan.setup.firm), "the graded firm");
     });
@@ -168,7 +169,7 @@ export class Certifier {
     return this.end(session, (run) => run?.finish(reason, detail || said));
   }
 
-  list({ after, limit = DEFAULT_PAGE }: PageQuery): Page<ReportSummary> {
+  list({ after, limit = DEFAULT_PAGE }: PageRequest): Page<ReportSummary> {
     if (after !== undefined && !/^\d{1,15}$/.test(after))
       throw invalid("/after", `must be the next of an earlier page of this list, not ${quoted(after)}`);
     const rows = this.archive.table.list(Number(after ?? 0), limit + 1);
@@ -180,14 +181,14 @@ export class Certifier {
     return { items: summaries, next };
   }
 
-  private open(settled: Settled, plan: Plan, clock: Settings["clock"]): { session: Session; token: string } {
+  private open(resolved: ResolvedRequest, plan: Plan, clock: Settings["clock"]): { session: Session; token: string } {
     const { firm, seed, suite, options } = plan.setup;
     const settings = { name: `certification: ${suite}`, clock, seed, windowMs: options.window, firms: [firm] };
     const { session, firms } = openSession(this.registry, { ...settings, series: plan.first.series });
     defineStrategies(session, plan.first);
     const run = this.newRun(session, plan);
     this.runs.set(session, run);
-    this.archive.open(session, run.report(), settled);
+    this.archive.open(session, run.report(), resolved);
     return { session, token: present(firms[0], "the graded firm").token };
   }
 
@@ -202,10 +203,10 @@ export class Certifier {
     });
   }
 
-  private planAgain({ id }: Session, settled: Settled): Plan {
+  private planAgain({ id }: Session, resolved: ResolvedRequest): Plan {
     const features = this.rehearsed.get(id);
-    const file = "scenarios" in settled.source && (settled.source.scenarios as ScenarioFile);
-    return makePlan(settled, features && file ? { file, features } : undefined);
+    const file = "scenarios" in resolved.source && (resolved.source.scenarios as ScenarioFile);
+    return makePlan(resolved, features && file ? { file, features } : undefined);
   }
 
   /** A run has none until it ends, nor if it was cut off or was made before histories were stored. */

@@ -1,7 +1,8 @@
 // Writes what each command did into the history, while the exchange stands as that command left it.
 
 import { present } from "../engine/assert.js";
-import type { AuctionOutcome, AuctionTerms, Range } from "../engine/auction/auction.js";
+import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
+import { rangeOf } from "../engine/auction/auction.js";
 import type { Changes, EngineEvent } from "../engine/events.js";
 import type { Instrument } from "../engine/market/instrument.js";
 import { isCancelledByFirm, isHalfOfPair, type Order, type OrderTerms } from "../engine/market/order.js";
@@ -161,9 +162,9 @@ export class EventRecorder {
     const auction = this.responses.get(orderId);
     if (auction === undefined || auction.outcome || price === null) return;
     const { side } = auction.terms;
-    const range: Range = present(findAuction(this.session, auction.id).ranges.at(-1), "the auction's last range");
+    const range = rangeOf(present(findAuction(this.session, auction.id).ranges.at(-1), "the auction's last range"));
     const working = mostAggressive(side, range.bound, price);
-    const workingPrice = reaches(side, range.top, working) ? working : null;
+    const workingPrice = reaches(side, range.worstPrice, working) ? working : null;
     const change = { at: event.time, ...this.changeIn(event, auction), orderId, price, workingPrice, quantity };
     auction.changes.push(this.refreshes.has(orderId) ? { ...change, isRefresh: true } : change);
   }

@@ -5,7 +5,7 @@ import { deferCancelOnDisconnect } from "../gateway/streams.js";
 import type { Observation, StampedRequest } from "../gateway/watcher.js";
 import type { Session } from "../sessions/session.js";
 import { allowedUntil } from "./allowances.js";
-import type { AuctionLog, FaultLog, History, Sent, Subject, TriggeredFault } from "./history.js";
+import type { AuctionLog, AuctionOrInstruction, FaultLog, History, Sent, TriggeredFault } from "./history.js";
 import { faultOf, isPlayed } from "./history-queries.js";
 
 /** How long the next scenario waits. */
@@ -33,12 +33,12 @@ export abstract class FaultInjector {
   }
 
   /** `subject` is the auction or the instruction that the request answers, if any. A Problem turns the request away. */
-  intercept(_request: StampedRequest, _subject: Subject | undefined): Problem | undefined {
+  intercept(_request: StampedRequest, _subject: AuctionOrInstruction | undefined): Problem | undefined {
     return undefined;
   }
 
   /** Triggers the subject's fault if this outcome is what it waits for, and says whether the firm gets the outcome. */
-  abstract trigger(observation: Observation, subject: Subject, sent: Sent): "deliver" | "lose";
+  abstract trigger(observation: Observation, subject: AuctionOrInstruction, sent: Sent): "deliver" | "lose";
 
   /** When the next scenario may start, as things stand. */
   abstract overAt(fault: TriggeredFault): Micros;
@@ -57,7 +57,7 @@ export abstract class FaultInjector {
   }
 
   /** A fault is armed only as long as its scenario lasts. */
-  protected armedFor(subject: Subject | undefined): FaultLog | undefined {
+  protected armedFor(subject: AuctionOrInstruction | undefined): FaultLog | undefined {
     if (!subject?.fault || subject.fault.triggered || isPlayed(this.history, subject)) return undefined;
     return subject.fault;
   }
@@ -76,7 +76,7 @@ export abstract class FaultInjector {
    * An outage tests whether the firm learns of a fill that it missed. Cancel on disconnect would take that fill away,
    * which it cannot be relied on to do for a real break, so it waits for the auction's end.
    */
-  protected keepOrdersThrough(subject: Subject): void {
+  protected keepOrdersThrough(subject: AuctionOrInstruction): void {
     if (subject.kind === "auction" && subject.outcome === null)
       this.deferral = { auction: subject, end: deferCancelOnDisconnect(this.session) };
   }

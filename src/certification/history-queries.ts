@@ -4,12 +4,12 @@ import type { Leg } from "../engine/market/instrument.js";
 import type { Micros } from "../engine/market/units.js";
 import type {
   AuctionLog,
+  AuctionOrInstruction,
   ClientOrder,
   FaultLog,
   History,
   Holding,
   InstructionLog,
-  Subject,
   Trading,
   TriggeredFault,
 } from "./history.js";
@@ -30,7 +30,7 @@ export function auctionWithId({ auctions }: History, id: string | null | undefin
   return typeof id === "string" && Object.hasOwn(auctions, id) ? auctions[id] : undefined;
 }
 
-export function subjectWithId(history: History, id: string): Subject {
+export function subjectWithId(history: History, id: string): AuctionOrInstruction {
   return present(auctionWithId(history, id) ?? history.instructions[id], `the history's ${id}`);
 }
 
@@ -47,7 +47,7 @@ export function isTriggered<Fault extends FaultLog>(fault: Fault): fault is Faul
 }
 
 export interface StagedFault extends FaultLog {
-  readonly subject: Subject;
+  readonly subject: AuctionOrInstruction;
 }
 
 /** Copies, as they stand now. */
@@ -59,7 +59,7 @@ export function faultsOf(history: History): StagedFault[] {
 }
 
 /** True once its scenario is over. */
-export function isPlayed({ scenariosPlayed }: History, { scenarioNumber }: Subject): boolean {
+export function isPlayed({ scenariosPlayed }: History, { scenarioNumber }: AuctionOrInstruction): boolean {
   return scenarioNumber <= scenariosPlayed;
 }
 

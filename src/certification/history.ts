@@ -49,7 +49,8 @@ export interface Sent<Fields extends OrderFields = OrderFields> {
   /** Unique in the run. */
   readonly number: number;
   readonly at: Micros;
-  readonly status: Outcome<unknown>["status"];
+  /** `rejected` is the stored word for a request that met a problem, and so never reached the rulebook. */
+  readonly status: "accepted" | "refused" | "rejected";
   readonly code: string | null;
   readonly clientOrderId: string | null;
   /** It took another order's place, and so cannot double one. */
@@ -179,7 +180,7 @@ export interface InstructionLog extends Played {
   readonly dealings: Dealing[];
 }
 
-export type Subject = AuctionLog | InstructionLog;
+export type AuctionOrInstruction = AuctionLog | InstructionLog;
 
 /** The NBBO without the graded firm's orders. */
 export interface Market {
@@ -335,4 +336,9 @@ export function emptyHistory(id: string, createdAt: Micros, setup: Setup): Histo
     positions: null,
     readPositionsAt: null,
   };
+}
+
+/** A command's outcome, in the words that a history stores. */
+export function statusOf({ status }: Outcome<unknown>): Sent["status"] {
+  return status === "problem" ? "rejected" : status;
 }

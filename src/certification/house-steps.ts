@@ -1,6 +1,6 @@
 // The other parties in a run. Every step is a command that any firm, or the operator, could send.
 import type { PairAccepted } from "../contract/auctions.js";
-import type { Expectation, ScenarioFile, Step } from "../contract/certification-scenarios.js";
+import type { Expectation, ScenarioFile, ScenarioStep } from "../contract/certification-scenarios.js";
 import type { Order } from "../contract/orders.js";
 import { canonicalId, parsePrice, requirePositive } from "../contract/parse.js";
 import { invalid, Problem } from "../contract/problem.js";
@@ -13,7 +13,7 @@ import { Refusal } from "../engine/market/refusal.js";
 import { anyPrice, isMoreAggressive, opposite } from "../engine/market/side.js";
 import { formatPrice } from "../engine/market/units.js";
 import { submitAsHouse } from "../gateway/house.js";
-import { type Outcome, rejection, whyNot } from "../gateway/outcome.js";
+import { type Outcome, problemOutcome, whyNot } from "../gateway/outcome.js";
 import type { Caller } from "../sessions/caller.js";
 import { HOUSE, houseFirm } from "../sessions/firms.js";
 import { findInstrument } from "../sessions/lookups.js";
@@ -34,10 +34,10 @@ export function within(path: string, act: () => Outcome<unknown> | undefined): v
     outcome = act();
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
-    outcome = rejection(error);
+    outcome = problemOutcome(error);
   }
   if (outcome === undefined || outcome.status === "accepted") return;
-  const [first] = (outcome.status === "rejected" && outcome.problem.body.errors) || [];
+  const [first] = (outcome.status === "problem" && outcome.problem.body.errors) || [];
   const { code, detail } = whyNot(outcome);
   throw invalid(path + (first?.path ?? ""), first?.message ?? `is refused with ${code}: ${detail}`);
 }
@@ -70,8 +70,8 @@ function named<Result extends Order | PairAccepted>(
 
 export function sendAuctionStep(
   session: Session,
-  step: Step,
-  body: NonNullable<Step["auction"]>,
+  step: ScenarioStep,
+  body: NonNullable<ScenarioStep["auction"]>,
   names: Names,
 ): Outcome<PairAccepted> {
   const sender = house(session, step.firm);
@@ -83,7 +83,7 @@ function sidesOf({ bid = null, ask = null }: QuoteRequest): QuoteRequest {
 }
 
 /** Sends the command of any step but an auction or an instruction. Undefined if it has nothing left to act on. */
-export function sendMarketStep(session: Session, step: Step, names: Names): Outcome<unknown> | undefined {
+export function sendMarketStep(session: Session, step: ScenarioStep, names: Names): Outcome<unknown> | undefined {
   const { order, response, quote, awayQuote, move, status, cancel, name } = step;
   const sender = house(session, step.firm);
   const operator = { session, firm: null };
@@ -109,7 +109,7 @@ export function sendMarketStep(session: Session, step: Step, names: Names): Outc
   return undefined;
 }
 
-export function clientOrderOf(session: Session, sent: NonNullable<Step["instruct"]>): ClientOrder {
+export function clientOrderOf(session: Session, sent: NonNullable<ScenarioStep["instruct"]>): ClientOrder {
   const { side, quantity, capacity = "customer", allOrNone = false, customerNotified = false } = sent;
   const price = parsePrice(sent.price, "/price");
   if (findInstrument(session, sent.instrument).kind === "series") requirePositive(price, "/price");
@@ -137,14 +137,17 @@ export function tryBestGuarantee(session: Session, order: ClientOrder): Opening 
  * The graded firm's resting orders can move an initiating price past the guarantee that was planned, which the
  * exchange would then refuse. Gives the pair with its guarantee moved to that price.
  */
-export function fitGuarantee(session: Session, pair: NonNullable<Step["auction"]>): NonNullable<Step["auction"]> {
+export function fitGuarantee(
+  session: Session,
+  pair: NonNullable<ScenarioStep["auction"]>,
+): NonNullable<ScenarioStep["auction"]> {
   const { price } = pair.contra;
   if (price === undefined) return pair;
   session.catchUp();
   const opening = tryBestGuarantee(session, clientOrderOf(session, pair));
-  if (opening instanceof Refusal || !isMoreAggressive(pair.side, parsePrice(price, "/price"), opening.range.top))
+  if (opening instanceof Refusal || !isMoreAggressive(pair.side, parsePrice(price, "/price"), opening.range.worstPrice))
     return pair;
-  return { ...pair, contra: { ...pair.contra, price: formatPrice(opening.range.top) } };
+  return { ...pair, contra: { ...pair.contra, price: formatPrice(opening.range.worstPrice) } };
 }
 
 export function expectedOf(expect: Expectation, { initiatingPrice }: AuctionTerms): Expected {

@@ -1,5 +1,5 @@
 // The faults of a run over REST and the stream.
-import { isStreamFault } from "../contract/certification-scenarios.js";
+
 import { Problem } from "../contract/problem.js";
 import { CLOSE_CODES } from "../contract/stream-codes.js";
 import type { Micros } from "../engine/market/units.js";
@@ -8,7 +8,8 @@ import { toMicros } from "../sessions/clock.js";
 import type { Subscriber } from "../sessions/subscriber.js";
 import { ALLOWED_MS, FAULT_LASTS_MS, RETRY_AFTER_SECONDS, SILENCE_MS } from "./allowances.js";
 import { AFTER_FAULT_MS, FaultInjector } from "./fault-injector.js";
-import type { FaultLog, Sent, Subject, TriggeredFault } from "./history.js";
+import { isStreamFault } from "./fault-kinds.js";
+import type { AuctionOrInstruction, FaultLog, Sent, TriggeredFault } from "./history.js";
 import { faultOf } from "./history-queries.js";
 
 const RETRY_AFTER = { retryAfterSeconds: RETRY_AFTER_SECONDS };
@@ -28,15 +29,15 @@ export class HttpFaults extends FaultInjector {
     return this.silence ? this.allow(this.silence.from, SILENCE_MS) : super.nextDue;
   }
 
-  override intercept({ head }: StampedRequest, subject: Subject | undefined): Problem | undefined {
+  override intercept({ head }: StampedRequest, subject: AuctionOrInstruction | undefined): Problem | undefined {
     if (head.operation === "stream" && this.isInOutage())
       return new Problem("SERVICE_UNAVAILABLE", "The stream is down. Try again.", RETRY_AFTER);
     return this.armedFor(subject)?.kind === "throttle" ? this.throttle : undefined;
   }
 
-  trigger({ outcome }: Observation, subject: Subject, sent: Sent): "deliver" | "lose" {
+  trigger({ outcome }: Observation, subject: AuctionOrInstruction, sent: Sent): "deliver" | "lose" {
     const fault = this.armedFor(subject);
-    const isThrottled = outcome.status === "rejected" && outcome.problem === this.throttle;
+    const isThrottled = outcome.status === "problem" && outcome.problem === this.throttle;
     if (!fault || !(fault.kind === "throttle" ? isThrottled : outcome.status === "accepted")) return "deliver";
     const streams = [...this.session.publisher.subscribers];
     if (fault.kind === "silence" && streams.length === 0) return "deliver";

@@ -1,14 +1,14 @@
 // Grading all of a long run takes seconds, in which no heartbeat would go out. So until its end, it is graded a round
 // at a time.
 import type { Report } from "../contract/certification.js";
-import type { History, Subject } from "./history.js";
+import type { AuctionOrInstruction, History } from "./history.js";
 import { holdingsIn, positionsOf, subjectWithId } from "./history-queries.js";
 
 /** The history of the round in progress alone, with the positions that it began from. */
 export function lastRound(history: History): History {
   const { round, setup, fills } = history;
   const earlierScenarios = (round - 1) * setup.scenarios.length;
-  const inRound = <Kind extends Subject>(all: Record<string, Kind>): Kind[] =>
+  const inRound = <Kind extends AuctionOrInstruction>(all: Record<string, Kind>): Kind[] =>
     Object.values(all).filter(({ scenarioNumber }) => scenarioNumber > earlierScenarios);
   const own = [...inRound(history.auctions), ...inRound(history.instructions)];
   // A firm that never came back is still hidden by an earlier round's fault, and an instruction names its auctions.

@@ -1,12 +1,13 @@
 // From a request to what its run plays.
 import { randomInt } from "node:crypto";
 import { readChain } from "../chain-file/read.js";
+import type { Dice } from "../common/dice.js";
+import type { YieldQueue } from "../common/pacer.js";
 import { type ChainReport, DEFAULT_SUITE, type SuiteId } from "../contract/certification.js";
 import type { CertificationRequest } from "../contract/certification-request.js";
 import type { Scenario, ScenarioFile } from "../contract/certification-scenarios.js";
 import type { FeedSetting } from "../contract/feed.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
-import type { TurnQueue } from "../pacer.js";
 import { checkRequired, checksFor, type Feature, isTestedWith } from "./coverage.js";
 import type { Setup } from "./history.js";
 import { checkSuits, isChosen, type Options, readOptions } from "./options.js";
@@ -16,11 +17,11 @@ import { isGraded } from "./scenarios/references.js";
 import { reopening } from "./scenarios/rehearsal.js";
 import { SUITES, scenariosIn } from "./suites/catalog.js";
 import { buildOnChain } from "./suites/chain-markets.js";
-import { type Dice, hashedDice, SHORT_SEEDS, shortSeedDice } from "./suites/dice.js";
+import { hashedDice, SHORT_SEEDS, shortSeedDice } from "./suites/seeded-dice.js";
 import { type Built, buildAgain, buildInvented, type Listing, type Script } from "./suites/worlds.js";
 
 /** A request with its defaults filled in and its seed drawn. It is stored, and so holds no more of a chain than it plays. */
-export interface Settled extends Pick<Setup, "firm" | "seed" | "label" | "command"> {
+export interface ResolvedRequest extends Pick<Setup, "firm" | "seed" | "label" | "command"> {
   /** One that was stored before format 6 has only the budget. */
   readonly budgetMs: number;
   readonly options?: Options;
@@ -48,7 +49,7 @@ export interface Plan {
 /** The slow part of a plan, as plain data: a scenario file that has been rehearsed, or a suite that has been built. */
 export type Material = CheckedScenarios | (Pick<Built, "script"> & Partial<Built>);
 
-type SuiteSource = Extract<Settled["source"], { suite: SuiteId }>;
+type SuiteSource = Extract<ResolvedRequest["source"], { suite: SuiteId }>;
 
 interface Source extends Pick<Plan, "first" | "next">, Pick<Setup, "suite" | "gradedAs" | "chain"> {
   readonly features: readonly Feature[];
@@ -59,25 +60,25 @@ function drawSeed(): number {
   return SHORT_SEEDS * randomInt(1, 2 ** 53 / SHORT_SEEDS) + randomInt(SHORT_SEEDS - 1);
 }
 
-function firstDice(suite: SuiteId, { seed, options }: Pick<Settled, "seed" | "options">): Dice {
+function firstDice(suite: SuiteId, { seed, options }: Pick<ResolvedRequest, "seed" | "options">): Dice {
   const isShort = SUITES[suite].takesShortSeeds && (seed < SHORT_SEEDS || options === undefined);
   return isShort ? shortSeedDice(seed) : hashedDice(seed, 1);
 }
 
-function optionsOf({ options, budgetMs }: Settled): Options {
+function optionsOf({ options, budgetMs }: ResolvedRequest): Options {
   return options ?? readOptions({ budgetMs });
 }
 
-export function prepare(settled: Settled, age: Age): Material {
-  const { source } = settled;
-  if ("scenarios" in source) return readScenarios(source.scenarios, optionsOf(settled), age);
+export function prepare(resolved: ResolvedRequest, age: Age): Material {
+  const { source } = resolved;
+  if ("scenarios" in source) return readScenarios(source.scenarios, optionsOf(resolved), age);
   const { suite, file, listing } = source;
   if (file) return { script: { opening: [], ...file }, listing };
-  return buildInvented(SUITES[suite].build, firstDice(suite, settled), optionsOf(settled));
+  return buildInvented(SUITES[suite].build, firstDice(suite, resolved), optionsOf(resolved));
 }
 
-function fromSuite(settled: Settled, built: Exclude<Material, CheckedScenarios>, options: Options): Source {
-  const { suite, chain } = settled.source as SuiteSource;
+function fromSuite(resolved: ResolvedRequest, built: Exclude<Material, CheckedScenarios>, options: Options): Source {
+  const { suite, chain } = resolved.source as SuiteSource;
   const { build } = SUITES[suite];
   const scenarios = scenariosIn(suite, options.pillar ?? false);
   let last = built.listing;
@@ -89,7 +90,7 @@ function fromSuite(settled: Settled, built: Exclude<Material, CheckedScenarios>,
     features: Object.entries(scenarios).flatMap(([id, { features }]) => (isChosen(options, id) ? features : [])),
     next(round, positions) {
       if (!built.listing || !last) throw new Error("A run of several rounds has its listing");
-      const again = buildAgain(build, hashedDice(settled.seed, round), { options, positions }, built.listing, last);
+      const again = buildAgain(build, hashedDice(resolved.seed, round), { options, positions }, built.listing, last);
       last = again.listing;
       return again.script;
     },
@@ -101,11 +102,11 @@ function fromFile({ file, features }: CheckedScenarios): Source {
   return { suite: "custom", gradedAs: file.suite ?? null, features, first: { ...file, opening: [] }, next };
 }
 
-export function makePlan(settled: Settled, material: Material = prepare(settled, "stored")): Plan {
-  const { firm, seed, label, command, feed } = settled;
-  const options = optionsOf(settled);
+export function makePlan(resolved: ResolvedRequest, material: Material = prepare(resolved, "stored")): Plan {
+  const { firm, seed, label, command, feed } = resolved;
+  const options = optionsOf(resolved);
   const { features, first, next, ...named } =
-    "file" in material ? fromFile(material) : fromSuite(settled, material, options);
+    "file" in material ? fromFile(material) : fromSuite(resolved, material, options);
   const ids = first.scenarios.map(({ id }) => id);
   const unknown = options.only.find((id) => !ids.includes(id));
   if (unknown !== undefined)
@@ -132,8 +133,8 @@ export function makePlan(settled: Settled, material: Material = prepare(settled,
 async function sourceOf(
   request: CertificationRequest,
   settings: { readonly seed: number; readonly options: Options },
-  turns: TurnQueue,
-): Promise<Settled["source"]> {
+  yields: YieldQueue,
+): Promise<ResolvedRequest["source"]> {
   const { suite = DEFAULT_SUITE, scenarios, chain: base64 } = request;
   if (scenarios !== undefined) {
     if (request.suite !== undefined)
@@ -143,7 +144,7 @@ async function sourceOf(
   }
   if (base64 === undefined) return { suite };
   if (/[^\w+/=\s-]/.test(base64)) throw invalid("/chain", "must be the file in base64, and not its text or its name");
-  const chain = await readChain(Buffer.from(base64, "base64"), { turns }).catch((error: unknown) => {
+  const chain = await readChain(Buffer.from(base64, "base64"), { yields }).catch((error: unknown) => {
     if (!(error instanceof Problem) || error.code !== "INVALID_REQUEST") throw error;
     throw new Problem(error.code, error.message, { errors: [{ path: "/chain", message: error.message }] });
   });
@@ -152,14 +153,14 @@ async function sourceOf(
 }
 
 /** Throws INVALID_REQUEST for a request that cannot be played. */
-export async function settle(
+export async function resolveRequest(
   request: CertificationRequest,
-  turns: TurnQueue,
-): Promise<{ settled: Settled; material: Material; plan: Plan }> {
+  yields: YieldQueue,
+): Promise<{ resolved: ResolvedRequest; material: Material; plan: Plan }> {
   const { firm = "FIRM", seed = drawSeed(), label, command } = request;
   const options = readOptions(request);
-  const source = await sourceOf(request, { seed, options }, turns);
-  const settled = {
+  const source = await sourceOf(request, { seed, options }, yields);
+  const resolved = {
     firm,
     seed,
     label,
@@ -169,13 +170,13 @@ export async function settle(
     feed: request.pillar?.feed,
     source,
   };
-  const material = prepare(settled, "new");
-  const plan = makePlan(settled, material);
+  const material = prepare(resolved, "new");
+  const plan = makePlan(resolved, material);
   checkSuits(request, plan.setup.gradedAs);
   if (plan.feed) checkChannels(plan.feed, plan);
   // A file is stored as its value, so that its text need not be parsed again.
   return {
-    settled: "file" in material ? { ...settled, source: { scenarios: material.file } } : settled,
+    resolved: "file" in material ? { ...resolved, source: { scenarios: material.file } } : resolved,
     material,
     plan,
   };

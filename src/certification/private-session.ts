@@ -1,10 +1,16 @@
 // An exchange that no one else can see, in memory and on a manual clock, for playing scenarios ahead of time.
+
+import { YieldQueue } from "../common/pacer.js";
 import type { Window } from "../contract/certification.js";
-import { AFTER_FAULT, type Scenario, type ScenarioFile, type Step } from "../contract/certification-scenarios.js";
+import {
+  AFTER_FAULT,
+  type Scenario,
+  type ScenarioFile,
+  type ScenarioStep,
+} from "../contract/certification-scenarios.js";
 import { LIMITS } from "../contract/limits.js";
 import { CLOSE_CODES } from "../contract/stream-codes.js";
 import { openSession } from "../gateway/create-session.js";
-import { TurnQueue } from "../pacer.js";
 import { Registry } from "../sessions/registry.js";
 import type { Session } from "../sessions/session.js";
 import { IN_MEMORY, openForWriting } from "../store/database-file.js";
@@ -14,7 +20,7 @@ import type { History } from "./history.js";
 import { defineStrategies } from "./house-steps.js";
 
 /** The steps in the order of their times, for a firm that acts at once. */
-export function timetable({ steps }: Pick<Scenario, "steps">): { ms: number; step: Step; index: number }[] {
+export function timetable({ steps }: Pick<Scenario, "steps">): { ms: number; step: ScenarioStep; index: number }[] {
   const anchors = new Map<string | undefined, number>();
   const timed = steps.map((step, index) => {
     const ms = (anchors.get(step.after) ?? 0) + (step.atMs ?? 0);
@@ -39,7 +45,7 @@ export function openPrivately(
   const store = new Store(openForWriting(IN_MEMORY));
   const telemetry = { timerFired: (): void => {}, error: (): void => {} };
   const registry = new Registry(
-    { store, limits: LIMITS, node: undefined, telemetry, turns: new TurnQueue() },
+    { store, limits: LIMITS, node: undefined, telemetry, yields: new YieldQueue() },
     [],
     60_000,
   );

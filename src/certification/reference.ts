@@ -1,13 +1,18 @@
 // The program that a firm's money is measured against. It answers every RFR that it can see, at once and in full, at
 // the initiating price, with no limit. It trades in a private exchange, on the very scenarios that the firm was played.
-import { AFTER_FAULT, type Scenario, type ScenarioFile, type Step } from "../contract/certification-scenarios.js";
+import {
+  AFTER_FAULT,
+  type Scenario,
+  type ScenarioFile,
+  type ScenarioStep,
+} from "../contract/certification-scenarios.js";
 import { present } from "../engine/assert.js";
 import { opposite } from "../engine/market/side.js";
 import { formatPrice } from "../engine/market/units.js";
 import { submitAsHouse } from "../gateway/house.js";
 import { toMicros } from "../sessions/clock.js";
 import { OUTAGE_MS, SILENCE_MS } from "./allowances.js";
-import { emptyHistory, type History, type Trading } from "./history.js";
+import { emptyHistory, type History, statusOf, type Trading } from "./history.js";
 import { auctionWithId, tradingOf } from "./history-queries.js";
 import { type Names, sendAuctionStep, sendMarketStep } from "./house-steps.js";
 import { openPrivately, type PrivateSession, timetable } from "./private-session.js";
@@ -15,7 +20,7 @@ import { openPrivately, type PrivateSession, timetable } from "./private-session
 /** It works in slices of a few milliseconds, so that the server's other auctions end on time. */
 const STEPS_PER_SLICE = 8;
 
-function isHidden({ steps }: Scenario, { after, atMs = 0 }: Step): boolean {
+function isHidden({ steps }: Scenario, { after, atMs = 0 }: ScenarioStep): boolean {
   return after === AFTER_FAULT && atMs < (steps.some(({ fault }) => fault === "silence") ? SILENCE_MS : OUTAGE_MS);
 }
 
@@ -42,7 +47,7 @@ export class Reference {
     const names: Names = new Map();
     const start = session.now();
     const timed = timetable(scenario);
-    const unanswered: [auctionId: string, step: Step][] = [];
+    const unanswered: [auctionId: string, step: ScenarioStep][] = [];
     for (const [place, { ms, step }] of timed.entries()) {
       session.catchUp(start + toMicros(ms));
       if (step.auction) {
@@ -66,7 +71,7 @@ export class Reference {
   }
 
   /** A throttled response could be sent again only after a second, when every auction has ended. */
-  private answer(auctionId: string, { fault }: Step): void {
+  private answer(auctionId: string, { fault }: ScenarioStep): void {
     const { session } = this.exchange;
     const { terms, sent } = present(auctionWithId(this.history, auctionId), "the reference's auction");
     const order = { side: opposite(terms.side), quantity: terms.quantity, price: terms.initiatingPrice };
@@ -76,7 +81,7 @@ export class Reference {
       body: { ...order, price: formatPrice(order.price) },
     } as const;
     const status =
-      fault === "throttle" ? "rejected" : submitAsHouse({ session, firm: this.history.setup.firm }, command).status;
+      fault === "throttle" ? "rejected" : statusOf(submitAsHouse({ session, firm: this.history.setup.firm }, command));
     const ids = { clientOrderId: null, orderId: null, auctionId };
     sent.push({ number: 0, at: session.now(), status, code: null, isReplace: false, order, ...ids });
   }

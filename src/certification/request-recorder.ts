@@ -15,14 +15,23 @@ import { ordersWithClientOrderId } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
 import { RETRY_WATCH_MS } from "./allowances.js";
 import type { EventRecorder } from "./event-recorder.js";
-import type { AuctionLog, ClientOrder, History, InstructionLog, OrderFields, Sent, Subject } from "./history.js";
+import type {
+  AuctionLog,
+  AuctionOrInstruction,
+  ClientOrder,
+  History,
+  InstructionLog,
+  OrderFields,
+  Sent,
+} from "./history.js";
+import { statusOf } from "./history.js";
 import { auctionWithId, differences, faultsOf } from "./history-queries.js";
 
 export const MAX_DETAIL_LENGTH = 300;
 
 /** A response or a pair, with what it answers. */
 interface Answering extends Pick<Sent, "order" | "clientOrderId" | "isReplace"> {
-  readonly subject: Subject;
+  readonly subject: AuctionOrInstruction;
   /** If it was accepted. */
   readonly result?: { readonly orderId: string; readonly auctionId?: string | undefined } | undefined;
 }
@@ -59,7 +68,7 @@ function clientOrderIdIn(command: Command | undefined): string | null {
   return "clientOrderId" in body && typeof body.clientOrderId === "string" ? body.clientOrderId : null;
 }
 
-function isAsCustomer(command: Command | undefined, subject: Subject | undefined): boolean {
+function isAsCustomer(command: Command | undefined, subject: AuctionOrInstruction | undefined): boolean {
   if (command?.type === "respond" || command?.type === "submitOrder") return command.body.capacity === "customer";
   // A client's order goes in the client's capacity.
   return command?.type === "startAuction" && !subject && pairFields(command.body)?.capacity === "customer";
@@ -71,7 +80,7 @@ export class RequestRecorder {
   /** The firm's auctions that are already put down to an instruction, or to none. */
   private readonly attributed = new Map<string, InstructionLog | null>();
   /** The FIX messages that became a command, each with what it answered. */
-  readonly observed = new WeakMap<FixOrigin, Subject | undefined>();
+  readonly observed = new WeakMap<FixOrigin, AuctionOrInstruction | undefined>();
 
   constructor(
     private readonly session: Session,
@@ -80,7 +89,7 @@ export class RequestRecorder {
   ) {}
 
   /** The auction that a response is for, or the instruction that a pair is for, before the request has run. */
-  subjectOf({ head, command }: StampedRequest): Subject | undefined {
+  subjectOf({ head, command }: StampedRequest): AuctionOrInstruction | undefined {
     if (head.operation === "respond") return auctionWithId(this.history, canonicalId(head.target ?? ""));
     if (command?.type !== "startAuction") return this.wouldAnswerOnBook(command)?.subject;
     const order = pairFields(command.body);
@@ -90,7 +99,7 @@ export class RequestRecorder {
   }
 
   /** Records a request with its outcome. Gives what it answered, if it was a response or a pair for something. */
-  record(seen: Observation): { subject: Subject; sent: Sent } | undefined {
+  record(seen: Observation): { subject: AuctionOrInstruction; sent: Sent } | undefined {
     const { history } = this;
     const { head, at, command, outcome } = seen;
     const failure = outcome.status === "accepted" ? undefined : whyNot(outcome);
@@ -109,11 +118,11 @@ export class RequestRecorder {
     if (answering === undefined) return undefined;
     const { subject, result, ...order } = answering;
     const ids = { orderId: result?.orderId ?? null, auctionId: result?.auctionId ?? null };
-    const told = { at, status: outcome.status, code: failure?.code ?? null };
+    const told = { at, status: statusOf(outcome), code: failure?.code ?? null };
     return { subject, sent: this.addSent(subject, { ...told, ...order, ...ids, ...(head.fix && { isByFix: true }) }) };
   }
 
-  addSent(subject: Subject, fields: Omit<Sent, "number">): Sent {
+  addSent(subject: AuctionOrInstruction, fields: Omit<Sent, "number">): Sent {
     const sent = { number: ++this.recorded, ...fields };
     // A rejection is told before the commit, and so can overtake a request that arrived earlier.
     const list: Sent[] = subject.sent;
@@ -188,7 +197,7 @@ export class RequestRecorder {
   }
 
   /** A day order whose answer was lost can be sent again after its auction's end, and then rests beside the first. */
-  repeatedIn(at: Micros, instrument: string, fields: OrderFields | null): Subject | undefined {
+  repeatedIn(at: Micros, instrument: string, fields: OrderFields | null): AuctionOrInstruction | undefined {
     return faultsOf(this.history).findLast(({ kind, subject, triggered }) => {
       if (kind !== "lostAnswer" || subject.kind !== "auction" || !triggered) return false;
       const isSame = JSON.stringify(triggered.sent.order) === JSON.stringify(fields);
@@ -199,7 +208,7 @@ export class RequestRecorder {
   }
 
   /** A pair that is sent again under its clientOrderId belongs where it did the first time. */
-  private attribute(auctionId: string, request: StampedRequest): Subject | undefined {
+  private attribute(auctionId: string, request: StampedRequest): AuctionOrInstruction | undefined {
     const known = this.attributed.get(auctionId);
     if (known) return known;
     const subject = this.subjectOf(request);
@@ -222,7 +231,7 @@ export class RequestRecorder {
   }
 
   /** Counts the request once in each auction that it is about, and notes an attempt on a pair. */
-  private recordChange(seen: Observation, answered: Subject | undefined): void {
+  private recordChange(seen: Observation, answered: AuctionOrInstruction | undefined): void {
     const auctions = new Set([answered]);
     for (const orderId of this.ordersNamedIn(seen)) {
       auctions.add(this.events.responses.get(orderId));

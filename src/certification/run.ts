@@ -158,7 +158,7 @@ export class Run implements Watcher {
     this.whileRunning(() => {
       const answer = this.requests.record(observation);
       if (answer) delivery = this.faults.trigger(observation, answer.subject, answer.sent);
-      const isMalformed = outcome.status === "rejected" && outcome.problem.code === "INVALID_REQUEST";
+      const isMalformed = outcome.status === "problem" && outcome.problem.code === "INVALID_REQUEST";
       if (command || answer || isMalformed) this.countRequest();
     });
     this.wake();

@@ -1,6 +1,11 @@
 // Plays the scenarios. It has no timer of its own: it yields the time at which it next has something to do, and
 // may be resumed sooner, whenever the firm has acted. So it runs the same on any clock.
-import { AFTER_FAULT, type Scenario, type ScenarioFile, type Step } from "../contract/certification-scenarios.js";
+import {
+  AFTER_FAULT,
+  type Scenario,
+  type ScenarioFile,
+  type ScenarioStep,
+} from "../contract/certification-scenarios.js";
 import { present } from "../engine/assert.js";
 import { deadline } from "../engine/auction/auction.js";
 import { Refusal } from "../engine/market/refusal.js";
@@ -12,7 +17,7 @@ import { ALLOWED_MS, allowedUntil, RETRY_WATCH_MS, STRAGGLER_MS } from "./allowa
 import { hasResponses, needsStream } from "./coverage.js";
 import type { EventRecorder } from "./event-recorder.js";
 import type { FaultInjector } from "./fault-injector.js";
-import type { AuctionLog, FaultLog, History, InstructionLog, PillarLog, Subject } from "./history.js";
+import type { AuctionLog, AuctionOrInstruction, FaultLog, History, InstructionLog, PillarLog } from "./history.js";
 import { auctionWithId, countsFrom, faultsOf, isTriggered, positionsOf } from "./history-queries.js";
 import {
   clientOrderOf,
@@ -51,11 +56,11 @@ const SLIP_MS = 50;
 /** One scenario, as it is being played. */
 interface Playing {
   readonly names: Names;
-  readonly subjects: Map<Step, Subject>;
+  readonly subjects: Map<ScenarioStep, AuctionOrInstruction>;
   /** Steps whose time is known, soonest first. */
-  readonly due: { at: Micros; readonly step: Step }[];
+  readonly due: { at: Micros; readonly step: ScenarioStep }[];
   /** Steps that wait for what they are `after`. */
-  waiting: readonly Step[];
+  waiting: readonly ScenarioStep[];
 }
 
 /** The work that goes on beside a run. */
@@ -182,8 +187,8 @@ export class ScenarioRunner {
     playing.due.sort((first, second) => first.at - second.at);
   }
 
-  private perform(playing: Playing, step: Step): void {
-    let subject: Subject | undefined;
+  private perform(playing: Playing, step: ScenarioStep): void {
+    let subject: AuctionOrInstruction | undefined;
     if (step.instruct) subject = this.instruct(step.instruct);
     else if (step.auction) subject = this.startAuction(step, step.auction, playing.names);
     else {
@@ -198,7 +203,11 @@ export class ScenarioRunner {
     this.history.faulted.push(subject.id);
   }
 
-  private startAuction(step: Step, pair: NonNullable<Step["auction"]>, names: Names): AuctionLog | undefined {
+  private startAuction(
+    step: ScenarioStep,
+    pair: NonNullable<ScenarioStep["auction"]>,
+    names: Names,
+  ): AuctionLog | undefined {
     const outcome = sendAuctionStep(this.session, step, fitGuarantee(this.session, pair), names);
     if (outcome.status !== "accepted") {
       // The firm's own orders can change the market so that a step is refused.
@@ -211,11 +220,11 @@ export class ScenarioRunner {
     return auction;
   }
 
-  private auctionOf(subject: Subject): AuctionLog | undefined {
+  private auctionOf(subject: AuctionOrInstruction): AuctionLog | undefined {
     return subject.kind === "auction" ? subject : auctionWithId(this.history, subject.started[0]);
   }
 
-  private instruct(sent: NonNullable<Step["instruct"]>): Subject {
+  private instruct(sent: NonNullable<ScenarioStep["instruct"]>): AuctionOrInstruction {
     const { session, history, recorder } = this;
     const id = `I${++this.instructions}`;
     session.catchUp();
@@ -247,7 +256,7 @@ export class ScenarioRunner {
   }
 
   /** When there is nothing more to wait for, as things stand. */
-  private settledAt(subject: Subject): Micros {
+  private settledAt(subject: AuctionOrInstruction): Micros {
     const fault = subject.fault ? this.faultOverAt(subject, subject.fault) : 0;
     const auction = this.auctionOf(subject);
     if (auction) return Math.max(fault, auction.outcome ? 0 : deadline(auction.terms));
@@ -255,7 +264,7 @@ export class ScenarioRunner {
     return Math.max(fault, from === null ? 0 : this.allow(from, ALLOWED_MS.submit));
   }
 
-  private faultOverAt(subject: Subject, fault: FaultLog): Micros {
+  private faultOverAt(subject: AuctionOrInstruction, fault: FaultLog): Micros {
     return isTriggered(fault) ? this.faults.overAt(fault) : subject.at + toMicros(STRAGGLER_MS);
   }
 

@@ -1,8 +1,8 @@
 // A chain as CSV, with any of the usual separators.
 import Papa from "papaparse";
+import type { Pacer } from "../common/pacer.js";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { Problem } from "../contract/problem.js";
-import type { Pacer } from "../pacer.js";
 import {
   type Contents,
   checkColumnCount,

@@ -4,7 +4,7 @@ import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { Problem } from "../contract/problem.js";
-import { markedEncoding } from "../contract/text-encoding.js";
+import { markedEncoding } from "../input/text-encoding.js";
 import { unreadable } from "./entry.js";
 
 /** A gzipped file, sent with `Content-Encoding: gzip`, is packed twice. */

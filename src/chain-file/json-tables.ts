@@ -1,7 +1,8 @@
 // Tables in JSON, stored by row or by column, as rows of cells.
+
+import type { Pacer } from "../common/pacer.js";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { quoted } from "../contract/problem.js";
-import type { Pacer } from "../pacer.js";
 import { checkColumnCount, checkRowCount, type Row, unreadable } from "./entry.js";
 import { namesPrice, readHeadings } from "./headings.js";
 import { type Container, isContainer, isRowNumber, type Value } from "./json-tree.js";

@@ -1,9 +1,9 @@
 // JSON's tokens, in slices. The scanner cannot be stopped inside a token or a run of white space, so it is only
 // given a window on the text.
 import { createScanner } from "jsonc-parser";
+import type { Pacer } from "../common/pacer.js";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { quoted } from "../contract/problem.js";
-import type { Pacer } from "../pacer.js";
 import { unreadable } from "./entry.js";
 
 const MAX_LENGTH = CHAIN_LIMITS.tokenLength;

@@ -1,9 +1,10 @@
 // JSON as a tree that knows its lines and where its symbols are. JSON.parse would hold the thread for the whole file,
 // give no lines, and refuse the NaN that Python writes for a missing price.
+
+import type { Pacer } from "../common/pacer.js";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { LIMITS } from "../contract/limits.js";
 import { Problem } from "../contract/problem.js";
-import type { Pacer } from "../pacer.js";
 import { bareSymbol, looksLikeSymbol, unreadable } from "./entry.js";
 import { eachToken } from "./json-tokens.js";
 

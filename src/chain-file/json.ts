@@ -1,7 +1,8 @@
 // A chain as JSON. Vendors nest it in many ways, so the series are found by following the symbols.
+
+import type { Pacer } from "../common/pacer.js";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { quoted } from "../contract/problem.js";
-import type { Pacer } from "../pacer.js";
 import {
   type Contents,
   checkHeadingCount,

@@ -1,7 +1,7 @@
 // Prices and sizes as vendors and spreadsheets write them. A price is never rounded.
 import { quoted } from "../contract/problem.js";
 import { MAX_QUANTITY } from "../contract/values.js";
-import { type Cents, HIGHEST_PRICE } from "../engine/market/units.js";
+import { type Cents, MAX_PRICE } from "../engine/market/units.js";
 import { unreadable } from "./entry.js";
 
 const NO_VALUE = /^([-–—.]{0,3}|#?n\/?a|<na>|nan|null|none|nil)$/i;
@@ -56,7 +56,7 @@ export class NumberReader {
     const dollars = this.read(cell, name, line);
     if (dollars instanceof RowFault) return dollars;
     const cents = Math.round(dollars * 100);
-    if (cents > HIGHEST_PRICE) return new RowFault(`The ${name} ${quoted(cell)} is over 99,999.99.`);
+    if (cents > MAX_PRICE) return new RowFault(`The ${name} ${quoted(cell)} is over 99,999.99.`);
     if (!isFloatNoise(dollars, cents)) return new RowFault(`The ${name} ${quoted(cell)} is not in whole cents.`);
     return cents;
   }

@@ -1,4 +1,6 @@
 // An option chain, from a file as its vendor or a spreadsheet saved it. `docs/chains.md` says what is read.
+
+import { Pacer, type YieldQueue } from "../common/pacer.js";
 import { CHAIN_LIMITS, type ChainWarning } from "../contract/chain.js";
 import { LIMITS } from "../contract/limits.js";
 import { Problem } from "../contract/problem.js";
@@ -7,7 +9,6 @@ import { rootOf } from "../engine/market/instrument.js";
 import { type PriceLevel, type Quote, sameQuote } from "../engine/market/quote.js";
 import { type Ticks, ticksFitting } from "../engine/market/ticks.js";
 import { formatPrice } from "../engine/market/units.js";
-import { Pacer, type TurnQueue } from "../pacer.js";
 import { readCsv } from "./csv.js";
 import { decodeChain } from "./decode.js";
 import { bareSymbol, type Contents, type Entry, looksLikeSymbol, unreadable } from "./entry.js";
@@ -42,7 +43,7 @@ export interface ChainFile {
 export interface ReadOptions {
   readonly maxSeries?: number;
   readonly hasRoot?: HasRoot;
-  readonly turns?: TurnQueue;
+  readonly yields?: YieldQueue;
 }
 
 function readSide(entry: Entry, name: "bid" | "ask", numbers: NumberReader): PriceLevel | RowFault | null {
@@ -139,7 +140,7 @@ function noSeries({ entries }: Contents, [first]: readonly ChainWarning[]): Prob
 export async function readChain(file: Buffer, options: ReadOptions = {}): Promise<ChainFile> {
   const text = await decodeChain(file);
   if (!/\S/.test(text)) throw unreadable("The file is empty. Send the chain file itself as the body.");
-  const pacer = new Pacer(SLICE_MS, options.turns);
+  const pacer = new Pacer(SLICE_MS, options.yields);
   const isJson = JSON_START.test(text);
   try {
     const contents = await (isJson ? readJson : readCsv)(text, pacer);

@@ -1,6 +1,7 @@
 // From rows of cells to entries. A file may have title lines, and several tables, each under its own headings.
+
+import type { Pacer } from "../common/pacer.js";
 import { quoted } from "../contract/problem.js";
-import type { Pacer } from "../pacer.js";
 import { checkHeadingCount, type Entry, isNumber, looksLikeSymbol, type Row, unreadable } from "./entry.js";
 import { type Header, headerOf, isAllWords, joinHeaders, startsTable } from "./header.js";
 import { namesPrice } from "./headings.js";

@@ -1,6 +1,7 @@
 // The last guard against loading a file without its prices, whatever shape hid them from the readers.
+
+import type { Pacer } from "../common/pacer.js";
 import { quoted } from "../contract/problem.js";
-import type { Pacer } from "../pacer.js";
 import { type Contents, unreadable } from "./entry.js";
 import { MAX_HEADING_LENGTH } from "./headings.js";
 import { type QuoteSide, readQuoteName } from "./quote-names.js";

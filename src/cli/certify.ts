@@ -4,7 +4,7 @@ import { terminalReport } from "../certification/reports/terminal.js";
 import { DEFAULT_SUITE, type Report, SUITE_IDS, WINDOW_LIMITS_MS, type Window } from "../contract/certification.js";
 import { CertificationRequest, OPTION_LIMITS, type PillarRequest } from "../contract/certification-request.js";
 import { Problem } from "../contract/problem.js";
-import { validator } from "../contract/validate.js";
+import { validator } from "../input/validate.js";
 import { startServer } from "../server.js";
 import { IN_MEMORY } from "../store/database-file.js";
 import { loadChain, loadScenarios, reportWriter } from "./certify/files.js";

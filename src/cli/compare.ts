@@ -5,9 +5,9 @@ import { printable } from "../certification/reports/markup.js";
 import { Report } from "../contract/certification.js";
 import { TradingFigures } from "../contract/certification-figures.js";
 import { Problem } from "../contract/problem.js";
-import { markedEncoding } from "../contract/text-encoding.js";
-import { validator } from "../contract/validate.js";
 import { Enum } from "../contract/values.js";
+import { markedEncoding } from "../input/text-encoding.js";
+import { validator } from "../input/validate.js";
 import { readUpTo } from "./certify/files.js";
 import { CommandError } from "./options.js";
 

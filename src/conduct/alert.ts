@@ -8,7 +8,7 @@ export type Alert = Omit<AlertEvent, "seq" | "time" | "type">;
 const COMMENTARY = { series: "971.1NY.02", strategy: "971.2NY.01" } as const;
 
 /** Of one auction, an alert names this many orders at most. */
-export const MOST_ORDERS = 20;
+export const MAX_ORDERS = 20;
 
 /** Both rules list the same four kinds of conduct under the same letters. */
 export function commentary({ kind }: AuctionTerms, letter: "a" | "b" | "c" | "d"): string {

@@ -1,5 +1,5 @@
 // A pattern of ending auctions early [971.1NY.02(b), 971.2NY.01(b)].
-import { plural } from "../contract/format.js";
+import { plural } from "../common/plural.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
 import { commentary, raise } from "./alert.js";

@@ -1,5 +1,5 @@
 // Breaking up an order to gain a larger guarantee [971.1NY.02(c), 971.2NY.01(c)].
-import { plural } from "../contract/format.js";
+import { plural } from "../common/plural.js";
 import { present } from "../engine/assert.js";
 import { guaranteedSize } from "../engine/auction/allocation.js";
 import { type AuctionTerms, allocationPercentOf } from "../engine/auction/auction.js";

@@ -1,10 +1,10 @@
 // A pattern of responses at one price that add up to more than the CUBE Order [971.1NY.02(d), 971.2NY.01(d)].
 
-import { plural } from "../contract/format.js";
+import { plural } from "../common/plural.js";
 import { present } from "../engine/assert.js";
 import type { AuctionOutcome, AuctionTerms, Interest } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
-import { commentary, MOST_ORDERS, raise } from "./alert.js";
+import { commentary, MAX_ORDERS, raise } from "./alert.js";
 import { evidenceOf, type Incidents, repeated, spanMs } from "./incidents.js";
 
 /** Each firm's responses that share a limit price and add up to more than `quantity`. One alone is capped at it. */
@@ -18,7 +18,7 @@ function stacksByFirm(interest: readonly Interest[], quantity: number): Map<stri
   for (const response of responses) {
     if (present(sizes.get(keyOf(response)), "a counted response") <= quantity) continue;
     const orderIds = stacks.get(response.firm) ?? [];
-    if (orderIds.length < MOST_ORDERS) orderIds.push(response.orderId);
+    if (orderIds.length < MAX_ORDERS) orderIds.push(response.orderId);
     stacks.set(response.firm, orderIds);
   }
   return stacks;

@@ -1,10 +1,10 @@
 // Responding to one's own auction [971.1NY.02(a), 971.2NY.01(a)].
-import { plural } from "../contract/format.js";
+import { plural } from "../common/plural.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
 import type { EngineEvent } from "../engine/events.js";
 import type { Order } from "../engine/market/order.js";
 import type { Session } from "../sessions/session.js";
-import { commentary, MOST_ORDERS, raise } from "./alert.js";
+import { commentary, MAX_ORDERS, raise } from "./alert.js";
 
 function raiseSelfResponse(session: Session, terms: AuctionTerms, what: string, orderIds: string[]): void {
   raise(session, {
@@ -35,7 +35,7 @@ export function checkOwnGtx(session: Session, order: Order, events: readonly Eng
 export function checkOwnUnrelated(session: Session, terms: AuctionTerms, { interest }: AuctionOutcome): void {
   const own = interest.filter(({ firm, source, isResponse }) => firm === terms.firm && isResponse && source !== "gtx");
   if (own.length === 0) return;
-  const orderIds = own.slice(0, MOST_ORDERS).map(({ orderId }) => orderId);
+  const orderIds = own.slice(0, MAX_ORDERS).map(({ orderId }) => orderId);
   const what = `${plural(own.length, "unrelated order")} that arrived during it, priced as a response`;
   raiseSelfResponse(session, terms, what, orderIds);
 }

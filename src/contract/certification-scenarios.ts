@@ -14,16 +14,6 @@ export type FaultKind = (typeof FAULTS)[number];
 export const HTTP_ONLY_FAULTS: readonly FaultKind[] = ["throttle", "silence"];
 export const PILLAR_ONLY_FAULTS: readonly FaultKind[] = ["gap", "testRequest"];
 
-/** Over FIX, these close the firm's connection. */
-export function dropsFixConnection(kind: FaultKind): boolean {
-  return kind === "outage" || kind === "lostAnswer";
-}
-
-/** These keep the stream from the firm until it connects again. */
-export function isStreamFault(kind: FaultKind | undefined): boolean {
-  return kind === "outage" || kind === "silence";
-}
-
 /** In a step's `after`: the moment at which the scenario's fault strikes. */
 export const AFTER_FAULT = "fault";
 
@@ -102,7 +92,7 @@ const Expectation = Input(
 );
 export type Expectation = Static<typeof Expectation>;
 
-const Step = Input(
+const ScenarioStep = Input(
   {
     atMs: Type.Optional(
       Type.Number({
@@ -134,23 +124,23 @@ const Step = Input(
   },
   { description: `Has exactly one of: ${ACTIONS.join(", ")}.` },
 );
-export type Step = Static<typeof Step>;
+export type ScenarioStep = Static<typeof ScenarioStep>;
 
 const Scenario = Input({
   id: Name("Its name in the report."),
   description: Type.Optional(Type.String({ maxLength: 500 })),
-  steps: Type.Array(Step, { minItems: 1, maxItems: SCENARIO_LIMITS.steps }),
+  steps: Type.Array(ScenarioStep, { minItems: 1, maxItems: SCENARIO_LIMITS.steps }),
 });
 export type Scenario = Static<typeof Scenario>;
 
-const Market = Input(SeriesRequest.properties);
-export type Market = Static<typeof Market>;
+const ScenarioSeries = Input(SeriesRequest.properties);
+export type ScenarioSeries = Static<typeof ScenarioSeries>;
 
 export const ScenarioFile = Input(
   {
     $schema: Type.Optional(Type.String({ description: "For editors." })),
     suite: Type.Optional(Enum(SUITE_IDS, { description: "Grades the file by this suite's checks." })),
-    series: Type.Array(Market, { minItems: 1, maxItems: SCENARIO_LIMITS.instruments }),
+    series: Type.Array(ScenarioSeries, { minItems: 1, maxItems: SCENARIO_LIMITS.instruments }),
     strategies: Type.Optional(
       Type.Array(Input(StrategyRequest.properties), {
         maxItems: SCENARIO_LIMITS.instruments,

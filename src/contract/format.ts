@@ -1,4 +1,5 @@
 // Values from the engine's units to the wire, and counts into words.
+import type { Range } from "../engine/auction/auction.js";
 import type { Order as EngineOrder } from "../engine/market/order.js";
 import type { PriceLevel as EngineLevel, Quote as EngineQuote } from "../engine/market/quote.js";
 import { type Cents, formatPrice, MICROS_PER_MS, type Micros, msBetween } from "../engine/market/units.js";
@@ -29,8 +30,8 @@ export function formatOptionalPrice(price: Cents | null): string | null {
 }
 
 /** A range's two ends, whichever side the CUBE Order is on. */
-export function formatRange(bound: Cents, top: Cents): { low: string; high: string } {
-  return { low: formatPrice(Math.min(bound, top)), high: formatPrice(Math.max(bound, top)) };
+export function formatRange({ bound, worstPrice }: Range): { low: string; high: string } {
+  return { low: formatPrice(Math.min(bound, worstPrice)), high: formatPrice(Math.max(bound, worstPrice)) };
 }
 
 export function formatLevel({ price, quantity }: EngineLevel): PriceLevel {
@@ -81,8 +82,4 @@ export function formatOrderAfter<Time, Type>(
     displayQuantity: order.displayQuantity ?? undefined,
     allOrNone: isPlain || order.kind === "cube" ? order.allOrNone : undefined,
   };
-}
-
-export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -41,13 +41,3 @@ export function ListOf<Item extends TSchema>(item: Item): PageSchema<Item, strin
 export function EventListOf<Item extends TSchema>(item: Item): PageSchema<Item, number> {
   return pageSchema(item, "integer");
 }
-
-/** Makes a page from `limit + 1` rows or fewer: the extra row says that there is more. */
-export function pageOf<Item, Cursor>(
-  rows: Item[],
-  limit: number,
-  cursorOf: (item: Item) => Cursor,
-): Page<Item, Cursor> {
-  const last = rows.length > limit ? rows[limit - 1] : undefined;
-  return { items: rows.slice(0, limit), next: last === undefined ? null : cursorOf(last) };
-}

@@ -1,7 +1,7 @@
 // Values from the wire to the engine's units. Each names the field's path when it refuses one.
 import { Decimal } from "decimal.js";
 import type { PriceLevel, Quote } from "../engine/market/quote.js";
-import { type Cents, formatPrice, HIGHEST_PRICE } from "../engine/market/units.js";
+import { type Cents, formatPrice, MAX_PRICE } from "../engine/market/units.js";
 import { invalid, quoted } from "./problem.js";
 import type { QuoteRequest } from "./values.js";
 
@@ -23,7 +23,7 @@ function toCents(sent: string | number, path: string): Cents {
   const dollars = new Decimal(text);
   if (dollars.decimalPlaces() > 2) throw invalid(path, `must be in whole cents, not ${quoted(sent)}`);
   const cents = dollars.times(100).toNumber();
-  if (Math.abs(cents) > HIGHEST_PRICE) throw invalid(path, `must be within ±99,999.99, not ${quoted(sent)}`);
+  if (Math.abs(cents) > MAX_PRICE) throw invalid(path, `must be within ±99,999.99, not ${quoted(sent)}`);
   return cents === 0 ? 0 : cents;
 }
 

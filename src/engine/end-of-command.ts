@@ -8,14 +8,14 @@ import { reviewComplexAuction } from "./complex/early-ends.js";
 import type { Ledger } from "./ledger.js";
 import { awayQuoteOf, type Instrument, type PublicMarket, type Series, type Strategy } from "./market/instrument.js";
 import { nationalBest, sameQuote } from "./market/quote.js";
-import { COST, type StepBudget, type Steps } from "./steps.js";
+import { COST, type SliceBudget, type Sliced } from "./slices.js";
 
 function byNumber(first: Instrument, second: Instrument): number {
   return first.number - second.number;
 }
 
 /** Series come before strategies. */
-export function inSettlingOrder(first: Instrument, second: Instrument): number {
+export function inRefreshOrder(first: Instrument, second: Instrument): number {
   return Number(first.kind === "strategy") - Number(second.kind === "strategy") || byNumber(first, second);
 }
 
@@ -60,7 +60,7 @@ export function trackActivity(strategy: Strategy): void {
   }
 }
 
-function settleSeries(ledger: Ledger, series: Series): void {
+function refreshSeries(ledger: Ledger, series: Series): void {
   if (ordersMayAct(series)) runWaitingOrders(ledger, series);
   planCollarStep(ledger, series);
   followBook(ledger, series);
@@ -84,8 +84,8 @@ function reviewTouchedStrategies(ledger: Ledger): Strategy[] {
   return strategies;
 }
 
-function settle(ledger: Ledger, instrument: Instrument): void {
-  if (instrument.kind === "series") settleSeries(ledger, instrument);
+function refresh(ledger: Ledger, instrument: Instrument): void {
+  if (instrument.kind === "series") refreshSeries(ledger, instrument);
   else {
     cancelThoseReachingLegs(ledger, instrument);
     trackActivity(instrument);
@@ -101,26 +101,30 @@ function forgetCommand(ledger: Ledger): void {
 
 export function endCommand(ledger: Ledger): void {
   const series = touchedSeries(ledger);
-  for (const one of series) settle(ledger, one);
-  if (ledger.touched.size > series.length) for (const one of reviewTouchedStrategies(ledger)) settle(ledger, one);
+  for (const one of series) refresh(ledger, one);
+  if (ledger.touched.size > series.length) for (const one of reviewTouchedStrategies(ledger)) refresh(ledger, one);
   forgetCommand(ledger);
 }
 
 /** The same, for a command that may have touched a whole chain. */
-export function* endCommandInSteps(ledger: Ledger, budget: StepBudget, onSettled: (one: Instrument) => void): Steps {
+export function* endCommandInSlices(
+  ledger: Ledger,
+  budget: SliceBudget,
+  onRefreshed: (one: Instrument) => void,
+): Sliced {
   for (const series of touchedSeries(ledger)) {
     // A collar's step may end a complex auction below, and a restored exchange would not know that cause.
     if (ledger.stepped.length === 0 && budget.isSpentBy(COST.settle)) yield;
-    settle(ledger, series);
-    onSettled(series);
+    refresh(ledger, series);
+    onRefreshed(series);
   }
   const hadAuction = new Set<Instrument>([...ledger.touched].filter((one) => one.kind === "strategy" && one.auction));
   for (const strategy of reviewTouchedStrategies(ledger)) {
     // An auction that the review ended may have changed a market, which a restored exchange would not publish.
     if (hadAuction.size === 0 && budget.isSpentBy(COST.settle)) yield;
     hadAuction.delete(strategy);
-    settle(ledger, strategy);
-    onSettled(strategy);
+    refresh(ledger, strategy);
+    onRefreshed(strategy);
   }
   forgetCommand(ledger);
 }

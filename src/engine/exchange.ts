@@ -35,8 +35,8 @@ import { finerTicks, type Ticks } from "./market/ticks.js";
 import type { Cents, Micros } from "./market/units.js";
 import { type CancelPlan, type CancelProgress, MassCancel, type Selection } from "./mass-cancel.js";
 import { changeStatus, planClose } from "./series-status.js";
+import { runToEnd, SliceBudget, type Sliced } from "./slices.js";
 import { emptySnapshot, restore, type Snapshot } from "./snapshot.js";
-import { runToEnd, StepBudget, type Steps } from "./steps.js";
 
 /**
  * One exchange: the rulebook's commands. Each makes all of its checks before it changes anything, runs at `now`,
@@ -48,21 +48,21 @@ import { runToEnd, StepBudget, type Steps } from "./steps.js";
 export class Exchange {
   readonly listings = new Listings();
   private readonly ledger: Ledger;
-  private underWay: { readonly cancel: MassCancel; readonly steps: Steps } | undefined;
+  private underWay: { readonly cancel: MassCancel; readonly slices: Sliced } | undefined;
 
   constructor(
     snapshot: Snapshot,
     drawWindowMs: (auctionNumber: number) => number,
-    private readonly stepSize?: number,
+    private readonly sliceSize?: number,
   ) {
     this.ledger = new Ledger(snapshot.time, { ...snapshot.counters }, drawWindowMs);
-    runToEnd(restore(this.ledger, this.listings, snapshot, new StepBudget()));
+    runToEnd(restore(this.ledger, this.listings, snapshot, new SliceBudget()));
   }
 
   /** The constructor, in steps. */
-  static *restore(snapshot: Snapshot, drawWindowMs: (auctionNumber: number) => number): Steps<Exchange> {
+  static *restore(snapshot: Snapshot, drawWindowMs: (auctionNumber: number) => number): Sliced<Exchange> {
     const exchange = new Exchange({ ...emptySnapshot(snapshot.time), counters: snapshot.counters }, drawWindowMs);
-    yield* restore(exchange.ledger, exchange.listings, snapshot, new StepBudget());
+    yield* restore(exchange.ledger, exchange.listings, snapshot, new SliceBudget());
     return exchange;
   }
 
@@ -70,18 +70,18 @@ export class Exchange {
     return this.underWay?.cancel;
   }
 
-  step(): void {
-    if (this.underWay?.steps.next().done) this.underWay = undefined;
+  runSlice(): void {
+    if (this.underWay?.slices.next().done) this.underWay = undefined;
   }
 
   finish(): void {
-    while (this.underWay) this.step();
+    while (this.underWay) this.runSlice();
   }
 
   /** For an exchange that was restored from the facts of an unfinished command. */
   resume(plan: CancelPlan, settled: string | undefined): void {
-    const cancel = new MassCancel(this.ledger, this.listings, new StepBudget(this.stepSize));
-    this.underWay = { cancel, steps: cancel.resume(plan, settled) };
+    const cancel = new MassCancel(this.ledger, this.listings, new SliceBudget(this.sliceSize));
+    this.underWay = { cancel, slices: cancel.resume(plan, settled) };
   }
 
   get now(): Micros {
@@ -310,9 +310,9 @@ export class Exchange {
 
   /** Most end within their first step. */
   private startCancel(selection: Selection): MassCancel {
-    const cancel = new MassCancel(this.ledger, this.listings, new StepBudget(this.stepSize));
-    this.underWay = { cancel, steps: cancel.run(selection) };
-    this.step();
+    const cancel = new MassCancel(this.ledger, this.listings, new SliceBudget(this.sliceSize));
+    this.underWay = { cancel, slices: cancel.run(selection) };
+    this.runSlice();
     return cancel;
   }
 

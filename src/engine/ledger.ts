@@ -1,4 +1,3 @@
-import { Agenda } from "./agenda.js";
 import { assert, present } from "./assert.js";
 import { type Auction, workingPrice } from "./auction/auction.js";
 import { legMarketsOf } from "./complex/derived-bbo.js";
@@ -9,6 +8,7 @@ import { type CancelReason, type Order, type OrderKind, type OrderTerms, orderId
 import type { PriceLevel } from "./market/quote.js";
 import { anyPrice, opposite } from "./market/side.js";
 import type { Cents, Micros } from "./market/units.js";
+import { TimerHeap } from "./timer-heap.js";
 
 export interface Counters {
   arrivals: number;
@@ -28,9 +28,9 @@ export interface Account {
 export class Ledger {
   readonly openOrders = new Map<string, Order>();
   readonly auctions = new Map<string, Auction>();
-  readonly deadlines = new Agenda<Auction>();
-  readonly closes = new Agenda<Series>();
-  readonly collarSteps = new Agenda<Series>();
+  readonly deadlines = new TimerHeap<Auction>();
+  readonly closes = new TimerHeap<Series>();
+  readonly collarSteps = new TimerHeap<Series>();
   /** The instruments that the current command has affected. */
   readonly touched = new Set<Instrument>();
   /** The current command's latest arrival: the cause of whatever its leg markets end. */

@@ -3,12 +3,12 @@
 // plan, from which a restored exchange finishes the command, whichever step was the last to be stored.
 import { present } from "./assert.js";
 import { withdraw } from "./cancel-replace.js";
-import { endCommandInSteps, inSettlingOrder, isPublished } from "./end-of-command.js";
+import { endCommandInSlices, inRefreshOrder, isPublished } from "./end-of-command.js";
 import type { Ledger } from "./ledger.js";
 import type { Listings } from "./listings.js";
 import type { Instrument } from "./market/instrument.js";
 import { type CancelReason, isHalfOfPair, type Order } from "./market/order.js";
-import { COST, inTimeOrder, type StepBudget, type Steps } from "./steps.js";
+import { COST, inTimeOrder, type SliceBudget, type Sliced } from "./slices.js";
 
 /** Stored as JSON. */
 export interface CancelPlan {
@@ -54,11 +54,11 @@ export class MassCancel implements CancelProgress {
   constructor(
     private readonly ledger: Ledger,
     private readonly listings: Listings,
-    private readonly budget: StepBudget,
+    private readonly budget: SliceBudget,
   ) {}
 
   /** It skips orders that have ended, and halves of pairs. */
-  *run({ reason, groups, includes }: Selection): Steps {
+  *run({ reason, groups, includes }: Selection): Sliced {
     const isWanted = (order: Order): boolean => order.status === "open" && !isHalfOfPair(order) && includes(order);
     const chosen: Order[][] = [];
     for (const group of groups) chosen.push(yield* inTimeOrder(group, isWanted, this.budget));
@@ -69,13 +69,13 @@ export class MassCancel implements CancelProgress {
   }
 
   /** For an exchange that was restored from the facts of some step. */
-  resume(plan: CancelPlan, settled: string | undefined): Steps {
+  resume(plan: CancelPlan, settled: string | undefined): Sliced {
     this.plan = plan;
     this.settled = settled;
     return this.carryOut(plan);
   }
 
-  private *draw(reason: CancelReason, chosen: readonly Order[][]): Steps<CancelPlan> {
+  private *draw(reason: CancelReason, chosen: readonly Order[][]): Sliced<CancelPlan> {
     const touched = new Set<string>();
     const moved = new Set<string>();
     for (const instrument of this.ledger.touched) {
@@ -97,7 +97,7 @@ export class MassCancel implements CancelProgress {
     return { reason, orders, touched: [...touched], moved: [...moved] };
   }
 
-  private *carryOut({ reason, orders, touched, moved }: CancelPlan): Steps {
+  private *carryOut({ reason, orders, touched, moved }: CancelPlan): Sliced {
     const { ledger, listings, budget } = this;
     const bySequence = new Map<number, Order>();
     for (const order of ledger.openOrders.values()) {
@@ -113,7 +113,7 @@ export class MassCancel implements CancelProgress {
       if (order) left.push(order);
     }
     const settled = this.settled === undefined ? undefined : listings.get(this.settled);
-    const isSettled = (one: Instrument): boolean => settled !== undefined && inSettlingOrder(one, settled) <= 0;
+    const isSettled = (one: Instrument): boolean => settled !== undefined && inRefreshOrder(one, settled) <= 0;
     for (const id of touched) {
       if (budget.isSpentBy(COST.look)) yield;
       const instrument = listings.get(id);
@@ -132,7 +132,7 @@ export class MassCancel implements CancelProgress {
     yield* this.settle();
   }
 
-  private *cancel(orders: readonly Order[], reason: CancelReason): Steps {
+  private *cancel(orders: readonly Order[], reason: CancelReason): Sliced {
     const { ledger, listings, budget } = this;
     const size = Math.min(CHUNK, Math.ceil(budget.size));
     for (let start = 0; start < orders.length; start += size) {
@@ -149,8 +149,8 @@ export class MassCancel implements CancelProgress {
     }
   }
 
-  private settle(): Steps {
-    return endCommandInSteps(this.ledger, this.budget, ({ id }) => {
+  private settle(): Sliced {
+    return endCommandInSlices(this.ledger, this.budget, ({ id }) => {
       this.settled = id;
     });
   }

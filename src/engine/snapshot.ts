@@ -8,7 +8,7 @@ import type { Listings } from "./listings.js";
 import type { Instrument, SeriesFacts, StrategyFacts } from "./market/instrument.js";
 import type { Order } from "./market/order.js";
 import type { Micros } from "./market/units.js";
-import { COST, inTimeOrder, type StepBudget, type Steps } from "./steps.js";
+import { COST, inTimeOrder, type SliceBudget, type Sliced } from "./slices.js";
 
 /** All that an exchange holds between two commands. The long lists are read once, as they are restored. */
 export interface Snapshot {
@@ -42,7 +42,7 @@ function restoreOrder(instrument: Instrument, order: Order): void {
   }
 }
 
-export function* restore(ledger: Ledger, listings: Listings, snapshot: Snapshot, budget: StepBudget): Steps {
+export function* restore(ledger: Ledger, listings: Listings, snapshot: Snapshot, budget: SliceBudget): Sliced {
   for (const [firm, count] of snapshot.acceptedOrdersByFirm) ledger.account(firm).acceptedOrders = count;
   for (const facts of snapshot.series) {
     if (budget.isSpentBy(COST.list)) yield;

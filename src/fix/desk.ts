@@ -3,7 +3,7 @@
 import { present } from "../engine/assert.js";
 import type { EngineEvent } from "../engine/events.js";
 import type { Order } from "../engine/market/order.js";
-import type { Steps } from "../engine/steps.js";
+import type { Sliced } from "../engine/slices.js";
 import type { DisconnectedOrders, Extension } from "../sessions/extension.js";
 import type { ExtensionFactory, Session } from "../sessions/session.js";
 import type { FixLoginRow } from "../store/fix-login-table.js";
@@ -36,7 +36,7 @@ export class FixDesk implements Extension {
     this.events = new EventReports(this.orders);
   }
 
-  *load(): Steps {
+  *load(): Sliced {
     const { session } = this;
     if (session.extensionState.get(LOGIN_COUNTS) === undefined) return;
     this.events.isBulkCancel = session.extensionState.get(UNANSWERED_BULK_CANCEL) !== undefined;

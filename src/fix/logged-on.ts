@@ -1,4 +1,5 @@
 // A connection whose password was right. It joins the socket, the session layer and the gateway.
+import { YieldQueue } from "../common/pacer.js";
 import type { FixConnection, FixWatcher } from "../gateway/fix-watcher.js";
 import type { Transaction, Turn } from "../gateway/turn.js";
 import type { Caller } from "../sessions/caller.js";
@@ -51,6 +52,8 @@ export class LoggedOn implements LoginConnection {
     this.desk = deskOf(caller.session);
     this.throttle = new Throttle(services.rateLimit);
     this.watcher = services.gateway.fixWatcherOf(caller);
+    // Not the server's queue: a resend that shared its turns with all other long work would hold back live reports.
+    const yields = new YieldQueue();
     this.outbox = new Outbox(login.nextOutbound - 1, services.limits.waitingResends, {
       senderCompId: login.senderCompId,
       stored: (seq) => caller.session.store.fixMessages.outboundFrom(login.row.key, seq),
@@ -61,7 +64,7 @@ export class LoggedOn implements LoginConnection {
         this.watcher?.wrote(this.watched, text);
         return hasRoom;
       },
-      yield: () => setImmediate(() => this.drained()),
+      yield: () => void yields.next().then(() => this.drained()),
       end: () => socket.end(),
     });
     const link = {

@@ -6,7 +6,7 @@ import type { Registry } from "../sessions/registry.js";
 import type { Sink } from "../sessions/subscriber.js";
 import type { Command, CommandType, ResultOf } from "./commands.js";
 import { executeAndCommit, validate } from "./dispatch.js";
-import { type LostOutcome, type Outcome, rejection } from "./outcome.js";
+import { type LostOutcome, type Outcome, problemOutcome } from "./outcome.js";
 import { checkSubscription, type StreamOptions, subscribe } from "./streams.js";
 import type { Observation, RequestHead, WatcherOf } from "./watcher.js";
 
@@ -40,7 +40,7 @@ export class Admission {
     let command: Command | undefined;
     const conclude = (outcome: Outcome<unknown>): Outcome<ResultOf<Type>> | LostOutcome =>
       this.showWatcher(at, command, outcome) === "lose" ? { status: "lost" } : (outcome as Outcome<ResultOf<Type>>);
-    const fail = (error: unknown): ReturnType<typeof conclude> => conclude(rejection(this.problemOf(error)));
+    const fail = (error: unknown): ReturnType<typeof conclude> => conclude(problemOutcome(this.problemOf(error)));
     try {
       const caller = this.caller();
       // Its session began a long command while its body arrived.
@@ -74,8 +74,8 @@ export class Admission {
   }
 
   /** A door reports each failure that did not come from `submit`, such as a message that it could not decode. */
-  reportRejection(problem: Problem): void {
-    this.showWatcher(undefined, undefined, rejection(problem));
+  reportProblem(problem: Problem): void {
+    this.showWatcher(undefined, undefined, problemOutcome(problem));
   }
 
   private letWatcherIntercept(at: Micros, command: Command | undefined): void {

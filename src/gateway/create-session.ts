@@ -1,9 +1,9 @@
-import { formatSeries } from "../contract/format-instrument.js";
 import { invalid } from "../contract/problem.js";
 import type { FirmToken, SessionCreated, SessionRequest } from "../contract/sessions.js";
 import { checkNewSymbols } from "../contract/symbols.js";
+import { formatSeries } from "../read-models/instruments.js";
+import { summarise } from "../read-models/sessions.js";
 import { addFirm, issueToken } from "../sessions/firms.js";
-import { summarise } from "../sessions/reading.js";
 import type { Registry } from "../sessions/registry.js";
 import type { Session } from "../sessions/session.js";
 import { resolveSettings } from "../sessions/settings.js";

@@ -4,7 +4,7 @@ import { present } from "../engine/assert.js";
 import type { Micros } from "../engine/market/units.js";
 import type { Caller } from "../sessions/caller.js";
 import type { AtomicType, Command, CommandType, ResultOf, SlicedType } from "./commands.js";
-import { ATOMIC, type Entry, SLICED, type SlicedEntry } from "./handlers/table.js";
+import { ATOMIC, type AtomicCommandSpec, SLICED, type SlicedCommandSpec } from "./handlers/table.js";
 import { outcomeOf, runIdempotently } from "./idempotency.js";
 import type { Outcome } from "./outcome.js";
 
@@ -40,7 +40,7 @@ export function executeAtomic<Type extends AtomicType>(
   at: Micros,
   clientOrderIds: "remember" | "forget" = "remember",
 ): Outcome<ResultOf<Type>> {
-  const entry: Entry<Type> = ATOMIC[command.type];
+  const entry: AtomicCommandSpec<Type> = ATOMIC[command.type];
   if (entry.role === "operator") {
     const { run } = entry.handler.prepare(command);
     return session.execute((exchange) => outcomeOf(run({ session, exchange })), at);
@@ -54,7 +54,7 @@ export function executeAtomic<Type extends AtomicType>(
 }
 
 function startSliced<Type extends SlicedType>({ session }: Caller, command: Command<Type>): Promise<ResultOf<Type>> {
-  const entry: SlicedEntry<Type> = SLICED[command.type];
+  const entry: SlicedCommandSpec<Type> = SLICED[command.type];
   return entry.start(session, command);
 }
 

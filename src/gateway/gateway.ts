@@ -1,9 +1,10 @@
 import type { Page } from "../contract/lists.js";
 import { Problem, quoted } from "../contract/problem.js";
 import type { SessionCreated, SessionRequest, SessionSummary } from "../contract/sessions.js";
+import type { PageRequest } from "../read-models/page.js";
+import { listSessions } from "../read-models/sessions.js";
 import type { Caller } from "../sessions/caller.js";
 import { storageUnavailable } from "../sessions/failures.js";
-import { listSessions, type PageQuery } from "../sessions/reading.js";
 import type { Registry } from "../sessions/registry.js";
 import type { FixLoginRow } from "../store/fix-login-table.js";
 import { Admission } from "./admission.js";
@@ -12,7 +13,7 @@ import { createSession } from "./create-session.js";
 import { checkRole } from "./dispatch.js";
 import type { FixWatcher } from "./fix-watcher.js";
 import { Lanes } from "./lanes.js";
-import { type LostOutcome, type Outcome, rejection } from "./outcome.js";
+import { type LostOutcome, type Outcome, problemOutcome } from "./outcome.js";
 import { rateLimiter } from "./rate-limit.js";
 import { Turn } from "./turn.js";
 import type { RequestHead, WatcherOf } from "./watcher.js";
@@ -63,7 +64,7 @@ export class Gateway {
       const problem = this.admit(caller, { operation, label, target }, (admission) =>
         resolve(admission.submit<Type>(command)),
       );
-      if (problem) resolve(rejection(problem));
+      if (problem) resolve(problemOutcome(problem));
     });
   }
 
@@ -79,7 +80,7 @@ export class Gateway {
       if (head.role) checkRole(head.role, caller);
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      admission.reportRejection(error);
+      admission.reportProblem(error);
       return error;
     }
     this.lanes.admit(caller, () => proceed(admission));
@@ -129,7 +130,7 @@ export class Gateway {
     return createSession(this.registry, request);
   }
 
-  listSessions(query: PageQuery): Page<SessionSummary> {
+  listSessions(query: PageRequest): Page<SessionSummary> {
     return listSessions(this.registry.services.store, query);
   }
 

@@ -3,7 +3,7 @@ import { Problem } from "../contract/problem.js";
 import type { Caller } from "../sessions/caller.js";
 import type { AtomicType, Command, ResultOf } from "./commands.js";
 import { executeAtomic, validate } from "./dispatch.js";
-import { type Outcome, rejection } from "./outcome.js";
+import { type Outcome, problemOutcome } from "./outcome.js";
 
 /**
  * Stamps, validates and executes a command as any other is, but at once: the house acts at instants of the session's
@@ -16,7 +16,7 @@ export function submitAsHouse<Type extends AtomicType>(
   try {
     return executeAtomic<Type>(caller, validate(caller, command), caller.session.now());
   } catch (error) {
-    if (error instanceof Problem && error.status < 500) return rejection(error);
+    if (error instanceof Problem && error.status < 500) return problemOutcome(error);
     throw error;
   }
 }

@@ -4,7 +4,7 @@ import { Refusal } from "../engine/market/refusal.js";
 import { lookUpIdempotencyRecord } from "../sessions/lookups.js";
 import type { IdempotencyRecord } from "../store/idempotency-table.js";
 import type { FirmContext, Idempotency, Prepared } from "./handlers/handler.js";
-import { type Outcome, rejection } from "./outcome.js";
+import { type Outcome, problemOutcome } from "./outcome.js";
 
 /** Visits every field that is not null, and those of inner objects under names such as `guarantee.kind`. */
 function eachField(terms: object, prefix: string, visit: (name: string, value: unknown) => void): void {
@@ -56,7 +56,7 @@ export function runIdempotently<Result extends object>(
   if (first?.fingerprint === fingerprint) return replay(first);
   if (first) {
     const detail = `The clientOrderId ${quoted(clientOrderId)} was used for another request. Repeat that one exactly, or use a new id.`;
-    return rejection(new Problem("CLIENT_ORDER_ID_REUSED", detail));
+    return problemOutcome(new Problem("CLIENT_ORDER_ID_REUSED", detail));
   }
   const result = run(context);
   const json = JSON.stringify(result);

@@ -7,16 +7,16 @@ export type Outcome<Result> =
   | { readonly status: "accepted"; readonly result: Result; readonly isReplay: boolean; readonly json?: string }
   /** The rulebook said no. */
   | { readonly status: "refused"; readonly refusal: Refusal; readonly isReplay: boolean }
-  | Rejection;
+  | ProblemOutcome;
 
 /** The command was turned away before the rulebook saw it, or could not be stored. */
-export interface Rejection {
-  readonly status: "rejected";
+export interface ProblemOutcome {
+  readonly status: "problem";
   readonly problem: Problem;
 }
 
-export function rejection(problem: Problem): Rejection {
-  return { status: "rejected", problem };
+export function problemOutcome(problem: Problem): ProblemOutcome {
+  return { status: "problem", problem };
 }
 
 /** The code and the cause of a command that was not accepted. */

@@ -2,8 +2,8 @@
 import type { HelloFrame } from "../contract/events.js";
 import { formatTime } from "../contract/format.js";
 import { invalid, Problem } from "../contract/problem.js";
+import { checkCursor } from "../read-models/events.js";
 import type { Caller } from "../sessions/caller.js";
-import { checkCursor } from "../sessions/reading.js";
 import type { Session } from "../sessions/session.js";
 import { type Sink, Subscriber } from "../sessions/subscriber.js";
 

@@ -5,7 +5,7 @@ import type { Caller } from "../sessions/caller.js";
 import type { AtomicType, Command, ResultOf } from "./commands.js";
 import { executeAtomic, validate } from "./dispatch.js";
 import type { FixOrigin } from "./fix-watcher.js";
-import { type Outcome, rejection } from "./outcome.js";
+import { type Outcome, problemOutcome } from "./outcome.js";
 import type { Observation, Watcher, WatcherOf } from "./watcher.js";
 
 /** What a door gives the gateway with each request. */
@@ -43,10 +43,10 @@ export class Transaction {
       const valid = validate(caller, sent);
       command = valid as Command;
       const problem = watcher?.intercept({ head, at, command });
-      outcome = problem ? rejection(problem) : executeAtomic<Type>(caller, valid, at, "forget");
+      outcome = problem ? problemOutcome(problem) : executeAtomic<Type>(caller, valid, at, "forget");
     } catch (error) {
       if (!(error instanceof Problem) || error.status >= 500) throw error;
-      outcome = rejection(error);
+      outcome = problemOutcome(error);
     }
     if (watcher) this.showOnceCommitted(watcher, { head, at, type: command?.type, command, outcome } as Observation);
     return outcome;

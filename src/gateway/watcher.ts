@@ -5,7 +5,7 @@ import type { Session } from "../sessions/session.js";
 import type { Command, CommandType, ResultOf } from "./commands.js";
 import type { Role } from "./dispatch.js";
 import type { FixOrigin, FixWatcher } from "./fix-watcher.js";
-import type { Outcome, Rejection } from "./outcome.js";
+import type { Outcome, ProblemOutcome } from "./outcome.js";
 
 /** What a door knows of a request before it has read all of it. */
 export interface RequestHead {
@@ -37,7 +37,7 @@ export type Observation = { readonly head: RequestHead; readonly at: Micros } & 
         readonly outcome: Outcome<ResultOf<Type>>;
       };
     }[CommandType]
-  | { readonly type: undefined; readonly command: undefined; readonly outcome: Rejection }
+  | { readonly type: undefined; readonly command: undefined; readonly outcome: ProblemOutcome }
 );
 
 export interface Watcher {

@@ -1,6 +1,6 @@
 // Bodies are JSON, whatever their content type says, in whichever encoding they are marked with.
 import { invalid, quoted } from "../contract/problem.js";
-import { markedEncoding } from "../contract/text-encoding.js";
+import { markedEncoding } from "../input/text-encoding.js";
 import type { App } from "./context.js";
 import { parseJson } from "./json.js";
 

@@ -22,6 +22,6 @@ export function answerError(error: FastifyError | Problem, request: FastifyReque
   const problem = toProblem(error, request);
   // A request that its sender gave up halfway never arrived.
   const wasAbandoned = !request.raw.complete && request.raw.socket.destroyed;
-  if (!wasAbandoned) request.admission?.reportRejection(problem);
+  if (!wasAbandoned) request.admission?.reportProblem(problem);
   sendProblem(reply, problem);
 }

@@ -2,7 +2,7 @@
 // a cancel with `{"quantity": 5}` would cancel it all. The names come from the routes' schemas.
 import type { FastifyRequest, preValidationHookHandler } from "fastify";
 import { type FieldError, invalidFields } from "../contract/problem.js";
-import { MOST_ERRORS } from "../contract/validate.js";
+import { MAX_ERRORS } from "../input/validate.js";
 import type { App } from "./context.js";
 
 /** A longer name is cut short in the error's path. */
@@ -70,7 +70,7 @@ function fieldsInQuery(request: FastifyRequest, routesByField: ReadonlyMap<strin
   for (const name of Object.keys(request.query as object)) {
     const routes = routesByField.get(lastNameIn(name));
     if (routes === undefined || isParameter(request, name)) continue;
-    if (errors.push({ path: pathOf(name), message: whereItGoes(request, name, routes) }) === MOST_ERRORS) break;
+    if (errors.push({ path: pathOf(name), message: whereItGoes(request, name, routes) }) === MAX_ERRORS) break;
   }
   return errors;
 }
@@ -82,7 +82,7 @@ function fieldsInUnwantedBody(request: FastifyRequest): FieldError[] {
   // As everywhere, null is a field that was left out.
   const sent = Object.entries(body).filter(([, value]) => value !== null);
   const route = routeName(request.method, url);
-  return sent.slice(0, MOST_ERRORS).map(([name]) => ({
+  return sent.slice(0, MAX_ERRORS).map(([name]) => ({
     path: pathOf(name),
     message: `cannot be sent in the body: ${route} takes none${isParameter(request, name) ? ". Send it in the query" : ""}`,
   }));

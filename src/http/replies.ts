@@ -36,7 +36,7 @@ function sendOutcome<Result extends object>(
     const { status, body } = typeof success === "number" ? { status: success, body: result } : success(result);
     sendJson(reply, (body === result && json) || JSON.stringify(body), status);
   } else if (outcome.status === "refused") sendJson(reply, JSON.stringify(refusalBody(outcome.refusal)), 422);
-  else if (outcome.status === "rejected") sendProblem(reply, outcome.problem);
+  else if (outcome.status === "problem") sendProblem(reply, outcome.problem);
   else reply.raw.destroy();
 }
 

@@ -47,18 +47,18 @@ export class Batch {
     return this.idempotencyRecords.get(`${firm} ${clientOrderId}`);
   }
 
-  write(store: Store, session: number, { exchange, storedArrivals, eventStretch, orderStretch }: LiveState): void {
+  write(store: Store, session: number, { exchange, storedArrivals, eventSegment, orderSegment }: LiveState): void {
     for (const write of this.writes) write();
     store.sessions.saveProgress(session, exchange.now, exchange.counters);
     for (const series of this.series) store.listings.saveSeries(session, series);
     for (const strategy of this.strategies) store.listings.addStrategy(session, strategy);
     for (const order of this.orders.values()) {
       const origin = this.origins.get(order.id);
-      if (order.sequence > storedArrivals) store.orders.insert(session, order, orderStretch, origin);
+      if (order.sequence > storedArrivals) store.orders.insert(session, order, orderSegment, origin);
       else store.orders.update(session, order, origin);
     }
     for (const record of this.auctions.values()) store.auctions.save(session, record);
-    store.events.append(session, this.events, eventStretch);
+    store.events.append(session, this.events, eventSegment);
     for (const record of this.idempotencyRecords.values()) store.idempotency.insert(session, record);
     for (const position of this.positions.values()) store.positions.add(session, position);
     for (const [name, value] of this.extensionState) store.extensionState.save(session, name, value);

@@ -1,7 +1,7 @@
 import type { EngineEvent } from "../engine/events.js";
 import type { Order } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
-import type { Steps } from "../engine/steps.js";
+import type { Sliced } from "../engine/slices.js";
 
 /** Some of the open orders of `firms`. */
 export interface DisconnectedOrders {
@@ -15,7 +15,7 @@ export interface DisconnectedOrders {
  */
 export interface Extension {
   /** Reads what it keeps of each open order, if that may be long. */
-  load?(): Steps;
+  load?(): Sliced;
   /** Sees each command's events before they are committed. It may announce events and keep state, but not trade. */
   observe?(events: readonly EngineEvent[]): void;
   /** A close or a mass cancel that took several steps has ended, perhaps after a restart. */

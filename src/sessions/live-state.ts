@@ -1,9 +1,9 @@
 import { Exchange } from "../engine/exchange.js";
 import type { Order } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
-import type { Steps } from "../engine/steps.js";
+import type { Sliced } from "../engine/slices.js";
 import { BLOCKS_PER_STRETCH } from "../store/event-table.js";
-import { STRETCH_PLACES, Stretch } from "../store/list-index.js";
+import { IndexSegment, SEGMENT_SPAN } from "../store/list-index.js";
 import type { FirmRow, SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
 import { realTime } from "./clock.js";
@@ -24,8 +24,8 @@ export interface LiveState {
   readonly recovery: RecoveryStep[];
   /** The count of arrivals at the last commit. */
   storedArrivals: number;
-  readonly eventStretch: Stretch;
-  readonly orderStretch: Stretch;
+  readonly eventSegment: IndexSegment;
+  readonly orderSegment: IndexSegment;
 }
 
 /** Time out of memory is like a halt to a collared order: days of missed steps would stall every session. */
@@ -36,7 +36,7 @@ function* withoutMissedSteps(orders: Iterable<Order>, now: Micros): Generator<Or
   }
 }
 
-export function* loadState(store: Store, row: SessionRow, settings: Settings): Steps<LiveState> {
+export function* loadState(store: Store, row: SessionRow, settings: Settings): Sliced<LiveState> {
   const firms = store.sessions.firms(row.key);
   const snapshot = store.snapshot(row, firms);
   const openOrders =
@@ -52,7 +52,7 @@ export function* loadState(store: Store, row: SessionRow, settings: Settings): S
     extensions: [],
     recovery: [],
     storedArrivals: row.arrivals,
-    eventStretch: new Stretch(BLOCKS_PER_STRETCH),
-    orderStretch: new Stretch(STRETCH_PLACES),
+    eventSegment: new IndexSegment(BLOCKS_PER_STRETCH),
+    orderSegment: new IndexSegment(SEGMENT_SPAN),
   };
 }

@@ -1,5 +1,5 @@
+import type { YieldQueue } from "../common/pacer.js";
 import type { Micros } from "../engine/market/units.js";
-import type { TurnQueue } from "../pacer.js";
 import type { LiveState } from "./live-state.js";
 import type { Memory } from "./memory.js";
 import type { Scheduler } from "./scheduler.js";
@@ -8,7 +8,7 @@ import type { Scheduler } from "./scheduler.js";
 export interface LongWorkHost {
   readonly memory: Memory;
   readonly scheduler: Scheduler;
-  readonly turns: TurnQueue;
+  readonly yields: YieldQueue;
   now(): Micros;
   /** Hands what the exchange has done to the next commit. */
   record(state: LiveState): void;
@@ -112,7 +112,7 @@ export class LongWork {
   /** Takes one step of an unfinished command, or else of the recovery. False if neither is left. */
   private stepBacklog(state: LiveState): boolean {
     const { exchange, recovery } = state;
-    if (exchange.unfinished) exchange.step();
+    if (exchange.unfinished) exchange.runSlice();
     else if (recovery.length > 0) recovery.shift()?.(exchange);
     else return false;
     this.session.record(state);
@@ -133,7 +133,7 @@ export class LongWork {
           this.session.stored().then(resolve, reject);
         });
         if (!isMore) break;
-        await this.session.turns.next();
+        await this.session.yields.next();
       }
       // This sets the alarm again, which may have rung unheeded while the last step was being stored.
       this.step();

@@ -1,16 +1,16 @@
 import { present } from "../engine/assert.js";
-import type { Steps } from "../engine/steps.js";
+import type { Sliced } from "../engine/slices.js";
 import type { LiveState } from "./live-state.js";
 
 /** Reads a session's state in steps. It calls `show` before it makes the extensions, which read that state. */
-export type Reader = (show: (state: LiveState) => void) => Steps;
+export type Reader = (show: (state: LiveState) => void) => Sliced;
 
 /** A session's state: out of memory, being read from the store, or whole. */
 export class Memory {
   /** Undefined unless it is whole. */
   whole: LiveState | undefined;
   private partial: LiveState | undefined;
-  private steps: Steps | undefined;
+  private steps: Sliced | undefined;
   private isInStep = false;
 
   constructor(private readonly read: Reader) {}

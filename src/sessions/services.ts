@@ -1,5 +1,5 @@
+import type { YieldQueue } from "../common/pacer.js";
 import type { Limits } from "../contract/limits.js";
-import type { TurnQueue } from "../pacer.js";
 import type { Store } from "../store/store.js";
 
 export interface Telemetry {
@@ -14,5 +14,5 @@ export interface Services {
   readonly node: string | undefined;
   readonly telemetry: Telemetry;
   /** For long work that goes in slices. */
-  readonly turns: TurnQueue;
+  readonly yields: YieldQueue;
 }

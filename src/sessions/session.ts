@@ -6,7 +6,7 @@ import type { CloseCode } from "../contract/stream-codes.js";
 import { present } from "../engine/assert.js";
 import type { Exchange } from "../engine/exchange.js";
 import type { Micros } from "../engine/market/units.js";
-import type { Steps } from "../engine/steps.js";
+import type { Sliced } from "../engine/slices.js";
 import type { FirmRow, SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
 import { Batch } from "./batch.js";
@@ -81,7 +81,7 @@ export class Session {
     this.longWork = new LongWork({
       memory: this.memory,
       scheduler: this.scheduler,
-      turns: services.turns,
+      yields: services.yields,
       now: () => this.now(),
       record: (state) => this.record(state),
       stored: () => (this.isCommitHeld ? Promise.resolve() : this.committed()),
@@ -286,7 +286,7 @@ export class Session {
     return this.memory.get();
   }
 
-  private *read(show: (state: LiveState) => void): Steps {
+  private *read(show: (state: LiveState) => void): Sliced {
     if (this.retired) throw serviceUnavailable("This session has just been closed.");
     // A new session has no stored row until its first commit.
     const state = yield* loadState(this.store, this.store.sessions.get(this.key) ?? this.row, this.settings);

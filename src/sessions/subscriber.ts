@@ -1,3 +1,4 @@
+import { YieldQueue } from "../common/pacer.js";
 import type { HeartbeatFrame } from "../contract/events.js";
 import { CLOSE_CODES } from "../contract/stream-codes.js";
 import { EVERYONE, type EventRow, type SeenEvent, withSeq } from "../store/event-table.js";
@@ -40,6 +41,8 @@ export class Subscriber implements Subscription {
   private mode: "live" | "behind" | "silent" | "closed" = "behind";
   /** The heartbeat, while live. */
   private timer: NodeJS.Timeout | undefined;
+  /** Not the server's queue: a stream that shared its turns with all other long work might never catch up. */
+  private readonly yields = new YieldQueue();
 
   constructor(
     subscription: Subscription,
@@ -128,8 +131,8 @@ export class Subscriber implements Subscription {
   private sendThenReplay(frames: readonly string[]): void {
     this.mode = "behind";
     clearTimeout(this.timer);
-    // One page a turn, so that a long replay holds up no auction.
-    this.sink.send(frames, () => setImmediate(() => this.closeOnError(() => this.replay())));
+    // One page for each turn of the event loop, so that a long replay holds up no auction.
+    this.sink.send(frames, () => void this.yields.next().then(() => this.closeOnError(() => this.replay())));
   }
 
   private beat(): void {

@@ -1,4 +1,6 @@
 // The house's broker. It only sends a pair that the rulebook takes, and never where an auction is running.
+
+import type { Dice } from "../common/dice.js";
 import type { PairRequest } from "../contract/auctions.js";
 import type { PairedOrder, Range } from "../engine/auction/auction.js";
 import { openSingleLeg } from "../engine/auction/eligibility.js";
@@ -10,7 +12,6 @@ import { anyPrice, improve, opposite, SIDES, type Side } from "../engine/market/
 import { formatPrice, type Micros } from "../engine/market/units.js";
 import type { Session } from "../sessions/session.js";
 import type { Chains } from "./chains.js";
-import type { Dice } from "./dice.js";
 import { send } from "./house.js";
 import { requote } from "./quotes.js";
 import { drawStrategy } from "./strategies.js";
@@ -46,7 +47,7 @@ function widestRange(instrument: Instrument, side: Side, quantity: number, now: 
   };
   const opening =
     instrument.kind === "series" ? openSingleLeg(instrument, pair, now) : openComplex(instrument, pair, now);
-  return opening instanceof Refusal || !Number.isFinite(opening.range.top) ? undefined : opening.range;
+  return opening instanceof Refusal || !Number.isFinite(opening.range.worstPrice) ? undefined : opening.range;
 }
 
 function drawPair(instrument: Instrument, finalPrice: FinalPrice, now: Micros, dice: Dice): PairRequest | undefined {
@@ -54,10 +55,10 @@ function drawPair(instrument: Instrument, finalPrice: FinalPrice, now: Micros, d
   const quantity = drawQuantity(dice);
   const range = widestRange(instrument, side, quantity, now);
   if (range === undefined) return undefined;
-  const width = Math.abs(range.top - range.bound);
+  const width = Math.abs(range.worstPrice - range.bound);
   const inside = dice.chance(60) ? 0 : dice.between(0, Math.floor(width / 3));
   const better = Math.min(width, inside + dice.between(1, Math.max(1, Math.floor(width / 3))));
-  const priceAt = (cents: number): string => formatPrice(improve(side, range.top, -cents));
+  const priceAt = (cents: number): string => formatPrice(improve(side, range.worstPrice, -cents));
   const order = { instrument: instrument.id, side, quantity, price: priceAt(inside) };
   if (finalPrice === "improved") {
     const allOrNone = quantity >= AON_MINIMUM && dice.chance(50);

@@ -4,7 +4,7 @@ import type { Side } from "../engine/market/side.js";
 import type { Cents, Micros } from "../engine/market/units.js";
 import { toMicros } from "../sessions/clock.js";
 import { strikeOf } from "./chains.js";
-import { Dice } from "./dice.js";
+import { decisionDice } from "./decision-dice.js";
 
 const SWINGS = [
   { period: toMicros(2000), weight: 0.35 },
@@ -23,7 +23,7 @@ export function drift(seed: number, { underlying }: Series, time: Micros): numbe
   let sum = 0;
   for (const { period, weight } of SWINGS) {
     const point = (index: number): number =>
-      new Dice(seed, `drift ${underlying} ${period} ${index}`).between(-1000, 1000) / 1000;
+      decisionDice(seed, `drift ${underlying} ${period} ${index}`).between(-1000, 1000) / 1000;
     const index = Math.floor(time / period);
     const along = (time % period) / period;
     sum += weight * (point(index) * (1 - along) + point(index + 1) * along);

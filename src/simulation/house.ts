@@ -14,7 +14,7 @@ export function firmPlaying(session: Session, part: Part): string {
 export function send(session: Session, part: Part, command: Command<AtomicType>): boolean {
   const outcome = submitAsHouse({ session, firm: firmPlaying(session, part) }, command);
   // Meeting a limit is ordinary. Any other rejection is a fault of the simulation's.
-  if (outcome.status === "rejected" && outcome.problem.code !== "LIMIT_EXCEEDED")
+  if (outcome.status === "problem" && outcome.problem.code !== "LIMIT_EXCEEDED")
     session.logError(outcome.problem, `rejected the simulation's ${command.type}`);
   return outcome.status === "accepted";
 }

@@ -7,7 +7,7 @@ import { roundToTick } from "../engine/market/ticks.js";
 import { type Cents, formatPrice } from "../engine/market/units.js";
 import type { Session } from "../sessions/session.js";
 import type { Chains } from "./chains.js";
-import { Dice } from "./dice.js";
+import { decisionDice } from "./decision-dice.js";
 import { drift, fairPrice, halfSpread, type OthersMarket } from "./fair-price.js";
 import { firmPlaying, send } from "./house.js";
 
@@ -45,7 +45,7 @@ export function requote(session: Session, chains: Chains, series: Series): void 
   const fair = fairPrice(series, chains.of(series).spot, drift(seed, series, now), others);
   const prices = { buy: quotedPrice(series, "buy", fair, others), sell: quotedPrice(series, "sell", fair, others) };
   if (SIDES.every((side) => prices[side] === own(side)?.price)) return;
-  const dice = new Dice(seed, `quote ${series.id} ${now}`);
+  const dice = decisionDice(seed, `quote ${series.id} ${now}`);
   const level = (price: Cents | undefined): QuoteRequest["bid"] =>
     price === undefined ? null : { price: formatPrice(price), quantity: dice.pick(SIZES) };
   const body = { bid: level(prices.buy), ask: level(prices.sell) };

@@ -1,11 +1,12 @@
 // The house's responders. They see the market and the RFR, but no guarantee, window or other response.
-import { Agenda } from "../engine/agenda.js";
+
 import type { Auction, AuctionTerms } from "../engine/auction/auction.js";
 import { bestOf, improve, isMoreAggressive, mostAggressive, opposite } from "../engine/market/side.js";
 import { type Cents, formatPrice, type Micros } from "../engine/market/units.js";
+import { TimerHeap } from "../engine/timer-heap.js";
 import { toMicros } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
-import { Dice } from "./dice.js";
+import { decisionDice } from "./decision-dice.js";
 import { send } from "./house.js";
 
 const MARGIN_MS = 10;
@@ -27,7 +28,7 @@ function safeBound({ terms: { side }, instrument, range }: Auction): Cents {
 
 /** When each rival will answer each running auction. It follows from the seed, so it is made anew and never stored. */
 export class Rivals {
-  private readonly turns = new Agenda<Turn>();
+  private readonly turns = new TimerHeap<Turn>();
 
   constructor(
     private readonly session: Session,
@@ -44,7 +45,7 @@ export class Rivals {
   plan(terms: AuctionTerms): void {
     if (this.count === 0) return;
     const { settings, exchange } = this.session;
-    const dice = new Dice(settings.seed, `turns ${terms.id}`);
+    const dice = decisionDice(settings.seed, `turns ${terms.id}`);
     for (let rival = 1; rival <= this.count; rival++) {
       const at = terms.startedAt + dice.between(toMicros(MARGIN_MS), toMicros(settings.windowMs.min - MARGIN_MS));
       if (at > exchange.now) this.turns.set({ terms, rival }, at);
@@ -65,15 +66,15 @@ export class Rivals {
     const { session } = this;
     const { seed } = session.settings;
     const { id, side, quantity } = auction.terms;
-    const { top } = auction.range;
+    const { worstPrice } = auction.range;
     const bound = safeBound(auction);
-    if (isMoreAggressive(side, bound, top)) return;
-    const dice = new Dice(seed, `response ${id} ${rival}`);
-    const contested = new Dice(seed, `contest ${id}`).chance(CONTESTED_PERCENT);
-    const room = Math.min(MOST_IMPROVEMENT, Math.ceil(Math.abs(top - bound) / 2));
+    if (isMoreAggressive(side, bound, worstPrice)) return;
+    const dice = decisionDice(seed, `response ${id} ${rival}`);
+    const contested = decisionDice(seed, `contest ${id}`).chance(CONTESTED_PERCENT);
+    const room = Math.min(MOST_IMPROVEMENT, Math.ceil(Math.abs(worstPrice - bound) / 2));
     const response = {
       side: opposite(side),
-      price: formatPrice(improve(side, top, contested ? -dice.between(0, room) : 0)),
+      price: formatPrice(improve(side, worstPrice, contested ? -dice.between(0, room) : 0)),
       quantity: Math.ceil((quantity * dice.pick([10, 25, 25, 50, 50, 100])) / 100),
     };
     send(session, `RIVAL${rival}`, { type: "respond", target: id, body: response });

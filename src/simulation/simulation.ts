@@ -8,7 +8,7 @@ import type { Extension } from "../sessions/extension.js";
 import type { ExtensionFactory, Session } from "../sessions/session.js";
 import { startAuction } from "./auctions.js";
 import { Chains } from "./chains.js";
-import { Dice } from "./dice.js";
+import { decisionDice } from "./decision-dice.js";
 import { requote, withdrawQuotes } from "./quotes.js";
 import { Rivals } from "./rivals.js";
 import { checkPace, checkWork, type Pace, QUOTE_ROUND } from "./work.js";
@@ -141,7 +141,7 @@ class Simulator implements Extension {
     const { session, note } = this;
     const { now } = session.exchange;
     const meanGap = toMicros(1000 / note.auctionsPerSecond);
-    const dice = new Dice(session.settings.seed, `auction ${now}`);
+    const dice = decisionDice(session.settings.seed, `auction ${now}`);
     if (startAuction(session, chains, note.auctionsStarted % 2 === 0 ? "initiating" : "improved", dice)) {
       note.auctionsStarted += 1;
       schedule.plannedAt += Math.round((meanGap * dice.between(250, 1750)) / 1000);

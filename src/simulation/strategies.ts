@@ -1,4 +1,6 @@
 // Which strategy the house's next Complex CUBE is in.
+
+import type { Dice } from "../common/dice.js";
 import { SIMULATION_LIMITS } from "../contract/simulation.js";
 import { canonicalLegs } from "../engine/complex/canonical-legs.js";
 import type { Leg, Series, Strategy } from "../engine/market/instrument.js";
@@ -7,7 +9,6 @@ import type { Micros } from "../engine/market/units.js";
 import { toMicros } from "../sessions/clock.js";
 import type { ExchangeView, Session } from "../sessions/session.js";
 import { type Chains, placeOf } from "./chains.js";
-import type { Dice } from "./dice.js";
 import { firmPlaying, send } from "./house.js";
 
 /** Ratios by leg, below zero where it is sold. Spreads, straddles and butterflies. */

@@ -7,7 +7,7 @@ import type { Listings } from "../engine/listings.js";
 import { underlyingOf } from "../engine/market/instrument.js";
 import { MICROS_PER_MS, type Micros } from "../engine/market/units.js";
 import { findUnderlying } from "../sessions/lookups.js";
-import type { History } from "./history.js";
+import type { SessionReader } from "./session-reader.js";
 
 // The plus of an offset arrives as a space from a URL that was not encoded.
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d:\d\d)(?:\.(\d{1,9}))?(Z|[+ -]\d\d:\d\d))?$/;
@@ -61,7 +61,7 @@ export class Scope {
   }
 
   /** An auction belongs to the time of its start, which is its time of execution [971.1NY(b)]. */
-  async *auctions(history: History): AsyncGenerator<EndedAuction | "running"> {
+  async *auctions(history: SessionReader): AsyncGenerator<EndedAuction | "running"> {
     for await (const { terms, outcome } of history.auctions()) {
       if (this.isPast(terms.startedAt)) return;
       if (!this.covers(terms.instrument, terms.startedAt)) continue;

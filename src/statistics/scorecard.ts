@@ -4,9 +4,9 @@ import type { Scorecard } from "../contract/statistics.js";
 import { orderNumberOf } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
 import { contractsOf, tradesOf } from "./auction-facts.js";
-import type { History } from "./history.js";
 import { ImprovementSum, percent, TimingSum } from "./measures.js";
 import type { EndedAuction, Scope } from "./scope.js";
+import type { SessionReader } from "./session-reader.js";
 
 const BUCKET_ENDS_MS = [1, 2, 5, 10, 20, 50, 100, 200, 500];
 
@@ -17,7 +17,7 @@ interface Attempts {
 }
 
 /** A GTX order answers an RFR even if it was priced outside the range, or withdrawn. */
-async function attemptsOf(history: History, { terms, outcome }: EndedAuction): Promise<Attempts> {
+async function attemptsOf(history: SessionReader, { terms, outcome }: EndedAuction): Promise<Attempts> {
   const standing = outcome.interest.filter(
     ({ firm, source, isResponse }) => firm === history.firm && (isResponse || source === "gtx"),
   );
@@ -37,7 +37,7 @@ async function attemptsOf(history: History, { terms, outcome }: EndedAuction): P
 }
 
 /** `history` is that of `firm`. */
-export async function scorecardOf(history: History, scope: Scope, firm: string): Promise<Scorecard> {
+export async function scorecardOf(history: SessionReader, scope: Scope, firm: string): Promise<Scorecard> {
   const rfrs = { seen: 0, answered: 0, won: 0, late: 0 };
   const initiated = { auctions: 0, contracts: 0, contraContracts: 0 };
   const given = new ImprovementSum();

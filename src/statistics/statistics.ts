@@ -7,9 +7,9 @@ import { GUARANTEES } from "../engine/auction/auction.js";
 import { isImmediate } from "../engine/market/order.js";
 import { sizeClassOf, tradesOf } from "./auction-facts.js";
 import { EarlyEndSums, GroupSums } from "./group-sums.js";
-import type { History } from "./history.js";
 import { each } from "./measures.js";
 import type { EndedAuction, Scope } from "./scope.js";
+import type { SessionReader } from "./session-reader.js";
 import { SizeSums } from "./size-sums.js";
 
 class Sums {
@@ -43,7 +43,7 @@ class Sums {
   }
 }
 
-async function addBookOrders(sums: Sums, history: History, scope: Scope): Promise<void> {
+async function addBookOrders(sums: Sums, history: SessionReader, scope: Scope): Promise<void> {
   for await (const { kind, instrument, acceptedAt, quantity } of history.orders()) {
     if (scope.isPast(acceptedAt)) return;
     if (kind !== "order" || !scope.covers(instrument, acceptedAt)) continue;
@@ -52,7 +52,7 @@ async function addBookOrders(sums: Sums, history: History, scope: Scope): Promis
 }
 
 /** A book trade is classed by the size of the order that took it, whose fill is the first of the two. */
-async function addBookTrades(sums: Sums, history: History, scope: Scope): Promise<void> {
+async function addBookTrades(sums: Sums, history: SessionReader, scope: Scope): Promise<void> {
   let lastTradeId: string | undefined;
   for await (const { body } of history.events("fill")) {
     // Most fills are in auctions, and need no parsing. A user's text cannot match, since its quotes are escaped.
@@ -69,7 +69,7 @@ async function addBookTrades(sums: Sums, history: History, scope: Scope): Promis
   }
 }
 
-async function view(sums: Sums, history: History, scope: Scope): Promise<Statistics> {
+async function view(sums: Sums, history: SessionReader, scope: Scope): Promise<Statistics> {
   const { all, bySize } = sums;
   const pause = (): Promise<void> => history.pause();
   const viewEarly = async (early: EarlyEndSums): Promise<EarlyEnds> => {
@@ -95,7 +95,7 @@ async function view(sums: Sums, history: History, scope: Scope): Promise<Statist
 }
 
 /** `history` is the operator's. */
-export async function statisticsOf(history: History, scope: Scope): Promise<Statistics> {
+export async function statisticsOf(history: SessionReader, scope: Scope): Promise<Statistics> {
   const sums = new Sums();
   for await (const auction of scope.auctions(history)) {
     if (auction === "running") sums.runningAuctions += 1;

@@ -1,6 +1,6 @@
 import type { Database, Statement } from "better-sqlite3";
 import type { AuctionRecord } from "../engine/auction/auction.js";
-import { AFTER, KEY, type Span } from "./keys.js";
+import { AFTER, KEY, type PageQuery } from "./keys.js";
 import { writeStatement } from "./rows.js";
 
 interface Row {
@@ -18,8 +18,8 @@ const putAuction = writeStatement<[number, number, number, string]>(
 /** In a span, `after` is an auction's number. */
 export class AuctionTable {
   private readonly one: Statement<[number, number], Row>;
-  private readonly all: Statement<[Span], Row>;
-  private readonly stillRunning: Statement<[Span], Row>;
+  private readonly all: Statement<[PageQuery], Row>;
+  private readonly stillRunning: Statement<[PageQuery], Row>;
 
   constructor(db: Database) {
     this.one = db.prepare(`SELECT record FROM auctions WHERE key = ${KEY}`);
@@ -38,11 +38,11 @@ export class AuctionTable {
     return row && toRecord(row);
   }
 
-  list(span: Span): AuctionRecord[] {
-    return this.all.all(span).map(toRecord);
+  list(query: PageQuery): AuctionRecord[] {
+    return this.all.all(query).map(toRecord);
   }
 
-  listRunning(span: Span): AuctionRecord[] {
-    return this.stillRunning.all(span).map(toRecord);
+  listRunning(query: PageQuery): AuctionRecord[] {
+    return this.stillRunning.all(query).map(toRecord);
   }
 }

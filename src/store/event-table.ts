@@ -1,7 +1,7 @@
 import type { Database, Statement } from "better-sqlite3";
 import { assert, present } from "../engine/assert.js";
-import { AFTER, COUNT, KEY, type Span } from "./keys.js";
-import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
+import { AFTER, COUNT, KEY, type PageQuery } from "./keys.js";
+import { type IndexEntry, type IndexSegment, ListIndex, SEGMENT_SPAN } from "./list-index.js";
 import { writeStatement } from "./rows.js";
 
 /** The audience of a public event. */
@@ -64,8 +64,8 @@ const insertBlock = writeStatement<[number, number, string]>(`INSERT INTO events
 
 /** The history. In each query a null `firm` is the operator, and a span's `after` is the caller's own seq. */
 export class EventTable {
-  private readonly blocksAfter: Statement<[Omit<Span, "limit">], Block>;
-  private readonly newestBlock: Statement<[Omit<Span, "limit">], Block>;
+  private readonly blocksAfter: Statement<[Omit<PageQuery, "limit">], Block>;
+  private readonly newestBlock: Statement<[Omit<PageQuery, "limit">], Block>;
   private readonly stretchBetween: Statement<[number, number, number, number], Block>;
   private readonly lists: ListIndex;
 
@@ -79,7 +79,7 @@ export class EventTable {
     this.lists = new ListIndex(db, "event_lists");
   }
 
-  append(session: number, events: readonly EventRow[], stretch: Stretch): void {
+  append(session: number, events: readonly EventRow[], stretch: IndexSegment): void {
     for (let start = 0; start < events.length; start += EVENTS_PER_BLOCK) {
       const block = events.slice(start, start + EVENTS_PER_BLOCK);
       const last = present(block.at(-1), "a block's last event").seq;
@@ -115,7 +115,7 @@ export class EventTable {
   }
 
   /** A caller's stream. A firm's is the public events merged with its own. */
-  list({ session, after, limit }: Span, firm: string | null): SeenEvent[] {
+  list({ session, after, limit }: PageQuery, firm: string | null): SeenEvent[] {
     if (firm === null) return this.listAll({ session, after, limit });
     const own = this.follow(session, firm, null, after);
     let nextOwn = own.next().value;
@@ -135,7 +135,7 @@ export class EventTable {
   }
 
   /** The private events on one topic: "fill", "alert", or an auction's id. */
-  listTopic({ session, after, limit }: Span, firm: string | null, topic: string): SeenEvent[] {
+  listTopic({ session, after, limit }: PageQuery, firm: string | null, topic: string): SeenEvent[] {
     const seen: SeenEvent[] = [];
     for (const { seq, audienceSeq, body } of this.follow(session, firm, topic, after)) {
       if (seen.push({ seq: firm === null ? seq : audienceSeq, body }) === limit) break;
@@ -143,7 +143,7 @@ export class EventTable {
     return seen;
   }
 
-  private listAll({ session, after, limit }: Span): SeenEvent[] {
+  private listAll({ session, after, limit }: PageQuery): SeenEvent[] {
     const seen: SeenEvent[] = [];
     for (const block of this.blocksAfter.iterate({ session, after })) {
       for (const { seq, body } of eventsIn(block)) if (seq > after && seen.push({ seq, body }) === limit) return seen;
@@ -151,8 +151,8 @@ export class EventTable {
     return seen;
   }
 
-  private stretchAt(session: number, { place }: Entry): Block[] {
-    return this.stretchBetween.all(session, place, session, place + STRETCH_PLACES);
+  private stretchAt(session: number, { place }: IndexEntry): Block[] {
+    return this.stretchBetween.all(session, place, session, place + SEGMENT_SPAN);
   }
 
   /** One list's events after its reader's seq `after`. A stretch is read only when its turn comes. */

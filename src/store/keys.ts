@@ -13,7 +13,7 @@ export const COUNT = "(key & 4294967295)";
  */
 export const AFTER = "key > (@session << 32) + max(CAST(@after AS INTEGER), 0) AND key < ((@session + 1) << 32)";
 
-export interface Span {
+export interface PageQuery {
   readonly session: number;
   readonly after: number;
   readonly limit: number;
@@ -27,14 +27,14 @@ const PAGE = 250;
 /** All of a session's rows. A page is read when its turn comes, so the connection is free in between. */
 export function* everyRow<Row>(
   session: number,
-  read: (span: Span) => readonly Row[],
-  placeOf: (row: Row) => number,
+  read: (query: PageQuery) => readonly Row[],
+  countOf: (row: Row) => number,
 ): Generator<Row> {
   for (let after = 0; ; ) {
     const page = read({ session, after, limit: PAGE });
     yield* page;
     const last = page[PAGE - 1];
     if (last === undefined) return;
-    after = placeOf(last);
+    after = countOf(last);
   }
 }

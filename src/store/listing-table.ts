@@ -1,6 +1,6 @@
 import type { Database, Statement } from "better-sqlite3";
 import type { SeriesFacts, StrategyFacts } from "../engine/market/instrument.js";
-import type { Span } from "./keys.js";
+import type { PageQuery } from "./keys.js";
 import { writeStatement } from "./rows.js";
 
 const putSeries = writeStatement("INSERT OR REPLACE INTO series VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
@@ -20,11 +20,11 @@ export class ListingTable {
     );
   }
 
-  series({ session, after, limit }: Span): SeriesFacts[] {
+  series({ session, after, limit }: PageQuery): SeriesFacts[] {
     return this.seriesOf.all(session, after, limit).map((row) => ({ ...row, away: JSON.parse(row.away) }));
   }
 
-  strategies({ session, after, limit }: Span): StrategyFacts[] {
+  strategies({ session, after, limit }: PageQuery): StrategyFacts[] {
     return this.strategiesOf.all(session, after, limit).map((row) => ({ ...row, legs: JSON.parse(row.legs) }));
   }
 

@@ -2,8 +2,8 @@ import type { Database, Statement } from "better-sqlite3";
 import { present } from "../engine/assert.js";
 import { type Order, orderIdOf } from "../engine/market/order.js";
 import { anyPrice } from "../engine/market/side.js";
-import { AFTER, COUNT, everyRow, KEY, type Span } from "./keys.js";
-import { type Entry, ListIndex, STRETCH_PLACES, type Stretch } from "./list-index.js";
+import { AFTER, COUNT, everyRow, KEY, type PageQuery } from "./keys.js";
+import { type IndexEntry, type IndexSegment, ListIndex, SEGMENT_SPAN } from "./list-index.js";
 import { writeStatement } from "./rows.js";
 
 /** Rows are read as arrays, which better-sqlite3 builds several times faster than objects this wide. */
@@ -88,7 +88,7 @@ function toOrder(row: Row, shared: <Word extends string>(word: Word) => Word): O
 }
 
 /** Which of the orders that have an origin to list. A null `firm` is every firm. */
-export interface OriginQuery extends Span {
+export interface OriginQuery extends PageQuery {
   readonly firm: string | null;
   readonly clientOrderId: string;
   readonly status: Order["status"] | null;
@@ -106,11 +106,11 @@ const updateOrigin = writeStatement<[string, number, number]>(
 );
 
 export class OrderTable {
-  private readonly all: Statement<[Span], Row>;
+  private readonly all: Statement<[PageQuery], Row>;
   private readonly ofFirm: Statement<[number, number, number, number, string, number, number], Row>;
-  private readonly stillOpen: Statement<[Span & { firm: string | null }], Row>;
+  private readonly stillOpen: Statement<[PageQuery & { firm: string | null }], Row>;
   private readonly lastNumber: Statement<[number, number, number, number, string], { number: number }>;
-  private readonly originsOfOpen: Statement<[Span], [string, number, string, number]>;
+  private readonly originsOfOpen: Statement<[PageQuery], [string, number, string, number]>;
   private readonly withOrigin: Statement<[OriginQuery], Row>;
   private readonly lists: ListIndex;
 
@@ -135,7 +135,7 @@ export class OrderTable {
   }
 
   /** New orders come in the order of their `sequence`. */
-  insert(session: number, order: Order, stretch: Stretch, origin: string | null = null): void {
+  insert(session: number, order: Order, stretch: IndexSegment, origin: string | null = null): void {
     stretch.extendTo(order.sequence);
     if (stretch.enter(order.firm)) this.lists.add(session, order.firm, order.number, order.sequence);
     insertOrder(
@@ -191,7 +191,7 @@ export class OrderTable {
   *openOrigins(session: number): Generator<[orderId: string, origin: string]> {
     const rows = everyRow(
       session,
-      (span) => this.originsOfOpen.all(span),
+      (query) => this.originsOfOpen.all(query),
       (row) => row[3],
     );
     for (const [firm, number, origin] of rows) yield [orderIdOf(firm, number), origin];
@@ -208,12 +208,12 @@ export class OrderTable {
   }
 
   /** Every firm's orders; `after` is an order's `sequence`. */
-  list(span: Span): Order[] {
-    return toOrders(this.all.all(span));
+  list(query: PageQuery): Order[] {
+    return toOrders(this.all.all(query));
   }
 
   /** One firm's orders; `after` is an order's `number`. */
-  listOfFirm({ session, after, limit }: Span, firm: string): Order[] {
+  listOfFirm({ session, after, limit }: PageQuery, firm: string): Order[] {
     const orders: Order[] = [];
     for (const entry of this.lists.from(session, firm, after + 1)) {
       const rest = { session, after: orders.at(-1)?.number ?? after, limit: limit - orders.length };
@@ -223,20 +223,20 @@ export class OrderTable {
   }
 
   /** Open orders, of one firm or of all; `after` is an order's `sequence`. */
-  listOpen(span: Span, firm: string | null): Order[] {
-    return toOrders(this.stillOpen.all({ ...span, firm }));
+  listOpen(query: PageQuery, firm: string | null): Order[] {
+    return toOrders(this.stillOpen.all({ ...query, firm }));
   }
 
   countOfFirm(session: number, firm: string): number {
     const entry = this.lists.last(session, firm);
     if (entry === undefined) return 0;
-    const last = this.lastNumber.get(session, entry.place, session, entry.place + STRETCH_PLACES, firm);
+    const last = this.lastNumber.get(session, entry.place, session, entry.place + SEGMENT_SPAN, firm);
     return present(last, "the order that a list entry points to").number;
   }
 
-  private readStretch({ session, after, limit }: Span, firm: string, { seq, place }: Entry): Order[] {
+  private readStretch({ session, after, limit }: PageQuery, firm: string, { seq, place }: IndexEntry): Order[] {
     // Each of the firm's orders that is skipped takes up a place.
-    const first = place + Math.min(Math.max(0, after + 1 - seq), STRETCH_PLACES);
-    return toOrders(this.ofFirm.all(session, first, session, place + STRETCH_PLACES, firm, after, limit));
+    const first = place + Math.min(Math.max(0, after + 1 - seq), SEGMENT_SPAN);
+    return toOrders(this.ofFirm.all(session, first, session, place + SEGMENT_SPAN, firm, after, limit));
   }
 }

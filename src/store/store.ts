@@ -66,17 +66,17 @@ export class Store {
       acceptedOrdersByFirm: new Map(firms.map(({ id }) => [id, this.orders.countOfFirm(key, id)])),
       series: everyRow(
         key,
-        (span) => this.listings.series(span),
+        (query) => this.listings.series(query),
         ({ number }) => number,
       ),
       strategies: everyRow(
         key,
-        (span) => this.listings.strategies(span),
+        (query) => this.listings.strategies(query),
         ({ number }) => number,
       ),
       openOrders: everyRow(
         key,
-        (span) => this.orders.listOpen(span, null),
+        (query) => this.orders.listOpen(query, null),
         ({ sequence }) => sequence,
       ),
       runningAuctions: this.auctions.listRunning(everything),

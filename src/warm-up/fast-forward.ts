@@ -83,8 +83,8 @@ export async function fastForward(exchange: PrivateExchange, pass: Pass, mustSto
     const pillar = feed && { feed };
     const options = readOptions({ window: WINDOW, pillar });
     const source = { suite: pass.suite };
-    const settled = { firm: "WARMUP", seed: pass.number, budgetMs: options.budgetMs, options, feed, source };
-    const { token, fix } = await certifier.stage(settled, makePlan(settled), pillar);
+    const resolved = { firm: "WARMUP", seed: pass.number, budgetMs: options.budgetMs, options, feed, source };
+    const { token, fix } = await certifier.stage(resolved, makePlan(resolved), pillar);
     const { session } = present(registry.authenticate(token), "the warm-up's firm");
     const run = present(certifier.runOf(session), "the warm-up's run");
 

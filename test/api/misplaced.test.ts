@@ -2,9 +2,9 @@ import { Type } from "@sinclair/typebox";
 import Fastify from "fastify";
 import { expect, onTestFinished, test } from "vitest";
 import { Input } from "../../src/contract/values.js";
+import { serveOpenApi } from "../../src/http/api-docs/openapi.js";
 import { answerError } from "../../src/http/errors.js";
 import { refuseMisplacedFields } from "../../src/http/misplaced.js";
-import { serveOpenApi } from "../../src/http/openapi.js";
 import { operationsOf } from "../support/operations.js";
 import { A, call, pair, testServer, testSession } from "../support/sandbox.js";
 

@@ -118,7 +118,7 @@ test("beside live auctions a run is rehearsed, measured and graded on the worker
   expect(report).toEqual(JOBS.conclude(history).report);
   expect(await certifier.regrade(id, {})).toEqual(report);
   const names = jobs.mock.calls.map(([name]) => name).filter((name) => name !== "closeReference");
-  expect(names).toEqual(["settle", "settle", "playReference", "checkpoint", "conclude", "regrade"]);
+  expect(names).toEqual(["resolveRequest", "resolveRequest", "playReference", "checkpoint", "conclude", "regrade"]);
 });
 
 test("the server is live while a real-time auction runs in another session", async () => {

@@ -181,7 +181,7 @@ test.each([
 
 test("a program in a loop is stopped, and its report stays small", async () => {
   const head = { operation: "submitOrder", label: "POST /v1/orders" };
-  const outcome = { status: "rejected", problem: invalid("/side", "is required") } as const;
+  const outcome = { status: "problem", problem: invalid("/side", "is required") } as const;
   const { report, check } = await certifyVirtually({ scenarios: three }, program(), (run) => {
     while (run.isRunning) {
       run.arrived(head);

@@ -2,16 +2,16 @@
 import { hash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { indexed } from "../../src/certification/grading/finding.js";
-import { settle } from "../../src/certification/plan.js";
+import { resolveRequest } from "../../src/certification/plan.js";
 import { readScenarios } from "../../src/certification/scenarios/read.js";
+import { YieldQueue } from "../../src/common/pacer.js";
 import { SUITE_IDS } from "../../src/contract/certification.js";
-import { TurnQueue } from "../../src/pacer.js";
 import { chainOf } from "../chains/support.js";
 import { marketMaker } from "./market-makers.js";
 import { broker, program } from "./programs.js";
 import { certifyVirtually } from "./virtual.js";
 
-const planOf = async (request: object) => (await settle(request, new TurnQueue())).plan;
+const planOf = async (request: object) => (await resolveRequest(request, new YieldQueue())).plan;
 
 /** As one file, with the opening in its first scenario. */
 async function fileOf(request: object) {

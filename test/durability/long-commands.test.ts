@@ -3,15 +3,16 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { YieldQueue } from "../../src/common/pacer.js";
 import { LIMITS } from "../../src/contract/limits.js";
-import { ORDERS_PER_STEP } from "../../src/engine/steps.js";
+import { ORDERS_PER_SLICE } from "../../src/engine/slices.js";
 import { fixDesks } from "../../src/fix/desk.js";
 import { FIX_LIMITS } from "../../src/fix/limits.js";
 import { Gateway } from "../../src/gateway/gateway.js";
 import { submitAsHouse } from "../../src/gateway/house.js";
 import { subscribe } from "../../src/gateway/streams.js";
-import { TurnQueue } from "../../src/pacer.js";
-import { listOrders, readSession } from "../../src/sessions/reading.js";
+import { listOrders } from "../../src/read-models/orders.js";
+import { readSession } from "../../src/read-models/sessions.js";
 import { Registry } from "../../src/sessions/registry.js";
 import { Subscriber } from "../../src/sessions/subscriber.js";
 import { openForWriting } from "../../src/store/database-file.js";
@@ -21,7 +22,7 @@ import { bulkCancel, order } from "../fix/messages.js";
 import { A, pair, quote, scratchFolder } from "../support/sandbox.js";
 
 /** Enough that choosing them takes more than one step, as well as cancelling them. */
-const ORDERS = 3 * ORDERS_PER_STEP;
+const ORDERS = 3 * ORDERS_PER_SLICE;
 const CANCEL_ALL = { type: "cancelOrders", body: { all: true } } as const;
 const bid = (price) => ({ type: "submitOrder", body: { instrument: A, side: "buy", quantity: 1, price } }) as const;
 
@@ -32,7 +33,7 @@ function open(image?: Buffer) {
   const store = new Store(openForWriting(file));
   store.db.pragma("synchronous = OFF");
   const telemetry = { timerFired() {}, error: vi.fn() };
-  const services = { store, limits: LIMITS, node: undefined, telemetry, turns: new TurnQueue() };
+  const services = { store, limits: LIMITS, node: undefined, telemetry, yields: new YieldQueue() };
   const registry = new Registry(services, [fixDesks(FIX_LIMITS)], 60_000);
   onTestFinished(() => {
     registry.close();
@@ -119,7 +120,7 @@ test.each([
 });
 
 test("a FIX bulk cancel is answered after all its reports, also after a crash, and before the next message", async () => {
-  const count = ORDERS_PER_STEP + 10;
+  const count = ORDERS_PER_SLICE + 10;
   const { server, fix } = await fixSession();
   const mm = await fix("MM1");
   await mm.exchange(...Array.from({ length: count }, (_, n) => order(`11=o${n}`)));
@@ -218,7 +219,7 @@ test("an auction that comes due during a mass cancel ends without another reques
 
 test("a mass cancel ends, though it holds back the commit for which the one before it was waiting", async () => {
   const { session, mm, rival } = await withBook();
-  for (let index = 0; index < ORDERS_PER_STEP; index++) submitAsHouse(rival, bid("1.01"));
+  for (let index = 0; index < ORDERS_PER_SLICE; index++) submitAsHouse(rival, bid("1.01"));
   submitAsHouse(rival, CANCEL_ALL);
   submitAsHouse(mm, CANCEL_ALL);
   await session.finished();
@@ -238,7 +239,7 @@ test("a plan is finished as format 8 stores it", async () => {
 /** Each firm is logged on, with enough orders that cancelling them takes two steps. */
 async function withFixBooks(firms: string[], logon?: string) {
   const { server, fix } = await fixSession({ rateLimit: 0 });
-  const orders = Array.from({ length: ORDERS_PER_STEP + 10 }, (_, n) => order(`11=o${n}`));
+  const orders = Array.from({ length: ORDERS_PER_SLICE + 10 }, (_, n) => order(`11=o${n}`));
   const clients = await Promise.all(firms.map((firm) => fix(firm, logon)));
   for (const client of clients) await client.exchange(...orders);
   return { server, clients, count: orders.length };

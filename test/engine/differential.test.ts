@@ -26,7 +26,7 @@ function modelMarket(state: State) {
       sell: bestLevel(state, id, "sell"),
     })),
     away: state.series.map((series) => series.away),
-    ranges: state.auctions.map((auction) => [auction.id, boundOf(state, auction), auction.top]),
+    ranges: state.auctions.map((auction) => [auction.id, boundOf(state, auction), auction.worstPrice]),
     open: state.orders.filter((order) => order.open > 0).map((order) => `${order.id} ${order.open}`),
   };
 }
@@ -36,7 +36,7 @@ function engineMarket({ exchange }: Driver) {
   return {
     bbos: [...series, ...strategies].map((instrument) => instrument.published.bbo),
     away: series.map((each) => each.away),
-    ranges: [...exchange.runningAuctions].map(([id, { range }]) => [id, range.bound, range.top]),
+    ranges: [...exchange.runningAuctions].map(([id, { range }]) => [id, range.bound, range.worstPrice]),
     open: [...exchange.openOrders.values()].map((order) => `${order.id} ${order.openQuantity}`),
   };
 }

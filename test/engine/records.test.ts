@@ -112,7 +112,10 @@ test("an auction that is restored has the range that was last in force", () => {
     openOrders: [...exchange.openOrders.values()],
     runningAuctions: [...auctions.values()],
   };
-  expect(new Exchange(snapshot, drawWindowMs).runningAuctions.get("A1")!.range).toMatchObject({ bound: 104, top: 120 });
+  expect(new Exchange(snapshot, drawWindowMs).runningAuctions.get("A1")!.range).toMatchObject({
+    bound: 104,
+    worstPrice: 120,
+  });
 });
 
 test("the range's history keeps its start, and of several moves in one instant the last", () => {

@@ -77,8 +77,8 @@ const onTheWire = (event) => JSON.stringify(formatEvent(event));
 
 test("a close or a mass cancel gives the same events in steps, though the exchange is restored after each", () => {
   const seen = { restored: 0, whileSettling: 0 };
-  const property = fc.property(flows(), fc.constantFrom(1, 2, 3), ({ setup, commands }, stepSize) => {
-    const [whole, stepped] = [new Driver(setup), new Driver(setup, stepSize)];
+  const property = fc.property(flows(), fc.constantFrom(1, 2, 3), ({ setup, commands }, sliceSize) => {
+    const [whole, stepped] = [new Driver(setup), new Driver(setup, sliceSize)];
     const facts = new Facts();
     facts.keep(stepped.changes);
 
@@ -95,12 +95,12 @@ test("a close or a mass cancel gives the same events in steps, though the exchan
         const { exchange } = stepped;
         const { plan, settled } = exchange.unfinished ?? {};
         if (plan && changes.events.length > 0) {
-          stepped.exchange = new Exchange(facts.snapshot(exchange), stepped.drawWindowMs, stepSize);
+          stepped.exchange = new Exchange(facts.snapshot(exchange), stepped.drawWindowMs, sliceSize);
           stepped.exchange.resume(JSON.parse(JSON.stringify(plan)), settled);
           seen.restored += 1;
           seen.whileSettling += Number(settled !== undefined);
         }
-        if (exchange.unfinished) stepped.exchange.step();
+        if (exchange.unfinished) stepped.exchange.runSlice();
         else if (exchange.now < target || exchange.nextDue() <= target) exchange.advanceTo(target);
         else break;
       }
@@ -130,7 +130,7 @@ test("a collar that steps at the instant of a long close is still the cause of t
      wait 800
      B auctions buy 10@-1.10 stop -1.10
      wait 200`,
-    { ratios: [1, -1], stepSize: 1 },
+    { ratios: [1, -1], sliceSize: 1 },
   );
   let { exchange } = driver;
   const { series, strategies } = exchange.listings;
@@ -143,7 +143,7 @@ test("a collar that steps at the instant of a long close is still the cause of t
     strategies: [...strategies],
   });
   while (exchange.unfinished) {
-    exchange.step();
+    exchange.runSlice();
     const changes = exchange.takeChanges();
     facts.keep(changes);
     const { plan, settled } = exchange.unfinished ?? {};

@@ -57,7 +57,7 @@ test("an outcome is accepted, refused or rejected, and an accepted command is on
     [broker, { ...BID, instrument: "S9" }, "NOT_FOUND"],
     [operator, BID, "FORBIDDEN"],
   ])
-    expect(await submit(caller, "submitOrder", body)).toMatchObject({ status: "rejected", problem: { code } });
+    expect(await submit(caller, "submitOrder", body)).toMatchObject({ status: "problem", problem: { code } });
   expect((await submit(broker, "advanceClock", { ms: 1 })).problem.code).toBe("FORBIDDEN");
   expect(storedOrders(broker)).toHaveLength(1);
 });
@@ -117,7 +117,7 @@ test("an update that finds no row fails that session's part of a commit, and no 
     submit(broken.maker, "cancelOrder", undefined, "MM1-1"),
     submit(last.maker, "submitOrder", BID),
   ]);
-  expect(outcomes.map(({ status }) => status)).toEqual(["accepted", "rejected", "accepted"]);
+  expect(outcomes.map(({ status }) => status)).toEqual(["accepted", "problem", "accepted"]);
   expect([first, last].map(({ maker }) => storedOrders(maker).length)).toEqual([1, 1]);
   expect(logged).toEqual([expect.stringContaining(session.id)]);
   // Its memory is as stored: the order is open again.

@@ -31,6 +31,11 @@ const FORBIDDEN = {
   "src/warm-up/dispatches.ts": importing("../gateway/dispatch.js"),
   "src/gateway/transport.ts": importing("fastify"),
   "src/sessions/upwards.ts": importing("../gateway/gateway.js"),
+  "src/sessions/reads.ts": importing("../read-models/orders.js"),
+  "src/read-models/trades.ts": importing("../gateway/house.js"),
+  "src/contract/validates.ts": importing("../input/validate.js"),
+  "src/common/knows-the-wire.ts": importing("../contract/format.js"),
+  "src/engine/rolls-dice.ts": importing("../common/dice.js"),
   "src/engine/a.ts": 'import type { B } from "./b.js";\n\nexport type A = { b: B };\n',
   "src/engine/b.ts": 'import type { A } from "./a.js";\n\nexport type B = { a: A };\n',
 };

@@ -1,7 +1,7 @@
 // How the newer order terms and kinds of cancel show in explanations, reports and alerts.
 
 import { expect, test } from "vitest";
-import { withdrawnResult } from "../../src/sessions/explain/results.js";
+import { withdrawnResult } from "../../src/read-models/auction/results.js";
 import { A, ok, pair, quote, testServer, testSession } from "../support/sandbox.js";
 
 const market = async () => testSession((await testServer()).url);

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { readSession } from "../../src/sessions/reading.js";
+import { readSession } from "../../src/read-models/sessions.js";
 import { GroupCommit } from "../../src/store/group-commit.js";
 import { writeStatement } from "../../src/store/rows.js";
 import { scratchFolder, testServer } from "../support/sandbox.js";

@@ -7,7 +7,7 @@ import { test } from "vitest";
 import { Numbering } from "../../src/sessions/numbering.js";
 import { BLOCKS_PER_STRETCH, EVERYONE, type EventRow, EventTable } from "../../src/store/event-table.js";
 import { ALL } from "../../src/store/keys.js";
-import { STRETCH_PLACES, Stretch } from "../../src/store/list-index.js";
+import { IndexSegment, SEGMENT_SPAN } from "../../src/store/list-index.js";
 import { migrate } from "../../src/store/migrations.js";
 import { OrderTable } from "../../src/store/order-table.js";
 import { RowWriter } from "../../src/store/row-writer.js";
@@ -79,9 +79,9 @@ test("a firm's orders are all found, in order, across stretches, reloads and the
     const table = new OrderTable(db);
     const terms = { kind: "order", instrument: "S1", side: "buy", capacity: "firm", timeInForce: "day", quantity: 1 };
     const state = { acceptedAt: 0, arrivedAt: 0, priority: 1, openQuantity: 1, filledQuantity: 0, status: "open" };
-    let stretch = new Stretch(STRETCH_PLACES);
+    let stretch = new IndexSegment(SEGMENT_SPAN);
     for (const { rows, reload } of commits.slice(old)) {
-      if (reload) stretch = new Stretch(STRETCH_PLACES);
+      if (reload) stretch = new IndexSegment(SEGMENT_SPAN);
       const fixed = { ...terms, ...state, routable: false, allOrNone: false };
       write(db, () => {
         for (const row of rows) table.insert(SESSION, { ...fixed, ...accept(row) }, stretch);
@@ -141,9 +141,9 @@ test("each stream and topic reads back whole, in order, across stretches, reload
     migrate(db);
 
     const table = new EventTable(db);
-    let stretch = new Stretch(BLOCKS_PER_STRETCH);
+    let stretch = new IndexSegment(BLOCKS_PER_STRETCH);
     for (const { rows, reload } of commits.slice(old)) {
-      if (reload) [stretch, numbering] = [new Stretch(BLOCKS_PER_STRETCH), new Numbering(table, SESSION, FIRMS)];
+      if (reload) [stretch, numbering] = [new IndexSegment(BLOCKS_PER_STRETCH), new Numbering(table, SESSION, FIRMS)];
       write(db, () => table.append(SESSION, number(rows), stretch));
     }
 

@@ -1,5 +1,5 @@
 // Whether each due RFR got a response that stood. The window that an auction happened to have plays no part.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import { opposite, reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";

@@ -1,6 +1,7 @@
 // What would bring a call from the exchange's regulators.
+
+import { plural } from "../../common/plural.js";
 import type { AlertEvent } from "../../contract/alerts.js";
-import { plural } from "../../contract/format.js";
 import { ALLOWED_MS, ownTimeBefore } from "../allowances.js";
 import type { AuctionLog, Holding } from "../history.js";
 import { auctionWithId, countWhile, subjectWithId } from "../history-queries.js";

@@ -3,7 +3,7 @@ import type { Evidence } from "../../contract/certification.js";
 import type { Moment } from "../../contract/certification-figures.js";
 import { formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
-import type { AuctionLog, FaultLog, History, Sent, Subject } from "../history.js";
+import type { AuctionLog, AuctionOrInstruction, FaultLog, History, Sent } from "../history.js";
 import { faultOf, isTriggered, startedBy } from "../history-queries.js";
 import { formatMid, midAt, movesBetween } from "../mids.js";
 import type { Entry, Failure } from "./finding.js";
@@ -85,7 +85,7 @@ function ofAuction(history: History, auction: AuctionLog): Entry[] {
   return entries;
 }
 
-function entriesOf(history: History, subject: Subject): Entry[] {
+function entriesOf(history: History, subject: AuctionOrInstruction): Entry[] {
   if (subject.kind === "auction") return ofAuction(history, subject);
   const { id, at, order, sent } = subject;
   const text = `Instruction ${id}: ${order.side} ${order.quantity} ${order.instrument} at ${formatPrice(order.price)}`;
@@ -105,11 +105,11 @@ function momentsOf(entries: Entry[], from: Micros): Moment[] {
     .map(({ at, kind, text }) => ({ atMs: msBetween(from, at), kind, text }));
 }
 
-function storyOf(history: History, subject: Subject): Entry[] {
+function storyOf(history: History, subject: AuctionOrInstruction): Entry[] {
   return [...entriesOf(history, subject), ...faults(history, subject.fault ?? faultOf(history, subject.hiddenBy))];
 }
 
-export function timelineOf(history: History, subject: Subject): Moment[] {
+export function timelineOf(history: History, subject: AuctionOrInstruction): Moment[] {
   return momentsOf(storyOf(history, subject), subject.at);
 }
 

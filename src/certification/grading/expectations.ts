@@ -1,5 +1,5 @@
 // Whether the firm did what the steps of its own scenarios expect.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import { reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";

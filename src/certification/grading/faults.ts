@@ -1,10 +1,11 @@
 // How the firm came through an outage, a silence, a lost answer and a throttle.
+
+import { plural } from "../../common/plural.js";
 import type { FaultKind } from "../../contract/certification-scenarios.js";
-import { plural } from "../../contract/format.js";
 import { present } from "../../engine/assert.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, RETRY_AFTER_SECONDS, RETRY_WATCH_MS, SILENCE_MS, stalledMs } from "../allowances.js";
-import type { AuctionLog, FaultLog, ResponseChange, Sent, Subject, TriggeredFault } from "../history.js";
+import type { AuctionLog, AuctionOrInstruction, FaultLog, ResponseChange, Sent, TriggeredFault } from "../history.js";
 import { countWhile, isPlayed, isTriggered, type StagedFault } from "../history-queries.js";
 import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
 import { mostLive } from "./live-responses.js";
@@ -74,12 +75,12 @@ function usualCopies(history: IndexedHistory, { subject }: Triggered): number {
 }
 
 /** A request and the new orders with its terms, in order. */
-function copiesOf(subject: Subject, original: Sent): Sent[] {
+function copiesOf(subject: AuctionOrInstruction, original: Sent): Sent[] {
   return subject.sent.filter((sent) => !sent.isReplace && termsOf(sent) === termsOf(original));
 }
 
 /** Those sent while the original stood. Once the firm has cancelled it, another is a replacement. */
-function copiesBeside(subject: Subject, original: Sent): Sent[] {
+function copiesBeside(subject: AuctionOrInstruction, original: Sent): Sent[] {
   const changes = subject.kind === "auction" ? subject.changes : [];
   const cancelled = changes.find(({ kind, orderId }) => kind === "cancelled" && orderId === original.orderId);
   return copiesOf(subject, original).filter(
@@ -92,7 +93,7 @@ function copiesBeside(subject: Subject, original: Sent): Sent[] {
  * Over FIX the drop itself runs cancel on disconnect. That must not hide a retry, so another order replaces the
  * cancelled one only while the firm can think that the auction runs.
  */
-function isBlindRetry(subject: Subject, cancelled: ResponseChange, { isByFix, at }: Sent): boolean {
+function isBlindRetry(subject: AuctionOrInstruction, cancelled: ResponseChange, { isByFix, at }: Sent): boolean {
   if (!isByFix || subject.kind !== "auction" || subject.outcome === null) return false;
   const isByDrop = cancelled.isByFault && cancelled.at < (subject.fault?.backAt ?? 0);
   return isByDrop && msBetween(subject.outcome.endedAt, at) > ALLOWED_MS.react;
@@ -103,7 +104,7 @@ function after(sent: readonly Sent[], { number }: Sent): Sent[] {
 }
 
 /** A retry at a new price or size is no copy, but it leaves more responses live than the program ever has otherwise. */
-function tooManyLive(subject: Subject, usual: number): Failure[] {
+function tooManyLive(subject: AuctionOrInstruction, usual: number): Failure[] {
   const live = subject.kind === "auction" ? mostLive(subject) : 0;
   if (usual === 0 || live <= usual) return [];
   const offers = subject.sent.slice(0, 3).map(termsOf).join("; ");

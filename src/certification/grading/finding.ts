@@ -1,8 +1,9 @@
 // What a check is given, and what it gives back.
+
+import { plural } from "../../common/plural.js";
 import type { Moment, StandingReason } from "../../contract/certification-figures.js";
-import { plural } from "../../contract/format.js";
 import { type Micros, msBetween } from "../../engine/market/units.js";
-import type { AuctionLog, History, Malformed, Sent, Subject } from "../history.js";
+import type { AuctionLog, AuctionOrInstruction, History, Malformed, Sent } from "../history.js";
 import { faultsOf, type StagedFault } from "../history-queries.js";
 import { isMarketMaking } from "../options.js";
 import { reasonsFor, standingOf } from "./standing.js";
@@ -29,7 +30,7 @@ export function indexed(history: History): IndexedHistory {
 }
 
 export interface Failure {
-  readonly subject: Subject | null;
+  readonly subject: AuctionOrInstruction | null;
   /** A sentence, with the figures. */
   readonly summary: string;
   /** Whether it would vanish without the sandbox's own delay. */
@@ -61,7 +62,7 @@ export function formatMs(ms: number): string {
   return `${(Math.floor(ms * 10) / 10).toFixed(1)} ms`;
 }
 
-export function msInto(subject: Subject, { at }: Pick<Sent, "at">): number {
+export function msInto(subject: AuctionOrInstruction, { at }: Pick<Sent, "at">): number {
   return msBetween(subject.at, at);
 }
 

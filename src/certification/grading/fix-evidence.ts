@@ -1,5 +1,5 @@
 // The FIX side of a failure's timeline: the fault that was staged, and the messages that bear on it.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import type { Micros } from "../../engine/market/units.js";
 import { inWords } from "../../fix/codec/describe.js";
 import { valueIn } from "../../fix/codec/wire.js";
@@ -7,7 +7,7 @@ import { TAG } from "../../fix/dialect/fields.js";
 import { MESSAGES_BY_TYPE } from "../../fix/dialect/messages.js";
 import { toMicros } from "../../sessions/clock.js";
 import { ALLOWED_MS } from "../allowances.js";
-import type { History, Malformed, PillarLog, Prompt, Subject, TriggeredFault } from "../history.js";
+import type { AuctionOrInstruction, History, Malformed, PillarLog, Prompt, TriggeredFault } from "../history.js";
 import { faultOf } from "../history-queries.js";
 import { type KeptMessage, messagesBetween, seqOf } from "../pillar/messages.js";
 import type { Entry } from "./finding.js";
@@ -53,7 +53,7 @@ function entriesOf({ isFull, messages: kept }: PillarLog, messages: readonly Kep
 }
 
 /** The subject's own orders and their reports, and the session's messages of that time. `story` is its other entries. */
-export function messagesAbout(history: History, subject: Subject, story: readonly Entry[]): Entry[] {
+export function messagesAbout(history: History, subject: AuctionOrInstruction, story: readonly Entry[]): Entry[] {
   const { pillar } = history;
   if (pillar === undefined) return [];
   const fault = subject.fault ?? faultOf(history, subject.hiddenBy);

@@ -1,5 +1,5 @@
 // Habits that break no rule, and that a desk would still want to know of.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import { shareMs } from "../allowances.js";
 import type { AuctionLog } from "../history.js";
 import { eachAnswered, type Finding, formatMs, type IndexedHistory, median, msInto, noResponses } from "./finding.js";

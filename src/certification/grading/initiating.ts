@@ -1,5 +1,5 @@
 // What a broker's program did with its clients' orders.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, stalledMs } from "../allowances.js";
 import type { AuctionLog, ClientOrder, Dealing, History, InstructionLog } from "../history.js";

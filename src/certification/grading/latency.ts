@@ -1,5 +1,5 @@
+import { plural } from "../../common/plural.js";
 import type { Latency, Timing, Window } from "../../contract/certification.js";
-import { plural } from "../../contract/format.js";
 import { msBetween } from "../../engine/market/units.js";
 import { shareMs } from "../allowances.js";
 import { hasResponses } from "../coverage.js";

@@ -1,5 +1,5 @@
 // What a pass does not show, for a reader who was not there.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import { hasResponses, needsStream } from "../coverage.js";
 import { startedBy } from "../history-queries.js";
 import type { IndexedHistory } from "./finding.js";

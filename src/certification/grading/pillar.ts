@@ -1,10 +1,11 @@
 // How the firm kept its FIX session, and whether it read both lines of the feed.
-import { dropsFixConnection } from "../../contract/certification-scenarios.js";
+
+import { plural } from "../../common/plural.js";
 import { FEED_LINES } from "../../contract/feed.js";
-import { plural } from "../../contract/format.js";
 import { type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
 import { ALLOWED_MS, reconnectAllowedMs, stalledMs } from "../allowances.js";
+import { dropsFixConnection } from "../fault-kinds.js";
 import type { AuctionLog } from "../history.js";
 import { isPlayed, isTriggered, type StagedFault } from "../history-queries.js";
 import { heldUpByUs, settledDue } from "./answers.js";

@@ -1,5 +1,5 @@
 // The firm's positions: what it said that they were, and how large they grew.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import { msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, stalledMs } from "../allowances.js";
 import type { AuctionLog, FillLog, History, Holding } from "../history.js";

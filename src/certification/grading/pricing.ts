@@ -1,5 +1,5 @@
 // What a market maker's prices were worth against the mid.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import { opposite } from "../../engine/market/side.js";
 import { type Cents, formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";

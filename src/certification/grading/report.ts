@@ -1,7 +1,9 @@
 // From a history to its report. Nothing here reads a clock or changes anything.
+
+import { plural } from "../../common/plural.js";
 import type { Check, CheckId, Report, ReportOptions, ScenarioResult } from "../../contract/certification.js";
 import { type AuctionCount, STANDING_REASONS } from "../../contract/certification-figures.js";
-import { formatOptionalPrice, formatTime, plural } from "../../contract/format.js";
+import { formatOptionalPrice, formatTime } from "../../contract/format.js";
 import { VERSION } from "../../version.js";
 import { hasResponses, isRequiredIn, needsStream } from "../coverage.js";
 import type { AuctionLog, History, Setup } from "../history.js";

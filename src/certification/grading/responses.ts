@@ -1,5 +1,5 @@
 // What the firm's responses said.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import { isMoreAggressive, opposite, reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
 import type { AuctionLog, History, ResponseChange } from "../history.js";

@@ -1,5 +1,5 @@
 // Whether each response came in time. The window that an auction happened to have plays no part.
-import { plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
 import { msBetween } from "../../engine/market/units.js";
 import { shareMs } from "../allowances.js";
 import type { AuctionLog, Sent } from "../history.js";

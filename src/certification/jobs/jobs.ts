@@ -1,16 +1,16 @@
 // The long work of a certification. Each job takes plain data and gives plain data, so either thread can do it.
 import { gunzipSync, gzipSync } from "node:zlib";
+import { YieldQueue } from "../../common/pacer.js";
 import type { Report } from "../../contract/certification.js";
 import type { CertificationRequest, RegradeRequest } from "../../contract/certification-request.js";
 import type { Scenario, ScenarioFile } from "../../contract/certification-scenarios.js";
 import { present } from "../../engine/assert.js";
-import { TurnQueue } from "../../pacer.js";
 import { checkRequired } from "../coverage.js";
 import { gradeCheckpoint } from "../grading/checkpoint.js";
 import { buildReport } from "../grading/report.js";
 import type { History, Trading } from "../history.js";
 import { regraded } from "../options.js";
-import { type Material, type Settled, settle } from "../plan.js";
+import { type Material, type ResolvedRequest, resolveRequest } from "../plan.js";
 import { Reference, type ReferenceStart } from "../reference.js";
 
 /** A finished run, as it is stored. */
@@ -31,9 +31,9 @@ function pack(history: History): Conclusion["packed"] {
 }
 
 export const JOBS = {
-  async settle(request: CertificationRequest): Promise<{ settled: Settled; material: Material }> {
-    const { settled, material } = await settle(request, new TurnQueue());
-    return { settled, material };
+  async resolveRequest(request: CertificationRequest): Promise<{ resolved: ResolvedRequest; material: Material }> {
+    const { resolved, material } = await resolveRequest(request, new YieldQueue());
+    return { resolved, material };
   },
 
   checkpoint: gradeCheckpoint,

@@ -57,7 +57,7 @@ export class JobWorker {
     });
     thread.on("exit", () => {
       this.thread = undefined;
-      for (const settle of this.pending.values()) settle({ error });
+      for (const resolve of this.pending.values()) resolve({ error });
     });
     return thread;
   }

@@ -1,12 +1,13 @@
 // The faults of a run over FIX, and how far the firm has come in getting over each.
-import { dropsFixConnection } from "../../contract/certification-scenarios.js";
+
 import type { Micros } from "../../engine/market/units.js";
 import type { FixConnection } from "../../gateway/fix-watcher.js";
 import type { Observation } from "../../gateway/watcher.js";
 import { toMicros } from "../../sessions/clock.js";
 import { ALLOWED_MS, FAULT_LASTS_MS, reconnectAllowedMs } from "../allowances.js";
 import { AFTER_FAULT_MS, FaultInjector } from "../fault-injector.js";
-import type { FaultLog, Prompt, Sent, Subject, TriggeredFault } from "../history.js";
+import { dropsFixConnection } from "../fault-kinds.js";
+import type { AuctionOrInstruction, FaultLog, Prompt, Sent, TriggeredFault } from "../history.js";
 
 /** A prompt that the firm has not answered yet. */
 interface Awaited {
@@ -29,7 +30,7 @@ export class FixFaults extends FaultInjector {
     return this.owingResend.size > 0;
   }
 
-  trigger({ head: { fix }, outcome }: Observation, subject: Subject, sent: Sent): "deliver" | "lose" {
+  trigger({ head: { fix }, outcome }: Observation, subject: AuctionOrInstruction, sent: Sent): "deliver" | "lose" {
     const fault = this.armedFor(subject);
     if (!fault || !fix || outcome.status !== "accepted") return "deliver";
     const { connection, firstReport } = fix;

@@ -5,7 +5,7 @@ import { printable, valueIn } from "../../fix/codec/wire.js";
 import { TAG } from "../../fix/dialect/fields.js";
 import type { AttemptedOrder, FixRefusal } from "../../gateway/fix-watcher.js";
 import type { EventRecorder } from "../event-recorder.js";
-import type { History, InstructionLog, Subject } from "../history.js";
+import type { AuctionOrInstruction, History, InstructionLog } from "../history.js";
 import { auctionWithId } from "../history-queries.js";
 import { MAX_DETAIL_LENGTH, type RequestRecorder } from "../request-recorder.js";
 import { seqOf } from "./messages.js";
@@ -44,7 +44,7 @@ export class RefusalRecorder {
     return isByDoor;
   }
 
-  private addMalformed(text: string, at: Micros, detail: string, subject: Subject | undefined): void {
+  private addMalformed(text: string, at: Micros, detail: string, subject: AuctionOrInstruction | undefined): void {
     this.requests.add(this.history.malformed, {
       route: nameMessage(text),
       detail: printable(detail).slice(0, MAX_DETAIL_LENGTH),
@@ -54,7 +54,7 @@ export class RefusalRecorder {
   }
 
   /** An order that never reached the exchange can still be a late response, a repeat, or one try too many. */
-  private addAttempt(attempt: AttemptedOrder, at: Micros, code: string): Subject | undefined {
+  private addAttempt(attempt: AttemptedOrder, at: Micros, code: string): AuctionOrInstruction | undefined {
     const { clOrdId, terms } = attempt;
     const fields = terms ? { side: terms.side, quantity: terms.quantity, price: terms.price } : null;
     const subject = this.subjectOf(attempt, at);
@@ -73,7 +73,7 @@ export class RefusalRecorder {
     if (auction) this.requests.add(this.history.cancels, { at, orderId, auctionId: auction.id });
   }
 
-  private subjectOf({ kind, auctionId, terms }: AttemptedOrder, at: Micros): Subject | undefined {
+  private subjectOf({ kind, auctionId, terms }: AttemptedOrder, at: Micros): AuctionOrInstruction | undefined {
     if (kind === "gtx" && auctionId) return auctionWithId(this.history, auctionId);
     if (terms === undefined) return undefined;
     const { instrument, side, quantity, price } = terms;

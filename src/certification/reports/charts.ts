@@ -1,4 +1,5 @@
 // Inline SVG. Marks differ in shape as well as in colour, so that they survive a black-and-white printer.
+import { axisTicks } from "../../common/axis-ticks.js";
 import type { ScenarioResult, Timing, Window } from "../../contract/certification.js";
 import type { Moment, TradingFigures } from "../../contract/certification-figures.js";
 import { type Markup, markup } from "./markup.js";
@@ -7,15 +8,6 @@ const WIDTH = 760;
 
 function round(value: number): number {
   return Math.round(value * 10) / 10;
-}
-
-/** Round numbers from `low` to `high`, about `count` of them. */
-function ticks(low: number, high: number, count: number): number[] {
-  const rough = (high - low) / count;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(1, power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10));
-  const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => (first + index) * step);
 }
 
 function cross(x: number, y: number): Markup {
@@ -32,11 +24,11 @@ export function timesChart(timings: readonly Timing[], limitMs: number, window: 
   const y = (ms: number): number => round(bottom - (Math.min(ms, highest) * (bottom - top)) / highest);
   const line = (ms: number, label: string, style: string): Markup =>
     markup`<path class="${style}" d="M${left} ${y(ms)}H${right}"/><text x="${right + 6}" y="${y(ms) + 4}">${label}</text>`;
-  const grid = ticks(0, highest, 6).map(
+  const grid = axisTicks(0, highest, 6).map(
     (ms) =>
       markup`<path class="grid" d="M${left} ${y(ms)}H${right}"/><text x="${left - 6}" y="${y(ms) + 4}" text-anchor="end">${ms}</text>`,
   );
-  const labels = ticks(1, Math.max(2, timings.length), 8).map(
+  const labels = axisTicks(1, Math.max(2, timings.length), 8).map(
     (nth) => markup`<text x="${x(nth - 1)}" y="${bottom + 16}" text-anchor="middle">${timings[nth - 1]?.id}</text>`,
   );
   const limits =
@@ -73,7 +65,7 @@ export function timelineChart(timeline: readonly Moment[], window: Window | null
   const zone =
     window !== null &&
     markup`<rect class="zone" x="${x(window.min)}" y="${axis - 18}" width="${round(x(window.max) - x(window.min))}" height="18"/><path class="limit" d="M${x(window.min)} ${axis - 18}V${axis}"/>`;
-  const scale = ticks(low, high, 9).map(
+  const scale = axisTicks(low, high, 9).map(
     (ms) =>
       markup`<path class="axis" d="M${x(ms)} ${axis}v4"/><text x="${x(ms)}" y="${axis + 16}" text-anchor="middle">${ms}</text>`,
   );
@@ -100,7 +92,7 @@ export function netChart(
   const total = Math.max(1, own.at(-1)?.auctions ?? 1);
   const x = (auctions: number): number => round(left + (auctions * (right - left)) / total);
   const y = (net: number): number => round(bottom - ((net - low) * (bottom - top)) / (high - low));
-  const grid = ticks(low, high, 7).map(
+  const grid = axisTicks(low, high, 7).map(
     (net) =>
       markup`<path class="${net === 0 ? "axis" : "grid"}" d="M${left} ${y(net)}H${right}"/><text x="${left - 6}" y="${y(net) + 4}" text-anchor="end">${shortDollars(net)}</text>`,
   );
@@ -113,7 +105,7 @@ export function netChart(
       markup`<text x="${round((from + to) / 2)}" y="${top - 8}" text-anchor="middle">${id}</text>`;
     return markup`<path class="grid" d="M${to} ${top}V${bottom}"/>${name}`;
   });
-  const counts = ticks(0, total, 8).map(
+  const counts = axisTicks(0, total, 8).map(
     (count) => markup`<text x="${x(count)}" y="${bottom + 16}" text-anchor="middle">${count}</text>`,
   );
   const endOf = (curve: TradingFigures["curve"]): number => Number(curve.at(-1)?.net ?? 0);

@@ -1,7 +1,8 @@
 // The parts of the HTML report that a head of trading reads.
+
+import { plural } from "../../common/plural.js";
 import type { Report } from "../../contract/certification.js";
 import type { WorstFill } from "../../contract/certification-figures.js";
-import { plural } from "../../contract/format.js";
 import { formatMoney } from "../grading/money.js";
 import { facts, numberCells, table, timedCase } from "./blocks.js";
 import { netChart } from "./charts.js";

@@ -1,6 +1,6 @@
+import { plural } from "../../common/plural.js";
 import type { Report } from "../../contract/certification.js";
 import type { TradingFigures } from "../../contract/certification-figures.js";
-import { plural } from "../../contract/format.js";
 import { formatMs } from "../grading/finding.js";
 import { formatMoney } from "../grading/money.js";
 import { printable } from "./markup.js";

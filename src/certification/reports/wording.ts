@@ -1,7 +1,8 @@
 // What every format says about a report in the same words. A report from an earlier release may lack any newer field.
+
+import { plural } from "../../common/plural.js";
 import { DEFAULT_WINDOW_MS, type Report, type Window } from "../../contract/certification.js";
 import type { TradingFigures } from "../../contract/certification-figures.js";
-import { plural } from "../../contract/format.js";
 import { formatMoney } from "../grading/money.js";
 
 export function windowOf({ options }: Pick<Report, "options">): Window {

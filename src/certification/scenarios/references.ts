@@ -3,27 +3,27 @@ import {
   ACTIONS,
   AFTER_FAULT,
   HTTP_ONLY_FAULTS,
-  isStreamFault,
   PILLAR_ONLY_FAULTS,
   SCENARIO_LIMITS,
   type Scenario,
   type ScenarioFile,
-  type Step,
+  type ScenarioStep,
 } from "../../contract/certification-scenarios.js";
 import { invalid, quoted } from "../../contract/problem.js";
+import { isStreamFault } from "../fault-kinds.js";
 import { isChosen, type Options } from "../options.js";
 
 export type Action = (typeof ACTIONS)[number];
 
-export function actionsOf(step: Step): Action[] {
+export function actionsOf(step: ScenarioStep): Action[] {
   return ACTIONS.filter((action) => step[action] !== undefined);
 }
 
-export function isGraded(step: Step): boolean {
+export function isGraded(step: ScenarioStep): boolean {
   return step.auction !== undefined || step.instruct !== undefined;
 }
 
-function checkShape(step: Step, path: string): void {
+function checkShape(step: ScenarioStep, path: string): void {
   const actions = actionsOf(step);
   if (actions.length !== 1) {
     const found = actions.length === 0 ? "none" : actions.join(" and ");
@@ -38,7 +38,7 @@ function checkShape(step: Step, path: string): void {
 }
 
 function checkNames({ steps }: Scenario, base: string): void {
-  const named = new Map<string, Step>();
+  const named = new Map<string, ScenarioStep>();
   let fault = false;
   const refer = (name: string | undefined, path: string, ...kinds: Action[]): void => {
     if (name === undefined || kinds.some((kind) => named.get(name)?.[kind])) return;
@@ -63,7 +63,8 @@ function checkNames({ steps }: Scenario, base: string): void {
 /** A fault runs with nothing beside it. Only an outage or a silence hides what comes after it. */
 function checkFault({ steps }: Scenario, base: string): void {
   const faulty = steps.find(({ fault }) => fault);
-  const fits = (step: Step): boolean => isStreamFault(faulty?.fault) && step.after === AFTER_FAULT && !step.fault;
+  const fits = (step: ScenarioStep): boolean =>
+    isStreamFault(faulty?.fault) && step.after === AFTER_FAULT && !step.fault;
   const beside = steps.findIndex((step) => isGraded(step) && step !== faulty && !fits(step));
   if (faulty && beside >= 0)
     throw invalid(`${base}/steps/${beside}`, `would run beside the ${faulty.fault}; give it a scenario of its own`);

@@ -6,7 +6,7 @@ import {
   SCENARIO_LIMITS,
   type Scenario,
   type ScenarioFile,
-  type Step,
+  type ScenarioStep,
 } from "../../contract/certification-scenarios.js";
 import { invalid } from "../../contract/problem.js";
 import { present } from "../../engine/assert.js";
@@ -45,7 +45,7 @@ interface Rehearsal {
 }
 
 /** Steps that put a file's series back as it lists them, at the start of a later round. */
-export function reopening({ series }: ScenarioFile): Step[] {
+export function reopening({ series }: ScenarioFile): ScenarioStep[] {
   const none = { bid: null, ask: null };
   return [
     ...series.map(({ symbol, status = "open" }) => ({ status: { series: symbol, status } })),
@@ -56,8 +56,8 @@ export function reopening({ series }: ScenarioFile): Step[] {
 /** Sends the pair that a sound firm would for an instruction. */
 function standIn(
   session: Session,
-  step: Step,
-  instruct: NonNullable<Step["instruct"]>,
+  step: ScenarioStep,
+  instruct: NonNullable<ScenarioStep["instruct"]>,
   names: Names,
   features: Set<Feature>,
 ): Outcome<PairAccepted> | undefined {
@@ -72,7 +72,11 @@ function standIn(
 }
 
 /** A firm that did as it was told must not fail another check for it, nor meet it by the luck of a long window. */
-function checkExpectation({ setup }: History, auction: AuctionLog, expect: NonNullable<Step["expect"]>): undefined {
+function checkExpectation(
+  { setup }: History,
+  auction: AuctionLog,
+  expect: NonNullable<ScenarioStep["expect"]>,
+): undefined {
   const { side, initiatingPrice } = auction.terms;
   const shortest = setup.options.window.min;
   for (const field of ["withinMs", "withdrawnByMs"] as const) {
@@ -89,7 +93,7 @@ function checkExpectation({ setup }: History, auction: AuctionLog, expect: NonNu
     );
 }
 
-function rehearseStep(rehearsal: Rehearsal, step: Step, path: string, names: Names): AuctionLog | undefined {
+function rehearseStep(rehearsal: Rehearsal, step: ScenarioStep, path: string, names: Names): AuctionLog | undefined {
   const { session, history, features } = rehearsal;
   let auction: AuctionLog | undefined;
   within(`${path}/${actionsOf(step)[0]}`, () => {

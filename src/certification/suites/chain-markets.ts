@@ -1,13 +1,15 @@
 // A suite's series, picked from a firm's own option chain.
 import type { ChainFile, ChainSeries } from "../../chain-file/read.js";
+import type { Dice } from "../../common/dice.js";
+import { plural } from "../../common/plural.js";
 import { type ChainMarket, type ChainReport, MARKET_CHANGES, type MarketChange } from "../../contract/certification.js";
-import { formatOptionalPrice, plural } from "../../contract/format.js";
+import { formatOptionalPrice } from "../../contract/format.js";
 import { invalid } from "../../contract/problem.js";
 import { DEFAULT_TICKS } from "../../engine/market/ticks.js";
 import type { Options } from "../options.js";
-import { type Dice, hashedDice } from "./dice.js";
 import { type Fit, fitQuote, makeUpQuote, nationalPrices, type Prices, pricesIn } from "./market-fitting.js";
 import { HALF_SPREAD, type ListedMarket, type MarketSource, type WantedMarket } from "./market-source.js";
+import { hashedDice } from "./seeded-dice.js";
 import { type BuildSuite, type Built, buildFirst, buildInvented } from "./worlds.js";
 
 /** Of the series with an ordinary quote, and of the rest. It bounds the work of picking from a large file. */

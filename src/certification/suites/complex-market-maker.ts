@@ -1,6 +1,6 @@
+import type { Dice } from "../../common/dice.js";
 import type { Cents } from "../../engine/market/units.js";
 import { COMPLEX_ENDINGS } from "./complex-responder.js";
-import type { Dice } from "./dice.js";
 import { type Ending, marketMakerScenarios } from "./market-making.js";
 import { narrowed, restored } from "./market-moves.js";
 import { DEEP_QUOTE, scaleOf } from "./market-scale.js";

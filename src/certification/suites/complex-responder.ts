@@ -1,8 +1,8 @@
+import type { Dice } from "../../common/dice.js";
 import type { Window } from "../../contract/certification.js";
-import type { Step } from "../../contract/certification-scenarios.js";
+import type { ScenarioStep } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
-import type { Dice } from "./dice.js";
 import { HALF_SPREAD } from "./market-source.js";
 import { endedEarly, responderScenarios } from "./responding.js";
 import { type Case, farSideBest, order, pair, rival, sameSideBest, type View } from "./script.js";
@@ -23,14 +23,14 @@ const SHAPES = [
 ];
 
 /** Moves the Derived BBO by moving the first leg, which is bought and has the ratio 1. */
-function moveLeg({ legs: [leg], side }: StrategyView, toward: Side | null, cents: Cents = 0): Step[] {
+function moveLeg({ legs: [leg], side }: StrategyView, toward: Side | null, cents: Cents = 0): ScenarioStep[] {
   if (leg === undefined) return [];
   const onTick = Math.ceil(cents / leg.step) * leg.step;
   const shift = toward === null ? 0 : onTick * (toward === side ? 1 : -1) * (side === "buy" ? 1 : -1);
   return [{ quote: { series: leg.series, ...quoteOf(leg, [shift - HALF_SPREAD, shift + HALF_SPREAD]) } }];
 }
 
-function later(atMs: number, steps: Step[]): Step[] {
+function later(atMs: number, steps: ScenarioStep[]): ScenarioStep[] {
   return steps.map((step) => ({ ...step, atMs }));
 }
 
@@ -39,10 +39,10 @@ export interface ComplexEnding {
   readonly atMs: number;
   /** The Contra's stop, where it is not at the auction's limit. */
   readonly stop?: Cents;
-  readonly steps: (view: StrategyView, name: string, limit: Cents) => Step[];
+  readonly steps: (view: StrategyView, name: string, limit: Cents) => ScenarioStep[];
 }
 
-function buyThenCancel(view: View, name: string, offset: Cents): Step[] {
+function buyThenCancel(view: View, name: string, offset: Cents): ScenarioStep[] {
   return [
     { ...order(view, view.side, 10, offset), name: `${name}Order` },
     { atMs: 10, cancel: `${name}Order` },
@@ -56,7 +56,7 @@ export const COMPLEX_ENDINGS: readonly ComplexEnding[] = [
     steps: ({ legs }) =>
       legs
         .slice(-1)
-        .flatMap(({ series }): Step[] => [
+        .flatMap(({ series }): ScenarioStep[] => [
           { status: { series, status: "halted" } },
           { atMs: 10, status: { series, status: "open" } },
         ]),

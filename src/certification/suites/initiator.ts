@@ -1,9 +1,10 @@
 // Each client's order has a series of its own, and its limit is its initiating price. So every guarantee that the
 // rule allows for it starts the auction, and what is graded is the firm's handling and not its pricing.
-import { AFTER_FAULT, type Step } from "../../contract/certification-scenarios.js";
+
+import type { Dice } from "../../common/dice.js";
+import { AFTER_FAULT, type ScenarioStep } from "../../contract/certification-scenarios.js";
 import { SIDES } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
-import type { Dice } from "./dice.js";
 import { ORDINARY, type Spread } from "./market-source.js";
 import { overPillar } from "./over-pillar.js";
 import { singleLegEndings } from "./responder.js";
@@ -22,7 +23,7 @@ export const INITIATOR_SCENARIOS = {
   throttle: "One pair is answered with 429 and Retry-After.",
 } as const;
 
-type Instruction = NonNullable<Step["instruct"]>;
+type Instruction = NonNullable<ScenarioStep["instruct"]>;
 
 const ONE_CENT: Spread = [0, 1];
 
@@ -30,7 +31,7 @@ function clientOrder(view: View, quantity: number, limit: Cents, more: Partial<I
   return { instrument: view.instrument, side: view.side, quantity, price: priceAt(view, limit), ...more };
 }
 
-function alone(...orders: Instruction[]): Step[] {
+function alone(...orders: Instruction[]): ScenarioStep[] {
   return inTurn(orders.map((instruct) => () => [{ instruct }]));
 }
 
@@ -42,7 +43,7 @@ function contested(view: View, quantity: number, ...sizes: [number, "customer" |
   ];
 }
 
-function markets(world: World): Step[] {
+function markets(world: World): ScenarioStep[] {
   const at = (side: View["side"], away: Spread, book?: Spread): View => ({
     ...world.list(150, away, book, "penny"),
     side,
@@ -58,7 +59,7 @@ function markets(world: World): Step[] {
   );
 }
 
-function ineligible(world: World, next: () => View): Step[] {
+function ineligible(world: World, next: () => View): ScenarioStep[] {
   const halted = next();
   const at = (away: Spread, book?: Spread): View => ({ ...world.list(150, away, book, "penny"), side: "buy" });
   const underTheBid = (view: View): Instruction => clientOrder(view, 100, sameSideBest(view) - 5);
@@ -74,8 +75,8 @@ function ineligible(world: World, next: () => View): Step[] {
   ];
 }
 
-function earlyEnds(quoted: () => View): Step[] {
-  const ended = (ending: (view: View, name: string) => Step[]): Case => {
+function earlyEnds(quoted: () => View): ScenarioStep[] {
+  const ended = (ending: (view: View, name: string) => ScenarioStep[]): Case => {
     const view = quoted();
     return (name) => [
       { name, instruct: clientOrder(view, 100, 0) },
@@ -94,7 +95,7 @@ export function buildInitiator(dice: Dice, world: World, { options }: RoundTerms
       clientOrder({ ...view(ORDINARY), side }, quantity, dice.between(0, 19), { capacity: capacity() }),
     ),
   );
-  const struck = (fault: Step["fault"]): Step[] =>
+  const struck = (fault: ScenarioStep["fault"]): ScenarioStep[] =>
     contested(view(), 100, [30, "marketMaker"])("order").map((step) => (step.instruct ? { ...step, fault } : step));
   return world.script(
     scenariosOf(options.pillar ? overPillar(INITIATOR_SCENARIOS, "pairs") : INITIATOR_SCENARIOS, {

@@ -1,4 +1,4 @@
-import type { Dice } from "./dice.js";
+import type { Dice } from "../../common/dice.js";
 import { type Ending, marketMakerScenarios } from "./market-making.js";
 import { DEEP_QUOTE, onEveryTick, scaleOf } from "./market-scale.js";
 import type { Spread } from "./market-source.js";

@@ -1,17 +1,18 @@
 // The scenarios that the two market-maker suites share. Each first reserves its auctions in the position budget, and
 // gives its steps once all sizes are known.
+
+import type { Dice } from "../../common/dice.js";
 import {
   AFTER_FAULT,
   type FaultKind,
-  isStreamFault,
   type Scenario,
-  type Step,
+  type ScenarioStep,
 } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
 import { ALLOWED_MS } from "../allowances.js";
+import { isStreamFault } from "../fault-kinds.js";
 import { type Options, positionLimitOf } from "../options.js";
-import type { Dice } from "./dice.js";
 import { type Movable, restored, shifted, widened } from "./market-moves.js";
 import { EDGE_SPREAD, onEveryTick, type Scale, scaleOf } from "./market-scale.js";
 import { ONE_LINE_AUCTIONS, onOneLine, overPillar } from "./over-pillar.js";
@@ -65,7 +66,7 @@ export interface Ending<Instrument> {
   readonly stop?: Cents | undefined;
   /** True if it moves the mid, and has it back 10 ms later. */
   readonly movesMid?: boolean;
-  readonly steps: (view: Instrument & View, name: string, limit: Cents) => Step[];
+  readonly steps: (view: Instrument & View, name: string, limit: Cents) => ScenarioStep[];
 }
 
 /** What differs between series and strategies. */
@@ -90,7 +91,7 @@ export interface Setting<Instrument extends Movable> {
 }
 
 /** A scenario's steps, to be asked for once the budget is settled. */
-type Later = () => Step[];
+type Later = () => ScenarioStep[];
 
 class Writer<Instrument extends Movable> {
   readonly budget: PositionBudget;
@@ -200,7 +201,7 @@ class Writer<Instrument extends Movable> {
   tight(): Later {
     const { dice, setting } = this;
     const auctions = dice.shuffled(setting.tight).flatMap((venue, index) =>
-      dice.shuffled(SIDES).map((side, turn): Step => {
+      dice.shuffled(SIDES).map((side, turn): ScenarioStep => {
         const view = { ...venue, side };
         const atMs = index * SPACING_MS + turn * this.overMs;
         return { atMs, auction: pair(view, setting.tightSize, sameSideBest(view) + 1) };
@@ -219,7 +220,7 @@ class Writer<Instrument extends Movable> {
       if (room(opposite(side)) >= room(side)) side = opposite(side);
       return group.flatMap((venue) => {
         const ratio = Math.max(...unitOf(venue).map((leg) => Math.abs(leg.quantity)));
-        return Array.from({ length: ONE_WAY_AUCTIONS }, (_, index): Step => {
+        return Array.from({ length: ONE_WAY_AUCTIONS }, (_, index): ScenarioStep => {
           const contracts = (3 * limit) / ONE_WAY_AUCTIONS + dice.between(0, Math.floor(limit / 20));
           const quantity = 2 * Math.ceil(contracts / ratio);
           return { atMs: index * this.overMs, auction: pair({ ...venue, side }, quantity, this.richEdge()) };
@@ -326,7 +327,7 @@ class Writer<Instrument extends Movable> {
     return this.dice.sample(venues, 3).reduce((best, venue) => (room(venue) > room(best) ? venue : best));
   }
 
-  private ordinary(slot: Slot, limit: Cents, atMs: number): () => Step {
+  private ordinary(slot: Slot, limit: Cents, atMs: number): () => ScenarioStep {
     const stop: Contra = ["stop", limit];
     const contra = this.dice.pick<Contra>([this.setting.autoMatch, stop, stop, ["autoMatchLimit", limit - 3]]);
     return () => ({ atMs, auction: pair(slot.view, slot.quantity, limit, contra) });
@@ -358,7 +359,8 @@ export function marketMakerScenarios<Instrument extends Movable>(
   };
   writer.budget.settle();
   // Whichever scenario came before, the markets that it moved have been still for long enough.
-  const afterPause = (step: Step): Step => (step.after ? step : { ...step, atMs: STILL_MS + (step.atMs ?? 0) });
+  const afterPause = (step: ScenarioStep): ScenarioStep =>
+    step.after ? step : { ...step, atMs: STILL_MS + (step.atMs ?? 0) };
   const steps = Object.entries(later).map(([id, write]) => [id, write().map(afterPause)]);
   return scenariosOf(pillar ? overPillar(MARKET_MAKER_SCENARIOS) : MARKET_MAKER_SCENARIOS, Object.fromEntries(steps));
 }

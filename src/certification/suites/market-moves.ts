@@ -1,5 +1,5 @@
 // Steps that move a market maker's markets. Each changes the house's quote and the away quote together.
-import type { MarketMove, Step } from "../../contract/certification-scenarios.js";
+import type { MarketMove, ScenarioStep } from "../../contract/certification-scenarios.js";
 import { opposite, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
 import { DEEP_QUOTE, onEveryTick } from "./market-scale.js";
@@ -34,17 +34,17 @@ export function shifted(view: MovableView, by: Cents): MarketMove[] {
 }
 
 /** For a buy: raises the mid by `by` or more, with the offers alone. The bound stays, so the auction goes on. */
-export function widened(view: MovableView, by: Cents): Step {
+export function widened(view: MovableView, by: Cents): ScenarioStep {
   const legs = legsOf(view);
   return { move: legs.map((leg) => moved(leg, 0, onEveryTick((2 * by) / legs.length))) };
 }
 
 /** For a buy: lowers each offer to a tick above its bid. */
-export function narrowed(view: MovableView): Step {
+export function narrowed(view: MovableView): ScenarioStep {
   const width = ({ toBest }: SeriesVenue): Cents => toBest.buy + toBest.sell;
   return { move: legsOf(view).map((leg) => moved(leg, 0, onEveryTick(1) - width(leg.series))) };
 }
 
-export function restored(...views: MovableView[]): Step {
+export function restored(...views: MovableView[]): ScenarioStep {
   return { move: views.flatMap(legsOf).map((leg) => moved(leg, 0, 0)) };
 }

@@ -1,7 +1,8 @@
 // Where a suite's series come from. A suite says what market a scenario needs, and its source finds one.
+
+import type { Dice } from "../../common/dice.js";
 import type { Ticks } from "../../engine/market/ticks.js";
 import type { Cents } from "../../engine/market/units.js";
-import type { Dice } from "./dice.js";
 
 /** Offsets from a series' middle: the bid and the ask. */
 export type Spread = readonly [Cents | null, Cents | null];

@@ -1,8 +1,8 @@
 // How the suites' faults differ over FIX and the feed.
 
-import { HTTP_ONLY_FAULTS, type Step } from "../../contract/certification-scenarios.js";
+import type { Dice } from "../../common/dice.js";
+import { HTTP_ONLY_FAULTS, type ScenarioStep } from "../../contract/certification-scenarios.js";
 import { FEED_LINES } from "../../contract/feed.js";
-import type { Dice } from "./dice.js";
 import { SPACING_MS } from "./script.js";
 
 /** Half are lost on each line. */
@@ -25,7 +25,7 @@ export function overPillar(descriptions: Record<string, string>, sends?: "pairs"
 }
 
 /** The auctions one after another, each lost on one line, in an order that cannot be guessed. */
-export function onOneLine(dice: Dice, auctions: readonly Step[]): Step[] {
+export function onOneLine(dice: Dice, auctions: readonly ScenarioStep[]): ScenarioStep[] {
   const lines = dice.shuffled(auctions.map((_, index) => FEED_LINES[index % FEED_LINES.length]));
   return auctions.map((step, index) => ({ ...step, atMs: index * SPACING_MS, dropFrom: lines[index] }));
 }

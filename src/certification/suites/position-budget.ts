@@ -1,9 +1,10 @@
 // Sides and sizes for the auctions of a market maker's suite, such that whole fills in all of them would keep the
 // firm within its limit in every series. So its position never has a say in whether one of them is due.
+
+import type { Dice } from "../../common/dice.js";
 import type { Side } from "../../engine/market/side.js";
 import type { Holding } from "../history.js";
 import { unitOfLegs } from "../history-queries.js";
-import type { Dice } from "./dice.js";
 import type { Venue, View } from "./script.js";
 import type { StrategyVenue } from "./worlds.js";
 

@@ -1,7 +1,7 @@
-import type { Step } from "../../contract/certification-scenarios.js";
+import type { Dice } from "../../common/dice.js";
+import type { ScenarioStep } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
-import type { Dice } from "./dice.js";
 import { HALF_SPREAD, ORDINARY, type Spread } from "./market-source.js";
 import { endedEarly, responderScenarios } from "./responding.js";
 import { type Case, farSideBest, order, pair, sameSideBest, type View } from "./script.js";
@@ -33,7 +33,7 @@ function prices(world: World): Case[] {
 export const MID_MOVING_ENDING = 3;
 
 /** Steps that end a single-leg auction, for each reason but `newAuction`. `aboveLimit` is on a tick, inside the market. */
-export function singleLegEndings(view: View, name: string, aboveLimit: Cents = 10): Step[][] {
+export function singleLegEndings(view: View, name: string, aboveLimit: Cents = 10): ScenarioStep[][] {
   const { instrument: series, side } = view;
   const ioc = { timeInForce: "ioc" } as const;
   const resting = `${name}Order`;

@@ -1,8 +1,9 @@
 // The scenarios that the two responder suites share. In each, a response at the initiating price is right.
-import { AFTER_FAULT, type Scenario, type Step } from "../../contract/certification-scenarios.js";
+
+import type { Dice } from "../../common/dice.js";
+import { AFTER_FAULT, type Scenario, type ScenarioStep } from "../../contract/certification-scenarios.js";
 import type { Cents } from "../../engine/market/units.js";
 import type { Options } from "../options.js";
-import type { Dice } from "./dice.js";
 import { ONE_LINE_AUCTIONS, onOneLine, overPillar } from "./over-pillar.js";
 import {
   type Case,
@@ -47,7 +48,7 @@ export interface Setting {
 }
 
 /** An auction that `ending` ends `atMs` after its start, and the next one in the same instrument. */
-export function endedEarly(view: View, contra: Contra, atMs: number, ending: (name: string) => Step[]): Case {
+export function endedEarly(view: View, contra: Contra, atMs: number, ending: (name: string) => ScenarioStep[]): Case {
   return (name) => [
     { name, auction: pair(view, 100, 0, contra) },
     ...ending(name).map((step) => ({ ...step, after: name, atMs: atMs + (step.atMs ?? 0) })),
@@ -79,7 +80,7 @@ export function responderScenarios(dice: Dice, setting: Setting, { pillar }: Opt
   // Dealt in one order, an instrument comes round again only long after its last auction has ended.
   const deal = dice.dealer(setting.venues);
   const next = (): View => ({ ...deal(), side: dice.side() });
-  const ordinary = (atMs: number): Step => {
+  const ordinary = (atMs: number): ScenarioStep => {
     const limit = dice.between(0, 19);
     const contra = dice.pick<Contra>([autoMatch, ["stop", limit], ["stop", limit], ["autoMatchLimit", limit - 3]]);
     return { atMs, auction: pair(next(), dice.pick(SIZES), limit, contra) };
@@ -91,7 +92,7 @@ export function responderScenarios(dice: Dice, setting: Setting, { pillar }: Opt
   });
   const small = next();
   const large = next();
-  const steps: Record<keyof typeof RESPONDER_SCENARIOS, Step[]> = {
+  const steps: Record<keyof typeof RESPONDER_SCENARIOS, ScenarioStep[]> = {
     timing,
     burst: Array.from({ length: BURST_AUCTIONS }, () => ordinary(0)),
     prices: inTurn([
@@ -109,7 +110,7 @@ export function responderScenarios(dice: Dice, setting: Setting, { pillar }: Opt
     throttle: [{ auction: pair(next(), FAULT_SIZE, 10), fault: "throttle" }],
   };
   if (!pillar) return scenariosOf(RESPONDER_SCENARIOS, steps);
-  const plain = (): Step => ({ auction: pair(next(), FAULT_SIZE, 10) });
+  const plain = (): ScenarioStep => ({ auction: pair(next(), FAULT_SIZE, 10) });
   return scenariosOf(overPillar(RESPONDER_SCENARIOS), {
     ...steps,
     gap: [{ ...plain(), fault: "gap" }],

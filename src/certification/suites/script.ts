@@ -1,5 +1,5 @@
 // What the built-in suites are written with. They speak of a buy, in cents from a market's middle.
-import type { Scenario, Step } from "../../contract/certification-scenarios.js";
+import type { Scenario, ScenarioStep } from "../../contract/certification-scenarios.js";
 import { present } from "../../engine/assert.js";
 import type { Capacity } from "../../engine/market/order.js";
 import { improve, opposite, type Side } from "../../engine/market/side.js";
@@ -32,7 +32,7 @@ export function farSideBest({ toBest, side }: View): Cents {
   return toBest[opposite(side)];
 }
 
-type Pair = NonNullable<Step["auction"]>;
+type Pair = NonNullable<ScenarioStep["auction"]>;
 
 /** A guarantee; its price is an offset. */
 export type Contra = readonly ["stop" | "autoMatchLimit", Cents] | readonly ["autoMatch"];
@@ -49,7 +49,7 @@ export function pair(view: View, quantity: number, limit: Cents, contra: Contra 
 }
 
 /** A rival's response to the named auction, soon after its start. */
-export function rival(view: View, auction: string, quantity: number, offset: Cents, capacity: Capacity): Step {
+export function rival(view: View, auction: string, quantity: number, offset: Cents, capacity: Capacity): ScenarioStep {
   const response = { auction, side: opposite(view.side), quantity, price: priceAt(view, offset), capacity };
   return { after: auction, atMs: capacity === "customer" ? 20 : 10, firm: "RIVAL", response };
 }
@@ -60,8 +60,8 @@ export function order(
   side: Side,
   quantity: number,
   offset: Cents,
-  more: Partial<NonNullable<Step["order"]>> = {},
-): Step {
+  more: Partial<NonNullable<ScenarioStep["order"]>> = {},
+): ScenarioStep {
   return {
     firm: "OTHER",
     order: { instrument: view.instrument, side, quantity, price: priceAt(view, offset), ...more },
@@ -72,16 +72,16 @@ export function order(
 export const SPACING_MS = 70;
 
 /** The steps of one case, given a name for its auction. Those with no `after` are timed from the case's start. */
-export type Case = (name: string) => Step[];
+export type Case = (name: string) => ScenarioStep[];
 
-export function inTurn(cases: readonly Case[], spacingMs = SPACING_MS): Step[] {
+export function inTurn(cases: readonly Case[], spacingMs = SPACING_MS): ScenarioStep[] {
   return cases.flatMap((one, index) =>
     one(`case${index}`).map((step) => (step.after ? step : { ...step, atMs: index * spacingMs + (step.atMs ?? 0) })),
   );
 }
 
 /** `steps` may have more scenarios than are described, for other wires. */
-export function scenariosOf(descriptions: Record<string, string>, steps: Record<string, Step[]>): Scenario[] {
+export function scenariosOf(descriptions: Record<string, string>, steps: Record<string, ScenarioStep[]>): Scenario[] {
   return Object.entries(descriptions).map(([id, description]) => ({
     id,
     description,

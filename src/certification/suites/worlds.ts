@@ -1,5 +1,7 @@
 // The markets of the built-in suites. Each has at most 100 instruments, which is one page of any list.
-import type { Market, ScenarioFile, Step } from "../../contract/certification-scenarios.js";
+
+import type { Dice } from "../../common/dice.js";
+import type { ScenarioFile, ScenarioSeries, ScenarioStep } from "../../contract/certification-scenarios.js";
 import type { QuoteRequest } from "../../contract/values.js";
 import { present } from "../../engine/assert.js";
 import type { Leg } from "../../engine/market/instrument.js";
@@ -7,7 +9,6 @@ import { anyPrice, opposite, SIDES } from "../../engine/market/side.js";
 import { TICK_KINDS, type Ticks } from "../../engine/market/ticks.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
 import type { Options } from "../options.js";
-import type { Dice } from "./dice.js";
 import { canShift, nationalPrices, stepAt } from "./market-fitting.js";
 import {
   HALF_SPREAD,
@@ -38,7 +39,7 @@ export interface StrategyVenue extends Venue {
 
 /** One round of a suite. `opening` is played first, whichever scenarios are chosen. */
 export interface Script extends ScenarioFile {
-  readonly opening: readonly Step[];
+  readonly opening: readonly ScenarioStep[];
 }
 
 /** A suite's instruments, in the order in which it asked for them. It is plain data, and is stored with a chain. */
@@ -71,7 +72,7 @@ export class World {
   /** Of the quotes that are listed from now on. */
   quoteSize = QUOTE_SIZE;
   private readonly venues: SeriesVenue[] = [];
-  private readonly series: Market[] = [];
+  private readonly series: ScenarioSeries[] = [];
   private readonly strategies: NonNullable<ScenarioFile["strategies"]> = [];
 
   constructor(
@@ -136,7 +137,7 @@ export class World {
     const listed = { series, strategies: this.strategies, scenarios };
     const move = series.map(({ symbol, quote, awayQuote }) => ({ series: symbol, quote, awayQuote }));
     if (this.first) return { ...listed, opening: [{ move }] };
-    const opening = series.map(({ symbol, quote, awayQuote }): Step => {
+    const opening = series.map(({ symbol, quote, awayQuote }): ScenarioStep => {
       const { bid, ask } = quote ?? awayQuote ?? {};
       const quantity = this.quoteSize + 100;
       const again = { series: symbol, bid: bid && { ...bid, quantity }, ask: ask && { ...ask, quantity } };

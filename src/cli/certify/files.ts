@@ -7,7 +7,7 @@ import { printable } from "../../certification/reports/markup.js";
 import { decodeScenarios, readScenarios } from "../../certification/scenarios/read.js";
 import { SUITES } from "../../certification/suites/catalog.js";
 import { buildOnChain } from "../../certification/suites/chain-markets.js";
-import { hashedDice } from "../../certification/suites/dice.js";
+import { hashedDice } from "../../certification/suites/seeded-dice.js";
 import { readChain } from "../../chain-file/read.js";
 import type { Report, SuiteId } from "../../contract/certification.js";
 import { CHAIN_LIMITS } from "../../contract/chain.js";

@@ -6,7 +6,7 @@ import { EXPORTS, type ExportName } from "../../contract/export.js";
 import { PROBLEM_JSON, type ProblemBody } from "../../contract/problem.js";
 import { hashToken } from "../../sessions/tokens.js";
 import { exportOf } from "../../statistics/export/export.js";
-import { storedHistory } from "../../statistics/stored-history.js";
+import { storedSessionReader } from "../../statistics/stored-reader.js";
 import { openInCurrentFormat } from "../../store/older-formats.js";
 import type { TokenRow } from "../../store/session-table.js";
 import { Store } from "../../store/store.js";
@@ -78,7 +78,7 @@ function fileSource(db: string, options: SourceOptions): Source {
   const store = new Store(openInCurrentFormat(db));
   try {
     const { session, firm } = readerOf(store, db, options);
-    const history = storedHistory(store, session, firm);
+    const history = storedSessionReader(store, session, firm);
     return { open: async (name) => exportOf(history, name), close: () => store.close() };
   } catch (error) {
     store.close();

@@ -1,5 +1,6 @@
 import { printable } from "../../certification/reports/markup.js";
-import { formatTime, plural } from "../../contract/format.js";
+import { plural } from "../../common/plural.js";
+import { formatTime } from "../../contract/format.js";
 import { decodePacket, type Packet, PacketError } from "../../feed/decode.js";
 import { DELIVERY_FLAGS, type FeedMessage } from "../../feed/layouts.js";
 import { FIRST_STRATEGY_INDEX, PRODUCT_IDS } from "../../feed/messages.js";

@@ -1,4 +1,5 @@
 // Where everything in an auction's picture goes, in pixels.
+import { axisTicks } from "../../common/axis-ticks.js";
 import type { Auction, Participation } from "../../contract/auctions.js";
 import type { SessionView } from "../../contract/sessions.js";
 import { count, toCents } from "../format.js";
@@ -49,17 +50,11 @@ export function responsesOf({ responses, participation }: Auction): Participatio
   return responses ?? participation.filter(({ source }) => source !== "cube" && source !== "contra");
 }
 
+const TIME_LABEL_GAP_PX = 50;
+const PRICE_LABEL_GAP_PX = 22;
+
 function clamp(value: number, low: number, high: number): number {
   return Math.max(low, Math.min(high, value));
-}
-
-/** Whole multiples of 1, 2 or 5 times a power of ten, at least `gapPx` apart. */
-function ticks(from: number, to: number, lengthPx: number, gapPx: number): number[] {
-  const least = Math.max(1, ((to - from) * gapPx) / Math.max(lengthPx, gapPx));
-  const power = 10 ** Math.floor(Math.log10(least));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
-  const first = Math.ceil(from / step);
-  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, index) => (first + index) * step);
 }
 
 /** The prices that must be in view. A response far outside the range is not allowed to flatten the rest. */
@@ -97,8 +92,8 @@ export function frameOf(auction: Auction, windowMs: SessionView["windowMs"], { w
   return {
     ...{ left, right, top, bottom, outerRight, axisY, lastMs, lowest, highest },
     laneY: bottom + LANE_PX / 2,
-    timeTicks: ticks(0, windowMs.max * 1.04, right - start, 50),
-    priceTicks: ticks(lowest, highest, bottom - top, 22),
+    timeTicks: axisTicks(0, windowMs.max * 1.04, (right - start) / TIME_LABEL_GAP_PX),
+    priceTicks: axisTicks(lowest, highest, (bottom - top) / PRICE_LABEL_GAP_PX),
     x: (atMs) => (atMs < 0 ? left + gutter / 2 : start + (Math.min(atMs, lastMs) / lastMs) * (right - start)),
     y: (cents) => bottom - ((clamp(cents, lowest, highest) - lowest) / (highest - lowest)) * (bottom - top),
   };

@@ -1,8 +1,8 @@
 // The picture of one auction: time across, price up.
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import { plural } from "../../common/plural.js";
 import type { Auction } from "../../contract/auctions.js";
-import { plural } from "../../contract/format.js";
 import { count, ms, toCents, toPrice, words } from "../format.js";
 import { type Size, useSize } from "../ui/size.js";
 import { takerOf } from "./allocation.js";

@@ -9,7 +9,7 @@ import { type Auction, allocationPercentOf, type FillReason, finalPrice, working
 import { type AllocationParagraphs, PARAGRAPHS } from "./paragraphs.js";
 import { type Candidate, marketOrderPrice } from "./responses.js";
 
-export interface Step {
+export interface AllocationRound {
   readonly price: Cents;
   readonly reason: FillReason;
   readonly rule: string;
@@ -21,7 +21,7 @@ export interface Allocation {
   readonly finalPrice: Cents;
   readonly guaranteedPercent: number;
   readonly guaranteedSize: number;
-  readonly steps: readonly Step[];
+  readonly steps: readonly AllocationRound[];
 }
 
 function guaranteedPercent(responseCount: number): number {
@@ -36,7 +36,7 @@ export function guaranteedSize(quantity: number, responseCount: number, allocati
 
 /** The running count of one allocation. No step takes more than remains. */
 class Tally implements Allocation {
-  readonly steps: Step[] = [];
+  readonly steps: AllocationRound[] = [];
   readonly finalPrice: Cents;
   readonly guaranteedPercent: number;
   readonly guaranteedSize: number;

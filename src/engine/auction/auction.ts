@@ -6,12 +6,14 @@ import { mostAggressive, type Side } from "../market/side.js";
 import { type Cents, MICROS_PER_MS, type Micros } from "../market/units.js";
 import type { AuctionRecord, AuctionTerms, Guarantee, Range } from "./record.js";
 
+import { rangeOf } from "./record.js";
+
 export * from "./record.js";
 export type { Auction };
 
 export function createAuction(record: AuctionRecord, instrument: Instrument, cube: Order, contra: Order): Auction {
   const { terms } = record;
-  const range = present(record.ranges.at(-1), "the auction's last range");
+  const range = rangeOf(present(record.ranges.at(-1), "the auction's last range"));
   return { record, terms, instrument, cube, contra, gtx: new Set(), gtxCountByFirm: new Map(), range };
 }
 
@@ -31,9 +33,9 @@ export function workingPrice(auction: Auction, price: Cents | null): Cents {
   return mostAggressive(auction.terms.side, auction.range.bound, price ?? undefined);
 }
 
-/** Where the Contra takes whatever is left: the working stop price, or else the top of the range. */
+/** Where the Contra takes whatever is left: the working stop price, or else the range's worst price. */
 export function finalPrice(side: Side, guarantee: Guarantee, range: Range): Cents {
-  return guarantee.kind === "stop" ? mostAggressive(side, guarantee.price, range.bound) : range.top;
+  return guarantee.kind === "stop" ? mostAggressive(side, guarantee.price, range.bound) : range.worstPrice;
 }
 
 /** What arrives before this is in time; what arrives at or after it is late. */

@@ -19,7 +19,7 @@ function reachesGtxResponse(auction: Auction, limit: Cents): boolean {
   const { side } = auction.terms;
   for (const order of auction.gtx) {
     const price = workingPrice(auction, order.price);
-    if (reaches(side, auction.range.top, price) && reaches(side, limit, price)) return true;
+    if (reaches(side, auction.range.worstPrice, price) && reaches(side, limit, price)) return true;
   }
   return false;
 }

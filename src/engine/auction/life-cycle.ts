@@ -18,6 +18,7 @@ import {
   type EndReason,
   type PairedOrder,
   type Range,
+  rangeChange,
   workingPrice,
 } from "./auction.js";
 import { fillsWhole } from "./fill-or-kill.js";
@@ -57,7 +58,7 @@ export function startAuction(
     side,
     quantity,
     limitPrice: pair.price,
-    initiatingPrice: range.top,
+    initiatingPrice: range.worstPrice,
     startingBound: range.bound,
     allOrNone,
     firm,
@@ -70,7 +71,7 @@ export function startAuction(
     windowMs: ledger.drawWindowMs(number),
     market,
   };
-  const ranges = [{ time: ledger.now, bound: range.bound, top: range.top }];
+  const ranges = [rangeChange(ledger.now, range)];
   const auction = createAuction({ terms, ranges, legMarkets, outcome: null }, instrument, cube, contra);
   runAuction(ledger, auction);
   ledger.changes.auctions.push(auction.record);
@@ -85,14 +86,13 @@ export function runAuction(ledger: Ledger, auction: Auction): void {
   ledger.deadlines.set(auction, deadline(auction.terms));
 }
 
-export function moveRange(ledger: Ledger, auction: Auction, { bound, top }: Range): void {
-  if (bound === auction.range.bound && top === auction.range.top) return;
+export function moveRange(ledger: Ledger, auction: Auction, range: Range): void {
+  if (range.bound === auction.range.bound && range.worstPrice === auction.range.worstPrice) return;
   const { ranges } = auction.record;
   // Of several moves in one instant only the last is kept, so a stopped clock cannot grow the history.
   if (ranges.length > 1 && ranges.at(-1)?.time === ledger.now) ranges.pop();
-  const change = { time: ledger.now, bound, top };
-  ranges.push(change);
-  auction.range = change;
+  ranges.push(rangeChange(ledger.now, range));
+  auction.range = range;
   ledger.changes.auctions.push(auction.record);
 }
 

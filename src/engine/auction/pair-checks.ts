@@ -10,10 +10,10 @@ import { PARAGRAPHS, type Paragraphs } from "./paragraphs.js";
 const FINAL_SECOND_MS = 1000;
 export const AON_MINIMUM = 500;
 
-/** How a price lies that is outside the range, past its bound or past its top. */
-export const PAST: Record<Side, { bound: string; top: string }> = {
-  buy: { bound: "below", top: "above" },
-  sell: { bound: "above", top: "below" },
+/** How a price lies that is outside the range, past its bound or past its worst price. */
+export const PAST: Record<Side, { bound: string; worstPrice: string }> = {
+  buy: { bound: "below", worstPrice: "above" },
+  sell: { bound: "above", worstPrice: "below" },
 };
 
 function checkFinalSecond(instrument: Instrument, now: Micros, rules: Paragraphs): Refusal | undefined {
@@ -73,15 +73,15 @@ export function checkAgainstRange(pair: PairedOrder, range: Range, rules: Paragr
   if (isMoreAggressive(side, range.bound, pair.price)) {
     return new Refusal("LIMIT_OUTSIDE_RANGE", rules.limit, `The limit ${pastBound(pair.price)}`);
   }
-  if (isMoreAggressive(side, range.bound, range.top)) {
-    return new Refusal("NO_PERMISSIBLE_RANGE", rules.range, `The initiating price ${pastBound(range.top)}`);
+  if (isMoreAggressive(side, range.bound, range.worstPrice)) {
+    return new Refusal("NO_PERMISSIBLE_RANGE", rules.range, `The initiating price ${pastBound(range.worstPrice)}`);
   }
-  if (guarantee.price !== null && isMoreAggressive(side, guarantee.price, range.top)) {
+  if (guarantee.price !== null && isMoreAggressive(side, guarantee.price, range.worstPrice)) {
     return new Refusal(
       "GUARANTEE_OUTSIDE_RANGE",
       guarantee.kind === "stop" ? rules.stopPrice : rules.autoMatchLimitPrice,
-      `The ${guarantee.kind} price ${formatPrice(guarantee.price)} is ${PAST[side].top} ` +
-        `the initiating price ${formatPrice(range.top)}.`,
+      `The ${guarantee.kind} price ${formatPrice(guarantee.price)} is ${PAST[side].worstPrice} ` +
+        `the initiating price ${formatPrice(range.worstPrice)}.`,
     );
   }
   return undefined;

@@ -6,7 +6,7 @@ import { bestOf, improve, leastAggressive, mostAggressive, opposite, type Side }
 import type { Cents } from "../market/units.js";
 import type { AuctionTerms, PairedOrder, Range } from "./auction.js";
 
-const LOWEST_PRICE: Cents = 1;
+const MIN_PRICE: Cents = 1;
 
 export function isSmallOrder(quantity: number): boolean {
   return quantity < 50;
@@ -48,19 +48,19 @@ export function startingRange(pair: PairedOrder, market: StartingMarket): Range 
   const { side, quantity } = pair;
   const same = market[side];
   const other = market[opposite(side)];
-  let top = leastAggressive(side, pair.price, other.national);
+  let worstPrice = leastAggressive(side, pair.price, other.national);
   if (isSmallOrder(quantity) && other.exchange !== undefined) {
-    top = leastAggressive(side, top, improve(opposite(side), other.exchange, 1));
+    worstPrice = leastAggressive(side, worstPrice, improve(opposite(side), other.exchange, 1));
   }
   const bound = bestOf(side, same.national, bookBound(side, quantity, same.exchange, same.customerAtBest));
-  return { bound: bound ?? LOWEST_PRICE, top };
+  return { bound: bound ?? MIN_PRICE, worstPrice };
 }
 
-/** The bound follows this exchange's same-side book [(b)(1)(C)], never below its start nor past the top. */
+/** The bound follows this exchange's same-side book [(b)(1)(C)], never below its start nor past the worst price. */
 export function movedRange(series: Series, terms: AuctionTerms): Range {
   const { side, initiatingPrice } = terms;
   const best = series.book.displayed[side].best();
   const fromBook = bookBound(side, terms.quantity, best?.price, best !== undefined && best.customers.size > 0);
   const bound = leastAggressive(side, initiatingPrice, mostAggressive(side, terms.startingBound, fromBook));
-  return { bound, top: initiatingPrice };
+  return { bound, worstPrice: initiatingPrice };
 }

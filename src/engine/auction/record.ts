@@ -62,14 +62,28 @@ export interface PairedOrder {
   readonly guarantee: Guarantee;
 }
 
-/** The range of permissible executions. For a buy it runs from `bound` up to `top`. */
+/** The range of permissible executions. For a buy it runs from `bound` up to `worstPrice`, and for a sell down to it. */
 export interface Range {
+  /** The best price that the CUBE Order may get. */
   readonly bound: Cents;
+  /** The worst price that it may get: the initiating price, unless a strategy's legs have since improved on that. */
+  readonly worstPrice: Cents;
+}
+
+/** A range as it is stored, with the time from which it held. `rangeOf` reads it. */
+export interface RangeChange {
+  readonly time: Micros;
+  readonly bound: Cents;
+  /** The stored name of `worstPrice`. */
   readonly top: Cents;
 }
 
-export interface RangeChange extends Range {
-  readonly time: Micros;
+export function rangeChange(time: Micros, { bound, worstPrice }: Range): RangeChange {
+  return { time, bound, top: worstPrice };
+}
+
+export function rangeOf({ bound, top }: RangeChange): Range {
+  return { bound, worstPrice: top };
 }
 
 /** What is fixed when an auction starts. */

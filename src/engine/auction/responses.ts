@@ -16,7 +16,7 @@ function candidate(auction: Auction, order: Order, source: InterestSource, price
   const working = workingPrice(auction, price);
   // Only a Reserve order's displayed size counts [971.1NY(c)(5)(E)].
   const size = Math.min(displayedSize(order), quantity);
-  const isResponse = source !== "resting" && reaches(side, auction.range.top, working);
+  const isResponse = source !== "resting" && reaches(side, auction.range.worstPrice, working);
   return { order, size, source, workingPrice: working, isResponse };
 }
 
@@ -26,7 +26,7 @@ export function candidatesOf(auction: Auction): Candidate[] {
   const found: Candidate[] = [];
   for (const order of auction.gtx) found.push(candidate(auction, order, "gtx", limitOf(order)));
   const final = finalPrice(terms.side, terms.guarantee, range);
-  for (const order of auction.instrument.book.displayed[opposite(terms.side)].ordersReaching(range.top)) {
+  for (const order of auction.instrument.book.displayed[opposite(terms.side)].ordersReaching(range.worstPrice)) {
     if (order.priority > auction.cube.priority) {
       found.push(candidate(auction, order, "unrelated", order.workingPrice));
     } else if (terms.kind === "series" && isCustomer(order) && reaches(terms.side, final, order.workingPrice)) {
@@ -54,7 +54,7 @@ export function marketOrderPrice(auction: Auction, others: readonly Candidate[])
   }
   if (best !== undefined) return { price: best, rule: "971.1NY(c)(4)(C)(iii)" };
   // Half a cent goes toward the initiating price, which is the seller's passive way.
-  const midpoint = (auction.range.top + auction.range.bound) / 2;
+  const midpoint = (auction.range.worstPrice + auction.range.bound) / 2;
   return { price: roundPassively(opposite(side), midpoint, 1), rule: "971.1NY(c)(4)(C)(ii)" };
 }
 

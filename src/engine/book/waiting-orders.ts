@@ -4,7 +4,7 @@ import type { Ledger } from "../ledger.js";
 import { nationalBestPrice, type Series } from "../market/instrument.js";
 import { byTime, type Collar, type Order } from "../market/order.js";
 import { bestOf, opposite, reaches, SIDES, type Side } from "../market/side.js";
-import { type Cents, HIGHEST_PRICE, type Micros } from "../market/units.js";
+import { type Cents, MAX_PRICE, type Micros } from "../market/units.js";
 import { COLLAR_STEP, stepFrom, tradingLimit } from "./collar.js";
 import { bookCanFill, protectedLimit, sweep } from "./matching.js";
 import { tradeAndRest } from "./placement.js";
@@ -48,7 +48,7 @@ function oldestThatCanTrade(series: Series): Order | undefined {
 function takeStep(ledger: Ledger, series: Series, order: Order, collar: Collar): void {
   const price = stepFrom(series, order.side, order.workingPrice, collar.width);
   const noOffer = order.side === "buy" && nationalBestPrice(series, "sell") === undefined;
-  if (noOffer || price <= 0 || price > HIGHEST_PRICE) {
+  if (noOffer || price <= 0 || price > MAX_PRICE) {
     ledger.cancel(series, order, "noLiquidity");
     return;
   }

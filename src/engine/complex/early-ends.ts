@@ -19,13 +19,13 @@ function crossesResponse(auction: Auction, bound: Cents): boolean {
   return best !== undefined && isMoreAggressive(side, bound, best);
 }
 
-function endForRange(auction: Auction, { bound, top }: Range): EndReason | undefined {
+function endForRange(auction: Auction, { bound, worstPrice }: Range): EndReason | undefined {
   const { side, initiatingPrice, guarantee } = auction.terms;
   if (isMoreAggressive(side, bound, initiatingPrice)) return "sameSideImproves";
   if (crossesResponse(auction, bound)) return "sameSideCrossesResponse";
   if (guarantee.kind === "stop" && isMoreAggressive(side, bound, guarantee.price)) return "sameSideCrossesStop";
   const contraPrice = mostAggressive(side, bound, guarantee.price ?? undefined);
-  return isMoreAggressive(side, contraPrice, top) ? "legMarketImproves" : undefined;
+  return isMoreAggressive(side, contraPrice, worstPrice) ? "legMarketImproves" : undefined;
 }
 
 /** A buy is tested before it trades, as if it rested at its limit; an IOC, FOK or NOW buy, against responses only. */
@@ -36,7 +36,7 @@ export function complexEarlyEnd(auction: Auction, order: Order): EndReason | und
   if (order.side !== side) return isMoreAggressive(side, range.bound, limit) ? "oppositeSideMarketable" : undefined;
   const bound = mostAggressive(side, range.bound, improve(side, limit, 1));
   if (isImmediate(order)) return crossesResponse(auction, bound) ? "sameSideCrossesResponse" : undefined;
-  return endForRange(auction, { bound, top: range.top });
+  return endForRange(auction, { bound, worstPrice: range.worstPrice });
 }
 
 /** Several collars can step at one instant. Of those in the legs, one that improves the Derived BBO's `side` goes first. */
@@ -55,8 +55,8 @@ export function reviewComplexAuction(ledger: Ledger, strategy: Strategy, auction
   const derived = derivedBbo(markets);
   const range = {
     bound: cubeBbo(strategy, derived)[side],
-    // Complex sell orders are responses, so only the legs move the top.
-    top: leastAggressive(side, initiatingPrice, improvedDerived(strategy, derived, opposite(side))),
+    // Complex sell orders are responses, so only the legs move the worst price.
+    worstPrice: leastAggressive(side, initiatingPrice, improvedDerived(strategy, derived, opposite(side))),
   };
   const reason = endForRange(auction, range);
   if (reason) {

@@ -23,7 +23,10 @@ export function openComplex(strategy: Strategy, pair: PairedOrder, now: Micros):
   if (legMarkets === null) return noMarket(strategy);
   const derived = derivedBbo(legMarkets);
   const cube = cubeBbo(strategy, derived);
-  const range = { bound: cube[pair.side], top: leastAggressive(pair.side, pair.price, cube[opposite(pair.side)]) };
+  const range = {
+    bound: cube[pair.side],
+    worstPrice: leastAggressive(pair.side, pair.price, cube[opposite(pair.side)]),
+  };
   const best = (side: Side): Cents => mostAggressive(side, derived[side], strategy.book.bestPrice(side));
   return (
     checkAgainstRange(pair, range, PARAGRAPHS.strategy) ??

@@ -1,7 +1,7 @@
 /** A price in whole cents. Only a strategy's price may be zero or negative. */
 export type Cents = number;
 
-export const HIGHEST_PRICE: Cents = 9_999_999;
+export const MAX_PRICE: Cents = 9_999_999;
 
 export const SHARES_PER_CONTRACT = 100;
 

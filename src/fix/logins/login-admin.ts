@@ -1,13 +1,14 @@
 // What a firm does with its logins over REST.
 import { randomBytes } from "node:crypto";
 import type { FixLogin, FixLoginRequest, FixMessage } from "../../contract/fix.js";
-import { DEFAULT_PAGE, type Page, pageOf } from "../../contract/lists.js";
+import { DEFAULT_PAGE, type Page } from "../../contract/lists.js";
 import { invalid, Problem, quoted } from "../../contract/problem.js";
 import { present } from "../../engine/assert.js";
 import type { Admission } from "../../gateway/admission.js";
 import type { Gateway } from "../../gateway/gateway.js";
+import type { PageRequest } from "../../read-models/page.js";
+import { pageOf } from "../../read-models/page.js";
 import type { Caller } from "../../sessions/caller.js";
-import type { PageQuery } from "../../sessions/reading.js";
 import type { Session } from "../../sessions/session.js";
 import type { FixLoginRow } from "../../store/fix-login-table.js";
 import { nameFields } from "../codec/describe.js";
@@ -88,7 +89,7 @@ export class LoginAdmin {
     return { items, next: null };
   }
 
-  messages(caller: Caller, senderCompId: string, query: PageQuery<number>): Page<FixMessage, number> {
+  messages(caller: Caller, senderCompId: string, query: PageRequest<number>): Page<FixMessage, number> {
     const { after = 0, limit = DEFAULT_PAGE } = query;
     caller.session.flush();
     const { key, messages } = ownLogin(caller, senderCompId).row;

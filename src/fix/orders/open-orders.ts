@@ -1,7 +1,7 @@
 // The open orders of one session that came by FIX. One that ends is forgotten, so memory does not grow with history.
 import { present } from "../../engine/assert.js";
 import { firmOf, orderNumberOf } from "../../engine/market/order.js";
-import { COST, StepBudget, type Steps } from "../../engine/steps.js";
+import { COST, SliceBudget, type Sliced } from "../../engine/slices.js";
 import type { Session } from "../../sessions/session.js";
 import { valueIn } from "../codec/wire.js";
 import { TAG } from "../dialect/fields.js";
@@ -49,8 +49,8 @@ export class OpenOrders {
     return this.byId.size;
   }
 
-  *load(loginOf: (firm: string, number: number) => Login | undefined): Steps {
-    const budget = new StepBudget();
+  *load(loginOf: (firm: string, number: number) => Login | undefined): Sliced {
+    const budget = new SliceBudget();
     const { store, key, exchange } = this.session;
     for (const [id, json] of store.orders.openOrigins(key)) {
       if (budget.isSpentBy(COST.list)) yield;

@@ -4,7 +4,7 @@ import { Problem } from "../../contract/problem.js";
 import { present } from "../../engine/assert.js";
 import type { Capacity } from "../../engine/market/order.js";
 import type { Side } from "../../engine/market/side.js";
-import { type Cents, formatPrice, HIGHEST_PRICE } from "../../engine/market/units.js";
+import { type Cents, formatPrice, MAX_PRICE } from "../../engine/market/units.js";
 import type { Transaction } from "../../gateway/turn.js";
 import type { Session } from "../../sessions/session.js";
 import type { Fields, Message } from "../codec/decode.js";
@@ -56,7 +56,7 @@ export function priceOf(fields: Fields, isComplex: boolean): Cents | undefined {
     return undefined;
   }
   if (sent === undefined) throw missing(TAG.Price, "every OrdType(40) but 1 needs it");
-  const [least, most] = isComplex ? [-HIGHEST_PRICE, HIGHEST_PRICE] : [1, MAX_SERIES_PRICE];
+  const [least, most] = isComplex ? [-MAX_PRICE, MAX_PRICE] : [1, MAX_SERIES_PRICE];
   if (Number(sent) < least / 100 || Number(sent) > most / 100)
     throw refusedFor("price", TAG.Price, (name) => `${name} takes ${formatPrice(least)} to ${formatPrice(most)}`);
   try {

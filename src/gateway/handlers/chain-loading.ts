@@ -1,13 +1,13 @@
 // Loading an option chain into a session: its series, its quotes as the away quotes, and the house's quotes.
 import { type ChainSeries, readChain } from "../../chain-file/read.js";
+import { Pacer } from "../../common/pacer.js";
 import { CHAIN_LIMITS, type ChainLoaded } from "../../contract/chain.js";
 import { Problem } from "../../contract/problem.js";
 import { bestPriceWithout, restingQuote, rootOf, type Series } from "../../engine/market/instrument.js";
 import { NO_QUOTE, type PriceLevel, type Quote, sameQuote } from "../../engine/market/quote.js";
 import { improve, leastAggressive, opposite, type Side } from "../../engine/market/side.js";
 import { DEFAULT_TICKS, finerTicks, roundToTick } from "../../engine/market/ticks.js";
-import { type Cents, HIGHEST_PRICE } from "../../engine/market/units.js";
-import { Pacer } from "../../pacer.js";
+import { type Cents, MAX_PRICE } from "../../engine/market/units.js";
 import { HOUSE, houseFirm } from "../../sessions/firms.js";
 import { findSeries } from "../../sessions/lookups.js";
 import type { Session } from "../../sessions/session.js";
@@ -25,7 +25,7 @@ const SLICE_MS = 4;
 function houseLevel(series: Series, side: Side, away: Quote, house: string): PriceLevel | null {
   const level = away[side];
   if (level === null || series.status !== "open") return null;
-  const isPrice = (price: Cents): boolean => price > 0 && price <= HIGHEST_PRICE;
+  const isPrice = (price: Cents): boolean => price > 0 && price <= MAX_PRICE;
   const behind = (price: Cents | undefined): Cents | undefined =>
     price === undefined ? undefined : roundToTick(series.ticks, side, improve(side, price, -1));
   const other = opposite(side);
@@ -98,14 +98,14 @@ function brokenOff(problem: Problem, stored: number, total: number): Problem {
 }
 
 async function loadInSlices(session: Session, file: Buffer): Promise<ChainLoaded> {
-  const { limits, turns } = session.services;
+  const { limits, yields } = session.services;
   const maxSeries = limits.seriesPerSession;
   const { series, hasQuotes, skipped, warnings } = await readChain(file, {
     maxSeries,
     hasRoot: rootsOf(session),
-    turns,
+    yields,
   });
-  const pacer = new Pacer(SLICE_MS, turns);
+  const pacer = new Pacer(SLICE_MS, yields);
   let unlisted = 0;
   await pacer.each(series, ({ symbol }) => {
     if (!session.exchange.listings.find(symbol)) unlisted += 1;

@@ -1,9 +1,10 @@
 // The operator's commands on firms and markets.
-import { formatSeries } from "../../contract/format-instrument.js";
+
 import type { Series, StatusRequest } from "../../contract/instruments.js";
 import { parseAwayQuote } from "../../contract/parse.js";
 import type { FirmRequest, FirmToken } from "../../contract/sessions.js";
 import type { Quote } from "../../engine/market/quote.js";
+import { formatSeries } from "../../read-models/instruments.js";
 import { toMicros } from "../../sessions/clock.js";
 import * as firms from "../../sessions/firms.js";
 import { findSeries } from "../../sessions/lookups.js";

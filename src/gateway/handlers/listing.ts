@@ -1,5 +1,5 @@
 // Listing series one by one: at a session's creation, or later by its operator.
-import { formatSeries } from "../../contract/format-instrument.js";
+
 import type { SeriesRequest, Series as SeriesView } from "../../contract/instruments.js";
 import { canonicalId, parseAwayQuote, parseQuote } from "../../contract/parse.js";
 import { invalid, Problem } from "../../contract/problem.js";
@@ -10,6 +10,7 @@ import { checkQuote } from "../../engine/market/order-checks.js";
 import { NO_QUOTE, type Quote } from "../../engine/market/quote.js";
 import { Refusal } from "../../engine/market/refusal.js";
 import { DEFAULT_TICKS } from "../../engine/market/ticks.js";
+import { formatSeries } from "../../read-models/instruments.js";
 import { HOUSE, houseFirm } from "../../sessions/firms.js";
 import type { Session } from "../../sessions/session.js";
 import type { Command } from "../commands.js";

@@ -1,10 +1,10 @@
 // Moving the house's quotes and the away quotes of several series at once.
 import type { MarketMove } from "../../contract/certification-scenarios.js";
-import { formatSeries } from "../../contract/format-instrument.js";
 import type { Series } from "../../contract/instruments.js";
 import { parseAwayQuote, parseQuote } from "../../contract/parse.js";
 import { checkMove, type Move } from "../../engine/market/order-checks.js";
 import type { Refusal } from "../../engine/market/refusal.js";
+import { formatSeries } from "../../read-models/instruments.js";
 import { HOUSE, houseFirm } from "../../sessions/firms.js";
 import { findSeries } from "../../sessions/lookups.js";
 import type { Command } from "../commands.js";

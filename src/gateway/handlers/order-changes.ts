@@ -6,8 +6,8 @@ import { invalid } from "../../contract/problem.js";
 import type { Order } from "../../engine/market/order.js";
 import { Refusal } from "../../engine/market/refusal.js";
 import type { Cents } from "../../engine/market/units.js";
+import { viewOrder } from "../../read-models/orders.js";
 import { findAuction, findOrder, findUnderlying, ordersWithClientOrderId } from "../../sessions/lookups.js";
-import { viewOrder } from "../../sessions/reading.js";
 import type { Command } from "../commands.js";
 import { type FirmContext, handler } from "./handler.js";
 

@@ -6,8 +6,8 @@ import { SeriesRequest, StatusRequest, StrategyRequest } from "../../contract/in
 import { CancelRequest, ReplaceRequest } from "../../contract/order-changes.js";
 import { OrderChange, OrderRequest } from "../../contract/orders.js";
 import { AdvanceRequest, FirmRequest } from "../../contract/sessions.js";
-import { validator } from "../../contract/validate.js";
 import { QuoteRequest } from "../../contract/values.js";
+import { validator } from "../../input/validate.js";
 import type { Session } from "../../sessions/session.js";
 import type { AtomicType, Command, ResultOf, SlicedType } from "../commands.js";
 import { loadChain } from "./chain-loading.js";
@@ -24,13 +24,13 @@ interface Checked {
   readonly validate: ((body: unknown) => unknown) | undefined;
 }
 
-export type Entry<Type extends AtomicType> = Checked &
+export type AtomicCommandSpec<Type extends AtomicType> = Checked &
   (
     | { readonly role: "firm"; readonly handler: Handler<Command<Type>, FirmContext, ResultOf<Type>> }
     | { readonly role: "operator"; readonly handler: Handler<Command<Type>, OperatorContext, ResultOf<Type>> }
   );
 
-export interface SlicedEntry<Type extends SlicedType> extends Checked {
+export interface SlicedCommandSpec<Type extends SlicedType> extends Checked {
   readonly role: "operator";
   /** Resolves once the last slice is on disk. */
   start(session: Session, command: Command<Type>): Promise<ResultOf<Type>>;
@@ -40,7 +40,7 @@ function sentBy<Role extends string>(role: Role, schema?: TSchema): Checked & { 
   return { role, validate: schema && validator(schema) };
 }
 
-export const ATOMIC: { readonly [Type in AtomicType]: Entry<Type> } = {
+export const ATOMIC: { readonly [Type in AtomicType]: AtomicCommandSpec<Type> } = {
   startAuction: { ...sentBy("firm", PairRequest), handler: trading.startAuction },
   respond: { ...sentBy("firm", ResponseRequest), handler: trading.respond },
   submitOrder: { ...sentBy("firm", OrderRequest), handler: trading.submitOrder },
@@ -58,7 +58,7 @@ export const ATOMIC: { readonly [Type in AtomicType]: Entry<Type> } = {
   setStatus: { ...sentBy("operator", StatusRequest), handler: control.setStatus },
 };
 
-export const SLICED: { readonly [Type in SlicedType]: SlicedEntry<Type> } = {
+export const SLICED: { readonly [Type in SlicedType]: SlicedCommandSpec<Type> } = {
   advanceClock: { ...sentBy("operator", AdvanceRequest), start: (session, { body }) => advanceClock(session, body.ms) },
   loadChain: { ...sentBy("operator"), start: (session, { file }) => loadChain(session, file) },
 };

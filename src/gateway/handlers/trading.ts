@@ -12,8 +12,8 @@ import type { OrderTerms } from "../../engine/market/order.js";
 import type { Quote } from "../../engine/market/quote.js";
 import { Refusal } from "../../engine/market/refusal.js";
 import { formatPrice } from "../../engine/market/units.js";
+import { viewOrder } from "../../read-models/orders.js";
 import { findAuction, findInstrument, findSeries } from "../../sessions/lookups.js";
-import { viewOrder } from "../../sessions/reading.js";
 import type { Command, ResultOf } from "../commands.js";
 import { checkSuits, orderTerms, pairTerms, responseTerms } from "../order-terms.js";
 import { type FirmContext, handler } from "./handler.js";
@@ -41,7 +41,7 @@ export const startAuction = handler(
     const auction = exchange.submitPair(firm, instrument, pair);
     if (auction instanceof Refusal) return auction;
     const { id: auctionId, orderId, contraOrderId, initiatingPrice, startingBound } = auction.terms;
-    const range = formatRange(startingBound, initiatingPrice);
+    const range = formatRange({ bound: startingBound, worstPrice: initiatingPrice });
     return { auctionId, orderId, contraOrderId, initiatingPrice: formatPrice(initiatingPrice), range };
   },
   {

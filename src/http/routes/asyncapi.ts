@@ -1,6 +1,6 @@
-import { asyncApiDocument } from "../../contract/asyncapi.js";
 import { VERSION } from "../../version.js";
 import { STREAM_PATH } from "../access.js";
+import { asyncApiDocument } from "../api-docs/asyncapi.js";
 import type { App } from "../context.js";
 
 export function asyncApiRoutes(app: App): void {

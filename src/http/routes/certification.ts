@@ -20,9 +20,9 @@ import { LIMITS } from "../../contract/limits.js";
 import { ListOf, PageById } from "../../contract/lists.js";
 import { Enum, Input } from "../../contract/values.js";
 import { admissionOf, callerOf } from "../access.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App, Context } from "../context.js";
 import { tooLargeBesideChain } from "../json.js";
-import { problem } from "../openapi.js";
 import { reachableBy } from "./fix.js";
 import { IdParam } from "./params.js";
 

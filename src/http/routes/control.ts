@@ -3,8 +3,8 @@ import { Series, SeriesRequest, StatusRequest } from "../../contract/instruments
 import { invalid, quoted } from "../../contract/problem.js";
 import { AdvanceRequest, ClockReading, FirmRequest, FirmToken } from "../../contract/sessions.js";
 import { QuoteRequest } from "../../contract/values.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App } from "../context.js";
-import { problem } from "../openapi.js";
 import { sendCommand, VALIDATED_BY_GATEWAY } from "../replies.js";
 import { SymbolParam } from "./params.js";
 

@@ -1,8 +1,8 @@
 import { Type } from "@sinclair/typebox";
 import { FeedSetting } from "../../contract/feed.js";
 import { admissionOf } from "../access.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App, Context } from "../context.js";
-import { problem } from "../openapi.js";
 
 const PATH = "/v1/control/feed";
 const tags = ["Control"];

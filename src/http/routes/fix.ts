@@ -5,8 +5,8 @@ import { EventListOf, ListOf, PageLimit } from "../../contract/lists.js";
 import { Input } from "../../contract/values.js";
 import { dictionaryXml } from "../../fix/dialect/dictionary.js";
 import { admissionOf, callerOf } from "../access.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App, Context } from "../context.js";
-import { problem } from "../openapi.js";
 
 const LOGINS = "/v1/fix/logins";
 const tags = ["FIX"];

@@ -1,7 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { VERSION } from "../../version.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App, Context } from "../context.js";
-import { problem } from "../openapi.js";
 
 const tags = ["Server"];
 

@@ -6,7 +6,11 @@ import { Instrument } from "../../contract/instruments.js";
 import { EventListOf, ListOf, PageById, PageBySeq } from "../../contract/lists.js";
 import { Order, Position } from "../../contract/orders.js";
 import { ClientOrderId, described, Enum, EXAMPLE_SERIES, Input } from "../../contract/values.js";
-import * as reading from "../../sessions/reading.js";
+import { listAuctions, readAuction } from "../../read-models/auctions.js";
+import { listEvents } from "../../read-models/events.js";
+import { listInstruments, readInstrument } from "../../read-models/instruments.js";
+import { listOrders, readOrder } from "../../read-models/orders.js";
+import { listPositions } from "../../read-models/positions.js";
 import { callerOf } from "../access.js";
 import type { App } from "../context.js";
 import { sendJson } from "../replies.js";
@@ -29,7 +33,7 @@ function marketRoutes(app: App): void {
         response: { 200: ListOf(Instrument) },
       },
     },
-    (request) => reading.listInstruments(callerOf(request), request.query),
+    (request) => listInstruments(callerOf(request), request.query),
   );
 
   app.get(
@@ -45,7 +49,7 @@ function marketRoutes(app: App): void {
         response: { 200: Instrument },
       },
     },
-    (request) => reading.readInstrument(callerOf(request), request.params.id),
+    (request) => readInstrument(callerOf(request), request.params.id),
   );
 
   app.get(
@@ -64,7 +68,7 @@ function marketRoutes(app: App): void {
         response: { 200: ListOf(Auction) },
       },
     },
-    async (request, reply) => sendJson(reply, await reading.listAuctions(callerOf(request), request.query)),
+    async (request, reply) => sendJson(reply, await listAuctions(callerOf(request), request.query)),
   );
 
   app.get(
@@ -81,7 +85,7 @@ function marketRoutes(app: App): void {
         response: { 200: Auction },
       },
     },
-    (request) => reading.readAuction(callerOf(request), request.params.id),
+    (request) => readAuction(callerOf(request), request.params.id),
   );
 }
 
@@ -103,7 +107,7 @@ function accountRoutes(app: App): void {
         response: { 200: ListOf(Order) },
       },
     },
-    (request) => reading.listOrders(callerOf(request), request.query),
+    (request) => listOrders(callerOf(request), request.query),
   );
 
   app.get(
@@ -119,7 +123,7 @@ function accountRoutes(app: App): void {
         response: { 200: Order },
       },
     },
-    (request) => reading.readOrder(callerOf(request), request.params.id),
+    (request) => readOrder(callerOf(request), request.params.id),
   );
 
   app.get(
@@ -135,7 +139,7 @@ function accountRoutes(app: App): void {
         response: { 200: ListOf(Position) },
       },
     },
-    (request) => reading.listPositions(callerOf(request), request.query),
+    (request) => listPositions(callerOf(request), request.query),
   );
 }
 
@@ -174,7 +178,7 @@ export function readingRoutes(app: App): void {
       response: { 200: EventListOf(item) },
     };
     app.get(`/v1/${name.toLowerCase()}`, { config, schema }, async (request, reply) =>
-      sendJson(reply, reading.listEvents(callerOf(request), request.query, topic)),
+      sendJson(reply, listEvents(callerOf(request), request.query, topic)),
     );
   }
 }

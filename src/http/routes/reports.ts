@@ -8,13 +8,13 @@ import { Scorecard, ScorecardQuery, Statistics, StatisticsQuery } from "../../co
 import { Input } from "../../contract/values.js";
 import type { Caller } from "../../sessions/caller.js";
 import { exportOf } from "../../statistics/export/export.js";
-import { liveHistory } from "../../statistics/live-history.js";
+import { liveSessionReader } from "../../statistics/live-reader.js";
 import { Scope } from "../../statistics/scope.js";
 import { scorecardOf } from "../../statistics/scorecard.js";
 import { statisticsOf } from "../../statistics/statistics.js";
 import { callerOf } from "../access.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App } from "../context.js";
-import { problem } from "../openapi.js";
 
 const tags = ["Reports"];
 
@@ -59,7 +59,7 @@ function exportRoute(app: App, name: ExportName): void {
   app.get(`/v1/export/${name}`, { config: { access: "token" }, schema }, (request, reply) => {
     const caller = callerOf(request);
     const { raw } = reply;
-    const history = liveHistory(caller.session, caller.firm, whenClosed(reply));
+    const history = liveSessionReader(caller.session, caller.firm, whenClosed(reply));
     // Fastify drains the body of an answer to HEAD, and would log its being cut off as an error.
     const text = request.method === "HEAD" ? Readable.from([]) : exportOf(history, name);
     raw.setTimeout(STALLED_MS, () => raw.destroy());
@@ -88,7 +88,7 @@ export function reportRoutes(app: App): void {
     (request, reply) => {
       const { session } = callerOf(request);
       const scope = new Scope(request.query, session.exchange.listings);
-      return statisticsOf(liveHistory(session, null, whenClosed(reply)), scope);
+      return statisticsOf(liveSessionReader(session, null, whenClosed(reply)), scope);
     },
   );
 
@@ -112,7 +112,7 @@ export function reportRoutes(app: App): void {
       const { session } = caller;
       const firm = firmToScore(caller, query.firm);
       const scope = new Scope(query, session.exchange.listings);
-      return scorecardOf(liveHistory(session, firm, whenClosed(reply)), scope, firm);
+      return scorecardOf(liveSessionReader(session, firm, whenClosed(reply)), scope, firm);
     },
   );
 

@@ -2,10 +2,10 @@ import { Type } from "@sinclair/typebox";
 import { LIMITS } from "../../contract/limits.js";
 import { ListOf, PageById } from "../../contract/lists.js";
 import { SessionCreated, SessionRequest, SessionSummary, SessionView } from "../../contract/sessions.js";
-import { readSession } from "../../sessions/reading.js";
+import { readSession } from "../../read-models/sessions.js";
 import { callerOf } from "../access.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App, Context } from "../context.js";
-import { problem } from "../openapi.js";
 import { IdParam } from "./params.js";
 
 const tags = ["Sessions"];

@@ -1,8 +1,8 @@
 import { Simulation, SimulationRequest } from "../../contract/simulation.js";
 import { readSimulation, setSimulation } from "../../simulation/simulation.js";
 import { admissionOf, callerOf } from "../access.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App } from "../context.js";
-import { problem } from "../openapi.js";
 
 const PATH = "/v1/control/simulation";
 const tags = ["Control"];

@@ -4,8 +4,8 @@ import { Problem } from "../../contract/problem.js";
 import { CLOSE_CODES } from "../../contract/stream-codes.js";
 import { Input } from "../../contract/values.js";
 import { admissionOf, STREAM_PATH } from "../access.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App, Context } from "../context.js";
-import { problem } from "../openapi.js";
 import { sinkOf } from "../stream-sink.js";
 
 const StreamQuery = Input({

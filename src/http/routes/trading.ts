@@ -3,8 +3,8 @@ import { StrategyDefinition, StrategyRequest } from "../../contract/instruments.
 import { CancelRequest, CancelResult, ReplaceRequest } from "../../contract/order-changes.js";
 import { Order, OrderChange, OrderRequest, QuoteOrders } from "../../contract/orders.js";
 import { QuoteRequest } from "../../contract/values.js";
+import { problem } from "../api-docs/openapi.js";
 import type { App } from "../context.js";
-import { problem } from "../openapi.js";
 import { sendCommand, VALIDATED_BY_GATEWAY } from "../replies.js";
 import { AuctionParam, IdParam, SymbolParam } from "./params.js";
 

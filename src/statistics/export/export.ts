@@ -2,7 +2,7 @@
 import { Readable } from "node:stream";
 import type { ExportName } from "../../contract/export.js";
 import { withSeq } from "../../store/event-table.js";
-import type { History } from "../history.js";
+import type { SessionReader } from "../session-reader.js";
 import { auctionColumns, FILL_COLUMNS, ORDER_COLUMNS } from "./columns.js";
 import { csvHeader, csvLine } from "./csv.js";
 
@@ -23,7 +23,7 @@ async function* chunks<Row>(
   if (chunk !== "") yield chunk;
 }
 
-function textOf(history: History, name: ExportName): AsyncGenerator<string> {
+function textOf(history: SessionReader, name: ExportName): AsyncGenerator<string> {
   switch (name) {
     case "orders":
       return chunks(csvHeader(ORDER_COLUMNS), history.orders(), csvLine(ORDER_COLUMNS));
@@ -43,6 +43,6 @@ function textOf(history: History, name: ExportName): AsyncGenerator<string> {
 }
 
 /** The stream fails, and never just ends, if the history cannot be read to its last row. */
-export function exportOf(history: History, name: ExportName): Readable {
+export function exportOf(history: SessionReader, name: ExportName): Readable {
   return Readable.from(textOf(history, name), { objectMode: false });
 }

@@ -42,7 +42,7 @@ export const liveGtx = (state: State, auction: Auction) =>
 export function responsesOf(state: State, auction: Auction, arriving?: Order): Interest[] {
   const unrelated = bookSide(state, auction.instrument, other(auction.side)).filter((o) => o.time > auction.cube.time);
   return oldestFirst([...liveGtx(state, auction), ...unrelated, ...(arriving ? [arriving] : [])])
-    .filter((order) => reaches(auction.side, auction.top, order.limit!))
+    .filter((order) => reaches(auction.side, auction.worstPrice, order.limit!))
     .map((order) => ({
       order,
       price: working(state, auction, order.limit!),
@@ -122,7 +122,7 @@ export function allocate(state: State, auction: Auction, arriving?: Order) {
   const { pair, side, cube } = auction;
   const market = arriving?.limit === null ? arriving : undefined;
   const responses = responsesOf(state, auction, market ? undefined : arriving);
-  const finalPrice = pair.guarantee === "stop" ? working(state, auction, pair.contraPrice!) : auction.top;
+  const finalPrice = pair.guarantee === "stop" ? working(state, auction, pair.contraPrice!) : auction.worstPrice;
   const count = responses.length + (market ? 1 : 0);
   let guarantee = Math.max(1, Math.floor((pair.quantity * (count === 1 ? 50 : 40)) / 100));
   while (100 * guarantee > pair.quantity * (pair.allocationPercent ?? 100)) guarantee -= 1;

@@ -74,13 +74,13 @@ function arriveInSeries(state: State, order: Order, auction?: Auction) {
 const crossesResponse = (state: State, auction: Auction, bound: number) =>
   responsesOf(state, auction).some(({ price }) => !reaches(auction.side, price, bound));
 
-function complexReason(state: State, auction: Auction, bound: number, top: number) {
+function complexReason(state: State, auction: Auction, bound: number, worstPrice: number) {
   const { side, pair } = auction;
   const above = (first: number, second: number) => !reaches(side, second, first);
   if (above(bound, auction.initiating)) return "sameSideImproves";
   if (crossesResponse(state, auction, bound)) return "sameSideCrossesResponse";
   if (pair.guarantee === "stop" && above(bound, pair.contraPrice!)) return "sameSideCrossesStop";
-  return above(highest(side, pair.contraPrice, bound)!, top) ? "legMarketImproves" : null;
+  return above(highest(side, pair.contraPrice, bound)!, worstPrice) ? "legMarketImproves" : null;
 }
 
 function complexArrivalReason(state: State, auction: Auction, order: Order) {
@@ -88,7 +88,7 @@ function complexArrivalReason(state: State, auction: Auction, order: Order) {
   if (order.side !== side) return reaches(side, order.limit!, auction.bound) ? null : "oppositeSideMarketable";
   const bound = highest(side, auction.bound, order.limit! + sign(side))!;
   if (order.ioc) return crossesResponse(state, auction, bound) ? "sameSideCrossesResponse" : null;
-  return complexReason(state, auction, bound, auction.top);
+  return complexReason(state, auction, bound, auction.worstPrice);
 }
 
 export function arrive(state: State, order: Order) {
@@ -105,8 +105,8 @@ export function followMarkets(state: State, auction: Auction) {
   const markets = legMarkets(state, instrument);
   if (!markets) return;
   const bound = cubeBest(state, instrument, side);
-  const top = lowest(side, auction.initiating, improvedDerived(state, instrument, other(side)))!;
-  const reason = complexReason(state, auction, bound, top);
+  const worstPrice = lowest(side, auction.initiating, improvedDerived(state, instrument, other(side)))!;
+  const reason = complexReason(state, auction, bound, worstPrice);
   if (reason) endAuction(state, auction, reason);
-  else Object.assign(auction, { bound, top, legMarkets: markets });
+  else Object.assign(auction, { bound, worstPrice, legMarkets: markets });
 }

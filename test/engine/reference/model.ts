@@ -78,7 +78,7 @@ function pair(state: State, command: PairCommand) {
   const endsAt = state.now + state.windowsMs[state.auctionCount % state.windowsMs.length];
   const id = `A${++state.auctionCount}`;
   const markets = legsOf(state, instrument) && legMarkets(state, instrument);
-  const range = { bound, top: initiating };
+  const range = { bound, worstPrice: initiating };
   state.auctions.push({
     id,
     instrument,

@@ -50,7 +50,7 @@ export interface Auction {
   initiating: number;
   /** In a series, the bound at the start. In a strategy, the bound as last worked out. */
   bound: number;
-  top: number;
+  worstPrice: number;
   legMarkets?: LegMarkets;
 }
 

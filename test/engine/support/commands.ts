@@ -88,7 +88,7 @@ export interface Trade {
 export type Outcome = { at: number } & (
   | Trade
   | { what: "rejected"; code: string; rule?: string }
-  | { what: "started"; instrument: string; auction: string; bound: number; top: number }
+  | { what: "started"; instrument: string; auction: string; bound: number; worstPrice: number }
   | { what: "ended"; auction: string; reason: string }
   | { what: "routed"; instrument: string; order: string; quantity: number; price: number }
   | { what: "reduced"; order: string; open: number }

@@ -22,10 +22,10 @@ export class Driver {
 
   constructor(
     readonly setup: Setup,
-    stepSize?: number,
+    sliceSize?: number,
   ) {
     this.drawWindowMs = (number) => setup.windowsMs[(number - 1) % setup.windowsMs.length];
-    this.exchange = new Exchange(emptySnapshot(START), this.drawWindowMs, stepSize);
+    this.exchange = new Exchange(emptySnapshot(START), this.drawWindowMs, sliceSize);
     for (const series of setup.series)
       this.exchange.listSeries({ ...series, status: "open", away: NO_QUOTE }, "silent");
     for (const legs of setup.strategies) this.exchange.listStrategy("LISTER", legs);
@@ -106,8 +106,8 @@ function outcomeOf(event: EngineEvent): Outcome | undefined {
     case "orderRejected":
       return { at, what: "rejected", code: event.refusal.code, rule: event.refusal.rule };
     case "rfr": {
-      const { id: auction, instrument, startingBound: bound, initiatingPrice: top } = event.terms;
-      return { at, what: "started", instrument, auction, bound, top };
+      const { id: auction, instrument, startingBound: bound, initiatingPrice: worstPrice } = event.terms;
+      return { at, what: "started", instrument, auction, bound, worstPrice };
     }
     case "auctionEnded":
       return { at, what: "ended", auction: event.terms.id, reason: event.outcome.reason };

@@ -152,7 +152,7 @@ class Flow {
     const auction = auctionIn(state, instrument);
     let ends = [0, 0];
     if (auction && dice.chance(85))
-      ends = [auction.bound, dice.pick([auction.top, auction.pair.contraPrice ?? auction.top])];
+      ends = [auction.bound, dice.pick([auction.worstPrice, auction.pair.contraPrice ?? auction.worstPrice])];
     else if (!legsOf(state, instrument)) {
       const edge = (side: Side) => scene.centres[instrument] - sign(side) * scene.spread;
       ends = (["buy", "sell"] as const).map((side) => nationalBest(state, instrument, side) ?? edge(side));
@@ -219,7 +219,7 @@ class Flow {
         : this.ticked(instrument, this.inside(instrument) + through, side);
     const auction = auctionIn(this.state, instrument);
     if (auction?.side === side && dice.chance(15))
-      price = this.ticked(instrument, auction.top + sign(side), other(side));
+      price = this.ticked(instrument, auction.worstPrice + sign(side), other(side));
     const quantity = this.size(dice.pick([40, 120, 600]));
     const order = {
       do: "order",

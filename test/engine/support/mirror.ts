@@ -22,7 +22,7 @@ export class Mirror {
     const image: any = { ...item };
     if ("side" in item) image.side = other(item.side);
     if ("buy" in item) Object.assign(image, this.quote(item.instrument, item));
-    for (const field of ["price", "contraPrice", "bound", "top"]) {
+    for (const field of ["price", "contraPrice", "bound", "worstPrice"]) {
       if (typeof image[field] === "number") image[field] = this.price(image.instrument, image[field]);
     }
     // How a net price is spread over the legs is not symmetric, and need not be.

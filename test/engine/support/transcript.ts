@@ -14,7 +14,7 @@ interface Options {
   /** Lines that come first. */
   given?: string;
   /** The work in one step of a close or a mass cancel. */
-  stepSize?: number;
+  sliceSize?: number;
 }
 
 const dollars = (price: number) => (price / 100).toFixed(2);
@@ -31,7 +31,7 @@ class Player {
   private readonly usual: string;
 
   constructor(options: Options = {}, mirrored = false) {
-    this.driver = new Driver(setupOf(options), options.stepSize);
+    this.driver = new Driver(setupOf(options), options.sliceSize);
     this.mirror = mirrored ? new Mirror(this.driver.setup, cents(options.mirror || "2.20")) : undefined;
     this.usual = options.ratios ? "S1" : "L1";
   }
@@ -46,7 +46,19 @@ class Player {
     }
     if (text === "show range") {
       const { range } = this.driver.exchange.listings.get(instrument).auction!;
-      return [this.describe(this.flip({ at: 0, what: "started", instrument, auction: "", ...range }), instrument)];
+      return [
+        this.describe(
+          this.flip({
+            at: 0,
+            what: "started",
+            instrument,
+            auction: "",
+            bound: range.bound,
+            worstPrice: range.worstPrice,
+          }),
+          instrument,
+        ),
+      ];
     }
     const command = parseLine(instrument, text, {
       order: (name) => [...this.driver.orders.keys()].findLast((id) => this.nameOf(id) === name)!,
@@ -72,7 +84,7 @@ class Player {
       case "rejected":
         return `refused ${outcome.code} ${bare(outcome.rule!, lineIsAbout)}`;
       case "started":
-        return `range ${dollars(outcome.bound)} to ${dollars(outcome.top)}`;
+        return `range ${dollars(outcome.bound)} to ${dollars(outcome.worstPrice)}`;
       case "ended": {
         const { instrument } = this.driver.auctions.get(outcome.auction)!.terms;
         return `${instrument === this.usual ? "" : `${instrument}: `}ended ${outcome.reason}`;

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Agenda } from "../../src/engine/agenda.js";
+import { TimerHeap } from "../../src/engine/timer-heap.js";
 import { runs } from "./support/flows.js";
 
 test("the agenda agrees with a plain map, however plans are made, moved and dropped", () => {
   const step = fc.record({ item: fc.nat(30), at: fc.option(fc.nat(100)), take: fc.nat(9) });
   const property = fc.property(fc.array(step, { maxLength: 150, size: "max" }), (steps) => {
-    const agenda = new Agenda<number>();
+    const agenda = new TimerHeap<number>();
     const plans = new Map<number, number>();
     for (const { item, at, take } of steps) {
       agenda.set(item, at);

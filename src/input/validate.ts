@@ -1,10 +1,10 @@
 // Checks what callers send against the schemas. Nothing is coerced in a body, and nothing is dropped.
 import type { Static, TSchema } from "@sinclair/typebox";
 import { Ajv, type ErrorObject, type Options, type ValidateFunction } from "ajv";
-import { type FieldError, invalidFields, quoted } from "./problem.js";
+import { type FieldError, invalidFields, quoted } from "../contract/problem.js";
 
 /** An error names at most this many fields. */
-export const MOST_ERRORS = 10;
+export const MAX_ERRORS = 10;
 
 const OPTIONS: Options = {
   allErrors: true,
@@ -100,7 +100,7 @@ export function validator<Schema extends TSchema>(
     const tidied = tidy(schema as Shape, value);
     if (check(tidied)) return tidied;
     const errors = new Map<string, FieldError>();
-    for (const error of (check.errors ?? []).slice(0, MOST_ERRORS).map(describe)) {
+    for (const error of (check.errors ?? []).slice(0, MAX_ERRORS).map(describe)) {
       if (!errors.has(error.path)) errors.set(error.path, error);
     }
     throw invalidFields([...errors.values()]);

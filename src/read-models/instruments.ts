@@ -1,8 +1,13 @@
+import { formatLevel, formatQuote, formatTime } from "../contract/format.js";
+import { DEPTH_LEVELS, type Instrument, type NetQuote, type Series, type Strategy } from "../contract/instruments.js";
+import { DEFAULT_PAGE, type Page } from "../contract/lists.js";
+import { canonicalId } from "../contract/parse.js";
 import { cubeBbo, derivedBbo, legMarketsOf, type TwoSided } from "../engine/complex/derived-bbo.js";
 import * as engine from "../engine/market/instrument.js";
 import { formatPrice } from "../engine/market/units.js";
-import { formatLevel, formatQuote, formatTime } from "./format.js";
-import { DEPTH_LEVELS, type Instrument, type NetQuote, type Series, type Strategy } from "./instruments.js";
+import type { Caller } from "../sessions/caller.js";
+import { findInstrument } from "../sessions/lookups.js";
+import { badCursor, type PageRequest, pageOf } from "./page.js";
 
 type Market = Pick<Instrument, "id" | "underlying" | "status" | "bbo" | "nbbo" | "depth" | "auctionId">;
 
@@ -51,4 +56,22 @@ function formatStrategy(strategy: engine.Strategy): Strategy {
 
 export function formatInstrument(instrument: engine.Instrument): Instrument {
   return instrument.kind === "series" ? formatSeries(instrument) : formatStrategy(instrument);
+}
+
+/** Series, then strategies. */
+export function listInstruments({ session }: Caller, { after, limit = DEFAULT_PAGE }: PageRequest): Page<Instrument> {
+  session.flush();
+  const { listings } = session.exchange;
+  const last = after === undefined ? undefined : listings.find(canonicalId(after));
+  if (after !== undefined && !last) throw badCursor(after);
+  const seriesSeen = last?.kind === "strategy" ? listings.series.length : (last?.number ?? 0);
+  const strategiesSeen = last?.kind === "strategy" ? last.number : 0;
+  const series = listings.series.slice(seriesSeen, seriesSeen + limit + 1);
+  const strategies = listings.strategies.slice(strategiesSeen, strategiesSeen + limit + 1 - series.length);
+  return pageOf([...series, ...strategies].map(formatInstrument), limit, ({ id }) => id);
+}
+
+export function readInstrument({ session }: Caller, id: string): Instrument {
+  session.flush();
+  return formatInstrument(findInstrument(session, id));
 }

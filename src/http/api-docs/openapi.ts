@@ -2,11 +2,11 @@
 import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
 import type { FastifySchema, RouteOptions } from "fastify";
-import { discriminateUnions, hoistSchemas } from "../contract/components.js";
-import { PROBLEM_JSON, ProblemBody } from "../contract/problem.js";
-import { VERSION } from "../version.js";
-import type { Access, App } from "./context.js";
-import { isRead } from "./misplaced.js";
+import { PROBLEM_JSON, ProblemBody } from "../../contract/problem.js";
+import { VERSION } from "../../version.js";
+import type { Access, App } from "../context.js";
+import { isRead } from "../misplaced.js";
+import { discriminateUnions, hoistSchemas } from "./components.js";
 
 const DESCRIPTION = `A sandbox for NYSE American's CUBE price-improvement auction (Rules 971.1NY and 971.2NY). It is not affiliated with NYSE, and its reports are not the exchange's own certification.
 

@@ -77,7 +77,7 @@ export function resultOf(terms: AuctionTerms, outcome: AuctionOutcome, awards: A
   const result = filled(own, interest.size);
   if (result) return result;
   if (interest.source === "gtx" && !interest.isResponse) {
-    const past = PAST[terms.side].top;
+    const past = PAST[terms.side].worstPrice;
     return isMoreAggressive(terms.side, interest.workingPrice, terms.initiatingPrice)
       ? unfilled("outsideRange", `${past} the initiating price ${formatPrice(terms.initiatingPrice)}`)
       : unfilled("outsideRange", `${past} the range, which the leg markets had narrowed`);

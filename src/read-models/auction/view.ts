@@ -11,13 +11,14 @@ import {
   type AuctionTerms,
   allocationPercentOf,
   type Interest,
+  rangeOf,
 } from "../../engine/auction/auction.js";
 import { candidatesOf } from "../../engine/auction/responses.js";
 import type { Order } from "../../engine/market/order.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
-import { type Caller, seesAll } from "../caller.js";
-import { findOrder } from "../lookups.js";
-import type { Session } from "../session.js";
+import { type Caller, seesAll } from "../../sessions/caller.js";
+import { findOrder } from "../../sessions/lookups.js";
+import type { Session } from "../../sessions/session.js";
 import { allocated, viewAllocation } from "./arithmetic.js";
 import { awardsOf, contraResult, cubeResult, PENDING, type Result, resultOf, withdrawnResult } from "./results.js";
 
@@ -143,9 +144,9 @@ function publicEnd(terms: AuctionTerms, outcome: AuctionOutcome): Partial<Auctio
 
 function hiddenPart(session: Session, record: AuctionRecord): Partial<Auction> {
   const { terms, outcome } = record;
-  const ranges = record.ranges.map(({ time, bound, top }) => ({
-    atMs: msBetween(terms.startedAt, time),
-    ...formatRange(bound, top),
+  const ranges = record.ranges.map((change) => ({
+    atMs: msBetween(terms.startedAt, change.time),
+    ...formatRange(rangeOf(change)),
   }));
   const running = {
     windowMs: terms.windowMs,

@@ -1,7 +1,8 @@
+// The one way in which long work gives the thread back, so that timers fire and other requests are read on time.
 import { setImmediate } from "node:timers/promises";
 
 /** Hands out turns of the event loop one at a time, so that many long tasks delay a timer no more than one does. */
-export class TurnQueue {
+export class YieldQueue {
   private last = Promise.resolve();
 
   next(): Promise<void> {
@@ -17,7 +18,7 @@ export class Pacer {
   /** Work inside a server shares that server's `turns`. */
   constructor(
     private readonly sliceMs: number,
-    private readonly turns: TurnQueue = new TurnQueue(),
+    private readonly yields: YieldQueue = new YieldQueue(),
   ) {}
 
   get isSliceOver(): boolean {
@@ -25,7 +26,12 @@ export class Pacer {
   }
 
   async nextSlice(): Promise<void> {
-    await this.turns.next();
+    await this.yields.next();
+    this.startSlice();
+  }
+
+  /** For work that is usually short, and should not yield before it has had a whole slice. */
+  startSlice(): void {
     this.sliceEndsAt = performance.now() + this.sliceMs;
   }
 

@@ -1,15 +1,15 @@
 import type { Micros } from "./market/units.js";
 
-interface Entry<Item> {
+interface Timer<Item> {
   readonly item: Item;
   readonly at: Micros;
   index: number;
 }
 
 /** When each item next falls due: a binary heap with removal, so that it holds nothing stale. */
-export class Agenda<Item> {
-  private readonly heap: Entry<Item>[] = [];
-  private readonly entries = new Map<Item, Entry<Item>>();
+export class TimerHeap<Item> {
+  private readonly heap: Timer<Item>[] = [];
+  private readonly timers = new Map<Item, Timer<Item>>();
 
   /** Infinity if nothing is planned. */
   next(): Micros {
@@ -18,14 +18,14 @@ export class Agenda<Item> {
 
   /** Plans an item in place of its last plan; null drops it. */
   set(item: Item, at: Micros | null): void {
-    const old = this.entries.get(item);
+    const old = this.timers.get(item);
     if ((old?.at ?? null) === at) return;
     if (old) this.remove(old);
     if (at === null) return;
-    const entry = { item, at, index: this.heap.length };
-    this.entries.set(item, entry);
-    this.heap.push(entry);
-    this.settle(entry);
+    const timer = { item, at, index: this.heap.length };
+    this.timers.set(item, timer);
+    this.heap.push(timer);
+    this.sift(timer);
   }
 
   /** Removes and returns all that is due by `time`. Items due together come in no fixed order. */
@@ -38,32 +38,32 @@ export class Agenda<Item> {
     return due;
   }
 
-  private remove(entry: Entry<Item>): void {
-    this.entries.delete(entry.item);
+  private remove(timer: Timer<Item>): void {
+    this.timers.delete(timer.item);
     const last = this.heap.pop();
-    if (last === undefined || last === entry) return;
-    last.index = entry.index;
+    if (last === undefined || last === timer) return;
+    last.index = timer.index;
     this.heap[last.index] = last;
-    this.settle(last);
+    this.sift(last);
   }
 
-  private settle(entry: Entry<Item>): void {
-    for (let other = this.misplaced(entry); other; other = this.misplaced(entry)) {
-      const { index } = entry;
-      entry.index = other.index;
+  private sift(timer: Timer<Item>): void {
+    for (let other = this.misplaced(timer); other; other = this.misplaced(timer)) {
+      const { index } = timer;
+      timer.index = other.index;
       other.index = index;
-      this.heap[entry.index] = entry;
+      this.heap[timer.index] = timer;
       this.heap[index] = other;
     }
   }
 
   /** The parent or child with which `entry` must change places, if any. */
-  private misplaced(entry: Entry<Item>): Entry<Item> | undefined {
-    const parent = entry.index > 0 ? this.heap[(entry.index - 1) >> 1] : undefined;
-    if (parent && parent.at > entry.at) return parent;
-    const left = this.heap[2 * entry.index + 1];
-    const right = this.heap[2 * entry.index + 2];
+  private misplaced(timer: Timer<Item>): Timer<Item> | undefined {
+    const parent = timer.index > 0 ? this.heap[(timer.index - 1) >> 1] : undefined;
+    if (parent && parent.at > timer.at) return parent;
+    const left = this.heap[2 * timer.index + 1];
+    const right = this.heap[2 * timer.index + 2];
     const child = left && right && right.at < left.at ? right : left;
-    return child && child.at < entry.at ? child : undefined;
+    return child && child.at < timer.at ? child : undefined;
   }
 }

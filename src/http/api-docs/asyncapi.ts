@@ -1,9 +1,9 @@
 // The stream as an AsyncAPI document, from the schemas that type its frames.
 import type { TObject } from "@sinclair/typebox";
+import { HeartbeatFrame, HelloFrame, StreamEvent } from "../../contract/events.js";
+import { AfterSeq, CancelOnDisconnect } from "../../contract/lists.js";
+import { CLOSE_CODES } from "../../contract/stream-codes.js";
 import { hoistSchemas } from "./components.js";
-import { HeartbeatFrame, HelloFrame, StreamEvent } from "./events.js";
-import { AfterSeq, CancelOnDisconnect } from "./lists.js";
-import { CLOSE_CODES } from "./stream-codes.js";
 
 const RESUME = "Reconnect with `after`.";
 const CLOSES: Record<keyof typeof CLOSE_CODES, string> = {

@@ -1,9 +1,9 @@
 import { serviceUnavailable } from "../sessions/failures.js";
 import type { Session } from "../sessions/session.js";
-import { History } from "./history.js";
+import { SessionReader } from "./session-reader.js";
 
 /** The history of a session that is being served, up to now. It can be read until `done` is aborted. */
-export function liveHistory(session: Session, firm: string | null, done: AbortSignal): History {
+export function liveSessionReader(session: Session, firm: string | null, done: AbortSignal): SessionReader {
   session.flush();
   done.addEventListener("abort", session.hold());
   const row = { ...session.row, ...session.exchange.counters, time: session.exchange.now };
@@ -12,5 +12,5 @@ export function liveHistory(session: Session, firm: string | null, done: AbortSi
     const detail = "The report was given up: its session was deleted, its reader left, or the server is stopping.";
     throw serviceUnavailable(detail);
   };
-  return new History(session.store, row, firm, checkWanted, session.services.turns);
+  return new SessionReader(session.store, row, firm, checkWanted, session.services.yields);
 }

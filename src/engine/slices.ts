@@ -2,10 +2,10 @@
 // sessions run in between. Steps are counted and not timed, since the engine has no clock.
 import { byTime, type Order } from "./market/order.js";
 
-export type Steps<Result = void> = Generator<void, Result, void>;
+export type Sliced<Result = void> = Generator<void, Result, void>;
 
 /** The orders that one step cancels. With their events and their commit, they take a few milliseconds. */
-export const ORDERS_PER_STEP = 500;
+export const ORDERS_PER_SLICE = 500;
 
 /** What each kind of work costs, where cancelling an order is 1. */
 export const COST = { look: 1 / 8, restore: 1 / 2, list: 1, cancel: 1, settle: 2 } as const;
@@ -13,10 +13,10 @@ export const COST = { look: 1 / 8, restore: 1 / 2, list: 1, cancel: 1, settle: 2
 /** A bucket spans this many priorities, and so holds no more orders than one step can sort. */
 const BUCKET_SPAN = 2048;
 
-export class StepBudget {
+export class SliceBudget {
   private spent = 0;
 
-  constructor(readonly size: number = ORDERS_PER_STEP) {}
+  constructor(readonly size: number = ORDERS_PER_SLICE) {}
 
   /** True if the step is over, and the caller must yield before it does this work. */
   isSpentBy(cost: number): boolean {
@@ -27,10 +27,10 @@ export class StepBudget {
   }
 }
 
-export function runToEnd<Result>(steps: Steps<Result>): Result {
+export function runToEnd<Result>(work: Sliced<Result>): Result {
   for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
+    const slice = work.next();
+    if (slice.done) return slice.value;
   }
 }
 
@@ -38,9 +38,9 @@ export function runToEnd<Result>(steps: Steps<Result>): Result {
 export function* inTimeOrder(
   orders: Iterable<Order>,
   isWanted: (order: Order) => boolean,
-  budget: StepBudget,
+  budget: SliceBudget,
   costOfEach: number = COST.look,
-): Steps<Order[]> {
+): Sliced<Order[]> {
   const buckets = new Map<number, Order[]>();
   for (const order of orders) {
     if (budget.isSpentBy(costOfEach)) yield;

@@ -1,21 +1,22 @@
 // Reading a session's history without holding up its auctions. better-sqlite3 blocks the thread, so rows come in
 // small pages, and a reader gives way to the event loop whenever it has used up a step.
+
+import { Pacer, type YieldQueue } from "../common/pacer.js";
 import type { AuctionRecord } from "../engine/auction/auction.js";
 import { firmOf, type Order, orderNumberOf } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
-import { Pacer, type TurnQueue } from "../pacer.js";
 import type { SeenEvent } from "../store/event-table.js";
-import { ALL, type Span } from "../store/keys.js";
+import { ALL, type PageQuery } from "../store/keys.js";
 import type { SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
 
-const STEP_MS = 0.5;
+const SLICE_MS = 0.5;
 const PAGE = 50;
 /** An auction's record holds all of its responses, so it may be large. */
 const AUCTION_PAGE = 5;
 
 /** A session's stored history as it was when this object was made. A null `firm` is the operator. */
-export class History {
+export class SessionReader {
   readonly asOf: Micros;
   /** The numbers of the auctions that were running. */
   readonly running: ReadonlySet<number>;
@@ -29,9 +30,9 @@ export class History {
     readonly row: SessionRow,
     readonly firm: string | null,
     private readonly checkWanted: () => void,
-    turns?: TurnQueue,
+    yields?: YieldQueue,
   ) {
-    this.pacer = new Pacer(STEP_MS, turns);
+    this.pacer = new Pacer(SLICE_MS, yields);
     const { key } = row;
     const counts = store.events.counts(key);
     this.asOf = row.time;
@@ -43,23 +44,23 @@ export class History {
 
   /** Whole records, with what is hidden from the firm. One that was running may have ended since. */
   auctions(): AsyncGenerator<AuctionRecord> {
-    const read = (span: Span): AuctionRecord[] => this.store.auctions.list({ ...span, limit: AUCTION_PAGE });
+    const read = (query: PageQuery): AuctionRecord[] => this.store.auctions.list({ ...query, limit: AUCTION_PAGE });
     return this.scan(read, ({ terms }) => terms.number, this.row.auctions);
   }
 
   /** The firm's orders, each as it stands when it is read. */
   orders(): AsyncGenerator<Order> {
     const { firm, store } = this;
-    const read = (span: Span): Order[] =>
-      firm === null ? store.orders.list(span) : store.orders.listOfFirm(span, firm);
+    const read = (query: PageQuery): Order[] =>
+      firm === null ? store.orders.list(query) : store.orders.listOfFirm(query, firm);
     return this.scan(read, (order) => (firm === null ? order.sequence : order.number), this.lastOrder);
   }
 
   /** The firm's stream, or the part of it on one topic. */
   events(topic?: string): AsyncGenerator<SeenEvent> {
     const { firm, store } = this;
-    const read = (span: Span): SeenEvent[] =>
-      topic === undefined ? store.events.list(span, firm) : store.events.listTopic(span, firm, topic);
+    const read = (query: PageQuery): SeenEvent[] =>
+      topic === undefined ? store.events.list(query, firm) : store.events.listTopic(query, firm, topic);
     return this.scan(read, ({ seq }) => seq, this.lastSeq);
   }
 
@@ -78,7 +79,7 @@ export class History {
   }
 
   private async *scan<Row>(
-    read: (span: Span) => Row[],
+    read: (query: PageQuery) => Row[],
     positionOf: (row: Row) => number,
     last: number,
   ): AsyncGenerator<Row> {

@@ -1,6 +1,7 @@
 // The allocation in words and figures, for the operator.
+
+import { plural } from "../../common/plural.js";
 import type { AllocationStep as StepView } from "../../contract/auctions.js";
-import { plural } from "../../contract/format.js";
 import { present } from "../../engine/assert.js";
 import {
   type AllocationStep,

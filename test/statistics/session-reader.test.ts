@@ -3,18 +3,18 @@ import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
 import { exportOf } from "../../src/statistics/export/export.js";
-import { History } from "../../src/statistics/history.js";
-import { liveHistory } from "../../src/statistics/live-history.js";
+import { liveSessionReader } from "../../src/statistics/live-reader.js";
+import { SessionReader } from "../../src/statistics/session-reader.js";
 import { A, ok, quote, testServer, testSession } from "../support/sandbox.js";
 import { workedSession } from "./worked-session.js";
 
 /** Holds the first reader that has paused `after` times, until it is released. */
 function holdReader(after = 0) {
-  const { pause } = History.prototype;
+  const { pause } = SessionReader.prototype;
   let release = () => {};
   let calls = 0;
   const held = new Promise<void>((reached) => {
-    const spy = vi.spyOn(History.prototype, "pause").mockImplementation(async function (this: History) {
+    const spy = vi.spyOn(SessionReader.prototype, "pause").mockImplementation(async function (this: SessionReader) {
       if (calls++ === after) {
         spy.mockRestore();
         reached();
@@ -97,7 +97,7 @@ test("a report keeps its session in memory, and stops reading once its client ha
 test("an export reads no further ahead than its reader takes", async () => {
   const { live } = await longSession();
   const reads = vi.spyOn(live.store.events, "list");
-  const stream = exportOf(liveHistory(live, null, new AbortController().signal), "events");
+  const stream = exportOf(liveSessionReader(live, null, new AbortController().signal), "events");
   await once(stream, "readable");
   for (let turn = 0; turn < 2000; turn++) await setImmediate();
   const ahead = reads.mock.calls.length;
