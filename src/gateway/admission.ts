@@ -12,8 +12,8 @@ import type { Observation, RequestHead, WatcherOf } from "./watcher.js";
 
 /**
  * One request that is past the rate limit and has its turn. Only the gateway makes one, so a door cannot skip those.
- * The door calls it once it has the whole request, which is then stamped: a stamp on the first byte would let a firm
- * book a place and decide on its price later.
+ * The door calls `submit` once it has the whole request, and only then is the request stamped: a timestamp from its
+ * first byte would let a firm reserve its time priority and decide on its price later.
  */
 export class Admission {
   constructor(
@@ -23,7 +23,7 @@ export class Admission {
     private readonly head: RequestHead,
   ) {}
 
-  /** For a read. The session may have been evicted or deleted while the request waited, or while its body arrived. */
+  /** The caller, looked up again if its session was evicted while the request waited. Throws if that was deleted. */
   caller(): Caller {
     const { session, firm } = this.admitted;
     const caller = session.retired ? this.registry.callerIn(session.key, firm) : this.admitted;
@@ -32,7 +32,7 @@ export class Admission {
     return caller;
   }
 
-  /** Stamps, validates, executes once and commits. It never rejects: every failure is an outcome. */
+  /** Stamps, validates, executes idempotently and commits. The promise never rejects: every failure is an outcome. */
   submit<Type extends CommandType>(
     sent: Command<Type> & { readonly type: Type },
   ): Promise<Outcome<ResultOf<Type>> | LostOutcome> {
@@ -43,7 +43,7 @@ export class Admission {
     const fail = (error: unknown): ReturnType<typeof conclude> => conclude(problemOutcome(this.problemOf(error)));
     try {
       const caller = this.caller();
-      // Its session began a long command while its body arrived.
+      // The session may have begun a long command while this request's body was arriving.
       if (caller.session.mustWait()) return caller.session.ready().then(() => this.submit<Type>(sent));
       at = caller.session.now();
       command = validate(caller, sent as Command);
@@ -54,7 +54,7 @@ export class Admission {
     }
   }
 
-  /** For a request that changes something above the exchange, such as the simulation. Resolves once that is on disk. */
+  /** Runs a request that is no command, such as starting the simulation. Resolves once its changes are on disk. */
   async perform<Result>(task: (caller: Caller, at: Micros) => Result | Promise<Result>): Promise<Result> {
     const caller = this.caller();
     const result = task(caller, caller.session.now());

@@ -24,12 +24,12 @@ export interface Body<Fields> {
   readonly body: Fields;
 }
 
-/** For a door whose two sides of a pair have an id each. Default: the CUBE Order's. */
+/** In FIX the Contra Order has a client id of its own. By default it shares the CUBE Order's. */
 export interface ContraId {
   readonly contraClientOrderId?: string;
 }
 
-/** Those that run in one step. For each: what is sent, and the result. */
+/** The commands that the gateway runs in one call, each as `[what is sent, its result]`. */
 interface AtomicCommands {
   startAuction: [Body<PairRequest> & ContraId, PairAccepted];
   respond: [Target & Body<ResponseRequest>, Order];
@@ -38,7 +38,7 @@ interface AtomicCommands {
   defineStrategy: [Body<StrategyRequest>, { readonly definition: StrategyDefinition; readonly isNew: boolean }];
   cancelOrder: [Target, Order];
   cancelOrders: [Body<CancelRequest>, CancelResult];
-  /** For a door that selects among the firm's open orders by terms of its own. */
+  /** Cancels the firm's open orders that `includes` selects. FIX's bulk cancel uses it, and it has no route. */
   cancelSelectedOrders: [{ includes(order: EngineOrder): boolean }, CancelResult];
   replaceOrder: [Target & Body<ReplaceRequest>, Order];
   modifyOrder: [Target & Body<OrderChange>, Order];
@@ -50,7 +50,7 @@ interface AtomicCommands {
   setStatus: [Target & Body<StatusRequest>, Series];
 }
 
-/** Those that are stored in slices, so that other sessions' auctions end on time. */
+/** The commands that run and are stored in slices, so that other sessions' auctions end on time. */
 interface SlicedCommands {
   advanceClock: [Body<AdvanceRequest>, ClockReading];
   loadChain: [{ readonly file: Buffer }, ChainLoaded];

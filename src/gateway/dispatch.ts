@@ -1,4 +1,4 @@
-// The steps that every command takes, whoever sends it: validate, and execute once.
+// What every command goes through, whoever sends it: validation, and then idempotent execution.
 import { Problem } from "../contract/problem.js";
 import { present } from "../engine/assert.js";
 import type { Micros } from "../engine/market/units.js";
@@ -21,32 +21,32 @@ export function checkRole(role: Role, { firm }: Caller): void {
     throw new Problem("FORBIDDEN", `This route needs the operator's token, not ${firm}'s.`);
 }
 
-/** Gives the command with its body in its schema's own spelling, or throws a Problem. */
+/** Checks the sender's role and the body, and returns the command with its body normalised. Throws a Problem. */
 export function validate<Sent extends { readonly type: CommandType }>(caller: Caller, command: Sent): Sent {
   const { type } = command;
-  const entry = isSliced(type) ? SLICED[type] : ATOMIC[type];
-  checkRole(entry.role, caller);
-  if (entry.validate === undefined) return command;
+  const spec = isSliced(type) ? SLICED[type] : ATOMIC[type];
+  checkRole(spec.role, caller);
+  if (spec.validate === undefined) return command;
   const sent = "body" in command ? command.body : undefined;
-  // No body is an empty one, so the error names the fields that are missing.
-  const body = entry.validate(sent ?? {});
+  // A missing body counts as an empty one, so that the error names the fields that are missing.
+  const body = spec.validate(sent ?? {});
   return body === sent ? command : { ...command, body };
 }
 
-/** Runs a valid command in one step. It throws a Problem only if it has changed nothing. */
+/** Runs a valid atomic command. It throws a Problem only if it has changed nothing. */
 export function executeAtomic<Type extends AtomicType>(
   { session, firm }: Caller,
   command: Command<Type>,
   at: Micros,
   clientOrderIds: "remember" | "forget" = "remember",
 ): Outcome<ResultOf<Type>> {
-  const entry: AtomicCommandSpec<Type> = ATOMIC[command.type];
-  if (entry.role === "operator") {
-    const { run } = entry.handler.prepare(command);
+  const spec: AtomicCommandSpec<Type> = ATOMIC[command.type];
+  if (spec.role === "operator") {
+    const { run } = spec.handler.prepare(command);
     return session.execute((exchange) => outcomeOf(run({ session, exchange })), at);
   }
-  const idempotency = clientOrderIds === "remember" ? entry.handler.idempotency : undefined;
-  const prepared = entry.handler.prepare(command);
+  const idempotency = clientOrderIds === "remember" ? spec.handler.idempotency : undefined;
+  const prepared = spec.handler.prepare(command);
   return session.execute((exchange) => {
     const context = { session, exchange, firm: present(firm, "the firm that sent the command") };
     return idempotency ? runIdempotently(context, idempotency, prepared) : outcomeOf(prepared.run(context));
@@ -54,18 +54,18 @@ export function executeAtomic<Type extends AtomicType>(
 }
 
 function startSliced<Type extends SlicedType>({ session }: Caller, command: Command<Type>): Promise<ResultOf<Type>> {
-  const entry: SlicedCommandSpec<Type> = SLICED[command.type];
-  return entry.start(session, command);
+  const spec: SlicedCommandSpec<Type> = SLICED[command.type];
+  return spec.start(session, command);
 }
 
 /** Runs a valid command of either kind, and calls `conclude` once it is on disk, or `fail` if it never will be. */
-export function executeAndCommit<Told>(
+export function executeAndCommit<Reply>(
   caller: Caller,
   command: Command,
   at: Micros,
-  conclude: (outcome: Outcome<unknown>) => Told,
-  fail: (error: unknown) => Told,
-): Promise<Told> {
+  conclude: (outcome: Outcome<unknown>) => Reply,
+  fail: (error: unknown) => Reply,
+): Promise<Reply> {
   if (isSliced(command.type))
     return startSliced(caller, command as Command<SlicedType>).then((result) => conclude(outcomeOf(result)), fail);
   const outcome = executeAtomic(caller, command as Command<AtomicType>, at);

@@ -5,11 +5,11 @@ import type { Cents, Micros } from "../engine/market/units.js";
 
 /** A connection that is logged on. Sequence numbers here are those of the exchange's messages. */
 export interface FixConnection {
-  /** Names its login. One that is posted again, with new numbers, has another. */
+  /** Identifies the login. A login that is created again under the same name gets a new id, and new numbers. */
   readonly loginId: string;
-  /** The highest number that it has written, or has passed over. */
+  /** The highest MsgSeqNum that the exchange has written or skipped. */
   readonly lastWritten: number;
-  /** True if its Logon's number was ahead, and the firm has not yet resent or gap-filled what came before that. */
+  /** True if the firm logged on with a number that was ahead, and has not yet resent or gap-filled the gap. */
   readonly owesResend: boolean;
   /** Closes with no Logout, once all that is numbered so far has been written. */
   hangUp(): void;
@@ -23,7 +23,7 @@ export interface FixConnection {
 export interface FixOrigin {
   readonly connection: FixConnection;
   readonly text: string;
-  /** The number of the first message that answers it. */
+  /** The MsgSeqNum of the exchange's first report on this message. */
   readonly firstReport: number;
 }
 
@@ -41,17 +41,17 @@ export interface AttemptedOrder {
 export interface FixRefusal {
   readonly origin: FixOrigin;
   readonly at: Micros;
-  /** As Text(58) begins: `R011`. */
+  /** The reason code with which Text(58) begins, such as `R011`. */
   readonly code: string;
   readonly detail: string;
   readonly attempt: AttemptedOrder | undefined;
 }
 
-/** Most of these are called in the middle of a command, and so must not trade or end the run at once. */
+/** Most of these methods are called in the middle of a command, so they must not trade or end the run at once. */
 export interface FixWatcher {
-  /** Asked of a Logon whose password was right. True closes its connection without a message. */
+  /** Called for a Logon whose password was right. True closes its connection without a message. */
   refusesLogon(loginId: string, text: string): boolean;
-  /** `seq` is the number of our answer to the Logon. */
+  /** `seq` is the MsgSeqNum of the exchange's own Logon. */
   loggedOn(connection: FixConnection, seq: number): void;
   disconnected(connection: FixConnection): void;
   received(connection: FixConnection, text: string): void;

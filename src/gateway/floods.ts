@@ -1,26 +1,27 @@
-// Another firm's RFR waits for a commit, and a commit holds two turns' requests. So smaller turns keep others punctual,
-// at the price of more syncs to disk, which is paid only while there is a flood and someone to be punctual for.
+// Detects a caller that floods the server. Another firm's RFR is not sent until the commit that it shares with the
+// flood's requests, so the flood gets smaller turns. That costs more fsyncs, and lasts only while others trade.
 
-/** A caller floods once it is this many requests ahead of `STEADY_PER_SECOND`. A burst of RFRs needs fewer. */
+/** A caller floods once it is this many requests ahead of `STEADY_PER_SECOND`. Answering a burst takes fewer. */
 export const FLOOD_REQUESTS = 128;
 const STEADY_PER_SECOND = 100;
 /** How long after a firm's request it counts as trading. */
 export const TRADING_MS = 5000;
 
-/** One object for each caller, with no firm for an operator. */
+/** A caller. The same object must be used for all of its requests. An operator has a null `firm`. */
 export interface Sender {
   readonly session: { readonly settings: { readonly clock: "realtime" | "manual" } };
   readonly firm: string | null;
 }
 
 interface Usage {
+  /** A leaky bucket: how many requests the caller was ahead of the steady rate, at the time `at`. */
   ahead: number;
   at: number;
 }
 
 export class Floods {
   private readonly usages = new WeakMap<Sender, Usage>();
-  /** The two firms that have sent last in real time, the latest first. */
+  /** The last two firms that sent a request to a real-time session, the latest first. */
   private latest: readonly Usage[] = [];
 
   constructor(private readonly now: () => number = () => performance.now()) {}
@@ -35,13 +36,13 @@ export class Floods {
     const left = usage.ahead - ((now - usage.at) * STEADY_PER_SECOND) / 1000;
     usage.ahead = Math.min(2 * FLOOD_REQUESTS, Math.max(0, left) + 1);
     usage.at = now;
-    // On a manual clock, no wait changes a stamp.
+    // On a manual clock a wait changes no timestamp, so a flood does such a firm no harm.
     const isTimed = sender.firm !== null && sender.session.settings.clock === "realtime";
     if (isTimed && this.latest[0] !== usage) this.latest = [usage, ...this.latest.slice(0, 1)];
   }
 
-  /** True if it floods while another firm, in any session, is trading in real time. */
-  mustYield(sender: Sender): boolean {
+  /** True if the sender floods while another firm, in any session, is trading in real time. */
+  getsSmallerTurns(sender: Sender): boolean {
     const usage = this.usages.get(sender);
     if (usage === undefined || usage.ahead <= FLOOD_REQUESTS) return false;
     return this.latest.some((other) => other !== usage && usage.at - other.at < TRADING_MS);

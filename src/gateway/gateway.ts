@@ -20,7 +20,8 @@ import type { RequestHead, WatcherOf } from "./watcher.js";
 
 /**
  * The one way into a server's sessions. It knows no transport: a door turns its messages into commands, and their
- * outcomes into messages. On the way each command takes these steps: limit, turn, stamp, validate, execute once, commit.
+ * outcomes into messages. A command passes the rate limit, waits for its turn in its firm's lane, is stamped, is
+ * validated, is executed at most once for its clientOrderId, and is committed.
  */
 export class Gateway {
   private readonly lanes = new Lanes();
@@ -39,12 +40,12 @@ export class Gateway {
     return this.registry.authenticate(token);
   }
 
-  /** The login that has this name, if any. It is for the door to check the password. */
+  /** The FIX login that has this name, if any. The door checks the password. */
   findLogin(name: string): FixLoginRow | undefined {
     return this.registry.services.store.fixLogins.find(name);
   }
 
-  /** For a login whose password was right. Undefined if its session has been deleted since. */
+  /** The caller of a login whose password was right, or undefined if its session has been deleted since. */
   callerOfLogin({ session, firm }: FixLoginRow): Caller | undefined {
     return this.registry.callerIn(session, firm);
   }
@@ -53,7 +54,7 @@ export class Gateway {
     return this.watcherOf(session)?.fix;
   }
 
-  /** All the steps, for a door that has the whole command in hand. */
+  /** Takes a command all the way, for a door that has already read the whole of it. */
   submit<Type extends CommandType>(
     caller: Caller,
     command: Command<Type> & { readonly type: Type },
@@ -69,8 +70,8 @@ export class Gateway {
   }
 
   /**
-   * The limit and the turn alone, for a door that learns who is calling before it has read what they want. Calls
-   * `proceed` when the turn has come, or else gives the Problem that turned the request away.
+   * Applies the rate limit and queues the request in its lane, for a door that knows the caller before it has read the
+   * body. Calls `proceed` when the request's turn has come, or else returns the Problem that turned it away.
    */
   admit(caller: Caller, head: RequestHead, proceed: (admission: Admission) => void): Problem | undefined {
     const admission = new Admission(this.registry, this.watcherOf, caller, head);
@@ -88,8 +89,8 @@ export class Gateway {
   }
 
   /**
-   * For a door that is about to read a connection, whose token it finds only if asked. True if that caller's lane is
-   * full: the door must then leave the connection unread until `read` is called.
+   * Back-pressure: true if the lane of a connection's caller is full. The door must then leave the connection unread
+   * until `read` is called. `findToken` costs a search of the bytes, so it is called only if some lane may be full.
    */
   holdBack(findToken: () => string | undefined, read: () => void): boolean {
     const token = this.lanes.mayBeFull ? findToken() : undefined;
@@ -98,24 +99,24 @@ export class Gateway {
       const caller = this.authenticate(token);
       return caller !== undefined && this.lanes.holdBack(caller, read);
     } catch {
-      // The request meets the same failure once it is read, and can then be answered.
+      // The request meets the same failure once it is read, and then gets its error.
       return false;
     }
   }
 
-  /** For a server that stops. An unread connection looks idle, and would be closed with its request unanswered. */
+  /** Ends back-pressure at a shutdown. An unread connection looks idle, and would be closed with no reply. */
   stopHoldingBack(): void {
     this.lanes.stopHoldingBack();
   }
 
-  /** The turn alone, for a door whose protocol queues what is over the limit, where `admit` would turn it away. */
+  /** Queues a request in its lane, with no rate limit: FIX has its own throttle, which delays and does not refuse. */
   awaitTurn(caller: Caller, proceed: (turn: Turn) => void): void {
     this.lanes.admit(caller, () => proceed(new Turn(caller, this.watcherOf)));
   }
 
   /**
-   * Changes a door's records with no request behind it, as a heartbeat or a disconnect does, and then runs any cancel
-   * on disconnect that this calls for.
+   * Runs a change to a door's stored records that no request caused, such as a heartbeat or a disconnect. Then runs any
+   * cancel on disconnect that has become due.
    */
   updateRecords({ session }: Caller, task: () => void): void {
     session.execute((exchange) => {
@@ -124,7 +125,7 @@ export class Gateway {
     });
   }
 
-  // The rest is for the server's administrator, who is no session's caller.
+  // The methods below are for the server's administrator, who has no session and no lane.
 
   createSession(request: SessionRequest): Promise<SessionCreated> {
     return createSession(this.registry, request);

@@ -1,4 +1,4 @@
-// The gateway's door for the firms that the sandbox plays itself.
+// The gateway's entrance for the house: the firms that the sandbox plays itself.
 import { Problem } from "../contract/problem.js";
 import type { Caller } from "../sessions/caller.js";
 import type { AtomicType, Command, ResultOf } from "./commands.js";
@@ -7,7 +7,8 @@ import { type Outcome, problemOutcome } from "./outcome.js";
 
 /**
  * Stamps, validates and executes a command as any other is, but at once: the house acts at instants of the session's
- * clock, so it has no rate limit and waits for no turn. It learns the outcome before the commit, and is undone with it.
+ * clock, so it has no rate limit and waits for no turn. The outcome comes before the commit. If that fails, the house's
+ * own state is undone with it.
  */
 export function submitAsHouse<Type extends AtomicType>(
   caller: Caller,

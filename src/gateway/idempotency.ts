@@ -16,13 +16,13 @@ function eachField(terms: object, prefix: string, visit: (name: string, value: u
   }
 }
 
-/** The same for every spelling of one request, and different for any other. It is stored. */
-export function fingerprintOf({ tag, placedFields }: Idempotency, terms: object): string {
-  const parts: unknown[] = [tag, ...placedFields.map(() => null)];
+/** A text that is the same for every spelling of one request, and differs for any other. It is stored. */
+export function fingerprintOf({ tag, positionalFields }: Idempotency, terms: object): string {
+  const parts: unknown[] = [tag, ...positionalFields.map(() => null)];
   const named: [name: string, value: unknown][] = [];
   eachField(terms, "", (name, value) => {
-    const place = placedFields.indexOf(name);
-    if (place >= 0) parts[1 + place] = value;
+    const position = positionalFields.indexOf(name);
+    if (position >= 0) parts[1 + position] = value;
     else if (name !== "clientOrderId") named.push([name, value]);
   });
   if (named.length > 0) parts.push(...named.sort(([first], [second]) => (first < second ? -1 : 1)));
@@ -42,7 +42,7 @@ function replay<Result>({ isRefused, json }: IdempotencyRecord): Outcome<Result>
   return outcomeOf<Result>(new Refusal(code, rule, detail, lateByMs), true);
 }
 
-/** Only what the rulebook has decided is remembered, so a rejected command leaves its id free. */
+/** Only what the rulebook has decided is remembered, so a command that meets a problem leaves its id free. */
 export function runIdempotently<Result extends object>(
   context: FirmContext,
   idempotency: Idempotency,

@@ -1,14 +1,15 @@
-// Node.js handles all that has arrived before it looks at any socket again, and a request is stamped only when it is
-// handled. So each caller has a lane of its own, with a share of each event-loop turn, and waits behind no one else.
+// Fair queueing of requests. Node.js handles all that it has read before it looks at any socket again, and a request is
+// stamped only when it is handled, and one firm's burst could make another's response late. So each caller has a lane
+// of its own, from which only a share of requests is handled in each turn of the event loop.
 import { Floods, type Sender } from "./floods.js";
 
-/** The most that one lane gets. The responses to a burst of 50 RFRs are then all stamped before the next commit. */
+/** The most requests in one lane's turn. A commit spans two turns, so 50 responses to a burst are stamped before it. */
 export const LANE_SHARE = 32;
-/** The lanes of one session divide this, but each gets at least one. */
+/** The busy lanes of one session divide this many requests a turn among them, but each gets at least one. */
 export const SESSION_SHARE = 64;
-/** The most that a flood gets while other firms trade. */
+/** The most requests in a flooding lane's turn, while other firms trade. */
 export const FLOOD_SHARE = 4;
-/** With this many waiting, a lane's connections are left unread. It refuses nothing. */
+/** With this many requests waiting, a lane's connections are left unread. No request is refused for that. */
 export const LANE_BOUND = 64;
 
 /** A firm, or with null the operator, of the session with this key. */
@@ -21,7 +22,7 @@ class Lane {
   maxShare = LANE_SHARE;
   private admitted = 0;
   private readonly waiting: (() => void)[] = [];
-  /** Each reads a connection that was held back. */
+  /** Callbacks that each resume a connection that was held back. */
   private readonly unread: (() => void)[] = [];
 
   constructor(
@@ -33,7 +34,7 @@ class Lane {
     return this.waiting.length === 0 && this.unread.length === 0;
   }
 
-  /** It stays so until all that were held back have been read, so that none of them is overtaken for ever. */
+  /** A lane stays full until all connections that it held back have been read, so that none of them starves. */
   get isFull(): boolean {
     return this.waiting.length >= LANE_BOUND || this.unread.length > 0;
   }
@@ -55,7 +56,7 @@ class Lane {
 
   planTurn(): void {
     this.admitted = 0;
-    // A callback each, so that one request has read its body and run before the next, which may have none, starts.
+    // Each request gets its own callback, so that it has read its body and run before the next one starts.
     for (let count = this.share; count > 0; count--) setImmediate(this.serve);
   }
 
@@ -73,7 +74,7 @@ class Lane {
 }
 
 export class Lanes {
-  /** By session and firm: those that have had a request in this turn, or have one waiting. */
+  /** The busy lanes, by session and firm: those that have had a request in this turn, or have one waiting. */
   private readonly sessions = new Map<number, Map<string | null, Lane>>();
   /** False when no lane is full, which spares a door from finding out whose a connection is. */
   mayBeFull = false;
@@ -81,11 +82,11 @@ export class Lanes {
 
   constructor(private readonly floods = new Floods()) {}
 
-  /** Calls `proceed`: now, unless its owner has had its share of this turn. */
+  /** Calls `proceed` now, or in a later turn if the owner has had its share of this one or its session is busy. */
   admit(owner: LaneOwner & Sender, proceed: () => void): void {
     const lane = this.find(owner) ?? this.open(owner);
     this.floods.count(owner);
-    lane.maxShare = this.floods.mustYield(owner) ? FLOOD_SHARE : LANE_SHARE;
+    lane.maxShare = this.floods.getsSmallerTurns(owner) ? FLOOD_SHARE : LANE_SHARE;
     lane.admit(proceed);
     this.mayBeFull ||= lane.isFull;
   }

@@ -86,7 +86,7 @@ export function orderTerms(body: OrderRequest): Required<OrderTerms> & { instrum
   };
 }
 
-export function checkSuits(kind: Instrument["kind"], terms: OrderTerms): void {
+export function checkTermsForInstrument(kind: Instrument["kind"], terms: OrderTerms): void {
   if (kind === "series") {
     requirePositive(terms.price, "/price");
     return;

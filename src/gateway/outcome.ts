@@ -3,7 +3,7 @@ import type { Refusal } from "../engine/market/refusal.js";
 
 /** What became of a command. A replay is the first outcome under its clientOrderId, given again with nothing done. */
 export type Outcome<Result> =
-  /** `json` is the result as it is stored for a retry, if it is. It saves a door from serialising it again. */
+  /** `json` is the result as its idempotency record holds it, if it has one. A door need not serialise it again. */
   | { readonly status: "accepted"; readonly result: Result; readonly isReplay: boolean; readonly json?: string }
   /** The rulebook said no. */
   | { readonly status: "refused"; readonly refusal: Refusal; readonly isReplay: boolean }

@@ -1,7 +1,7 @@
 import { Problem } from "../contract/problem.js";
 import type { Caller } from "../sessions/caller.js";
 
-/** A token bucket for each caller, holding one second's requests. A bucket leaves memory with its session. */
+/** A token bucket for each caller, holding one second's requests. A bucket is dropped when its session is evicted. */
 export function rateLimiter(perSecond: number): (caller: Caller) => void {
   const buckets = new WeakMap<Caller, { left: number; at: number }>();
   return (caller) => {

@@ -48,13 +48,13 @@ export function deferCancelOnDisconnect(session: Session): () => void {
   };
 }
 
-/** Returns what to call when the connection has closed. */
+/** Starts the caller's stream, and returns what to call when its connection has closed. */
 export function subscribe(caller: Caller, options: StreamOptions, sink: Sink): () => void {
   const { session, firm } = caller;
   const { after, cancelOnDisconnect: cancelsOnDisconnect = false } = options;
   checkSubscription(caller, options);
   if (cancelsOnDisconnect && firm !== null) {
-    // On disk before the hello, so that a firm which has had its hello is covered in a crash.
+    // The setting is stored before the hello, so that a firm which has had its hello is covered in a crash.
     session.cancelOnDisconnect.arm(firm);
     session.flush();
   }

@@ -1,4 +1,5 @@
-// For a door that stores what it tells its caller, as FIX does: its records and the commands share one commit.
+// The gateway's entrance for a door that stores the messages it sends, as FIX does. The door's records and the
+// commands share one commit.
 import { Problem } from "../contract/problem.js";
 import type { Micros } from "../engine/market/units.js";
 import type { Caller } from "../sessions/caller.js";
@@ -10,13 +11,13 @@ import type { Observation, Watcher, WatcherOf } from "./watcher.js";
 
 /** What a door gives the gateway with each request. */
 export interface Request {
-  /** The door's own name for it, for messages. */
+  /** The door's own name for the request, for errors and the log. */
   readonly label: string;
   /** Drops the connection, for a staged fault. It is called in a microtask that the commit itself queues. */
   lose(): void;
 }
 
-/** One request's way to its session's commands, all of which have its stamp. */
+/** Submits the commands that one request becomes. They all get the request's timestamp. */
 export class Transaction {
   /** The FIX door sets it once it has checked the message, and before it submits anything. */
   origin: FixOrigin | undefined;
@@ -29,8 +30,8 @@ export class Transaction {
   ) {}
 
   /**
-   * Validates and executes. The outcome comes before the commit, so the door may only store it. No clientOrderId is
-   * remembered: the door's own records stop a duplicate.
+   * Validates and executes. The outcome comes before the commit, so the door may store it but not yet send it. No
+   * idempotency record is kept: the door's own sequence numbers stop a duplicate.
    */
   submit<Type extends AtomicType>(sent: Command<Type> & { readonly type: Type }): Outcome<ResultOf<Type>> {
     const { caller, watcher, at } = this;
@@ -61,7 +62,7 @@ export class Transaction {
         session.logError(error, `failed to record ${this.request.label}`);
       }
     };
-    // If the commit fails, the request never was: its sender will be asked for it again.
+    // If the commit fails there is nothing to show: the request is undone, and its sender will be asked to resend it.
     session.committed().then(show, () => {});
   }
 }
@@ -73,7 +74,7 @@ export class Turn {
     private readonly watcherOf: WatcherOf,
   ) {}
 
-  /** Stamps a request, runs all that was due by then, and then `task`. If that throws, all that is unstored is undone. */
+  /** Stamps a request, runs all that was due by then, and then `task`. If that throws, uncommitted work is undone. */
   transact(request: Request, task: (transaction: Transaction) => void): void {
     const { session } = this.caller;
     const at = session.now();
@@ -81,7 +82,8 @@ export class Turn {
       try {
         task(new Transaction(this.caller, this.watcherOf(session), request, at));
       } catch (cause) {
-        // A session trusts its memory after a Problem, but the door may have stored half of its answer by now.
+        // A session keeps its memory after a Problem. But the door may have stored half of its reports by now, so
+        // this throws a plain Error, which makes the session reload.
         throw new Error(`${request.label} failed`, { cause });
       }
     }, at);

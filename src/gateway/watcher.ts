@@ -11,9 +11,9 @@ import type { Outcome, ProblemOutcome } from "./outcome.js";
 export interface RequestHead {
   /** A command's type, or the typed client's name for any other request, such as `listOrders` or `stream`. */
   readonly operation: string;
-  /** The door's own name for it, for messages: `POST /v1/orders`. */
+  /** The door's own name for the request, for errors and the log: `POST /v1/orders`. */
   readonly label: string;
-  /** Who may send it. Default: any caller. */
+  /** Who may send the request. Default: any caller. */
   readonly role?: Role | undefined;
   /** The auction, order or series that it is about. */
   readonly target?: string | undefined;
@@ -21,7 +21,7 @@ export interface RequestHead {
   readonly fix?: FixOrigin | undefined;
 }
 
-/** A request with its stamp. It has a command only if it is one, and a valid one. */
+/** A request with its timestamp. `command` is undefined unless the request is a valid command. */
 export interface StampedRequest {
   readonly head: RequestHead;
   readonly at: Micros;
@@ -41,7 +41,7 @@ export type Observation = { readonly head: RequestHead; readonly at: Micros } & 
 );
 
 export interface Watcher {
-  /** Only where FIX sessions are graded too. */
+  /** Set only in a certification over FIX. */
   readonly fix?: FixWatcher | undefined;
   /** Hears of every request, also of one that is over the rate limit. */
   arrived(head: RequestHead): void;

@@ -4,7 +4,7 @@ import { writeStatement } from "./rows.js";
 export interface CertificationRow {
   readonly session: number;
   readonly status: "waiting" | "running" | "finished";
-  /** These three are JSON. */
+  /** `summary`, `request` and `report` are JSON. */
   readonly summary: string;
   readonly request: string | null;
   readonly report: string;

@@ -20,7 +20,10 @@ const MAX_IDLE_WAL_BYTES = 16 * 2 ** 20;
 /** A file that cannot be used. Its message is for the person who named the file. */
 export class DatabaseFileError extends Error {}
 
-/** Closing any descriptor drops all of a process's locks on a file, so a file that is open here is never peeked at. */
+/**
+ * The files that this process is serving. Their headers are never read by hand, since closing any descriptor drops all
+ * of a process's locks on a file.
+ */
 const openHere = new Set<string>();
 
 function resolveFile(path: string): string {
@@ -114,7 +117,7 @@ function prepare(db: Database): Database {
   }
 }
 
-function explained<Result>(path: string, open: () => Result): Result {
+function withFileError<Result>(path: string, open: () => Result): Result {
   try {
     return open();
   } catch (error) {
@@ -132,7 +135,7 @@ function openFile(file: string): OpenDatabase {
   try {
     // After a crash, the newest format number may be in the write-ahead log alone.
     if (exists && existsSync(`${file}-wal`)) connectExisting(file, { readonly: true }).close();
-    // No waiting on a busy file: it would stall every auction.
+    // The timeout is 0, since waiting for a locked file would stall every auction.
     const db = prepare(new Sqlite(file, { timeout: 0 }));
     openHere.add(file);
     const close = (): void => {
@@ -150,17 +153,17 @@ function openFile(file: string): OpenDatabase {
 /** Opens or creates a server's database, as its only writer. */
 export function openForWriting(path: string): OpenDatabase {
   loadBinding();
-  if (path !== IN_MEMORY) return explained(path, () => openFile(resolveFile(path)));
+  if (path !== IN_MEMORY) return withFileError(path, () => openFile(resolveFile(path)));
   const db = prepare(new Sqlite(IN_MEMORY));
   return { db, close: () => db.close() };
 }
 
 /** Even to read a database in WAL mode, SQLite needs the side files, which a server removes when it stops. */
 function openWithoutSideFiles(file: string): OpenDatabase {
-  // Only a connection that may write removes them again. With no log to take in, it leaves the database as it is.
+  // Only a connection that may write removes them again. With no log to replay, it leaves the database as it is.
   if (!existsSync(`${file}-wal`) && firstUnwritable(withSideFiles(file)) === undefined)
     return connectExisting(file, { readonly: false });
-  return explained(`${file} through a copy in ${tmpdir()}`, () =>
+  return withFileError(`${file} through a copy in ${tmpdir()}`, () =>
     openTemporaryCopy(
       (copy) => copyStopped(file, copy),
       (db) => checkVersion(file, storedVersion(db)),
@@ -171,7 +174,7 @@ function openWithoutSideFiles(file: string): OpenDatabase {
 /** Opens a database beside any server that is writing it. It needs no right to write, and leaves no new file. */
 export function openForReading(path: string): OpenDatabase {
   loadBinding();
-  return explained(path, () => {
+  return withFileError(path, () => {
     if (!existsSync(path)) throw new DatabaseFileError(`There is no database at ${path}.`);
     const file = resolveFile(path);
     const lacksSideFiles =

@@ -10,9 +10,13 @@ export const EVERYONE = "";
 export interface EventRow {
   /** The operator's seq. */
   readonly seq: number;
+  /** A firm's id, or `EVERYONE`. */
   readonly audience: string;
+  /** For a private event, its firm's seq. For a public one, the same as `publicCount`. */
   readonly audienceSeq: number;
+  /** How many public events the session has had, up to and including this event. */
   readonly publicCount: number;
+  /** A further list that the event is on: "fill", "alert", or an auction's id. */
   readonly topic: string | null;
   /** JSON, without a seq. */
   readonly body: string;
@@ -24,6 +28,7 @@ export interface SeenEvent {
   readonly body: string;
 }
 
+/** One row of the table: consecutive events, a line each. */
 interface Block {
   /** The operator's seq of its last event. */
   readonly last: number;
@@ -31,7 +36,7 @@ interface Block {
 }
 
 const EVENTS_PER_BLOCK = 64;
-/** Stored entries depend on it, so it can never shrink. */
+/** A reader scans this many blocks from an index entry. Stored entries depend on it, so it can never shrink. */
 export const BLOCKS_PER_STRETCH = 8;
 
 /** The JSON that a caller gets. The stored text is not parsed again, so every reader gets the same bytes. */
@@ -62,38 +67,38 @@ function eventsIn({ last, lines }: Block, prefix = ""): EventRow[] {
 
 const insertBlock = writeStatement<[number, number, string]>(`INSERT INTO events VALUES (${KEY}, ?)`);
 
-/** The history. In each query a null `firm` is the operator, and a span's `after` is the caller's own seq. */
+/** The stored events. In each query a null `firm` is the operator, and `after` is the caller's own seq. */
 export class EventTable {
   private readonly blocksAfter: Statement<[Omit<PageQuery, "limit">], Block>;
   private readonly newestBlock: Statement<[Omit<PageQuery, "limit">], Block>;
-  private readonly stretchBetween: Statement<[number, number, number, number], Block>;
+  private readonly blocksBetween: Statement<[number, number, number, number], Block>;
   private readonly lists: ListIndex;
 
   constructor(db: Database) {
     const select = `SELECT ${COUNT} AS last, lines FROM events`;
     this.blocksAfter = db.prepare(`${select} WHERE ${AFTER} ORDER BY key`);
     this.newestBlock = db.prepare(`${select} WHERE ${AFTER} ORDER BY key DESC LIMIT 1`);
-    this.stretchBetween = db.prepare(
+    this.blocksBetween = db.prepare(
       `${select} WHERE key >= ${KEY} AND key < ${KEY} ORDER BY key LIMIT ${BLOCKS_PER_STRETCH}`,
     );
     this.lists = new ListIndex(db, "event_lists");
   }
 
-  append(session: number, events: readonly EventRow[], stretch: IndexSegment): void {
+  append(session: number, events: readonly EventRow[], segment: IndexSegment): void {
     for (let start = 0; start < events.length; start += EVENTS_PER_BLOCK) {
       const block = events.slice(start, start + EVENTS_PER_BLOCK);
       const last = present(block.at(-1), "a block's last event").seq;
-      const enter = (list: string, seq: number): void => {
-        if (stretch.enter(list)) this.lists.add(session, list, seq, last);
+      const addToIndex = (list: string, seq: number): void => {
+        if (segment.addList(list)) this.lists.add(session, list, seq, last);
       };
-      stretch.extendTo(last);
+      segment.extendTo(last);
       const lines: string[] = [];
       for (const { seq, audience, topic, audienceSeq, publicCount, body } of block) {
         lines.push(`${audience}\t${topic ?? ""}\t${audienceSeq}\t${publicCount}\t${body}`);
-        enter(audience, audienceSeq);
+        addToIndex(audience, audienceSeq);
         if (topic === null) continue;
-        enter(`${audience}/${topic}`, audienceSeq);
-        enter(`/${topic}`, seq);
+        addToIndex(`${audience}/${topic}`, audienceSeq);
+        addToIndex(`/${topic}`, seq);
       }
       insertBlock(session, last, lines.join("\n"));
     }
@@ -109,7 +114,7 @@ export class EventTable {
   ownCount(session: number, firm: string): number {
     const entry = this.lists.last(session, firm);
     if (entry === undefined) return 0;
-    const own = this.stretchAt(session, entry).flatMap((block) => eventsIn(block, `${firm}\t`));
+    const own = this.readSegment(session, entry).flatMap((block) => eventsIn(block, `${firm}\t`));
     const last = present(own.at(-1), "the event that a list entry points to");
     return last.audienceSeq - last.publicCount;
   }
@@ -117,46 +122,47 @@ export class EventTable {
   /** A caller's stream. A firm's is the public events merged with its own. */
   list({ session, after, limit }: PageQuery, firm: string | null): SeenEvent[] {
     if (firm === null) return this.listAll({ session, after, limit });
-    const own = this.follow(session, firm, null, after);
+    const own = this.readList(session, firm, null, after);
     let nextOwn = own.next().value;
     const ownSeen = nextOwn ? nextOwn.audienceSeq - nextOwn.publicCount - 1 : this.ownCount(session, firm);
-    const everyone = this.follow(session, EVERYONE, null, after - ownSeen);
+    const everyone = this.readList(session, EVERYONE, null, after - ownSeen);
     let nextPublic = everyone.next().value;
-    const seen: SeenEvent[] = [];
-    while (seen.length !== limit) {
+    const events: SeenEvent[] = [];
+    while (events.length !== limit) {
       const isOwn = nextOwn !== undefined && (nextPublic === undefined || nextOwn.seq < nextPublic.seq);
       const event = isOwn ? nextOwn : nextPublic;
       if (event === undefined) break;
-      seen.push({ seq: after + seen.length + 1, body: event.body });
+      events.push({ seq: after + events.length + 1, body: event.body });
       if (isOwn) nextOwn = own.next().value;
       else nextPublic = everyone.next().value;
     }
-    return seen;
+    return events;
   }
 
   /** The private events on one topic: "fill", "alert", or an auction's id. */
   listTopic({ session, after, limit }: PageQuery, firm: string | null, topic: string): SeenEvent[] {
-    const seen: SeenEvent[] = [];
-    for (const { seq, audienceSeq, body } of this.follow(session, firm, topic, after)) {
-      if (seen.push({ seq: firm === null ? seq : audienceSeq, body }) === limit) break;
+    const events: SeenEvent[] = [];
+    for (const { seq, audienceSeq, body } of this.readList(session, firm, topic, after)) {
+      if (events.push({ seq: firm === null ? seq : audienceSeq, body }) === limit) break;
     }
-    return seen;
+    return events;
   }
 
   private listAll({ session, after, limit }: PageQuery): SeenEvent[] {
-    const seen: SeenEvent[] = [];
+    const events: SeenEvent[] = [];
     for (const block of this.blocksAfter.iterate({ session, after })) {
-      for (const { seq, body } of eventsIn(block)) if (seq > after && seen.push({ seq, body }) === limit) return seen;
+      for (const { seq, body } of eventsIn(block))
+        if (seq > after && events.push({ seq, body }) === limit) return events;
     }
-    return seen;
+    return events;
   }
 
-  private stretchAt(session: number, { place }: IndexEntry): Block[] {
-    return this.stretchBetween.all(session, place, session, place + SEGMENT_SPAN);
+  private readSegment(session: number, { rowKey }: IndexEntry): Block[] {
+    return this.blocksBetween.all(session, rowKey, session, rowKey + SEGMENT_SPAN);
   }
 
-  /** One list's events after its reader's seq `after`. A stretch is read only when its turn comes. */
-  private *follow(
+  /** One list's events after its reader's seq `after`. A segment is read only once the caller reaches it. */
+  private *readList(
     session: number,
     audience: string | null,
     topic: string | null,
@@ -165,7 +171,7 @@ export class EventTable {
     const list = topic === null ? (audience ?? "") : `${audience ?? ""}/${topic}`;
     let cursor = after;
     for (const entry of this.lists.from(session, list, after + 1)) {
-      for (const block of this.stretchAt(session, entry)) {
+      for (const block of this.readSegment(session, entry)) {
         if (topic !== null && !block.lines.includes(`\t${topic}\t`)) continue;
         for (const event of eventsIn(block, audience === null ? "" : `${audience}\t`)) {
           const seq = audience === null ? event.seq : event.audienceSeq;

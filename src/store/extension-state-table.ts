@@ -6,6 +6,7 @@ const putValue = writeStatement<[number, string, string]>(
 );
 const dropValue = writeStatement<[number, string]>("DELETE FROM notes WHERE session = ? AND name = ?");
 
+/** Named JSON values that a session keeps beside its exchange. The table is called `notes` in the stored format. */
 export class ExtensionStateTable {
   private readonly one: Statement<[number, string], { value: string }>;
   private readonly named: Statement<[string], { session: number; value: string }>;
@@ -22,12 +23,12 @@ export class ExtensionStateTable {
     return row && JSON.parse(row.value);
   }
 
-  /** It reads the whole table, so it is for a server's start. */
+  /** Scans the whole table, so use it only at a server's start. */
   ofAllSessions(name: string): { session: number; value: unknown }[] {
     return this.named.all(name).map(({ session, value }) => ({ session, value: JSON.parse(value) }));
   }
 
-  /** An undefined value removes it. */
+  /** An undefined `value` deletes the row. */
   save(session: number, name: string, value: unknown): void {
     if (value === undefined) dropValue(session, name);
     else putValue(session, name, JSON.stringify(value));

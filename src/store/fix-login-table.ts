@@ -12,7 +12,7 @@ export interface FixLoginState {
   /** The count of session-level Rejects on `rejectsDay`, which is in UTC days since 1970. */
   rejects: number;
   rejectsDay: number;
-  /** In milliseconds since 1970. */
+  /** Until when Logons are refused, in milliseconds since 1970. */
   refusedUntil: number;
 }
 
@@ -59,7 +59,7 @@ export class FixLoginTable {
       WHERE session = ? AND sender_comp_id IS NOT NULL ORDER BY key`);
   }
 
-  /** A deleted session's logins are gone at once. */
+  /** Does not find the login of a deleted session, even before the purge has removed it. */
   find(senderCompId: string): FixLoginRow | undefined {
     return this.byName.get(senderCompId);
   }
@@ -71,7 +71,7 @@ export class FixLoginTable {
   /** Gives the new row's key. A deleted session that is not yet purged may still hold the name, and loses it. */
   insert(row: Omit<FixLoginRow, "key">): number {
     this.close(row.senderCompId);
-    // The stored count does not yet have the logins that are in this commit.
+    // SQLite's last key does not yet count the logins that are earlier in this commit.
     this.lastKey = Math.max(this.lastKey, this.lastStoredKey.get() ?? 0) + 1;
     insertLogin(this.lastKey, row.senderCompId, row.session, row.firm, row.number, row.passwordHash, ...valuesOf(row));
     return this.lastKey;

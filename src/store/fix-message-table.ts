@@ -4,9 +4,9 @@ import { COUNT, KEY } from "./keys.js";
 import { writeStatement } from "./rows.js";
 
 export interface FixMessageRow {
-  /** True if it went to the firm. */
+  /** True if the message went to the firm. */
   readonly isOutbound: boolean;
-  /** With no tab or line break, like the note. */
+  /** Neither this nor `note` may have a tab or a line break, which divide a stored block. */
   readonly text: string;
   /** Why a message was refused, at more length than its Text(58) has room for. */
   readonly note: string | undefined;
@@ -34,7 +34,7 @@ function toRows(lines: string): FixMessageRow[] {
 
 const insertBlock = writeStatement<[number, number, number, string]>(`INSERT INTO fix_messages VALUES (${KEY}, ?, ?)`);
 
-/** Each login's messages in both directions, numbered from 1. A row for each would cost more than its order. */
+/** Each login's messages in both directions, numbered from 1. They are stored in blocks, which is cheaper. */
 export class FixMessageTable {
   private readonly withOutbound: Statement<[number, number], { lastOutbound: number; lines: string }>;
   private readonly withNumber: Statement<[number, number, number], { last: number; lines: string }>;

@@ -1,20 +1,20 @@
 import type { Database, Statement } from "better-sqlite3";
-import { isStorageFault } from "./errors.js";
+import { isStorageFailure } from "./errors.js";
 import { RowWriter } from "./row-writer.js";
 import { seal } from "./rows.js";
 
-/** Something to be stored, all or nothing. It hears of its fate once, when the transaction is over. */
+/** Changes that are stored all or nothing. One of `committed` and `failed` is called, once the transaction is over. */
 export interface UnitOfWork {
-  /** Whose it is, for the log. */
+  /** Names the unit in the log. */
   readonly owner: string;
-  /** Gives its rows to the tables. */
+  /** Adds the unit's rows, through the tables' methods. */
   write(): void;
   committed(): void;
   failed(error: unknown): void;
 }
 
 export interface CommitObserver {
-  /** After each attempt at a commit, with its sync to disk. */
+  /** Reports how long an attempt at a commit took, its fsync included. */
   timed(durationMs: number): void;
   /** A commit has failed, or one unit in it. */
   failed(error: unknown, message: string): void;
@@ -23,7 +23,7 @@ export interface CommitObserver {
 type Sql = Readonly<Record<"begin" | "commit" | "rollback" | "savepoint" | "release" | "undo", Statement>>;
 
 /**
- * One transaction, and so one sync to disk, for all the commands of two event-loop turns. A fault of the storage fails
+ * One transaction, and so one fsync, for all the commands of two turns of the event loop. A storage failure fails
  * every unit in it. Any other error fails only the unit that raised it.
  */
 export class GroupCommit {
@@ -52,12 +52,12 @@ export class GroupCommit {
   add(unit: UnitOfWork): void {
     this.units.add(unit);
     if (this.scheduled) return;
-    // Requests that arrive while this turn's are handled are read in the next, and share the sync. An empty turn
-    // takes microseconds.
+    // The commit waits for one more turn of the event loop, so that requests which arrive meanwhile share its fsync.
+    // If there are none, that turn takes microseconds.
     this.scheduled = setImmediate(() => {
       this.scheduled = setImmediate(() => this.commit());
     });
-    // So that the look-ups until the commit share one lock of the file. Nothing is written in this transaction.
+    // A read transaction, so that all queries until the commit share one lock of the file.
     if (this.db.open && !this.db.inTransaction) this.sql.begin.run();
   }
 
@@ -79,7 +79,7 @@ export class GroupCommit {
     this.store(units);
   }
 
-  /** Commits one unit now. The others keep their turn, so that one session's read does not pay for another's burst. */
+  /** Commits one unit now. The others stay pending, so that one session's read does not pay for another's burst. */
   commitAlone(unit: UnitOfWork): void {
     if (!this.units.has(unit)) return;
     if (this.units.size === 1) this.commit();
@@ -90,7 +90,7 @@ export class GroupCommit {
   }
 
   private store(units: ReadonlySet<UnitOfWork>): void {
-    // The look-ups' snapshot cannot be written to if another program has checkpointed the file since.
+    // Ends the read transaction, which could not write if another program has checkpointed the file since it began.
     this.rollBack();
     if (units.size === 0) return;
     const start = performance.now();
@@ -134,8 +134,8 @@ export class GroupCommit {
     try {
       this.writer.write(seal(() => unit.write()));
     } catch (error) {
-      if (isStorageFault(error) || !this.db.inTransaction) throw error;
-      for (const step of isFirst ? [sql.rollback, sql.begin] : [sql.undo]) step.run();
+      if (isStorageFailure(error) || !this.db.inTransaction) throw error;
+      for (const statement of isFirst ? [sql.rollback, sql.begin] : [sql.undo]) statement.run();
       failures.set(unit, error);
       this.observer.failed(error, `${unit.owner} could not be written, and was left out of a commit`);
     }

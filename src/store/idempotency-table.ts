@@ -29,6 +29,7 @@ function toRecord({ status, body, ...key }: Row): IdempotencyRecord {
 
 const insertRecord = writeStatement("INSERT INTO answers VALUES (?, ?, ?, ?, ?, ?)");
 
+/** The table is called `answers` in the stored format. */
 export class IdempotencyTable {
   private readonly one: Statement<[number, string, string], Row>;
   private readonly ofAllFirms: Statement<[number, string], Row>;

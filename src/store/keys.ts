@@ -1,4 +1,4 @@
-// SQL for the tables that are keyed by `session << 32 | count`.
+// SQL for the large tables, whose key is `session << 32 | count`, so that a session's rows lie together and in order.
 
 /** Takes two parameters: the session and the count. */
 export const KEY = "(? << 32 | ?)";
@@ -13,18 +13,19 @@ export const COUNT = "(key & 4294967295)";
  */
 export const AFTER = "key > (@session << 32) + max(CAST(@after AS INTEGER), 0) AND key < ((@session + 1) << 32)";
 
+/** Asks for at most `limit` of a session's rows, from the one after `after`. */
 export interface PageQuery {
   readonly session: number;
   readonly after: number;
   readonly limit: number;
 }
 
-/** SQLite's word for no limit. */
+/** As a `limit`, this is no limit. */
 export const ALL = -1;
 
 const PAGE = 250;
 
-/** All of a session's rows. A page is read when its turn comes, so the connection is free in between. */
+/** All of a session's rows, read a page at a time, so that no cursor keeps the connection busy between slices. */
 export function* everyRow<Row>(
   session: number,
   read: (query: PageQuery) => readonly Row[],

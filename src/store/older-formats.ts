@@ -5,7 +5,7 @@ import { formatVersion, migrate, storedVersion } from "./migrations.js";
 import type { OpenDatabase } from "./open-database.js";
 import { openTemporaryCopy } from "./temporary-copy.js";
 
-/** For reading only. The file itself is never changed: its own version may still be serving it. */
+/** Opens the file for reading, through a migrated copy if it is older. An earlier version may still be serving it. */
 export function openInCurrentFormat(path: string): OpenDatabase {
   const file = openForReading(path);
   if (storedVersion(file.db) === formatVersion()) return file;

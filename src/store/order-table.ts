@@ -39,39 +39,39 @@ const SELECT = `SELECT ${COUNT}, firm, number, client_order_id, kind, instrument
   working_price, open_quantity, filled_quantity, status, collar_width, collar_step_at FROM orders`;
 
 /**
- * Each row comes with its own copy of words such as "buy". Kept, those would be much of a loaded book's memory, and of the
- * collector's pauses while it is loaded.
+ * Interns strings such as "buy". Each row comes with its own copy of them, and those copies would be much of a loaded
+ * book's memory, and would lengthen the garbage collector's pauses.
  */
 function toOrders(rows: readonly Row[]): Order[] {
   const words = new Map<string, string>();
-  const shared = <Word extends string>(word: Word): Word => {
+  const intern = <Word extends string>(word: Word): Word => {
     const known = words.get(word);
     if (known === undefined) words.set(word, word);
     return (known ?? word) as Word;
   };
-  return rows.map((row) => toOrder(row, shared));
+  return rows.map((row) => toOrder(row, intern));
 }
 
-/** Field for field as the ledger builds an order, so that both have one shape for the compiler. */
-function toOrder(row: Row, shared: <Word extends string>(word: Word) => Word): Order {
+/** The fields are in the order in which the ledger sets them, so that V8 gives all orders one hidden class. */
+function toOrder(row: Row, intern: <Word extends string>(word: Word) => Word): Order {
   const [sequence, firm, number, clientOrderId, kind, instrument, auctionId, side, capacity, ...terms] = row;
   const [timeInForce, routable, displayQuantity, allOrNone, acceptedAt, price, quantity, ...state] = terms;
   const [priority, arrivedAt, workingPrice, openQuantity, filledQuantity, status, collarWidth, collarStepAt] = state;
   return {
     id: orderIdOf(firm, number),
-    firm: shared(firm),
+    firm: intern(firm),
     number,
     sequence,
-    kind: shared(kind),
-    instrument: shared(instrument),
+    kind: intern(kind),
+    instrument: intern(instrument),
     auctionId,
     acceptedAt,
     clientOrderId,
-    side: shared(side),
-    capacity: shared(capacity),
+    side: intern(side),
+    capacity: intern(capacity),
     price,
     quantity,
-    timeInForce: shared(timeInForce),
+    timeInForce: intern(timeInForce),
     routable: routable === 1,
     displayQuantity,
     allOrNone: allOrNone === 1,
@@ -80,14 +80,14 @@ function toOrder(row: Row, shared: <Word extends string>(word: Word) => Word): O
     workingPrice: workingPrice ?? anyPrice(side),
     openQuantity,
     filledQuantity,
-    status: shared(status),
+    status: intern(status),
     collar:
       collarWidth === null ? null : { width: collarWidth, nextStepAt: present(collarStepAt, "a collar's next step") },
     resting: false,
   };
 }
 
-/** Which of the orders that have an origin to list. A null `firm` is every firm. */
+/** Selects among the orders that have an origin, which are those that came by FIX. A null `firm` is every firm. */
 export interface OriginQuery extends PageQuery {
   readonly firm: string | null;
   readonly clientOrderId: string;
@@ -135,9 +135,9 @@ export class OrderTable {
   }
 
   /** New orders come in the order of their `sequence`. */
-  insert(session: number, order: Order, stretch: IndexSegment, origin: string | null = null): void {
-    stretch.extendTo(order.sequence);
-    if (stretch.enter(order.firm)) this.lists.add(session, order.firm, order.number, order.sequence);
+  insert(session: number, order: Order, segment: IndexSegment, origin: string | null = null): void {
+    segment.extendTo(order.sequence);
+    if (segment.addList(order.firm)) this.lists.add(session, order.firm, order.number, order.sequence);
     insertOrder(
       session,
       order.sequence,
@@ -168,7 +168,7 @@ export class OrderTable {
     );
   }
 
-  /** For an order that an earlier commit left open. */
+  /** Stores the new state of an order that an earlier commit left open. */
   update(session: number, order: Order, newOrigin?: string): void {
     updateOrder(
       order.clientOrderId,
@@ -204,7 +204,7 @@ export class OrderTable {
 
   get(session: number, firm: string, number: number): Order | undefined {
     const entry = this.lists.find(session, firm, number);
-    return entry && this.readStretch({ session, after: number - 1, limit: 1 }, firm, entry)[0];
+    return entry && this.readSegment({ session, after: number - 1, limit: 1 }, firm, entry)[0];
   }
 
   /** Every firm's orders; `after` is an order's `sequence`. */
@@ -217,7 +217,7 @@ export class OrderTable {
     const orders: Order[] = [];
     for (const entry of this.lists.from(session, firm, after + 1)) {
       const rest = { session, after: orders.at(-1)?.number ?? after, limit: limit - orders.length };
-      if (orders.push(...this.readStretch(rest, firm, entry)) === limit) break;
+      if (orders.push(...this.readSegment(rest, firm, entry)) === limit) break;
     }
     return orders;
   }
@@ -230,13 +230,13 @@ export class OrderTable {
   countOfFirm(session: number, firm: string): number {
     const entry = this.lists.last(session, firm);
     if (entry === undefined) return 0;
-    const last = this.lastNumber.get(session, entry.place, session, entry.place + SEGMENT_SPAN, firm);
+    const last = this.lastNumber.get(session, entry.rowKey, session, entry.rowKey + SEGMENT_SPAN, firm);
     return present(last, "the order that a list entry points to").number;
   }
 
-  private readStretch({ session, after, limit }: PageQuery, firm: string, { seq, place }: IndexEntry): Order[] {
-    // Each of the firm's orders that is skipped takes up a place.
-    const first = place + Math.min(Math.max(0, after + 1 - seq), SEGMENT_SPAN);
-    return toOrders(this.ofFirm.all(session, first, session, place + SEGMENT_SPAN, firm, after, limit));
+  private readSegment({ session, after, limit }: PageQuery, firm: string, { seq, rowKey }: IndexEntry): Order[] {
+    // Each of the firm's orders that is skipped has a row of its own, so the scan can start that many rows later.
+    const first = rowKey + Math.min(Math.max(0, after + 1 - seq), SEGMENT_SPAN);
+    return toOrders(this.ofFirm.all(session, first, session, rowKey + SEGMENT_SPAN, firm, after, limit));
   }
 }

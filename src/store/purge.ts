@@ -1,8 +1,9 @@
+// Removes the rows of deleted sessions and FIX logins, a slice at a time.
 import type { Database } from "better-sqlite3";
 import { writeStatement } from "./rows.js";
 
-const ROWS_PER_STEP = 200;
-const FIX_BLOCKS_PER_STEP = 50;
+const ROWS_PER_SLICE = 200;
+const FIX_BLOCKS_PER_SLICE = 50;
 
 const BY_KEY = "key > (? << 32) AND key < ((? + 1) << 32)";
 const BY_SESSION = "session = ?";
@@ -40,9 +41,9 @@ function removeSome(db: Database, [table, identity, which]: Rows, owner: number,
   return count;
 }
 
-/** Removes a few of a deleted session's rows, so that a long history never stalls another session's auction. */
+/** Removes a few of a deleted session's rows, so that a large session never stalls another session's auction. */
 function purgeSession(db: Database, session: number): void {
-  let budget = ROWS_PER_STEP;
+  let budget = ROWS_PER_SLICE;
   for (const rows of TABLES) {
     budget -= removeSome(db, rows, session, budget);
     if (budget === 0) return;
@@ -52,12 +53,12 @@ function purgeSession(db: Database, session: number): void {
 }
 
 function purgeFixLogin(db: Database, login: number): void {
-  const removed = removeSome(db, ["fix_messages", "key", BY_KEY], login, FIX_BLOCKS_PER_STEP);
-  if (removed < FIX_BLOCKS_PER_STEP) deleteLogin(login);
+  const removed = removeSome(db, ["fix_messages", "key", BY_KEY], login, FIX_BLOCKS_PER_SLICE);
+  if (removed < FIX_BLOCKS_PER_SLICE) deleteLogin(login);
 }
 
-/** The next piece of work, if there is any. */
-export function nextPurgeStep(db: Database): (() => void) | undefined {
+/** The next slice of the purge, or undefined if nothing is left to remove. */
+export function nextPurgeSlice(db: Database): (() => void) | undefined {
   const first = (rows: string): number | undefined =>
     db.prepare(`SELECT key FROM ${rows} LIMIT 1`).pluck().get() as number | undefined;
   const session = first("sessions WHERE deleted");

@@ -7,7 +7,7 @@ export type SqlValue = string | number | Uint8Array | null;
 /** Consecutive runs of one statement. */
 export interface RowRun {
   readonly sql: string;
-  /** An update that finds no row would lose its change in silence. */
+  /** Asserts that each run changes one row, since an update that finds none would lose its change in silence. */
   readonly changesOneRow: boolean;
   readonly rows: SqlValue[][];
 }
@@ -16,7 +16,7 @@ export type SealedRows = readonly RowRun[];
 
 let collected: RowRun[] | undefined;
 
-/** Gives the rows that `write` adds through the tables. */
+/** Runs `write`, and returns the rows that it added through the tables. Nothing has reached SQLite yet. */
 export function seal(write: () => void): SealedRows {
   const runs: RowRun[] = [];
   collected = runs;

@@ -13,15 +13,15 @@ import { storedVersion } from "./migrations.js";
 import type { OpenDatabase } from "./open-database.js";
 import { OrderTable } from "./order-table.js";
 import { PositionTable } from "./position-table.js";
-import { nextPurgeStep } from "./purge.js";
+import { nextPurgeSlice } from "./purge.js";
 import { writeStatement } from "./rows.js";
 import { type FirmRow, type SessionRow, SessionTable } from "./session-table.js";
 
 const PURGE_RETRY_MS = 5000;
 
 /**
- * One database. Writes happen only inside `commits`, and each of those writes and syncs in one step, so whatever a
- * query sees is on disk.
+ * One database. It is written only by `commits`, which writes and fsyncs without yielding, so whatever a query sees
+ * is on disk.
  */
 export class Store {
   readonly db: Database;
@@ -57,7 +57,7 @@ export class Store {
     this.fixMessages = new FixMessageTable(db);
   }
 
-  /** Reads only what is still open, so its cost does not grow with the session's history. */
+  /** Reads only what is still open, so its cost does not grow with the session's past. */
   snapshot({ key, time, arrivals, auctions, trades, awayTrades }: SessionRow, firms: readonly FirmRow[]): Snapshot {
     const everything = { session: key, after: 0, limit: ALL };
     return {
@@ -83,10 +83,10 @@ export class Store {
     };
   }
 
-  /** Removes the rows of deleted sessions and FIX logins in the background, a step with each commit. */
+  /** Removes the rows of deleted sessions and FIX logins in the background, one slice in each commit. */
   purge(): void {
-    const step = this.purging || !this.db.open ? undefined : nextPurgeStep(this.db);
-    if (step === undefined) return;
+    const slice = this.purging || !this.db.open ? undefined : nextPurgeSlice(this.db);
+    if (slice === undefined) return;
     this.purging = true;
     const again = (delayMs: number): void => {
       this.purging = false;
@@ -94,7 +94,7 @@ export class Store {
     };
     this.commits.add({
       owner: "The purge of what was deleted",
-      write: step,
+      write: slice,
       committed: () => again(1),
       failed: () => again(PURGE_RETRY_MS),
     });

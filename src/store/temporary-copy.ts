@@ -18,7 +18,7 @@ export function openTemporaryCopy(write: (copy: string) => void, prepare?: (db: 
   process.once("exit", close);
   write(copy);
   db = new Sqlite(copy);
-  // Takes in any write-ahead log, so that reading needs no side files.
+  // Checkpoints any write-ahead log, so that reading needs no side files.
   db.pragma("journal_mode = DELETE");
   prepare?.(db);
   // The open file outlives its name, so even a killed process leaves nothing behind. Windows does not allow this.

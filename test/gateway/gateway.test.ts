@@ -92,7 +92,7 @@ test("the rate limit holds at any door, for each caller by itself", async () => 
 });
 
 describe("a fingerprint", () => {
-  const of = (terms) => fingerprintOf({ tag: "order", placedFields: ["side", "guarantee.kind"] }, terms);
+  const of = (terms) => fingerprintOf({ tag: "order", positionalFields: ["side", "guarantee.kind"] }, terms);
   const terms = { side: "buy", guarantee: { kind: "stop" }, clientOrderId: "a" };
 
   test("takes in a field that nobody listed, at any depth", () => {

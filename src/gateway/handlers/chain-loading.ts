@@ -19,8 +19,8 @@ import { checkRoomForSeries, rootsOf } from "./listing.js";
 const SLICE_MS = 4;
 
 /**
- * One tick behind the away price, so that the away quote alone sets a single-leg range, or at it where no price is
- * behind it. It stays short of the orders on the book, so that a load trades with none of them.
+ * One side of the house's quote. It is a tick behind the away price, so that the away quote alone sets a single-leg
+ * range, or at that price if there is none behind it. It stays short of the book's orders, so a load trades with none.
  */
 function houseLevel(series: Series, side: Side, away: Quote, house: string): PriceLevel | null {
   const level = away[side];
@@ -55,7 +55,7 @@ function updateMarket(
   else if (!sameQuote(away, series.away)) exchange.setAwayQuote(series, away);
 }
 
-/** Says whether the series is new. A file with no prices leaves the quotes of a listed one as they are. */
+/** Lists or updates one series, and returns true if it is new. A file with no prices changes no quote. */
 function loadSeries(session: Session, row: ChainSeries, hasQuotes: boolean): boolean {
   const { symbol: id, underlying, ticks = DEFAULT_TICKS } = row;
   return session.execute((exchange) => {
@@ -68,7 +68,7 @@ function loadSeries(session: Session, row: ChainSeries, hasQuotes: boolean): boo
   });
 }
 
-/** A root whose series share their ticks goes on doing so when a file needs finer ones, also where it omits series. */
+/** If a root's series share their ticks and the file needs finer ones, refines them all, even those not in the file. */
 async function refineRoots(
   session: Session,
   roots: ReadonlyMap<string, ListedRoot>,
@@ -85,12 +85,12 @@ async function refineRoots(
   }
 }
 
-function likeItsRoot(row: ChainSeries, roots: ReadonlyMap<string, ListedRoot>): ChainSeries {
+function withRootTerms(row: ChainSeries, roots: ReadonlyMap<string, ListedRoot>): ChainSeries {
   const root = roots.get(rootOf(row.symbol));
   return root ? { ...row, underlying: root.underlying ?? row.underlying, ticks: root.ticks ?? row.ticks } : row;
 }
 
-function brokenOff(problem: Problem, stored: number, total: number): Problem {
+function partlyLoaded(problem: Problem, stored: number, total: number): Problem {
   const cause =
     problem.code === "STORAGE_UNAVAILABLE" ? "The server could not write to its database." : problem.message;
   const detail = `${cause} The first ${stored} of the file's ${total} series were loaded; sending it again loads the rest.`;
@@ -119,19 +119,19 @@ async function loadInSlices(session: Session, file: Buffer): Promise<ChainLoaded
   try {
     for (const [index, row] of series.entries()) {
       if (session.mustWait()) await session.ready();
-      if (loadSeries(session, likeItsRoot(row, roots), hasQuotes)) added += 1;
+      if (loadSeries(session, withRootTerms(row, roots), hasQuotes)) added += 1;
       if (!pacer.isSliceOver && index < series.length - 1) continue;
       await session.committed();
       stored = index + 1;
       await pacer.nextSlice();
     }
   } catch (error) {
-    throw error instanceof Problem && stored > 0 ? brokenOff(error, stored, series.length) : error;
+    throw error instanceof Problem && stored > 0 ? partlyLoaded(error, stored, series.length) : error;
   }
   return { added, updated: series.length - added, skipped, warnings };
 }
 
-/** Checks the whole file before it loads any of it, and resolves once all is on disk. Loads take turns. */
+/** Checks the whole file before it loads any of it, and resolves once all is on disk. Loads run one by one. */
 export function loadChain(session: Session, file: Buffer): Promise<ChainLoaded> {
   const limit = CHAIN_LIMITS.loadsPerSession;
   if (session.chainLoads.size >= limit)

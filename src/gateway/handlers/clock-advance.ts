@@ -4,8 +4,8 @@ import type { ClockReading } from "../../contract/sessions.js";
 import { toMicros } from "../../sessions/clock.js";
 import type { Session } from "../../sessions/session.js";
 
-/** A long advance goes in slices of about this much work, so that other sessions' auctions end on time. */
-const SLICE = 500;
+/** A slice of a long advance has about this many instants and events, so that other sessions' auctions end on time. */
+const WORK_PER_SLICE = 500;
 
 async function advanceInSlices(session: Session, ms: number): Promise<ClockReading> {
   for (const extension of session.extensions) extension.checkAdvance?.(ms);
@@ -18,14 +18,14 @@ async function advanceInSlices(session: Session, ms: number): Promise<ClockReadi
     let instants = 0;
     // Joining the commit stores the time, even where nothing else has changed.
     do session.runDue(Math.min(session.nextDue(), target));
-    while (++instants + session.joinCommit().events.length < SLICE && isBehind() && !session.hasLongCommand);
+    while (++instants + session.joinCommit().events.length < WORK_PER_SLICE && isBehind() && !session.hasLongCommand);
     await session.finished();
     if (session.mustWait()) await session.ready();
   } while (isBehind());
   return { time: formatTime(target) };
 }
 
-/** Moves a manual clock, running all that falls due, and resolves once that is on disk. Advances add up in turn. */
+/** Moves a manual clock, running all that falls due, and resolves once that is on disk. Advances run one by one. */
 export function advanceClock(session: Session, ms: number): Promise<ClockReading> {
   if (session.settings.clock !== "manual") {
     throw new Problem(

@@ -13,22 +13,22 @@ export interface FirmContext extends OperatorContext {
   readonly firm: string;
 }
 
-/** Says that a command is executed once for each clientOrderId. */
+/** Makes a command idempotent: it is executed once for each clientOrderId, and a repeat gets the first outcome. */
 export interface Idempotency {
   /** Names the command in its stored fingerprint. */
   readonly tag: string;
   /**
-   * The fields of its terms that stored fingerprints list by place, so this list can never change. Every other field
+   * The fields of its terms that stored fingerprints list by position, so this list can never change. Every other field
    * joins the fingerprint by name, unless it is null: so give a new field null for its default.
    */
-  readonly placedFields: readonly string[];
+  readonly positionalFields: readonly string[];
 }
 
 /** A command that is ready to run. */
 export interface Prepared<Context, Result> {
-  /** All that it depends on of what was sent: with defaults filled in, prices in cents and ids in one spelling. */
+  /** All that the command uses of what was sent, with defaults filled in, prices in cents and ids in one spelling. */
   readonly terms: object;
-  /** It may throw a Problem, but only before it has changed anything. */
+  /** May throw a Problem, but only before it has changed anything. */
   run(context: Context): Result | Refusal;
 }
 

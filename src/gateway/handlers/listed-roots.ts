@@ -1,9 +1,9 @@
-// What a session's series have in common, root by root. A chain keeps that true of the series that it adds.
+// What a session's series have in common, root by root. The series that a chain adds get the same terms.
 import { rootOf, type Series } from "../../engine/market/instrument.js";
 import type { Ticks } from "../../engine/market/ticks.js";
 
 export interface ListedRoot {
-  /** Each is undefined if the root's series differ in it. */
+  /** This and `ticks` are undefined if the root's series differ in them. */
   underlying: string | undefined;
   ticks: Ticks | undefined;
   readonly symbols: string[];

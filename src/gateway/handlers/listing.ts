@@ -17,7 +17,7 @@ import type { Command } from "../commands.js";
 import { handler, type OperatorContext } from "./handler.js";
 
 export interface QuotedListing extends Listing {
-  /** The house's. */
+  /** The house's quote. */
   readonly quote: Quote;
 }
 
@@ -41,7 +41,7 @@ export function parseListing(body: SeriesRequest, path = ""): QuotedListing {
   return listing;
 }
 
-/** For the quote of a parsed listing. */
+/** `quote` must come from `parseListing`, which has checked that the exchange will accept it. */
 export function placeHouseQuote({ session, exchange }: OperatorContext, series: Series, quote: Quote): void {
   if (quote.buy === null && quote.sell === null) return;
   const placed = exchange.submitQuote(houseFirm(session, HOUSE), series, quote);

@@ -54,10 +54,10 @@ export const replaceOrder = handler(
     const auction = order !== old && order.auctionId !== null ? findAuction(session, order.auctionId) : undefined;
     return viewOrder(session, order, auction?.terms.startedAt);
   },
-  { tag: "replace", placedFields: [] },
+  { tag: "replace", positionalFields: [] },
 );
 
-/** No body may cancel everything by leaving something out. */
+/** Cancelling everything needs `"all": true`, so that a forgotten field cannot do it. */
 function parseSelection({ body }: Command<"cancelOrders">): CancelRequest {
   const { clientOrderId, all, underlying, side } = body;
   if (clientOrderId === undefined) {
@@ -71,7 +71,7 @@ function parseSelection({ body }: Command<"cancelOrders">): CancelRequest {
   return body;
 }
 
-/** Without `orders`, it looks among all that the firm has open. */
+/** Cancels those of `orders` that `includes` selects. By default they are all of the firm's open orders. */
 function cancelAll(
   { session, exchange, firm }: FirmContext,
   includes: (order: Order) => boolean,

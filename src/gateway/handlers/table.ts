@@ -19,24 +19,24 @@ import { moveMarkets } from "./market-moves.js";
 import * as changes from "./order-changes.js";
 import * as trading from "./trading.js";
 
-interface Checked {
+interface Validated {
   /** Undefined for a command with no body. */
   readonly validate: ((body: unknown) => unknown) | undefined;
 }
 
-export type AtomicCommandSpec<Type extends AtomicType> = Checked &
+export type AtomicCommandSpec<Type extends AtomicType> = Validated &
   (
     | { readonly role: "firm"; readonly handler: Handler<Command<Type>, FirmContext, ResultOf<Type>> }
     | { readonly role: "operator"; readonly handler: Handler<Command<Type>, OperatorContext, ResultOf<Type>> }
   );
 
-export interface SlicedCommandSpec<Type extends SlicedType> extends Checked {
+export interface SlicedCommandSpec<Type extends SlicedType> extends Validated {
   readonly role: "operator";
   /** Resolves once the last slice is on disk. */
   start(session: Session, command: Command<Type>): Promise<ResultOf<Type>>;
 }
 
-function sentBy<Role extends string>(role: Role, schema?: TSchema): Checked & { role: Role } {
+function sentBy<Role extends string>(role: Role, schema?: TSchema): Validated & { role: Role } {
   return { role, validate: schema && validator(schema) };
 }
 

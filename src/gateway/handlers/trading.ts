@@ -15,10 +15,10 @@ import { formatPrice } from "../../engine/market/units.js";
 import { viewOrder } from "../../read-models/orders.js";
 import { findAuction, findInstrument, findSeries } from "../../sessions/lookups.js";
 import type { Command, ResultOf } from "../commands.js";
-import { checkSuits, orderTerms, pairTerms, responseTerms } from "../order-terms.js";
+import { checkTermsForInstrument, orderTerms, pairTerms, responseTerms } from "../order-terms.js";
 import { type FirmContext, handler } from "./handler.js";
 
-function checkRoom({ session, exchange, firm }: FirmContext, orders: number): void {
+function checkOpenOrderLimit({ session, exchange, firm }: FirmContext, orders: number): void {
   const limit = session.services.limits.openOrdersPerFirm;
   const openOrders = exchange.account(firm).openOrders.size;
   if (openOrders + orders <= limit) return;
@@ -37,7 +37,7 @@ export const startAuction = handler(
       requirePositive(pair.price, "/price");
       requirePositive(pair.guarantee.price, "/contra/price");
     }
-    checkRoom(context, 2);
+    checkOpenOrderLimit(context, 2);
     const auction = exchange.submitPair(firm, instrument, pair);
     if (auction instanceof Refusal) return auction;
     const { id: auctionId, orderId, contraOrderId, initiatingPrice, startingBound } = auction.terms;
@@ -46,7 +46,7 @@ export const startAuction = handler(
   },
   {
     tag: "pair",
-    placedFields: [
+    positionalFields: [
       ...["instrument", "side", "quantity", "price", "capacity", "allOrNone", "customerNotified"],
       ...["contraCapacity", "guarantee.kind", "guarantee.price"],
     ],
@@ -59,8 +59,8 @@ export const respond = handler(
     const { session, exchange, firm } = context;
     const record = findAuction(session, terms.auctionId);
     const { id, kind, startedAt } = record.terms;
-    checkSuits(kind, terms);
-    checkRoom(context, 1);
+    checkTermsForInstrument(kind, terms);
+    checkOpenOrderLimit(context, 1);
     const limit = session.services.limits.responsesPerAuction;
     if ((exchange.runningAuctions.get(id)?.gtxCountByFirm.get(firm) ?? 0) >= limit) {
       throw new Problem(
@@ -71,7 +71,7 @@ export const respond = handler(
     const order = exchange.submitResponse(firm, record, terms);
     return order instanceof Refusal ? order : viewOrder(session, order, startedAt);
   },
-  { tag: "response", placedFields: ["auctionId", "side", "quantity", "price", "capacity"] },
+  { tag: "response", positionalFields: ["auctionId", "side", "quantity", "price", "capacity"] },
 );
 
 export const submitOrder = handler(
@@ -79,14 +79,14 @@ export const submitOrder = handler(
   (context: FirmContext, terms: OrderTerms & { instrument: string }): Order | Refusal => {
     const { session, exchange, firm } = context;
     const instrument = findInstrument(session, terms.instrument);
-    checkSuits(instrument.kind, terms);
-    checkRoom(context, 1);
+    checkTermsForInstrument(instrument.kind, terms);
+    checkOpenOrderLimit(context, 1);
     const order = exchange.submitOrder(firm, instrument, terms);
     return order instanceof Refusal ? order : viewOrder(session, order);
   },
   {
     tag: "order",
-    placedFields: [
+    positionalFields: [
       ...["instrument", "side", "quantity", "price", "capacity"],
       ...["timeInForce", "routable", "displayQuantity", "allOrNone"],
     ],
@@ -98,7 +98,10 @@ export const quote = handler(
   (context: FirmContext, { symbol, sides }: { symbol: string; sides: Quote }): QuoteOrders | Refusal => {
     const { session, exchange, firm } = context;
     const series = findSeries(session, symbol, "/symbol");
-    checkRoom(context, Number(sides.buy !== null) + Number(sides.sell !== null) - restingQuote(series, firm).length);
+    checkOpenOrderLimit(
+      context,
+      Number(sides.buy !== null) + Number(sides.sell !== null) - restingQuote(series, firm).length,
+    );
     const orders = exchange.submitQuote(firm, series, sides);
     if (orders instanceof Refusal) return orders;
     const { buy, sell } = orders;
