@@ -166,6 +166,15 @@ rule("outside open nothing new comes in, cancels work, and only the close clears
   => refused SERIES_NOT_OPEN 964NY
 `;
 
+rule("a day order rests for as many days as its series stays open")`
+  X1 sends buy 10@1.00
+  wait 2592000000                         # 30 days
+  X2 sends sell 4@1.00
+  => X2 takes 4@1.00 from X1
+  status closed
+  => cancel X1 6 seriesClosed
+`;
+
 rule("an order on the book cannot be changed, and one that is over cannot be cancelled")`
   X sends buy 10@1.00
   X changes 5@1.00

@@ -123,6 +123,30 @@ rule("IOC, AON, cancelled and out-of-range orders are no responses")`
   => B.contra 36@1.17 remainder (c)(5)(B)(i)(c)
 `;
 
+rule("a sell that cannot route is a response if it rests, and takes no part if it would lock the away bid")`
+  B auctions buy 60@1.20 stop 1.17
+  => range 1.00 to 1.20
+  X1 sends sell 60@1.00 noroute
+  => cancel X1 60 wouldLockAway
+  X2 sends sell 10@1.10 noroute
+  wait 600
+  => ended timer
+  => X2 10@1.10 proRata (c)(5)(B)(i)(a)
+  => B.contra 30@1.17 guarantee (c)(5)(B)(i)(b)
+  => B.contra 20@1.17 remainder (c)(5)(B)(i)(b)
+  => cancel B.contra 10 auctionEnded
+`;
+
+rule("an IOC sell takes part if it reaches this exchange's bid, which ends the auction")`
+  Y sends buy 10@1.00
+  B auctions buy 60@1.20 stop 1.17
+  => range 1.00 to 1.20
+  X sends sell 60@1.00 ioc
+  => ended oppositeSideMarketable
+  => X 60@1.00 proRata (c)(5)(B)(i)(a)
+  => cancel B.contra 60 auctionEnded
+`;
+
 rule("a Customer who rested before the start goes first with its display, and is not counted as a response")`
   X sends sell 50@1.18
   C1 sends sell 90@1.18 show 7 as customer

@@ -196,6 +196,20 @@ rule("the bound follows this exchange's bid, between its starting value and the 
   => range 1.03 to 1.12
 `;
 
+rule("the bound stays at its starting value when the bid that set it is cancelled")`
+  away 1.00 / 1.20
+  Y sends buy 10@1.05
+  B auctions buy 60@1.20 stop 1.17
+  => range 1.05 to 1.20
+  Y cancels
+  => cancel Y 10 requested
+  M responds sell 60@1.02
+  wait 600
+  => ended timer
+  => M 60@1.05 proRata (c)(5)(B)(i)(a)
+  => cancel B.contra 60 auctionEnded
+`;
+
 rule("under 50 contracts any bid keeps the bound a cent above it, and the stop works there")`
   away 1.00 / 1.20
   B auctions buy 20@1.20 stop 1.04
