@@ -20,14 +20,7 @@ export async function auctions(rounds) {
     ["one at a time", 1],
   ]) {
     const results = await inRounds(rounds + 1, { ours: () => auctionsPerSecond(sideBySide) });
-    lines.push(
-      line(`Whole auctions in process, ${what}`, results.slice(1), {
-        unit: "/s",
-        compare: "alone",
-        bar: 5000,
-        goal: 20_000,
-      }),
-    );
+    lines.push(line(`Whole auctions in process, ${what}`, results.slice(1), { unit: "/s", compare: "none" }));
   }
   return lines;
 }

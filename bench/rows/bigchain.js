@@ -13,8 +13,8 @@ export async function bigchain(rounds) {
       ({ operator } = await createSession(url, settings(1, 0)));
       await measure("loading a chain of 50,000 series", async () => {
         const headers = { authorization: `Bearer ${operator}` };
-        const answer = await fetch(`${url}/v1/control/chain`, { method: "POST", headers, body });
-        check("The count of new series", (await answer.json()).added, SERIES);
+        const reply = await fetch(`${url}/v1/control/chain`, { method: "POST", headers, body });
+        check("The count of new series", (await reply.json()).added, SERIES);
       });
     });
     const used = await withNeighbour(db, results, (url, measure) =>

@@ -18,7 +18,7 @@ export async function bigfix(rounds) {
   for (let round = 0; round < rounds; round++) {
     const used = await withNeighbour(db, results, async (url, measure) => {
       await measure("loading 300,000 FIX orders", () => ask(url, token, "GET", "/v1/session"));
-      // A login's answer names the port.
+      // The reply to a new login names the port.
       const { port } = await ask(url, token, "POST", "/v1/fix/logins", {});
       const connection = await logOn(port, 1 + ORDERS);
       await measure("a FIX bulk cancel of 300,000 orders", async () =>

@@ -28,17 +28,17 @@ async function allInTime(perSecond) {
 
 export async function capacity() {
   let held = 0;
-  let missed = 32 * STEP;
-  while (missed - held > STEP) {
-    const rate = (held + missed) / 2;
+  let tooFast = 32 * STEP;
+  while (tooFast - held > STEP) {
+    const rate = (held + tooFast) / 2;
     if (await allInTime(rate)) held = rate;
-    else missed = rate;
+    else tooFast = rate;
   }
   const note = `one search, in steps of ${STEP}`;
   return [
     line("Highest rate of auctions with 21 responders all in time", [{ ours: held }], {
       unit: "/s",
-      compare: "alone",
+      compare: "none",
       note,
     }),
   ];

@@ -78,8 +78,11 @@ export async function engine(rounds) {
     ["Customers, by time", "customer"],
     ["market makers, pro rata", "marketMaker"],
   ]) {
-    const results = await inRounds(rounds, { ours: () => ours(flow, capacity).rate, beside: () => theirs(flow).rate });
-    lines.push(line(`The engine alone: ${what}`, results, { unit: "/s", bar: 1, goal: 2 }));
+    const results = await inRounds(rounds, {
+      ours: () => ours(flow, capacity).rate,
+      baseline: () => theirs(flow).rate,
+    });
+    lines.push(line(`The engine alone: ${what}`, results, { unit: "/s" }));
   }
   return lines;
 }

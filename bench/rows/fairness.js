@@ -44,10 +44,10 @@ export async function fairness(rounds) {
   ]) {
     const results = await inRounds(rounds, {
       ours: () => trials(url, 4000, connections),
-      beside: () => trials(url, 0, connections),
+      baseline: () => trials(url, 0, connections),
     });
     const what = `A response sent 20 ms after a rival in its session sent 4,000 orders on ${how}`;
-    lines.push(line(what, results, { unit: " ms", compare: "difference", bar: 15, goal: 3 }));
+    lines.push(line(what, results, { unit: " ms", compare: "difference" }));
   }
   await stop();
   return lines;

@@ -26,8 +26,8 @@ async function openReader(expected) {
 }
 
 async function must(url, token, method, path, body) {
-  const answer = await fetch(url + path, { method, headers: { authorization: `Bearer ${token}` }, body });
-  if (!answer.ok) throw new Error(`${method} ${path} answered ${answer.status}: ${await answer.text()}`);
+  const reply = await fetch(url + path, { method, headers: { authorization: `Bearer ${token}` }, body });
+  if (!reply.ok) throw new Error(`${method} ${path} got ${reply.status}: ${await reply.text()}`);
 }
 
 /** From the PUT until all four lines have the day's last message. */
@@ -57,5 +57,5 @@ export async function feed(rounds) {
   const sent = 2 * (MESSAGES.top + MESSAGES.complex) * rounds;
   const note = `${count(lost)} of ${count(sent)} messages lost, with buffers of ${count(days[0].buffer)} bytes`;
   const results = days.map(({ rate }) => ({ ours: rate }));
-  return [line("The feed's start of day, with 50,000 series", results, { unit: " series/s", compare: "alone", note })];
+  return [line("The feed's start of day, with 50,000 series", results, { unit: " series/s", compare: "none", note })];
 }

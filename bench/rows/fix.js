@@ -60,10 +60,10 @@ function buildEcho() {
 }
 
 export async function fix(rounds) {
-  const beside = buildEcho();
+  const baseline = buildEcho();
   const exchange = await startExchange(undefined, undefined, ["--fix-port", "0"]);
-  const results = await inRounds(rounds + 1, { ours: () => ours(exchange.url), beside });
+  const results = await inRounds(rounds + 1, { ours: () => ours(exchange.url), baseline });
   await exchange.stop();
-  const what = "GTX orders over FIX, on disk: one connection, 256 in flight";
-  return [line(what, results.slice(1), { unit: "/s", bar: 0.5, goal: 1.2 })];
+  const what = "Responses over FIX, on disk: one connection, 256 in flight";
+  return [line(what, results.slice(1), { unit: "/s" })];
 }

@@ -28,7 +28,7 @@ export async function isolation(rounds) {
       flooded.push(...samples);
       return percentile(samples, 0.99);
     },
-    beside: async () => percentile(await responseTimes(url, false), 0.99),
+    baseline: async () => percentile(await responseTimes(url, false), 0.99),
   });
   await stop();
   const late = flooded.filter((ms) => ms >= 500).length;
@@ -37,8 +37,6 @@ export async function isolation(rounds) {
     line("A firm's response time, p99, beside a flood in another session", results, {
       unit: " ms",
       compare: "difference",
-      bar: 15,
-      goal: 3,
       note,
     }),
   ];

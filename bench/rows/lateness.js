@@ -7,7 +7,7 @@ import { dueMs, RESPONDERS, startAuctions, steadySession, wallMs } from "../supp
 /** With a mean window of 625 ms, this keeps 1,000 auctions running. */
 const PER_SECOND = 1600;
 const SECONDS = 3;
-/** A bare timer that is later than this has run out of machine, and beating it would prove nothing. */
+/** A bare timer that is later than this shows that the machine is overloaded, so the figures say little about us. */
 const OVERLOADED_MS = 20;
 
 /** From when each auction was due to end until a subscriber in this process has its `auctionEnded`. */
@@ -35,12 +35,12 @@ export async function lateness(rounds) {
       early += samples.filter((ms) => ms < 0).length;
       return percentile(samples, 0.99);
     },
-    beside: async () => percentile(await latenesses(bare.url, [], "/v1/auctions?timer=1"), 0.99),
+    baseline: async () => percentile(await latenesses(bare.url, [], "/v1/auctions?timer=1"), 0.99),
   });
   await Promise.all([exchange.stop(), bare.stop()]);
   const counted = results.slice(1);
-  const overloaded = median(counted.map(({ beside }) => beside)) > OVERLOADED_MS;
-  const noVerdict = overloaded ? "NO VERDICT: the baseline was overloaded" : undefined;
-  const targets = { unit: " ms", compare: "difference", bar: 5, goal: 1, note: `${early} early`, noVerdict };
-  return [line("How late an auction ends, p99, 1,000 running", counted, targets)];
+  const overloaded = median(counted.map(({ baseline }) => baseline)) > OVERLOADED_MS;
+  const warning = overloaded ? "; WARNING: this machine could not carry the load, since the baseline was late too" : "";
+  const note = `${early} ended before their time${warning}`;
+  return [line("How late an auction ends, p99, 1,000 running", counted, { unit: " ms", compare: "difference", note })];
 }

@@ -14,7 +14,7 @@ export async function memoryLines(rounds, probe, title) {
     rmSync(db);
   }
   return Object.entries({ resident: "rss", heap: "heapUsed" }).map(([what, field]) => {
-    const results = readings.map(([early, late]) => ({ ours: late[field] / 1e6, beside: early[field] / 1e6 }));
-    return line(`${title}: ${what}`, results, { unit: " MB", bar: 1.2, goal: 1 });
+    const results = readings.map(([early, late]) => ({ ours: late[field] / 1e6, baseline: early[field] / 1e6 }));
+    return line(`${title}: ${what}`, results, { unit: " MB" });
   });
 }

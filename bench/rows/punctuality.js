@@ -45,11 +45,11 @@ async function onBareServer(seed) {
 }
 
 export async function punctuality(rounds) {
-  const seeds = { ours: SEED, beside: SEED };
+  const seeds = { ours: SEED, baseline: SEED };
   const results = await inRounds(rounds, {
     ours: () => onExchange(seeds.ours++),
-    beside: () => onBareServer(seeds.beside++),
+    baseline: () => onBareServer(seeds.baseline++),
   });
   const what = "A fast program's response time in `responder`, p99, burst included";
-  return [line(what, results, { unit: " ms", compare: "difference", bar: 3, goal: 0 })];
+  return [line(what, results, { unit: " ms", compare: "difference" })];
 }

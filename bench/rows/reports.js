@@ -26,7 +26,7 @@ export async function reports(rounds) {
   };
   const lines = [];
   for (const route of ["statistics", "export/events"]) {
-    const results = await inRounds(rounds, { ours: () => p99During(route), beside: () => p99During(undefined) });
+    const results = await inRounds(rounds, { ours: () => p99During(route), baseline: () => p99During(undefined) });
     lines.push(
       line(`How late an auction ends, p99, during ${route} of a million events`, results, {
         unit: " ms",

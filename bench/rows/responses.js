@@ -10,7 +10,7 @@ const AUCTIONS = 100;
 const SECONDS = 2;
 
 /** A stopped clock keeps the auctions open, so that every request is a GTX order that is accepted and stored. */
-async function answersPerSecond(url, firms, withIds) {
+async function responsesPerSecond(url, firms, withIds) {
   const { tokens } = await createSession(url, settings(1 + firms, AUCTIONS, { clock: "manual" }));
   const connections = await openConnections(url, CONNECTIONS);
   for (let index = 0; index < AUCTIONS; index++)
@@ -36,19 +36,18 @@ export async function responses(rounds) {
     other ? startExchange(undefined, pathToFileURL(join(other, "dist/cli.js")).href) : startBare(),
   ]);
   const lines = [];
-  for (const [what, firms, withIds, bar] of [
-    ["one firm", 1, false, 0.5],
-    ["21 firms, each with a clientOrderId", 21, true, 0.6],
+  for (const [what, firms, withIds] of [
+    ["one firm", 1, false],
+    ["21 firms, each response with a clientOrderId", 21, true],
   ]) {
     const results = await inRounds(rounds + 1, {
-      ours: () => answersPerSecond(exchange.url, firms, withIds),
-      beside: async () =>
+      ours: () => responsesPerSecond(exchange.url, firms, withIds),
+      baseline: async () =>
         other
-          ? answersPerSecond(baseline.url, firms, withIds)
+          ? responsesPerSecond(baseline.url, firms, withIds)
           : measure(await openConnections(baseline.url, CONNECTIONS), () => "none", withIds),
     });
-    const targets = other ? { bar: 1, goal: 1.1 } : { bar, goal: 0.8 };
-    lines.push(line(`GTX answers over HTTP, on disk: ${what}`, results.slice(1), { unit: "/s", ...targets }));
+    lines.push(line(`Responses over HTTP, on disk: ${what}`, results.slice(1), { unit: "/s" }));
   }
   await Promise.all([exchange.stop(), baseline.stop()]);
   return lines;

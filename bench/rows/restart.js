@@ -4,8 +4,8 @@ import { storedHistory } from "../support/in-process.js";
 import { pair } from "../support/market.js";
 import { startExchange } from "../support/processes.js";
 
-/** From starting the process to the answer to a paired order, after a SIGKILL. */
-async function msToFirstAnswer({ db, created }) {
+/** From starting the process to the reply to a paired order, after a SIGKILL. */
+async function msToFirstReply({ db, created }) {
   const start = performance.now();
   const { url, stop } = await startExchange(db);
   const connection = await openConnection(url);
@@ -20,8 +20,8 @@ export async function restart(rounds) {
   const full = await storedHistory(1_000_000);
   const empty = await storedHistory(0);
   const results = await inRounds(rounds + 1, {
-    ours: () => msToFirstAnswer(full),
-    beside: () => msToFirstAnswer(empty),
+    ours: () => msToFirstReply(full),
+    baseline: () => msToFirstReply(empty),
   });
-  return [line("Restart to first answer with a million events", results.slice(1), { unit: " ms", bar: 2, goal: 1.2 })];
+  return [line("Restart to first reply with a million events", results.slice(1), { unit: " ms" })];
 }

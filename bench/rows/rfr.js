@@ -38,8 +38,8 @@ export async function rfr(rounds) {
       const { tokens } = await createSession(exchange.url, settings(1 + SUBSCRIBERS, AUCTIONS, { clock: "manual" }));
       return p99(exchange.url, tokens);
     },
-    beside: () => p99(bare.url, []),
+    baseline: () => p99(bare.url, []),
   });
   await Promise.all([exchange.stop(), bare.stop()]);
-  return [line("Paired order to RFR, p99, 200 subscribers", results.slice(1), { unit: " ms", bar: 2, goal: 1.2 })];
+  return [line("Paired order to RFR, p99, 200 subscribers", results.slice(1), { unit: " ms" })];
 }

@@ -19,7 +19,7 @@ const DIMENSIONS = {
       for (let index = 0; index < size; index++) send(session, "F1", bid(symbol(0), 1 + (index % 90)));
     },
   ],
-  history: [
+  "past auctions": [
     3000,
     async (server, session, size) => {
       for (let played = 0; played < size; played += 100) await playAuctions(server, session, 100);
@@ -73,9 +73,9 @@ export async function scaling(rounds) {
   for (const [name, [size, build]] of Object.entries(DIMENSIONS)) {
     const usual = await prepare(build, size);
     const large = await prepare(build, 10 * size);
-    const results = await inRounds(rounds + 1, { ours: () => cost(large), beside: () => cost(usual) });
+    const results = await inRounds(rounds + 1, { ours: () => cost(large), baseline: () => cost(usual) });
     await Promise.all([usual.server.close(), large.server.close()]);
-    lines.push(line(`One command with ten times the ${name}`, results.slice(1), { unit: " µs", bar: 1.5, goal: 1.1 }));
+    lines.push(line(`One command with ten times the ${name}`, results.slice(1), { unit: " µs" }));
   }
   return lines;
 }

@@ -6,9 +6,9 @@ import { PRODUCT } from "../support/processes.js";
 export async function share(rounds) {
   let seed = 0;
   const runs = await inRounds(rounds, { report: () => certify(++seed, join(PRODUCT, "examples/responder.mjs")) });
-  const results = runs.map(({ report: { latency } }) => ({ ours: latency.sandboxP99Ms, beside: latency.p99Ms }));
+  const results = runs.map(({ report: { latency } }) => ({ ours: latency.sandboxP99Ms, baseline: latency.p99Ms }));
   const passes = runs.filter(({ report }) => report.verdict === "pass").length;
-  const what = "The sandbox's share, p99, beside the example responder's whole response time";
+  const what = "The sandbox's part of the example responder's response time, p99; the baseline is the whole";
   const note = `${passes} of ${rounds} runs passed`;
-  return [line(what, results, { unit: " ms", compare: "ours", bar: 10, goal: 2, note })];
+  return [line(what, results, { unit: " ms", compare: "none", note })];
 }

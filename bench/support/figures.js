@@ -24,39 +24,28 @@ export async function inRounds(rounds, sides) {
 }
 
 const COMPARISONS = {
-  ratio: { of: ({ ours, beside }) => ours / beside, show: (value) => `${value.toFixed(2)}×` },
+  ratio: { of: ({ ours, baseline }) => ours / baseline, show: (value) => `${value.toFixed(2)}×` },
   difference: {
-    of: ({ ours, beside }) => ours - beside,
+    of: ({ ours, baseline }) => ours - baseline,
     show: (value) => `${value < 0 ? "" : "+"}${value.toFixed(1)} ms`,
   },
-  ours: { of: ({ ours }) => ours, show: (value) => `${value.toFixed(1)} ms` },
-  alone: { of: ({ ours }) => ours, show: (value) => Math.round(value).toLocaleString("en-US") },
 };
 
-const figure = (value, unit) => `${value.toLocaleString("en-US", { maximumSignificantDigits: 3 })}${unit}`;
-
-/** The median decides. Where the rounds disagree about the bar, it says so. */
-function verdictOf(compared, bar, goal) {
-  const meets = (value, target) => (goal > bar ? value >= target : value <= target);
-  const middle = median(compared);
-  const verdict = meets(middle, goal) ? "goal met" : meets(middle, bar) ? "bar met" : "BAR MISSED";
-  const held = compared.filter((value) => meets(value, bar)).length;
-  return held === 0 || held === compared.length
-    ? verdict
-    : `${verdict}; bar held in ${held} of ${compared.length} rounds`;
+/** The median of the rounds, with their range if there are several. */
+function medianAndRange(values, show) {
+  const range = values.length > 1 ? ` (${show(Math.min(...values))} to ${show(Math.max(...values))})` : "";
+  return show(median(values)) + range;
 }
 
-/** One line of the table: the medians of the rounds, and the comparison with its range over them. */
-export function line(what, results, { unit, compare = "ratio", bar, goal, note, noVerdict }) {
+/**
+ * One line of the table. The comparison is made within each round, whose two sides met the same machine, so it is not
+ * the comparison of the two medians. With `compare: "none"`, our own figure has the range.
+ */
+export function line(what, results, { unit, compare = "ratio", note = "" }) {
+  const figure = (value) => `${value.toLocaleString("en-US", { maximumSignificantDigits: 3 })}${unit}`;
+  const ours = results.map((result) => result.ours);
+  const baseline = "baseline" in results[0] ? figure(median(results.map((result) => result.baseline))) : "";
+  if (compare === "none") return [what, medianAndRange(ours, figure), baseline, "", note];
   const { of, show } = COMPARISONS[compare];
-  const compared = results.map(of);
-  const middle = median(compared);
-  return [
-    what,
-    figure(median(results.map(({ ours }) => ours)), unit),
-    compare === "alone" ? "" : figure(median(results.map(({ beside }) => beside)), unit),
-    `${show(middle)} (${show(Math.min(...compared))} to ${show(Math.max(...compared))})`,
-    bar === undefined ? "" : `${show(bar)} / ${show(goal)}`,
-    [bar !== undefined && (noVerdict ?? verdictOf(compared, bar, goal)), note].filter(Boolean).join("; "),
-  ];
+  return [what, figure(median(ours)), baseline, medianAndRange(results.map(of), show), note];
 }

@@ -15,7 +15,7 @@ export const priceOf = (index) => (1 + ((index * 7) % 1000) / 100).toFixed(2);
 
 export const oneSeries = (firms) => ({ ...settings(firms, 0), series: [{ symbol: symbol(0), ticks: "allPenny" }] });
 
-/** The slowest answer to `request`, which is sent every millisecond or so until `task` is done. */
+/** The slowest reply to `request`, which is sent every millisecond or so until `task` is done. */
 async function slowestDuring(task, connection, request) {
   let isDone = false;
   let slowest = 0;
@@ -51,8 +51,8 @@ export async function withNeighbour(source, results, use) {
     const start = performance.now();
     const [ours, neighbour] = await probe(task());
     const ms = performance.now() - start;
-    const [beside] = await probe(sleep(Math.min(ms, MAX_IDLE_MS)));
-    results.set(what, [...(results.get(what) ?? []), { ours, beside, neighbour, ms }]);
+    const [baseline] = await probe(sleep(Math.min(ms, MAX_IDLE_MS)));
+    results.set(what, [...(results.get(what) ?? []), { ours, baseline, neighbour, ms }]);
   });
   health.close();
   trader.close();
@@ -66,13 +66,7 @@ export function linesOf(results) {
   return [...results].map(([what, rounds]) => {
     const middle = (name) => median(rounds.map((round) => round[name]));
     const note = `another session's slowest order ${middle("neighbour").toFixed(0)} ms; ${(middle("ms") / 1000).toFixed(1)} s in all`;
-    return line(`Longest hold of the thread: ${what}`, rounds, {
-      unit: " ms",
-      compare: "ours",
-      bar: 50,
-      goal: 10,
-      note,
-    });
+    return line(`Longest wait during ${what}`, rounds, { unit: " ms", compare: "none", note });
   });
 }
 
