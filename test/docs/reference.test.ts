@@ -39,6 +39,11 @@ test.each(["README.md", ...PAGES])("every link, path and script that %s names ex
   expect([...links, ...paths, ...scripts]).toEqual([]);
 });
 
+test.each(["README.md", ...PAGES])("every column of every table in %s has a heading", (page) => {
+  const headingRows = found(read(page), /^ *(\|.*\|)\n *\|[ :|-]+\|$/gm);
+  expect(headingRows.filter((row) => /\|\s*\|/.test(row))).toEqual([]);
+});
+
 test("the README leads to every page", () => {
   expect(PAGES.filter((page) => !read("README.md").includes(`(${page})`))).toEqual([]);
 });
