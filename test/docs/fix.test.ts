@@ -5,8 +5,9 @@ import { FIELDS } from "../../src/fix/dialect/fields.js";
 import { HEADER, MESSAGES, type Member, PARTIES_BY_LAYER, TRAILER } from "../../src/fix/dialect/messages.js";
 import { FIX_LIMITS, type FixLimits } from "../../src/fix/limits.js";
 import { REASONS } from "../../src/fix/orders/reasons.js";
+import { fixSession } from "../fix/client.js";
 import { ROOT, run } from "../support/programs.js";
-import { testServer } from "../support/sandbox.js";
+import { pair, testServer } from "../support/sandbox.js";
 
 const PAGE = readFileSync("docs/fix.md", "utf8");
 
@@ -15,21 +16,21 @@ const LIMITS: Record<keyof FixLimits, [what: string, past: string]> = {
   connections: ["Connections to a server", "The new one is closed"],
   connectionsAwaitingLogon: [
     "Of those, not yet logged on",
-    "The largest crowd, by address and then by login, loses its oldest",
+    "The oldest is closed, of the address and then the login that has most",
   ],
   logonTimeoutMs: ["Time to send a Logon, ms", "Closed"],
   messageBytes: ["A message, bytes", "Closed"],
   waitingResends: ["Resend Requests not yet served in full", "Logout"],
   stalledReaderMs: ["Time that a full socket may stay full, ms", "Closed"],
-  rejectsPerDay: ["Rejects of a login in a UTC day", "Closed, and the count starts afresh"],
-  refusedAfterRejectsMs: ["Time for which its Logon is then closed without a message, ms", ""],
+  rejectsPerDay: ["Rejects of a login in a UTC day", "Closed and locked out, and the count starts afresh"],
+  refusedAfterRejectsMs: ["That lock-out, in which a Logon is closed without a message, ms", "It may log on again"],
   waitingPasswordChecks: [
     "Passwords waiting to be checked",
-    "The address, session, firm and login with the most lose their oldest: 429, or closed",
+    "The oldest gets a 429 or is closed, of the address, session, firm and login that has most",
   ],
   wrongPasswords: [
     "Wrong passwords for a name, each within 2 minutes of the last",
-    "The route answers a wrong one with 429",
+    "`POST /v1/fix/logins` replies to a wrong one with 429",
   ],
   logLinesPerSecond: ["Log lines about FIX connections, a second", "The next line counts those left out"],
 };
@@ -110,8 +111,19 @@ test("the first logon can be pasted, twice, and gives the report that the page s
   const here = script.replace("http://127.0.0.1:8080", url).replace("9878", String(fixAddress!.port));
   for (const _ of [1, 2]) {
     const printed = await run("bash", ["-eu", "-c", here], ROOT);
-    const answers = printed.split("\n").filter((line) => line.startsWith("<"));
-    expect(answers.map((line) => /\|35=(\w)/.exec(line)![1])).toEqual(["A", "8", "5"]);
-    expect(answers[1].replace(/(?<=[ |])(8|9|10|52|60|20009|20010)=[^|]*\|/g, "")).toBe(`< ${report}`);
+    const received = printed.split("\n").filter((line) => line.startsWith("<"));
+    expect(received.map((line) => /\|35=(\w)/.exec(line)![1])).toEqual(["A", "8", "5"]);
+    expect(received[1].replace(/(?<=[ |])(8|9|10|52|60|20009|20010)=[^|]*\|/g, "")).toBe(`< ${report}`);
   }
+});
+
+test("the page's response is accepted, and trades as the page describes it", async () => {
+  const response = /### A response.*?```text\n(.*?)\n```/s.exec(PAGE)![1];
+  const { fix, firms, advance } = await fixSession();
+  const marketMaker = await fix("MM1");
+  await firms.BROKER.post("/v1/auctions", pair());
+  await marketMaker.expect(response, "35=8|11=R1|150=0");
+  await advance(750);
+  // It beats the stop of 1.18, for the auction's whole size.
+  await marketMaker.expect(undefined, "35=8|11=R1|150=2|54=2|32=100|31=1.15");
 });
