@@ -1,4 +1,4 @@
-// How long faults last and how long the firm has, which the run and the grader must agree on.
+// How long each fault lasts, and how long the firm is allowed for each action. The run and the grader both use these.
 import type { FaultKind } from "../contract/certification-scenarios.js";
 import { type Micros, msBetween } from "../engine/market/units.js";
 import { toMicros } from "../sessions/clock.js";
@@ -7,9 +7,9 @@ import { countWhile } from "./history-queries.js";
 
 export const OUTAGE_MS = 1500;
 export const SILENCE_MS = 5000;
-/** How long a response is waited for, so that a late one is graded as late and not as missing. */
+/** How long the run waits for a response, so that a late one is graded as late and not as missing. */
 export const STRAGGLER_MS = 1500;
-/** How long a run stays open for the retry of a lost answer. A back-off of 5 s is common. */
+/** How long a run stays open to see a retry after a lost reply. A back-off of 5 s is common. */
 export const RETRY_WATCH_MS = 8000;
 export const RETRY_AFTER_SECONDS = 1;
 export const FAULT_LASTS_MS: Readonly<Record<FaultKind, number>> = {
@@ -21,12 +21,15 @@ export const FAULT_LASTS_MS: Readonly<Record<FaultKind, number>> = {
   testRequest: 0,
 };
 /**
- * How long the firm has to do each thing. `react` is to learn of a move or a fill, and act on it. `answerPrompt` is to
- * answer a gap with a Resend Request, or a Test Request with a Heartbeat.
+ * How long the firm has for each action. `react` is the time to learn of a market move or a fill, and act on it.
+ * `replyToPrompt` is the time to send a Resend Request after a gap, or a Heartbeat after a Test Request.
  */
 export const ALLOWED_MS = { submit: 2000, reconnect: 5000, positions: 5000, react: 200, answerPrompt: 2000 } as const;
 
-/** From a fault's end. A lost answer drops a FIX connection too, and the firm has as long from that drop as in an outage. */
+/**
+ * The time allowed to reconnect, counted from the fault's end. Over FIX a lost reply also drops the connection, and the
+ * firm then has as long from the drop as it has from the start of an outage.
+ */
 export function reconnectAllowedMs(kind: FaultKind): number {
   return ALLOWED_MS.reconnect + OUTAGE_MS - FAULT_LASTS_MS[kind];
 }
@@ -40,18 +43,18 @@ export function stalledMs({ stalls }: History, from: Micros, to: Micros): number
   }
 }
 
-/** The sandbox's own share of the time from an auction's start until `until`. */
+/** The sandbox's share of the time from an auction's start to `until`: its delay in writing the RFR, then stalls. */
 export function shareMs(history: History, { at, writtenAt }: AuctionLog, until: Micros): number {
   const written = Math.min(writtenAt ?? at, until);
   return msBetween(at, written) + stalledMs(history, written, until);
 }
 
-/** The end of `ms` of the firm's own time: our stalls until `now` are added, up to as much again. */
+/** The deadline `ms` after `from`, extended by the sandbox's stalls up to `now`, but by no more than `ms`. */
 export function allowedUntil(history: History, from: Micros, ms: number, now: Micros): Micros {
   return from + toMicros(ms + Math.min(ms, stalledMs(history, from, now)));
 }
 
-/** The start of the last `ms` before `to` in which the sandbox was not stalled. */
+/** The time that is `ms` before `to`, not counting any time in which the sandbox was stalled. */
 export function ownTimeBefore({ stalls }: History, to: Micros, ms: number): Micros {
   let from = to - toMicros(ms);
   for (let index = countWhile(stalls, (stall) => stall.from < to) - 1; ; index--) {

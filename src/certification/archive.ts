@@ -11,7 +11,7 @@ import type { Store } from "../store/store.js";
 import type { Conclusion } from "./jobs/jobs.js";
 import type { ResolvedRequest } from "./plan.js";
 
-/** Of a run's alerts, the history keeps this many. */
+/** The most alerts that a run's history keeps. */
 const MAX_ALERTS = 1000;
 const RETRY_MS = 1000;
 
@@ -31,7 +31,7 @@ export function summaryOf({
   return { ...heading, checks: checks.map(({ id, required, result }) => ({ id, required, result })) };
 }
 
-/** Reports on their way to disk. Each is written with its session's next commit. */
+/** Stores a run's reports. Each is written as part of its session's next commit. */
 export class Archive {
   readonly table: CertificationTable;
 
@@ -49,12 +49,15 @@ export class Archive {
     this.save(session, "waiting", report, JSON.stringify(request));
   }
 
-  /** `report` is what will stand if the server stops before the next one. */
+  /** Stores the report to fall back on if the server stops before the next checkpoint. */
   checkpoint(session: Session, report: Report): void {
     this.save(session, "running", report);
   }
 
-  /** The report, its history, the last event and the lifting of secrecy are one commit. It is tried until it succeeds. */
+  /**
+   * Ends a run in one commit, which is retried until it succeeds. The commit stores the report and the history, adds
+   * the event `certificationEnded`, and lets the firm read the session's seed and auctions.
+   */
   async conclude(session: Session, { report, packed: history }: Conclusion): Promise<void> {
     if (history instanceof Error) session.logError(history, "could not store its certification's history");
     const packed = history instanceof Uint8Array && Buffer.from(history.buffer, history.byteOffset, history.length);

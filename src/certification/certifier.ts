@@ -33,18 +33,18 @@ import { notAsked, Run } from "./run.js";
 
 const MAX_REHEARSED = 1000;
 
-/** Gets the server's code ready for a run. The server supplies it, since it needs the doors. */
+/** Warms up the server's code before a run. The server supplies the implementation, because it needs the doors. */
 export interface WarmUp {
   readonly isRunning: boolean;
   start(setup: Setup): void;
 }
 
-/** A server's certifications. */
+/** Creates a server's certifications, and finds their runs and reports. */
 export class Certifier {
   private readonly archive: Archive;
-  /** The runs by session: null for one that is no certification, or had finished when it was loaded. */
+  /** Each session's run. Null if the session is not a certification, or its run had finished when it was loaded. */
   private readonly runs = new WeakMap<Session, Run | null>();
-  /** What the latest scenario files put to the test, by session id, so that none is rehearsed again when it is loaded. */
+  /** The features of recent scenario files, by session id, so that a reloaded session is not rehearsed again. */
   private readonly rehearsed = new Map<string, Feature[]>();
   private readonly worker = new JobWorker();
 
@@ -56,7 +56,7 @@ export class Certifier {
     this.archive = new Archive(registry.services.store);
   }
 
-  /** Ends the runs that the last stop of the server cut off. */
+  /** Concludes, as inconclusive, the runs that were in progress when the server last stopped. */
   recover(): void {
     for (const row of this.archive.table.running()) {
       const session = this.registry.get(row.session);
@@ -70,7 +70,7 @@ export class Certifier {
     return this.worker.close();
   }
 
-  /** `address` is the asker's, so that passwords from one address cannot keep another's waiting. */
+  /** `address` is the client's IP address. Addresses take turns at FIX password work, so none can starve another. */
   async create(
     request: CertificationRequest,
     clock: Settings["clock"] = "realtime",
@@ -86,7 +86,7 @@ export class Certifier {
     return created;
   }
 
-  /** The same, for a request that has been planned. */
+  /** Like `create`, for a request that is already resolved and planned. */
   async stage(
     resolved: ResolvedRequest,
     plan: Plan,
@@ -112,8 +112,8 @@ export class Certifier {
   }
 
   /**
-   * The session's run, if any. One that waits does not keep its session in memory, so it is made again
-   * from its request when the session is next used.
+   * Returns the session's run, if it has one. A waiting run does not keep its session in memory, so after an eviction
+   * it is rebuilt from its stored request.
    */
   runOf(session: Session): Run | null {
     let run = this.runs.get(session);
@@ -125,7 +125,7 @@ export class Certifier {
     return run;
   }
 
-  /** True while a real-time auction runs, or a real-time run is past its lead-in, in any session but `besides`. */
+  /** True if any real-time session other than `besides` has a live auction, or a run that is past its lead-in. */
   isLive(besides?: Session): boolean {
     return this.registry.sessionsInMemory.some((session) => {
       if (session === besides || session.settings.clock !== "realtime") return false;
@@ -147,7 +147,7 @@ export class Certifier {
     throw new Problem("NOT_FOUND", `This server has no certification ${quoted(id)}.`);
   }
 
-  /** As JSON. */
+  /** Returns the run's stored history as JSON text. */
   async historyOf(id: string): Promise<string> {
     return (await promisify(gunzip)(this.packedHistory(id))).toString();
   }
@@ -198,7 +198,7 @@ export class Certifier {
     warmUp?.start(plan.setup);
     return new Run(session, plan, this.archive, this.wires.feeds, {
       isBusy: () => warmUp?.isRunning ?? false,
-      // On a manual clock nothing may depend on how long a job takes.
+      // A manual-clock run never uses the worker, because nothing in it may depend on how long a job takes.
       worker: () => (isRealTime && this.isLive(session) ? this.worker : undefined),
     });
   }
@@ -209,7 +209,7 @@ export class Certifier {
     return makePlan(resolved, features && file ? { file, features } : undefined);
   }
 
-  /** A run has none until it ends, nor if it was cut off or was made before histories were stored. */
+  /** Returns the gzipped history. A run has none until it ends, nor if it was cut off or is from an old release. */
   private packedHistory(id: string): Buffer {
     const row = this.registry.services.store.sessions.find(id);
     const packed = row && this.archive.table.history(row.key);
@@ -222,8 +222,9 @@ export class Certifier {
   }
 
   /**
-   * Throws a Problem unless a new run can have this feed. A run that still waits for the login which the new one takes
-   * can never begin, so it ends and frees its own feed: a firm keeps one set of addresses from run to run.
+   * Throws a Problem unless a new run can use this feed's addresses. `holder` is the session whose FIX login the new
+   * run takes over. If its run is still waiting, it can never begin, so it is ended and its feed is freed. That lets a
+   * firm use the same addresses from run to run.
    */
   private makeWayFor(feed: FeedSetting, holder: Session | undefined): void {
     const old = holder && this.runOf(holder);
@@ -232,7 +233,7 @@ export class Certifier {
     superseded?.finish("interrupted", "A later certification took its FIX login before it began.");
   }
 
-  /** Lets `act` end the session's run, and gives the outcome once it is on disk. */
+  /** Calls `act`, which may end the session's run, and returns the report's summary once it is committed. */
   private async end(session: Session, act: (run: Run | null) => void): Promise<ReportSummary> {
     const run = this.runOf(session);
     const finished = run === null ? this.reportOf(session) : undefined;

@@ -1,4 +1,4 @@
-// Which checks a run is graded on, and which of them are required. They follow from what its scenarios have in them.
+// Decides which checks a run is graded on, from the features of its scenarios, and which of them are required.
 import { CHECK_IDS, type CheckId, type SuiteId } from "../contract/certification.js";
 import { invalid } from "../contract/problem.js";
 import { ALLOWED_MS } from "./allowances.js";
@@ -6,7 +6,7 @@ import type { Setup } from "./history.js";
 import { isMarketMaking, type Options } from "./options.js";
 
 const ALWAYS: readonly CheckId[] = ["wellFormed", "positions", "conduct"];
-/** Over FIX no one asks for positions, so it is `reconnects` that shows a program to have stayed to the end. */
+/** Over FIX the firm is not asked for its positions, so `reconnects` is what shows that it stayed to the end. */
 const ALWAYS_OVER_PILLAR: readonly CheckId[] = ["wellFormed", "reconnects", "conduct"];
 
 const PUT_TO_THE_TEST = {
@@ -29,13 +29,13 @@ const PUT_TO_THE_TEST = {
   silence: ["silence"],
   gap: ["recovers"],
   testRequest: ["heartbeats"],
-  /** A due RFR that is on one line of the feed only. */
+  /** A due RFR that is sent on only one line of the feed. */
   lineLoss: ["bothLines"],
 } as const satisfies Record<string, readonly CheckId[]>;
 
 export type Feature = keyof typeof PUT_TO_THE_TEST;
 
-/** Where the exchange's own wires differ. A broker has the stream too, for its instructions, and so reports positions. */
+/** Overrides for a run over FIX and the feed. A broker also has the stream, so it still reports its positions. */
 const OVER_PILLAR: Partial<Record<Feature, readonly CheckId[]>> = {
   eligibleOrder: [...PUT_TO_THE_TEST.eligibleOrder, "positions"],
   ineligibleOrder: [...PUT_TO_THE_TEST.ineligibleOrder, "positions"],
@@ -61,42 +61,46 @@ const FOR_RESPONSES: readonly CheckId[] = [
 ];
 const ADVISORY: readonly CheckId[] = ["noStaleResponse", "backsOff", "pullsStale", "steady", "messageRate", "size"];
 
-/** A broker owes no response, so to it a house auction is only part of the market. A client's order is always graded. */
+/**
+ * Whether a suite has this check. A broker need not answer RFRs, so the `initiator` suite has no check of responses.
+ * The checks of client orders apply in every suite.
+ */
 function belongsTo(suite: SuiteId | null, id: CheckId): boolean {
   if (FOR_MARKET_MAKERS.includes(id)) return isMarketMaking(suite);
   return suite !== "initiator" || !FOR_RESPONSES.includes(id);
 }
 
-/** In the order of a report. `suite` is null for a scenario file that names none. */
+/** Returns the checks in the order of a report. `suite` is null for a scenario file that names none. */
 export function checksFor(features: Iterable<Feature>, suite: SuiteId | null, isPillar: boolean): CheckId[] {
   const tested = [...features].flatMap((feature) => (isPillar && OVER_PILLAR[feature]) || PUT_TO_THE_TEST[feature]);
   const checks = new Set([...(isPillar ? ALWAYS_OVER_PILLAR : ALWAYS), ...tested]);
   return CHECK_IDS.filter((id) => checks.has(id) && belongsTo(suite, id));
 }
 
-/** Whether the options leave the check anything to test. */
+/** False if the run's options leave this check nothing to test. */
 export function isTestedWith({ minEdge, maxPosition, window }: Options, id: CheckId): boolean {
   if (id === "earns") return minEdge === null;
   if (id === "positionLimit") return maxPosition !== null;
   return id !== "pullsStale" || window.min > ALLOWED_MS.react;
 }
 
-/** Before the option `require`. */
+/** Whether a check is required by default. The option `require` can add to these. */
 export function isRequiredIn(suite: SuiteId | null, id: CheckId): boolean {
   if (id === "conduct") return suite !== null;
-  // A broker may answer for a Customer, and a market maker may show a price that cannot trade.
+  // A broker may respond for a Customer, so `capacity` is required only of market makers. A market maker may show a
+  // price that cannot trade, so `price` is required only of the others.
   if (id === "capacity") return isMarketMaking(suite);
   if (id === "price") return !isMarketMaking(suite);
   return !ADVISORY.includes(id);
 }
 
-/** A check that is required and never made would be a false pass, so it is refused. */
+/** Throws if the option `require` names a check that the run does not test, because that would be a false pass. */
 export function checkRequired({ options, checks }: Setup): void {
   const absent = options.require.find((id) => !checks.includes(id));
   if (absent) throw invalid("/require", `names ${absent}, which this run does not test. It tests ${checks.join(", ")}`);
 }
 
-/** False for a program that has only FIX and the feed. It gets no instruction, and is not asked for its positions. */
+/** False for a program that uses only FIX and the feed. It gets no instructions, and is not asked for its positions. */
 export function needsStream({ checks }: Setup): boolean {
   return checks.includes("positions");
 }

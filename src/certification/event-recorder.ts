@@ -1,4 +1,4 @@
-// Writes what each command did into the history, while the exchange stands as that command left it.
+// Records each command's events in the history. It runs before the next command, so it can read the exchange's state.
 
 import { present } from "../engine/assert.js";
 import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js";
@@ -18,7 +18,7 @@ import { pricedMarketAt } from "./mids.js";
 type OrderEvent = Extract<EngineEvent, { type: "orderAccepted" | "orderModified" | "orderCancelled" }>;
 type FillEvent = Extract<EngineEvent, { type: "fill" }>;
 
-/** Of one client's order. What comes before its pair is all that is judged. */
+/** The limit for one instruction. Only the dealings that come before its pair are graded. */
 const MAX_DEALINGS = 1000;
 
 function legsOf(instrument: Instrument): Holding[] {
@@ -27,16 +27,16 @@ function legsOf(instrument: Instrument): Holding[] {
 
 export class EventRecorder {
   place: Place = { scenario: "", scenarioNumber: 0 };
-  /** The auction of each of the firm's responses, and of both orders of each of its pairs, by order id. */
+  /** By order id: the auction of each of the firm's responses, and (`ownPairs`) of its CUBE and Contra Orders. */
   readonly responses = new Map<string, AuctionLog>();
   readonly ownPairs = new Map<string, AuctionLog>();
-  /** By clientOrderId, where the firm's latest order under it is a CUBE or Contra Order. */
+  /** The order id for each clientOrderId whose latest order is a CUBE or Contra Order. */
   readonly pairOrderIds = new Map<string | null, string>();
-  /** These three are by instrument. */
+  /** These three maps are keyed by instrument. */
   readonly latestAuctions = new Map<string, AuctionLog>();
   private readonly running = new Map<string, AuctionLog>();
   private readonly latestInstructions = new Map<string, InstructionLog>();
-  /** The firm's quote sides that the current command has replaced, and the ids of those that were refreshes. */
+  /** The firm's quote sides that the current command replaced. `renewedQuotes` has the ids of renewed quote sides. */
   private replacedQuotes: Order[] = [];
   private readonly refreshes = new Set<string>();
 
@@ -54,7 +54,7 @@ export class EventRecorder {
     this.latestInstructions.set(instruction.order.instrument, instruction);
   }
 
-  /** The markets go last, since a fill is measured against the mid before its command. */
+  /** Records the markets last, because a fill is measured against the mid from before its command. */
   executed(changes: Changes): void {
     this.replacedQuotes = [];
     for (const event of changes.events) this.record(event);
@@ -68,7 +68,7 @@ export class EventRecorder {
     }
   }
 
-  /** Another firm's running auction in which the engine would take this order, or side of a quote, as a response. */
+  /** Returns another firm's running auction in which this order or quote side would count as a response. */
   answeredOnBook(instrument: string, order: OrderTerms): AuctionLog | undefined {
     const auction = this.running.get(instrument);
     const { side, price, timeInForce = "day", allOrNone } = order;
@@ -126,7 +126,7 @@ export class EventRecorder {
   }
 
   private endAuction(terms: AuctionTerms, { reason, endedAt, endedBy, interest }: AuctionOutcome): void {
-    // An auction from before the run is not in its history.
+    // An auction that started before the run is not in the history.
     const auction = auctionWithId(this.history, terms.id);
     if (auction === undefined) return;
     this.running.delete(terms.instrument);
@@ -169,12 +169,15 @@ export class EventRecorder {
     auction.changes.push(this.refreshes.has(orderId) ? { ...change, isRefresh: true } : change);
   }
 
-  /** A firm that has lost its stream does well to pull its orders, whether it asked the exchange to or does so itself. */
+  /**
+   * Classifies a change. A sound program may cancel its orders when a fault cuts it off, either by cancel on disconnect
+   * or by its own request. Such a cancel is marked `isByFault`, and is not held against it.
+   */
   private changeIn(event: OrderEvent, { fault }: AuctionLog): Pick<ResponseChange, "kind" | "isByFault"> {
     if (event.type !== "orderCancelled")
       return { kind: event.type === "orderAccepted" ? "accepted" : "modified", isByFault: false };
     if (!isCancelledByFirm(event.reason)) return { kind: "lapsed", isByFault: false };
-    // A FIX engine can be back within the auction, and a program may then cancel all that it is not sure of.
+    // A FIX engine can log on again while the auction still runs, and may then cancel each order whose state it doubts.
     const isInDoubt = this.history.pillar !== undefined && Boolean(fault?.triggered) && fault?.kind !== "testRequest";
     const isAway = this.history.awayIn !== null && fault?.kind !== "silence";
     const isCutOff = event.reason !== "replaced" && (isAway || isInDoubt);

@@ -1,4 +1,4 @@
-// Stages a run's faults. Each is armed by a scenario, and triggered by the firm's answer to its subject.
+// Stages a run's faults. A scenario arms one on an auction or instruction, and the firm's order for it triggers it.
 import type { Problem } from "../contract/problem.js";
 import type { Micros } from "../engine/market/units.js";
 import { deferCancelOnDisconnect } from "../gateway/streams.js";
@@ -8,18 +8,18 @@ import { allowedUntil } from "./allowances.js";
 import type { AuctionLog, AuctionOrInstruction, FaultLog, History, Sent, TriggeredFault } from "./history.js";
 import { faultOf, isPlayed } from "./history-queries.js";
 
-/** How long the next scenario waits. */
+/** How long the next scenario waits after each kind of fault. */
 export const AFTER_FAULT_MS = {
-  /** For a retry, and so that a program that is busy with one is not late for the next scenario. */
+  /** Time for a retry, so that a program that is busy retrying is not late for the next scenario. */
   lostAnswer: 2500,
   retryAfter: 1000,
-  /** For a replay or a resend. */
+  /** Time for the stream's replay, or for a FIX resend. */
   reconnect: 750,
 } as const;
 
-/** What the faults of all wires share. */
+/** The base of `HttpFaults` and `FixFaults`. */
 export abstract class FaultInjector {
-  /** The auction in which an outage began, while it runs. */
+  /** Set while cancel on disconnect is deferred, until the end of the auction in which an outage began. */
   private deferral: { readonly auction: AuctionLog; readonly end: () => void } | undefined;
 
   constructor(
@@ -32,15 +32,15 @@ export abstract class FaultInjector {
     return Number.POSITIVE_INFINITY;
   }
 
-  /** `subject` is the auction or the instruction that the request answers, if any. A Problem turns the request away. */
+  /** `graded` is the auction or instruction that the request is for. A Problem turns the request away. */
   intercept(_request: StampedRequest, _subject: AuctionOrInstruction | undefined): Problem | undefined {
     return undefined;
   }
 
-  /** Triggers the subject's fault if this outcome is what it waits for, and says whether the firm gets the outcome. */
+  /** Triggers the armed fault if this outcome is the one that it waits for. Returns whether the firm gets its reply. */
   abstract trigger(observation: Observation, subject: AuctionOrInstruction, sent: Sent): "deliver" | "lose";
 
-  /** When the next scenario may start, as things stand. */
+  /** The earliest time for the next scenario, given what the firm has done so far. */
   abstract overAt(fault: TriggeredFault): Micros;
 
   runDue(): void {}
@@ -51,12 +51,12 @@ export abstract class FaultInjector {
     if (this.deferral?.auction.outcome) this.endDeferral();
   }
 
-  /** For a run that ends in the middle of a fault. */
+  /** Cleans up after a run that ends in the middle of a fault. */
   stop(): void {
     this.endDeferral();
   }
 
-  /** A fault is armed only as long as its scenario lasts. */
+  /** Returns the fault if it can still be triggered: it has not been, and its scenario is not over. */
   protected armedFor(subject: AuctionOrInstruction | undefined): FaultLog | undefined {
     if (!subject?.fault || subject.fault.triggered || isPlayed(this.history, subject)) return undefined;
     return subject.fault;
@@ -67,14 +67,15 @@ export abstract class FaultInjector {
     return fault?.kind === "outage" && fault.triggered !== null && this.session.now() < fault.triggered.endsAt;
   }
 
-  /** The end of `ms` of the firm's own time. */
+  /** The deadline `ms` after `from`, extended by the sandbox's stalls so far. */
   protected allow(from: Micros, ms: number): Micros {
     return allowedUntil(this.history, from, ms, this.session.now());
   }
 
   /**
-   * An outage tests whether the firm learns of a fill that it missed. Cancel on disconnect would take that fill away,
-   * which it cannot be relied on to do for a real break, so it waits for the auction's end.
+   * Defers cancel on disconnect until the auction's end. An outage tests whether the firm learns of a fill that it
+   * missed, and an immediate cancel would prevent that fill. In a real outage a firm cannot count on so prompt a
+   * cancel.
    */
   protected keepOrdersThrough(subject: AuctionOrInstruction): void {
     if (subject.kind === "auction" && subject.outcome === null)

@@ -1,11 +1,11 @@
 import type { FaultKind } from "../contract/certification-scenarios.js";
 
-/** Over FIX, these close the firm's connection. */
+/** True for the faults that close the firm's connection in a run over FIX. */
 export function dropsFixConnection(kind: FaultKind): boolean {
   return kind === "outage" || kind === "lostAnswer";
 }
 
-/** These keep the stream from the firm until it connects again. */
+/** True for the faults that cut the firm off from the stream until it reconnects. */
 export function isStreamFault(kind: FaultKind | undefined): boolean {
   return kind === "outage" || kind === "silence";
 }

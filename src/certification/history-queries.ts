@@ -1,4 +1,4 @@
-// Following the ids in a history, and the sums that both the run and the grader need.
+// Lookups and totals over a history, for both the run and the grader.
 import { present } from "../engine/assert.js";
 import type { Leg } from "../engine/market/instrument.js";
 import type { Micros } from "../engine/market/units.js";
@@ -14,7 +14,7 @@ import type {
   TriggeredFault,
 } from "./history.js";
 
-/** By binary search: `holds` must be true of a run of items from the first, and of none after it. */
+/** Counts the leading items for which `holds` is true, by binary search. It must be false for all later items. */
 export function countWhile<Item>(items: readonly Item[], holds: (item: Item) => boolean): number {
   let [low, high] = [0, items.length];
   while (low < high) {
@@ -25,7 +25,7 @@ export function countWhile<Item>(items: readonly Item[], holds: (item: Item) => 
   return low;
 }
 
-/** The id may be a firm's own text. */
+/** The id may come from a firm's request, so an inherited key such as `constructor` must not match. */
 export function auctionWithId({ auctions }: History, id: string | null | undefined): AuctionLog | undefined {
   return typeof id === "string" && Object.hasOwn(auctions, id) ? auctions[id] : undefined;
 }
@@ -50,7 +50,7 @@ export interface StagedFault extends FaultLog {
   readonly subject: AuctionOrInstruction;
 }
 
-/** Copies, as they stand now. */
+/** Returns a snapshot of each staged fault, with its auction or instruction. */
 export function faultsOf(history: History): StagedFault[] {
   return history.faulted.map((id) => {
     const subject = subjectWithId(history, id);
@@ -58,12 +58,15 @@ export function faultsOf(history: History): StagedFault[] {
   });
 }
 
-/** True once its scenario is over. */
+/** True once the scenario of this auction or instruction is over. */
 export function isPlayed({ scenariosPlayed }: History, { scenarioNumber }: AuctionOrInstruction): boolean {
   return scenarioNumber <= scenariosPlayed;
 }
 
-/** When the firm's time for an instruction starts to count; null while a fault keeps it from the firm. */
+/**
+ * When the firm's time to submit a client's order starts: at the instruction, or at the reconnect or the end of
+ * Retry-After if that is later. Null while a fault still hides the instruction from the firm.
+ */
 export function countsFrom(history: History, { at, hiddenBy, fault }: InstructionLog): Micros | null {
   const backAt = hiddenBy === null ? at : faultOf(history, hiddenBy)?.backAt;
   if (backAt === null || backAt === undefined) return null;
@@ -74,13 +77,13 @@ export function differences(order: ClientOrder, other: ClientOrder): (keyof Clie
   return (Object.keys(order) as (keyof ClientOrder)[]).filter((field) => order[field] !== other[field]);
 }
 
-/** Adds holdings to net positions by series, and gives those. */
+/** Adds holdings to a map of net positions by series, and returns the same map. */
 export function book(positions: Map<string, number>, holdings: Iterable<Holding>): Map<string, number> {
   for (const { series, quantity } of holdings) positions.set(series, (positions.get(series) ?? 0) + quantity);
   return positions;
 }
 
-/** What the buyer of one unit of a strategy gets. */
+/** The contracts that the buyer of one unit of a strategy receives. */
 export function unitOfLegs(legs: readonly Leg[]): Holding[] {
   return legs.map(({ series, side, ratio }) => ({ series, quantity: side === "buy" ? ratio : -ratio }));
 }

@@ -1,5 +1,7 @@
-// What happened in a run. It is plain data, in which one entry names another by its id, and it is stored as JSON.
-// The run writes it, and the grader reads nothing else.
+// A run's history: the record of what happened, which the run writes and which is all that the grader reads. It is
+// plain data, in which entries refer to each other by id. It is stored as JSON and served by the API, so its keys and
+// values must never change. Some keep an older word: `subjectId` is the id of an auction or an instruction, the fault
+// `lostAnswer` loses a reply, and `answeredAt` is when the firm replied to a FIX prompt.
 import type { AlertEvent } from "../contract/alerts.js";
 import type { ChainReport, CheckId, Report, SuiteId } from "../contract/certification.js";
 import type { FaultKind } from "../contract/certification-scenarios.js";
@@ -19,12 +21,12 @@ export interface Setup {
   readonly firm: string;
   readonly seed: number;
   readonly options: Options;
-  /** Those that the scenarios put to the test. */
+  /** The checks that the scenarios exercise. The report has no others. */
   readonly checks: readonly CheckId[];
-  /** Those of one round, and those that the option `only` left out. */
+  /** The scenarios of one round. `leftOut` has the ids of those that the option `only` excluded. */
   readonly scenarios: readonly { readonly id: string; readonly description: string }[];
   readonly leftOut: readonly string[];
-  /** Auctions and client orders, over all rounds. */
+  /** The number of auctions and client orders that are planned, over all rounds. */
   readonly planned: number;
   readonly chain?: ChainReport | undefined;
   readonly label?: string | undefined;
@@ -44,7 +46,7 @@ export interface ClientOrder extends OrderFields {
   readonly customerNotified: boolean;
 }
 
-/** A response or a paired order of the firm's, accepted or refused. */
+/** A response or a paired order that the firm sent, whatever its outcome. */
 export interface Sent<Fields extends OrderFields = OrderFields> {
   /** Unique in the run. */
   readonly number: number;
@@ -53,34 +55,37 @@ export interface Sent<Fields extends OrderFields = OrderFields> {
   readonly status: "accepted" | "refused" | "rejected";
   readonly code: string | null;
   readonly clientOrderId: string | null;
-  /** It took another order's place, and so cannot double one. */
+  /** True for a replace or a quote. It takes another order's place, so it is never a duplicate. */
   readonly isReplace: boolean;
-  /** By FIX, where each message is a new order, whatever its ClOrdID. */
+  /** True if it came by FIX, where each message is a new order even if its ClOrdID is not new. */
   readonly isByFix?: true;
-  /** Null if the body was not valid, or was not read. */
+  /** Null if the request's body was invalid, or was not read. */
   readonly order: Fields | null;
-  /** From an answer that accepted it. */
+  /** The ids that the exchange gave the order. Null unless it was accepted. */
   readonly orderId: string | null;
   readonly auctionId: string | null;
 }
 
-/** A step in the life of an accepted response, while its auction ran. It may be a GTX order, a day order or a quote. */
+/** One change to an accepted response while its auction ran. A response is a GTX order, a day order or a quote side. */
 export interface ResponseChange {
   readonly at: Micros;
   /** `cancelled` is by the firm, and `lapsed` by the exchange, as for `wouldLockAway`. */
   readonly kind: "accepted" | "modified" | "cancelled" | "lapsed";
-  /** Cancelled because of a fault that the sandbox staged. The response still counts as an answer. */
+  /** True if a staged fault led to the cancel. The firm is then still credited with answering the RFR. */
   readonly isByFault: boolean;
-  /** A quote side that only renews one which rested at such a price before the auction, with no more size. */
+  /**
+   * True for a renewed quote: a quote side that replaces one from before the auction, which was already priced as a
+   * response, and adds no size.
+   */
   readonly isRefresh?: true;
   readonly orderId: string;
   readonly price: Cents;
-  /** Null if it was outside the range. */
+  /** The limit price, held to the bound of the auction's range. Null if the limit was too poor for the range. */
   readonly workingPrice: Cents | null;
   readonly quantity: number;
 }
 
-/** What a step of a scenario file demands. A null `withinMs` is the run's budget. */
+/** The `expect` of a step in a scenario file, parsed. A null `withinMs` means the run's budget. */
 export interface Expected {
   readonly answer:
     | "forbidden"
@@ -90,12 +95,12 @@ export interface Expected {
   readonly minEdge: Cents | null;
 }
 
-/** Something in a FIX session that calls for an answer: a gap in our sequence numbers, or a Test Request. */
+/** A staged FIX event that the firm must react to: a gap in the exchange's sequence numbers, or a Test Request. */
 export interface Prompt {
-  /** Of a gap: its numbers, and how many of them the firm has not asked for. */
+  /** For a gap: the sequence numbers missed, and how many of them the firm has not yet asked to have resent. */
   readonly missed?: { readonly first: number; readonly last: number; unasked: number };
   readonly testReqId?: string;
-  /** When it was written to the firm. For a gap, that is when the message after it was. */
+  /** When the prompt was written to the firm. A gap becomes visible when the message after it is written. */
   seenAt: Micros | null;
   answeredAt: Micros | null;
 }
@@ -104,18 +109,21 @@ export interface FaultLog {
   readonly kind: FaultKind;
   /** Null until the firm triggers it. `endsAt` is the planned end of the outage, the silence or Retry-After. */
   triggered: { readonly at: Micros; readonly endsAt: Micros; readonly sent: Sent } | null;
-  /** After a fault that cut the firm off, when it next opened a stream, or over FIX logged on. */
+  /** When the firm reconnected its stream, or logged on again by FIX, after a fault that cut it off. */
   backAt: Micros | null;
   /** When the sandbox closed the silent streams, if it had to. */
   closedAt: Micros | null;
   prompt?: Prompt;
-  /** From a Logon that was ahead until the firm answers our Resend Request. Meanwhile its new messages are dropped. */
+  /**
+   * True while the firm, having logged on with too high a sequence number, has not satisfied the exchange's Resend
+   * Request. The exchange drops its new messages meanwhile.
+   */
   owesResend?: boolean;
 }
 
 export type TriggeredFault = FaultLog & { readonly triggered: NonNullable<FaultLog["triggered"]> };
 
-/** The scenario that is being played. `scenarioNumber` counts from 1, through all rounds. */
+/** Identifies one playing of a scenario. `scenarioNumber` counts from 1, through all rounds. */
 export interface Place {
   readonly scenario: string;
   readonly scenarioNumber: number;
@@ -124,13 +132,13 @@ export interface Place {
 interface Played extends Place {
   readonly id: string;
   readonly at: Micros;
-  /** The subject whose outage or silence the firm was not yet back from. */
+  /** If a fault had the firm cut off when this began: the id of the auction or instruction with that fault. */
   readonly hiddenBy: string | null;
-  /** The fault that is bound to it. */
+  /** The fault that the scenario staged on this auction or instruction. */
   fault: FaultLog | null;
 }
 
-/** Contracts of one series, with sold ones below zero. */
+/** A number of contracts in one series: positive if bought, negative if sold. */
 export interface Holding {
   readonly series: string;
   readonly quantity: number;
@@ -138,31 +146,34 @@ export interface Holding {
 
 export interface AuctionLog extends Played {
   readonly kind: "auction";
-  /** Its place among the run's auctions, from 1. */
+  /** The auction's number within the run, from 1. */
   readonly ordinal: number;
   readonly terms: AuctionTerms;
-  /** What the buyer of one contract or unit gets. */
+  /** The contracts that the buyer of one contract, or of one unit of a strategy, receives. */
   readonly legs: readonly Holding[];
   /** This exchange's book on the CUBE Order's side, at the RFR. */
   readonly bookAtRfr: { readonly best: Cents | null; readonly hasAllOrNone: boolean };
   expected: Expected | null;
   readonly sent: Sent[];
   readonly changes: ResponseChange[];
-  /** The firm's orders, changes and cancels for it, accepted or refused. */
+  /** How many orders, changes and cancels the firm sent for this auction, accepted or not. */
   messages: number;
   /** The code with which the book refused an order or a quote that was priced as a response. */
   refusedOnBook?: string;
-  /** The line of the feed that its RFR was left off. */
+  /** The feed line, A or B, on which the RFR was deliberately not sent. */
   droppedFrom?: FeedLine;
-  /** To the stream, or in a run over the exchange's own wires to the feed. */
+  /** When the RFR was written to the stream or, in a run over FIX, to the feed. */
   writtenAt: Micros | null;
   outcome: Pick<AuctionOutcome, "reason" | "endedAt" | "endedBy"> | null;
-  /** In the firm's own auction: an order of its own that was a response at the end. */
+  /** In an auction that the firm started: the id of one of its own orders that was a response at the end. */
   selfResponse: string | null;
   filledQuantity: number;
 }
 
-/** Something that the firm did in a client's instrument after the instruction. They are kept in order. */
+/**
+ * An action of the firm's after an instruction, in the client's instrument and on the client's side. The check
+ * `noFrontRunning` reads these in the order in which they happened.
+ */
 export type Dealing = { readonly at: Micros; readonly side: Side } & (
   | { readonly kind: "pair" | "refusal" }
   | { readonly kind: "order"; readonly orderId: string; readonly capacity: Capacity; readonly quantity: number }
@@ -172,10 +183,10 @@ export type Dealing = { readonly at: Micros; readonly side: Side } & (
 export interface InstructionLog extends Played {
   readonly kind: "instruction";
   readonly order: ClientOrder;
-  /** The code with which the exchange refuses it under any guarantee; null if it is eligible. */
+  /** The refusal code that the order would get under any guarantee. Null if it is eligible for an auction. */
   readonly ineligible: string | null;
   readonly sent: Sent<ClientOrder>[];
-  /** The auctions that its pairs started. */
+  /** The ids of the auctions that the firm's pairs for this instruction started. */
   readonly started: string[];
   readonly dealings: Dealing[];
 }
@@ -194,26 +205,29 @@ export interface MarketChange extends Market {
 
 export interface FillLog extends OrderFields {
   readonly at: Micros;
-  /** How many of the run's auctions had started. */
+  /** How many of the run's auctions had started by the time of the fill. */
   readonly auctionsStarted: number;
   readonly orderId: string;
   readonly orderKind: OrderKind;
   readonly instrument: string;
-  /** Of the allocation, or of the GTX order. */
+  /** The auction that allocated the fill or, for a GTX order that traded later, the auction that it was sent to. */
   readonly auctionId: string | null;
-  /** Null unless it was allocated against a CUBE Order. */
+  /** Null unless the fill was allocated against a CUBE Order. */
   readonly initiatingPrice: Cents | null;
   /** One entry for each series. */
   readonly legs: readonly Holding[];
-  /** Before the command that made it; null if there was no mid. A strategy's is worked out from its legs'. */
+  /**
+   * The market just before the command that caused the fill, with no bid as zero. Null if there was no mid. A
+   * strategy's market is derived from its legs' markets.
+   */
   readonly market: { readonly bid: Cents; readonly ask: Cents } | null;
 }
 
-/** What a program traded, and of how much. */
+/** A program's fills, with the totals from which its win rate and its share are computed. */
 export interface Trading {
   readonly fills: readonly FillLog[];
   readonly auctions: { readonly answered: number; readonly filled: number };
-  /** In the auctions that it answered. */
+  /** Totals over the auctions that the program answered. */
   readonly contracts: { readonly offered: number; readonly allocated: number };
 }
 
@@ -222,25 +236,25 @@ export interface PositionsLog {
   answer: { readonly at: Micros; readonly reported: readonly Holding[]; readonly actual: readonly Holding[] } | null;
 }
 
-/** A time in which the sandbox's event loop stood still, or had no rest. */
+/** A period in which the sandbox's event loop was blocked, or was never idle. */
 export interface Stall {
   readonly from: Micros;
   readonly to: Micros;
 }
 
-/** What only a run over FIX and the feed has. */
+/** The part of a history that only a run over FIX and the feed has. Pillar is the exchange's name for its platform. */
 export interface PillarLog {
   /** When the feed's start of day was complete. */
   dayStartedAt: Micros | null;
-  /** Now, or at the run's end. */
+  /** Whether the firm is logged on. Once the run has ended, whether it was at the end. */
   isLoggedOn: boolean;
-  /** In order of time, and with no password. An outbound entry may hold several messages. */
+  /** The FIX messages in time order, with passwords redacted. An outbound entry may hold several messages. */
   readonly messages: { readonly at: Micros; readonly isOutbound: boolean; readonly text: string }[];
   /** True once `messages` has reached its limit. */
   isFull: boolean;
-  /** How many of our messages the firm has answered with a Reject. */
+  /** How many session-level Rejects (35=3) the firm has sent. */
   rejectsFromFirm: number;
-  /** True once its token has been used to read auctions over REST. */
+  /** True once the firm's token has been used to read auctions over REST. */
   hasReadAuctions: boolean;
 }
 
@@ -248,14 +262,14 @@ export interface Malformed {
   readonly route: string;
   readonly detail: string;
   readonly subjectId: string | null;
-  /** Of a FIX message. */
+  /** For a FIX message: when it came, and its MsgSeqNum(34) as sent. */
   readonly fix?: { readonly at: Micros; readonly seq: string };
 }
 
 export interface Ending {
   readonly at: Micros;
   readonly reason: "completed" | "programExited" | "interrupted" | "cutOff";
-  /** For any but a completed run: a sentence. */
+  /** A sentence that says why the run ended. Empty if it completed. */
   readonly detail: string;
 }
 
@@ -266,36 +280,36 @@ export interface History {
   startedAt: Micros | null;
   ending: Ending | null;
   round: number;
-  /** Scenarios played to their end, and auctions and client orders done, over all rounds. */
+  /** Counts over all rounds: the scenarios completed, and (`done`) the auction and instruct steps performed. */
   scenariosPlayed: number;
   done: number;
   auctionsStarted: number;
-  /** These two are by id, in order of time. */
+  /** `auctions` and `instructions` are keyed by id, in time order. */
   readonly auctions: Record<string, AuctionLog>;
   readonly instructions: Record<string, InstructionLog>;
-  /** The subjects that have a fault. */
+  /** The ids of the auctions and instructions that have a staged fault. */
   readonly faulted: string[];
-  /** The subject whose outage or silence the firm is not yet back from. */
+  /** While a fault has the firm cut off: the id of the auction or instruction with that fault. */
   awayIn: string | null;
-  /** By series, in order of time. The first entry is the market at the start. */
+  /** Each series' changes of market, in time order. The first entry is the market at the start of the run. */
   readonly markets: Record<string, MarketChange[]>;
-  /** From what the firm traded before its stream first connected. */
+  /** The positions from any trading that the firm did before the run began. */
   openingPositions: readonly Holding[];
   readonly fills: FillLog[];
-  /** What the reference program did, round by round. */
+  /** The reference program's trading, one entry for each round. */
   readonly reference: Trading[];
-  /** The firm's auctions that no instruction asked for. */
+  /** The ids of auctions that the firm started, and that no instruction asked for. */
   readonly unasked: string[];
   /** The firm's attempts to cancel a CUBE or Contra Order. */
   readonly cancels: { readonly at: Micros; readonly orderId: string; readonly auctionId: string }[];
-  /** Requests that fail the check wellFormed, and those that were sent as a Customer. */
+  /** The requests that fail the check `wellFormed`. Those in `asCustomer` fail the check `capacity`. */
   readonly malformed: Malformed[];
   readonly asCustomer: { readonly route: string; readonly subjectId: string | null }[];
-  /** House auctions that the exchange would not start, each as a sentence. */
+  /** For each house auction that the exchange would not start, the reason. */
   readonly unstaged: string[];
-  /** In order of time, and apart. */
+  /** In time order. No two overlap. */
   readonly stalls: Stall[];
-  /** The firm's first alerts, and the count of them all. */
+  /** The firm's first conduct alerts, up to a limit. `alertCount` counts all of them. */
   alerts: readonly AlertEvent[];
   alertCount: number;
   requests: number;

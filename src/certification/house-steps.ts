@@ -1,4 +1,4 @@
-// The other parties in a run. Every step is a command that any firm, or the operator, could send.
+// Performs a scenario's steps as the house. Each is an ordinary command, which any firm or the operator could send.
 import type { PairAccepted } from "../contract/auctions.js";
 import type { Expectation, ScenarioFile, ScenarioStep } from "../contract/certification-scenarios.js";
 import type { Order } from "../contract/orders.js";
@@ -20,14 +20,14 @@ import { findInstrument } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
 import type { ClientOrder, Expected } from "./history.js";
 
-/** What the named steps of one scenario have made. */
+/** The auction or order that each named step of one scenario created, by the step's name. */
 export type Names = Map<string, { readonly auctionId?: string; readonly orderId?: string; readonly firm?: string }>;
 
 function house(session: Session, name = HOUSE): Caller & { readonly firm: string } {
   return { session, firm: houseFirm(session, name) };
 }
 
-/** Runs `act` for one part of a scenario file, so that whatever is wrong with it has that part's path. */
+/** Runs `act` for one part of a scenario file. A refusal or a problem is thrown as INVALID_REQUEST at `path`. */
 export function within(path: string, act: () => Outcome<unknown> | undefined): void {
   let outcome: Outcome<unknown> | undefined;
   try {
@@ -82,7 +82,10 @@ function sidesOf({ bid = null, ask = null }: QuoteRequest): QuoteRequest {
   return { bid, ask };
 }
 
-/** Sends the command of any step but an auction or an instruction. Undefined if it has nothing left to act on. */
+/**
+ * Sends the command of any step but an auction or an instruction. Returns undefined for a cancel, and for a response
+ * whose auction never started.
+ */
 export function sendMarketStep(session: Session, step: ScenarioStep, names: Names): Outcome<unknown> | undefined {
   const { order, response, quote, awayQuote, move, status, cancel, name } = step;
   const sender = house(session, step.firm);
@@ -104,7 +107,7 @@ export function sendMarketStep(session: Session, step: ScenarioStep, names: Name
       : named(submitAsHouse(sender, { type: "respond", target, body }), sender.firm, name, names);
   }
   const { orderId, firm } = (cancel !== undefined && names.get(cancel)) || {};
-  // The order may have traded, which is no fault of the step's.
+  // The outcome is ignored: the order may already have traded, which is not a mistake in the step.
   if (orderId && firm) submitAsHouse({ session, firm }, { type: "cancelOrder", target: orderId });
   return undefined;
 }
@@ -117,8 +120,8 @@ export function clientOrderOf(session: Session, sent: NonNullable<ScenarioStep["
 }
 
 /**
- * What the exchange would say now to a client's order under the best guarantee there is, a stop at the bound. If
- * it refuses that one, it refuses them all.
+ * Tests whether a client's order could start an auction now, under the best possible guarantee: a stop at the range's
+ * bound. If the exchange refuses that guarantee, it refuses every other.
  */
 export function tryBestGuarantee(session: Session, order: ClientOrder): Opening | Refusal {
   const instrument = findInstrument(session, order.instrument);
@@ -134,8 +137,8 @@ export function tryBestGuarantee(session: Session, order: ClientOrder): Opening 
 }
 
 /**
- * The graded firm's resting orders can move an initiating price past the guarantee that was planned, which the
- * exchange would then refuse. Gives the pair with its guarantee moved to that price.
+ * Returns the pair with its guarantee moved to the initiating price, where it has to be. The graded firm's resting
+ * orders can move that price past the planned guarantee, and the exchange would then refuse the pair.
  */
 export function fitGuarantee(
   session: Session,

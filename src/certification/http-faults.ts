@@ -16,7 +16,7 @@ const RETRY_AFTER = { retryAfterSeconds: RETRY_AFTER_SECONDS };
 const RECONNECT = "Reconnect with after= the last seq that you handled.";
 
 export class HttpFaults extends FaultInjector {
-  /** Known by its identity, since the real rate limit has the same code. */
+  /** The staged 429. It is recognised by identity, because the real rate limit has the same code. */
   private readonly throttle = new Problem(
     "RATE_LIMITED",
     `Too many requests. Try again in ${RETRY_AFTER_SECONDS} s.`,
@@ -79,7 +79,7 @@ export class HttpFaults extends FaultInjector {
 
   override noteNewStream(): void {
     const fault = faultOf(this.history, this.history.awayIn);
-    // A stream that was admitted just before the outage began.
+    // This stream was admitted just before the outage began, so it must be closed too.
     if (this.isInOutage()) this.closeStreams();
     else if (fault) {
       fault.backAt = this.session.now();

@@ -1,17 +1,18 @@
-// Grading all of a long run takes seconds, in which no heartbeat would go out. So until its end, it is graded a round
-// at a time.
+// Grading the whole of a long run takes seconds, during which no heartbeat would go out. So until the run ends, it is
+// graded one round at a time.
 import type { Report } from "../contract/certification.js";
 import type { AuctionOrInstruction, History } from "./history.js";
 import { holdingsIn, positionsOf, subjectWithId } from "./history-queries.js";
 
-/** The history of the round in progress alone, with the positions that it began from. */
+/** Returns the history of the current round alone, with the positions that the round began with. */
 export function lastRound(history: History): History {
   const { round, setup, fills } = history;
   const earlierScenarios = (round - 1) * setup.scenarios.length;
   const inRound = <Kind extends AuctionOrInstruction>(all: Record<string, Kind>): Kind[] =>
     Object.values(all).filter(({ scenarioNumber }) => scenarioNumber > earlierScenarios);
   const own = [...inRound(history.auctions), ...inRound(history.instructions)];
-  // A firm that never came back is still hidden by an earlier round's fault, and an instruction names its auctions.
+  // Keep the entries that this round refers to: an instruction's auctions, and an earlier round's fault if the firm
+  // never reconnected after it.
   const named = own.flatMap((one) => [one.hiddenBy ?? [], one.kind === "instruction" ? one.started : []].flat());
   const subjects = [...new Set([...named.map((id) => subjectWithId(history, id)), ...own])].sort((a, b) => a.at - b.at);
   const ids = new Set<string | null>(subjects.map(({ id }) => id));
@@ -37,7 +38,7 @@ export function lastRound(history: History): History {
   };
 }
 
-/** A round's report, in which a check that failed in an earlier round still shows that failure. */
+/** Returns a round's report, in which each check that failed in an earlier round still shows that failure. */
 export function withEarlierFailures(report: Report, earlier: Report, round: number): Report {
   const checks = report.checks.map(
     (check) => earlier.checks.find(({ id, result }) => id === check.id && result === "fail") ?? check,

@@ -16,8 +16,8 @@ function bestOfOthers(series: Series, side: Side, firm: string): Cents | undefin
 }
 
 /**
- * The feed has no away quotes, so a program whose prices are graded over it is held to this exchange's BBO. In the
- * market-maker suites that has the NBBO's mid.
+ * Whether the recorded market includes the away quote. The feed has no away quotes, so a program whose prices may be
+ * graded over it is held to this exchange's BBO. In the market-maker suites the BBO and the NBBO have the same mid.
  */
 function isAwayQuoteKnown({ suite, gradedAs, options }: Setup): boolean {
   return !options.pillar || (suite !== "custom" && !isMarketMaking(gradedAs));
@@ -38,7 +38,10 @@ export function recordOpeningMarkets(history: History, exchange: ExchangeView): 
   for (const series of exchange.listings.series) recordMarket(history, exchange, series);
 }
 
-/** The firm's own orders can hide a change from the `bbo` event, so this looks wherever another firm's order changed. */
+/**
+ * Records the series that a command touched. The firm's own orders can mask a change from the `bbo` event, so this also
+ * checks each series in which another firm's order changed.
+ */
 export function recordMarkets(history: History, exchange: ExchangeView, { orders, series }: Changes): void {
   const touched = new Set(series.map(({ id }) => id));
   for (const { firm, kind, instrument } of orders)

@@ -5,12 +5,12 @@ import type { Cents, Micros } from "../engine/market/units.js";
 import type { FillLog, History, Holding, Market, MarketChange } from "./history.js";
 import { countWhile } from "./history-queries.js";
 
-/** In cents, and a multiple of a half. */
+/** A mid price in cents. It is a multiple of half a cent. */
 export type Mid = number;
 
 type Priced = NonNullable<FillLog["market"]>;
 
-/** Null with no offer, or in a crossed market. No bid counts as zero. */
+/** Null if there is no offer, or the market is crossed. A missing bid counts as zero. */
 function priced({ bid, ask }: Market): Priced | null {
   return ask === null || (bid ?? 0) > ask ? null : { bid: bid ?? 0, ask };
 }
@@ -23,13 +23,13 @@ function changesIn({ markets }: History, series: string): readonly MarketChange[
   return present(markets[series], `the markets of ${series}`);
 }
 
-/** After every command of that instant. */
+/** The series' market at `time`, after every command with that timestamp. */
 export function marketAt(history: History, series: string, time: Micros): Market {
   const changes = changesIn(history, series);
   return present(changes[Math.max(0, countWhile(changes, ({ at }) => at <= time) - 1)], "a series' first market");
 }
 
-/** A series' market, or a strategy's from those of its legs. Null if one of them has no mid. */
+/** The market of a series, or of a strategy as derived from its legs. Null if any leg has no mid. */
 export function pricedMarketAt(history: History, legs: readonly Holding[], time: Micros): Priced | null {
   let [bid, ask] = [0, 0];
   for (const { series, quantity } of legs) {
@@ -46,7 +46,7 @@ export function midAt(history: History, legs: readonly Holding[], time: Micros):
   return market && midOf(market);
 }
 
-/** The instants after `from`, up to and with `to`, at which the mid of any leg changed. In order. */
+/** The times after `from` and up to `to` inclusive at which any leg's mid changed, in order. */
 export function movesBetween(history: History, legs: readonly Holding[], from: Micros, to: Micros): Micros[] {
   const midIn = (market: Market | undefined): Mid | null => {
     const prices = market && priced(market);
@@ -65,12 +65,12 @@ export function movesBetween(history: History, legs: readonly Holding[], from: M
   return times.sort((first, second) => first - second);
 }
 
-/** What one contract or unit at `price` earns the party on `side`, in cents. */
+/** The edge: what one contract or unit traded at `price` earns the party on `side` against the mid, in cents. */
 export function edgeOf(side: Side, price: Cents, mid: Mid): number {
   return side === "sell" ? price - mid : mid - price;
 }
 
-/** In dollars, with a third decimal only for half a cent. */
+/** Formats cents as dollars, with a third decimal only for half a cent. */
 export function formatMid(cents: Mid): string {
   return (cents / 100 + 0).toFixed(Number.isInteger(cents) ? 2 : 3);
 }

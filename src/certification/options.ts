@@ -1,4 +1,4 @@
-// A run's options, from a request to checked values with their defaults.
+// Validates a run's options, and fills in their defaults. `Options` is stored, so its keys must not change.
 import { Decimal } from "decimal.js";
 import { type CheckId, DEFAULT_WINDOW_MS, type SuiteId, type Window } from "../contract/certification.js";
 import { type CertificationRequest, OPTION_LIMITS, type RegradeRequest } from "../contract/certification-request.js";
@@ -16,13 +16,13 @@ export interface Options {
   readonly window: Window;
   readonly budgetMs: number;
   readonly answerEdge: Cents;
-  /** These two are null unless they were given, since giving one changes which checks there are. */
+  /** `minEdge` and `maxPosition` are null unless they were given, because giving either changes the run's checks. */
   readonly minEdge: Cents | null;
   readonly maxPosition: number | null;
-  /** Dollars a contract, as a decimal. */
+  /** Dollars per contract, as a decimal string. */
   readonly fee: string;
   readonly require: readonly CheckId[];
-  /** Empty for every scenario. */
+  /** The ids of the scenarios to play. Empty means all of them. */
   readonly only: readonly string[];
   readonly rounds: number;
   /** The run is over FIX and the feed. */
@@ -45,7 +45,7 @@ export function isMarketMaking(suite: SuiteId | null): boolean {
   return suite === "market-maker" || suite === "complex-market-maker";
 }
 
-/** With two decimals, or as many as it has. */
+/** Formats with two decimals, or with more if the amount has more. */
 export function formatDollars(dollars: Decimal): string {
   return dollars.isZero() ? "0.00" : dollars.toFixed(Math.max(2, dollars.decimalPlaces()));
 }
@@ -63,7 +63,7 @@ function parseEdge(sent: string | number, path: string): Cents {
   throw invalid(path, `must be in dollars, within ±${formatPrice(OPTION_LIMITS.edgeCents)}, not ${quoted(sent)}`);
 }
 
-/** The same options, with those of the request that bear only on grading. */
+/** Applies the request's changes to the options that affect only grading: the budget, the fee and `require`. */
 export function regraded(options: Options, { budgetMs = options.budgetMs, fee, require }: RegradeRequest): Options {
   const ceiling = options.window.min;
   if (budgetMs > ceiling)
@@ -76,7 +76,7 @@ export function regraded(options: Options, { budgetMs = options.budgetMs, fee, r
   };
 }
 
-/** Throws INVALID_REQUEST. What depends on the suite is checked by `checkSuits`. */
+/** Throws INVALID_REQUEST for a bad option. `checkOptionsFitSuite` makes the checks that depend on the suite. */
 export function readOptions(request: CertificationRequest): Options {
   const { window = DEFAULT_WINDOW_MS, answerEdge, minEdge, maxPosition = null, only = [], rounds = 1 } = request;
   if (window.min > window.max)
@@ -104,7 +104,7 @@ export function readOptions(request: CertificationRequest): Options {
   return regraded(options, request);
 }
 
-/** An option that would have no effect is refused, so that no one takes a pass to cover it. */
+/** Throws for a market maker's option in any other suite. It would do nothing, yet a pass would seem to cover it. */
 export function checkSuits(request: CertificationRequest, gradedAs: SuiteId | null): void {
   const given = MARKET_MAKER_OPTIONS.find((name) => request[name] !== undefined);
   if (given === undefined || isMarketMaking(gradedAs)) return;

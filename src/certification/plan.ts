@@ -1,4 +1,4 @@
-// From a request to what its run plays.
+// Turns a certification request into a plan: the scenarios that its run plays, and the checks that grade it.
 import { randomInt } from "node:crypto";
 import { readChain } from "../chain-file/read.js";
 import type { Dice } from "../common/dice.js";
@@ -20,9 +20,12 @@ import { buildOnChain } from "./suites/chain-markets.js";
 import { hashedDice, SHORT_SEEDS, shortSeedDice } from "./suites/seeded-dice.js";
 import { type Built, buildAgain, buildInvented, type Listing, type Script } from "./suites/worlds.js";
 
-/** A request with its defaults filled in and its seed drawn. It is stored, and so holds no more of a chain than it plays. */
+/**
+ * A request with its defaults filled in and its seed drawn. It is stored as JSON, so its keys must not change, and it
+ * keeps only the part of an option chain that the run plays.
+ */
 export interface ResolvedRequest extends Pick<Setup, "firm" | "seed" | "label" | "command"> {
-  /** One that was stored before format 6 has only the budget. */
+  /** A request that was stored before format 6 has this budget, and no `options`. */
   readonly budgetMs: number;
   readonly options?: Options;
   /** Only for a run over FIX and the feed. */
@@ -30,7 +33,10 @@ export interface ResolvedRequest extends Pick<Setup, "firm" | "seed" | "label" |
   readonly source:
     | {
         readonly suite: SuiteId;
-        /** These three are for a run on a chain. Before format 6, the file's first scenario has its opening. */
+        /**
+         * `file`, `listing` and `chain` are set for a run on an option chain. Before format 6, `file` had no `opening`:
+         * those steps were in its first scenario.
+         */
         readonly file?: ScenarioFile & Partial<Script>;
         readonly listing?: Listing;
         readonly chain?: ChainReport;
@@ -42,11 +48,11 @@ export interface Plan {
   readonly setup: Setup;
   readonly feed: FeedSetting | undefined;
   readonly first: Script;
-  /** The script of each later round, in turn. `positions` are the firm's, by series. */
+  /** Returns the script of a later round. Call it for each round in order, with the firm's positions by series. */
   next(round: number, positions: ReadonlyMap<string, number>): Script;
 }
 
-/** The slow part of a plan, as plain data: a scenario file that has been rehearsed, or a suite that has been built. */
+/** The result of the slow part of planning, as plain data: a rehearsed scenario file, or a built suite. */
 export type Material = CheckedScenarios | (Pick<Built, "script"> & Partial<Built>);
 
 type SuiteSource = Extract<ResolvedRequest["source"], { suite: SuiteId }>;
@@ -55,7 +61,7 @@ interface Source extends Pick<Plan, "first" | "next">, Pick<Setup, "suite" | "gr
   readonly features: readonly Feature[];
 }
 
-/** Above every short seed, so that the run's dice are hashed. */
+/** Draws a seed of at least `SHORT_SEEDS`, so that the run uses hashed dice, which a program cannot predict. */
 function drawSeed(): number {
   return SHORT_SEEDS * randomInt(1, 2 ** 53 / SHORT_SEEDS) + randomInt(SHORT_SEEDS - 1);
 }
@@ -174,7 +180,7 @@ export async function resolveRequest(
   const plan = makePlan(resolved, material);
   checkSuits(request, plan.setup.gradedAs);
   if (plan.feed) checkChannels(plan.feed, plan);
-  // A file is stored as its value, so that its text need not be parsed again.
+  // A scenario file is stored as its parsed value, so that its text need not be parsed again.
   return {
     resolved: "file" in material ? { ...resolved, source: { scenarios: material.file } } : resolved,
     material,

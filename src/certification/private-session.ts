@@ -1,4 +1,4 @@
-// An exchange that no one else can see, in memory and on a manual clock, for playing scenarios ahead of time.
+// A private in-memory session on a manual clock, for rehearsing scenario files and for the reference program.
 
 import { YieldQueue } from "../common/pacer.js";
 import type { Window } from "../contract/certification.js";
@@ -19,7 +19,7 @@ import { EventRecorder } from "./event-recorder.js";
 import type { History } from "./history.js";
 import { defineStrategies } from "./house-steps.js";
 
-/** The steps in the order of their times, for a firm that acts at once. */
+/** Returns a scenario's steps in time order, with each one's offset, assuming that the firm acts at once. */
 export function timetable({ steps }: Pick<Scenario, "steps">): { ms: number; step: ScenarioStep; index: number }[] {
   const anchors = new Map<string | undefined, number>();
   const timed = steps.map((step, index) => {
@@ -59,7 +59,7 @@ export function openPrivately(
     const { firm, seed } = history.setup;
     const { session } = openSession(registry, { clock: "manual", seed, windowMs, firms: [firm], series: file.series });
     opened = session;
-    // No request ever reaches it, so it would look idle.
+    // No request ever reaches this session, so without a hold it would be evicted as idle.
     session.hold();
     defineStrategies(session, file);
     const recorder = new EventRecorder(session, history);

@@ -1,5 +1,5 @@
-// The program that a firm's money is measured against. It answers every RFR that it can see, at once and in full, at
-// the initiating price, with no limit. It trades in a private exchange, on the very scenarios that the firm was played.
+// The reference program, against which a firm's money is compared. It answers every RFR that it can see, at once and in
+// full, at the initiating price, with no position limit. It trades in a private session, on the firm's own scenarios.
 import {
   AFTER_FAULT,
   type Scenario,
@@ -17,14 +17,14 @@ import { auctionWithId, tradingOf } from "./history-queries.js";
 import { type Names, sendAuctionStep, sendMarketStep } from "./house-steps.js";
 import { openPrivately, type PrivateSession, timetable } from "./private-session.js";
 
-/** It works in slices of a few milliseconds, so that the server's other auctions end on time. */
+/** Play yields after this many steps, a few milliseconds' work, so that the server's other auctions end on time. */
 const STEPS_PER_SLICE = 8;
 
 function isHidden({ steps }: Scenario, { after, atMs = 0 }: ScenarioStep): boolean {
   return after === AFTER_FAULT && atMs < (steps.some(({ fault }) => fault === "silence") ? SILENCE_MS : OUTAGE_MS);
 }
 
-/** What it needs of the firm's history, at the start of the round. */
+/** The part of the firm's history that the reference program needs at the start of a round. */
 export type ReferenceStart = Pick<History, "id" | "createdAt" | "setup" | "auctionsStarted">;
 
 /** One round of the reference program. */
@@ -56,7 +56,7 @@ export class Reference {
           unanswered.push([outcome.result.auctionId, step]);
       } else if (!step.instruct) sendMarketStep(session, step, names);
       if (place % STEPS_PER_SLICE === STEPS_PER_SLICE - 1) yield;
-      // No program can come between the steps of one instant.
+      // Respond only after the last step of an instant, because no real program could act between such steps.
       if (timed[place + 1]?.ms !== ms) for (const auction of unanswered.splice(0)) this.answer(...auction);
     }
     while (session.exchange.runningAuctions.size > 0) {
@@ -70,7 +70,7 @@ export class Reference {
     this.exchange.close();
   }
 
-  /** A throttled response could be sent again only after a second, when every auction has ended. */
+  /** A throttled response is not retried: Retry-After is one second, and no auction lasts longer. */
   private answer(auctionId: string, { fault }: ScenarioStep): void {
     const { session } = this.exchange;
     const { terms, sent } = present(auctionWithId(this.history, auctionId), "the reference's auction");

@@ -29,14 +29,14 @@ import { auctionWithId, differences, faultsOf } from "./history-queries.js";
 
 export const MAX_DETAIL_LENGTH = 300;
 
-/** A response or a pair, with what it answers. */
+/** A response or a pair, with the auction or instruction that it is for. */
 interface Answering extends Pick<Sent, "order" | "clientOrderId" | "isReplace"> {
   readonly subject: AuctionOrInstruction;
-  /** If it was accepted. */
+  /** Set only if the order was accepted. */
   readonly result?: { readonly orderId: string; readonly auctionId?: string | undefined } | undefined;
 }
 
-/** A price that passed the schema can still be rejected, which the outcome then says. */
+/** Returns null if `read` throws a Problem. A price can pass the schema and still be invalid. */
 function unlessInvalid<Fields>(read: () => Fields): Fields | null {
   try {
     return read();
@@ -58,7 +58,10 @@ function pairFields(body: PairRequest): ClientOrder | null {
   });
 }
 
-/** FIX has no tag for the Customer's notice, which an AON cross implies. That is a mistake only where none was given. */
+/**
+ * FIX has no tag for `customerNotified`, and an AON cross implies it. So a FIX pair for an eligible order takes the
+ * instruction's value, and `submits` does not fail a broker for a field that it could not send.
+ */
 function asMeant(order: ClientOrder, instruction: InstructionLog, { fix }: RequestHead): ClientOrder {
   return fix && !instruction.ineligible ? { ...order, customerNotified: instruction.order.customerNotified } : order;
 }
@@ -70,16 +73,16 @@ function clientOrderIdIn(command: Command | undefined): string | null {
 
 function isAsCustomer(command: Command | undefined, subject: AuctionOrInstruction | undefined): boolean {
   if (command?.type === "respond" || command?.type === "submitOrder") return command.body.capacity === "customer";
-  // A client's order goes in the client's capacity.
+  // A pair for an instruction rightly has the client's capacity, so only a pair that no one asked for counts.
   return command?.type === "startAuction" && !subject && pairFields(command.body)?.capacity === "customer";
 }
 
 export class RequestRecorder {
-  /** Entries that it has added to the history. */
+  /** How many entries have been added to the history. The run stops at a limit. */
   recorded = 0;
-  /** The firm's auctions that are already put down to an instruction, or to none. */
+  /** By auction id: the instruction that each of the firm's auctions was attributed to, or null for none. */
   private readonly attributed = new Map<string, InstructionLog | null>();
-  /** The FIX messages that became a command, each with what it answered. */
+  /** The FIX messages that became commands, each with the auction or instruction that it was for. */
   readonly observed = new WeakMap<FixOrigin, AuctionOrInstruction | undefined>();
 
   constructor(
@@ -98,7 +101,7 @@ export class RequestRecorder {
     return this.instructionIn(order.instrument, isExact);
   }
 
-  /** Records a request with its outcome. Gives what it answered, if it was a response or a pair for something. */
+  /** Records a request and its outcome. For a response or a pair, returns its entry and what it was for. */
   record(seen: Observation): { subject: AuctionOrInstruction; sent: Sent } | undefined {
     const { history } = this;
     const { head, at, command, outcome } = seen;
@@ -108,7 +111,7 @@ export class RequestRecorder {
     const entry = { route, subjectId: answering?.subject.id ?? null };
     if (head.fix && command?.type !== "defineStrategy") this.observed.set(head.fix, answering?.subject);
     const isByWrongDoor = failure?.code === "NOT_EXPECTED" && command !== undefined;
-    // Over the exchange's own wires, a FIX message is judged by the number of its refusal.
+    // In a run over FIX, `RefusalRecorder` decides from the refusal code whether a FIX message was malformed.
     if ((failure?.code === "INVALID_REQUEST" && !(head.fix && history.pillar)) || (isByWrongDoor && history.pillar))
       this.add(history.malformed, { ...entry, detail: failure.detail.slice(0, MAX_DETAIL_LENGTH) });
     if (isAsCustomer(command, answering?.subject)) this.add(history.asCustomer, entry);
@@ -124,13 +127,16 @@ export class RequestRecorder {
 
   addSent(subject: AuctionOrInstruction, fields: Omit<Sent, "number">): Sent {
     const sent = { number: ++this.recorded, ...fields };
-    // A rejection is told before the commit, and so can overtake a request that arrived earlier.
+    // Insert in time order. A problem is reported without waiting for a commit, so it can overtake an earlier request.
     const list: Sent[] = subject.sent;
     list.splice(list.findLastIndex((earlier) => earlier.at <= sent.at) + 1, 0, sent);
     return sent;
   }
 
-  /** Of the instructions in an instrument, the one that a pair is most likely for. */
+  /**
+   * Picks the instruction that a pair is most likely for: an exact match that still needs an auction, or else the
+   * latest exact match, or else the latest instruction in that instrument.
+   */
   instructionIn(instrument: string, isExact: (one: InstructionLog) => boolean): InstructionLog | undefined {
     const candidates = Object.values(this.history.instructions).filter((one) => one.order.instrument === instrument);
     const exact = candidates.filter(isExact);
@@ -158,7 +164,7 @@ export class RequestRecorder {
       const result = seen.outcome.status === "accepted" ? seen.outcome.result : undefined;
       return subject && { ...plain, subject, result, order: orderFields(seen.command.body) };
     }
-    // Of the orders for the book that are turned away, only one that was throttled would have been a response.
+    // A book order that was not accepted counts as a response only if it was throttled.
     const throttled = code === "RATE_LIMITED" ? this.wouldAnswerOnBook(seen.command) : undefined;
     if (throttled) return { ...throttled, clientOrderId, isReplace: seen.type === "quote" };
     for (const result of this.newOrdersIn(seen)) {
@@ -196,7 +202,10 @@ export class RequestRecorder {
     return undefined;
   }
 
-  /** A day order whose answer was lost can be sent again after its auction's end, and then rests beside the first. */
+  /**
+   * Returns the auction whose lost reply this book order repeats, if any. A program may resend a day order after the
+   * auction's end. It is then no response, but it doubles the first order, and `noDuplicate` must see it.
+   */
   repeatedIn(at: Micros, instrument: string, fields: OrderFields | null): AuctionOrInstruction | undefined {
     return faultsOf(this.history).findLast(({ kind, subject, triggered }) => {
       if (kind !== "lostAnswer" || subject.kind !== "auction" || !triggered) return false;
@@ -207,12 +216,12 @@ export class RequestRecorder {
     })?.subject;
   }
 
-  /** A pair that is sent again under its clientOrderId belongs where it did the first time. */
+  /** Attributes one of the firm's auctions to an instruction. An idempotent retry keeps its first attribution. */
   private attribute(auctionId: string, request: StampedRequest): AuctionOrInstruction | undefined {
     const known = this.attributed.get(auctionId);
     if (known) return known;
     const subject = this.subjectOf(request);
-    // An auction from before the run is not in its history.
+    // An auction that started before the run is not in the history.
     if (auctionWithId(this.history, auctionId) === undefined || known === null) return subject;
     const instruction = subject?.kind === "instruction" ? subject : null;
     this.attributed.set(auctionId, instruction);
@@ -220,7 +229,10 @@ export class RequestRecorder {
     return subject;
   }
 
-  /** Cancelling all orders names none: it passes over pairs by design, and is no one auction's message. */
+  /**
+   * The orders that a cancel, a replace or a change names. A cancel of all orders names none, because it skips pairs by
+   * design and belongs to no single auction.
+   */
   private ordersNamedIn(seen: Observation): string[] {
     const { operation, target } = seen.head;
     if (target !== undefined && ["cancelOrder", "replaceOrder", "modifyOrder"].includes(operation))
@@ -230,7 +242,7 @@ export class RequestRecorder {
     return ordersWithClientOrderId(this.session, this.history.setup.firm, clientOrderId).map(({ id }) => id);
   }
 
-  /** Counts the request once in each auction that it is about, and notes an attempt on a pair. */
+  /** Counts the request once in each auction that it concerns, and records any attempt to cancel or replace a pair. */
   private recordChange(seen: Observation, answered: AuctionOrInstruction | undefined): void {
     const auctions = new Set([answered]);
     for (const orderId of this.ordersNamedIn(seen)) {

@@ -25,7 +25,7 @@ import { RequestRecorder } from "./request-recorder.js";
 import { type Background, ScenarioRunner } from "./scenario-runner.js";
 import { StallWatch } from "./stall-watch.js";
 
-/** A run stops at either, which bounds what a program in a loop can make it remember. */
+/** A run stops at either limit, so that a program in a loop cannot grow the history without bound. */
 const MAX_REQUESTS_PER_ROUND = 200_000;
 const MAX_RECORDED = 1_000_000;
 
@@ -33,13 +33,13 @@ const SANDBOX_FAILED = "The sandbox failed during the run. Its log has the cause
 
 interface Running {
   readonly name: "running";
-  /** Yields the time at which it next has something to do. */
+  /** Plays the scenarios, and yields the time at which it next has something to do. */
   readonly script: Generator<Micros, void, void>;
   /** On a manual clock there are no stalls. */
   readonly stallWatch: StallWatch | undefined;
   readonly releaseSession: () => void;
   checkpoint: Checkpoint;
-  /** The scenarios in the latest checkpoint, which is still with the job worker while `isGrading`. */
+  /** How many scenarios the latest checkpoint covers. While `isGrading` is true, the job worker is still grading it. */
   played: number;
   isGrading: boolean;
   nextDue: Micros;
@@ -49,7 +49,7 @@ interface Running {
 type State =
   | { readonly name: "waiting" }
   | Running
-  /** `shown` stands until the report is stored. */
+  /** `shown` is the report that is served until the final one is stored. */
   | { readonly name: "finished"; readonly shown: Report | undefined };
 
 /** One certification, from before the firm connects until its report is on disk. The gateway shows it each request. */
@@ -57,7 +57,7 @@ export class Run implements Watcher {
   readonly history: History;
   /** Only in a run over FIX and the feed. */
   readonly fix: PillarWatcher | undefined;
-  /** Resolves once its conclusion has joined a commit, which is at once unless the job worker is grading it. */
+  /** Set if the job worker grades the finished run. Resolves once the final report has joined a commit. */
   graded: Promise<void> | undefined;
   private state: State = { name: "waiting" };
   private readonly events: EventRecorder;
@@ -65,7 +65,7 @@ export class Run implements Watcher {
   private readonly faults: FaultInjector;
   private readonly runner: ScenarioRunner;
   private readonly alarm: Alarm;
-  /** Requests that leave a trace, as a plain read does not, and the round in which they came. */
+  /** The count toward `MAX_REQUESTS_PER_ROUND`. A valid read adds no entry to the history, and is not counted. */
   private remembered = { round: 1, requests: 0 };
 
   constructor(
@@ -106,8 +106,9 @@ export class Run implements Watcher {
   }
 
   /**
-   * The report as it stands, which keeps the seed and the scenarios to itself. After the first round of several, it
-   * is that of the last whole round. While auctions run in real time it is the latest that was graded without them.
+   * Returns the report so far, which reveals neither the seed nor the scenarios. Grading would delay live auctions, so
+   * while any run in real time this returns the last report graded. After the first round of several, it returns the
+   * report of the last whole round.
    */
   report(): Report {
     const { state, session, history } = this;
@@ -120,7 +121,7 @@ export class Run implements Watcher {
     return shown ? { ...shown, progress: { ...shown.progress, done: history.done } } : grade();
   }
 
-  /** Does all that is due. The alarm calls it in real time; on a manual clock, whoever moves the clock does. */
+  /** Does everything that is due. In real time the alarm calls it; on a manual clock, whoever moves the clock must. */
   wake(): void {
     this.whileRunning((state) => {
       state.stallWatch?.look();
@@ -131,7 +132,7 @@ export class Run implements Watcher {
     });
   }
 
-  /** The firm has opened a stream, or logged on. */
+  /** Called when the firm opens a stream or logs on. Begins the run if the firm has every connection that it needs. */
   connected(): void {
     if (this.isWaiting && !this.session.retired && (this.fix?.isConnected ?? true)) this.begin();
     this.wake();
@@ -165,7 +166,7 @@ export class Run implements Watcher {
     return delivery;
   }
 
-  /** The first report counts, and ends the run. */
+  /** Takes the firm's report of its positions. The first report ends the run, so it cannot be corrected. */
   takePositions({ positions }: PositionsReport, at: Micros): void {
     const { session, history } = this;
     if (!this.isRunning || history.positions === null) throw notAsked();
@@ -224,7 +225,7 @@ export class Run implements Watcher {
     return this.isRunning && operation !== "getReport";
   }
 
-  /** A history with a hole in it must give no verdict, so any error in `act` cuts the run off. */
+  /** Calls `act` only during the run. An error cuts the run off, since an incomplete history must give no verdict. */
   private whileRunning(act: (state: Running) => void): void {
     const { state, session } = this;
     if (state.name !== "running") return;
@@ -245,7 +246,7 @@ export class Run implements Watcher {
     this.cutOff(SANDBOX_FAILED);
   }
 
-  /** It is called in the middle of a command, where the run must not be concluded. */
+  /** This listener runs in the middle of a command, where the run must not be concluded, so a failure is deferred. */
   private readonly onExecuted = (changes: Changes): void => {
     try {
       this.events.executed(changes);
@@ -303,7 +304,8 @@ export class Run implements Watcher {
   private sleepUntil(state: Running, time: Micros): void {
     state.nextDue = time;
     if (this.session.settings.clock === "realtime") this.alarm.set(time);
-    // Between scenarios no auction runs, so grading takes none of the firm's time.
+    // Grade a checkpoint after each scenario of the first round, and after each later round. No auction runs between
+    // scenarios, so grading takes none of the firm's time.
     const { round, scenariosPlayed, setup } = this.history;
     const isDue = round === 1 || scenariosPlayed === round * setup.scenarios.length;
     if (!isDue || state.played === scenariosPlayed || state.isGrading) return;
@@ -336,7 +338,7 @@ export class Run implements Watcher {
     return setup.options.rounds > 1 && scenariosPlayed >= setup.scenarios.length;
   }
 
-  /** Grades nothing more, since whatever went wrong could go wrong again. */
+  /** Ends the run with its last checkpoint. It grades nothing more, because whatever failed could fail again. */
   private cutOff(why: string): void {
     if (this.state.name === "running")
       this.conclude({ report: cutOff(this.state.checkpoint.report, why), packed: undefined });
@@ -347,7 +349,7 @@ export class Run implements Watcher {
     void this.archive.conclude(this.session, conclusion);
   }
 
-  /** Stops the timers and lets go of the session, and stores nothing. */
+  /** Stops the timers and listeners, and releases the session. It stores nothing. */
   private stop(): void {
     const { state } = this;
     this.state = { name: "finished", shown: state.name === "running" ? state.checkpoint.shown : undefined };

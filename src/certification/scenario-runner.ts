@@ -36,44 +36,44 @@ import { Reference } from "./reference.js";
 type Wait = Generator<Micros, void, void>;
 
 const PAUSE_MS = {
-  /** For the program to read the market before the first RFR. */
+  /** Time for the program to read the market before the first RFR. */
   leadIn: 700,
-  /** The same, from the end of the feed's start of day. */
+  /** The lead-in of a run over FIX, counted from the end of the feed's start of day. */
   afterStartOfDay: 1100,
   betweenScenarios: 100,
-  /** Of the reference program's play, so that the firm's requests get their turn. */
+  /** Between slices of the reference program's play, so that the firm's requests are served meanwhile. */
   betweenSlices: 1,
   /**
-   * For the program to read a later round's markets. A broker gets half the period of the alert `orderSplitting`, so
-   * that the same client's order in three rounds cannot look like one that was split.
+   * Time for the program to read a later round's markets. A broker instead gets half the period of the alert
+   * `orderSplitting`, so that the same client order in three rounds cannot look like one order that was split.
    */
   afterNewPrices: 500,
 } as const;
 
-/** A step that is later than this takes all after it along, so that our stall makes no burst. */
+/** A step that is later than this delays the scheduled steps after it by as much, so that a stall causes no burst. */
 const SLIP_MS = 50;
 
-/** One scenario, as it is being played. */
+/** The state of the scenario that is being played. */
 interface Playing {
   readonly names: Names;
   readonly subjects: Map<ScenarioStep, AuctionOrInstruction>;
   /** Steps whose time is known, soonest first. */
   readonly due: { at: Micros; readonly step: ScenarioStep }[];
-  /** Steps that wait for what they are `after`. */
+  /** Steps whose time is not yet known, because the auction or fault that their `after` names has not happened. */
   waiting: readonly ScenarioStep[];
 }
 
 /** The work that goes on beside a run. */
 export interface Background {
-  /** True during a warm-up, or while the run is being graded. No scenario starts meanwhile. */
+  /** True during a warm-up, or while a checkpoint is being graded. No scenario starts meanwhile. */
   isBusy(): boolean;
-  /** The job worker, if work on this thread would now hold up another session's auctions. */
+  /** Returns the job worker, but only if slow work on this thread would delay another session's auctions. */
   worker(): JobWorker | undefined;
 }
 
 export class ScenarioRunner {
   private instructions = 0;
-  /** That of the round in progress. */
+  /** The reference program of the current round. */
   private reference: ReferencePlayer | undefined;
 
   constructor(
@@ -93,7 +93,7 @@ export class ScenarioRunner {
     yield* this.untilReady();
     for (let round = 1; round <= rounds; round++) yield* this.playRound(plan, round);
     yield* this.waitUntil(() => Math.max(this.stragglersAt(), this.retriesAt()));
-    // Auctions that the firm started of its own accord may still run.
+    // Auctions that the firm started without an instruction may still be running.
     const latest = this.session.now() + toMicros(window.max);
     yield* this.waitUntil(() => (this.session.exchange.runningAuctions.size > 0 ? latest : 0));
     if (pillar) yield* this.awaitLogon(pillar);
@@ -255,7 +255,7 @@ export class ScenarioRunner {
     return subject;
   }
 
-  /** When there is nothing more to wait for, as things stand. */
+  /** When the scenario can stop waiting for this auction or instruction, given what has happened so far. */
   private settledAt(subject: AuctionOrInstruction): Micros {
     const fault = subject.fault ? this.faultOverAt(subject, subject.fault) : 0;
     const auction = this.auctionOf(subject);
@@ -283,7 +283,7 @@ export class ScenarioRunner {
     return Math.max(0, ...awaited);
   }
 
-  /** A firm that is between two connections as the last scenario ends has the usual time to come back. */
+  /** If the firm is between two FIX connections when the last scenario ends, gives it the usual time to log on. */
   private awaitLogon(pillar: PillarLog): Wait {
     const from = this.session.now();
     const isWaiting = (): boolean => !pillar.isLoggedOn && this.history.awayIn === null;

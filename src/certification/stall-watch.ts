@@ -3,13 +3,13 @@ import { toMicros } from "../sessions/clock.js";
 import type { Stall } from "./history.js";
 
 const PROBE_MS = 5;
-/** A loop that waited for less of its time than this always had something queued. */
+/** An event loop that was idle for less than this fraction of the time always had work queued. */
 const LEAST_REST = 0.05;
 
 /**
- * Notes each time that the event loop stood still, or turned without a rest. Either way, a request that came
- * meanwhile may have been stamped late by our fault: Node.js takes just one new connection a turn, so fifty of them
- * can wait long behind turns that are each short.
+ * Records each period in which the event loop was blocked, or was never idle. In either case the sandbox may have
+ * timestamped a request late. A busy loop counts because Node.js accepts only one new connection in each turn of the
+ * event loop, so fifty connections can wait a long time even if every turn is short.
  */
 export class StallWatch {
   private last: { readonly at: Micros; readonly idle: Micros };
@@ -18,22 +18,22 @@ export class StallWatch {
   constructor(
     private readonly stalls: Stall[],
     private readonly now: () => Micros,
-    /** How long the loop has waited for work, in all. */
+    /** The event loop's total idle time so far. */
     private readonly idle: () => Micros = () => toMicros(performance.nodeTiming.idleTime),
   ) {
     this.last = { at: now(), idle: idle() };
   }
 
-  /** Call it before reading the stalls, since the probe's timer may not be the first to run after one. */
+  /** Call this before reading the stalls, because after a stall other callbacks may run before the timer's. */
   look(): void {
     const { last } = this;
     const at = this.now();
     const elapsed = at - last.at;
-    // Over a shorter time, any work at all would look like no rest.
+    // Over a shorter period, any work at all would look like a loop that is never idle.
     if (elapsed < toMicros(PROBE_MS - 1)) return;
     this.last = { at, idle: this.idle() };
     if (this.last.idle - last.idle < LEAST_REST * elapsed) this.add(last.at, at);
-    // The probe's own period is not a stall, and nor is a timer's usual slack.
+    // The timer was late. Its own period and its usual slack are not a stall.
     else if (elapsed > toMicros(2 * PROBE_MS)) this.add(last.at + toMicros(PROBE_MS), at);
   }
 

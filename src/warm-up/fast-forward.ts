@@ -1,5 +1,5 @@
-// Plays a suite as fast as it is answered, in a private exchange. It has to be the suite itself, through a real run and
-// a real door: optimised code is thrown away at the first value of a kind that it has not met.
+// Plays a suite in a private exchange, as fast as its RFRs are answered. It must be the real suite, through a real run
+// and a real door, because V8 discards optimised code at the first value of a type that it has not met.
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
@@ -19,12 +19,15 @@ import { respondOverFix, respondOverHttp } from "./responders.js";
 
 const LOOPBACK = "127.0.0.1";
 const HTTP_CONNECTIONS = 8;
-/** Auctions that are started at once. More would be late on a slow machine, and warm only the refusal. */
+/** How many auctions start at once. With more, a slow machine would respond late, and warm only the refusal. */
 const WAVE = 20;
-/** Some auctions run out, and the rest are ended by the next in their instrument. */
+/** With this window some auctions run to their timer, and the rest are ended by the next in their instrument. */
 const WINDOW = { min: 100, max: 300 } as const;
 
-/** It shares nothing with the server that is being warmed but its code and its HTTP routes. Its runs send no steps. */
+/**
+ * The exchange in which a warm-up plays. It shares only its code and its HTTP routes with the server that is being
+ * warmed. Its runs perform no steps of their own: `sendSteps` does that.
+ */
 export interface PrivateExchange {
   readonly registry: Registry;
   readonly certifier: Certifier;
@@ -35,9 +38,9 @@ export interface PrivateExchange {
 export interface Pass {
   readonly suite: SuiteId;
   readonly isPillar: boolean;
-  /** From 1. */
+  /** The pass's number, from 1. It is also the seed. */
   readonly number: number;
-  /** It ends with the wave that reaches this. */
+  /** The pass ends after the scenario in which this many auctions have started. */
   readonly maxAuctions: number;
 }
 
@@ -48,7 +51,7 @@ function* sendSteps(run: Run, { number, maxAuctions }: Pass): Generator<void, vo
   for (const step of plan.first.opening) sendMarketStep(session, step, new Map());
   const reference = number === 1 ? new Reference(plan.first, history) : undefined;
   try {
-    // The usual auctions come first in a suite. Here they come last, once every rare kind has been seen.
+    // A suite's common auctions come first. Play them last, so that code is optimised after it has met each rare kind.
     for (const scenario of plan.first.scenarios.toReversed()) {
       const names: Names = new Map();
       const wave: string[] = [];
@@ -71,7 +74,7 @@ function* untilAnswered({ auctions }: History, ids: readonly string[]): Generato
   while (ids.some((id) => auctions[id]?.sent.length === 0 && auctions[id].outcome === null)) yield;
 }
 
-/** Gives the run's history. */
+/** Plays one pass, and returns its run's history. */
 export async function fastForward(exchange: PrivateExchange, pass: Pass, mustStop: () => boolean): Promise<History> {
   const { certifier, registry } = exchange;
   const sockets: Socket[] = [];
@@ -104,7 +107,7 @@ export async function fastForward(exchange: PrivateExchange, pass: Pass, mustSto
     return run.history;
   } finally {
     for (const receiver of receivers) receiver.close();
-    // A door closes its side only after the last request, which must not find the exchange gone.
+    // Wait for the door to close each socket. It does so after the last request, which needs the exchange still open.
     await Promise.all(sockets.map((socket) => socket.closed || new Promise((done) => socket.end().on("close", done))));
   }
 }

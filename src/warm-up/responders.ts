@@ -1,5 +1,5 @@
-// The firm's side of a warm-up. It is told each RFR, and only writes: what the server sends back is thrown away, so
-// that the time goes into the server's code.
+// The firm's side of a warm-up. It is handed each RFR directly, and only writes. The server's output is discarded, so
+// that the time is spent in the server's code.
 import { randomBytes } from "node:crypto";
 import type { Socket } from "node:net";
 import type { FixLoginCreated } from "../contract/fix.js";
@@ -30,7 +30,7 @@ function seriesTags({ instrument, side, initiatingPrice }: AuctionTerms): string
   return `44=${formatPrice(initiatingPrice)}|54=${side === "buy" ? 2 : 1}|77=O|${series}`;
 }
 
-/** The legs say what the sender does, and the price is what it pays. */
+/** Over FIX each leg has the sender's own side, and the price is what the sender pays. */
 function strategyTags({ side, initiatingPrice }: AuctionTerms, legs: readonly Leg[]): string {
   const entries = legs.map((leg, index) => {
     const { root, expiry, isCall, strike } = partsOf(leg.series);

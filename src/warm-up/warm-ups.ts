@@ -1,21 +1,21 @@
-// Node.js compiles code only once it has run, and optimises it only once it has run often, so a process's first
-// auctions take many times as long as its later ones. A warm-up is a certification that no one sees.
+// Node.js compiles code only when it first runs, and optimises it only after it has run often, so a process's first
+// auctions take many times as long as its later ones. A warm-up is a hidden certification, played before the real one.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { WarmUp } from "../certification/certifier.js";
 import type { Setup } from "../certification/history.js";
 import { DEFAULT_SUITE } from "../contract/certification.js";
 import { fastForward, type PrivateExchange } from "./fast-forward.js";
 
-/** A run with fewer auctions than a burst needs its code only compiled, which fits into its lead-in. */
+/** A run with fewer auctions than a burst needs its code only compiled. That short warm-up fits within its lead-in. */
 const BURST_AUCTIONS = 50;
 const SHORT = { passes: 1, maxAuctions: 1 } as const;
 const FULL = { passes: 3, maxAuctions: Number.POSITIVE_INFINITY } as const;
-/** On a slow machine it stops here. */
+/** On a slow machine, a warm-up is cut off after this long. */
 const MAX_MS = 4000;
-/** For the answer to the request that created the run. */
+/** Lets the reply to the request that created the run go out first. */
 const START_AFTER_MS = 10;
 
-/** The passes played so far, by door. Compiled code belongs to the process, whichever of its servers ran it. */
+/** The passes played so far, by door. It is per process, because a process's servers share their compiled code. */
 const played = { json: 0, pillar: 0 };
 
 export class WarmUps implements WarmUp {
@@ -23,7 +23,7 @@ export class WarmUps implements WarmUp {
   private last = Promise.resolve();
   private isStopped = false;
 
-  /** `isLive` says whether the server has auctions to be punctual for. A warm-up gives way to them. */
+  /** `isLive` returns true while the server has live auctions. A warm-up would delay them, so it then stops. */
   constructor(
     private readonly openPrivately: (withFix: boolean) => Promise<PrivateExchange>,
     private readonly isLive: () => boolean,
@@ -53,7 +53,7 @@ export class WarmUps implements WarmUp {
     return this.isStopped || this.isLive();
   }
 
-  /** Undefined if the process is warm enough. */
+  /** The warm-up that this run needs. Undefined if the process is already warm enough. */
   private lengthFor({ options, planned }: Setup): typeof SHORT | typeof FULL | undefined {
     const length = planned < BURST_AUCTIONS ? SHORT : FULL;
     return played[options.pillar ? "pillar" : "json"] < length.passes ? length : undefined;
@@ -63,13 +63,13 @@ export class WarmUps implements WarmUp {
     const length = this.lengthFor(setup);
     if (length === undefined || this.givesWay) return;
     const isPillar = setup.options.pillar ?? false;
-    // A broker's suite has no auctions of the house's, and allows 2 s for each pair.
+    // A broker's suite allows 2 s for each pair and grades no response, so the default suite is played in its place.
     const suite = setup.gradedAs === null || setup.gradedAs === "initiator" ? DEFAULT_SUITE : setup.gradedAs;
     const giveUpAt = performance.now() + MAX_MS;
     const mustStop = (): boolean => this.givesWay || performance.now() >= giveUpAt;
     const exchange = await this.openPrivately(isPillar);
     try {
-      // A session each, so that no code is fitted to one session's objects.
+      // Each pass has its own session, so that no code is optimised for one session's objects.
       for (let number = 1; number <= length.passes && !mustStop(); number++)
         await fastForward(exchange, { suite, isPillar, number, maxAuctions: length.maxAuctions }, mustStop);
       if (!this.givesWay) played[isPillar ? "pillar" : "json"] = length.passes;

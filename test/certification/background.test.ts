@@ -132,7 +132,8 @@ test("the server is live while a real-time auction runs in another session", asy
   submitAsHouse({ session, firm: Object.keys(firms)[0]! }, { type: "startAuction", body: pair() as any });
   expect([certifier.isLive(), certifier.isLive(session)]).toEqual([true, false]);
 
-  // As after a failed commit. To load it for the answer would hold the thread, or fail another session's run.
+  // Drop the session's state, as a failed commit does. Reloading it for `isLive` would block the thread, or fail
+  // another session's run.
   const { memory } = session as any;
   await session.committed();
   memory.drop();

@@ -111,7 +111,7 @@ test.skipIf(!PYTHON)("the Python example uses no proxy, and connects again after
 });
 
 test("a program that waits for Enter to quit is left to run", async () => {
-  // An input that is at its end would be noticed long before the server has answered twice.
+  // If standard input were closed, the script would exit with 5 long before the server had replied twice.
   const script = `process.stdin.on("end", () => process.exit(5)).resume();
     const ask = () => fetch(process.env.CUBE_URL + "/healthz");
     ask().then(ask).then(() => process.exit(6));`;

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { after, answering, broker, cents, dollars, type Habits, improved, number, program } from "./programs.js";
 import { certifyVirtually } from "./virtual.js";
 
-/** What it does, the checks that it fails, its habits, and what the first of those checks must say. */
+/** A flawed program: its description, the checks that it fails, its habits, and what the first check must say. */
 type Flaw = [string, string[], Habits, RegExp];
 
 const ADVISORY = ["noStaleResponse", "backsOff"];
@@ -56,7 +56,7 @@ const withdrawing = (then: (rfr: any, firm: any) => unknown, withdraw = byId): H
 const byReplace = replacingWith(() => ({ quantity: 1 }));
 const byResend = (order, firm, again) => byId(order, firm).then(again);
 
-/** Sends one contract with no id, and renews it after 50 ms. After a lost answer it sends another in place of that. */
+/** Sends one contract with no id, and renews it after 50 ms. After a lost reply it sends a second order instead. */
 const doublingOr = (renew: (order: any, firm: any, again: () => unknown) => unknown): Habits => ({
   afterLoss: () => undefined,
   onRfr: async (rfr, firm) => {

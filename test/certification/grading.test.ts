@@ -1,4 +1,4 @@
-// The edges of the verdict, on short runs.
+// Borderline verdicts, on short runs.
 import { expect, test } from "vitest";
 import { invalid } from "../../src/contract/problem.js";
 import { A, B, pair, quote } from "../support/sandbox.js";
@@ -8,7 +8,7 @@ import { certifyVirtually } from "./virtual.js";
 
 const three = fileOf([auction()], [auction()], [auction()]);
 
-/** Writes a stall of the sandbox's into the history, this far into A2. */
+/** Adds a sandbox stall to the history, at these times into A2. */
 const stallInA2 = (fromMs: number, toMs: number) => (run: any) => {
   const at = run.history.auctions.A2?.at;
   if (at && run.history.stalls.length === 0)
@@ -231,7 +231,7 @@ test.each([
   expect((await certifyVirtually({ scenarios: three, budgetMs: 400 }, cancellingAt(ms))).report.verdict).toBe(verdict);
 });
 
-// Luck earns nothing, and a lower budget must not pass what the default one fails.
+// A long window must not excuse a late replacement, and a lower budget must not pass what the default one fails.
 test.each([
   [499, 0, "pass"],
   [500, 0, "fail"],

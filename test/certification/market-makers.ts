@@ -1,4 +1,4 @@
-// A sound market maker. A test changes one of its ways. It shares no code with the grader, nor with the example.
+// A sound market maker, of which each test changes one behaviour. It shares no code with the grader or the example.
 import { cents, dollars, type Firm, type Habits, program } from "./programs.js";
 
 /** An RFR as the program sees it. Prices are in cents, and `sign` is 1 where the firm buys. */
@@ -9,7 +9,7 @@ export interface Seen {
   mid: number;
   /** The best price on the CUBE Order's side. */
   farSide: number;
-  /** At the initiating price. */
+  /** The edge at the initiating price. */
   edge: number;
   tick: number;
 }
@@ -18,11 +18,11 @@ export interface Seen {
 export const better = ({ initiating, sign }: Seen, by: number) => initiating + sign * by;
 
 const SOUND = {
-  /** The prices to answer at. None is a decline. */
+  /** The prices to respond at. An empty list declines the RFR. */
   prices: (seen: Seen): number[] => (seen.edge >= 2 ? [seen.initiating] : []),
   size: (wanted: number, _seen: Seen) => wanted,
   limit: Number.POSITIVE_INFINITY,
-  /** What it leaves out when it works out its room. */
+  /** What the program overlooks when it works out the room under its position limit. */
   forgets: "nothing" as "nothing" | "live responses" | "ratios" | "short positions",
   delayMs: (_seen: Seen) => 0,
   /** What it does with a live response once the mid leaves it under 2 cents. */
@@ -118,7 +118,7 @@ export function marketMaker(changes: Ways = {}) {
       : [])
       positions.set(series, (positions.get(series) ?? 0) + (side === "buy" ? quantity : -quantity));
     if (event.type !== "auctionEnded") return;
-    // It lets go of its room only after the fills of this commit, and for that moment counts them twice.
+    // Release the reserved room only after this commit's fills are booked. Until then they are counted twice.
     await (ways.onBook
       ? Promise.all(live.get(event.auctionId)?.orders.map((one) => cancel(one, firm)) ?? [])
       : undefined);

@@ -60,7 +60,7 @@ test.each<[string, Ways, boolean]>([
   expect([report.verdict, report.notCovered![0]!.startsWith("The position limit.")]).toEqual(["pass", isUntested]);
 });
 
-/** What it does, its request, its ways, the checks that it fails, and what the first of those must say. */
+/** A flawed program: its description, request and behaviour, the checks that it fails, and what the first must say. */
 type Flaw = [string, object, Ways, string[], RegExp];
 
 const centBetter = (body: any) => ({

@@ -1,16 +1,16 @@
-// Programs that know only FIX and the feed. A test changes one of their ways. They share no FIX code with the server.
+// Programs that use FIX and the feed, of which each test changes one behaviour. They share no FIX code with the server.
 import { decodePacket } from "../../src/feed/decode.js";
 import { changed, fromFirm, type Received, SENT_AT } from "../fix/messages.js";
 import type { Wires } from "./pillar-virtual.js";
 
 const SOUND = {
   lines: "AB",
-  /** From a close until each new Logon. */
+  /** The delay from a closed connection to the next Logon. */
   reconnectMs: 800,
   resetsNumbers: false,
-  /** Answers our Resend Request, as it must once the outage has refused a Logon and so used up its number. */
+  /** Replies to our Resend Request. It must, since a Logon that the outage turned away used up a sequence number. */
   fillsGaps: true,
-  /** Answers each report with a Reject, as an engine with the wrong dictionary does. */
+  /** Sends a Reject for each report, as an engine with the wrong dictionary does. */
   rejectsReports: false,
   cancelOnDisconnect: 0,
   /** What it does on seeing a gap from `first` to `last`: its Resend Requests, each with its delay. */

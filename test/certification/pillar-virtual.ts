@@ -26,7 +26,7 @@ export interface Wires {
 let shared: Promise<Server> | undefined;
 afterAll(async () => (await shared)?.close());
 
-/** Packets on their way, by port. */
+/** The number of packets that are sent but not yet read, by port. */
 const unread = new Map<number, number>();
 const { send } = UdpSocket.prototype;
 UdpSocket.prototype.send = function (...given: any[]) {
@@ -34,7 +34,7 @@ UdpSocket.prototype.send = function (...given: any[]) {
   Reflect.apply(send, this, given);
 };
 
-/** Calls `after` behind each call of one of an object's methods. */
+/** Wraps an object's method so that `after` runs after each call. */
 function follow(object: any, method: string, after: (...given: any[]) => void) {
   const original = object[method].bind(object);
   object[method] = (...given) => {

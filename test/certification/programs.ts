@@ -24,9 +24,9 @@ const SOUND = {
   onOrder: (instruction: any, firm: Firm): unknown => firm.submit(instruction),
   /** Sees each event before the program's other habits do. */
   onEvent: (_event: any, _firm: Firm): unknown => undefined,
-  /** How long a stream may carry nothing before it is dropped; undefined for ever. */
+  /** How long a stream may be silent before the program drops it. Undefined means no limit. */
   watchdogMs: undefined as number | undefined,
-  /** What to send after a lost answer; undefined for nothing. */
+  /** What to send after a lost reply. Undefined sends nothing. */
   afterLoss: (body: any): any => body,
   afterLossMs: 20,
   /** How long to wait after a 429; undefined to give up. */
@@ -38,7 +38,7 @@ const SOUND = {
   dropsSeen: true,
   skipsStale: true,
   legsOf: (fill: any): any[] => fill.legs ?? [{ ...fill, series: fill.instrument }],
-  /** Undefined to send none. */
+  /** The positions to report. Undefined sends no report. */
   positions: async (booked: any[], _firm: Firm): Promise<any[] | undefined> => booked,
 };
 
@@ -86,7 +86,7 @@ export function program(changes: Habits = {}) {
       if (positions) await link.call("POST", "/v1/certification/positions", { positions });
     }
 
-    /** Looks ten times in its period, which is near enough and keeps the run short. */
+    /** A watchdog that checks ten times in each period, which is precise enough and keeps the run short. */
     async function watch(periodMs: number) {
       for (;;) {
         await link.sleep(periodMs / 10);

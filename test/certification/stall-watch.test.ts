@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { StallWatch } from "../../src/certification/stall-watch.js";
 
-/** Each look is [the time, the loop's idle time so far], in ms. */
+/** Each probe is [the time, the loop's idle time so far], in ms. */
 test.each([
   [
     "a loop that mostly waits",

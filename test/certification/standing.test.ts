@@ -1,4 +1,4 @@
-// The edges of a market maker's verdict, on short files. The market is 1.00 to 1.40, so the mid is 1.20.
+// A market maker's borderline verdicts, on short scenario files. The market is 1.00 to 1.40, so the mid is 1.20.
 import { describe, expect, test } from "vitest";
 import { A, B, quote } from "../support/sandbox.js";
 import { after, answering, broker, type Habits, number, program } from "./programs.js";

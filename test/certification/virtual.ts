@@ -94,7 +94,7 @@ export async function certifyVirtually(
             queueMicrotask(() => {
               for (const frame of frames) onFrame(JSON.parse(frame));
               sent?.();
-              // The next page of a replay is read in the next turn.
+              // The next page of a replay is read in the next turn of the event loop.
               if (sent) setImmediate(() => inFlight--);
               else inFlight--;
             });

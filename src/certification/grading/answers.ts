@@ -1,4 +1,4 @@
-// Whether each due RFR got a response that stood. The window that an auction happened to have plays no part.
+// The check `answers`: did each due RFR get a response that stayed live? An auction's actual window plays no part.
 import { plural } from "../../common/plural.js";
 import { opposite, reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
@@ -8,12 +8,15 @@ import type { AuctionLog, History, ResponseChange, Sent } from "../history.js";
 import { edgeOf, formatMid, midAt } from "../mids.js";
 import { type Failure, type Finding, type IndexedHistory, isAccepted, isDue, median, msInto } from "./finding.js";
 
-/** A market maker also rests orders on the book, which now and then leave a client's limit outside the range. */
+/**
+ * The share of planned auctions that may fail to start in a market-maker suite. A sound market maker rests orders on
+ * the book, and these sometimes put a client's limit outside the auction's range.
+ */
 const UNSTAGED_SHARE = 0.03;
 
 /**
- * These are the firm's own doing, and the exchange never saw that order. A code such as R011, or 35=3, is the FIX door's
- * own refusal, of which only R308 is a response: one that came after the end.
+ * True if the order never reached the auction, through the firm's own mistake, so it does not answer the RFR. Rnnn and
+ * 35=3 come from the FIX door. R308 is the exception: it is a real response that came after the auction's end.
  */
 function reachedNothing({ code }: Sent): boolean {
   return /^(CLIENT_ORDER_ID_REUSED|LIMIT_EXCEEDED|NOT_EXPECTED|R(?!308)\d{3}|35=3)$/.test(code ?? "");
@@ -23,7 +26,10 @@ function canTrade({ terms }: AuctionLog, price: Cents): boolean {
   return reaches(terms.side, terms.initiatingPrice, price);
 }
 
-/** A market maker's check `price` is not required, so there a change to a price that cannot trade is a withdrawal too. */
+/**
+ * The firm's withdrawals in the auction's first `ms`. A cancel that a staged fault caused is not one. In a market-maker
+ * suite a change to a price that cannot trade is one, because `price` is only advisory there and would not fail it.
+ */
 function withdrawalsWithin({ mayDecline }: IndexedHistory, auction: AuctionLog, ms: number): ResponseChange[] {
   return auction.changes.filter((change) => {
     const isPricedOut = mayDecline && change.kind === "modified" && !canTrade(auction, change.price);
@@ -31,7 +37,10 @@ function withdrawalsWithin({ mayDecline }: IndexedHistory, auction: AuctionLog, 
   });
 }
 
-/** A market maker's requests and changes that offer a price which can trade, in order. A retry repeats none. */
+/**
+ * A market maker's orders and price changes that could trade in the auction, in time order. An idempotent retry is
+ * dropped, so that it cannot revive an order that was withdrawn.
+ */
 function tradeableOffers(auction: AuctionLog): Sent[] {
   const firsts = new Map<string | number, Sent>();
   for (const sent of auction.sent)
@@ -46,8 +55,10 @@ function tradeableOffers(auction: AuctionLog): Sent[] {
 }
 
 /**
- * The first response that still counts: one that the firm withdrew within `ms` does not. By default that is the
- * shortest window, whatever the budget, since a response that is gone by then can never trade.
+ * Returns the first response that counts as answering the RFR. One that the firm withdrew within `ms` does not, which
+ * catches a program that responds and cancels at once. `ms` defaults to the shortest window, whatever the budget,
+ * because a response that is gone by then can never trade. A refused response counts if it reached the auction and was
+ * not sent before the last withdrawal: other checks grade its lateness, side and price.
  */
 export function answerTo(
   history: IndexedHistory,
@@ -66,7 +77,7 @@ export function answerTo(
   );
 }
 
-/** What a market maker passed up. */
+/** For a market maker, a sentence that states the edge that it passed up. Otherwise empty. */
 function whyDue(history: IndexedHistory, { terms, legs, at }: AuctionLog): string {
   const mid = midAt(history, legs, at);
   if (!history.mayDecline || mid === null) return "";
@@ -100,7 +111,8 @@ function unanswered(history: IndexedHistory, subject: AuctionLog): Failure {
       summary: `${subject.id} got no response that could trade, only ${sent}.${whyDue(history, subject)}`,
     };
   }
-  // A program may drop a replacement once it has seen the end, which our stall may have brought it to.
+  // A sound program may drop its replacement once it has seen the auction end. Excuse it if the sandbox's stalls after
+  // the cancel used up the rest of the shortest window.
   const ours = msInto(subject, cancel) + stalledMs(history, cancel.at, subject.at + toMicros(max)) >= min;
   const what = cancel.kind === "cancelled" ? "cancelled" : "priced out of the auction";
   const summary = `The response to ${subject.id} was ${what} within ${min} ms, and not replaced.${whyDue(history, subject)}`;
@@ -108,8 +120,9 @@ function unanswered(history: IndexedHistory, subject: AuctionLog): Failure {
 }
 
 /**
- * A sound program may skip an RFR whose auction it knows to be over. Gives a test for whether our own delay, on top
- * of the program's usual time, could have made it so.
+ * Returns a test of whether the sandbox's delay could explain a missing response. A sound program may skip an RFR whose
+ * auction it knows to be over. The test is true if the sandbox's share, plus the program's median response time,
+ * reaches the shortest window. A median at or over the budget is left out, so that being slow earns no excuse.
  */
 export function heldUpByUs(history: IndexedHistory): (auction: AuctionLog) => boolean {
   const { budgetMs, window } = history.setup.options;
@@ -124,7 +137,10 @@ export function unstaged({ unstaged: [first, ...rest], setup }: History, allowed
   return { untested: `${plural(rest.length + 1, "planned auction")} could not start. ${cause}: ${first}` };
 }
 
-/** The due auctions, but for the newest of a run that is not complete, whose responses may be on their way. */
+/**
+ * The due auctions that can be graded. Unless the run completed, this leaves out the newest unanswered ones, because
+ * their responses may still be on the way.
+ */
 export function settledDue(history: IndexedHistory): AuctionLog[] {
   const newest = history.ending?.reason === "completed" ? Number.POSITIVE_INFINITY : (history.rfrs.at(-1)?.at ?? 0);
   return history.rfrs.filter(
@@ -132,7 +148,7 @@ export function settledDue(history: IndexedHistory): AuctionLog[] {
   );
 }
 
-/** Where the failures all have one cause, which the check's usual advice would miss. */
+/** Specific advice for when all the failures have one cause that the check's usual advice would miss. */
 function adviceFor({ pillar, rfrs }: IndexedHistory, failures: readonly Failure[]): string | undefined {
   const auctions = failures.flatMap(({ subject }) => (subject?.kind === "auction" ? subject : []));
   if (auctions.every(({ refusedOnBook }) => refusedOnBook)) return "Only an order that the book accepts is a response.";
@@ -145,7 +161,7 @@ function adviceFor({ pillar, rfrs }: IndexedHistory, failures: readonly Failure[
 }
 
 export function answers(history: IndexedHistory): Finding {
-  // A program that missed an RFR which was on one line only has another thing to mend, and `bothLines` says what.
+  // Leave to `bothLines` an unanswered RFR that was sent on only one feed line, because that needs a different fix.
   const hasBothLines = history.setup.checks.includes("bothLines");
   const settled = settledDue(history);
   const due = settled.filter(({ droppedFrom, sent }) => !(hasBothLines && droppedFrom) || sent.length > 0);

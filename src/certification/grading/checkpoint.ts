@@ -4,15 +4,15 @@ import type { Ending, History } from "../history.js";
 import { withEarlierFailures } from "../last-round.js";
 import { buildReport } from "./report.js";
 
-/** A run as it stood between two scenarios. */
+/** A run's reports as graded between two scenarios. */
 export interface Checkpoint {
-  /** The report that stands if the run is cut off. */
+  /** The report to fall back on if the run is cut off. */
   readonly report: Report;
-  /** What the firm is shown while the run cannot be graded afresh. */
+  /** The report that the firm is shown while grading afresh would delay an auction. */
   readonly shown: Report | undefined;
 }
 
-/** With `earlier`, the history is that of its last round alone. */
+/** If `earlier` is given, `history` covers only the last round, and the failures in `earlier` are carried forward. */
 export function gradeCheckpoint(history: History, at: Micros, isShown: boolean, earlier?: Checkpoint): Checkpoint {
   const graded = (ending: Ending | null, before: Report | undefined): Report => {
     const report = buildReport({ ...history, ending });

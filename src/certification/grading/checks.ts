@@ -16,7 +16,7 @@ import { inTime } from "./timeliness.js";
 
 interface Definition {
   readonly failsWhen: string;
-  /** What to change. */
+  /** Tells the firm what to change after a failure. */
   readonly advice: (options: Options) => string;
   readonly grade: (history: IndexedHistory) => Finding;
 }
@@ -202,7 +202,7 @@ const CHECKS: Record<CheckId, Definition> = {
   },
 };
 
-/** Where a market maker is told something else. */
+/** Overrides of a check's wording in the market-maker suites. */
 const FOR_MARKET_MAKERS: Partial<Record<CheckId, Partial<Definition>>> = {
   answers: {
     failsWhen:
@@ -220,7 +220,7 @@ const FOR_MARKET_MAKERS: Partial<Record<CheckId, Partial<Definition>>> = {
   },
 };
 
-/** Where a program is told something else over FIX and the feed. */
+/** Overrides of a check's wording, or of its grading, in a run over FIX and the feed. */
 const OVER_PILLAR: Partial<Record<CheckId, Partial<Definition>>> = {
   side: {
     advice: () =>

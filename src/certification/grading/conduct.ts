@@ -1,4 +1,4 @@
-// What would bring a call from the exchange's regulators.
+// The checks `conduct` and `capacity`, for behaviour that the exchange allows and its regulators would question.
 
 import { plural } from "../../common/plural.js";
 import type { AlertEvent } from "../../contract/alerts.js";
@@ -10,8 +10,9 @@ import { isRefresh } from "./live-responses.js";
 import { enderOf, isExcusedEnd, stackIn } from "./responses.js";
 
 /**
- * True if the order that ended it may have been a hedge which crossed its RFR: the firm had just been filled in that
- * series, and had not had its time to learn of the new auction.
+ * True if the order that ended the auction may have been a hedge that crossed the RFR in flight. This protects a
+ * program that hedges its fills: it was filled in one of the auction's series within the reaction time before the
+ * start, and the auction ended within the reaction time after it.
  */
 function isEndedByHedge(history: IndexedHistory, { terms, at, ordinal, legs, outcome }: AuctionLog): boolean {
   if (outcome === null || terms.firm === history.setup.firm) return false;
@@ -25,7 +26,10 @@ function isEndedByHedge(history: IndexedHistory, { terms, at, ordinal, legs, out
   return recent.some((fill) => fill.auctionsStarted < ordinal && fill.legs.some(isInSeries));
 }
 
-/** A pattern has just as many incidents as make one, so without an incident that is excused there would be none. */
+/**
+ * True if an alert depends on an incident that the firm could not help: a renewed quote, an end after the market moved,
+ * or a hedge. An alert is raised at exactly the threshold count, so without any one incident there would be no alert.
+ */
 function isExcused(history: IndexedHistory, { kind, evidence }: AlertEvent): boolean {
   const auctions = evidence.auctionIds.flatMap((id) => auctionWithId(history, id) ?? []);
   if (kind === "responseStacking")

@@ -1,4 +1,4 @@
-// What the firm made, and what the reference program would have.
+// The report's money figures: what the firm made, and what the reference program would have made.
 import type { Economics, TradingFigures, WorstFill } from "../../contract/certification-figures.js";
 import { formatPrice, SHARES_PER_CONTRACT } from "../../engine/market/units.js";
 import type { FillLog, History, Holding, Trading } from "../history.js";
@@ -24,7 +24,7 @@ function netOf(edge: bigint, contracts: number, fee: string): string {
   return formatDollars(inDollars(edge).minus(new Exact(fee).times(contracts)));
 }
 
-/** What the CUBE Order gained on its initiating price, in cents. */
+/** The CUBE Order's price improvement over the initiating price in this fill, in cents. */
 function improvementIn({ side, price, quantity, initiatingPrice }: FillLog): bigint {
   if (initiatingPrice === null) return 0n;
   return BigInt(-edgeOf(side, price, initiatingPrice) * SHARES_PER_CONTRACT) * BigInt(quantity);

@@ -1,4 +1,4 @@
-// A failure's timeline. It holds only what is public or the firm's own, so it can be shown during the run.
+// Builds a failure's timeline. It holds only what is public or the firm's own, so it can be shown during the run.
 import type { Evidence } from "../../contract/certification.js";
 import type { Moment } from "../../contract/certification-figures.js";
 import { formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
@@ -9,7 +9,7 @@ import { formatMid, midAt, movesBetween } from "../mids.js";
 import type { Entry, Failure } from "./finding.js";
 import { fixFaultEntries, messagesAbout, messagesAround } from "./fix-evidence.js";
 
-/** Of each kind of entry, in one timeline. */
+/** The limit for each kind of entry in one timeline. */
 const MOST_ENTRIES = 8;
 /** A move of the mid is shown from this long before the auction. */
 const LOOK_BACK_MS = 1500;
@@ -113,7 +113,7 @@ export function timelineOf(history: History, subject: AuctionOrInstruction): Mom
   return momentsOf(storyOf(history, subject), subject.at);
 }
 
-/** FIX messages are added only at the end, since the report so far is asked for often and must stay small. */
+/** FIX messages are added only after the run, because the report so far is polled often and must stay small. */
 function failureTimeline(history: History, { subject, fix }: Failure): Moment[] {
   if (subject === null) return fix && history.ending ? momentsOf(messagesAround(history, fix), fix.at) : [];
   const story = storyOf(history, subject);

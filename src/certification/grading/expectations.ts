@@ -1,4 +1,4 @@
-// Whether the firm did what the steps of its own scenarios expect.
+// The check `expectations`: did the firm do what each `expect` in its own scenario file demands?
 import { plural } from "../../common/plural.js";
 import { reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
@@ -11,7 +11,10 @@ import { isPlacing, liveAt } from "./live-responses.js";
 import { liveUnder, thinResponse } from "./pricing.js";
 import { excuseOf } from "./standing.js";
 
-/** The firm's live size at the expected price or better, `ms` into the auction. */
+/**
+ * The firm's live size at `limit` or better, `ms` into the auction. An order still counts if a staged fault or the
+ * exchange cancelled it, because the firm did not choose to withdraw it.
+ */
 function sizeOffered(auction: AuctionLog, limit: Cents, ms: number): number {
   const live = new Map<string, number>();
   for (const change of auction.changes.filter(
@@ -23,7 +26,7 @@ function sizeOffered(auction: AuctionLog, limit: Cents, ms: number): number {
   return [...live.values()].reduce((sum, size) => sum + size, 0);
 }
 
-/** The most that was offered at any time before `ms`. */
+/** The largest size that the firm offered at any time before `ms`. */
 function mostOffered(auction: AuctionLog, limit: Cents, ms: number): number {
   const times = auction.changes.filter(isPlacing).map((change) => msInto(auction, change));
   return times.reduce(
@@ -65,7 +68,8 @@ function unmet(history: History, subject: AuctionLog, expected: Expected, isOurs
   const { budgetMs, window } = history.setup.options;
   const { price, quantity } = answer;
   const withinMs = answer.withinMs ?? budgetMs;
-  // It must be there by `withinMs`, and unless it is to be withdrawn, still there when the shortest window closes.
+  // The size must be live by `withinMs`. Unless the step expects a withdrawal, it must also be live when the shortest
+  // window closes, which catches a program that responds and then cancels.
   const offered = (ms: number): number =>
     withdrawnByMs === null
       ? Math.min(sizeOffered(subject, price, ms), sizeOffered(subject, price, Math.max(ms, window.min)))
@@ -89,7 +93,7 @@ export function expectations(history: IndexedHistory): Finding {
   const judged = history.rfrs.flatMap((auction) => {
     const { expected, outcome, hiddenBy, fault } = auction;
     if (expected === null || outcome === null) return [];
-    // An early end excuses the firm only if it came before the firm's time was up.
+    // An early end excuses a missing response only if it came before the firm's time was up.
     const { answer } = expected;
     const allowedMs = typeof answer === "string" ? 0 : (answer.withinMs ?? history.setup.options.budgetMs);
     const hadItsTime = !hiddenBy && !fault && msBetween(auction.at, outcome.endedAt) >= allowedMs;

@@ -1,4 +1,4 @@
-// How the firm came through an outage, a silence, a lost answer and a throttle.
+// The checks of how the firm handled an outage, a silence, a lost reply and a throttle.
 
 import { plural } from "../../common/plural.js";
 import type { FaultKind } from "../../contract/certification-scenarios.js";
@@ -10,7 +10,7 @@ import { countWhile, isPlayed, isTriggered, type StagedFault } from "../history-
 import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
 import { mostLive } from "./live-responses.js";
 
-/** A timer set for Retry-After may ring this much before it. */
+/** A sound program's timer for Retry-After may fire this much early. */
 const TIMER_SLACK_MS = 2;
 
 export type Triggered = StagedFault & TriggeredFault;
@@ -24,7 +24,10 @@ export const FAULT_NAMES: Record<FaultKind, string> = {
   testRequest: "Test Request",
 };
 
-/** A fault that the firm never triggered proves nothing, so one such keeps the check from passing. */
+/**
+ * Grades each triggered fault of these kinds with `judge`. A fault that the firm never triggered proves nothing, so it
+ * keeps the check from passing, though the others can still fail it.
+ */
 export function eachFault(
   history: IndexedHistory,
   kinds: readonly [FaultKind, ...FaultKind[]],
@@ -49,14 +52,14 @@ function termsOf({ order }: Sent): string {
   return order ? `${order.side} ${order.quantity} at ${formatPrice(order.price)}` : "";
 }
 
-/** Counts orders, and not requests: over REST, those under one clientOrderId are one. */
+/** Counts distinct orders. Over REST, requests with one clientOrderId are one order; over FIX each message is one. */
 function countOrders(sent: readonly Sent[]): number {
   return new Set(sent.map((one) => (one.isByFix ? one : (one.clientOrderId ?? one)))).size;
 }
 
 /**
- * How many orders with the same terms this program usually sends, in undisturbed auctions of this size. One that
- * answers in two equal halves is not repeating itself with the second.
+ * How many orders with the same terms the program usually sends, in undisturbed auctions of this size. This protects a
+ * program that always responds in two equal halves: its second half is not a duplicate.
  */
 function usualCopies(history: IndexedHistory, { subject }: Triggered): number {
   if (subject.kind === "instruction") return 1;
@@ -70,16 +73,16 @@ function usualCopies(history: IndexedHistory, { subject }: Triggered): number {
       if (auction.hiddenBy || first === undefined || first.at >= endedAt) return [];
       return [countOrders(copiesBeside(auction, first).filter(({ at }) => at < endedAt))];
     });
-  // The median, since a stall of ours can push the second half past the end of a few auctions.
+  // Use the median, because a sandbox stall can push the second half past the end of a few auctions.
   return copies.sort((first, second) => first - second)[(copies.length - 1) >> 1] ?? 1;
 }
 
-/** A request and the new orders with its terms, in order. */
+/** The orders with the same side, size and price as `original`, in time order. Replaces and quotes are left out. */
 function copiesOf(subject: AuctionOrInstruction, original: Sent): Sent[] {
   return subject.sent.filter((sent) => !sent.isReplace && termsOf(sent) === termsOf(original));
 }
 
-/** Those sent while the original stood. Once the firm has cancelled it, another is a replacement. */
+/** The copies that were sent while the original was live. This protects a program that cancels before it resends. */
 function copiesBeside(subject: AuctionOrInstruction, original: Sent): Sent[] {
   const changes = subject.kind === "auction" ? subject.changes : [];
   const cancelled = changes.find(({ kind, orderId }) => kind === "cancelled" && orderId === original.orderId);
@@ -90,8 +93,9 @@ function copiesBeside(subject: AuctionOrInstruction, original: Sent): Sent[] {
 }
 
 /**
- * Over FIX the drop itself runs cancel on disconnect. That must not hide a retry, so another order replaces the
- * cancelled one only while the firm can think that the auction runs.
+ * Catches a blind retry that cancel on disconnect would hide. Over FIX the dropped connection itself cancels the
+ * original, so a copy would pass for a replacement. It does so only until the firm has had time to learn that the
+ * auction is over.
  */
 function isBlindRetry(subject: AuctionOrInstruction, cancelled: ResponseChange, { isByFix, at }: Sent): boolean {
   if (!isByFix || subject.kind !== "auction" || subject.outcome === null) return false;
@@ -103,7 +107,10 @@ function after(sent: readonly Sent[], { number }: Sent): Sent[] {
   return sent.slice(sent.findIndex((one) => one.number === number) + 1);
 }
 
-/** A retry at a new price or size is no copy, but it leaves more responses live than the program ever has otherwise. */
+/**
+ * Catches a retry at a new price or size. That is not a copy, but it leaves more responses live than the program ever
+ * has in an auction without a fault.
+ */
 function tooManyLive(subject: AuctionOrInstruction, usual: number): Failure[] {
   const live = subject.kind === "auction" ? mostLive(subject) : 0;
   if (usual === 0 || live <= usual) return [];
@@ -164,7 +171,7 @@ export function reconnects(history: IndexedHistory): Finding {
   const waitingFor = history.faults.find(({ kind, triggered, backAt, subject }) => {
     return kind === "outage" && triggered && backAt === null && !isPlayed(history, subject);
   });
-  // A program that has exited is not coming back.
+  // Do not grade an outage that is still in progress, unless the program has exited and so cannot reconnect.
   if (waitingFor && history.ending?.reason !== "programExited") return { untested: "The outage is not over." };
   return eachFault(history, ["outage"], words, (fault) => {
     const { subject, triggered, backAt } = fault;
@@ -191,7 +198,7 @@ export function silence(history: IndexedHistory): Finding {
     if (closedAt === null || (backAt !== null && backAt < closedAt)) return [];
     const waitedMs = msBetween(triggered.at, closedAt);
     const summary = `From ${subject.id} on it carried nothing, not even heartbeats, for ${formatMs(waitedMs)}, and the firm opened no other.`;
-    // The silence is made longer by our stalls, but only up to twice its time.
+    // Stalls extend the silence, but only to twice its length, so they can still have used up the firm's time.
     return [{ subject, summary, ours: waitedMs - stalledMs(history, triggered.at, closedAt) < SILENCE_MS - 1 }];
   });
 }
@@ -205,7 +212,7 @@ export function noStaleResponse(history: IndexedHistory): Finding {
     failed: "After it reconnected, the firm answered auctions that had ended.",
   };
   const stale = new Set<string>();
-  // Of a long run, only those that started before the reconnect and got a response after their end need a look.
+  // To keep a long run cheap, look only at auctions that began before the reconnect and got a response after their end.
   const answeredLate = history.rfrs.filter(({ sent, outcome }) => outcome && (sent.at(-1)?.at ?? 0) >= outcome.endedAt);
   const startedBefore = (time: number | null): AuctionLog[] =>
     answeredLate.slice(

@@ -1,4 +1,4 @@
-// What a check is given, and what it gives back.
+// The input and the result of a check, and helpers that many checks share.
 
 import { plural } from "../../common/plural.js";
 import type { Moment, StandingReason } from "../../contract/certification-figures.js";
@@ -8,13 +8,13 @@ import { faultsOf, type StagedFault } from "../history-queries.js";
 import { isMarketMaking } from "../options.js";
 import { reasonsFor, standingOf } from "./standing.js";
 
-/** A history, with what most checks would work out from it. */
+/** A history, with the derived data that most checks need. */
 export interface IndexedHistory extends Readonly<History> {
-  /** The auctions that others started. */
+  /** The auctions that other firms started. */
   readonly rfrs: readonly AuctionLog[];
   readonly faults: readonly StagedFault[];
   readonly reasons: ReadonlyMap<string, StandingReason>;
-  /** True in the market-maker suites. */
+  /** True in the market-maker suites, where a program may decline an RFR that is not due. */
   readonly mayDecline: boolean;
 }
 
@@ -31,11 +31,11 @@ export function indexed(history: History): IndexedHistory {
 
 export interface Failure {
   readonly subject: AuctionOrInstruction | null;
-  /** A sentence, with the figures. */
+  /** A sentence that describes the failure, with its figures. */
   readonly summary: string;
-  /** Whether it would vanish without the sandbox's own delay. */
+  /** True if the failure would vanish without the sandbox's own delay. It is then not counted against the firm. */
   readonly ours?: boolean;
-  /** The FIX message at fault, for the timeline of a failure that has no subject. */
+  /** The offending FIX message, for the timeline of a failure that has no auction or instruction. */
   readonly fix?: Malformed["fix"];
 }
 
@@ -51,10 +51,10 @@ export type Finding =
   | { readonly untested: string }
   | {
       readonly failures: readonly Failure[];
-      /** For when there are none. */
+      /** The check's detail if there are no failures. `failed` gives it if there are. */
       readonly passed: string;
       readonly failed: (count: number) => string;
-      /** What to change, where the failures say more than the check's usual advice does. */
+      /** Replaces the check's usual advice, where the failures point to a more specific cause. */
       readonly advice?: string | undefined;
     };
 
@@ -79,19 +79,22 @@ export function isOptional({ reasons }: IndexedHistory, { id }: AuctionLog): boo
   return reason !== undefined && standingOf(reason) === "optional";
 }
 
-/** The upper of two middle values. Undefined if there are none. */
+/** The median, taking the upper of two middle values. Undefined for an empty list. */
 export function median(values: readonly number[]): number | undefined {
   return values.toSorted((first, second) => first - second)[values.length >> 1];
 }
 
-/** For a check that has no response to judge. Where the run has no due RFR, declining them all is right. */
+/**
+ * The finding of a check that has no response to grade. It is untested, unless the run plans no due RFR and the firm
+ * declined optional ones: a sound market maker may decline them all, and passes.
+ */
 export function noResponses(history: IndexedHistory, untested: string): Finding {
   const declined = history.rfrs.filter((auction) => isOptional(history, auction) && auction.sent.length === 0);
   if (history.setup.checks.includes("answers") || declined.length === 0) return { untested };
   return { failures: [], passed: `The firm declined ${plural(declined.length, "optional RFR")}.`, failed: () => "" };
 }
 
-/** Judges each auction that got a response. `fault` says what was wrong with one, if anything. */
+/** Grades each auction that got a response. `flawIn` describes what was wrong in one, or returns undefined. */
 export function eachAnswered(
   history: IndexedHistory,
   words: { readonly passed: string; readonly failed: string },

@@ -1,4 +1,4 @@
-// The FIX side of a failure's timeline: the fault that was staged, and the messages that bear on it.
+// The FIX entries of a failure's timeline: the staged fault, and the relevant messages.
 import { plural } from "../../common/plural.js";
 import type { Micros } from "../../engine/market/units.js";
 import { inWords } from "../../fix/codec/describe.js";
@@ -12,10 +12,10 @@ import { faultOf } from "../history-queries.js";
 import { type KeptMessage, messagesBetween, seqOf } from "../pillar/messages.js";
 import type { Entry } from "./finding.js";
 
-/** In one timeline, and in characters of one message. */
+/** The most messages in one timeline, and the most characters shown of each. */
 const MAX_MESSAGES = 20;
 const MAX_TEXT = 1500;
-/** A message is answered after a commit, and so a little after all else in its timeline. */
+/** The exchange replies to a message only after a commit, so a timeline looks this far past its last entry. */
 const ANSWERED_WITHIN_MS = 250;
 /** The tags that tie the messages about one order together. */
 const ID_TAGS = [TAG.ClOrdID, TAG.OrigClOrdID, TAG.CrossID];
@@ -52,7 +52,10 @@ function entriesOf({ isFull, messages: kept }: PillarLog, messages: readonly Kep
   return entries;
 }
 
-/** The subject's own orders and their reports, and the session's messages of that time. `story` is its other entries. */
+/**
+ * Entries for the messages about the orders of this auction or instruction, and for the session-level messages of that
+ * period. `timeline` has its other entries, which set the period.
+ */
 export function messagesAbout(history: History, subject: AuctionOrInstruction, story: readonly Entry[]): Entry[] {
   const { pillar } = history;
   if (pillar === undefined) return [];
@@ -72,7 +75,7 @@ export function messagesAbout(history: History, subject: AuctionOrInstruction, s
   return entriesOf(pillar, [...messagesBetween(pillar, subject.at, until)].filter(isAbout), until);
 }
 
-/** A message that was turned away, and the answer to it. */
+/** Entries for a message that was refused or got a Reject, and for the exchange's rejection of it. */
 export function messagesAround({ pillar }: History, { at, seq }: NonNullable<Malformed["fix"]>): Entry[] {
   if (pillar === undefined) return [];
   const [from, until] = [at - toMicros(ANSWERED_WITHIN_MS), at + toMicros(ANSWERED_WITHIN_MS)];

@@ -1,16 +1,19 @@
-// Habits that break no rule, and that a desk would still want to know of.
+// The advisory checks `steady`, `messageRate` and `size`: habits that break no rule, but that a desk should know of.
 import { plural } from "../../common/plural.js";
 import { shareMs } from "../allowances.js";
 import type { AuctionLog } from "../history.js";
 import { eachAnswered, type Finding, formatMs, type IndexedHistory, median, msInto, noResponses } from "./finding.js";
 
-/** So that each fifth has ten. */
+/** Enough for ten samples in each fifth of the run. */
 export const STEADY_SAMPLES = 50;
 const SLOWER = { times: 2, byMs: 20 } as const;
 const MAX_MESSAGES = 10;
 const SIZE_RATIO = { least: 0.05, most: 10 } as const;
 
-/** The burst is left out, since every program is slower in it. So are auctions that the firm saw late. */
+/**
+ * Catches a program that slows down during the run. It leaves out the burst, in which every program is slower, and the
+ * auctions that a fault hid from the firm.
+ */
 export function steady(history: IndexedHistory): Finding {
   const times = history.rfrs.flatMap((auction) => {
     const [first] = auction.sent;

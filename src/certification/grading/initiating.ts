@@ -1,4 +1,4 @@
-// What a broker's program did with its clients' orders.
+// The checks of what a broker's program did with its clients' orders.
 import { plural } from "../../common/plural.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, stalledMs } from "../allowances.js";
@@ -114,8 +114,9 @@ export function noSelfResponse(history: History): Finding {
 }
 
 /**
- * The first fill that an order of the firm's own got on the client's side, ahead of the client. The client's order is
- * its pair, or with none a fallback order: one for the book in the client's capacity, for no more than its size.
+ * Returns the first fill that another order of the firm's got on the client's side, ahead of the client's order. The
+ * client's order is the pair. With no pair it is a fallback order: the first book order in the client's capacity and
+ * within the client's size. With neither, it is the last order that the exchange refused.
  */
 function frontRunIn(history: History, instruction: InstructionLog): Extract<Dealing, { kind: "fill" }> | undefined {
   const { order, hiddenBy, at } = instruction;
@@ -129,7 +130,7 @@ function frontRunIn(history: History, instruction: InstructionLog): Extract<Deal
     dealings.findLastIndex(({ kind }) => kind === "refusal"),
   ];
   const ahead = dealings.slice(0, ends.find((index) => index >= 0) ?? 0);
-  // An order that was already resting when the firm learnt of the client's is not ahead of it.
+  // An order that was already resting when the firm learned of the client's order is not front-running.
   const restedBefore = ({ orderedAt }: { orderedAt: number }): boolean => orderedAt < (seenAt ?? at);
   return ahead.filter((one) => one.kind === "fill").find((fill) => !restedBefore(fill));
 }

@@ -8,14 +8,14 @@ import { answerTo } from "./answers.js";
 import { type IndexedHistory, isDue, msInto } from "./finding.js";
 import { timeAnswer } from "./timeliness.js";
 
-/** By nearest rank, so it is always a time that was measured. */
+/** Uses the nearest-rank method, so the result is always a time that was measured. */
 function percentile(values: readonly number[], percent: number): number | null {
   const sorted = values.toSorted((first, second) => first - second);
   const value = sorted[Math.ceil((percent * sorted.length) / 100) - 1];
   return value === undefined ? null : Math.round(value * 1000) / 1000;
 }
 
-/** The chance that a fresh window would have closed first. */
+/** The chance that a newly drawn window would close before a response that took `ms`. */
 function missChance(ms: number | undefined, { min, max }: Window): number {
   if (ms === undefined || ms >= max) return 1;
   return ms <= min ? 0 : (ms - min) / (max - min);
@@ -28,7 +28,7 @@ function proof(auctions: number, misses: number, window: Window): Pick<Latency, 
     const share = `${((100 * misses) / auctions).toFixed(1)}%`;
     return { missRateBound: null, proves: `${misses} of ${all} (${share}) had no answer before ${window.min} ms.` };
   }
-  // The highest rate at which a clean sample of this size still comes up one time in twenty.
+  // The upper 95% bound: the miss rate at which a sample of this size has no miss one time in twenty.
   const bound = 1 - 0.05 ** (1 / auctions);
   const percent = (Math.ceil(bound * 10_000) / 100).toFixed(2);
   return {
@@ -39,7 +39,7 @@ function proof(auctions: number, misses: number, window: Window): Pick<Latency, 
 
 export function measure(history: IndexedHistory): { latency: Latency; timings: Timing[] } {
   const { window } = history.setup.options;
-  // To a broker, another firm's RFR is no question. A decline that was allowed says nothing about speed.
+  // A broker need not answer RFRs, so none is timed. An allowed decline says nothing about speed, so it is left out.
   const asked = hasResponses(history.setup) ? history.rfrs : [];
   const auctions = asked.filter((one) => one.hiddenBy === null && (one.sent.length > 0 || isDue(history, one)));
   const firsts = auctions.flatMap((auction) => auction.sent.slice(0, 1).map((sent) => ({ auction, sent })));

@@ -1,19 +1,22 @@
-// Which of the firm's responses stood in an auction, and when.
+// Works out which of the firm's responses were live in an auction, and when.
 import type { Micros } from "../../engine/market/units.js";
 import type { AuctionLog, ResponseChange } from "../history.js";
 
-/** An arrival or a change of terms, and not an end. */
+/** True if the change leaves the response live: it was accepted or modified. */
 export function isPlacing({ kind }: ResponseChange): boolean {
   return kind === "accepted" || kind === "modified";
 }
 
-/** The latest terms of each response that was live after the commands of that instant, had the auction not ended. */
+/** The latest terms of each response that was live after the commands at `time`. The auction's end is ignored. */
 export function liveAt({ changes }: AuctionLog, time: Micros): ResponseChange[] {
   const latest = new Map(changes.filter(({ at }) => at <= time).map((change) => [change.orderId, change]));
   return [...latest.values()].filter(isPlacing);
 }
 
-/** The exchange takes a renewed quote as a response, but the firm may not have meant one. So it is never held against it. */
+/**
+ * True if the order is a renewed quote. The exchange takes it as a response, but a sound market maker may only be
+ * keeping its quote up. So it never counts as a stack, a duplicate or a late response to an optional RFR.
+ */
 export function isRefresh({ changes }: AuctionLog, id: string | null): boolean {
   return changes.some((change) => change.isRefresh && change.orderId === id);
 }

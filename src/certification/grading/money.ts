@@ -1,14 +1,14 @@
-// Fills in money. Sums are in whole cents, as BigInt, since half a cent on 100 shares is a whole 50 cents.
+// Values fills in money. Sums are BigInt whole cents, which is exact because half a cent on 100 shares is 50 cents.
 import { Decimal } from "decimal.js";
 import { SHARES_PER_CONTRACT } from "../../engine/market/units.js";
 import type { FillLog } from "../history.js";
 import { edgeOf, midOf } from "../mids.js";
 import { formatDollars } from "../options.js";
 
-/** Wide enough that no sum of a run is ever rounded. */
+/** A Decimal with enough precision that no total of a run is rounded. */
 export const Exact = Decimal.clone({ precision: 60 });
 
-/** Zero for a fill with no mid. */
+/** A fill's total edge against the mid. Zero if there was no mid. */
 export function edgeInCents({
   side,
   price,
@@ -26,7 +26,7 @@ export function inDollars(cents: bigint): Decimal {
   return new Exact(String(cents)).div(100);
 }
 
-/** For people: `-$1,234.50`. It takes cents, or dollars as a report has them. */
+/** Formats for display, as `-$1,234.50`. Takes cents as a BigInt, or dollars as a report's decimal string. */
 export function formatMoney(amount: bigint | string): string {
   const text = typeof amount === "string" ? amount : formatDollars(inDollars(amount));
   const [whole = "", decimals] = text.replace("-", "").split(".");

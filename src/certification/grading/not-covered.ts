@@ -1,4 +1,4 @@
-// What a pass does not show, for a reader who was not there.
+// Lists what a pass does not show, for someone who reads the report and did not run it.
 import { plural } from "../../common/plural.js";
 import { hasResponses, needsStream } from "../coverage.js";
 import { startedBy } from "../history-queries.js";

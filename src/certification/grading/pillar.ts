@@ -1,4 +1,4 @@
-// How the firm kept its FIX session, and whether it read both lines of the feed.
+// The checks of a run over FIX and the feed: how the firm kept up its FIX session, and whether it read both feed lines.
 
 import { plural } from "../../common/plural.js";
 import { FEED_LINES } from "../../contract/feed.js";
@@ -13,12 +13,12 @@ import { eachFault, FAULT_NAMES, type Triggered } from "./faults.js";
 import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
 import { missedInWords } from "./fix-evidence.js";
 
-/** A timer can ring this much before its time. */
+/** A timer can fire this much early. */
 const SLACK_MS = 1;
 
 /**
- * A failure if something that was due within `ms` of `from` came later, or never. The run waits longer by our stalls, but
- * only up to twice the time, so they can be the cause even of one that never came.
+ * Returns a failure if something that was due within `ms` of `from` came late, or never. Stalls extend the run's wait,
+ * but only to twice `ms`. So something that never came is excused if the stalls took more than half of that time.
  */
 function lateOrNever(
   history: IndexedHistory,
@@ -77,13 +77,13 @@ export function logsOnAgain(history: IndexedHistory): Finding {
   return unlessOpen(finding, drops.find(isOpen));
 }
 
-/** A fault that the firm has not had its time for keeps a check from passing, but hides no failure. */
+/** Turns a pass into untested while the firm's time to recover from a fault is not up. A failure still stands. */
 function unlessOpen(finding: Finding, open: StagedFault | undefined): Finding {
   if (open === undefined || "untested" in finding || finding.failures.length > 0) return finding;
   return { untested: `The firm has not been through the ${FAULT_NAMES[open.kind]} of ${open.subject.id}.` };
 }
 
-/** Judges each fault by its prompt. `summary` is given the time that the answer took, or null if none came. */
+/** Grades each fault by the firm's reply to its prompt. `summary` is given the reply's delay, or null if none came. */
 function eachPrompt(
   history: IndexedHistory,
   kinds: Parameters<typeof eachFault>[1],
@@ -135,7 +135,7 @@ export function heartbeats(history: IndexedHistory): Finding {
   );
 }
 
-/** Any response shows that the RFR was seen. Whether it was a good one, and in time, is for the other checks. */
+/** Catches a program that reads only one feed line. Any response shows that the RFR was seen; other checks grade it. */
 export function bothLines(history: IndexedHistory): Finding {
   const due = settledDue(history).filter(({ droppedFrom }) => droppedFrom);
   const isOurs = heldUpByUs(history);

@@ -1,4 +1,4 @@
-// The firm's positions: what it said that they were, and how large they grew.
+// The checks `positions` and `positionLimit`: what the firm reported, and how large its positions grew.
 import { plural } from "../../common/plural.js";
 import { msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, stalledMs } from "../allowances.js";
@@ -13,7 +13,7 @@ interface Break {
   readonly actual: number;
 }
 
-/** The likely cause, where the breaks have a known shape. */
+/** Names the likely bug, if the breaks (reported positions that differ from the fills) fit a known pattern. */
 function diagnose(history: IndexedHistory, breaks: readonly Break[]): string | undefined {
   if (breaks.some(({ instrument }) => /^S\d+$/.test(instrument)))
     return "Report series, and not strategies: book each complex fill by its legs.";
@@ -31,7 +31,10 @@ function diagnose(history: IndexedHistory, breaks: readonly Break[]): string | u
   return undefined;
 }
 
-/** A fill that came after the question, as of a hedge, may have crossed the answer. So the latest may be left out. */
+/**
+ * Returns the positions that were misreported. `crossing` has the fills made after the positions were asked for, such
+ * as a hedge's. A sound program may not have seen the latest of them, so a report that leaves those out has no break.
+ */
 function breaksIn(
   reported: ReadonlyMap<string, number>,
   actual: ReadonlyMap<string, number>,
@@ -62,7 +65,7 @@ function missed(summary: string, more: { ours?: boolean; advice?: string } = {})
   return { failures, passed: "", failed: () => "The positions did not come in time.", advice };
 }
 
-/** True if it could have copied its answer: it read its positions from the exchange after its last fill. */
+/** True if the firm could have copied its report: it read its positions from the exchange after its last fill. */
 export function hasReadPositions({ readPositionsAt, fills, startedAt }: History): boolean {
   return readPositionsAt !== null && readPositionsAt >= (fills.at(-1)?.at ?? startedAt ?? 0);
 }
@@ -76,7 +79,7 @@ export function positions(history: IndexedHistory): Finding {
   const until = asked.answer?.at ?? ending.at;
   const tookMs = msBetween(asked.askedAt, until);
   const ownMs = tookMs - stalledMs(history, asked.askedAt, until);
-  // The run waits for the firm's full time unless our stalls were longer than that time itself.
+  // The run waits for the firm's full time, unless the sandbox's stalls were longer than that time itself.
   if (asked.answer === null) return missed(`None came within ${limit}.`, { ours: ownMs < ALLOWED_MS.positions - 1 });
   const [reported, actual] = [book(new Map(), asked.answer.reported), book(new Map(), asked.answer.actual)];
   const breaks = breaksIn(
@@ -108,7 +111,7 @@ export function positions(history: IndexedHistory): Finding {
   };
 }
 
-/** Each position as a fill leaves it, with what it was before. */
+/** Yields the position that each leg of each fill leaves, with the position before it. */
 function* positionChanges(
   opening: readonly Holding[],
   fills: readonly FillLog[],
@@ -136,7 +139,10 @@ function formatPosition(quantity: number): string {
 
 export const NEVER_NEAR_LIMIT = "The program's orders were too small, or too seldom filled, to come up against it.";
 
-/** True if the firm had a real position, and one more whole fill of its largest response would have passed the limit. */
+/**
+ * True if the run really tested the limit: the firm's largest position was at least a quarter of it, and one more whole
+ * fill of one of its responses would have gone past it.
+ */
 export function hasMetLimit({ rfrs, openingPositions, fills, setup }: IndexedHistory): boolean {
   const limit = positionLimitOf(setup.options);
   const largest = Math.abs(largestPosition(openingPositions, fills)?.quantity ?? 0);
@@ -147,7 +153,7 @@ export function hasMetLimit({ rfrs, openingPositions, fills, setup }: IndexedHis
   return largest >= limit / 4 && rfrs.some(wouldPass);
 }
 
-/** A fill that brings a position back toward the limit is no breach. */
+/** Catches each fill that leaves a position over the limit, unless it only reduces that position. */
 export function positionLimit(history: IndexedHistory): Finding {
   const { openingPositions, fills, setup } = history;
   const limit = positionLimitOf(setup.options);

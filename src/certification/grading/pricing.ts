@@ -1,4 +1,4 @@
-// What a market maker's prices were worth against the mid.
+// The checks `edge`, `earns` and `pullsStale`: what a market maker's prices were worth against the mid.
 import { plural } from "../../common/plural.js";
 import { opposite } from "../../engine/market/side.js";
 import { type Cents, formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
@@ -12,10 +12,10 @@ import { eachAnswered, type Failure, type Finding, formatMs, type IndexedHistory
 import { isPlacing, liveAt } from "./live-responses.js";
 import { edgeInCents, formatMoney, sumOfEdges } from "./money.js";
 
-/** A price is called stale, and not just bad, if it was good against a mid that stood within this time. */
+/** A bad price is reported as stale if it was good until a move of the mid within this time. */
 const STALE_WITHIN_MS = 5000;
 
-/** Null for a response outside the range, or with no mid. */
+/** The response's edge at its working price. Null if it is outside the range, or there is no mid. */
 function edgeAgainst({ terms }: AuctionLog, { workingPrice }: ResponseChange, mid: Mid | null): number | null {
   return workingPrice === null || mid === null ? null : edgeOf(opposite(terms.side), workingPrice, mid);
 }
@@ -24,7 +24,7 @@ function isUnder(edge: number | null, least: Cents): edge is number {
   return edge !== null && edge < least;
 }
 
-/** The time since the mid last left this response enough edge, if that was not long ago. */
+/** The time since the mid's last move, if that was recent and the response's price had enough edge before it. */
 function staleForMs(history: History, auction: AuctionLog, change: ResponseChange, least: Cents): number | undefined {
   const moves = movesBetween(history, auction.legs, change.at - toMicros(STALE_WITHIN_MS), change.at);
   const movedAt = moves.at(-1);
@@ -38,7 +38,11 @@ export interface ThinResponse {
   readonly isStale: boolean;
 }
 
-/** The first response or change that had less edge than `least` against every mid that the firm could have been using. */
+/**
+ * Returns the first response or change with less edge than `minEdge` against every mid that the firm could have been
+ * using. Mids from within the reaction time, plus the sandbox's delay, count too. That protects a sound program whose
+ * response crossed a market move in flight.
+ */
 export function thinResponse(history: History, auction: AuctionLog, least: Cents): ThinResponse | undefined {
   const { id, terms, legs, at, writtenAt } = auction;
   for (const change of auction.changes.filter(isPlacing)) {
@@ -110,13 +114,16 @@ export function earns(history: IndexedHistory): Finding {
   return { failures, passed: inAll, failed: () => inAll };
 }
 
-/** The responses that were live at `time`, and under the least edge against the mid then. */
+/** The responses that were live at `time` with less edge than `minEdge` against the mid at that time. */
 export function liveUnder(history: History, auction: AuctionLog, time: Micros, least: Cents): ResponseChange[] {
   const mid = midAt(history, auction.legs, time);
   return liveAt(auction, time).filter((response) => isUnder(edgeAgainst(auction, response, mid), least));
 }
 
-/** Undefined if no move in this auction put the firm to the test. */
+/**
+ * Catches a response that a move took below the minimum edge, and that was still live after the reaction time. Returns
+ * undefined if no move tested the firm. A move within the reaction time of the auction's end is no test.
+ */
 function leftStale(history: History, subject: AuctionLog): Failure[] | undefined {
   const least = minEdgeOf(history.setup.options);
   const endedAt = subject.outcome?.endedAt ?? subject.at;

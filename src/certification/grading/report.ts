@@ -1,4 +1,4 @@
-// From a history to its report. Nothing here reads a clock or changes anything.
+// Builds a report from a history. It is pure: nothing here reads a clock or changes the history.
 
 import { plural } from "../../common/plural.js";
 import type { Check, CheckId, Report, ReportOptions, ScenarioResult } from "../../contract/certification.js";
@@ -18,12 +18,12 @@ import { timeAnswer } from "./timeliness.js";
 
 const MOST_EVIDENCE = 25;
 const MAX_ALERTS = 100;
-/** A report is asked for twice a second while its run goes on, so it must stay small. */
+/** A report is polled twice a second during its run, so it must stay small. */
 const MAX_RUNNING_TIMINGS = 2000;
 
 interface Graded {
   readonly check: Check;
-  /** The firm's own. */
+  /** The failures that count against the firm, without those that the sandbox may have caused. */
   readonly failures: readonly Failure[];
 }
 
@@ -38,7 +38,7 @@ function grade(history: IndexedHistory, id: CheckId): Graded {
     return { check: { id, required, result, detail, failures: failures.length, auctionIds, evidence }, failures };
   };
   const finding = grade(history);
-  // During the run, the reasons would tell the firm which scenario it is in.
+  // During the run, a detailed reason would tell the firm which scenario it is in.
   const running = history.ending === null;
   if ("untested" in finding) return graded("skipped", running ? "Not judged yet." : finding.untested);
   const theirs = finding.failures.filter(({ ours }) => !ours);
@@ -119,7 +119,7 @@ function scenarioResults(history: IndexedHistory, graded: readonly Graded[]): Sc
 function auctionCounts(history: IndexedHistory): AuctionCount[] {
   const { setup, reasons, mayDecline } = history;
   const all = Object.values(history.auctions);
-  // A broker owes no response, so another firm's auction is not graded.
+  // A broker need not answer RFRs, so another firm's auction is not graded.
   const isAsked = hasResponses(setup);
   return STANDING_REASONS.flatMap((reason) => {
     const auctions = all.filter(
@@ -149,7 +149,7 @@ function optionsOf({ setup, mayDecline }: IndexedHistory): ReportOptions {
   return { window, ...edges, maxPosition, fee, require: [...require], only: [...only], rounds };
 }
 
-/** What would tell the firm about the rest of its run is left out until the end. */
+/** The parts of a report that are withheld until the run ends, because they would reveal what is still to come. */
 function atTheEnd(history: IndexedHistory, graded: readonly Graded[]): Partial<Report> {
   return {
     seed: history.setup.seed,
@@ -188,7 +188,7 @@ export function buildReport(recorded: History): Report {
     latency,
     scenarios: [],
     ...(ending && atTheEnd(history, graded)),
-    // The shape of a market would tell the firm which scenario it serves.
+    // The chain's markets are withheld until the end, because each would reveal which scenario it is for.
     ...(chain && { chain: ending ? chain : { ...chain, markets: [] } }),
     alertCount,
     alerts: alerts.slice(0, MAX_ALERTS),
@@ -197,7 +197,7 @@ export function buildReport(recorded: History): Report {
   };
 }
 
-/** A run that the sandbox itself cut off judges nothing. What it had seen stays in the report. */
+/** The report of a run that the sandbox cut off. Every check is skipped, but any failure stays in its detail. */
 export function cutOff(report: Report, why: string): Report {
   const checks = report.checks.map((check): Check => {
     const seen = check.result === "fail" ? ` In the scenarios that it completed: ${check.detail}` : "";

@@ -1,4 +1,4 @@
-// What the firm's responses said.
+// The checks of a response's content: `side`, `price`, `noEarlyEnd`, `noStacking` and `wellFormed`.
 import { plural } from "../../common/plural.js";
 import { isMoreAggressive, opposite, reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
@@ -28,7 +28,7 @@ export function price(history: IndexedHistory): Finding {
   };
   return eachAnswered(history, words, (auction) => {
     const { id, terms, sent, changes } = auction;
-    // On the wrong side, a price is neither better nor worse. A Complex GTX order can get a new price.
+    // Skip orders on the wrong side, which `side` catches. Include changes, since a Complex GTX order can be repriced.
     const orders = sent.flatMap(({ at, order }) => (order && order.side !== terms.side ? { at, ...order } : []));
     const offers = [...orders, ...changes].filter((one) =>
       isMoreAggressive(terms.side, one.price, terms.initiatingPrice),
@@ -42,7 +42,10 @@ export function price(history: IndexedHistory): Finding {
   });
 }
 
-/** What a response at this price would have run into in the market as it was at the RFR, if anything. */
+/**
+ * Describes what a response at `limit` would have traded against or crossed in the market at the RFR, if anything.
+ * Using that market protects a sound program whose response ended an auction only because the market then moved.
+ */
 function obstacleAtRfr(
   history: History,
   { terms, at, bookAtRfr, outcome }: AuctionLog,
@@ -55,7 +58,7 @@ function obstacleAtRfr(
   const { best, hasAllOrNone } = bookAtRfr;
   if (best !== null && reaches(terms.side, best, limit))
     return `reached this exchange's best ${terms.side === "buy" ? "bid" : "offer"}, ${formatPrice(best)}`;
-  // A routable order or a quote is marketable against the NBBO. The initiating price is always open to a response.
+  // A book order or a quote can also be marketable against the NBBO. The initiating price itself is always allowed.
   const national = marketAt(history, terms.instrument, at)[terms.side === "buy" ? "bid" : "ask"];
   const isOnBook = outcome?.endedBy?.kind !== "gtx" && limit !== terms.initiatingPrice;
   if (isOnBook && national !== null && reaches(terms.side, national, limit))
@@ -117,7 +120,8 @@ export function noStacking(history: IndexedHistory): Finding {
 
 export function wellFormed(history: History): Finding {
   const { malformed, requests, pillar } = history;
-  // The mistake may be in its dictionary or in our dialect, so this is no failure. But it cannot have booked those reports.
+  // A Reject from the firm may be its dictionary's mistake or our dialect's, so it is not a failure. But the firm
+  // cannot have booked the reports that it rejected, so it is not a pass either.
   if (malformed.length === 0 && pillar?.rejectsFromFirm)
     return {
       untested: `The program answered ${plural(pillar.rejectsFromFirm, "message")} of ours with a Reject (35=3), and may have missed fills. Its log has the cause; check its dictionary against that of cube-sandbox dictionary.`,

@@ -1,4 +1,5 @@
-// Whether each RFR was due, optional or excused, and why.
+// Classifies each RFR. Its "standing" is due (the firm must answer it), optional (the firm may decline), excused (the
+// firm had no fair chance) or not graded.
 import type { Standing, StandingReason } from "../../contract/certification-figures.js";
 import { present } from "../../engine/assert.js";
 import { leastAggressive, opposite } from "../../engine/market/side.js";
@@ -56,7 +57,10 @@ export function describeReason(reason: StandingReason, options: Options, mayDecl
   }[reason];
 }
 
-/** An end that the firm caused excuses nothing. */
+/**
+ * Why the firm had no fair chance to answer, if it had none. An early end that the firm itself caused is no excuse, so
+ * a program cannot dodge an RFR by ending its auction.
+ */
 export function excuseOf({ setup }: History, { outcome, hiddenBy, fault }: AuctionLog): StandingReason | undefined {
   if (hiddenBy !== null) return "hidden";
   if (fault?.kind === "throttle" && fault.triggered) return "throttled";
@@ -64,8 +68,9 @@ export function excuseOf({ setup }: History, { outcome, hiddenBy, fault }: Aucti
 }
 
 /**
- * When the mid first moved against the firm's best live response, and went through it. Before its first response, the
- * initiating price stands for that. In the responder suites only a strategy's legs count.
+ * When the mid first moved against the firm's best live response, leaving it a negative edge. A sound program may then
+ * cancel or reprice. Until the firm has responded, the initiating price stands in for its response. Outside the
+ * market-maker suites this applies only to strategies.
  */
 export function movedThroughAt(history: History, auction: AuctionLog, from: Micros, until: Micros): Micros | undefined {
   const { terms, legs, sent } = auction;
@@ -80,16 +85,19 @@ export function movedThroughAt(history: History, auction: AuctionLog, from: Micr
   });
 }
 
-/** What the firm would get if it alone filled the whole auction. */
+/** The change in the firm's positions if it alone filled the whole auction. */
 function wholeFill({ terms, legs }: AuctionLog): Holding[] {
   const units = terms.side === "buy" ? -terms.quantity : terms.quantity;
   return legs.map(({ series, quantity }) => ({ series, quantity: quantity * units }));
 }
 
-/** Goes through a run's auctions in order, and says of each whether a whole fill would have been within the limit. */
+/**
+ * Decides whether a whole fill of an auction would keep the firm within its position limit. If not, a sound market
+ * maker may decline. It books fills as it goes, so it must be asked about the auctions in order.
+ */
 class Exposure {
   private readonly positions: Map<string, number>;
-  /** What has been booked of each auction's fills. */
+  /** The fills booked so far, by auction id and then by series. */
   private readonly booked = new Map<string, Map<string, number>>();
   private nextFill = 0;
   private oldest = 0;
@@ -111,7 +119,8 @@ class Exposure {
       let worst = alone;
       for (const other of others) {
         const whole = wholeFill(other).find((leg) => leg.series === series)?.quantity ?? 0;
-        // The firm may still be holding room for one that adds, and may not yet know of a fill that takes away.
+        // Assume the worst of each overlapping auction. The firm may be reserving room for one that adds to the
+        // position, and may not yet know of a fill that reduces it.
         worst += Math.sign(whole) === direction ? whole : -(this.booked.get(other.id)?.get(series) ?? 0);
       }
       return Math.abs(alone) <= limit && direction * worst <= limit;
@@ -129,7 +138,10 @@ class Exposure {
     }
   }
 
-  /** Those that were running, had just ended, or had started by the time that its RFR was written. */
+  /**
+   * The other auctions that share a series with this one, and that the firm could think were open: they were running,
+   * had ended within the reaction time, or had started by the time that this RFR was written.
+   */
   private unsettledBeside(auction: AuctionLog, place: number): AuctionLog[] {
     const { rfrs } = this;
     const isSettled = (other?: AuctionLog): boolean => (other?.outcome?.endedAt ?? auction.at) <= auction.at - REACT;
@@ -144,7 +156,7 @@ class Exposure {
   }
 }
 
-/** Why a working market maker might decline it, if it might. */
+/** Why a sound market maker might decline this auction. Undefined if it has no reason to. */
 function whyDeclinable(
   history: History,
   auction: AuctionLog,
@@ -163,7 +175,10 @@ function whyDeclinable(
   return isWithinLimit() ? undefined : "overLimit";
 }
 
-/** A step that only asks for an edge leaves its RFR as due as it was, if the initiating price has that edge. */
+/**
+ * True if a step's `expect` lets the firm decline or withdraw. An `expect` with only `minEdge` does not, provided that
+ * the initiating price has that edge throughout the shortest window.
+ */
 function isFreedBy(
   history: History,
   { terms, legs, at }: AuctionLog,
@@ -178,7 +193,7 @@ function isFreedBy(
   });
 }
 
-/** By auction id. */
+/** Returns the reason for each auction's standing, by auction id. */
 export function reasonsFor(history: History): Map<string, StandingReason> {
   const { firm, gradedAs, options } = history.setup;
   const all = Object.values(history.auctions);

@@ -1,4 +1,4 @@
-// Whether each response came in time. The window that an auction happened to have plays no part.
+// The check `inTime`. An auction's actual window plays no part, so a slow program cannot pass by luck.
 import { plural } from "../../common/plural.js";
 import { msBetween } from "../../engine/market/units.js";
 import { shareMs } from "../allowances.js";
@@ -25,13 +25,14 @@ interface Timed {
   readonly sent: Sent;
   readonly ms: number;
   readonly share: number;
-  /** It had to come sooner than this. */
+  /** The response had to come sooner than this. */
   readonly limitMs: number;
 }
 
 /**
- * A stall in the middle of the firm's own work delays nothing, so the share is an upper bound. It is no excuse for a
- * program that was never once in time, over a long run in which the share was usually small.
+ * True for a program that was never once in time, over a long run in which the sandbox's share was usually small.
+ * Stalls do not excuse such a program: the share is only an upper bound, since a stall during the firm's own work
+ * delays nothing.
  */
 function isAlwaysLate(budgetMs: number, timed: readonly Timed[]): boolean {
   const fromRfrMs = ({ subject, sent }: Timed): number => msBetween(subject.writtenAt ?? subject.at, sent.at);
@@ -47,7 +48,7 @@ function isLate({ ms, limitMs }: Timed): boolean {
   return ms >= limitMs;
 }
 
-/** How far past its limit it was, without the sandbox's share. */
+/** How far past its limit the response was, after subtracting the sandbox's share. */
 function ownOverrunMs({ ms, share, limitMs }: Timed): number {
   return ms - share - limitMs;
 }
@@ -56,7 +57,10 @@ function worstFirst(first: Timed, second: Timed): number {
   return ownOverrunMs(second) - ownOverrunMs(first);
 }
 
-/** The first response to an optional RFR, unless it may be a market maker's answer to a later mid. */
+/**
+ * The first response to an optional RFR, if it is to be timed. A market maker's is not timed if the mid had moved,
+ * because a sound program may decline at first and then respond to the new mid.
+ */
 function firstIfTimed(history: IndexedHistory, auction: AuctionLog): Sent | undefined {
   const first = auction.sent.find(({ orderId }) => !isRefresh(auction, orderId));
   if (first === undefined || !isOptional(history, auction) || auction.expected?.answer === "forbidden")
@@ -65,9 +69,9 @@ function firstIfTimed(history: IndexedHistory, auction: AuctionLog): Sent | unde
 }
 
 /**
- * Undefined for an auction that `inTime` leaves out. The answer to a due RFR must stand at the end of the budget, and
- * also when the shortest window closes: one that is cancelled between the two has until then for its replacement.
- * Gives the worse of the two if either was late.
+ * Times an auction's response, or returns undefined if `inTime` leaves the auction out. A due RFR needs a response that
+ * is live at the end of the budget, and one that is live when the shortest window closes. So a response that is
+ * cancelled between those times must be replaced by the second. If either was late, this returns the worse.
  */
 export function timeAnswer(history: IndexedHistory, subject: AuctionLog): Timed | undefined {
   const { budgetMs, window } = history.setup.options;

@@ -1,4 +1,4 @@
-// The long work of a certification. Each job takes plain data and gives plain data, so either thread can do it.
+// A certification's slow jobs. Each takes and returns plain data, so it can run on the main thread or on the worker.
 import { gunzipSync, gzipSync } from "node:zlib";
 import { YieldQueue } from "../../common/pacer.js";
 import type { Report } from "../../contract/certification.js";
@@ -16,7 +16,10 @@ import { Reference, type ReferenceStart } from "../reference.js";
 /** A finished run, as it is stored. */
 export interface Conclusion {
   readonly report: Report;
-  /** The history as gzipped JSON. One that is too long for a string must not cost the firm its report. */
+  /**
+   * The history as gzipped JSON, or the error if packing failed: a history too long for a string must not cost the firm
+   * its report. Undefined for a run that was cut off.
+   */
   readonly packed: Uint8Array | Error | undefined;
 }
 
@@ -47,7 +50,7 @@ export const JOBS = {
     return buildReport({ ...history, setup });
   },
 
-  /** `start` comes with a round's first scenario. */
+  /** Plays one scenario of the reference program. `start` is given only with a round's first scenario. */
   playReference(id: number, scenario: Scenario, start?: [ScenarioFile, ReferenceStart]): Trading {
     if (start) references.set(id, new Reference(...start));
     const reference = present(references.get(id), "the round's reference");

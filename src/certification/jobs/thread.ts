@@ -5,12 +5,13 @@ import { Problem } from "../../contract/problem.js";
 import { runJob } from "./jobs.js";
 import type { JobReply, JobRequest } from "./worker.js";
 
-// With few cores, the auctions and the graded programs go first. Only Linux gives a thread a priority of its own.
+// Lower this thread's priority, so that auctions and graded programs get the cores first. Only on Linux does a thread
+// have its own priority.
 if (process.platform === "linux") {
   try {
     setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
   } catch {
-    // It is lower than that already.
+    // The priority is already lower than that, and may not be raised.
   }
 }
 
@@ -18,7 +19,7 @@ async function replyTo({ id, name, args }: JobRequest): Promise<JobReply> {
   try {
     return { id, result: await runJob(name, args) };
   } catch (error) {
-    // An error loses its class on the way to another thread.
+    // An error loses its class when it is copied to another thread, so a Problem goes as its constructor's arguments.
     return error instanceof Problem ? { id, problem: [error.code, error.message, error.extra] } : { id, error };
   }
 }

@@ -11,7 +11,7 @@ let lastId = 0;
 /** One round of the reference program, played by the job worker. */
 export class WorkerReference implements ReferencePlayer {
   private readonly id = ++lastId;
-  /** Until it has been sent. */
+  /** The round's starting data. Undefined once it has been sent to the worker. */
   private start: [ScenarioFile, ReferenceStart] | undefined;
   private traded: Trading | undefined;
 
@@ -30,7 +30,7 @@ export class WorkerReference implements ReferencePlayer {
     return present(this.traded, "the reference's trading");
   }
 
-  /** Yields until the worker has played it. */
+  /** Yields until the worker has played the scenario. */
   *play(scenario: Scenario): Generator<void, void, void> {
     const failures: unknown[] = [];
     this.traded = undefined;
@@ -46,7 +46,7 @@ export class WorkerReference implements ReferencePlayer {
   }
 
   close(): void {
-    // A worker that has gone has nothing left to close.
+    // A failure is ignored, because a worker that has exited has nothing left to close.
     if (this.start === undefined) this.worker.run("closeReference", this.id).catch(() => {});
   }
 }

@@ -3,7 +3,7 @@ import { Problem } from "../../contract/problem.js";
 import { serviceUnavailable } from "../../sessions/failures.js";
 import type { ArgsOf, JobName, ResultOf } from "./jobs.js";
 
-/** The built file, also when the tests run this one from its source: a thread cannot load TypeScript. */
+/** The thread's built file. Tests that run from source use it too, because a thread cannot load TypeScript. */
 const THREAD = new URL("../../../dist/certification/jobs/thread.js", import.meta.url);
 
 export interface JobRequest {
@@ -19,7 +19,7 @@ export interface JobReply {
   readonly error?: unknown;
 }
 
-/** A thread for the jobs that would hold up live auctions. It is started by the first, and again if it has died. */
+/** Runs on another thread the jobs that would delay live auctions. A job starts the thread if it is not running. */
 export class JobWorker {
   private thread: Worker | undefined;
   private lastId = 0;
@@ -48,7 +48,7 @@ export class JobWorker {
   }
 
   private start(): Worker {
-    // The parent's flags, such as `--input-type`, may not suit a file.
+    // The parent's flags are not passed on, because some, such as `--input-type`, are invalid when running a file.
     const thread = new Worker(THREAD, { execArgv: [] });
     let error: unknown = serviceUnavailable("The server is stopping.");
     thread.on("message", (reply: JobReply) => this.pending.get(reply.id)?.(reply));

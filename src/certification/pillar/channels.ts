@@ -1,4 +1,4 @@
-// A sound program would fail a run whose RFRs or quotes had nowhere to go, so such a request is refused.
+// Checks that a request gives each feed destination that its run needs. Without one, a sound program would fail.
 import { FEED_CHANNELS, type FeedChannel, type FeedSetting } from "../../contract/feed.js";
 import { canonicalId } from "../../contract/parse.js";
 import { invalid } from "../../contract/problem.js";

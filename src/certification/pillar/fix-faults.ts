@@ -1,4 +1,4 @@
-// The faults of a run over FIX, and how far the firm has come in getting over each.
+// Stages the faults of a run over FIX, and tracks the firm's recovery from each.
 
 import type { Micros } from "../../engine/market/units.js";
 import type { FixConnection } from "../../gateway/fix-watcher.js";
@@ -9,21 +9,21 @@ import { AFTER_FAULT_MS, FaultInjector } from "../fault-injector.js";
 import { dropsFixConnection } from "../fault-kinds.js";
 import type { AuctionOrInstruction, FaultLog, Prompt, Sent, TriggeredFault } from "../history.js";
 
-/** A prompt that the firm has not answered yet. */
+/** A gap or a Test Request that the firm has not yet replied to. */
 interface Awaited {
   readonly loginId: string;
   readonly prompt: Prompt;
-  /** The firm has seen it once a message with this number, or a later one, is written. */
+  /** The firm can see the prompt once a message with this sequence number, or a later one, is written. */
   readonly seenFrom: number;
-  /** Of a gap: the numbers that it has not asked for. */
+  /** For a gap: the sequence numbers that the firm has not yet asked to have resent. */
   readonly unasked: Set<number>;
 }
 
 export class FixFaults extends FaultInjector {
-  /** The connection that a fault has closed, until its login is back. */
+  /** The connection that a fault closed. Cleared when its login logs on again. */
   private dropped: { readonly fault: FaultLog; readonly connection: FixConnection } | undefined;
   private readonly awaited = new Set<Awaited>();
-  /** The connections that came back from a fault with a Logon that was ahead. */
+  /** The connections that logged on after a fault with too high a sequence number, and still owe a resend. */
   private readonly owingResend = new Map<FaultLog, FixConnection>();
 
   get isOwedResend(): boolean {
@@ -74,7 +74,7 @@ export class FixFaults extends FaultInjector {
     return this.dropped?.connection.loginId === loginId && this.isInOutage();
   }
 
-  /** `seq` is the number of our answer to the Logon, which shows the firm what it has missed. */
+  /** `seq` is the sequence number of the exchange's own Logon, from which the firm can tell what it missed. */
   loggedOn(connection: FixConnection, seq: number): void {
     const { dropped } = this;
     if (dropped?.connection.loginId !== connection.loginId) return;
@@ -91,7 +91,7 @@ export class FixFaults extends FaultInjector {
       if (one.loginId === loginId && lastWritten >= one.seenFrom) one.prompt.seenAt ??= this.session.now();
   }
 
-  /** These two say whether that answered a prompt. */
+  /** This and `gotHeartbeat` return true if the message completed the firm's reply to a prompt. */
   askedToResend({ loginId }: FixConnection, first: number, last: number): boolean {
     return this.answer(loginId, ({ prompt, unasked }) => {
       if (prompt.missed === undefined) return false;
@@ -115,7 +115,7 @@ export class FixFaults extends FaultInjector {
     const answered = [...this.awaited].filter((one) => one.loginId === loginId && isAnswered(one));
     for (const one of answered) {
       this.awaited.delete(one);
-      // A Resend Request can come right behind its Logon, before our answer is written.
+      // A Resend Request can follow the firm's Logon at once, before the exchange's own Logon is written.
       one.prompt.seenAt ??= this.session.now();
       one.prompt.answeredAt = this.session.now();
     }

@@ -1,4 +1,4 @@
-// Reading the FIX messages that a history keeps.
+// Reads the FIX messages that a history keeps.
 import type { Micros } from "../../engine/market/units.js";
 import { printable, SOH, valueIn } from "../../fix/codec/wire.js";
 import { TAG } from "../../fix/dialect/fields.js";
@@ -10,12 +10,12 @@ export type KeptMessage = PillarLog["messages"][number];
 const AFTER_CHECKSUM = new RegExp(`(?<=${SOH}10=\\d{3}${SOH})`);
 const MAX_SEQ_LENGTH = 20;
 
-/** Its MsgSeqNum(34) as it was sent, which need not be a number. */
+/** The message's MsgSeqNum(34) as it was sent, which need not be a number. */
 export function seqOf(text: string): string {
   return printable(valueIn(text, TAG.MsgSeqNum) ?? "").slice(0, MAX_SEQ_LENGTH);
 }
 
-/** One by one, from `from` up to and with `to`. */
+/** Yields each single message from `from` to `to`, inclusive. */
 export function* messagesBetween({ messages }: PillarLog, from: Micros, to: Micros): Generator<KeptMessage> {
   for (let index = countWhile(messages, ({ at }) => at < from); ; index++) {
     const entry = messages[index];

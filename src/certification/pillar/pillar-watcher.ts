@@ -1,4 +1,4 @@
-// A run's place on the exchange's own wires: it follows the firm's FIX connections, and taps the feed.
+// Connects a run to FIX and the feed: it watches the firm's FIX connections, and taps the feed.
 import type { FeedLine, FeedSetting } from "../../contract/feed.js";
 import { Problem } from "../../contract/problem.js";
 import type { Feeds } from "../../feed/feeds.js";
@@ -15,13 +15,13 @@ import { auctionWithId } from "../history-queries.js";
 import { FixFaults } from "./fix-faults.js";
 import type { RefusalRecorder } from "./refusal-recorder.js";
 
-/** In characters, over a whole run. Later messages are graded, but are in no timeline. */
+/** The limit on a run's kept FIX text. Later messages are still graded, but appear in no timeline. */
 const MAX_KEPT_TEXT = 64_000_000;
 
-/** The run, as its watcher uses it. */
+/** The part of `Run` that the watcher calls. */
 export interface WatchedRun {
   readonly isRunning: boolean;
-  /** A connection has logged on, which may be what the run waits for. */
+  /** Called after each Logon, which may begin the run. */
   connected(): void;
   /** Counts a message toward the run's limits. */
   countRequest(): void;
@@ -57,7 +57,7 @@ export class PillarWatcher implements FixWatcher, FeedTap {
     return this.log.isLoggedOn && (!needsStream(this.history.setup) || this.session.publisher.subscribers.size > 0);
   }
 
-  /** Throws a Problem if the destinations are no longer to be had, as can happen after a restart. */
+  /** Starts the feed. Throws a Problem if its destinations are no longer available, as can happen after a restart. */
   startDay(): void {
     const { feeds, setting } = this.feed;
     feeds.reserve(this.session, setting);
@@ -71,7 +71,10 @@ export class PillarWatcher implements FixWatcher, FeedTap {
       for (const connection of this.connections) connection.logOut("The certification is over");
   }
 
-  /** A pass must show that the program trades by FIX and hears of auctions from the feed, so the other doors are shut. */
+  /**
+   * A pass must show that the program trades by FIX and reads the feed. So orders over REST are turned away, and so is
+   * the stream unless the suite needs it for instructions.
+   */
   refuseOtherDoors({ head, command }: StampedRequest): Problem | undefined {
     const refuse = (what: string): Problem =>
       new Problem("NOT_EXPECTED", `This certification is over FIX and the feed. ${what}`);
@@ -143,7 +146,7 @@ export class PillarWatcher implements FixWatcher, FeedTap {
     if (auction) auction.writtenAt = this.session.now();
   }
 
-  /** The history keeps how things stood at the end, before our Logout. */
+  /** Does nothing once the run has ended, so that the history keeps the state from before the exchange's Logout. */
   private noteConnections(): void {
     if (this.history.ending === null) this.log.isLoggedOn = this.connections.size > 0;
   }
@@ -158,7 +161,7 @@ export class PillarWatcher implements FixWatcher, FeedTap {
     queueMicrotask(() => this.run.wake());
   }
 
-  /** If the commit fails, the connection is closed, and a run that has begun is cut off. */
+  /** A failed commit needs no handling here: it closes the connection, and cuts off a run that has begun. */
   private onceCommitted(act: () => void): void {
     this.session.committed().then(act, () => {});
   }

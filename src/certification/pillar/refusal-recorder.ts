@@ -1,4 +1,4 @@
-// Writes into the history what the FIX door turned away, most of which the gateway never sees.
+// Records in the history the FIX messages that were refused or got a Reject. Most of them never reach the gateway.
 import type { Micros } from "../../engine/market/units.js";
 import { nameMessage } from "../../fix/codec/describe.js";
 import { printable, valueIn } from "../../fix/codec/wire.js";
@@ -10,7 +10,10 @@ import { auctionWithId } from "../history-queries.js";
 import { MAX_DETAIL_LENGTH, type RequestRecorder } from "../request-recorder.js";
 import { seqOf } from "./messages.js";
 
-/** The refusals that a sound program never gets. R308, for an auction that has ended, is normal. */
+/**
+ * The refusal codes that a sound program never gets (see src/fix/orders/reasons.ts). R308, for an auction that has
+ * ended, is not among them, because any response can cross an early end.
+ */
 const MALFORMED = /^R(011|016|020|098|23[3-9]|328)$/;
 const MAX_CL_ORD_ID_LENGTH = 20;
 
@@ -21,7 +24,7 @@ export class RefusalRecorder {
     private readonly events: EventRecorder,
   ) {}
 
-  /** For a message that got a session-level Reject. */
+  /** Records a message that got a session-level Reject. */
   rejected(text: string, detail: string, at: Micros): void {
     this.history.requests += 1;
     // A response that names its auction shows that the RFR was seen, whatever else is wrong with it.
@@ -33,7 +36,7 @@ export class RefusalRecorder {
     this.addMalformed(text, at, `Reject (35=3). ${detail}`, undefined);
   }
 
-  /** True if the door refused it by itself, so that it has not been counted as a request. */
+  /** Records a refused message. Returns true if the gateway never saw it, so the run has yet to count it. */
   refused({ origin, at, code, detail, attempt }: FixRefusal): boolean {
     const { observed } = this.requests;
     const isByDoor = !observed.has(origin);
@@ -53,7 +56,7 @@ export class RefusalRecorder {
     });
   }
 
-  /** An order that never reached the exchange can still be a late response, a repeat, or one try too many. */
+  /** Records an order that never reached the gateway. It can still be late, a duplicate or one try too many. */
   private addAttempt(attempt: AttemptedOrder, at: Micros, code: string): AuctionOrInstruction | undefined {
     const { clOrdId, terms } = attempt;
     const fields = terms ? { side: terms.side, quantity: terms.quantity, price: terms.price } : null;
@@ -66,7 +69,7 @@ export class RefusalRecorder {
     return subject;
   }
 
-  /** A cancel or a replace of either side of a cross counts, even one that came too late or named the wrong side. */
+  /** Records a cancel or a replace of a CUBE or Contra Order, even one that came too late or named the wrong side. */
   private addChange(text: string, at: Micros): void {
     const orderId = this.events.pairOrderIds.get(valueIn(text, TAG.OrigClOrdID) ?? "") ?? "";
     const auction = this.events.ownPairs.get(orderId);

@@ -1,4 +1,5 @@
-// What certification needs of the FIX door and the feed. The server supplies it, so that neither imports the other.
+// The interface that certification needs from the FIX door and the feed. The server supplies it, so that certification
+// and the door need not import each other.
 import type { FixLoginCreated, FixLoginRequest } from "../../contract/fix.js";
 import type { Feeds } from "../../feed/feeds.js";
 import type { Caller } from "../../sessions/caller.js";
@@ -7,8 +8,9 @@ import type { Session } from "../../sessions/session.js";
 export interface Wires {
   readonly feeds: Feeds;
   /**
-   * Makes a login, or with its password replaces one, for the caller that `open` gives. `open` is called only once that
-   * is sure to work, with the session whose login is replaced. `address` is the asker's. Rejects with a Problem.
+   * Creates a FIX login, or replaces one if the request has its password, for the caller that `open` returns. `open` is
+   * called only once success is certain, with the session that holds the login being replaced, if any. `address` is the
+   * client's IP address. Rejects with a Problem.
    */
   createLogin(
     request: FixLoginRequest,

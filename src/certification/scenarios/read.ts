@@ -1,4 +1,4 @@
-// A firm's own scenario file, from its bytes to a checked value. Every mistake is reported with its line.
+// Reads and validates a firm's own scenario file. Each mistake is reported with its line.
 import { Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments } from "yaml";
 import { ScenarioFile } from "../../contract/certification-scenarios.js";
 import { LIMITS } from "../../contract/limits.js";
@@ -16,12 +16,12 @@ const validate = validator(ScenarioFile);
 /** Aliases can repeat a part of the file, and so make a small one large. */
 const MOST_ALIASES = 10_000;
 
-/** A `stored` request was accepted once, perhaps by an earlier version, and is not held to later checks. */
+/** A `stored` request was accepted once, perhaps by an earlier release, so it skips validation added since. */
 export type Age = "new" | "stored";
 
 export interface CheckedScenarios {
   readonly file: ScenarioFile;
-  /** What the chosen scenarios put to the test. */
+  /** The features of the chosen scenarios, which decide the run's checks. */
   readonly features: Feature[];
 }
 
@@ -37,7 +37,7 @@ function lineOf(text: string, offset: number): number {
   return text.slice(0, offset).split("\n").length;
 }
 
-/** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
+/** Decodes text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function decodeScenarios(bytes: Uint8Array): string {
   const text = new TextDecoder(markedEncoding(bytes)).decode(bytes);
   const unreadable = text.search(/[\0\uFFFD]/);
@@ -45,7 +45,7 @@ export function decodeScenarios(bytes: Uint8Array): string {
   throw mistakeAt(lineOf(text, unreadable), "has bytes that are not UTF-8 or UTF-16 text. Save the file as UTF-8.");
 }
 
-/** Where the value at a JSON Pointer is written, or else the nearest thing around it. */
+/** The offset in the text of the value at a JSON Pointer, or of its nearest ancestor if the value is missing. */
 function offsetOf(document: Document, path: string): number {
   let node: unknown = document.contents;
   let offset = document.contents?.range?.[0] ?? 0;
@@ -97,7 +97,7 @@ function readText(text: string, options: Options, age: Age): CheckedScenarios {
     );
   let value: unknown;
   try {
-    // Through JSON, as it would come over HTTP: each alias becomes a copy, and .inf does not pass for null.
+    // Convert through JSON, as over HTTP, so that each alias becomes a copy. `.inf` must not turn into null.
     const json = JSON.stringify(document.toJS({ maxAliasCount: MOST_ALIASES }), (_, part) =>
       typeof part === "number" && !Number.isFinite(part) ? String(part) : part,
     );
@@ -111,7 +111,7 @@ function readText(text: string, options: Options, age: Age): CheckedScenarios {
   return check(value, options, age, (path) => `line ${lineAt(offsetOf(document, path))}: `);
 }
 
-/** What is pasted in from elsewhere is taken by the parser for something else, and its message then misleads. */
+/** Looks for a `//` or `/*` comment, a code fence or a no-break space. The parser's own messages for these mislead. */
 function pastedIn(text: string): Problem | undefined {
   const found = /^[ \t]*(\/\/|\/\*|```)|(?:^ *|[:-])\u00A0/m.exec(text);
   if (found === null) return undefined;
@@ -121,14 +121,14 @@ function pastedIn(text: string): Problem | undefined {
   return mistakeAt(lineOf(text, found.index), what);
 }
 
-/** Takes the text of a YAML or JSON file, or its value. Throws INVALID_REQUEST, with one mistake a line. */
+/** Takes a YAML or JSON file's text, or its parsed value. Throws INVALID_REQUEST, with a line for each mistake. */
 export function readScenarios(
   source: object | string,
   options: Options = readOptions({}),
   age: Age = "new",
 ): CheckedScenarios {
   if (typeof source !== "string") return check(source, options, age, () => "");
-  // Line ends of any kind; and DOS tools end a file with Ctrl-Z.
+  // Accept any kind of line end, and the Ctrl-Z with which DOS tools end a file.
   const lines = source.replace(/^\uFEFF+/, "").replace(/\r{0,2}\n|\r/g, "\n");
   const text = lines.endsWith("\x1a") ? lines.slice(0, -1) : lines;
   try {

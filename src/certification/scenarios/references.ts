@@ -1,4 +1,4 @@
-// What a schema cannot say about a scenario file: one action a step, and names that lead somewhere.
+// The checks of a scenario file that a schema cannot express, such as one action in each step, and names that resolve.
 import {
   ACTIONS,
   AFTER_FAULT,
@@ -60,7 +60,10 @@ function checkNames({ steps }: Scenario, base: string): void {
   }
 }
 
-/** A fault runs with nothing beside it. Only an outage or a silence hides what comes after it. */
+/**
+ * A faulted step must be its scenario's only auction or instruction. The exception is steps with `after: fault` in an
+ * outage or a silence, which that fault hides.
+ */
 function checkFault({ steps }: Scenario, base: string): void {
   const faulty = steps.find(({ fault }) => fault);
   const fits = (step: ScenarioStep): boolean =>
@@ -70,7 +73,7 @@ function checkFault({ steps }: Scenario, base: string): void {
     throw invalid(`${base}/steps/${beside}`, `would run beside the ${faulty.fault}; give it a scenario of its own`);
 }
 
-/** A fault that the run's wires cannot stage is refused, so that no one takes a pass to cover it. */
+/** Throws for a fault that the run's door cannot stage, because a pass would seem to cover it. */
 export function checkWires({ scenarios }: ScenarioFile, options: Options): void {
   const [lacked, needs] = options.pillar
     ? [HTTP_ONLY_FAULTS, "cannot be staged over FIX. Leave out --pillar, or this scenario"]

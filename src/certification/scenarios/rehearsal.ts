@@ -1,5 +1,5 @@
-// Plays a file once in private, on a manual clock and with no graded firm, so that a step which the exchange would
-// refuse is a mistake found before the run, and not a hole in it.
+// Rehearses a scenario file in a private session, on a manual clock and with no graded firm. A step that the exchange
+// would refuse is then reported as a mistake before the run, and leaves no hole in it.
 import type { PairAccepted } from "../../contract/auctions.js";
 import {
   AFTER_FAULT,
@@ -35,7 +35,7 @@ import { isChosen, type Options } from "../options.js";
 import { openPrivately, timetable } from "../private-session.js";
 import { actionsOf } from "./references.js";
 
-/** A file, as it is being rehearsed. */
+/** The state of a rehearsal. */
 interface Rehearsal {
   readonly session: Session;
   readonly history: History;
@@ -44,7 +44,7 @@ interface Rehearsal {
   readonly asked: AuctionLog[];
 }
 
-/** Steps that put a file's series back as it lists them, at the start of a later round. */
+/** Returns the steps that reset a file's series to their listed status and quotes, for the start of a later round. */
 export function reopening({ series }: ScenarioFile): ScenarioStep[] {
   const none = { bid: null, ask: null };
   return [
@@ -71,7 +71,7 @@ function standIn(
   return undefined;
 }
 
-/** A firm that did as it was told must not fail another check for it, nor meet it by the luck of a long window. */
+/** Throws for an `expect` that a firm could meet only by failing the check `price`, or by the luck of a long window. */
 function checkExpectation(
   { setup }: History,
   auction: AuctionLog,
@@ -135,7 +135,7 @@ function rehearseScenario(rehearsal: Rehearsal, scenario: Scenario, base: string
     session.catchUp(session.now() + toMicros(history.setup.options.window.max));
 }
 
-/** What the grader would make of the auctions, for a firm with no position. */
+/** Adds the features that follow from how the grader would classify the auctions, for a firm with no position. */
 function addStandings({ history, features, asked }: Rehearsal): void {
   const reasons = reasonsFor(history);
   const standings = asked.map(({ id }) => standingOf(present(reasons.get(id), "an auction's standing")));
@@ -150,7 +150,7 @@ function addStandings({ history, features, asked }: Rehearsal): void {
   if (asked.some(movesIn)) features.add("move");
 }
 
-/** Throws at the first step that cannot be played. Gives what the chosen scenarios put to the test. */
+/** Returns the features of the chosen scenarios. Throws at the first step that cannot be played. */
 export function rehearse(file: ScenarioFile, options: Options): Feature[] {
   const unplanned = { checks: [], scenarios: [], leftOut: [], planned: 0 };
   const setup = {
@@ -162,7 +162,7 @@ export function rehearse(file: ScenarioFile, options: Options): Feature[] {
     ...unplanned,
   } as const;
   const history = emptyHistory("", MANUAL_START, setup);
-  // The shortest window: a step that is in time here is in time in every run.
+  // Use the shortest window, so that a step which is in time here is in time in every run.
   const { session, close } = openPrivately(file, history, { min: options.window.min, max: options.window.min });
   const playRound = (rehearsal: Rehearsal, limitMs: number): void => {
     for (const [index, scenario] of file.scenarios.entries())
@@ -172,7 +172,7 @@ export function rehearse(file: ScenarioFile, options: Options): Feature[] {
     const first: Rehearsal = { session, history, features: new Set(), asked: [] };
     playRound(first, SCENARIO_LIMITS.durationMs);
     addStandings(first);
-    // The orders that one round leaves on the book meet the next.
+    // Rehearse a second round too, because it meets the orders that the first left on the book.
     if (options.rounds > 1) {
       for (const step of reopening(file)) sendMarketStep(session, step, new Map());
       playRound({ session, history, features: new Set(), asked: [] }, Number.POSITIVE_INFINITY);
