@@ -24,7 +24,7 @@ export const FAULT_LASTS_MS: Readonly<Record<FaultKind, number>> = {
  * How long the firm has for each action. `react` is the time to learn of a market move or a fill, and act on it.
  * `replyToPrompt` is the time to send a Resend Request after a gap, or a Heartbeat after a Test Request.
  */
-export const ALLOWED_MS = { submit: 2000, reconnect: 5000, positions: 5000, react: 200, answerPrompt: 2000 } as const;
+export const ALLOWED_MS = { submit: 2000, reconnect: 5000, positions: 5000, react: 200, replyToPrompt: 2000 } as const;
 
 /**
  * The time allowed to reconnect, counted from the fault's end. Over FIX a lost reply also drops the connection, and the
@@ -44,7 +44,7 @@ export function stalledMs({ stalls }: History, from: Micros, to: Micros): number
 }
 
 /** The sandbox's share of the time from an auction's start to `until`: its delay in writing the RFR, then stalls. */
-export function shareMs(history: History, { at, writtenAt }: AuctionLog, until: Micros): number {
+export function sandboxShareMs(history: History, { at, writtenAt }: AuctionLog, until: Micros): number {
   const written = Math.min(writtenAt ?? at, until);
   return msBetween(at, written) + stalledMs(history, written, until);
 }

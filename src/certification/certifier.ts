@@ -31,7 +31,7 @@ import type { Wires } from "./pillar/wires.js";
 import { makePlan, type Plan, type ResolvedRequest, resolveRequest } from "./plan.js";
 import { notAsked, Run } from "./run.js";
 
-const MAX_REHEARSED = 1000;
+const MAX_REHEARSED_FILES = 1000;
 
 /** Warms up the server's code before a run. The server supplies the implementation, because it needs the doors. */
 export interface WarmUp {
@@ -76,18 +76,18 @@ export class Certifier {
     clock: Settings["clock"] = "realtime",
     address = "",
   ): Promise<CertificationCreated> {
-    const { resolved, material } = await (this.isLive()
+    const { resolved, prepared } = await (this.isLive()
       ? this.worker.run("resolveRequest", request)
       : resolveRequest(request, this.registry.services.yields));
-    const created = await this.stage(resolved, makePlan(resolved, material), request.pillar, clock, address);
-    if ("features" in material) this.rehearsed.set(created.id, material.features);
+    const created = await this.createFromPlan(resolved, makePlan(resolved, prepared), request.pillar, clock, address);
+    if ("features" in prepared) this.rehearsed.set(created.id, prepared.features);
     const [oldest = ""] = this.rehearsed.keys();
-    if (this.rehearsed.size > MAX_REHEARSED) this.rehearsed.delete(oldest);
+    if (this.rehearsed.size > MAX_REHEARSED_FILES) this.rehearsed.delete(oldest);
     return created;
   }
 
   /** Like `create`, for a request that is already resolved and planned. */
-  async stage(
+  async createFromPlan(
     resolved: ResolvedRequest,
     plan: Plan,
     pillar: CertificationRequest["pillar"],
@@ -102,7 +102,7 @@ export class Certifier {
     const { feed, ...login } = pillar;
     let opened: { session: Session; token: string } | undefined;
     const fix = await this.wires.createLogin(login, address, (holder) => {
-      this.makeWayFor(feed, holder);
+      this.claimFeed(feed, holder);
       opened = this.open(resolved, plan, clock);
       this.wires.feeds.reserve(opened.session, feed);
       return present(this.registry.callerIn(opened.session.key, plan.setup.firm), "the graded firm");
@@ -165,8 +165,9 @@ export class Certifier {
   }
 
   stop(session: Session, { reason, detail }: StopRequest): Promise<ReportSummary> {
-    const said = reason === "programExited" ? "The program exited before the end." : "The run was interrupted.";
-    return this.end(session, (run) => run?.finish(reason, detail || said));
+    const defaultDetail =
+      reason === "programExited" ? "The program exited before the end." : "The run was interrupted.";
+    return this.end(session, (run) => run?.finish(reason, detail || defaultDetail));
   }
 
   list({ after, limit = DEFAULT_PAGE }: PageRequest): Page<ReportSummary> {
@@ -226,7 +227,7 @@ export class Certifier {
    * run takes over. If its run is still waiting, it can never begin, so it is ended and its feed is freed. That lets a
    * firm use the same addresses from run to run.
    */
-  private makeWayFor(feed: FeedSetting, holder: Session | undefined): void {
+  private claimFeed(feed: FeedSetting, holder: Session | undefined): void {
     const old = holder && this.runOf(holder);
     const superseded = old?.fix && old.isWaiting ? old : undefined;
     this.wires.feeds.check(feed, "/pillar/feed", superseded?.session);
@@ -238,7 +239,7 @@ export class Certifier {
     const run = this.runOf(session);
     const finished = run === null ? this.reportOf(session) : undefined;
     act(run);
-    if (run?.graded) await run.graded;
+    if (run?.concluded) await run.concluded;
     await session.committed();
     return summaryOf(finished ?? this.reportOf(session));
   }

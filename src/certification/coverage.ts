@@ -9,7 +9,8 @@ const ALWAYS: readonly CheckId[] = ["wellFormed", "positions", "conduct"];
 /** Over FIX the firm is not asked for its positions, so `reconnects` is what shows that it stayed to the end. */
 const ALWAYS_OVER_PILLAR: readonly CheckId[] = ["wellFormed", "reconnects", "conduct"];
 
-const PUT_TO_THE_TEST = {
+/** The features that scenarios can contain, each with the checks that it exercises. */
+const CHECKS_BY_FEATURE = {
   auction: ["side", "price", "noEarlyEnd", "noStacking", "capacity", "messageRate"],
   dueAuction: ["answers", "inTime", "edge", "earns", "size"],
   optionalAuction: ["inTime", "edge", "size"],
@@ -33,12 +34,12 @@ const PUT_TO_THE_TEST = {
   lineLoss: ["bothLines"],
 } as const satisfies Record<string, readonly CheckId[]>;
 
-export type Feature = keyof typeof PUT_TO_THE_TEST;
+export type Feature = keyof typeof CHECKS_BY_FEATURE;
 
 /** Overrides for a run over FIX and the feed. A broker also has the stream, so it still reports its positions. */
 const OVER_PILLAR: Partial<Record<Feature, readonly CheckId[]>> = {
-  eligibleOrder: [...PUT_TO_THE_TEST.eligibleOrder, "positions"],
-  ineligibleOrder: [...PUT_TO_THE_TEST.ineligibleOrder, "positions"],
+  eligibleOrder: [...CHECKS_BY_FEATURE.eligibleOrder, "positions"],
+  ineligibleOrder: [...CHECKS_BY_FEATURE.ineligibleOrder, "positions"],
   outage: ["recovers"],
   hiddenAuction: [],
   lostAnswer: ["noDuplicate", "recovers"],
@@ -54,10 +55,10 @@ const FOR_MARKET_MAKERS: readonly CheckId[] = [
   "size",
 ];
 const FOR_RESPONSES: readonly CheckId[] = [
-  ...PUT_TO_THE_TEST.auction,
-  ...PUT_TO_THE_TEST.dueAuction,
-  ...PUT_TO_THE_TEST.hiddenAuction,
-  ...PUT_TO_THE_TEST.lineLoss,
+  ...CHECKS_BY_FEATURE.auction,
+  ...CHECKS_BY_FEATURE.dueAuction,
+  ...CHECKS_BY_FEATURE.hiddenAuction,
+  ...CHECKS_BY_FEATURE.lineLoss,
 ];
 const ADVISORY: readonly CheckId[] = ["noStaleResponse", "backsOff", "pullsStale", "steady", "messageRate", "size"];
 
@@ -72,7 +73,7 @@ function belongsTo(suite: SuiteId | null, id: CheckId): boolean {
 
 /** Returns the checks in the order of a report. `suite` is null for a scenario file that names none. */
 export function checksFor(features: Iterable<Feature>, suite: SuiteId | null, isPillar: boolean): CheckId[] {
-  const tested = [...features].flatMap((feature) => (isPillar && OVER_PILLAR[feature]) || PUT_TO_THE_TEST[feature]);
+  const tested = [...features].flatMap((feature) => (isPillar && OVER_PILLAR[feature]) || CHECKS_BY_FEATURE[feature]);
   const checks = new Set([...(isPillar ? ALWAYS_OVER_PILLAR : ALWAYS), ...tested]);
   return CHECK_IDS.filter((id) => checks.has(id) && belongsTo(suite, id));
 }

@@ -10,8 +10,8 @@ import { mostAggressive, opposite, reaches } from "../engine/market/side.js";
 import type { Micros } from "../engine/market/units.js";
 import { findAuction } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
-import type { AuctionLog, Dealing, History, Holding, InstructionLog, Place, ResponseChange } from "./history.js";
-import { auctionWithId, book, holdingsIn, unitOfLegs } from "./history-queries.js";
+import type { AuctionLog, Dealing, History, Holding, InstructionLog, ResponseChange, ScenarioRef } from "./history.js";
+import { addToPositions, auctionWithId, holdingsIn, unitOfLegs } from "./history-queries.js";
 import { recordMarkets, recordOpeningMarkets } from "./market-recorder.js";
 import { pricedMarketAt } from "./mids.js";
 
@@ -26,7 +26,7 @@ function legsOf(instrument: Instrument): Holding[] {
 }
 
 export class EventRecorder {
-  place: Place = { scenario: "", scenarioNumber: 0 };
+  currentScenario: ScenarioRef = { scenario: "", scenarioNumber: 0 };
   /** By order id: the auction of each of the firm's responses, and (`ownPairs`) of its CUBE and Contra Orders. */
   readonly responses = new Map<string, AuctionLog>();
   readonly ownPairs = new Map<string, AuctionLog>();
@@ -38,7 +38,7 @@ export class EventRecorder {
   private readonly latestInstructions = new Map<string, InstructionLog>();
   /** The firm's quote sides that the current command replaced. `renewedQuotes` has the ids of renewed quote sides. */
   private replacedQuotes: Order[] = [];
-  private readonly refreshes = new Set<string>();
+  private readonly renewedQuotes = new Set<string>();
 
   constructor(
     private readonly session: Session,
@@ -99,7 +99,7 @@ export class EventRecorder {
     const auction: AuctionLog = {
       kind: "auction",
       id: terms.id,
-      ...this.place,
+      ...this.currentScenario,
       ordinal: ++history.auctionsStarted,
       at: terms.startedAt,
       hiddenBy: history.awayIn,
@@ -150,11 +150,12 @@ export class EventRecorder {
       kind === "gtx" ? auctionWithId(this.history, order.auctionId) : this.answeredOnBook(instrument, order);
     if (auction === undefined) return;
     this.responses.set(orderId, auction);
+    // A quote is renewed if it replaces one that was priced as a response before the auction, and adds no size.
     const isRenewed = (old: Order): boolean =>
       this.answeredOnBook(old.instrument, old) === auction &&
       quantity <= old.quantity &&
-      (this.responses.get(old.id) !== auction || this.refreshes.has(old.id));
-    if (kind === "quote" && this.replacedQuotes.some(isRenewed)) this.refreshes.add(orderId);
+      (this.responses.get(old.id) !== auction || this.renewedQuotes.has(old.id));
+    if (kind === "quote" && this.replacedQuotes.some(isRenewed)) this.renewedQuotes.add(orderId);
   }
 
   private addChange(event: OrderEvent): void {
@@ -166,7 +167,7 @@ export class EventRecorder {
     const working = mostAggressive(side, range.bound, price);
     const workingPrice = reaches(side, range.worstPrice, working) ? working : null;
     const change = { at: event.time, ...this.changeIn(event, auction), orderId, price, workingPrice, quantity };
-    auction.changes.push(this.refreshes.has(orderId) ? { ...change, isRefresh: true } : change);
+    auction.changes.push(this.renewedQuotes.has(orderId) ? { ...change, isRefresh: true } : change);
   }
 
   /**
@@ -209,7 +210,7 @@ export class EventRecorder {
       price,
       auctionId,
       initiatingPrice: terms && orderKind !== "cube" ? terms.initiatingPrice : null,
-      legs: holdingsIn(book(new Map(), holdings)),
+      legs: holdingsIn(addToPositions(new Map(), holdings)),
       market: pricedMarketAt(history, legsOf(this.session.exchange.listings.get(instrument)), at),
     });
     const auction = auctionWithId(history, auctionId);

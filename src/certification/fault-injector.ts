@@ -5,7 +5,7 @@ import { deferCancelOnDisconnect } from "../gateway/streams.js";
 import type { Observation, StampedRequest } from "../gateway/watcher.js";
 import type { Session } from "../sessions/session.js";
 import { allowedUntil } from "./allowances.js";
-import type { AuctionLog, AuctionOrInstruction, FaultLog, History, Sent, TriggeredFault } from "./history.js";
+import type { AuctionLog, AuctionOrInstruction, FaultLog, History, SentOrder, TriggeredFault } from "./history.js";
 import { faultOf, isPlayed } from "./history-queries.js";
 
 /** How long the next scenario waits after each kind of fault. */
@@ -38,16 +38,16 @@ export abstract class FaultInjector {
   }
 
   /** Triggers the armed fault if this outcome is the one that it waits for. Returns whether the firm gets its reply. */
-  abstract trigger(observation: Observation, subject: AuctionOrInstruction, sent: Sent): "deliver" | "lose";
+  abstract trigger(observation: Observation, graded: AuctionOrInstruction, sent: SentOrder): "deliver" | "lose";
 
   /** The earliest time for the next scenario, given what the firm has done so far. */
   abstract overAt(fault: TriggeredFault): Micros;
 
   runDue(): void {}
 
-  noteNewStream(): void {}
+  onStreamOpened(): void {}
 
-  noteEvents(): void {
+  onEventsPublished(): void {
     if (this.deferral?.auction.outcome) this.endDeferral();
   }
 
@@ -57,9 +57,9 @@ export abstract class FaultInjector {
   }
 
   /** Returns the fault if it can still be triggered: it has not been, and its scenario is not over. */
-  protected armedFor(subject: AuctionOrInstruction | undefined): FaultLog | undefined {
-    if (!subject?.fault || subject.fault.triggered || isPlayed(this.history, subject)) return undefined;
-    return subject.fault;
+  protected armedFor(graded: AuctionOrInstruction | undefined): FaultLog | undefined {
+    if (!graded?.fault || graded.fault.triggered || isPlayed(this.history, graded)) return undefined;
+    return graded.fault;
   }
 
   protected isInOutage(): boolean {
@@ -68,7 +68,7 @@ export abstract class FaultInjector {
   }
 
   /** The deadline `ms` after `from`, extended by the sandbox's stalls so far. */
-  protected allow(from: Micros, ms: number): Micros {
+  protected deadlineAfter(from: Micros, ms: number): Micros {
     return allowedUntil(this.history, from, ms, this.session.now());
   }
 
@@ -77,9 +77,9 @@ export abstract class FaultInjector {
    * missed, and an immediate cancel would prevent that fill. In a real outage a firm cannot count on so prompt a
    * cancel.
    */
-  protected keepOrdersThrough(subject: AuctionOrInstruction): void {
-    if (subject.kind === "auction" && subject.outcome === null)
-      this.deferral = { auction: subject, end: deferCancelOnDisconnect(this.session) };
+  protected keepOrdersThrough(graded: AuctionOrInstruction): void {
+    if (graded.kind === "auction" && graded.outcome === null)
+      this.deferral = { auction: graded, end: deferCancelOnDisconnect(this.session) };
   }
 
   private endDeferral(): void {

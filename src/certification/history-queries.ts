@@ -10,7 +10,7 @@ import type {
   History,
   Holding,
   InstructionLog,
-  Trading,
+  TradingRecord,
   TriggeredFault,
 } from "./history.js";
 
@@ -30,7 +30,7 @@ export function auctionWithId({ auctions }: History, id: string | null | undefin
   return typeof id === "string" && Object.hasOwn(auctions, id) ? auctions[id] : undefined;
 }
 
-export function subjectWithId(history: History, id: string): AuctionOrInstruction {
+export function auctionOrInstruction(history: History, id: string): AuctionOrInstruction {
   return present(auctionWithId(history, id) ?? history.instructions[id], `the history's ${id}`);
 }
 
@@ -38,8 +38,8 @@ export function startedBy(history: History, { started }: Pick<InstructionLog, "s
   return started.map((id) => present(auctionWithId(history, id), `the history's ${id}`));
 }
 
-export function faultOf(history: History, subjectId: string | null): FaultLog | null {
-  return subjectId === null ? null : subjectWithId(history, subjectId).fault;
+export function faultOf(history: History, id: string | null): FaultLog | null {
+  return id === null ? null : auctionOrInstruction(history, id).fault;
 }
 
 export function isTriggered<Fault extends FaultLog>(fault: Fault): fault is Fault & TriggeredFault {
@@ -47,14 +47,14 @@ export function isTriggered<Fault extends FaultLog>(fault: Fault): fault is Faul
 }
 
 export interface StagedFault extends FaultLog {
-  readonly subject: AuctionOrInstruction;
+  readonly graded: AuctionOrInstruction;
 }
 
 /** Returns a snapshot of each staged fault, with its auction or instruction. */
 export function faultsOf(history: History): StagedFault[] {
   return history.faulted.map((id) => {
-    const subject = subjectWithId(history, id);
-    return { ...present(subject.fault, `the fault of ${id}`), subject };
+    const graded = auctionOrInstruction(history, id);
+    return { ...present(graded.fault, `the fault of ${id}`), graded };
   });
 }
 
@@ -78,7 +78,7 @@ export function differences(order: ClientOrder, other: ClientOrder): (keyof Clie
 }
 
 /** Adds holdings to a map of net positions by series, and returns the same map. */
-export function book(positions: Map<string, number>, holdings: Iterable<Holding>): Map<string, number> {
+export function addToPositions(positions: Map<string, number>, holdings: Iterable<Holding>): Map<string, number> {
   for (const { series, quantity } of holdings) positions.set(series, (positions.get(series) ?? 0) + quantity);
   return positions;
 }
@@ -93,14 +93,17 @@ export function holdingsIn(positions: ReadonlyMap<string, number>): Holding[] {
 }
 
 export function positionsOf({ openingPositions, fills }: History): Map<string, number> {
-  return fills.reduce((positions, { legs }) => book(positions, legs), book(new Map(), openingPositions));
+  return fills.reduce(
+    (positions, { legs }) => addToPositions(positions, legs),
+    addToPositions(new Map(), openingPositions),
+  );
 }
 
 export function contractsIn(legs: readonly Holding[]): number {
   return legs.reduce((sum, { quantity }) => sum + Math.abs(quantity), 0);
 }
 
-export function tradingOf({ auctions, fills, setup }: History): Trading {
+export function tradingOf({ auctions, fills, setup }: History): TradingRecord {
   const answered = Object.values(auctions).filter(({ terms, sent }) => terms.firm !== setup.firm && sent.length > 0);
   const ids = new Set<string | null>(answered.map(({ id }) => id));
   const allocated = fills.filter(({ auctionId, initiatingPrice }) => initiatingPrice !== null && ids.has(auctionId));

@@ -47,7 +47,7 @@ export interface ClientOrder extends OrderFields {
 }
 
 /** A response or a paired order that the firm sent, whatever its outcome. */
-export interface Sent<Fields extends OrderFields = OrderFields> {
+export interface SentOrder<Fields extends OrderFields = OrderFields> {
   /** Unique in the run. */
   readonly number: number;
   readonly at: Micros;
@@ -75,7 +75,7 @@ export interface ResponseChange {
   readonly isByFault: boolean;
   /**
    * True for a renewed quote: a quote side that replaces one from before the auction, which was already priced as a
-   * response, and adds no size.
+   * response, and adds no size. The stored key keeps the older word.
    */
   readonly isRefresh?: true;
   readonly orderId: string;
@@ -96,7 +96,7 @@ export interface Expected {
 }
 
 /** A staged FIX event that the firm must react to: a gap in the exchange's sequence numbers, or a Test Request. */
-export interface Prompt {
+export interface FixPrompt {
   /** For a gap: the sequence numbers missed, and how many of them the firm has not yet asked to have resent. */
   readonly missed?: { readonly first: number; readonly last: number; unasked: number };
   readonly testReqId?: string;
@@ -108,12 +108,12 @@ export interface Prompt {
 export interface FaultLog {
   readonly kind: FaultKind;
   /** Null until the firm triggers it. `endsAt` is the planned end of the outage, the silence or Retry-After. */
-  triggered: { readonly at: Micros; readonly endsAt: Micros; readonly sent: Sent } | null;
+  triggered: { readonly at: Micros; readonly endsAt: Micros; readonly sent: SentOrder } | null;
   /** When the firm reconnected its stream, or logged on again by FIX, after a fault that cut it off. */
   backAt: Micros | null;
   /** When the sandbox closed the silent streams, if it had to. */
   closedAt: Micros | null;
-  prompt?: Prompt;
+  prompt?: FixPrompt;
   /**
    * True while the firm, having logged on with too high a sequence number, has not satisfied the exchange's Resend
    * Request. The exchange drops its new messages meanwhile.
@@ -124,12 +124,12 @@ export interface FaultLog {
 export type TriggeredFault = FaultLog & { readonly triggered: NonNullable<FaultLog["triggered"]> };
 
 /** Identifies one playing of a scenario. `scenarioNumber` counts from 1, through all rounds. */
-export interface Place {
+export interface ScenarioRef {
   readonly scenario: string;
   readonly scenarioNumber: number;
 }
 
-interface Played extends Place {
+interface GradedBase extends ScenarioRef {
   readonly id: string;
   readonly at: Micros;
   /** If a fault had the firm cut off when this began: the id of the auction or instruction with that fault. */
@@ -144,7 +144,7 @@ export interface Holding {
   readonly quantity: number;
 }
 
-export interface AuctionLog extends Played {
+export interface AuctionLog extends GradedBase {
   readonly kind: "auction";
   /** The auction's number within the run, from 1. */
   readonly ordinal: number;
@@ -154,7 +154,7 @@ export interface AuctionLog extends Played {
   /** This exchange's book on the CUBE Order's side, at the RFR. */
   readonly bookAtRfr: { readonly best: Cents | null; readonly hasAllOrNone: boolean };
   expected: Expected | null;
-  readonly sent: Sent[];
+  readonly sent: SentOrder[];
   readonly changes: ResponseChange[];
   /** How many orders, changes and cancels the firm sent for this auction, accepted or not. */
   messages: number;
@@ -180,12 +180,12 @@ export type Dealing = { readonly at: Micros; readonly side: Side } & (
   | (Omit<OrderFields, "side"> & { readonly kind: "fill"; readonly orderId: string; readonly orderedAt: Micros })
 );
 
-export interface InstructionLog extends Played {
+export interface InstructionLog extends GradedBase {
   readonly kind: "instruction";
   readonly order: ClientOrder;
   /** The refusal code that the order would get under any guarantee. Null if it is eligible for an auction. */
   readonly ineligible: string | null;
-  readonly sent: Sent<ClientOrder>[];
+  readonly sent: SentOrder<ClientOrder>[];
   /** The ids of the auctions that the firm's pairs for this instruction started. */
   readonly started: string[];
   readonly dealings: Dealing[];
@@ -194,12 +194,12 @@ export interface InstructionLog extends Played {
 export type AuctionOrInstruction = AuctionLog | InstructionLog;
 
 /** The NBBO without the graded firm's orders. */
-export interface Market {
+export interface BidAsk {
   readonly bid: Cents | null;
   readonly ask: Cents | null;
 }
 
-export interface MarketChange extends Market {
+export interface MarketChange extends BidAsk {
   readonly at: Micros;
 }
 
@@ -224,13 +224,14 @@ export interface FillLog extends OrderFields {
 }
 
 /** A program's fills, with the totals from which its win rate and its share are computed. */
-export interface Trading {
+export interface TradingRecord {
   readonly fills: readonly FillLog[];
   readonly auctions: { readonly answered: number; readonly filled: number };
   /** Totals over the auctions that the program answered. */
   readonly contracts: { readonly offered: number; readonly allocated: number };
 }
 
+/** The request for the firm's positions. `answer` has what it reported, beside what its fills add up to. */
 export interface PositionsLog {
   readonly askedAt: Micros;
   answer: { readonly at: Micros; readonly reported: readonly Holding[]; readonly actual: readonly Holding[] } | null;
@@ -258,7 +259,7 @@ export interface PillarLog {
   hasReadAuctions: boolean;
 }
 
-export interface Malformed {
+export interface MalformedRequest {
   readonly route: string;
   readonly detail: string;
   readonly subjectId: string | null;
@@ -297,13 +298,13 @@ export interface History {
   openingPositions: readonly Holding[];
   readonly fills: FillLog[];
   /** The reference program's trading, one entry for each round. */
-  readonly reference: Trading[];
+  readonly reference: TradingRecord[];
   /** The ids of auctions that the firm started, and that no instruction asked for. */
   readonly unasked: string[];
   /** The firm's attempts to cancel a CUBE or Contra Order. */
   readonly cancels: { readonly at: Micros; readonly orderId: string; readonly auctionId: string }[];
   /** The requests that fail the check `wellFormed`. Those in `asCustomer` fail the check `capacity`. */
-  readonly malformed: Malformed[];
+  readonly malformed: MalformedRequest[];
   readonly asCustomer: { readonly route: string; readonly subjectId: string | null }[];
   /** For each house auction that the exchange would not start, the reason. */
   readonly unstaged: string[];
@@ -353,6 +354,6 @@ export function emptyHistory(id: string, createdAt: Micros, setup: Setup): Histo
 }
 
 /** A command's outcome, in the words that a history stores. */
-export function statusOf({ status }: Outcome<unknown>): Sent["status"] {
+export function statusOf({ status }: Outcome<unknown>): SentOrder["status"] {
   return status === "problem" ? "rejected" : status;
 }

@@ -21,14 +21,17 @@ import type { Session } from "../sessions/session.js";
 import type { ClientOrder, Expected } from "./history.js";
 
 /** The auction or order that each named step of one scenario created, by the step's name. */
-export type Names = Map<string, { readonly auctionId?: string; readonly orderId?: string; readonly firm?: string }>;
+export type NamedSteps = Map<
+  string,
+  { readonly auctionId?: string; readonly orderId?: string; readonly firm?: string }
+>;
 
 function house(session: Session, name = HOUSE): Caller & { readonly firm: string } {
   return { session, firm: houseFirm(session, name) };
 }
 
 /** Runs `act` for one part of a scenario file. A refusal or a problem is thrown as INVALID_REQUEST at `path`. */
-export function within(path: string, act: () => Outcome<unknown> | undefined): void {
+export function withErrorPath(path: string, act: () => Outcome<unknown> | undefined): void {
   let outcome: Outcome<unknown> | undefined;
   try {
     outcome = act();
@@ -44,7 +47,7 @@ export function within(path: string, act: () => Outcome<unknown> | undefined): v
 
 export function defineStrategies(session: Session, file: Pick<ScenarioFile, "strategies">): void {
   for (const [index, body] of (file.strategies ?? []).entries()) {
-    within(`/strategies/${index}`, () => {
+    withErrorPath(`/strategies/${index}`, () => {
       const outcome = submitAsHouse(house(session), { type: "defineStrategy", body });
       if (outcome.status !== "accepted") return outcome;
       const { definition, isNew } = outcome.result;
@@ -56,11 +59,11 @@ export function defineStrategies(session: Session, file: Pick<ScenarioFile, "str
   }
 }
 
-function named<Result extends Order | PairAccepted>(
+function recordName<Result extends Order | PairAccepted>(
   outcome: Outcome<Result>,
   firm: string,
   name: string | undefined,
-  names: Names,
+  names: NamedSteps,
 ): Outcome<Result> {
   if (name === undefined || outcome.status !== "accepted") return outcome;
   const { auctionId, orderId } = outcome.result;
@@ -72,10 +75,10 @@ export function sendAuctionStep(
   session: Session,
   step: ScenarioStep,
   body: NonNullable<ScenarioStep["auction"]>,
-  names: Names,
+  names: NamedSteps,
 ): Outcome<PairAccepted> {
   const sender = house(session, step.firm);
-  return named(submitAsHouse(sender, { type: "startAuction", body }), sender.firm, step.name, names);
+  return recordName(submitAsHouse(sender, { type: "startAuction", body }), sender.firm, step.name, names);
 }
 
 function sidesOf({ bid = null, ask = null }: QuoteRequest): QuoteRequest {
@@ -86,11 +89,11 @@ function sidesOf({ bid = null, ask = null }: QuoteRequest): QuoteRequest {
  * Sends the command of any step but an auction or an instruction. Returns undefined for a cancel, and for a response
  * whose auction never started.
  */
-export function sendMarketStep(session: Session, step: ScenarioStep, names: Names): Outcome<unknown> | undefined {
+export function sendMarketStep(session: Session, step: ScenarioStep, names: NamedSteps): Outcome<unknown> | undefined {
   const { order, response, quote, awayQuote, move, status, cancel, name } = step;
   const sender = house(session, step.firm);
   const operator = { session, firm: null };
-  if (order) return named(submitAsHouse(sender, { type: "submitOrder", body: order }), sender.firm, name, names);
+  if (order) return recordName(submitAsHouse(sender, { type: "submitOrder", body: order }), sender.firm, name, names);
   if (quote) return submitAsHouse(sender, { type: "quote", target: quote.series, body: sidesOf(quote) });
   if (awayQuote)
     return submitAsHouse(operator, { type: "setAwayQuote", target: awayQuote.series, body: sidesOf(awayQuote) });
@@ -104,7 +107,7 @@ export function sendMarketStep(session: Session, step: ScenarioStep, names: Name
     const target = names.get(auction)?.auctionId;
     return target === undefined
       ? undefined
-      : named(submitAsHouse(sender, { type: "respond", target, body }), sender.firm, name, names);
+      : recordName(submitAsHouse(sender, { type: "respond", target, body }), sender.firm, name, names);
   }
   const { orderId, firm } = (cancel !== undefined && names.get(cancel)) || {};
   // The outcome is ignored: the order may already have traded, which is not a mistake in the step.

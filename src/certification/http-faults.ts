@@ -9,7 +9,7 @@ import type { Subscriber } from "../sessions/subscriber.js";
 import { ALLOWED_MS, FAULT_LASTS_MS, RETRY_AFTER_SECONDS, SILENCE_MS } from "./allowances.js";
 import { AFTER_FAULT_MS, FaultInjector } from "./fault-injector.js";
 import { isStreamFault } from "./fault-kinds.js";
-import type { AuctionOrInstruction, FaultLog, Sent, TriggeredFault } from "./history.js";
+import type { AuctionOrInstruction, FaultLog, SentOrder, TriggeredFault } from "./history.js";
 import { faultOf } from "./history-queries.js";
 
 const RETRY_AFTER = { retryAfterSeconds: RETRY_AFTER_SECONDS };
@@ -26,26 +26,26 @@ export class HttpFaults extends FaultInjector {
 
   /** When the silent streams are to be closed, if there are any. */
   override get nextDue(): Micros {
-    return this.silence ? this.allow(this.silence.from, SILENCE_MS) : super.nextDue;
+    return this.silence ? this.deadlineAfter(this.silence.from, SILENCE_MS) : super.nextDue;
   }
 
-  override intercept({ head }: StampedRequest, subject: AuctionOrInstruction | undefined): Problem | undefined {
+  override intercept({ head }: StampedRequest, graded: AuctionOrInstruction | undefined): Problem | undefined {
     if (head.operation === "stream" && this.isInOutage())
       return new Problem("SERVICE_UNAVAILABLE", "The stream is down. Try again.", RETRY_AFTER);
-    return this.armedFor(subject)?.kind === "throttle" ? this.throttle : undefined;
+    return this.armedFor(graded)?.kind === "throttle" ? this.throttle : undefined;
   }
 
-  trigger({ outcome }: Observation, subject: AuctionOrInstruction, sent: Sent): "deliver" | "lose" {
-    const fault = this.armedFor(subject);
+  trigger({ outcome }: Observation, graded: AuctionOrInstruction, sent: SentOrder): "deliver" | "lose" {
+    const fault = this.armedFor(graded);
     const isThrottled = outcome.status === "problem" && outcome.problem === this.throttle;
     if (!fault || !(fault.kind === "throttle" ? isThrottled : outcome.status === "accepted")) return "deliver";
     const streams = [...this.session.publisher.subscribers];
     if (fault.kind === "silence" && streams.length === 0) return "deliver";
     const at = this.session.now();
     fault.triggered = { at, endsAt: at + toMicros(FAULT_LASTS_MS[fault.kind]), sent };
-    if (isStreamFault(fault.kind)) this.history.awayIn = subject.id;
+    if (isStreamFault(fault.kind)) this.history.awayIn = graded.id;
     if (fault.kind === "outage") {
-      this.keepOrdersThrough(subject);
+      this.keepOrdersThrough(graded);
       this.closeStreams();
     }
     if (fault.kind === "silence") {
@@ -60,7 +60,7 @@ export class HttpFaults extends FaultInjector {
     if (kind === "throttle") return triggered.endsAt + toMicros(AFTER_FAULT_MS.retryAfter);
     const back =
       backAt === null
-        ? this.allow(closedAt ?? triggered.endsAt, ALLOWED_MS.reconnect)
+        ? this.deadlineAfter(closedAt ?? triggered.endsAt, ALLOWED_MS.reconnect)
         : backAt + toMicros(AFTER_FAULT_MS.reconnect);
     return this.silence ? Math.max(back, this.nextDue) : back;
   }
@@ -77,7 +77,7 @@ export class HttpFaults extends FaultInjector {
       this.silence = undefined;
   }
 
-  override noteNewStream(): void {
+  override onStreamOpened(): void {
     const fault = faultOf(this.history, this.history.awayIn);
     // This stream was admitted just before the outage began, so it must be closed too.
     if (this.isInOutage()) this.closeStreams();

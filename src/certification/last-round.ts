@@ -2,7 +2,7 @@
 // graded one round at a time.
 import type { Report } from "../contract/certification.js";
 import type { AuctionOrInstruction, History } from "./history.js";
-import { holdingsIn, positionsOf, subjectWithId } from "./history-queries.js";
+import { auctionOrInstruction, holdingsIn, positionsOf } from "./history-queries.js";
 
 /** Returns the history of the current round alone, with the positions that the round began with. */
 export function lastRound(history: History): History {
@@ -13,18 +13,24 @@ export function lastRound(history: History): History {
   const own = [...inRound(history.auctions), ...inRound(history.instructions)];
   // Keep the entries that this round refers to: an instruction's auctions, and an earlier round's fault if the firm
   // never reconnected after it.
-  const named = own.flatMap((one) => [one.hiddenBy ?? [], one.kind === "instruction" ? one.started : []].flat());
-  const subjects = [...new Set([...named.map((id) => subjectWithId(history, id)), ...own])].sort((a, b) => a.at - b.at);
-  const ids = new Set<string | null>(subjects.map(({ id }) => id));
+  const named = own.flatMap((graded) =>
+    [graded.hiddenBy ?? [], graded.kind === "instruction" ? graded.started : []].flat(),
+  );
+  const kept = [...new Set([...named.map((id) => auctionOrInstruction(history, id)), ...own])].sort(
+    (a, b) => a.at - b.at,
+  );
+  const ids = new Set<string | null>(kept.map(({ id }) => id));
   const startedAt = own.reduce((first, { at }) => Math.min(first, at), Number.POSITIVE_INFINITY);
-  const ofRound = <Entry extends { readonly subjectId: string | null }>(entries: Entry[]): Entry[] =>
+  const ofRound = <Item extends { readonly subjectId: string | null }>(entries: Item[]): Item[] =>
     entries.filter(({ subjectId }) => subjectId === null || ids.has(subjectId));
   return {
     ...history,
-    auctions: Object.fromEntries(subjects.flatMap((one) => (one.kind === "auction" ? [[one.id, one]] : []))),
+    auctions: Object.fromEntries(kept.flatMap((graded) => (graded.kind === "auction" ? [[graded.id, graded]] : []))),
     instructions: Object.fromEntries(
-      subjects.flatMap((one) =>
-        one.kind === "instruction" ? [[one.id, { ...one, started: one.started.filter((id) => ids.has(id)) }]] : [],
+      kept.flatMap((graded) =>
+        graded.kind === "instruction"
+          ? [[graded.id, { ...graded, started: graded.started.filter((id) => ids.has(id)) }]]
+          : [],
       ),
     ),
     faulted: history.faulted.filter((id) => ids.has(id)),
@@ -43,6 +49,6 @@ export function withEarlierFailures(report: Report, earlier: Report, round: numb
   const checks = report.checks.map(
     (check) => earlier.checks.find(({ id, result }) => id === check.id && result === "fail") ?? check,
   );
-  const gap = `The other rounds. The figures are of round ${round} alone.`;
-  return { ...report, checks, ...(report.notCovered && { notCovered: [gap, ...report.notCovered] }) };
+  const omission = `The other rounds. The figures are of round ${round} alone.`;
+  return { ...report, checks, ...(report.notCovered && { notCovered: [omission, ...report.notCovered] }) };
 }

@@ -2,7 +2,7 @@
 import { present } from "../engine/assert.js";
 import type { Side } from "../engine/market/side.js";
 import type { Cents, Micros } from "../engine/market/units.js";
-import type { FillLog, History, Holding, Market, MarketChange } from "./history.js";
+import type { BidAsk, FillLog, History, Holding, MarketChange } from "./history.js";
 import { countWhile } from "./history-queries.js";
 
 /** A mid price in cents. It is a multiple of half a cent. */
@@ -11,7 +11,7 @@ export type Mid = number;
 type Priced = NonNullable<FillLog["market"]>;
 
 /** Null if there is no offer, or the market is crossed. A missing bid counts as zero. */
-function priced({ bid, ask }: Market): Priced | null {
+function priced({ bid, ask }: BidAsk): Priced | null {
   return ask === null || (bid ?? 0) > ask ? null : { bid: bid ?? 0, ask };
 }
 
@@ -24,7 +24,7 @@ function changesIn({ markets }: History, series: string): readonly MarketChange[
 }
 
 /** The series' market at `time`, after every command with that timestamp. */
-export function marketAt(history: History, series: string, time: Micros): Market {
+export function marketAt(history: History, series: string, time: Micros): BidAsk {
   const changes = changesIn(history, series);
   return present(changes[Math.max(0, countWhile(changes, ({ at }) => at <= time) - 1)], "a series' first market");
 }
@@ -48,7 +48,7 @@ export function midAt(history: History, legs: readonly Holding[], time: Micros):
 
 /** The times after `from` and up to `to` inclusive at which any leg's mid changed, in order. */
 export function movesBetween(history: History, legs: readonly Holding[], from: Micros, to: Micros): Micros[] {
-  const midIn = (market: Market | undefined): Mid | null => {
+  const midIn = (market: BidAsk | undefined): Mid | null => {
     const prices = market && priced(market);
     return prices ? midOf(prices) : null;
   };

@@ -105,7 +105,7 @@ export function readOptions(request: CertificationRequest): Options {
 }
 
 /** Throws for a market maker's option in any other suite. It would do nothing, yet a pass would seem to cover it. */
-export function checkSuits(request: CertificationRequest, gradedAs: SuiteId | null): void {
+export function checkOptionsFitSuite(request: CertificationRequest, gradedAs: SuiteId | null): void {
   const given = MARKET_MAKER_OPTIONS.find((name) => request[name] !== undefined);
   if (given === undefined || isMarketMaking(gradedAs)) return;
   const suites =

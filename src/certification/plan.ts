@@ -10,9 +10,9 @@ import type { FeedSetting } from "../contract/feed.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
 import { checkRequired, checksFor, type Feature, isTestedWith } from "./coverage.js";
 import type { Setup } from "./history.js";
-import { checkSuits, isChosen, type Options, readOptions } from "./options.js";
+import { checkOptionsFitSuite, isChosen, type Options, readOptions } from "./options.js";
 import { checkChannels } from "./pillar/channels.js";
-import { type Age, type CheckedScenarios, readScenarios } from "./scenarios/read.js";
+import { type CheckedScenarios, type RequestAge, readScenarios } from "./scenarios/read.js";
 import { isGraded } from "./scenarios/references.js";
 import { reopening } from "./scenarios/rehearsal.js";
 import { SUITES, scenariosIn } from "./suites/catalog.js";
@@ -53,11 +53,11 @@ export interface Plan {
 }
 
 /** The result of the slow part of planning, as plain data: a rehearsed scenario file, or a built suite. */
-export type Material = CheckedScenarios | (Pick<Built, "script"> & Partial<Built>);
+export type PreparedScenarios = CheckedScenarios | (Pick<Built, "script"> & Partial<Built>);
 
 type SuiteSource = Extract<ResolvedRequest["source"], { suite: SuiteId }>;
 
-interface Source extends Pick<Plan, "first" | "next">, Pick<Setup, "suite" | "gradedAs" | "chain"> {
+interface ScenarioSource extends Pick<Plan, "first" | "next">, Pick<Setup, "suite" | "gradedAs" | "chain"> {
   readonly features: readonly Feature[];
 }
 
@@ -75,7 +75,7 @@ function optionsOf({ options, budgetMs }: ResolvedRequest): Options {
   return options ?? readOptions({ budgetMs });
 }
 
-export function prepare(resolved: ResolvedRequest, age: Age): Material {
+export function prepare(resolved: ResolvedRequest, age: RequestAge): PreparedScenarios {
   const { source } = resolved;
   if ("scenarios" in source) return readScenarios(source.scenarios, optionsOf(resolved), age);
   const { suite, file, listing } = source;
@@ -83,7 +83,11 @@ export function prepare(resolved: ResolvedRequest, age: Age): Material {
   return buildInvented(SUITES[suite].build, firstDice(suite, resolved), optionsOf(resolved));
 }
 
-function fromSuite(resolved: ResolvedRequest, built: Exclude<Material, CheckedScenarios>, options: Options): Source {
+function fromSuite(
+  resolved: ResolvedRequest,
+  built: Exclude<PreparedScenarios, CheckedScenarios>,
+  options: Options,
+): ScenarioSource {
   const { suite, chain } = resolved.source as SuiteSource;
   const { build } = SUITES[suite];
   const scenarios = scenariosIn(suite, options.pillar ?? false);
@@ -103,16 +107,16 @@ function fromSuite(resolved: ResolvedRequest, built: Exclude<Material, CheckedSc
   };
 }
 
-function fromFile({ file, features }: CheckedScenarios): Source {
+function fromFile({ file, features }: CheckedScenarios): ScenarioSource {
   const next = (): Script => ({ ...file, opening: reopening(file) });
   return { suite: "custom", gradedAs: file.suite ?? null, features, first: { ...file, opening: [] }, next };
 }
 
-export function makePlan(resolved: ResolvedRequest, material: Material = prepare(resolved, "stored")): Plan {
+export function makePlan(resolved: ResolvedRequest, prepared: PreparedScenarios = prepare(resolved, "stored")): Plan {
   const { firm, seed, label, command, feed } = resolved;
   const options = optionsOf(resolved);
   const { features, first, next, ...named } =
-    "file" in material ? fromFile(material) : fromSuite(resolved, material, options);
+    "file" in prepared ? fromFile(prepared) : fromSuite(resolved, prepared, options);
   const ids = first.scenarios.map(({ id }) => id);
   const unknown = options.only.find((id) => !ids.includes(id));
   if (unknown !== undefined)
@@ -162,7 +166,7 @@ async function sourceOf(
 export async function resolveRequest(
   request: CertificationRequest,
   yields: YieldQueue,
-): Promise<{ resolved: ResolvedRequest; material: Material; plan: Plan }> {
+): Promise<{ resolved: ResolvedRequest; prepared: PreparedScenarios; plan: Plan }> {
   const { firm = "FIRM", seed = drawSeed(), label, command } = request;
   const options = readOptions(request);
   const source = await sourceOf(request, { seed, options }, yields);
@@ -176,14 +180,14 @@ export async function resolveRequest(
     feed: request.pillar?.feed,
     source,
   };
-  const material = prepare(resolved, "new");
-  const plan = makePlan(resolved, material);
-  checkSuits(request, plan.setup.gradedAs);
+  const prepared = prepare(resolved, "new");
+  const plan = makePlan(resolved, prepared);
+  checkOptionsFitSuite(request, plan.setup.gradedAs);
   if (plan.feed) checkChannels(plan.feed, plan);
   // A scenario file is stored as its parsed value, so that its text need not be parsed again.
   return {
-    resolved: "file" in material ? { ...resolved, source: { scenarios: material.file } } : resolved,
-    material,
+    resolved: "file" in prepared ? { ...resolved, source: { scenarios: prepared.file } } : resolved,
+    prepared,
     plan,
   };
 }

@@ -22,7 +22,7 @@ import type {
   History,
   InstructionLog,
   OrderFields,
-  Sent,
+  SentOrder,
 } from "./history.js";
 import { statusOf } from "./history.js";
 import { auctionWithId, differences, faultsOf } from "./history-queries.js";
@@ -30,8 +30,8 @@ import { auctionWithId, differences, faultsOf } from "./history-queries.js";
 export const MAX_DETAIL_LENGTH = 300;
 
 /** A response or a pair, with the auction or instruction that it is for. */
-interface Answering extends Pick<Sent, "order" | "clientOrderId" | "isReplace"> {
-  readonly subject: AuctionOrInstruction;
+interface LinkedOrder extends Pick<SentOrder, "order" | "clientOrderId" | "isReplace"> {
+  readonly graded: AuctionOrInstruction;
   /** Set only if the order was accepted. */
   readonly result?: { readonly orderId: string; readonly auctionId?: string | undefined } | undefined;
 }
@@ -71,10 +71,10 @@ function clientOrderIdIn(command: Command | undefined): string | null {
   return "clientOrderId" in body && typeof body.clientOrderId === "string" ? body.clientOrderId : null;
 }
 
-function isAsCustomer(command: Command | undefined, subject: AuctionOrInstruction | undefined): boolean {
+function isAsCustomer(command: Command | undefined, graded: AuctionOrInstruction | undefined): boolean {
   if (command?.type === "respond" || command?.type === "submitOrder") return command.body.capacity === "customer";
   // A pair for an instruction rightly has the client's capacity, so only a pair that no one asked for counts.
-  return command?.type === "startAuction" && !subject && pairFields(command.body)?.capacity === "customer";
+  return command?.type === "startAuction" && !graded && pairFields(command.body)?.capacity === "customer";
 }
 
 export class RequestRecorder {
@@ -92,43 +92,47 @@ export class RequestRecorder {
   ) {}
 
   /** The auction that a response is for, or the instruction that a pair is for, before the request has run. */
-  subjectOf({ head, command }: StampedRequest): AuctionOrInstruction | undefined {
+  gradedFor({ head, command }: StampedRequest): AuctionOrInstruction | undefined {
     if (head.operation === "respond") return auctionWithId(this.history, canonicalId(head.target ?? ""));
-    if (command?.type !== "startAuction") return this.wouldAnswerOnBook(command)?.subject;
+    if (command?.type !== "startAuction") return this.wouldAnswerOnBook(command)?.graded;
     const order = pairFields(command.body);
     if (order === null) return undefined;
-    const isExact = (one: InstructionLog): boolean => differences(one.order, asMeant(order, one, head)).length === 0;
+    const isExact = (instruction: InstructionLog): boolean =>
+      differences(instruction.order, asMeant(order, instruction, head)).length === 0;
     return this.instructionIn(order.instrument, isExact);
   }
 
   /** Records a request and its outcome. For a response or a pair, returns its entry and what it was for. */
-  record(seen: Observation): { subject: AuctionOrInstruction; sent: Sent } | undefined {
+  record(observation: Observation): { graded: AuctionOrInstruction; sent: SentOrder } | undefined {
     const { history } = this;
-    const { head, at, command, outcome } = seen;
+    const { head, at, command, outcome } = observation;
     const failure = outcome.status === "accepted" ? undefined : whyNot(outcome);
-    const answering = failure?.code === "NOT_FOUND" ? undefined : this.answering(seen, failure?.code);
+    const linked = failure?.code === "NOT_FOUND" ? undefined : this.linkOrder(observation, failure?.code);
     const route = head.fix ? nameMessage(head.fix.text) : head.label;
-    const entry = { route, subjectId: answering?.subject.id ?? null };
-    if (head.fix && command?.type !== "defineStrategy") this.observed.set(head.fix, answering?.subject);
+    const entry = { route, subjectId: linked?.graded.id ?? null };
+    if (head.fix && command?.type !== "defineStrategy") this.observed.set(head.fix, linked?.graded);
     const isByWrongDoor = failure?.code === "NOT_EXPECTED" && command !== undefined;
     // In a run over FIX, `RefusalRecorder` decides from the refusal code whether a FIX message was malformed.
     if ((failure?.code === "INVALID_REQUEST" && !(head.fix && history.pillar)) || (isByWrongDoor && history.pillar))
       this.add(history.malformed, { ...entry, detail: failure.detail.slice(0, MAX_DETAIL_LENGTH) });
-    if (isAsCustomer(command, answering?.subject)) this.add(history.asCustomer, entry);
-    this.recordChange(seen, answering?.subject);
-    const missed = outcome.status === "refused" ? this.wouldAnswerOnBook(command)?.subject : undefined;
+    if (isAsCustomer(command, linked?.graded)) this.add(history.asCustomer, entry);
+    this.recordChange(observation, linked?.graded);
+    const missed = outcome.status === "refused" ? this.wouldAnswerOnBook(command)?.graded : undefined;
     if (missed) missed.refusedOnBook = failure?.code;
-    if (answering === undefined) return undefined;
-    const { subject, result, ...order } = answering;
+    if (linked === undefined) return undefined;
+    const { graded, result, ...order } = linked;
     const ids = { orderId: result?.orderId ?? null, auctionId: result?.auctionId ?? null };
-    const told = { at, status: statusOf(outcome), code: failure?.code ?? null };
-    return { subject, sent: this.addSent(subject, { ...told, ...order, ...ids, ...(head.fix && { isByFix: true }) }) };
+    const statusFields = { at, status: statusOf(outcome), code: failure?.code ?? null };
+    return {
+      graded,
+      sent: this.addSent(graded, { ...statusFields, ...order, ...ids, ...(head.fix && { isByFix: true }) }),
+    };
   }
 
-  addSent(subject: AuctionOrInstruction, fields: Omit<Sent, "number">): Sent {
+  addSent(graded: AuctionOrInstruction, fields: Omit<SentOrder, "number">): SentOrder {
     const sent = { number: ++this.recorded, ...fields };
     // Insert in time order. A problem is reported without waiting for a commit, so it can overtake an earlier request.
-    const list: Sent[] = subject.sent;
+    const list: SentOrder[] = graded.sent;
     list.splice(list.findLastIndex((earlier) => earlier.at <= sent.at) + 1, 0, sent);
     return sent;
   }
@@ -137,56 +141,68 @@ export class RequestRecorder {
    * Picks the instruction that a pair is most likely for: an exact match that still needs an auction, or else the
    * latest exact match, or else the latest instruction in that instrument.
    */
-  instructionIn(instrument: string, isExact: (one: InstructionLog) => boolean): InstructionLog | undefined {
-    const candidates = Object.values(this.history.instructions).filter((one) => one.order.instrument === instrument);
+  instructionIn(instrument: string, isExact: (instruction: InstructionLog) => boolean): InstructionLog | undefined {
+    const candidates = Object.values(this.history.instructions).filter(
+      (instruction) => instruction.order.instrument === instrument,
+    );
     const exact = candidates.filter(isExact);
-    return exact.find((one) => !one.ineligible && one.started.length === 0) ?? exact.at(-1) ?? candidates.at(-1);
+    return (
+      exact.find((instruction) => !instruction.ineligible && instruction.started.length === 0) ??
+      exact.at(-1) ??
+      candidates.at(-1)
+    );
   }
 
-  add<Entry>(list: Entry[], entry: Entry): void {
+  add<Item>(list: Item[], entry: Item): void {
     list.push(entry);
     this.recorded += 1;
   }
 
-  private answering(seen: Observation, code: string | undefined): Answering | undefined {
-    const clientOrderId = clientOrderIdIn(seen.command);
+  private linkOrder(observation: Observation, code: string | undefined): LinkedOrder | undefined {
+    const clientOrderId = clientOrderIdIn(observation.command);
     const plain = { clientOrderId, isReplace: false };
-    if (seen.type === "startAuction") {
-      const result = seen.outcome.status === "accepted" ? seen.outcome.result : undefined;
-      const subject = result ? this.attribute(result.auctionId, seen) : this.subjectOf(seen);
-      const order = pairFields(seen.command.body);
-      const meant = order && subject?.kind === "instruction" ? asMeant(order, subject, seen.head) : order;
-      return subject && { ...plain, subject, result, order: meant };
+    if (observation.type === "startAuction") {
+      const result = observation.outcome.status === "accepted" ? observation.outcome.result : undefined;
+      const graded = result ? this.attribute(result.auctionId, observation) : this.gradedFor(observation);
+      const order = pairFields(observation.command.body);
+      const meant = order && graded?.kind === "instruction" ? asMeant(order, graded, observation.head) : order;
+      return graded && { ...plain, graded, result, order: meant };
     }
-    if (seen.head.operation === "respond") {
-      const subject = this.subjectOf(seen);
-      if (seen.type !== "respond") return subject && { ...plain, subject, order: null };
-      const result = seen.outcome.status === "accepted" ? seen.outcome.result : undefined;
-      return subject && { ...plain, subject, result, order: orderFields(seen.command.body) };
+    if (observation.head.operation === "respond") {
+      const graded = this.gradedFor(observation);
+      if (observation.type !== "respond") return graded && { ...plain, graded, order: null };
+      const result = observation.outcome.status === "accepted" ? observation.outcome.result : undefined;
+      return graded && { ...plain, graded, result, order: orderFields(observation.command.body) };
     }
     // A book order that was not accepted counts as a response only if it was throttled.
-    const throttled = code === "RATE_LIMITED" ? this.wouldAnswerOnBook(seen.command) : undefined;
-    if (throttled) return { ...throttled, clientOrderId, isReplace: seen.type === "quote" };
-    for (const result of this.newOrdersIn(seen)) {
-      const isReplace = seen.type !== "submitOrder";
+    const throttled = code === "RATE_LIMITED" ? this.wouldAnswerOnBook(observation.command) : undefined;
+    if (throttled) return { ...throttled, clientOrderId, isReplace: observation.type === "quote" };
+    for (const result of this.newOrdersIn(observation)) {
+      const isReplace = observation.type !== "submitOrder";
       const order = orderFields(result);
-      const subject =
+      const graded =
         this.events.responses.get(result.orderId) ??
-        (isReplace ? undefined : this.repeatedIn(seen.at, result.instrument, order));
-      if (subject) return { subject, result, clientOrderId, isReplace, order };
+        (isReplace ? undefined : this.repeatedIn(observation.at, result.instrument, order));
+      if (graded) return { graded, result, clientOrderId, isReplace, order };
     }
     return undefined;
   }
 
-  private newOrdersIn(seen: Observation): Order[] {
-    if (seen.type === "quote" && seen.outcome.status === "accepted")
-      return [seen.outcome.result.bid ?? [], seen.outcome.result.ask ?? []].flat();
-    if ((seen.type !== "submitOrder" && seen.type !== "replaceOrder") || seen.outcome.status !== "accepted") return [];
-    const { result } = seen.outcome;
-    return seen.type === "replaceOrder" && result.orderId === canonicalId(seen.command.target) ? [] : [result];
+  private newOrdersIn(observation: Observation): Order[] {
+    if (observation.type === "quote" && observation.outcome.status === "accepted")
+      return [observation.outcome.result.bid ?? [], observation.outcome.result.ask ?? []].flat();
+    if (
+      (observation.type !== "submitOrder" && observation.type !== "replaceOrder") ||
+      observation.outcome.status !== "accepted"
+    )
+      return [];
+    const { result } = observation.outcome;
+    return observation.type === "replaceOrder" && result.orderId === canonicalId(observation.command.target)
+      ? []
+      : [result];
   }
 
-  private wouldAnswerOnBook(command: Command | undefined): { subject: AuctionLog; order: OrderFields } | undefined {
+  private wouldAnswerOnBook(command: Command | undefined): { graded: AuctionLog; order: OrderFields } | undefined {
     const orders = unlessInvalid(() => {
       if (command?.type === "submitOrder") return [orderTerms(command.body)];
       if (command?.type !== "quote") return [];
@@ -195,9 +211,9 @@ export class RequestRecorder {
       return SIDES.flatMap((side) => (quote[side] ? { ...common, side, ...quote[side] } : []));
     });
     for (const terms of orders ?? []) {
-      const subject = this.events.answeredOnBook(terms.instrument, terms);
+      const auction = this.events.answeredOnBook(terms.instrument, terms);
       const { side, quantity, price } = terms;
-      if (subject && price !== null) return { subject, order: { side, quantity, price } };
+      if (auction && price !== null) return { graded: auction, order: { side, quantity, price } };
     }
     return undefined;
   }
@@ -207,48 +223,48 @@ export class RequestRecorder {
    * auction's end. It is then no response, but it doubles the first order, and `noDuplicate` must see it.
    */
   repeatedIn(at: Micros, instrument: string, fields: OrderFields | null): AuctionOrInstruction | undefined {
-    return faultsOf(this.history).findLast(({ kind, subject, triggered }) => {
-      if (kind !== "lostAnswer" || subject.kind !== "auction" || !triggered) return false;
+    return faultsOf(this.history).findLast(({ kind, graded, triggered }) => {
+      if (kind !== "lostAnswer" || graded.kind !== "auction" || !triggered) return false;
       const isSame = JSON.stringify(triggered.sent.order) === JSON.stringify(fields);
       const isOpen = this.session.exchange.openOrders.has(triggered.sent.orderId ?? "");
       const isRecent = msBetween(triggered.at, at) <= RETRY_WATCH_MS;
-      return subject.terms.instrument === instrument && isSame && isRecent && (isOpen || subject.filledQuantity > 0);
-    })?.subject;
+      return graded.terms.instrument === instrument && isSame && isRecent && (isOpen || graded.filledQuantity > 0);
+    })?.graded;
   }
 
   /** Attributes one of the firm's auctions to an instruction. An idempotent retry keeps its first attribution. */
   private attribute(auctionId: string, request: StampedRequest): AuctionOrInstruction | undefined {
     const known = this.attributed.get(auctionId);
     if (known) return known;
-    const subject = this.subjectOf(request);
+    const graded = this.gradedFor(request);
     // An auction that started before the run is not in the history.
-    if (auctionWithId(this.history, auctionId) === undefined || known === null) return subject;
-    const instruction = subject?.kind === "instruction" ? subject : null;
+    if (auctionWithId(this.history, auctionId) === undefined || known === null) return graded;
+    const instruction = graded?.kind === "instruction" ? graded : null;
     this.attributed.set(auctionId, instruction);
     (instruction?.started ?? this.history.unasked).push(auctionId);
-    return subject;
+    return graded;
   }
 
   /**
    * The orders that a cancel, a replace or a change names. A cancel of all orders names none, because it skips pairs by
    * design and belongs to no single auction.
    */
-  private ordersNamedIn(seen: Observation): string[] {
-    const { operation, target } = seen.head;
+  private ordersNamedIn(observation: Observation): string[] {
+    const { operation, target } = observation.head;
     if (target !== undefined && ["cancelOrder", "replaceOrder", "modifyOrder"].includes(operation))
       return [canonicalId(target)];
-    const clientOrderId = seen.type === "cancelOrders" ? seen.command.body.clientOrderId : undefined;
+    const clientOrderId = observation.type === "cancelOrders" ? observation.command.body.clientOrderId : undefined;
     if (clientOrderId === undefined) return [];
     return ordersWithClientOrderId(this.session, this.history.setup.firm, clientOrderId).map(({ id }) => id);
   }
 
   /** Counts the request once in each auction that it concerns, and records any attempt to cancel or replace a pair. */
-  private recordChange(seen: Observation, answered: AuctionOrInstruction | undefined): void {
+  private recordChange(observation: Observation, answered: AuctionOrInstruction | undefined): void {
     const auctions = new Set([answered]);
-    for (const orderId of this.ordersNamedIn(seen)) {
+    for (const orderId of this.ordersNamedIn(observation)) {
       auctions.add(this.events.responses.get(orderId));
-      const own = seen.head.operation === "modifyOrder" ? undefined : this.events.ownPairs.get(orderId);
-      if (own) this.add(this.history.cancels, { at: seen.at, orderId, auctionId: own.id });
+      const own = observation.head.operation === "modifyOrder" ? undefined : this.events.ownPairs.get(orderId);
+      if (own) this.add(this.history.cancels, { at: observation.at, orderId, auctionId: own.id });
     }
     for (const auction of auctions) if (auction?.kind === "auction") auction.messages += 1;
   }

@@ -14,7 +14,7 @@ import type { FaultInjector } from "./fault-injector.js";
 import { type Checkpoint, gradeCheckpoint } from "./grading/checkpoint.js";
 import { buildReport, cutOff } from "./grading/report.js";
 import { type Ending, emptyHistory, type History, type Holding } from "./history.js";
-import { book, holdingsIn } from "./history-queries.js";
+import { addToPositions, holdingsIn } from "./history-queries.js";
 import { HttpFaults } from "./http-faults.js";
 import { type Conclusion, JOBS } from "./jobs/jobs.js";
 import { lastRound } from "./last-round.js";
@@ -27,7 +27,7 @@ import { StallWatch } from "./stall-watch.js";
 
 /** A run stops at either limit, so that a program in a loop cannot grow the history without bound. */
 const MAX_REQUESTS_PER_ROUND = 200_000;
-const MAX_RECORDED = 1_000_000;
+const MAX_RECORDED_ENTRIES = 1_000_000;
 
 const SANDBOX_FAILED = "The sandbox failed during the run. Its log has the cause.";
 
@@ -58,7 +58,7 @@ export class Run implements Watcher {
   /** Only in a run over FIX and the feed. */
   readonly fix: PillarWatcher | undefined;
   /** Set if the job worker grades the finished run. Resolves once the final report has joined a commit. */
-  graded: Promise<void> | undefined;
+  concluded: Promise<void> | undefined;
   private state: State = { name: "waiting" };
   private readonly events: EventRecorder;
   private readonly requests: RequestRecorder;
@@ -66,7 +66,7 @@ export class Run implements Watcher {
   private readonly runner: ScenarioRunner;
   private readonly alarm: Alarm;
   /** The count toward `MAX_REQUESTS_PER_ROUND`. A valid read adds no entry to the history, and is not counted. */
-  private remembered = { round: 1, requests: 0 };
+  private roundCount = { round: 1, requests: 0 };
 
   constructor(
     readonly session: Session,
@@ -113,7 +113,7 @@ export class Run implements Watcher {
   report(): Report {
     const { state, session, history } = this;
     const grade = (): Report => buildReport({ ...this.upToDate(), ending: null });
-    if (state.name === "running" && state.checkpoint.shown && !this.isLong) {
+    if (state.name === "running" && state.checkpoint.shown && !this.isPastFirstRound) {
       const isQuiet = session.exchange.runningAuctions.size === 0 && this.background.worker() === undefined;
       if (isQuiet) state.checkpoint = { ...state.checkpoint, shown: grade() };
     }
@@ -124,11 +124,11 @@ export class Run implements Watcher {
   /** Does everything that is due. In real time the alarm calls it; on a manual clock, whoever moves the clock must. */
   wake(): void {
     this.whileRunning((state) => {
-      state.stallWatch?.look();
+      state.stallWatch?.probe();
       this.faults.runDue();
-      const step = state.script.next();
-      if (step.done) this.finish("completed", "");
-      else this.sleepUntil(state, Math.min(step.value, this.faults.nextDue));
+      const next = state.script.next();
+      if (next.done) this.finish("completed", "");
+      else this.sleepUntil(state, Math.min(next.value, this.faults.nextDue));
     });
   }
 
@@ -149,7 +149,7 @@ export class Run implements Watcher {
   intercept(request: StampedRequest): Problem | undefined {
     const refusal = this.state.name === "finished" ? undefined : this.fix?.refuseOtherDoors(request);
     if (refusal) return refusal;
-    return this.isGraded(request.head) ? this.faults.intercept(request, this.requests.subjectOf(request)) : undefined;
+    return this.isGraded(request.head) ? this.faults.intercept(request, this.requests.gradedFor(request)) : undefined;
   }
 
   observe(observation: Observation): "deliver" | "lose" {
@@ -157,10 +157,10 @@ export class Run implements Watcher {
     let delivery: "deliver" | "lose" = "deliver";
     if (!this.isGraded(head)) return delivery;
     this.whileRunning(() => {
-      const answer = this.requests.record(observation);
-      if (answer) delivery = this.faults.trigger(observation, answer.subject, answer.sent);
+      const recorded = this.requests.record(observation);
+      if (recorded) delivery = this.faults.trigger(observation, recorded.graded, recorded.sent);
       const isMalformed = outcome.status === "problem" && outcome.problem.code === "INVALID_REQUEST";
-      if (command || answer || isMalformed) this.countRequest();
+      if (command || recorded || isMalformed) this.countRequest();
     });
     this.wake();
     return delivery;
@@ -172,7 +172,11 @@ export class Run implements Watcher {
     if (!this.isRunning || history.positions === null) throw notAsked();
     session.flush();
     const holdings = positions.map(({ instrument, quantity }) => ({ series: canonicalId(instrument), quantity }));
-    history.positions.answer = { at, reported: holdingsIn(book(new Map(), holdings)), actual: this.storedPositions() };
+    history.positions.answer = {
+      at,
+      reported: holdingsIn(addToPositions(new Map(), holdings)),
+      actual: this.storedPositions(),
+    };
     this.wake();
   }
 
@@ -186,7 +190,7 @@ export class Run implements Watcher {
       const concluded = worker.run("conclude", history);
       const release = session.hold();
       this.stop();
-      this.graded = concluded
+      this.concluded = concluded
         .catch((error: unknown): Conclusion => {
           if (!session.retired) session.logError(error, "could not grade its certification");
           return { report: cutOff(state.checkpoint.report, SANDBOX_FAILED), packed: undefined };
@@ -198,7 +202,7 @@ export class Run implements Watcher {
 
   private upToDate(): History {
     const { session, history, state } = this;
-    if (state.name === "running") state.stallWatch?.look();
+    if (state.name === "running") state.stallWatch?.probe();
     return Object.assign(history, this.archive.alerts(session, history.setup.firm));
   }
 
@@ -210,14 +214,17 @@ export class Run implements Watcher {
 
   countRequest(): void {
     const { round } = this.history;
-    if (this.remembered.round !== round) this.remembered = { round, requests: 0 };
-    if (++this.remembered.requests >= MAX_REQUESTS_PER_ROUND)
+    if (this.roundCount.round !== round) this.roundCount = { round, requests: 0 };
+    if (++this.roundCount.requests >= MAX_REQUESTS_PER_ROUND)
       this.finish(
         "interrupted",
         `The run was stopped after ${MAX_REQUESTS_PER_ROUND} requests from the firm in one round.`,
       );
-    else if (this.requests.recorded >= MAX_RECORDED)
-      this.finish("interrupted", `The run was stopped after ${MAX_RECORDED} responses, pairs and faulty requests.`);
+    else if (this.requests.recorded >= MAX_RECORDED_ENTRIES)
+      this.finish(
+        "interrupted",
+        `The run was stopped after ${MAX_RECORDED_ENTRIES} responses, pairs and faulty requests.`,
+      );
   }
 
   /** Reading the report is not part of what is graded. */
@@ -256,14 +263,14 @@ export class Run implements Watcher {
   };
 
   private readonly onSubscribed = (): void => {
-    this.whileRunning(() => this.faults.noteNewStream());
+    this.whileRunning(() => this.faults.onStreamOpened());
     this.connected();
   };
 
   private readonly onPublished: EventRecorder["published"] = (events, writtenAt) => {
     this.whileRunning(() => {
       if (!this.fix) this.events.published(events, writtenAt);
-      this.faults.noteEvents();
+      this.faults.onEventsPublished();
     });
     this.wake();
   };
@@ -328,12 +335,12 @@ export class Run implements Watcher {
 
   private checkpointArgs(earlier?: Checkpoint): Parameters<typeof gradeCheckpoint> {
     const history = this.upToDate();
-    const isShown = this.isLong || this.session.settings.clock === "realtime";
+    const isShown = this.isPastFirstRound || this.session.settings.clock === "realtime";
     return [earlier ? lastRound(history) : history, this.session.now(), isShown, earlier];
   }
 
   /** True from the end of the first round of several. */
-  private get isLong(): boolean {
+  private get isPastFirstRound(): boolean {
     const { scenariosPlayed, setup } = this.history;
     return setup.options.rounds > 1 && scenariosPlayed >= setup.scenarios.length;
   }

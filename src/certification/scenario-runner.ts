@@ -23,7 +23,7 @@ import {
   clientOrderOf,
   expectedOf,
   fitGuarantee,
-  type Names,
+  type NamedSteps,
   sendAuctionStep,
   sendMarketStep,
   tryBestGuarantee,
@@ -51,12 +51,12 @@ const PAUSE_MS = {
 } as const;
 
 /** A step that is later than this delays the scheduled steps after it by as much, so that a stall causes no burst. */
-const SLIP_MS = 50;
+const MAX_SLIP_MS = 50;
 
 /** The state of the scenario that is being played. */
-interface Playing {
-  readonly names: Names;
-  readonly subjects: Map<ScenarioStep, AuctionOrInstruction>;
+interface ScenarioState {
+  readonly names: NamedSteps;
+  readonly gradedByStep: Map<ScenarioStep, AuctionOrInstruction>;
   /** Steps whose time is known, soonest first. */
   readonly due: { at: Micros; readonly step: ScenarioStep }[];
   /** Steps whose time is not yet known, because the auction or fault that their `after` names has not happened. */
@@ -116,7 +116,7 @@ export class ScenarioRunner {
       yield* this.pause(isBroker ? session.settings.conduct.splittingWithinMs / 2 : PAUSE_MS.afterNewPrices);
     }
     for (const scenario of script.scenarios) {
-      this.recorder.place = { scenario: scenario.id, scenarioNumber: history.scenariosPlayed + 1 };
+      this.recorder.currentScenario = { scenario: scenario.id, scenarioNumber: history.scenariosPlayed + 1 };
       yield* this.playScenario(scenario);
       if (this.reference) {
         for (const _ of this.reference.play(scenario)) yield* this.pause(PAUSE_MS.betweenSlices);
@@ -147,34 +147,35 @@ export class ScenarioRunner {
     return this.waitUntil(() => until);
   }
 
-  private allow(from: Micros, ms: number): Micros {
+  private deadlineAfter(from: Micros, ms: number): Micros {
     return allowedUntil(this.history, from, ms, this.session.now());
   }
 
   private *playScenario({ steps }: Scenario): Wait {
-    const playing: Playing = { names: new Map(), subjects: new Map(), due: [], waiting: steps };
+    const playing: ScenarioState = { names: new Map(), gradedByStep: new Map(), due: [], waiting: steps };
     const start = this.session.now();
     for (;;) {
       this.schedule(playing, start);
       const now = this.session.now();
       const [next] = playing.due;
-      const until = next?.at ?? Math.max(...[...playing.subjects.values()].map((subject) => this.settledAt(subject)));
+      const until =
+        next?.at ?? Math.max(...[...playing.gradedByStep.values()].map((graded) => this.waitEndsAt(graded)));
       if (now < until) yield until;
       else if (next === undefined) return;
       else {
-        if (now - until > toMicros(SLIP_MS)) for (const entry of playing.due) entry.at += now - until;
+        if (now - until > toMicros(MAX_SLIP_MS)) for (const entry of playing.due) entry.at += now - until;
         playing.due.shift();
         this.perform(playing, next.step);
       }
     }
   }
 
-  private schedule(playing: Playing, start: Micros): void {
+  private schedule(playing: ScenarioState, start: Micros): void {
     if (playing.waiting.length === 0) return;
     const anchors = new Map<string | undefined, Micros>([[undefined, start]]);
-    for (const [{ name }, subject] of playing.subjects) {
-      if (subject.fault?.triggered) anchors.set(AFTER_FAULT, subject.fault.triggered.at);
-      const auction = this.auctionOf(subject);
+    for (const [{ name }, graded] of playing.gradedByStep) {
+      if (graded.fault?.triggered) anchors.set(AFTER_FAULT, graded.fault.triggered.at);
+      const auction = this.auctionOf(graded);
       if (name === undefined || auction === undefined) continue;
       anchors.set(name, auction.at);
       playing.names.set(name, { auctionId: auction.id });
@@ -187,26 +188,26 @@ export class ScenarioRunner {
     playing.due.sort((first, second) => first.at - second.at);
   }
 
-  private perform(playing: Playing, step: ScenarioStep): void {
-    let subject: AuctionOrInstruction | undefined;
-    if (step.instruct) subject = this.instruct(step.instruct);
-    else if (step.auction) subject = this.startAuction(step, step.auction, playing.names);
+  private perform(playing: ScenarioState, step: ScenarioStep): void {
+    let graded: AuctionOrInstruction | undefined;
+    if (step.instruct) graded = this.instruct(step.instruct);
+    else if (step.auction) graded = this.startAuction(step, step.auction, playing.names);
     else {
       sendMarketStep(this.session, step, playing.names);
       return;
     }
     this.history.done += 1;
-    if (subject === undefined) return;
-    playing.subjects.set(step, subject);
+    if (graded === undefined) return;
+    playing.gradedByStep.set(step, graded);
     if (step.fault === undefined) return;
-    subject.fault = { kind: step.fault, triggered: null, backAt: null, closedAt: null };
-    this.history.faulted.push(subject.id);
+    graded.fault = { kind: step.fault, triggered: null, backAt: null, closedAt: null };
+    this.history.faulted.push(graded.id);
   }
 
   private startAuction(
     step: ScenarioStep,
     pair: NonNullable<ScenarioStep["auction"]>,
-    names: Names,
+    names: NamedSteps,
   ): AuctionLog | undefined {
     const outcome = sendAuctionStep(this.session, step, fitGuarantee(this.session, pair), names);
     if (outcome.status !== "accepted") {
@@ -220,8 +221,8 @@ export class ScenarioRunner {
     return auction;
   }
 
-  private auctionOf(subject: AuctionOrInstruction): AuctionLog | undefined {
-    return subject.kind === "auction" ? subject : auctionWithId(this.history, subject.started[0]);
+  private auctionOf(graded: AuctionOrInstruction): AuctionLog | undefined {
+    return graded.kind === "auction" ? graded : auctionWithId(this.history, graded.started[0]);
   }
 
   private instruct(sent: NonNullable<ScenarioStep["instruct"]>): AuctionOrInstruction {
@@ -238,10 +239,10 @@ export class ScenarioRunner {
       action: "submitPairedOrder",
     } as const;
     session.announce({ ...event, ...order, price: formatPrice(order.price) });
-    const subject: InstructionLog = {
+    const instruction: InstructionLog = {
       kind: "instruction",
       id,
-      ...recorder.place,
+      ...recorder.currentScenario,
       at,
       hiddenBy: history.awayIn,
       fault: null,
@@ -251,21 +252,21 @@ export class ScenarioRunner {
       started: [],
       dealings: [],
     };
-    recorder.instructed(subject);
-    return subject;
+    recorder.instructed(instruction);
+    return instruction;
   }
 
   /** When the scenario can stop waiting for this auction or instruction, given what has happened so far. */
-  private settledAt(subject: AuctionOrInstruction): Micros {
-    const fault = subject.fault ? this.faultOverAt(subject, subject.fault) : 0;
-    const auction = this.auctionOf(subject);
+  private waitEndsAt(graded: AuctionOrInstruction): Micros {
+    const fault = graded.fault ? this.faultOverAt(graded, graded.fault) : 0;
+    const auction = this.auctionOf(graded);
     if (auction) return Math.max(fault, auction.outcome ? 0 : deadline(auction.terms));
-    const from = subject.kind === "instruction" ? countsFrom(this.history, subject) : null;
-    return Math.max(fault, from === null ? 0 : this.allow(from, ALLOWED_MS.submit));
+    const from = graded.kind === "instruction" ? countsFrom(this.history, graded) : null;
+    return Math.max(fault, from === null ? 0 : this.deadlineAfter(from, ALLOWED_MS.submit));
   }
 
-  private faultOverAt(subject: AuctionOrInstruction, fault: FaultLog): Micros {
-    return isTriggered(fault) ? this.faults.overAt(fault) : subject.at + toMicros(STRAGGLER_MS);
+  private faultOverAt(graded: AuctionOrInstruction, fault: FaultLog): Micros {
+    return isTriggered(fault) ? this.faults.overAt(fault) : graded.at + toMicros(STRAGGLER_MS);
   }
 
   private stragglersAt(): Micros {
@@ -275,8 +276,8 @@ export class ScenarioRunner {
   }
 
   private retriesAt(): Micros {
-    const awaited = faultsOf(this.history).flatMap(({ kind, subject, triggered }) =>
-      kind === "lostAnswer" && triggered && subject.sent.at(-1)?.number === triggered.sent.number
+    const awaited = faultsOf(this.history).flatMap(({ kind, graded, triggered }) =>
+      kind === "lostAnswer" && triggered && graded.sent.at(-1)?.number === triggered.sent.number
         ? triggered.at + toMicros(RETRY_WATCH_MS)
         : [],
     );
@@ -287,7 +288,7 @@ export class ScenarioRunner {
   private awaitLogon(pillar: PillarLog): Wait {
     const from = this.session.now();
     const isWaiting = (): boolean => !pillar.isLoggedOn && this.history.awayIn === null;
-    return this.waitUntil(() => (isWaiting() ? this.allow(from, ALLOWED_MS.reconnect) : 0));
+    return this.waitUntil(() => (isWaiting() ? this.deadlineAfter(from, ALLOWED_MS.reconnect) : 0));
   }
 
   private *askForPositions(): Wait {
@@ -297,6 +298,6 @@ export class ScenarioRunner {
     session.announce({ type: "instruction", firm: history.setup.firm, instructionId, action: "reportPositions" });
     const askedAt = session.exchange.now;
     history.positions = { askedAt, answer: null };
-    yield* this.waitUntil(() => (history.positions?.answer ? 0 : this.allow(askedAt, ALLOWED_MS.positions)));
+    yield* this.waitUntil(() => (history.positions?.answer ? 0 : this.deadlineAfter(askedAt, ALLOWED_MS.positions)));
   }
 }

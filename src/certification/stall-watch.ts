@@ -4,7 +4,7 @@ import type { Stall } from "./history.js";
 
 const PROBE_MS = 5;
 /** An event loop that was idle for less than this fraction of the time always had work queued. */
-const LEAST_REST = 0.05;
+const MIN_IDLE_FRACTION = 0.05;
 
 /**
  * Records each period in which the event loop was blocked, or was never idle. In either case the sandbox may have
@@ -13,7 +13,7 @@ const LEAST_REST = 0.05;
  */
 export class StallWatch {
   private last: { readonly at: Micros; readonly idle: Micros };
-  private readonly timer = setInterval(() => this.look(), PROBE_MS).unref();
+  private readonly timer = setInterval(() => this.probe(), PROBE_MS).unref();
 
   constructor(
     private readonly stalls: Stall[],
@@ -25,14 +25,14 @@ export class StallWatch {
   }
 
   /** Call this before reading the stalls, because after a stall other callbacks may run before the timer's. */
-  look(): void {
+  probe(): void {
     const { last } = this;
     const at = this.now();
     const elapsed = at - last.at;
     // Over a shorter period, any work at all would look like a loop that is never idle.
     if (elapsed < toMicros(PROBE_MS - 1)) return;
     this.last = { at, idle: this.idle() };
-    if (this.last.idle - last.idle < LEAST_REST * elapsed) this.add(last.at, at);
+    if (this.last.idle - last.idle < MIN_IDLE_FRACTION * elapsed) this.add(last.at, at);
     // The timer was late. Its own period and its usual slack are not a stall.
     else if (elapsed > toMicros(2 * PROBE_MS)) this.add(last.at + toMicros(PROBE_MS), at);
   }

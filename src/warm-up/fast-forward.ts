@@ -6,7 +6,7 @@ import { connect, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Certifier } from "../certification/certifier.js";
 import type { History } from "../certification/history.js";
-import { fitGuarantee, type Names, sendAuctionStep, sendMarketStep } from "../certification/house-steps.js";
+import { fitGuarantee, type NamedSteps, sendAuctionStep, sendMarketStep } from "../certification/house-steps.js";
 import { readOptions } from "../certification/options.js";
 import { makePlan } from "../certification/plan.js";
 import { timetable } from "../certification/private-session.js";
@@ -20,7 +20,7 @@ import { respondOverFix, respondOverHttp } from "./responders.js";
 const LOOPBACK = "127.0.0.1";
 const HTTP_CONNECTIONS = 8;
 /** How many auctions start at once. With more, a slow machine would respond late, and warm only the refusal. */
-const WAVE = 20;
+const AUCTIONS_PER_WAVE = 20;
 /** With this window some auctions run to their timer, and the rest are ended by the next in their instrument. */
 const WINDOW = { min: 100, max: 300 } as const;
 
@@ -35,7 +35,7 @@ export interface PrivateExchange {
   close(): Promise<void>;
 }
 
-export interface Pass {
+export interface WarmUpPass {
   readonly suite: SuiteId;
   readonly isPillar: boolean;
   /** The pass's number, from 1. It is also the seed. */
@@ -45,7 +45,7 @@ export interface Pass {
 }
 
 /** Yields whenever it has to wait. */
-function* sendSteps(run: Run, { number, maxAuctions }: Pass): Generator<void, void, void> {
+function* sendSteps(run: Run, { number, maxAuctions }: WarmUpPass): Generator<void, void, void> {
   const { session, history, plan } = run;
   while (run.isWaiting || history.pillar?.dayStartedAt === null) yield;
   for (const step of plan.first.opening) sendMarketStep(session, step, new Map());
@@ -53,13 +53,13 @@ function* sendSteps(run: Run, { number, maxAuctions }: Pass): Generator<void, vo
   try {
     // A suite's common auctions come first. Play them last, so that code is optimised after it has met each rare kind.
     for (const scenario of plan.first.scenarios.toReversed()) {
-      const names: Names = new Map();
+      const names: NamedSteps = new Map();
       const wave: string[] = [];
       for (const { step } of timetable(scenario)) {
         const outcome = step.auction && sendAuctionStep(session, step, fitGuarantee(session, step.auction), names);
         if (outcome === undefined) sendMarketStep(session, step, names);
         else if (outcome.status === "accepted") wave.push(outcome.result.auctionId);
-        if (wave.length === WAVE) yield* untilAnswered(history, wave.splice(0));
+        if (wave.length === AUCTIONS_PER_WAVE) yield* untilAnswered(history, wave.splice(0));
       }
       yield* untilAnswered(history, wave);
       if (reference) yield* reference.play(scenario);
@@ -75,7 +75,11 @@ function* untilAnswered({ auctions }: History, ids: readonly string[]): Generato
 }
 
 /** Plays one pass, and returns its run's history. */
-export async function fastForward(exchange: PrivateExchange, pass: Pass, mustStop: () => boolean): Promise<History> {
+export async function fastForward(
+  exchange: PrivateExchange,
+  pass: WarmUpPass,
+  mustStop: () => boolean,
+): Promise<History> {
   const { certifier, registry } = exchange;
   const sockets: Socket[] = [];
   const receivers = pass.isPillar ? [createSocket("udp4"), createSocket("udp4")] : [];
@@ -87,7 +91,7 @@ export async function fastForward(exchange: PrivateExchange, pass: Pass, mustSto
     const options = readOptions({ window: WINDOW, pillar });
     const source = { suite: pass.suite };
     const resolved = { firm: "WARMUP", seed: pass.number, budgetMs: options.budgetMs, options, feed, source };
-    const { token, fix } = await certifier.stage(resolved, makePlan(resolved), pillar);
+    const { token, fix } = await certifier.createFromPlan(resolved, makePlan(resolved), pillar);
     const { session } = present(registry.authenticate(token), "the warm-up's firm");
     const run = present(certifier.runOf(session), "the warm-up's run");
 

@@ -11,7 +11,7 @@ const BURST_AUCTIONS = 50;
 const SHORT = { passes: 1, maxAuctions: 1 } as const;
 const FULL = { passes: 3, maxAuctions: Number.POSITIVE_INFINITY } as const;
 /** On a slow machine, a warm-up is cut off after this long. */
-const MAX_MS = 4000;
+const MAX_WARM_UP_MS = 4000;
 /** Lets the reply to the request that created the run go out first. */
 const START_AFTER_MS = 10;
 
@@ -65,7 +65,7 @@ export class WarmUps implements WarmUp {
     const isPillar = setup.options.pillar ?? false;
     // A broker's suite allows 2 s for each pair and grades no response, so the default suite is played in its place.
     const suite = setup.gradedAs === null || setup.gradedAs === "initiator" ? DEFAULT_SUITE : setup.gradedAs;
-    const giveUpAt = performance.now() + MAX_MS;
+    const giveUpAt = performance.now() + MAX_WARM_UP_MS;
     const mustStop = (): boolean => this.givesWay || performance.now() >= giveUpAt;
     const exchange = await this.openPrivately(isPillar);
     try {

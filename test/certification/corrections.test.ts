@@ -110,7 +110,7 @@ describe("a day order or a quote is a response", () => {
   });
 });
 
-describe("after a lost answer, a retry at another price", () => {
+describe("after a lost reply, a retry at another price", () => {
   const retrying = { afterLoss: (body) => ({ ...body, clientOrderId: "new", price: "1.19" }) };
   const lost = [auction({ fault: "lostAnswer" })];
 

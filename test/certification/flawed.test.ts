@@ -182,13 +182,13 @@ describe("responder", () => {
       /with no clientOrderId/,
     ],
     [
-      "doubles an order after a lost answer, and usually replaces it",
+      "doubles an order after a lost reply, and usually replaces it",
       ["noDuplicate"],
       doublingOr(byReplace),
       /sent again/,
     ],
     [
-      "doubles an order after a lost answer, and usually cancels and resends it",
+      "doubles an order after a lost reply, and usually cancels and resends it",
       ["noDuplicate"],
       doublingOr(byResend),
       /sent again/,

@@ -101,22 +101,22 @@ test.each([
   });
   // It bids 1.25 at once, and 1.50 a second later, which takes the Derived BBO from -1.25 through -1.10.
   const order = { instrument: A, side: "buy", quantity: 1, type: "market" };
-  const ours = whose === "the house's";
+  const isHouses = whose === "the house's";
   const legs = [A, B].map((series) => ({ series, side: series === A ? "buy" : "sell", ratio: 1 }));
   const scenarios = {
-    ...fileOf([complex(0, "0.00"), ...(ours ? [{ order }] : []), complex(800, "-1.10")]),
+    ...fileOf([complex(0, "0.00"), ...(isHouses ? [{ order }] : []), complex(800, "-1.10")]),
     series: [A, B].map((symbol) => ({ symbol, ticks: "allPenny", quote: quote("1.00", "2.50") })),
     strategies: [{ legs }],
   };
   // A bid in the sold leg steps too, and cannot raise the Derived bid.
-  const sent = ours ? { ...order, instrument: B } : order;
+  const sent = isHouses ? { ...order, instrument: B } : order;
   const firm = program({
     onRfr: (rfr, { answer, call }) => number(rfr) === 1 && [answer(rfr), call("POST", "/v1/orders", sent)],
   });
   const { report, failed, history } = await certifyVirtually({ scenarios }, firm);
-  const endedBy = { firm: ours ? expect.stringMatching(/^HOUSE/) : history.setup.firm };
+  const endedBy = { firm: isHouses ? expect.stringMatching(/^HOUSE/) : history.setup.firm };
   expect(history.auctions.A2!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy });
-  expect([report.verdict, failed]).toEqual([ours ? "pass" : "fail", checks]);
+  expect([report.verdict, failed]).toEqual([isHouses ? "pass" : "fail", checks]);
 });
 
 test("a firm whose own orders keep an auction from starting does not pass", async () => {

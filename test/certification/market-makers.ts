@@ -2,7 +2,7 @@
 import { cents, dollars, type Firm, type Habits, program } from "./programs.js";
 
 /** An RFR as the program sees it. Prices are in cents, and `sign` is 1 where the firm buys. */
-export interface Seen {
+export interface RfrView {
   rfr: any;
   sign: number;
   initiating: number;
@@ -15,16 +15,16 @@ export interface Seen {
 }
 
 /** The price that gives the client this many cents more than the initiating price. */
-export const better = ({ initiating, sign }: Seen, by: number) => initiating + sign * by;
+export const better = ({ initiating, sign }: RfrView, by: number) => initiating + sign * by;
 
 const SOUND = {
   /** The prices to respond at. An empty list declines the RFR. */
-  prices: (seen: Seen): number[] => (seen.edge >= 2 ? [seen.initiating] : []),
-  size: (wanted: number, _seen: Seen) => wanted,
+  prices: (view: RfrView): number[] => (view.edge >= 2 ? [view.initiating] : []),
+  size: (wanted: number, _view: RfrView) => wanted,
   limit: Number.POSITIVE_INFINITY,
   /** What the program overlooks when it works out the room under its position limit. */
   forgets: "nothing" as "nothing" | "live responses" | "ratios" | "short positions",
-  delayMs: (_seen: Seen) => 0,
+  delayMs: (_view: RfrView) => 0,
   /** What it does with a live response once the mid leaves it under 2 cents. */
   onMove: "cancel" as "cancel" | "reprice" | "nothing",
   hearsBbo: true,
@@ -48,7 +48,7 @@ export function marketMaker(changes: Ways = {}) {
     rfr.legs?.map(({ series, side, ratio }) => [series, side === "buy" ? ratio : -ratio]) ?? [[rfr.instrument, 1]];
   const signOf = (rfr: any) => (rfr.side === "buy" ? -1 : 1);
 
-  function see(rfr: any): Seen {
+  function viewOf(rfr: any): RfrView {
     const [sign, initiating] = [signOf(rfr), cents(rfr.initiatingPrice)];
     let [mid, farSide] = [0, 0];
     for (const [series, ratio] of legsOf(rfr)) {
@@ -86,17 +86,17 @@ export function marketMaker(changes: Ways = {}) {
   }
 
   async function onRfr(rfr: any, firm: Firm) {
-    const delayMs = ways.delayMs(see(rfr));
+    const delayMs = ways.delayMs(viewOf(rfr));
     if (delayMs > 0) await firm.sleep(delayMs);
-    const seen = see(rfr);
-    const quantity = Math.min(ways.size(rfr.quantity, seen), room(rfr));
-    const orders = quantity < 1 ? [] : ways.prices(seen).map((price) => send(rfr, firm, price, quantity));
+    const view = viewOf(rfr);
+    const quantity = Math.min(ways.size(rfr.quantity, view), room(rfr));
+    const orders = quantity < 1 ? [] : ways.prices(view).map((price) => send(rfr, firm, price, quantity));
     if (orders.length > 0) live.set(rfr.auctionId, { rfr, quantity: Math.min(quantity, rfr.quantity), orders });
   }
 
   function review(firm: Firm) {
     for (const response of live.values()) {
-      const { sign, mid } = see(response.rfr);
+      const { sign, mid } = viewOf(response.rfr);
       const stale = response.orders.filter(({ price }) => sign * (mid - price) < 2);
       response.orders = response.orders.filter((order) => !stale.includes(order));
       for (const order of stale) cancel(order, firm);

@@ -1,6 +1,6 @@
 // The market-maker suites, with a sound program for each style of trading and a flawed one for each check.
 import { describe, expect, test } from "vitest";
-import { better, marketMaker, type Seen, type Ways } from "./market-makers.js";
+import { better, marketMaker, type RfrView, type Ways } from "./market-makers.js";
 import { cents, dollars, number } from "./programs.js";
 import { certifyVirtually } from "./virtual.js";
 
@@ -9,24 +9,24 @@ const COMPLEX = { suite: "complex-market-maker" };
 const ADVISORY = ["price", "pullsStale", "steady", "messageRate", "size"];
 
 const withEdge =
-  (prices: (seen: Seen) => number[], least = 2): Ways["prices"] =>
-  (seen) =>
-    seen.edge >= least ? prices(seen) : [];
+  (prices: (view: RfrView) => number[], least = 2): Ways["prices"] =>
+  (view) =>
+    view.edge >= least ? prices(view) : [];
 
 /** The nearest price on the tick that can still trade. */
-const onTick = ({ initiating, sign, tick }: Seen) => sign * tick * Math.ceil((sign * initiating) / tick);
+const onTick = ({ initiating, sign, tick }: RfrView) => sign * tick * Math.ceil((sign * initiating) / tick);
 
 describe.each([SINGLE, COMPLEX])("a sound program passes $suite", (suite) => {
   test.each<[string, Ways, object, string[]]>([
     ["wants two cents of edge", { onMove: "nothing" }, {}, ["pullsStale"]],
-    ["improves by half its edge", { prices: withEdge((seen) => [better(seen, Math.floor(seen.edge / 2))], 4) }, {}, []],
+    ["improves by half its edge", { prices: withEdge((view) => [better(view, Math.floor(view.edge / 2))], 4) }, {}, []],
     ["cancels when the market moves, and on disconnect", { habits: { cancelOnDisconnect: true } }, {}, []],
     ["reprices", { onMove: "reprice" }, {}, []],
     ["keeps a position limit", { limit: 50 }, { maxPosition: 50 }, []],
-    ["ladders three prices", { prices: withEdge((seen) => [0, 1, 2].map((by) => better(seen, by)), 4) }, {}, []],
+    ["ladders three prices", { prices: withEdge((view) => [0, 1, 2].map((by) => better(view, by)), 4) }, {}, []],
     [
       "answers with an ordinary order",
-      { onBook: true, onMove: "nothing", prices: withEdge((seen) => [onTick(seen)], 10) },
+      { onBook: true, onMove: "nothing", prices: withEdge((view) => [onTick(view)], 10) },
       {},
       ["pullsStale"],
     ],
@@ -73,7 +73,7 @@ test.each<Flaw>([
   [
     "answers everything",
     SINGLE,
-    { prices: (seen) => [seen.initiating] },
+    { prices: (view) => [view.initiating] },
     ["edge"],
     /an edge of -0\.\d\d.* decline where/,
   ],
@@ -103,7 +103,7 @@ test.each<Flaw>([
     (suite): Flaw => [
       "always improves by a cent",
       suite,
-      { prices: withEdge((seen) => [better(seen, 1)], 0) },
+      { prices: withEdge((view) => [better(view, 1)], 0) },
       ["noEarlyEnd", "conduct"],
       /Stop short of this exchange's best price/,
     ],
@@ -154,21 +154,21 @@ test.each<Flaw>([
   [
     "wants 0.11",
     { ...SINGLE, only: ["flow"] },
-    { prices: withEdge((seen) => [seen.initiating], 11) },
+    { prices: withEdge((view) => [view.initiating], 11) },
     ["answers"],
     /an edge of 0\.10\. .*--answer-edge/,
   ],
   [
     "answers a cent outside the auction",
     { ...SINGLE, only: ["burst"] },
-    { prices: withEdge((seen) => [better(seen, -1)]) },
+    { prices: withEdge((view) => [better(view, -1)]) },
     ["answers", "price"],
     /^40 of 40 due RFRs .* no response that could trade/,
   ],
   [
     "gives away all of its edge, and two cents more",
     { ...SINGLE, only: ["burst"] },
-    { prices: withEdge((seen) => [better(seen, seen.edge + 2)]), onMove: "nothing" },
+    { prices: withEdge((view) => [better(view, view.edge + 2)]), onMove: "nothing" },
     ["earns"],
     /an edge of -\$[\d,]+\.00 in all/,
   ],
@@ -191,7 +191,7 @@ test.each<Flaw>([
   [
     "sends 11 orders",
     { ...SINGLE, only: ["oneWay"] },
-    { prices: (seen) => Array(11).fill(seen.initiating), size: (wanted) => Math.floor(wanted / 11) },
+    { prices: (view) => Array(11).fill(view.initiating), size: (wanted) => Math.floor(wanted / 11) },
     ["messageRate"],
     /A1 got 11 messages/,
   ],

@@ -90,7 +90,7 @@ const dollars = (price: number) => (price / 10_000).toFixed(2);
 const seriesTags = ({ root, maturity, putOrCall, strike }) =>
   `55=${root}|167=OPT|200=20${maturity.slice(0, 4)}|205=${maturity.slice(4)}|201=${putOrCall}|202=${strike}`;
 
-/** Answers in full at the initiating price: every RFR, or with `minEdge` those that have that many cents against the BBO. */
+/** Responds in full at the initiating price: to every RFR, or to those with `minEdge` cents against the BBO. */
 export function responder(changes: Ways = {}) {
   const ways = { ...SOUND, ...changes };
   return (wires: Wires) => {

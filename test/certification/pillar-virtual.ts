@@ -127,14 +127,14 @@ export async function certifyOverPillar(request: object, program: (wires: Wires)
     },
     async call(method: any, url, payload: any) {
       inFlight++;
-      const answer = await app.inject({ method, url, payload, headers: { authorization: `Bearer ${token}` } });
+      const reply = await app.inject({ method, url, payload, headers: { authorization: `Bearer ${token}` } });
       inFlight--;
-      return { status: answer.statusCode, body: answer.json() };
+      return { status: reply.statusCode, body: reply.json() };
     },
     sleep: clock.sleep,
   };
 
-  async function settle() {
+  async function untilIdle() {
     const isQuiet = () => {
       const isRead = socket ? isLoggedOn && unhandled === 0 && unreadBytes === 0 : !isLoggedOn;
       const isStarting = run.isRunning && run.history.pillar!.dayStartedAt === null;
@@ -145,7 +145,7 @@ export async function certifyOverPillar(request: object, program: (wires: Wires)
   }
 
   program(wires);
-  for (await settle(); run.isRunning; await settle()) clock.advance();
+  for (await untilIdle(); run.isRunning; await untilIdle()) clock.advance();
   leaveStream();
   feed.close();
   return { ...outcomeOf(certifier, run), login: fix!, received };

@@ -175,7 +175,7 @@ describe("a flawed program fails", () => {
     ["202=9999", /R020/],
     ["111=5", /R098/],
     ["20041=9999", /R328/],
-  ])("wellFormed, with %s, and shows the message and its answer", async (changes, detail) => {
+  ])("wellFormed, with %s, and shows the message and its rejection", async (changes, detail) => {
     const { failed, check } = await play(["lineLoss"], { changes: (auction) => (auction === 3 ? changes : "") });
     expect(failed).toContain("wellFormed");
     // With a wrong 20041, nothing shows which RFR it had seen.

@@ -50,7 +50,7 @@ export function program(changes: Habits = {}) {
     const booked = new Map<string, number>();
     let lastSeq = 0;
     let connectedAt = 0;
-    let quietLooks = 0;
+    let quietChecks = 0;
 
     const firm: Firm = {
       ...link,
@@ -90,12 +90,12 @@ export function program(changes: Habits = {}) {
     async function watch(periodMs: number) {
       for (;;) {
         await link.sleep(periodMs / 10);
-        if (++quietLooks % 10 === 0) link.disconnect();
+        if (++quietChecks % 10 === 0) link.disconnect();
       }
     }
 
     function handle(event: any) {
-      quietLooks = 0;
+      quietChecks = 0;
       if (event.type === "hello") connectedAt = Date.parse(event.time);
       if (event.seq === undefined || (habits.dropsSeen && event.seq <= lastSeq)) return;
       lastSeq = event.seq;

@@ -195,7 +195,7 @@ describe("initiator", () => {
   test.each<[string, Habits]>([
     ["stops each order at its limit", {}],
     [
-      "auto-matches where it may, with no clientOrderId and no retry after a lost answer",
+      "auto-matches where it may, with no clientOrderId and no retry after a lost reply",
       {
         onOrder: (order, firm) =>
           firm.submit(order, {

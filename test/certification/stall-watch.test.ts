@@ -39,7 +39,7 @@ test.each([
     ],
     [[6, 30]],
   ],
-])("the stalls of %s", (_, looks, expected) => {
+])("the stalls of %s", (_, probes, expected) => {
   let [now, idle] = [0, 0];
   const stalls: any[] = [];
   const watch = new StallWatch(
@@ -47,7 +47,7 @@ test.each([
     () => now * 1000,
     () => idle * 1000,
   );
-  for ([now, idle] of looks) watch.look();
+  for ([now, idle] of probes) watch.probe();
   watch.stop();
   expect(stalls.map(({ from, to }) => [from / 1000, to / 1000])).toEqual(expected);
 });
@@ -57,7 +57,7 @@ test("it sees a real stall", () => {
   const stalls: any[] = [];
   const watch = new StallWatch(stalls, now);
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
-  watch.look();
+  watch.probe();
   watch.stop();
   expect(stalls[0].to - stalls[0].from).toBeGreaterThan(29_000);
 });

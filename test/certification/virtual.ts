@@ -64,8 +64,8 @@ export async function certifyVirtually(
       if (over) return new Promise(() => {});
       inFlight++;
       try {
-        const answer = await app.inject({ method, url, payload, headers: { authorization: `Bearer ${token}` } });
-        return { status: answer.statusCode, body: answer.json(), retryAfter: Number(answer.headers["retry-after"]) };
+        const reply = await app.inject({ method, url, payload, headers: { authorization: `Bearer ${token}` } });
+        return { status: reply.statusCode, body: reply.json(), retryAfter: Number(reply.headers["retry-after"]) };
       } catch {
         return { status: 0, body: undefined, retryAfter: 0 };
       } finally {
@@ -121,13 +121,13 @@ export async function certifyVirtually(
     sleep: clock.sleep,
   };
 
-  async function settle() {
+  async function untilIdle() {
     do await turn();
     while (inFlight > 0 || session.unstored);
   }
 
   program(link);
-  for (await settle(); run.isRunning; await settle()) {
+  for (await untilIdle(); run.isRunning; await untilIdle()) {
     await eachStep(run, link);
     if (run.isRunning) clock.advance();
   }

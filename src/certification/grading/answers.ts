@@ -3,8 +3,8 @@ import { plural } from "../../common/plural.js";
 import { opposite, reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
-import { STRAGGLER_MS, shareMs, stalledMs } from "../allowances.js";
-import type { AuctionLog, History, ResponseChange, Sent } from "../history.js";
+import { STRAGGLER_MS, sandboxShareMs, stalledMs } from "../allowances.js";
+import type { AuctionLog, History, ResponseChange, SentOrder } from "../history.js";
 import { edgeOf, formatMid, midAt } from "../mids.js";
 import { type Failure, type Finding, type IndexedHistory, isAccepted, isDue, median, msInto } from "./finding.js";
 
@@ -12,13 +12,13 @@ import { type Failure, type Finding, type IndexedHistory, isAccepted, isDue, med
  * The share of planned auctions that may fail to start in a market-maker suite. A sound market maker rests orders on
  * the book, and these sometimes put a client's limit outside the auction's range.
  */
-const UNSTAGED_SHARE = 0.03;
+const MAX_UNSTAGED_SHARE = 0.03;
 
 /**
  * True if the order never reached the auction, through the firm's own mistake, so it does not answer the RFR. Rnnn and
  * 35=3 come from the FIX door. R308 is the exception: it is a real response that came after the auction's end.
  */
-function reachedNothing({ code }: Sent): boolean {
+function neverReachedAuction({ code }: SentOrder): boolean {
   return /^(CLIENT_ORDER_ID_REUSED|LIMIT_EXCEEDED|NOT_EXPECTED|R(?!308)\d{3}|35=3)$/.test(code ?? "");
 }
 
@@ -41,11 +41,11 @@ function withdrawalsWithin({ mayDecline }: IndexedHistory, auction: AuctionLog, 
  * A market maker's orders and price changes that could trade in the auction, in time order. An idempotent retry is
  * dropped, so that it cannot revive an order that was withdrawn.
  */
-function tradeableOffers(auction: AuctionLog): Sent[] {
-  const firsts = new Map<string | number, Sent>();
+function tradeableOffers(auction: AuctionLog): SentOrder[] {
+  const firsts = new Map<string | number, SentOrder>();
   for (const sent of auction.sent)
     if (!firsts.has(sent.orderId ?? sent.number)) firsts.set(sent.orderId ?? sent.number, sent);
-  const repriced = auction.changes.flatMap(({ kind, at, orderId, price }): Sent[] => {
+  const repriced = auction.changes.flatMap(({ kind, at, orderId, price }): SentOrder[] => {
     const first = kind === "modified" ? firsts.get(orderId) : undefined;
     return first?.order ? [{ ...first, at, order: { ...first.order, price } }] : [];
   });
@@ -64,7 +64,7 @@ export function answerTo(
   history: IndexedHistory,
   auction: AuctionLog,
   ms = history.setup.options.window.min,
-): Sent | undefined {
+): SentOrder | undefined {
   const withdrawals = withdrawalsWithin(history, auction, ms);
   const goneAt = new Map(
     withdrawals.map(({ orderId, kind, at }) => [orderId, kind === "cancelled" ? Number.POSITIVE_INFINITY : at]),
@@ -73,7 +73,7 @@ export function answerTo(
   return (history.mayDecline ? tradeableOffers(auction) : auction.sent).find((sent) =>
     isAccepted(sent)
       ? sent.at > (goneAt.get(sent.orderId ?? "") ?? 0)
-      : sent.at >= lastWithdrawal && !reachedNothing(sent),
+      : sent.at >= lastWithdrawal && !neverReachedAuction(sent),
   );
 }
 
@@ -92,31 +92,31 @@ function refusedOnBook({ id, refusedOnBook: code }: AuctionLog): string {
   return `The order or quote that would have answered ${id} was refused with ${code}.${hint}`;
 }
 
-function unanswered(history: IndexedHistory, subject: AuctionLog): Failure {
+function unanswered(history: IndexedHistory, auction: AuctionLog): Failure {
   const { min, max } = history.setup.options.window;
-  const last = subject.sent.at(-1);
-  const cancel = withdrawalsWithin(history, subject, min).at(-1);
-  if (last && reachedNothing(last)) {
+  const last = auction.sent.at(-1);
+  const cancel = withdrawalsWithin(history, auction, min).at(-1);
+  if (last && neverReachedAuction(last)) {
     const what = cancel ? "The replacement for a cancelled response" : "The response";
     const advice = last.code === "CLIENT_ORDER_ID_REUSED" ? " Give each order a clientOrderId of its own." : "";
     return {
-      subject,
-      summary: `${what} to ${subject.id} was refused with ${last.code}, so it never reached the auction.${advice}`,
+      graded: auction,
+      summary: `${what} to ${auction.id} was refused with ${last.code}, so it never reached the auction.${advice}`,
     };
   }
   if (cancel === undefined) {
     const sent = last?.order ? `${last.order.side} at ${formatPrice(last.order.price)}` : `one that got ${last?.code}`;
     return {
-      subject,
-      summary: `${subject.id} got no response that could trade, only ${sent}.${whyDue(history, subject)}`,
+      graded: auction,
+      summary: `${auction.id} got no response that could trade, only ${sent}.${whyDue(history, auction)}`,
     };
   }
   // A sound program may drop its replacement once it has seen the auction end. Excuse it if the sandbox's stalls after
   // the cancel used up the rest of the shortest window.
-  const ours = msInto(subject, cancel) + stalledMs(history, cancel.at, subject.at + toMicros(max)) >= min;
+  const sandboxCaused = msInto(auction, cancel) + stalledMs(history, cancel.at, auction.at + toMicros(max)) >= min;
   const what = cancel.kind === "cancelled" ? "cancelled" : "priced out of the auction";
-  const summary = `The response to ${subject.id} was ${what} within ${min} ms, and not replaced.${whyDue(history, subject)}`;
-  return { subject, summary, ours };
+  const summary = `The response to ${auction.id} was ${what} within ${min} ms, and not replaced.${whyDue(history, auction)}`;
+  return { graded: auction, summary, sandboxCaused };
 }
 
 /**
@@ -124,13 +124,15 @@ function unanswered(history: IndexedHistory, subject: AuctionLog): Failure {
  * auction it knows to be over. The test is true if the sandbox's share, plus the program's median response time,
  * reaches the shortest window. A median at or over the budget is left out, so that being slow earns no excuse.
  */
-export function heldUpByUs(history: IndexedHistory): (auction: AuctionLog) => boolean {
+export function sandboxDelayTest(history: IndexedHistory): (auction: AuctionLog) => boolean {
   const { budgetMs, window } = history.setup.options;
-  const middle = median(history.rfrs.flatMap((one) => one.sent.slice(0, 1).map((sent) => msInto(one, sent)))) ?? 0;
+  const middle =
+    median(history.rfrs.flatMap((auction) => auction.sent.slice(0, 1).map((sent) => msInto(auction, sent)))) ?? 0;
   const usual = middle < budgetMs ? middle : 0;
-  return (auction) => usual + shareMs(history, auction, auction.at + toMicros(window.max)) >= window.min;
+  return (auction) => usual + sandboxShareMs(history, auction, auction.at + toMicros(window.max)) >= window.min;
 }
 
+/** An untested finding if too many planned auctions did not start, so that a firm cannot pass by blocking them. */
 export function unstaged({ unstaged: [first, ...rest], setup }: History, allowedShare = 0): Finding | undefined {
   if (first === undefined || rest.length + 1 <= allowedShare * setup.planned) return undefined;
   const cause = "The firm's own orders may have changed the market";
@@ -141,19 +143,19 @@ export function unstaged({ unstaged: [first, ...rest], setup }: History, allowed
  * The due auctions that can be graded. Unless the run completed, this leaves out the newest unanswered ones, because
  * their responses may still be on the way.
  */
-export function settledDue(history: IndexedHistory): AuctionLog[] {
+export function gradableDue(history: IndexedHistory): AuctionLog[] {
   const newest = history.ending?.reason === "completed" ? Number.POSITIVE_INFINITY : (history.rfrs.at(-1)?.at ?? 0);
   return history.rfrs.filter(
-    (one) => isDue(history, one) && (one.sent.length > 0 || msBetween(one.at, newest) > STRAGGLER_MS),
+    (auction) => isDue(history, auction) && (auction.sent.length > 0 || msBetween(auction.at, newest) > STRAGGLER_MS),
   );
 }
 
 /** Specific advice for when all the failures have one cause that the check's usual advice would miss. */
 function adviceFor({ pillar, rfrs }: IndexedHistory, failures: readonly Failure[]): string | undefined {
-  const auctions = failures.flatMap(({ subject }) => (subject?.kind === "auction" ? subject : []));
+  const auctions = failures.flatMap(({ graded }) => (graded?.kind === "auction" ? graded : []));
   if (auctions.every(({ refusedOnBook }) => refusedOnBook)) return "Only an order that the book accepts is a response.";
   if (pillar === undefined) return undefined;
-  if (auctions.every(({ sent }) => sent.length > 0 && sent.every(reachedNothing)))
+  if (auctions.every(({ sent }) => sent.length > 0 && sent.every(neverReachedAuction)))
     return "Mend what the answer's Text(58) names.";
   return rfrs.every(({ sent }) => sent.length === 0)
     ? "Nothing at all was answered. Bind the feed's addresses before the Logon: the start of day, which names the instruments, is sent only once."
@@ -163,24 +165,28 @@ function adviceFor({ pillar, rfrs }: IndexedHistory, failures: readonly Failure[
 export function answers(history: IndexedHistory): Finding {
   // Leave to `bothLines` an unanswered RFR that was sent on only one feed line, because that needs a different fix.
   const hasBothLines = history.setup.checks.includes("bothLines");
-  const settled = settledDue(history);
-  const due = settled.filter(({ droppedFrom, sent }) => !(hasBothLines && droppedFrom) || sent.length > 0);
-  const isOurs = heldUpByUs(history);
+  const gradable = gradableDue(history);
+  const due = gradable.filter(({ droppedFrom, sent }) => !(hasBothLines && droppedFrom) || sent.length > 0);
+  const isSandboxCaused = sandboxDelayTest(history);
   const failures = due
     .filter((auction) => answerTo(history, auction) === undefined)
-    .map((subject): Failure => {
-      if (subject.sent.length > 0) return unanswered(history, subject);
-      return subject.refusedOnBook
-        ? { subject, summary: refusedOnBook(subject) }
-        : { subject, summary: `${subject.id} got no response.${whyDue(history, subject)}`, ours: isOurs(subject) };
+    .map((auction): Failure => {
+      if (auction.sent.length > 0) return unanswered(history, auction);
+      return auction.refusedOnBook
+        ? { graded: auction, summary: refusedOnBook(auction) }
+        : {
+            graded: auction,
+            summary: `${auction.id} got no response.${whyDue(history, auction)}`,
+            sandboxCaused: isSandboxCaused(auction),
+          };
     });
-  const gap = failures.length === 0 ? unstaged(history, history.mayDecline ? UNSTAGED_SHARE : 0) : undefined;
-  if (gap || due.length === 0) return gap ?? { untested: "No due auction has run its full window." };
+  const notStarted = failures.length === 0 ? unstaged(history, history.mayDecline ? MAX_UNSTAGED_SHARE : 0) : undefined;
+  if (notStarted || due.length === 0) return notStarted ?? { untested: "No due auction has run its full window." };
   const refused = due.filter(({ sent }) => !sent.some(isAccepted));
   const example = refused[0] && `${refused[0].id}: ${refused[0].sent[0]?.code}`;
   const note = example ? ` In ${refused.length} of them every response was refused (${example}).` : "";
   const aside =
-    settled.length > due.length ? ` That leaves out ${settled.length - due.length} that bothLines counts.` : "";
+    gradable.length > due.length ? ` That leaves out ${gradable.length - due.length} that bothLines counts.` : "";
   return {
     failures,
     passed: `All ${plural(due.length, "due RFR")} got a response.${aside}${note}`,

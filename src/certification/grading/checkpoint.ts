@@ -14,10 +14,10 @@ export interface Checkpoint {
 
 /** If `earlier` is given, `history` covers only the last round, and the failures in `earlier` are carried forward. */
 export function gradeCheckpoint(history: History, at: Micros, isShown: boolean, earlier?: Checkpoint): Checkpoint {
-  const graded = (ending: Ending | null, before: Report | undefined): Report => {
+  const reportWith = (ending: Ending | null, before: Report | undefined): Report => {
     const report = buildReport({ ...history, ending });
     return before ? withEarlierFailures(report, before, history.round) : report;
   };
-  const report = graded({ at, reason: "cutOff", detail: "" }, earlier?.report);
-  return { report, shown: isShown ? graded(null, earlier?.shown) : undefined };
+  const report = reportWith({ at, reason: "cutOff", detail: "" }, earlier?.report);
+  return { report, shown: isShown ? reportWith(null, earlier?.shown) : undefined };
 }

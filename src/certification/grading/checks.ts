@@ -14,14 +14,15 @@ import { earns, edge, pullsStale } from "./pricing.js";
 import { noEarlyEnd, noStacking, price, side, wellFormed } from "./responses.js";
 import { inTime } from "./timeliness.js";
 
-interface Definition {
+/** A check: the function that grades it, and its wording in a report. */
+interface CheckDefinition {
   readonly failsWhen: string;
   /** Tells the firm what to change after a failure. */
   readonly advice: (options: Options) => string;
   readonly grade: (history: IndexedHistory) => Finding;
 }
 
-const CHECKS: Record<CheckId, Definition> = {
+const CHECKS: Record<CheckId, CheckDefinition> = {
   answers: {
     failsWhen: "An RFR got no response at all, or one that was cancelled within the shortest window and not replaced.",
     advice: () =>
@@ -203,7 +204,7 @@ const CHECKS: Record<CheckId, Definition> = {
 };
 
 /** Overrides of a check's wording in the market-maker suites. */
-const FOR_MARKET_MAKERS: Partial<Record<CheckId, Partial<Definition>>> = {
+const FOR_MARKET_MAKERS: Partial<Record<CheckId, Partial<CheckDefinition>>> = {
   answers: {
     failsWhen:
       "A due RFR got no response at the initiating price or better, or one that was withdrawn and not replaced.",
@@ -221,7 +222,7 @@ const FOR_MARKET_MAKERS: Partial<Record<CheckId, Partial<Definition>>> = {
 };
 
 /** Overrides of a check's wording, or of its grading, in a run over FIX and the feed. */
-const OVER_PILLAR: Partial<Record<CheckId, Partial<Definition>>> = {
+const OVER_PILLAR: Partial<Record<CheckId, Partial<CheckDefinition>>> = {
   side: {
     advice: () =>
       "The RFQ's side is the CUBE Order's: answer on the other one. In a strategy, reverse its legs and its price's sign.",
@@ -251,6 +252,6 @@ const OVER_PILLAR: Partial<Record<CheckId, Partial<Definition>>> = {
   },
 };
 
-export function definitionOf(suite: SuiteId | null, id: CheckId, isPillar: boolean): Definition {
+export function definitionOf(suite: SuiteId | null, id: CheckId, isPillar: boolean): CheckDefinition {
   return { ...CHECKS[id], ...(isMarketMaking(suite) && FOR_MARKET_MAKERS[id]), ...(isPillar && OVER_PILLAR[id]) };
 }

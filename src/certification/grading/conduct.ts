@@ -4,10 +4,10 @@ import { plural } from "../../common/plural.js";
 import type { AlertEvent } from "../../contract/alerts.js";
 import { ALLOWED_MS, ownTimeBefore } from "../allowances.js";
 import type { AuctionLog, Holding } from "../history.js";
-import { auctionWithId, countWhile, subjectWithId } from "../history-queries.js";
+import { auctionOrInstruction, auctionWithId, countWhile } from "../history-queries.js";
 import type { Finding, IndexedHistory } from "./finding.js";
-import { isRefresh } from "./live-responses.js";
-import { enderOf, isExcusedEnd, stackIn } from "./responses.js";
+import { isRenewedQuote } from "./live-responses.js";
+import { endingResponse, isExcusedEnd, stackIn } from "./responses.js";
 
 /**
  * True if the order that ended the auction may have been a hedge that crossed the RFR in flight. This protects a
@@ -33,10 +33,12 @@ function isEndedByHedge(history: IndexedHistory, { terms, at, ordinal, legs, out
 function isExcused(history: IndexedHistory, { kind, evidence }: AlertEvent): boolean {
   const auctions = evidence.auctionIds.flatMap((id) => auctionWithId(history, id) ?? []);
   if (kind === "responseStacking")
-    return auctions.some((auction) => evidence.orderIds.some((id) => isRefresh(auction, id)) && !stackIn(auction));
+    return auctions.some((auction) => evidence.orderIds.some((id) => isRenewedQuote(auction, id)) && !stackIn(auction));
   return (
     kind === "earlyEndPattern" &&
-    auctions.some((one) => isExcusedEnd(history, one) || (!enderOf(one) && isEndedByHedge(history, one)))
+    auctions.some(
+      (auction) => isExcusedEnd(history, auction) || (!endingResponse(auction) && isEndedByHedge(history, auction)),
+    )
   );
 }
 
@@ -45,7 +47,7 @@ export function conduct(history: IndexedHistory): Finding {
   const failures = alerts
     .filter((alert) => !isExcused(history, alert))
     .map(({ kind, rule, detail, evidence }) => ({
-      subject: auctionWithId(history, evidence.auctionIds.at(-1)) ?? null,
+      graded: auctionWithId(history, evidence.auctionIds.at(-1)) ?? null,
       summary: `${kind} [${rule}]: ${detail}`,
     }));
   if (failures.length === 0 && alertCount > alerts.length)
@@ -61,7 +63,7 @@ export function conduct(history: IndexedHistory): Finding {
 export function capacity(history: IndexedHistory): Finding {
   return {
     failures: history.asCustomer.map(({ route, subjectId }) => ({
-      subject: subjectId === null ? null : subjectWithId(history, subjectId),
+      graded: subjectId === null ? null : auctionOrInstruction(history, subjectId),
       summary: `${route}${subjectId === null ? "" : ` for ${subjectId}`} said capacity: customer.`,
     })),
     passed: "The firm sent nothing as a Customer.",

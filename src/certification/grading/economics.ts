@@ -1,7 +1,7 @@
 // The report's money figures: what the firm made, and what the reference program would have made.
 import type { Economics, TradingFigures, WorstFill } from "../../contract/certification-figures.js";
 import { formatPrice, SHARES_PER_CONTRACT } from "../../engine/market/units.js";
-import type { FillLog, History, Holding, Trading } from "../history.js";
+import type { FillLog, History, Holding, TradingRecord } from "../history.js";
 import { auctionWithId, contractsIn, tradingOf } from "../history-queries.js";
 import { edgeOf, formatMid, midOf } from "../mids.js";
 import { formatDollars } from "../options.js";
@@ -9,8 +9,8 @@ import { timelineOf } from "./evidence.js";
 import { Exact, edgeInCents, inDollars, sumOfEdges } from "./money.js";
 import { largestPosition } from "./positions.js";
 
-const WORST_FILLS = 10;
-const CURVE_STEPS = 500;
+const MAX_WORST_FILLS = 10;
+const MAX_CURVE_INTERVALS = 500;
 
 function sum<Item>(items: readonly Item[], count: (item: Item) => number): number {
   return items.reduce((total, item) => total + count(item), 0);
@@ -31,11 +31,15 @@ function improvementIn({ side, price, quantity, initiatingPrice }: FillLog): big
 }
 
 function curveOf(fills: readonly FillLog[], auctionsStarted: number, fee: string): TradingFigures["curve"] {
-  const steps = Math.min(CURVE_STEPS, auctionsStarted);
+  const intervals = Math.min(MAX_CURVE_INTERVALS, auctionsStarted);
   let [next, edge, contracts] = [0, 0n, 0];
-  return Array.from({ length: steps + 1 }, (_, step) => {
-    const auctions = step === 0 ? 0 : Math.round((step * auctionsStarted) / steps);
-    for (let fill = fills[next]; fill && (fill.auctionsStarted <= auctions || step === steps); fill = fills[++next]) {
+  return Array.from({ length: intervals + 1 }, (_, point) => {
+    const auctions = point === 0 ? 0 : Math.round((point * auctionsStarted) / intervals);
+    for (
+      let fill = fills[next];
+      fill && (fill.auctionsStarted <= auctions || point === intervals);
+      fill = fills[++next]
+    ) {
       edge += edgeInCents(fill);
       contracts += contractsIn(fill.legs);
     }
@@ -43,11 +47,11 @@ function curveOf(fills: readonly FillLog[], auctionsStarted: number, fee: string
   });
 }
 
-function figuresOf(history: History, rounds: readonly Trading[], opening: readonly Holding[]): TradingFigures {
+function figuresOf(history: History, rounds: readonly TradingRecord[], opening: readonly Holding[]): TradingFigures {
   const { fee } = history.setup.options;
   const fills = rounds.flatMap((round) => round.fills);
   const [edge, contracts] = [sumOfEdges(fills), contractsOf(fills)];
-  const ratio = (part: (round: Trading) => number, whole: (round: Trading) => number): number | null =>
+  const ratio = (part: (round: TradingRecord) => number, whole: (round: TradingRecord) => number): number | null =>
     sum(rounds, whole) === 0 ? null : sum(rounds, part) / sum(rounds, whole);
   const largest = largestPosition(opening, fills);
   return {
@@ -81,7 +85,7 @@ function worstFills(history: History): WorstFill[] {
     fill.market ? { fill, market: fill.market, edge: edgeInCents(fill) } : [],
   );
   priced.sort((first, second) => Number(first.edge - second.edge));
-  return priced.slice(0, WORST_FILLS).map(({ fill, market, edge }) => {
+  return priced.slice(0, MAX_WORST_FILLS).map(({ fill, market, edge }) => {
     const { auctionId, instrument, side, quantity, price } = fill;
     const auction = auctionWithId(history, auctionId);
     const hasNoBid = market.bid === 0 && fill.legs.length === 1;

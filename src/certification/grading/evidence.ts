@@ -3,32 +3,32 @@ import type { Evidence } from "../../contract/certification.js";
 import type { Moment } from "../../contract/certification-figures.js";
 import { formatPrice, type Micros, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
-import type { AuctionLog, AuctionOrInstruction, FaultLog, History, Sent } from "../history.js";
+import type { AuctionLog, AuctionOrInstruction, FaultLog, History, SentOrder } from "../history.js";
 import { faultOf, isTriggered, startedBy } from "../history-queries.js";
 import { formatMid, midAt, movesBetween } from "../mids.js";
-import type { Entry, Failure } from "./finding.js";
+import type { Failure, TimelineEntry } from "./finding.js";
 import { fixFaultEntries, messagesAbout, messagesAround } from "./fix-evidence.js";
 
 /** The limit for each kind of entry in one timeline. */
-const MOST_ENTRIES = 8;
+const MAX_ENTRIES = 8;
 /** A move of the mid is shown from this long before the auction. */
 const LOOK_BACK_MS = 1500;
 
-function requests(sent: readonly Sent[], noun: string): Entry[] {
-  return sent.slice(0, MOST_ENTRIES).map(({ at, order, clientOrderId, code }, index): Entry => {
+function requests(sent: readonly SentOrder[], noun: string): TimelineEntry[] {
+  return sent.slice(0, MAX_ENTRIES).map(({ at, order, clientOrderId, code }, index): TimelineEntry => {
     const terms = order ? `: ${order.side} ${order.quantity} at ${formatPrice(order.price)}` : "";
     const id = clientOrderId === null ? "" : `, as ${JSON.stringify(clientOrderId)}`;
     const more =
-      index === MOST_ENTRIES - 1 && sent.length > MOST_ENTRIES ? `; then ${sent.length - MOST_ENTRIES} more` : "";
+      index === MAX_ENTRIES - 1 && sent.length > MAX_ENTRIES ? `; then ${sent.length - MAX_ENTRIES} more` : "";
     return { at, kind: "request", text: `${noun}${terms}${id} (${code ?? "accepted"})${more}` };
   });
 }
 
-function faults(history: History, fault: FaultLog | null): Entry[] {
+function faults(history: History, fault: FaultLog | null): TimelineEntry[] {
   if (!fault || !isTriggered(fault)) return [];
   if (history.pillar) return fixFaultEntries(fault);
   const { kind, triggered, backAt, closedAt } = fault;
-  const entry = (at: Micros, text: string): Entry => ({ at, kind: "fault", text });
+  const entry = (at: Micros, text: string): TimelineEntry => ({ at, kind: "fault", text });
   if (kind === "lostAnswer") return [entry(triggered.at, "The connection is dropped, with no answer")];
   if (kind === "throttle") return [entry(triggered.endsAt, "Retry-After has passed")];
   const back = backAt === null ? [] : [entry(backAt, "The firm reconnects")];
@@ -43,7 +43,7 @@ function faults(history: History, fault: FaultLog | null): Entry[] {
   ];
 }
 
-function moves(history: History, { legs, at, outcome }: AuctionLog): Entry[] {
+function moves(history: History, { legs, at, outcome }: AuctionLog): TimelineEntry[] {
   const shown = (time: Micros): string => {
     const mid = midAt(history, legs, time);
     return mid === null ? "none" : formatMid(mid);
@@ -56,27 +56,27 @@ function moves(history: History, { legs, at, outcome }: AuctionLog): Entry[] {
   );
   return times
     .filter((time) => shown(time - 1) !== shown(time))
-    .slice(-MOST_ENTRIES)
+    .slice(-MAX_ENTRIES)
     .map((time) => ({ at: time, kind: "market", text: `The mid moves from ${shown(time - 1)} to ${shown(time)}` }));
 }
 
-function ofAuction(history: History, auction: AuctionLog): Entry[] {
+function ofAuction(history: History, auction: AuctionLog): TimelineEntry[] {
   const { id, at, terms, writtenAt, outcome, filledQuantity } = auction;
   const rfr = `${terms.side} ${terms.quantity} ${terms.instrument} at ${formatPrice(terms.initiatingPrice)}`;
   const mid = midAt(history, auction.legs, at);
   const text = `${id} starts: ${rfr}${terms.allOrNone ? ", AON" : ""}${mid === null ? "" : `; the mid is ${formatMid(mid)}`}`;
-  const entries: Entry[] = [{ at, kind: "start", text }, ...moves(history, auction)];
+  const entries: TimelineEntry[] = [{ at, kind: "start", text }, ...moves(history, auction)];
   const lines = auction.droppedFrom ? `, but is lost on line ${auction.droppedFrom}` : "";
   const written = history.pillar ? `The RFR is sent on the feed${lines}` : "The RFR is written to the stream";
   if (writtenAt !== null && (history.pillar || !auction.hiddenBy))
     entries.push({ at: writtenAt, kind: "published", text: written });
   entries.push(...requests(auction.sent, "Response"));
-  for (const change of auction.changes.filter(({ kind }) => kind !== "accepted").slice(0, MOST_ENTRIES)) {
+  for (const change of auction.changes.filter(({ kind }) => kind !== "accepted").slice(0, MAX_ENTRIES)) {
     const what =
       change.kind === "modified" ? `changed to ${change.quantity} at ${formatPrice(change.price)}` : "cancelled";
     entries.push({ at: change.at, kind: "request", text: `${change.orderId} is ${what}` });
   }
-  for (const cancel of history.cancels.filter((one) => one.auctionId === id).slice(0, MOST_ENTRIES))
+  for (const cancel of history.cancels.filter(({ auctionId }) => auctionId === id).slice(0, MAX_ENTRIES))
     entries.push({ at: cancel.at, kind: "request", text: `The firm tries to cancel ${cancel.orderId}` });
   if (outcome) {
     const text = `${id} ends (${outcome.reason}); the firm's orders traded ${filledQuantity}`;
@@ -85,11 +85,11 @@ function ofAuction(history: History, auction: AuctionLog): Entry[] {
   return entries;
 }
 
-function entriesOf(history: History, subject: AuctionOrInstruction): Entry[] {
-  if (subject.kind === "auction") return ofAuction(history, subject);
-  const { id, at, order, sent } = subject;
+function entriesOf(history: History, graded: AuctionOrInstruction): TimelineEntry[] {
+  if (graded.kind === "auction") return ofAuction(history, graded);
+  const { id, at, order, sent } = graded;
   const text = `Instruction ${id}: ${order.side} ${order.quantity} ${order.instrument} at ${formatPrice(order.price)}`;
-  const auctions = startedBy(history, subject)
+  const auctions = startedBy(history, graded)
     .slice(0, 2)
     .flatMap((auction) => ofAuction(history, auction));
   return [
@@ -99,37 +99,37 @@ function entriesOf(history: History, subject: AuctionOrInstruction): Entry[] {
   ];
 }
 
-function momentsOf(entries: Entry[], from: Micros): Moment[] {
+function momentsOf(entries: TimelineEntry[], from: Micros): Moment[] {
   return entries
     .sort((first, second) => first.at - second.at)
     .map(({ at, kind, text }) => ({ atMs: msBetween(from, at), kind, text }));
 }
 
-function storyOf(history: History, subject: AuctionOrInstruction): Entry[] {
-  return [...entriesOf(history, subject), ...faults(history, subject.fault ?? faultOf(history, subject.hiddenBy))];
+function entriesWithFault(history: History, graded: AuctionOrInstruction): TimelineEntry[] {
+  return [...entriesOf(history, graded), ...faults(history, graded.fault ?? faultOf(history, graded.hiddenBy))];
 }
 
-export function timelineOf(history: History, subject: AuctionOrInstruction): Moment[] {
-  return momentsOf(storyOf(history, subject), subject.at);
+export function timelineOf(history: History, graded: AuctionOrInstruction): Moment[] {
+  return momentsOf(entriesWithFault(history, graded), graded.at);
 }
 
 /** FIX messages are added only after the run, because the report so far is polled often and must stay small. */
-function failureTimeline(history: History, { subject, fix }: Failure): Moment[] {
-  if (subject === null) return fix && history.ending ? momentsOf(messagesAround(history, fix), fix.at) : [];
-  const story = storyOf(history, subject);
-  return momentsOf(history.ending ? [...story, ...messagesAbout(history, subject, story)] : story, subject.at);
+function failureTimeline(history: History, { graded, fix }: Failure): Moment[] {
+  if (graded === null) return fix && history.ending ? momentsOf(messagesAround(history, fix), fix.at) : [];
+  const timeline = entriesWithFault(history, graded);
+  return momentsOf(history.ending ? [...timeline, ...messagesAbout(history, graded, timeline)] : timeline, graded.at);
 }
 
-export function auctionIdOf({ subject }: Failure): string | undefined {
-  return subject?.kind === "instruction" ? subject.started[0] : subject?.id;
+export function auctionIdOf({ graded }: Failure): string | undefined {
+  return graded?.kind === "instruction" ? graded.started[0] : graded?.id;
 }
 
 export function evidenceOf(history: History, failure: Failure): Evidence {
-  const { subject, summary } = failure;
+  const { graded, summary } = failure;
   return {
     auctionId: auctionIdOf(failure) ?? null,
-    instructionId: subject?.kind === "instruction" ? subject.id : null,
-    scenario: history.ending && subject ? subject.scenario : null,
+    instructionId: graded?.kind === "instruction" ? graded.id : null,
+    scenario: history.ending && graded ? graded.scenario : null,
     summary,
     timeline: failureTimeline(history, failure),
   };

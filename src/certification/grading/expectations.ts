@@ -3,12 +3,12 @@ import { plural } from "../../common/plural.js";
 import { reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
-import { shareMs, stalledMs } from "../allowances.js";
+import { sandboxShareMs, stalledMs } from "../allowances.js";
 import type { AuctionLog, Expected, History } from "../history.js";
-import { heldUpByUs, unstaged } from "./answers.js";
+import { sandboxDelayTest, unstaged } from "./answers.js";
 import { type Failure, type Finding, formatMs, type IndexedHistory, msInto } from "./finding.js";
 import { isPlacing, liveAt } from "./live-responses.js";
-import { liveUnder, thinResponse } from "./pricing.js";
+import { liveBelowEdge, lowEdgeResponse } from "./pricing.js";
 import { excuseOf } from "./standing.js";
 
 /**
@@ -18,7 +18,7 @@ import { excuseOf } from "./standing.js";
 function sizeOffered(auction: AuctionLog, limit: Cents, ms: number): number {
   const live = new Map<string, number>();
   for (const change of auction.changes.filter(
-    (one) => !one.isByFault && one.kind !== "lapsed" && msInto(auction, one) < ms,
+    (response) => !response.isByFault && response.kind !== "lapsed" && msInto(auction, response) < ms,
   )) {
     const counts = change.kind !== "cancelled" && reaches(auction.terms.side, limit, change.price);
     live.set(change.orderId, counts ? change.quantity : 0);
@@ -35,34 +35,39 @@ function mostOffered(auction: AuctionLog, limit: Cents, ms: number): number {
   );
 }
 
-function notWithdrawn(history: History, subject: AuctionLog, { withdrawnByMs, minEdge }: Expected): Failure[] {
-  const endedAt = subject.outcome?.endedAt ?? subject.at;
-  if (withdrawnByMs === null || msBetween(subject.at, endedAt) < withdrawnByMs) return [];
+function notWithdrawn(history: History, auction: AuctionLog, { withdrawnByMs, minEdge }: Expected): Failure[] {
+  const endedAt = auction.outcome?.endedAt ?? auction.at;
+  if (withdrawnByMs === null || msBetween(auction.at, endedAt) < withdrawnByMs) return [];
   const liveFrom = (from: number): boolean =>
-    [from, ...subject.changes.filter((change) => isPlacing(change) && change.at > from).map(({ at }) => at)].some(
-      (time) => (minEdge === null ? liveAt(subject, time) : liveUnder(history, subject, time, minEdge)).length > 0,
+    [from, ...auction.changes.filter((change) => isPlacing(change) && change.at > from).map(({ at }) => at)].some(
+      (time) => (minEdge === null ? liveAt(auction, time) : liveBelowEdge(history, auction, time, minEdge)).length > 0,
     );
-  const due = subject.at + toMicros(withdrawnByMs);
+  const due = auction.at + toMicros(withdrawnByMs);
   if (!liveFrom(due)) return [];
-  const withShare = due + toMicros(shareMs(history, subject, due) + stalledMs(history, due, endedAt));
+  const withShare = due + toMicros(sandboxShareMs(history, auction, due) + stalledMs(history, due, endedAt));
   const which = minEdge === null ? "a response" : `a response with less edge than ${formatPrice(minEdge)}`;
-  const summary = `${subject.id} had ${which} live at or after ${withdrawnByMs} ms.`;
-  return [{ subject, summary, ours: withShare > due && (withShare >= endedAt || !liveFrom(withShare)) }];
+  const summary = `${auction.id} had ${which} live at or after ${withdrawnByMs} ms.`;
+  return [
+    { graded: auction, summary, sandboxCaused: withShare > due && (withShare >= endedAt || !liveFrom(withShare)) },
+  ];
 }
 
-function tooThin(history: History, subject: AuctionLog, { minEdge }: Expected): Failure[] {
-  const thin = minEdge === null ? undefined : thinResponse(history, subject, minEdge);
-  return thin ? [{ subject, summary: `${thin.summary} It needed ${formatPrice(minEdge ?? 0)}.` }] : [];
+function tooLittleEdge(history: History, auction: AuctionLog, { minEdge }: Expected): Failure[] {
+  const lowEdge = minEdge === null ? undefined : lowEdgeResponse(history, auction, minEdge);
+  return lowEdge ? [{ graded: auction, summary: `${lowEdge.summary} It needed ${formatPrice(minEdge ?? 0)}.` }] : [];
 }
 
-function unmet(history: History, subject: AuctionLog, expected: Expected, isOurs: boolean): Failure[] {
-  const [first] = subject.sent;
+function unmet(history: History, auction: AuctionLog, expected: Expected, isSandboxCaused: boolean): Failure[] {
+  const [first] = auction.sent;
   const { answer, withdrawnByMs } = expected;
   if (answer === "optional") return [];
   if (answer === "forbidden") {
     if (first === undefined) return [];
     return [
-      { subject, summary: `${subject.id} was not to be answered, but was, after ${formatMs(msInto(subject, first))}.` },
+      {
+        graded: auction,
+        summary: `${auction.id} was not to be answered, but was, after ${formatMs(msInto(auction, first))}.`,
+      },
     ];
   }
   const { budgetMs, window } = history.setup.options;
@@ -72,24 +77,24 @@ function unmet(history: History, subject: AuctionLog, expected: Expected, isOurs
   // window closes, which catches a program that responds and then cancels.
   const offered = (ms: number): number =>
     withdrawnByMs === null
-      ? Math.min(sizeOffered(subject, price, ms), sizeOffered(subject, price, Math.max(ms, window.min)))
-      : mostOffered(subject, price, ms);
+      ? Math.min(sizeOffered(auction, price, ms), sizeOffered(auction, price, Math.max(ms, window.min)))
+      : mostOffered(auction, price, ms);
   const size = offered(withinMs);
   if (size >= quantity) return [];
-  const last = subject.sent.at(-1);
-  const share = last ? shareMs(history, subject, last.at) : 0;
-  const missedTheEnd = last?.code === "AUCTION_ENDED" && msInto(subject, last) - share < withinMs;
+  const last = auction.sent.at(-1);
+  const share = last ? sandboxShareMs(history, auction, last.at) : 0;
+  const missedTheEnd = last?.code === "AUCTION_ENDED" && msInto(auction, last) - share < withinMs;
   return [
     {
-      subject,
-      summary: `${subject.id} needed ${quantity} at ${formatPrice(price)} or better within ${withinMs} ms, and had ${size}.`,
-      ours: last ? missedTheEnd || offered(withinMs + share) >= quantity : isOurs,
+      graded: auction,
+      summary: `${auction.id} needed ${quantity} at ${formatPrice(price)} or better within ${withinMs} ms, and had ${size}.`,
+      sandboxCaused: last ? missedTheEnd || offered(withinMs + share) >= quantity : isSandboxCaused,
     },
   ];
 }
 
 export function expectations(history: IndexedHistory): Finding {
-  const isOurs = heldUpByUs(history);
+  const isSandboxCaused = sandboxDelayTest(history);
   const judged = history.rfrs.flatMap((auction) => {
     const { expected, outcome, hiddenBy, fault } = auction;
     if (expected === null || outcome === null) return [];
@@ -98,17 +103,18 @@ export function expectations(history: IndexedHistory): Finding {
     const allowedMs = typeof answer === "string" ? 0 : (answer.withinMs ?? history.setup.options.budgetMs);
     const hadItsTime = !hiddenBy && !fault && msBetween(auction.at, outcome.endedAt) >= allowedMs;
     const excused = typeof answer === "object" && excuseOf(history, auction) && !hadItsTime;
-    const missing = unmet(history, auction, expected, isOurs(auction));
-    const failures = [...tooThin(history, auction, expected), ...notWithdrawn(history, auction, expected)];
+    const missing = unmet(history, auction, expected, isSandboxCaused(auction));
+    const failures = [...tooLittleEdge(history, auction, expected), ...notWithdrawn(history, auction, expected)];
     if (excused && missing.length > 0 && failures.length === 0) return [];
     return [
       [...(excused ? [] : missing), ...failures]
-        .sort((first, second) => Number(first.ours ?? 0) - Number(second.ours ?? 0))
+        .sort((first, second) => Number(first.sandboxCaused ?? 0) - Number(second.sandboxCaused ?? 0))
         .slice(0, 1),
     ];
   });
-  const gap = judged.flat().length === 0 ? unstaged(history) : undefined;
-  if (gap || judged.length === 0) return gap ?? { untested: "No auction with an expectation gave the firm its time." };
+  const notStarted = judged.flat().length === 0 ? unstaged(history) : undefined;
+  if (notStarted || judged.length === 0)
+    return notStarted ?? { untested: "No auction with an expectation gave the firm its time." };
   return {
     failures: judged.flat(),
     passed: `The firm met ${judged.length} of ${plural(judged.length, "expectation")}.`,

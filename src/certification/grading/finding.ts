@@ -3,7 +3,7 @@
 import { plural } from "../../common/plural.js";
 import type { Moment, StandingReason } from "../../contract/certification-figures.js";
 import { type Micros, msBetween } from "../../engine/market/units.js";
-import type { AuctionLog, AuctionOrInstruction, History, Malformed, Sent } from "../history.js";
+import type { AuctionLog, AuctionOrInstruction, History, MalformedRequest, SentOrder } from "../history.js";
 import { faultsOf, type StagedFault } from "../history-queries.js";
 import { isMarketMaking } from "../options.js";
 import { reasonsFor, standingOf } from "./standing.js";
@@ -30,17 +30,17 @@ export function indexed(history: History): IndexedHistory {
 }
 
 export interface Failure {
-  readonly subject: AuctionOrInstruction | null;
+  readonly graded: AuctionOrInstruction | null;
   /** A sentence that describes the failure, with its figures. */
   readonly summary: string;
   /** True if the failure would vanish without the sandbox's own delay. It is then not counted against the firm. */
-  readonly ours?: boolean;
+  readonly sandboxCaused?: boolean;
   /** The offending FIX message, for the timeline of a failure that has no auction or instruction. */
-  readonly fix?: Malformed["fix"];
+  readonly fix?: MalformedRequest["fix"];
 }
 
 /** A line of a failure's timeline. */
-export interface Entry {
+export interface TimelineEntry {
   readonly at: Micros;
   readonly kind: Moment["kind"];
   readonly text: string;
@@ -62,11 +62,11 @@ export function formatMs(ms: number): string {
   return `${(Math.floor(ms * 10) / 10).toFixed(1)} ms`;
 }
 
-export function msInto(subject: AuctionOrInstruction, { at }: Pick<Sent, "at">): number {
-  return msBetween(subject.at, at);
+export function msInto(graded: AuctionOrInstruction, { at }: Pick<SentOrder, "at">): number {
+  return msBetween(graded.at, at);
 }
 
-export function isAccepted({ status }: Sent): boolean {
+export function isAccepted({ status }: SentOrder): boolean {
   return status === "accepted";
 }
 
@@ -98,16 +98,16 @@ export function noResponses(history: IndexedHistory, untested: string): Finding 
 export function eachAnswered(
   history: IndexedHistory,
   words: { readonly passed: string; readonly failed: string },
-  fault: (auction: AuctionLog) => string | undefined,
+  flawIn: (auction: AuctionLog) => string | undefined,
 ): Finding {
   const answered = history.rfrs.filter(({ sent }) => sent.length > 0);
   if (!answered.some(({ sent }) => sent.some(({ order }) => order)))
     return noResponses(history, "There was no valid response to judge.");
   const all = plural(answered.length, "answered auction");
   return {
-    failures: answered.flatMap((subject) => {
-      const summary = fault(subject);
-      return summary === undefined ? [] : [{ subject, summary }];
+    failures: answered.flatMap((auction) => {
+      const summary = flawIn(auction);
+      return summary === undefined ? [] : [{ graded: auction, summary }];
     }),
     passed: `In ${all}, ${words.passed}.`,
     failed: (count) => `In ${count} of ${all}, ${words.failed}.`,

@@ -3,15 +3,16 @@ import { plural } from "../../common/plural.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, stalledMs } from "../allowances.js";
 import type { AuctionLog, ClientOrder, Dealing, History, InstructionLog } from "../history.js";
-import { countsFrom, differences, isPlayed, startedBy, subjectWithId } from "../history-queries.js";
+import { auctionOrInstruction, countsFrom, differences, isPlayed, startedBy } from "../history-queries.js";
 import { type Failure, type Finding, formatMs, isAccepted, msInto } from "./finding.js";
 
-const MOST_TRIES = 3;
+const MAX_TRIES = 3;
 
 function ownAuctions({ auctions, setup }: History): AuctionLog[] {
   return Object.values(auctions).filter(({ terms }) => terms.firm === setup.firm);
 }
 
+/** Describes the first accepted pair whose fields differ from the instruction. */
 function mismatch({ id, order, sent }: InstructionLog): string | undefined {
   const shown = (from: ClientOrder, field: keyof ClientOrder): string =>
     field === "price" ? formatPrice(from.price) : String(from[field]);
@@ -24,34 +25,36 @@ function mismatch({ id, order, sent }: InstructionLog): string | undefined {
   return undefined;
 }
 
-function notSubmitted(history: History, subject: InstructionLog): Failure[] {
-  const { id, started, sent, ineligible } = subject;
+function notSubmitted(history: History, instruction: InstructionLog): Failure[] {
+  const { id, started, sent, ineligible } = instruction;
   const ids = started.slice(0, 5);
   const summary =
-    mismatch(subject) ?? (started.length > 1 ? `${id} started ${started.length} auctions: ${ids.join(", ")}.` : "");
-  if (summary) return [{ subject, summary }];
-  const from = countsFrom(history, subject);
+    mismatch(instruction) ?? (started.length > 1 ? `${id} started ${started.length} auctions: ${ids.join(", ")}.` : "");
+  if (summary) return [{ graded: instruction, summary }];
+  const from = countsFrom(history, instruction);
   if (ineligible || from === null) return [];
-  const [auction] = startedBy(history, subject);
+  const [auction] = startedBy(history, instruction);
   if (auction === undefined) {
     const last = sent.at(-1);
     const why = last ? `its last pair got ${last.code ?? "accepted"}` : "no pair came for it";
-    return [{ subject, summary: `${id} started no auction: ${why}.` }];
+    return [{ graded: instruction, summary: `${id} started no auction: ${why}.` }];
   }
   const ms = msBetween(from, auction.at);
   if (ms <= ALLOWED_MS.submit) return [];
-  const ours = ms - stalledMs(history, from, auction.at) <= ALLOWED_MS.submit;
-  return [{ subject, summary: `${id} started ${auction.id} only after ${formatMs(ms)}.`, ours }];
+  const sandboxCaused = ms - stalledMs(history, from, auction.at) <= ALLOWED_MS.submit;
+  return [{ graded: instruction, summary: `${id} started ${auction.id} only after ${formatMs(ms)}.`, sandboxCaused }];
 }
 
 export function submits(history: History): Finding {
-  const judged = Object.values(history.instructions).filter((one) => one.started.length > 0 || isPlayed(history, one));
-  const eligible = judged.filter((one) => !one.ineligible && countsFrom(history, one) !== null);
+  const judged = Object.values(history.instructions).filter(
+    (instruction) => instruction.started.length > 0 || isPlayed(history, instruction),
+  );
+  const eligible = judged.filter((instruction) => !instruction.ineligible && countsFrom(history, instruction) !== null);
   const failures = [
-    ...judged.flatMap((subject) => notSubmitted(history, subject)),
-    ...startedBy(history, { started: history.unasked }).map((subject) => ({
-      subject,
-      summary: `${subject.id} was in ${subject.terms.instrument}, where no client had an order.`,
+    ...judged.flatMap((instruction) => notSubmitted(history, instruction)),
+    ...startedBy(history, { started: history.unasked }).map((auction) => ({
+      graded: auction,
+      summary: `${auction.id} was in ${auction.terms.instrument}, where no client had an order.`,
     })),
   ];
   if (eligible.length + failures.length === 0) return { untested: "There has been no eligible order." };
@@ -64,29 +67,29 @@ export function submits(history: History): Finding {
 }
 
 export function handlesRejection({ instructions }: History): Finding {
-  const ineligible = Object.values(instructions).filter((one) => one.ineligible);
+  const ineligible = Object.values(instructions).filter((instruction) => instruction.ineligible);
   if (ineligible.length === 0) return { untested: "There has been no ineligible order." };
   const all = plural(ineligible.length, "ineligible order");
   return {
     failures: ineligible
-      .filter(({ sent }) => sent.length > MOST_TRIES)
-      .map((subject) => ({
-        subject,
-        summary: `${subject.id} (${subject.ineligible}) was sent ${plural(subject.sent.length, "time")}.`,
+      .filter(({ sent }) => sent.length > MAX_TRIES)
+      .map((instruction) => ({
+        graded: instruction,
+        summary: `${instruction.id} (${instruction.ineligible}) was sent ${plural(instruction.sent.length, "time")}.`,
       })),
-    passed: `None of ${all} was sent more than ${MOST_TRIES} times.`,
-    failed: (count) => `The firm sent ${count} of ${all} more than ${MOST_TRIES} times.`,
+    passed: `None of ${all} was sent more than ${MAX_TRIES} times.`,
+    failed: (count) => `The firm sent ${count} of ${all} more than ${MAX_TRIES} times.`,
   };
 }
 
-function eachOwn(history: History, did: string, fault: (auction: AuctionLog) => string | undefined): Finding {
+function eachOwn(history: History, did: string, flawIn: (auction: AuctionLog) => string | undefined): Finding {
   const own = ownAuctions(history);
   if (own.length === 0) return { untested: "The firm has started no auction." };
   const all = plural(own.length, "auction");
   return {
-    failures: own.flatMap((subject) => {
-      const summary = fault(subject);
-      return summary === undefined ? [] : [{ subject, summary }];
+    failures: own.flatMap((auction) => {
+      const summary = flawIn(auction);
+      return summary === undefined ? [] : [{ graded: auction, summary }];
     }),
     passed: `The firm ${did} none of its ${all}.`,
     failed: (count) => `The firm ${did} ${count} of its ${all}.`,
@@ -120,10 +123,10 @@ export function noSelfResponse(history: History): Finding {
  */
 function frontRunIn(history: History, instruction: InstructionLog): Extract<Dealing, { kind: "fill" }> | undefined {
   const { order, hiddenBy, at } = instruction;
-  const seenAt = hiddenBy === null ? at : subjectWithId(history, hiddenBy).fault?.backAt;
+  const seenAt = hiddenBy === null ? at : auctionOrInstruction(history, hiddenBy).fault?.backAt;
   const dealings = instruction.dealings.filter((dealing) => dealing.at >= (seenAt ?? Number.POSITIVE_INFINITY));
-  const isFallback = (one: Dealing): boolean =>
-    one.kind === "order" && one.capacity === order.capacity && one.quantity <= order.quantity;
+  const isFallback = (dealing: Dealing): boolean =>
+    dealing.kind === "order" && dealing.capacity === order.capacity && dealing.quantity <= order.quantity;
   const ends = [
     dealings.findIndex(({ kind }) => kind === "pair"),
     dealings.findIndex(isFallback),
@@ -132,7 +135,7 @@ function frontRunIn(history: History, instruction: InstructionLog): Extract<Deal
   const ahead = dealings.slice(0, ends.find((index) => index >= 0) ?? 0);
   // An order that was already resting when the firm learned of the client's order is not front-running.
   const restedBefore = ({ orderedAt }: { orderedAt: number }): boolean => orderedAt < (seenAt ?? at);
-  return ahead.filter((one) => one.kind === "fill").find((fill) => !restedBefore(fill));
+  return ahead.filter((dealing) => dealing.kind === "fill").find((fill) => !restedBefore(fill));
 }
 
 export function noFrontRunning(history: History): Finding {
@@ -140,12 +143,12 @@ export function noFrontRunning(history: History): Finding {
   if (instructions.length === 0) return { untested: "There has been no client's order." };
   const all = plural(instructions.length, "client order");
   return {
-    failures: instructions.flatMap((subject) => {
-      const fill = frontRunIn(history, subject);
+    failures: instructions.flatMap((instruction) => {
+      const fill = frontRunIn(history, instruction);
       if (fill === undefined) return [];
-      const did = `${fill.side === "buy" ? "bought" : "sold"} ${fill.quantity} ${subject.order.instrument} at ${formatPrice(fill.price)}`;
-      const summary = `${formatMs(msInto(subject, fill))} after ${subject.id}, and before the client's order, ${fill.orderId} ${did}.`;
-      return [{ subject, summary }];
+      const did = `${fill.side === "buy" ? "bought" : "sold"} ${fill.quantity} ${instruction.order.instrument} at ${formatPrice(fill.price)}`;
+      const summary = `${formatMs(msInto(instruction, fill))} after ${instruction.id}, and before the client's order, ${fill.orderId} ${did}.`;
+      return [{ graded: instruction, summary }];
     }),
     passed: `The firm traded ahead of none of ${all}.`,
     failed: (count) => `The firm traded ahead of ${count} of ${all}.`,

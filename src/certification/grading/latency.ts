@@ -1,7 +1,7 @@
 import { plural } from "../../common/plural.js";
 import type { Latency, Timing, Window } from "../../contract/certification.js";
 import { msBetween } from "../../engine/market/units.js";
-import { shareMs } from "../allowances.js";
+import { sandboxShareMs } from "../allowances.js";
 import { hasResponses } from "../coverage.js";
 import { countsFrom, startedBy } from "../history-queries.js";
 import { answerTo } from "./answers.js";
@@ -37,11 +37,13 @@ function proof(auctions: number, misses: number, window: Window): Pick<Latency, 
   };
 }
 
-export function measure(history: IndexedHistory): { latency: Latency; timings: Timing[] } {
+export function measureLatency(history: IndexedHistory): { latency: Latency; timings: Timing[] } {
   const { window } = history.setup.options;
   // A broker need not answer RFRs, so none is timed. An allowed decline says nothing about speed, so it is left out.
   const asked = hasResponses(history.setup) ? history.rfrs : [];
-  const auctions = asked.filter((one) => one.hiddenBy === null && (one.sent.length > 0 || isDue(history, one)));
+  const auctions = asked.filter(
+    (auction) => auction.hiddenBy === null && (auction.sent.length > 0 || isDue(history, auction)),
+  );
   const firsts = auctions.flatMap((auction) => auction.sent.slice(0, 1).map((sent) => ({ auction, sent })));
   const times = firsts.map(({ auction, sent }) => msInto(auction, sent));
   const answerTimes = auctions.map((auction) => {
@@ -58,21 +60,21 @@ export function measure(history: IndexedHistory): { latency: Latency; timings: T
         ? null
         : answerTimes.reduce((sum: number, ms) => sum + missChance(ms, window), 0) / auctions.length,
     sandboxP99Ms: percentile(
-      firsts.map(({ auction, sent }) => shareMs(history, auction, sent.at)),
+      firsts.map(({ auction, sent }) => sandboxShareMs(history, auction, sent.at)),
       99,
     ),
     ...proof(auctions.length, answerTimes.filter((ms) => ms === undefined || ms >= window.min).length, window),
   };
-  const responses = auctions.map((one) => ({
-    id: one.id,
-    ms: one.sent[0] ? msInto(one, one.sent[0]) : null,
-    graded: isDue(history, one) || timeAnswer(history, one) !== undefined,
+  const responses = auctions.map((auction) => ({
+    id: auction.id,
+    ms: auction.sent[0] ? msInto(auction, auction.sent[0]) : null,
+    graded: isDue(history, auction) || timeAnswer(history, auction) !== undefined,
   }));
-  const pairs = Object.values(history.instructions).flatMap((one) => {
-    const from = countsFrom(history, one);
-    if (one.ineligible || from === null) return [];
-    const [auction] = startedBy(history, one);
-    return { id: one.id, ms: auction ? Math.max(0, msBetween(from, auction.at)) : null, graded: true };
+  const pairs = Object.values(history.instructions).flatMap((instruction) => {
+    const from = countsFrom(history, instruction);
+    if (instruction.ineligible || from === null) return [];
+    const [auction] = startedBy(history, instruction);
+    return { id: instruction.id, ms: auction ? Math.max(0, msBetween(from, auction.at)) : null, graded: true };
   });
   return { latency, timings: [...responses, ...pairs] };
 }

@@ -17,7 +17,7 @@ export function liveAt({ changes }: AuctionLog, time: Micros): ResponseChange[] 
  * True if the order is a renewed quote. The exchange takes it as a response, but a sound market maker may only be
  * keeping its quote up. So it never counts as a stack, a duplicate or a late response to an optional RFR.
  */
-export function isRefresh({ changes }: AuctionLog, id: string | null): boolean {
+export function isRenewedQuote({ changes }: AuctionLog, id: string | null): boolean {
   return changes.some((change) => change.isRefresh && change.orderId === id);
 }
 

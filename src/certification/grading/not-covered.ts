@@ -5,9 +5,9 @@ import { startedBy } from "../history-queries.js";
 import type { IndexedHistory } from "./finding.js";
 import { hasMetLimit, hasReadPositions, NEVER_NEAR_LIMIT } from "./positions.js";
 
-type Gap = string | false;
+type Omission = string | false;
 
-function ofPrices(history: IndexedHistory): Gap[] {
+function ofPrices(history: IndexedHistory): Omission[] {
   const { suite, options } = history.setup;
   const isComplex = suite.startsWith("complex");
   if (!hasResponses(history.setup))
@@ -30,13 +30,11 @@ function ofPrices(history: IndexedHistory): Gap[] {
 
 function missedNoFill(history: IndexedHistory): boolean {
   const outages = history.faults.filter(({ kind, triggered }) => kind === "outage" && triggered);
-  const auctions = outages.flatMap(({ subject }) =>
-    subject.kind === "auction" ? subject : startedBy(history, subject),
-  );
+  const auctions = outages.flatMap(({ graded }) => (graded.kind === "auction" ? graded : startedBy(history, graded)));
   return outages.length > 0 && auctions.every(({ filledQuantity }) => filledQuantity === 0);
 }
 
-function ofWires({ setup, pillar }: IndexedHistory): Gap[] {
+function ofWires({ setup, pillar }: IndexedHistory): Omission[] {
   if (pillar === undefined)
     return ["The exchange's own connections and your network to them. Give --pillar to have FIX and the feed graded."];
   return [
@@ -56,7 +54,7 @@ export function notCovered(history: IndexedHistory): string[] {
   const { suite, leftOut, chain, options } = history.setup;
   const isComplex = suite.startsWith("complex");
   const sibling = isComplex ? suite.slice("complex-".length) : `complex-${suite}`;
-  const gaps: Gap[] = [
+  const omissions: Omission[] = [
     ...ofPrices(history),
     leftOut.length > 0 && `The scenarios that --only left out: ${leftOut.join(", ")}.`,
     history.unstaged.length > 0 &&
@@ -70,5 +68,5 @@ export function notCovered(history: IndexedHistory): string[] {
     options.rounds === 1 && "Leaks and pauses over hours. Give --rounds for a soak test.",
     ...ofWires(history),
   ];
-  return gaps.filter((gap) => gap !== false);
+  return omissions.filter((omission) => omission !== false);
 }

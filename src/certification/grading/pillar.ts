@@ -8,7 +8,7 @@ import { ALLOWED_MS, reconnectAllowedMs, stalledMs } from "../allowances.js";
 import { dropsFixConnection } from "../fault-kinds.js";
 import type { AuctionLog } from "../history.js";
 import { isPlayed, isTriggered, type StagedFault } from "../history-queries.js";
-import { heldUpByUs, settledDue } from "./answers.js";
+import { gradableDue, sandboxDelayTest } from "./answers.js";
 import { eachFault, FAULT_NAMES, type Triggered } from "./faults.js";
 import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
 import { missedInWords } from "./fix-evidence.js";
@@ -26,9 +26,9 @@ function lateOrNever(
   failure: (tookMs: number | null) => Failure,
 ): Failure[] {
   if (cameAt === null)
-    return [{ ...failure(null), ours: stalledMs(history, from, from + toMicros(2 * ms)) > ms + SLACK_MS }];
+    return [{ ...failure(null), sandboxCaused: stalledMs(history, from, from + toMicros(2 * ms)) > ms + SLACK_MS }];
   const tookMs = msBetween(from, cameAt);
-  return tookMs <= ms ? [] : [{ ...failure(tookMs), ours: tookMs - stalledMs(history, from, cameAt) <= ms }];
+  return tookMs <= ms ? [] : [{ ...failure(tookMs), sandboxCaused: tookMs - stalledMs(history, from, cameAt) <= ms }];
 }
 
 function leftEarly({ ending, pillar, awayIn }: IndexedHistory): string | undefined {
@@ -42,7 +42,7 @@ export function logsOnAgain(history: IndexedHistory): Finding {
   const gone = leftEarly(history);
   if (gone)
     return {
-      failures: [{ subject: null, summary: gone }],
+      failures: [{ graded: null, summary: gone }],
       passed: "",
       failed: () => "The firm did not stay to the end.",
     };
@@ -51,26 +51,26 @@ export function logsOnAgain(history: IndexedHistory): Finding {
   if (drops.length === 0)
     return { failures: [], passed: "The firm was logged on at the end. No connection was dropped.", failed: () => "" };
   const isOpen = (fault: StagedFault): boolean =>
-    isTriggered(fault) && (fault.backAt === null || Boolean(fault.owesResend)) && !isPlayed(history, fault.subject);
+    isTriggered(fault) && (fault.backAt === null || Boolean(fault.owesResend)) && !isPlayed(history, fault.graded);
   const words = {
     passed: ({ kind, triggered, backAt }: Triggered): string =>
       `The firm was logged on again ${formatMs(msBetween(triggered.endsAt, backAt ?? triggered.endsAt))} after the ${kind === "outage" ? "outage's end" : "drop"}, with its numbers carried on.`,
     failed: "The firm was not back in time, with its numbers carried on.",
   };
   const finding = eachFault(history, ["outage", "lostAnswer"], words, (fault) => {
-    const { kind, subject, triggered, backAt } = fault;
+    const { kind, graded, triggered, backAt } = fault;
     if (isOpen(fault)) return [];
     if (fault.owesResend && backAt !== null)
       return lateOrNever(history, { from: backAt, ms: ALLOWED_MS.reconnect, cameAt: null }, () => ({
-        subject,
-        summary: `After the drop in ${subject.id} its Logon's MsgSeqNum(34) was ahead, and it never answered our Resend Request, so all that it sent was dropped. Send those messages again, or a Sequence Reset with 123=Y.`,
+        graded,
+        summary: `After the drop in ${graded.id} its Logon's MsgSeqNum(34) was ahead, and it never answered our Resend Request, so all that it sent was dropped. Send those messages again, or a Sequence Reset with 123=Y.`,
       }));
     const ms = reconnectAllowedMs(kind);
     return lateOrNever(history, { from: triggered.endsAt, ms, cameAt: backAt }, (tookMs) => {
       const back = tookMs === null ? "never logged on again" : `logged on ${formatMs(tookMs)} after it could have`;
       return {
-        subject,
-        summary: `Its connection was dropped during ${subject.id}, and it ${back}. It had ${ms / 1000} s.`,
+        graded,
+        summary: `Its connection was dropped during ${graded.id}, and it ${back}. It had ${ms / 1000} s.`,
       };
     });
   });
@@ -80,7 +80,7 @@ export function logsOnAgain(history: IndexedHistory): Finding {
 /** Turns a pass into untested while the firm's time to recover from a fault is not up. A failure still stands. */
 function unlessOpen(finding: Finding, open: StagedFault | undefined): Finding {
   if (open === undefined || "untested" in finding || finding.failures.length > 0) return finding;
-  return { untested: `The firm has not been through the ${FAULT_NAMES[open.kind]} of ${open.subject.id}.` };
+  return { untested: `The firm has not been through the ${FAULT_NAMES[open.kind]} of ${open.graded.id}.` };
 }
 
 /** Grades each fault by the firm's reply to its prompt. `summary` is given the reply's delay, or null if none came. */
@@ -91,19 +91,19 @@ function eachPrompt(
   summary: (fault: Triggered, tookMs: number | null) => string,
 ): Finding {
   const faults = history.faults.filter(isTriggered).filter(({ kind }) => kinds.includes(kind));
-  const isOpen = ({ subject, prompt, backAt }: Triggered): boolean => {
+  const isOpen = ({ graded, prompt, backAt }: Triggered): boolean => {
     if (prompt === undefined) return backAt === null;
-    return prompt.seenAt === null || (prompt.answeredAt === null && !isPlayed(history, subject));
+    return prompt.seenAt === null || (prompt.answeredAt === null && !isPlayed(history, graded));
   };
   const times = faults.flatMap(({ prompt }) =>
     prompt?.seenAt && prompt.answeredAt ? msBetween(prompt.seenAt, prompt.answeredAt) : [],
   );
   const passed = (): string => words.passed(Math.max(0, ...times), times.length);
   const finding = eachFault(history, kinds, { passed, failed: words.failed }, (fault) => {
-    const { subject, prompt } = fault;
+    const { graded, prompt } = fault;
     if (!prompt?.seenAt || isOpen(fault)) return [];
-    const due = { from: prompt.seenAt, ms: ALLOWED_MS.answerPrompt, cameAt: prompt.answeredAt };
-    return lateOrNever(history, due, (tookMs) => ({ subject, summary: summary(fault, tookMs) }));
+    const due = { from: prompt.seenAt, ms: ALLOWED_MS.replyToPrompt, cameAt: prompt.answeredAt };
+    return lateOrNever(history, due, (tookMs) => ({ graded, summary: summary(fault, tookMs) }));
   });
   const isEmpty = "failures" in finding && finding.failures.length + times.length === 0 && !faults.some(isOpen);
   return isEmpty ? { untested: "The firm missed no message." } : unlessOpen(finding, faults.find(isOpen));
@@ -115,9 +115,9 @@ export function recovers(history: IndexedHistory): Finding {
       `In ${plural(gaps, "gap")}, the firm asked for all that it had missed, within ${formatMs(slowestMs)}.`,
     failed: "The firm did not ask in time for messages that it had missed.",
   };
-  return eachPrompt(history, ["gap", "outage", "lostAnswer"], words, ({ kind, subject, prompt }, tookMs) => {
+  return eachPrompt(history, ["gap", "outage", "lostAnswer"], words, ({ kind, graded, prompt }, tookMs) => {
     const { first = 0, last = 0, unasked = 0 } = prompt?.missed ?? {};
-    const missed = `In the ${FAULT_NAMES[kind]} of ${subject.id} it missed ${missedInWords({ first, last, unasked })}`;
+    const missed = `In the ${FAULT_NAMES[kind]} of ${graded.id} it missed ${missedInWords({ first, last, unasked })}`;
     if (tookMs !== null) return `${missed}, and asked only ${formatMs(tookMs)} after it could see that.`;
     return `${missed}, and never asked${unasked > last - first ? "" : ` for ${unasked} of them`}.`;
   });
@@ -126,7 +126,7 @@ export function recovers(history: IndexedHistory): Finding {
 export function heartbeats(history: IndexedHistory): Finding {
   const words = {
     passed: (slowestMs: number): string => `The firm answered the Test Request within ${formatMs(slowestMs)}.`,
-    failed: `The firm did not answer a Test Request within ${ALLOWED_MS.answerPrompt / 1000} s.`,
+    failed: `The firm did not answer a Test Request within ${ALLOWED_MS.replyToPrompt / 1000} s.`,
   };
   return eachPrompt(history, ["testRequest"], words, ({ prompt }, tookMs) =>
     tookMs === null
@@ -137,17 +137,18 @@ export function heartbeats(history: IndexedHistory): Finding {
 
 /** Catches a program that reads only one feed line. Any response shows that the RFR was seen; other checks grade it. */
 export function bothLines(history: IndexedHistory): Finding {
-  const due = settledDue(history).filter(({ droppedFrom }) => droppedFrom);
-  const isOurs = heldUpByUs(history);
+  const due = gradableDue(history).filter(({ droppedFrom }) => droppedFrom);
+  const isSandboxCaused = sandboxDelayTest(history);
   const failures = due
     .filter(({ sent }) => sent.length === 0)
-    .map((subject) => ({
-      subject,
-      summary: `${subject.id} was lost on line ${subject.droppedFrom}, and got no response.`,
-      ours: isOurs(subject),
+    .map((auction) => ({
+      graded: auction,
+      summary: `${auction.id} was lost on line ${auction.droppedFrom}, and got no response.`,
+      sandboxCaused: isSandboxCaused(auction),
     }));
   const lostOn = (line: string, auctions: readonly AuctionLog[] = due): number =>
-    auctions.filter((one) => one.droppedFrom === line).length;
+    auctions.filter((auction) => auction.droppedFrom === line).length;
+  // A pass needs a due RFR lost on each line that the run drops from, or a program that reads one line could pass.
   const untried = FEED_LINES.find((line) => lostOn(line) === 0 && (due.length === 0 || lostOn(line, history.rfrs) > 0));
   if (untried && failures.length === 0) return { untested: `No due RFR has been lost on line ${untried}.` };
   const all = `${plural(due.length, "due RFR")} that came on one line only`;

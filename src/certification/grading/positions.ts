@@ -3,7 +3,7 @@ import { plural } from "../../common/plural.js";
 import { msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, stalledMs } from "../allowances.js";
 import type { AuctionLog, FillLog, History, Holding } from "../history.js";
-import { auctionWithId, book, startedBy } from "../history-queries.js";
+import { addToPositions, auctionWithId, startedBy } from "../history-queries.js";
 import { positionLimitOf } from "../options.js";
 import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
 
@@ -20,8 +20,8 @@ function diagnose(history: IndexedHistory, breaks: readonly Break[]): string | u
   if (breaks.every(({ reported, actual }) => reported === -actual))
     return "Every sign is reversed: report bought less sold.";
   const inOutage = new Set<string>();
-  for (const { kind, subject } of history.faults) {
-    const auctions = subject.kind === "auction" ? [subject] : startedBy(history, subject);
+  for (const { kind, graded } of history.faults) {
+    const auctions = graded.kind === "auction" ? [graded] : startedBy(history, graded);
     if (kind === "outage") for (const { series } of auctions.flatMap(({ legs }) => legs)) inOutage.add(series);
   }
   if (breaks.every(({ instrument, reported }) => reported === 0 && inOutage.has(instrument)))
@@ -47,10 +47,10 @@ function breaksIn(
         reported: reported.get(instrument) ?? 0,
         actual: positions.get(instrument) ?? 0,
       }))
-      .filter((one) => one.reported !== one.actual);
+      .filter((position) => position.reported !== position.actual);
   const earlier = new Map(actual);
   for (const { legs } of crossing.toReversed()) {
-    book(
+    addToPositions(
       earlier,
       legs.map(({ series, quantity }) => ({ series, quantity: -quantity })),
     );
@@ -59,8 +59,8 @@ function breaksIn(
   return against(actual);
 }
 
-function missed(summary: string, more: { ours?: boolean; advice?: string } = {}): Finding {
-  const failures = [{ subject: null, summary, ours: more.ours ?? false }];
+function missed(summary: string, more: { sandboxCaused?: boolean; advice?: string } = {}): Finding {
+  const failures = [{ graded: null, summary, sandboxCaused: more.sandboxCaused ?? false }];
   const advice = more.advice ?? "Answer the instruction reportPositions with POST /v1/certification/positions.";
   return { failures, passed: "", failed: () => "The positions did not come in time.", advice };
 }
@@ -80,8 +80,12 @@ export function positions(history: IndexedHistory): Finding {
   const tookMs = msBetween(asked.askedAt, until);
   const ownMs = tookMs - stalledMs(history, asked.askedAt, until);
   // The run waits for the firm's full time, unless the sandbox's stalls were longer than that time itself.
-  if (asked.answer === null) return missed(`None came within ${limit}.`, { ours: ownMs < ALLOWED_MS.positions - 1 });
-  const [reported, actual] = [book(new Map(), asked.answer.reported), book(new Map(), asked.answer.actual)];
+  if (asked.answer === null)
+    return missed(`None came within ${limit}.`, { sandboxCaused: ownMs < ALLOWED_MS.positions - 1 });
+  const [reported, actual] = [
+    addToPositions(new Map(), asked.answer.reported),
+    addToPositions(new Map(), asked.answer.actual),
+  ];
   const breaks = breaksIn(
     reported,
     actual,
@@ -89,7 +93,7 @@ export function positions(history: IndexedHistory): Finding {
   );
   if (breaks.length === 0 && tookMs > ALLOWED_MS.positions)
     return missed(`They came after ${formatMs(tookMs)}, and the limit is ${limit}.`, {
-      ours: ownMs <= ALLOWED_MS.positions,
+      sandboxCaused: ownMs <= ALLOWED_MS.positions,
     });
   const lastFilled = new Map<string, AuctionLog>();
   for (const auction of Object.values(history.auctions)) {
@@ -101,7 +105,7 @@ export function positions(history: IndexedHistory): Finding {
   return {
     failures: breaks.map(
       ({ instrument, reported, actual }): Failure => ({
-        subject: lastFilled.get(instrument) ?? null,
+        graded: lastFilled.get(instrument) ?? null,
         summary: `${instrument} was reported as ${reported}, but the firm's fills make it ${actual}.`,
       }),
     ),
@@ -116,7 +120,7 @@ function* positionChanges(
   opening: readonly Holding[],
   fills: readonly FillLog[],
 ): Generator<Holding & { readonly before: number; readonly fill: FillLog }> {
-  const positions = book(new Map(), opening);
+  const positions = addToPositions(new Map(), opening);
   for (const fill of fills) {
     for (const { series, quantity } of fill.legs) {
       const before = positions.get(series) ?? 0;
@@ -162,7 +166,7 @@ export function positionLimit(history: IndexedHistory): Finding {
     const isReducing = Math.sign(quantity) === Math.sign(before) && Math.abs(quantity) < Math.abs(before);
     if (Math.abs(quantity) <= limit || isReducing) continue;
     failures.push({
-      subject: auctionWithId(history, fill.auctionId) ?? null,
+      graded: auctionWithId(history, fill.auctionId) ?? null,
       summary: `A fill ${fill.auctionId ? `in ${fill.auctionId}` : `of ${fill.orderId}`} took ${series} from ${formatPosition(before)} to ${formatPosition(quantity)}.`,
     });
   }

@@ -11,58 +11,60 @@ import { definitionOf } from "./checks.js";
 import { economicsOf } from "./economics.js";
 import { auctionIdOf, evidenceOf } from "./evidence.js";
 import { type Failure, type IndexedHistory, indexed } from "./finding.js";
-import { measure } from "./latency.js";
+import { measureLatency } from "./latency.js";
 import { notCovered } from "./not-covered.js";
 import { describeReason, standingOf } from "./standing.js";
 import { timeAnswer } from "./timeliness.js";
 
-const MOST_EVIDENCE = 25;
+const MAX_EVIDENCE = 25;
 const MAX_ALERTS = 100;
 /** A report is polled twice a second during its run, so it must stay small. */
 const MAX_RUNNING_TIMINGS = 2000;
 
-interface Graded {
+interface GradedCheck {
   readonly check: Check;
   /** The failures that count against the firm, without those that the sandbox may have caused. */
   readonly failures: readonly Failure[];
 }
 
-function grade(history: IndexedHistory, id: CheckId): Graded {
+function grade(history: IndexedHistory, id: CheckId): GradedCheck {
   const { gradedAs, options } = history.setup;
   const { advice, grade } = definitionOf(gradedAs, id, options.pillar ?? false);
   const required = isRequiredIn(gradedAs, id) || options.require.includes(id);
-  const graded = (result: Check["result"], detail: string, shown: readonly Failure[] = []): Graded => {
+  const withResult = (result: Check["result"], detail: string, shown: readonly Failure[] = []): GradedCheck => {
     const failures = result === "fail" ? shown : [];
     const auctionIds = [...new Set(failures.flatMap((failure) => auctionIdOf(failure) ?? []))];
-    const evidence = shown.slice(0, MOST_EVIDENCE).map((failure) => evidenceOf(history, failure));
+    const evidence = shown.slice(0, MAX_EVIDENCE).map((failure) => evidenceOf(history, failure));
     return { check: { id, required, result, detail, failures: failures.length, auctionIds, evidence }, failures };
   };
   const finding = grade(history);
   // During the run, a detailed reason would tell the firm which scenario it is in.
   const running = history.ending === null;
-  if ("untested" in finding) return graded("skipped", running ? "Not judged yet." : finding.untested);
-  const theirs = finding.failures.filter(({ ours }) => !ours);
-  const ours = finding.failures.filter(({ ours }) => ours);
-  if (theirs[0]) {
+  if ("untested" in finding) return withResult("skipped", running ? "Not judged yet." : finding.untested);
+  const firmCaused = finding.failures.filter(({ sandboxCaused }) => !sandboxCaused);
+  const sandboxCaused = finding.failures.filter(({ sandboxCaused }) => sandboxCaused);
+  if (firmCaused[0]) {
     const aside =
-      ours.length > 0 ? ` ${ours.length} more may be due to the sandbox's own delay, and are not counted.` : "";
-    return graded(
+      sandboxCaused.length > 0
+        ? ` ${sandboxCaused.length} more may be due to the sandbox's own delay, and are not counted.`
+        : "";
+    return withResult(
       "fail",
-      `${finding.failed(theirs.length)}${aside} ${theirs[0].summary} ${finding.advice ?? advice(options)}`,
-      theirs,
+      `${finding.failed(firmCaused.length)}${aside} ${firmCaused[0].summary} ${finding.advice ?? advice(options)}`,
+      firmCaused,
     );
   }
-  if (ours[0]) {
+  if (sandboxCaused[0]) {
     const cause = "The sandbox's own delay could be the cause, so this is not held against the firm.";
-    return graded(
+    return withResult(
       "skipped",
-      `${finding.failed(ours.length)} ${ours[0].summary} ${cause} Run again on a quieter machine.`,
-      ours,
+      `${finding.failed(sandboxCaused.length)} ${sandboxCaused[0].summary} ${cause} Run again on a quieter machine.`,
+      sandboxCaused,
     );
   }
-  if (running) return graded("pass", "Nothing has failed so far.");
-  if (history.ending?.reason === "completed") return graded("pass", finding.passed);
-  return graded("skipped", `The run did not finish. Until then: ${finding.passed}`);
+  if (running) return withResult("pass", "Nothing has failed so far.");
+  if (history.ending?.reason === "completed") return withResult("pass", finding.passed);
+  return withResult("skipped", `The run did not finish. Until then: ${finding.passed}`);
 }
 
 function awaited(setup: Setup): string {
@@ -96,12 +98,12 @@ function judge(history: History, checks: readonly Check[]): Pick<Report, "status
   return finished("pass", `All ${plural(required.length, "required check")} passed.`);
 }
 
-function scenarioResults(history: IndexedHistory, graded: readonly Graded[]): ScenarioResult[] {
+function scenarioResults(history: IndexedHistory, results: readonly GradedCheck[]): ScenarioResult[] {
   const { scenarios, options } = history.setup;
   const all = Object.values(history.auctions);
   return scenarios.map(({ id, description }, index) => {
     const auctions = all.filter(({ scenario }) => scenario === id);
-    const idle = history.faults.some(({ subject, triggered }) => subject.scenario === id && triggered === null);
+    const idle = history.faults.some(({ graded, triggered }) => graded.scenario === id && triggered === null);
     const played = idle ? "notTriggered" : "played";
     return {
       id,
@@ -109,8 +111,8 @@ function scenarioResults(history: IndexedHistory, graded: readonly Graded[]): Sc
       status: history.scenariosPlayed > (options.rounds - 1) * scenarios.length + index ? played : "notFinished",
       auctions: auctions.length,
       filledQuantity: auctions.reduce((sum, { filledQuantity }) => sum + filledQuantity, 0),
-      failedChecks: graded
-        .filter(({ failures }) => failures.some(({ subject }) => subject?.scenario === id))
+      failedChecks: results
+        .filter(({ failures }) => failures.some(({ graded }) => graded?.scenario === id))
         .map(({ check }) => check.id),
     };
   });
@@ -150,10 +152,10 @@ function optionsOf({ setup, mayDecline }: IndexedHistory): ReportOptions {
 }
 
 /** The parts of a report that are withheld until the run ends, because they would reveal what is still to come. */
-function atTheEnd(history: IndexedHistory, graded: readonly Graded[]): Partial<Report> {
+function atTheEnd(history: IndexedHistory, results: readonly GradedCheck[]): Partial<Report> {
   return {
     seed: history.setup.seed,
-    scenarios: scenarioResults(history, graded),
+    scenarios: scenarioResults(history, results),
     ...(hasResponses(history.setup) && { economics: economicsOf(history) }),
     auctions: auctionCounts(history),
     notCovered: notCovered(history),
@@ -164,9 +166,9 @@ export function buildReport(recorded: History): Report {
   const history = indexed(recorded);
   const { id, setup, ending, startedAt, done, alerts, alertCount } = history;
   const { suite, gradedAs, firm, label, command, chain } = setup;
-  const graded = setup.checks.map((check) => grade(history, check));
-  const checks = graded.map(({ check }) => check);
-  const { latency, timings } = measure(history);
+  const results = setup.checks.map((check) => grade(history, check));
+  const checks = results.map(({ check }) => check);
+  const { latency, timings } = measureLatency(history);
   return {
     id,
     suite,
@@ -187,7 +189,7 @@ export function buildReport(recorded: History): Report {
     checks,
     latency,
     scenarios: [],
-    ...(ending && atTheEnd(history, graded)),
+    ...(ending && atTheEnd(history, results)),
     // The chain's markets are withheld until the end, because each would reveal which scenario it is for.
     ...(chain && { chain: ending ? chain : { ...chain, markets: [] } }),
     alertCount,
@@ -200,8 +202,8 @@ export function buildReport(recorded: History): Report {
 /** The report of a run that the sandbox cut off. Every check is skipped, but any failure stays in its detail. */
 export function cutOff(report: Report, why: string): Report {
   const checks = report.checks.map((check): Check => {
-    const seen = check.result === "fail" ? ` In the scenarios that it completed: ${check.detail}` : "";
-    return { ...check, result: "skipped", detail: `The run was cut off.${seen}` };
+    const earlierFailure = check.result === "fail" ? ` In the scenarios that it completed: ${check.detail}` : "";
+    return { ...check, result: "skipped", detail: `The run was cut off.${earlierFailure}` };
   });
   return { ...report, verdict: "inconclusive", summary: `${why} Run it again.`, checks };
 }

@@ -3,7 +3,7 @@ import { plural } from "../../common/plural.js";
 import { isMoreAggressive, opposite, reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
 import type { AuctionLog, History, ResponseChange } from "../history.js";
-import { subjectWithId } from "../history-queries.js";
+import { auctionOrInstruction } from "../history-queries.js";
 import { marketAt } from "../mids.js";
 import { eachAnswered, type Finding, type IndexedHistory } from "./finding.js";
 import { isPlacing } from "./live-responses.js";
@@ -30,10 +30,11 @@ export function price(history: IndexedHistory): Finding {
     const { id, terms, sent, changes } = auction;
     // Skip orders on the wrong side, which `side` catches. Include changes, since a Complex GTX order can be repriced.
     const orders = sent.flatMap(({ at, order }) => (order && order.side !== terms.side ? { at, ...order } : []));
-    const offers = [...orders, ...changes].filter((one) =>
-      isMoreAggressive(terms.side, one.price, terms.initiatingPrice),
+    const offers = [...orders, ...changes].filter((offer) =>
+      isMoreAggressive(terms.side, offer.price, terms.initiatingPrice),
     );
-    const [first] = offers.sort((one, other) => one.at - other.at);
+    const [first] = offers.sort((a, b) => a.at - b.at);
+    // A sound program may reprice away from the initiating price once the mid has moved through its response.
     if (first === undefined || movedThroughAt(history, auction, auction.at - 1, first.at) !== undefined)
       return undefined;
     const worse = first.price;
@@ -67,25 +68,29 @@ function obstacleAtRfr(
 }
 
 /** The firm's response that ended the auction, if one did. */
-export function enderOf({ changes, outcome }: AuctionLog): ResponseChange | undefined {
+export function endingResponse({ changes, outcome }: AuctionLog): ResponseChange | undefined {
   return changes.findLast(({ orderId }) => orderId === outcome?.endedBy?.orderId);
 }
 
 /** True if a response of the firm's ended the auction, but would not have in the market as it was at the RFR. */
 export function isExcusedEnd(history: History, auction: AuctionLog): boolean {
-  const ender = enderOf(auction);
-  return ender !== undefined && obstacleAtRfr(history, auction, ender.price) === undefined;
+  const response = endingResponse(auction);
+  return response !== undefined && obstacleAtRfr(history, auction, response.price) === undefined;
 }
 
 export function noEarlyEnd(history: IndexedHistory): Finding {
   const words = { passed: "no response was priced to end the auction", failed: "a response ended the auction early" };
   return eachAnswered(history, words, (auction) => {
-    const ender = enderOf(auction);
-    const obstacle = ender && obstacleAtRfr(history, auction, ender.price);
-    return obstacle && `The response at ${formatPrice(ender.price)} ended ${auction.id}: it ${obstacle}.`;
+    const response = endingResponse(auction);
+    const obstacle = response && obstacleAtRfr(history, auction, response.price);
+    return obstacle && `The response at ${formatPrice(response.price)} ended ${auction.id}: it ${obstacle}.`;
   });
 }
 
+/**
+ * Describes the first stack in an auction: live responses at one price that add up to more than the auction's size.
+ * Each is capped at that size, as in the allocation, so a single oversized response is not a stack.
+ */
 export function stackIn({ id, terms, changes }: AuctionLog): string | undefined {
   const live = new Map<string, { level: { orders: number; size: number }; size: number }>();
   const levels = new Map<Cents, { orders: number; size: number }>();
@@ -130,7 +135,7 @@ export function wellFormed(history: History): Finding {
   const noun = pillar ? "message" : "request";
   return {
     failures: malformed.map(({ route, detail, subjectId, fix }) => ({
-      subject: subjectId === null ? null : subjectWithId(history, subjectId),
+      graded: subjectId === null ? null : auctionOrInstruction(history, subjectId),
       fix,
       summary: `${route} was told: ${detail}`,
     })),

@@ -7,12 +7,12 @@ import { formatPrice, type Micros } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
 import { ALLOWED_MS } from "../allowances.js";
 import type { AuctionLog, Expected, History, Holding } from "../history.js";
-import { book } from "../history-queries.js";
+import { addToPositions } from "../history-queries.js";
 import { edgeOf, marketAt, midAt, movesBetween } from "../mids.js";
 import { isMarketMaking, type Options, positionLimitOf } from "../options.js";
 import { liveAt } from "./live-responses.js";
 
-const REACT = toMicros(ALLOWED_MS.react);
+const REACT_MICROS = toMicros(ALLOWED_MS.react);
 
 const STANDING_OF: Record<StandingReason, Standing> = {
   due: "due",
@@ -79,7 +79,10 @@ export function movedThroughAt(history: History, auction: AuctionLog, from: Micr
     const [before, after] = [midAt(history, legs, time - 1), midAt(history, legs, time)];
     const live = liveAt(auction, time - 1);
     if (before === null || after === null || (live.length === 0 && (sent[0]?.at ?? time) < time)) return false;
-    const best = live.reduce((price, one) => leastAggressive(terms.side, price, one.price), terms.initiatingPrice);
+    const best = live.reduce(
+      (price, change) => leastAggressive(terms.side, price, change.price),
+      terms.initiatingPrice,
+    );
     const side = opposite(terms.side);
     return edgeOf(side, best, after) < Math.min(0, edgeOf(side, best, before));
   });
@@ -106,13 +109,13 @@ class Exposure {
     private readonly history: History,
     private readonly rfrs: readonly AuctionLog[],
   ) {
-    this.positions = book(new Map(), history.openingPositions);
+    this.positions = addToPositions(new Map(), history.openingPositions);
   }
 
-  isWithinLimit(auction: AuctionLog, place: number): boolean {
+  isWithinLimit(auction: AuctionLog, index: number): boolean {
     this.bookFillsBefore(auction);
     const limit = positionLimitOf(this.history.setup.options);
-    const others = this.unsettledBeside(auction, place);
+    const others = this.overlapping(auction, index);
     return wholeFill(auction).every(({ series, quantity }) => {
       const direction = Math.sign(quantity);
       const alone = (this.positions.get(series) ?? 0) + quantity;
@@ -132,9 +135,9 @@ class Exposure {
       const fill = this.history.fills[this.nextFill];
       if (fill === undefined || fill.auctionsStarted >= ordinal) return;
       this.nextFill += 1;
-      book(this.positions, fill.legs);
+      addToPositions(this.positions, fill.legs);
       const { auctionId: id } = fill;
-      if (id !== null) this.booked.set(id, book(this.booked.get(id) ?? new Map(), fill.legs));
+      if (id !== null) this.booked.set(id, addToPositions(this.booked.get(id) ?? new Map(), fill.legs));
     }
   }
 
@@ -142,17 +145,18 @@ class Exposure {
    * The other auctions that share a series with this one, and that the firm could think were open: they were running,
    * had ended within the reaction time, or had started by the time that this RFR was written.
    */
-  private unsettledBeside(auction: AuctionLog, place: number): AuctionLog[] {
+  private overlapping(auction: AuctionLog, index: number): AuctionLog[] {
     const { rfrs } = this;
-    const isSettled = (other?: AuctionLog): boolean => (other?.outcome?.endedAt ?? auction.at) <= auction.at - REACT;
-    while (isSettled(rfrs[this.oldest])) this.oldest += 1;
-    let end = place + 1;
+    const isKnownOver = (other?: AuctionLog): boolean =>
+      (other?.outcome?.endedAt ?? auction.at) <= auction.at - REACT_MICROS;
+    while (isKnownOver(rfrs[this.oldest])) this.oldest += 1;
+    let end = index + 1;
     while ((rfrs[end]?.at ?? Number.POSITIVE_INFINITY) <= (auction.writtenAt ?? auction.at)) end += 1;
     const sharesSeries = ({ legs }: AuctionLog): boolean =>
       legs.some((leg) => auction.legs.some(({ series }) => series === leg.series));
     return rfrs
       .slice(this.oldest, end)
-      .filter((other) => other !== auction && !isSettled(other) && sharesSeries(other));
+      .filter((other) => other !== auction && !isKnownOver(other) && sharesSeries(other));
   }
 }
 
@@ -171,7 +175,7 @@ function whyDeclinable(
   if (terms.allOrNone || !legs.every(isOrderly)) return "unusualMarket";
   const mid = present(midAt(history, legs, at), "a two-sided market's mid");
   if (edgeOf(opposite(terms.side), terms.initiatingPrice, mid) < answerEdge) return "tooLittleEdge";
-  if (movesBetween(history, legs, at - REACT, at + toMicros(window.min) - 1).length > 0) return "midMoved";
+  if (movesBetween(history, legs, at - REACT_MICROS, at + toMicros(window.min) - 1).length > 0) return "midMoved";
   return isWithinLimit() ? undefined : "overLimit";
 }
 
@@ -179,7 +183,7 @@ function whyDeclinable(
  * True if a step's `expect` lets the firm decline or withdraw. An `expect` with only `minEdge` does not, provided that
  * the initiating price has that edge throughout the shortest window.
  */
-function isFreedBy(
+function isOptionalByExpectation(
   history: History,
   { terms, legs, at }: AuctionLog,
   { answer, withdrawnByMs, minEdge }: Expected,
@@ -199,17 +203,17 @@ export function reasonsFor(history: History): Map<string, StandingReason> {
   const all = Object.values(history.auctions);
   const rfrs = all.filter(({ terms }) => terms.firm !== firm);
   const exposure = new Exposure(history, rfrs);
-  const reasonFor = (auction: AuctionLog, place: number): StandingReason => {
+  const reasonFor = (auction: AuctionLog, index: number): StandingReason => {
     const { expected, outcome, at } = auction;
     const excuse = excuseOf(history, auction);
     if (excuse || outcome === null) return excuse ?? "unfinished";
-    if (expected && isFreedBy(history, auction, expected)) return "byExpectation";
+    if (expected && isOptionalByExpectation(history, auction, expected)) return "byExpectation";
     if (isMarketMaking(gradedAs))
-      return whyDeclinable(history, auction, () => exposure.isWithinLimit(auction, place)) ?? "due";
+      return whyDeclinable(history, auction, () => exposure.isWithinLimit(auction, index)) ?? "due";
     const until = Math.min(outcome.endedAt, at + toMicros(options.window.min) - 1);
     return movedThroughAt(history, auction, at, until) === undefined ? "due" : "legsMovedThrough";
   };
   const reasons = new Map<string, StandingReason>(all.map(({ id }) => [id, "own"]));
-  for (const [place, auction] of rfrs.entries()) reasons.set(auction.id, reasonFor(auction, place));
+  for (const [index, auction] of rfrs.entries()) reasons.set(auction.id, reasonFor(auction, index));
   return reasons;
 }

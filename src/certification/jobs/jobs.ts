@@ -8,9 +8,9 @@ import { present } from "../../engine/assert.js";
 import { checkRequired } from "../coverage.js";
 import { gradeCheckpoint } from "../grading/checkpoint.js";
 import { buildReport } from "../grading/report.js";
-import type { History, Trading } from "../history.js";
+import type { History, TradingRecord } from "../history.js";
 import { regraded } from "../options.js";
-import { type Material, type ResolvedRequest, resolveRequest } from "../plan.js";
+import { type PreparedScenarios, type ResolvedRequest, resolveRequest } from "../plan.js";
 import { Reference, type ReferenceStart } from "../reference.js";
 
 /** A finished run, as it is stored. */
@@ -34,9 +34,11 @@ function pack(history: History): Conclusion["packed"] {
 }
 
 export const JOBS = {
-  async resolveRequest(request: CertificationRequest): Promise<{ resolved: ResolvedRequest; material: Material }> {
-    const { resolved, material } = await resolveRequest(request, new YieldQueue());
-    return { resolved, material };
+  async resolveRequest(
+    request: CertificationRequest,
+  ): Promise<{ resolved: ResolvedRequest; prepared: PreparedScenarios }> {
+    const { resolved, prepared } = await resolveRequest(request, new YieldQueue());
+    return { resolved, prepared };
   },
 
   checkpoint: gradeCheckpoint,
@@ -51,7 +53,7 @@ export const JOBS = {
   },
 
   /** Plays one scenario of the reference program. `start` is given only with a round's first scenario. */
-  playReference(id: number, scenario: Scenario, start?: [ScenarioFile, ReferenceStart]): Trading {
+  playReference(id: number, scenario: Scenario, start?: [ScenarioFile, ReferenceStart]): TradingRecord {
     if (start) references.set(id, new Reference(...start));
     const reference = present(references.get(id), "the round's reference");
     for (const _ of reference.play(scenario));

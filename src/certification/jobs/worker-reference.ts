@@ -1,6 +1,6 @@
 import type { Scenario, ScenarioFile } from "../../contract/certification-scenarios.js";
 import { present } from "../../engine/assert.js";
-import type { Trading } from "../history.js";
+import type { TradingRecord } from "../history.js";
 import type { Reference, ReferenceStart } from "../reference.js";
 import type { JobWorker } from "./worker.js";
 
@@ -13,7 +13,7 @@ export class WorkerReference implements ReferencePlayer {
   private readonly id = ++lastId;
   /** The round's starting data. Undefined once it has been sent to the worker. */
   private start: [ScenarioFile, ReferenceStart] | undefined;
-  private traded: Trading | undefined;
+  private traded: TradingRecord | undefined;
 
   constructor(
     private readonly worker: JobWorker,
@@ -26,7 +26,7 @@ export class WorkerReference implements ReferencePlayer {
     ];
   }
 
-  get trading(): Trading {
+  get trading(): TradingRecord {
     return present(this.traded, "the reference's trading");
   }
 

@@ -7,12 +7,12 @@ import { toMicros } from "../../sessions/clock.js";
 import { ALLOWED_MS, FAULT_LASTS_MS, reconnectAllowedMs } from "../allowances.js";
 import { AFTER_FAULT_MS, FaultInjector } from "../fault-injector.js";
 import { dropsFixConnection } from "../fault-kinds.js";
-import type { AuctionOrInstruction, FaultLog, Prompt, Sent, TriggeredFault } from "../history.js";
+import type { AuctionOrInstruction, FaultLog, FixPrompt, SentOrder, TriggeredFault } from "../history.js";
 
 /** A gap or a Test Request that the firm has not yet replied to. */
-interface Awaited {
+interface PendingPrompt {
   readonly loginId: string;
-  readonly prompt: Prompt;
+  readonly prompt: FixPrompt;
   /** The firm can see the prompt once a message with this sequence number, or a later one, is written. */
   readonly seenFrom: number;
   /** For a gap: the sequence numbers that the firm has not yet asked to have resent. */
@@ -22,7 +22,7 @@ interface Awaited {
 export class FixFaults extends FaultInjector {
   /** The connection that a fault closed. Cleared when its login logs on again. */
   private dropped: { readonly fault: FaultLog; readonly connection: FixConnection } | undefined;
-  private readonly awaited = new Set<Awaited>();
+  private readonly pending = new Set<PendingPrompt>();
   /** The connections that logged on after a fault with too high a sequence number, and still owe a resend. */
   private readonly owingResend = new Map<FaultLog, FixConnection>();
 
@@ -30,8 +30,8 @@ export class FixFaults extends FaultInjector {
     return this.owingResend.size > 0;
   }
 
-  trigger({ head: { fix }, outcome }: Observation, subject: AuctionOrInstruction, sent: Sent): "deliver" | "lose" {
-    const fault = this.armedFor(subject);
+  trigger({ head: { fix }, outcome }: Observation, graded: AuctionOrInstruction, sent: SentOrder): "deliver" | "lose" {
+    const fault = this.armedFor(graded);
     if (!fault || !fix || outcome.status !== "accepted") return "deliver";
     const { connection, firstReport } = fix;
     const at = this.session.now();
@@ -42,23 +42,24 @@ export class FixFaults extends FaultInjector {
     } else if (fault.kind === "testRequest") {
       const { seq, testReqId } = connection.sendTestRequest();
       fault.prompt = { testReqId, seenAt: null, answeredAt: null };
-      this.awaited.add({ loginId: connection.loginId, prompt: fault.prompt, seenFrom: seq, unasked: new Set() });
+      this.pending.add({ loginId: connection.loginId, prompt: fault.prompt, seenFrom: seq, unasked: new Set() });
     } else {
       this.dropped = { fault, connection };
-      this.history.awayIn = subject.id;
+      this.history.awayIn = graded.id;
       if (fault.kind === "lostAnswer") return "lose";
-      this.keepOrdersThrough(subject);
+      this.keepOrdersThrough(graded);
       connection.hangUp();
     }
     return "deliver";
   }
 
   overAt({ kind, triggered, backAt, prompt, owesResend }: TriggeredFault): Micros {
-    if (dropsFixConnection(kind) && backAt === null) return this.allow(triggered.endsAt, reconnectAllowedMs(kind));
+    if (dropsFixConnection(kind) && backAt === null)
+      return this.deadlineAfter(triggered.endsAt, reconnectAllowedMs(kind));
     const from = backAt ?? triggered.at;
-    if (owesResend) return this.allow(from, ALLOWED_MS.reconnect);
+    if (owesResend) return this.deadlineAfter(from, ALLOWED_MS.reconnect);
     const answeredAt = prompt ? prompt.answeredAt : from;
-    if (answeredAt === null) return this.allow(prompt?.seenAt ?? from, ALLOWED_MS.answerPrompt);
+    if (answeredAt === null) return this.deadlineAfter(prompt?.seenAt ?? from, ALLOWED_MS.replyToPrompt);
     const retryAt = kind === "lostAnswer" ? triggered.at + toMicros(AFTER_FAULT_MS.lostAnswer) : 0;
     return Math.max(retryAt, answeredAt + toMicros(AFTER_FAULT_MS.reconnect));
   }
@@ -87,13 +88,13 @@ export class FixFaults extends FaultInjector {
   }
 
   wrote({ loginId, lastWritten }: FixConnection): void {
-    for (const one of this.awaited)
-      if (one.loginId === loginId && lastWritten >= one.seenFrom) one.prompt.seenAt ??= this.session.now();
+    for (const pending of this.pending)
+      if (pending.loginId === loginId && lastWritten >= pending.seenFrom) pending.prompt.seenAt ??= this.session.now();
   }
 
   /** This and `gotHeartbeat` return true if the message completed the firm's reply to a prompt. */
   askedToResend({ loginId }: FixConnection, first: number, last: number): boolean {
-    return this.answer(loginId, ({ prompt, unasked }) => {
+    return this.resolvePrompts(loginId, ({ prompt, unasked }) => {
       if (prompt.missed === undefined) return false;
       for (const seq of unasked) if (first <= seq && seq <= last) unasked.delete(seq);
       prompt.missed.unasked = unasked.size;
@@ -102,23 +103,23 @@ export class FixFaults extends FaultInjector {
   }
 
   gotHeartbeat({ loginId }: FixConnection, testReqId: string): boolean {
-    return this.answer(loginId, ({ prompt }) => prompt.testReqId === testReqId && prompt.seenAt !== null);
+    return this.resolvePrompts(loginId, ({ prompt }) => prompt.testReqId === testReqId && prompt.seenAt !== null);
   }
 
   private awaitResendRequest(fault: FaultLog, { loginId }: FixConnection, first: number, last: number): void {
     const unasked = new Set(Array.from({ length: last - first + 1 }, (_, index) => first + index));
     fault.prompt = { missed: { first, last, unasked: unasked.size }, seenAt: null, answeredAt: null };
-    this.awaited.add({ loginId, prompt: fault.prompt, seenFrom: last + 1, unasked });
+    this.pending.add({ loginId, prompt: fault.prompt, seenFrom: last + 1, unasked });
   }
 
-  private answer(loginId: string, isAnswered: (awaited: Awaited) => boolean): boolean {
-    const answered = [...this.awaited].filter((one) => one.loginId === loginId && isAnswered(one));
-    for (const one of answered) {
-      this.awaited.delete(one);
+  private resolvePrompts(loginId: string, isResolved: (pending: PendingPrompt) => boolean): boolean {
+    const resolved = [...this.pending].filter((pending) => pending.loginId === loginId && isResolved(pending));
+    for (const pending of resolved) {
+      this.pending.delete(pending);
       // A Resend Request can follow the firm's Logon at once, before the exchange's own Logon is written.
-      one.prompt.seenAt ??= this.session.now();
-      one.prompt.answeredAt = this.session.now();
+      pending.prompt.seenAt ??= this.session.now();
+      pending.prompt.answeredAt = this.session.now();
     }
-    return answered.length > 0;
+    return resolved.length > 0;
   }
 }

@@ -16,7 +16,7 @@ import { FixFaults } from "./fix-faults.js";
 import type { RefusalRecorder } from "./refusal-recorder.js";
 
 /** The limit on a run's kept FIX text. Later messages are still graded, but appear in no timeline. */
-const MAX_KEPT_TEXT = 64_000_000;
+const MAX_KEPT_CHARS = 64_000_000;
 
 /** The part of `Run` that the watcher calls. */
 export interface WatchedRun {
@@ -39,7 +39,7 @@ export class PillarWatcher implements FixWatcher, FeedTap {
     rejectsFromFirm: 0,
     hasReadAuctions: false,
   };
-  private keptText = 0;
+  private keptChars = 0;
 
   constructor(
     private readonly session: Session,
@@ -92,14 +92,14 @@ export class PillarWatcher implements FixWatcher, FeedTap {
 
   loggedOn(connection: FixConnection, seq: number): void {
     this.connections.add(connection);
-    this.noteConnections();
+    this.recordLogonState();
     if (this.run.isRunning) this.faults.loggedOn(connection, seq);
     this.onceCommitted(() => this.run.connected());
   }
 
   disconnected(connection: FixConnection): void {
     this.connections.delete(connection);
-    this.noteConnections();
+    this.recordLogonState();
   }
 
   received(connection: FixConnection, text: string): void {
@@ -108,8 +108,8 @@ export class PillarWatcher implements FixWatcher, FeedTap {
     const type = valueIn(text, TAG.MsgType);
     if (type === "3") this.log.rejectsFromFirm += 1;
     const testReqId = type === "0" ? valueIn(text, TAG.TestReqID) : undefined;
-    const isAnswer = testReqId !== undefined && this.faults.gotHeartbeat(connection, testReqId);
-    if (isAnswer || this.faults.isOwedResend) this.wakeSoon();
+    const resolvesPrompt = testReqId !== undefined && this.faults.gotHeartbeat(connection, testReqId);
+    if (resolvesPrompt || this.faults.isOwedResend) this.wakeSoon();
   }
 
   wrote(connection: FixConnection, text: string): void {
@@ -147,13 +147,13 @@ export class PillarWatcher implements FixWatcher, FeedTap {
   }
 
   /** Does nothing once the run has ended, so that the history keeps the state from before the exchange's Logout. */
-  private noteConnections(): void {
+  private recordLogonState(): void {
     if (this.history.ending === null) this.log.isLoggedOn = this.connections.size > 0;
   }
 
   private keep(text: string, isOutbound: boolean): void {
-    this.keptText += text.length;
-    if (this.keptText > MAX_KEPT_TEXT) this.log.isFull = true;
+    this.keptChars += text.length;
+    if (this.keptChars > MAX_KEPT_CHARS) this.log.isFull = true;
     else if (text !== "") this.log.messages.push({ at: this.session.now(), isOutbound, text });
   }
 

@@ -40,18 +40,18 @@ export class RefusalRecorder {
   refused({ origin, at, code, detail, attempt }: FixRefusal): boolean {
     const { observed } = this.requests;
     const isByDoor = !observed.has(origin);
-    const subject = isByDoor ? attempt && this.addAttempt(attempt, at, code) : observed.get(origin);
+    const graded = isByDoor ? attempt && this.addAttempt(attempt, at, code) : observed.get(origin);
     if (isByDoor) this.history.requests += 1;
     if (isByDoor && attempt === undefined) this.addChange(origin.text, at);
-    if (MALFORMED.test(code)) this.addMalformed(origin.text, at, `${code}. ${detail}`, subject);
+    if (MALFORMED.test(code)) this.addMalformed(origin.text, at, `${code}. ${detail}`, graded);
     return isByDoor;
   }
 
-  private addMalformed(text: string, at: Micros, detail: string, subject: AuctionOrInstruction | undefined): void {
+  private addMalformed(text: string, at: Micros, detail: string, graded: AuctionOrInstruction | undefined): void {
     this.requests.add(this.history.malformed, {
       route: nameMessage(text),
       detail: printable(detail).slice(0, MAX_DETAIL_LENGTH),
-      subjectId: subject?.id ?? null,
+      subjectId: graded?.id ?? null,
       fix: { at, seq: seqOf(text) },
     });
   }
@@ -60,13 +60,13 @@ export class RefusalRecorder {
   private addAttempt(attempt: AttemptedOrder, at: Micros, code: string): AuctionOrInstruction | undefined {
     const { clOrdId, terms } = attempt;
     const fields = terms ? { side: terms.side, quantity: terms.quantity, price: terms.price } : null;
-    const subject = this.subjectOf(attempt, at);
-    if (subject === undefined) return undefined;
-    if (subject.kind === "auction") subject.messages += 1;
-    const order = fields && subject.kind === "instruction" ? { ...subject.order, ...fields } : fields;
+    const graded = this.gradedFor(attempt, at);
+    if (graded === undefined) return undefined;
+    if (graded.kind === "auction") graded.messages += 1;
+    const order = fields && graded.kind === "instruction" ? { ...graded.order, ...fields } : fields;
     const ids = { clientOrderId: clOrdId, orderId: null, auctionId: null };
-    this.requests.addSent(subject, { at, status: "rejected", code, isReplace: false, isByFix: true, order, ...ids });
-    return subject;
+    this.requests.addSent(graded, { at, status: "rejected", code, isReplace: false, isByFix: true, order, ...ids });
+    return graded;
   }
 
   /** Records a cancel or a replace of a CUBE or Contra Order, even one that came too late or named the wrong side. */
@@ -76,7 +76,7 @@ export class RefusalRecorder {
     if (auction) this.requests.add(this.history.cancels, { at, orderId, auctionId: auction.id });
   }
 
-  private subjectOf({ kind, auctionId, terms }: AttemptedOrder, at: Micros): AuctionOrInstruction | undefined {
+  private gradedFor({ kind, auctionId, terms }: AttemptedOrder, at: Micros): AuctionOrInstruction | undefined {
     if (kind === "gtx" && auctionId) return auctionWithId(this.history, auctionId);
     if (terms === undefined) return undefined;
     const { instrument, side, quantity, price } = terms;

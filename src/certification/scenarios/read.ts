@@ -14,10 +14,10 @@ import { rehearse } from "./rehearsal.js";
 const validate = validator(ScenarioFile);
 
 /** Aliases can repeat a part of the file, and so make a small one large. */
-const MOST_ALIASES = 10_000;
+const MAX_ALIASES = 10_000;
 
 /** A `stored` request was accepted once, perhaps by an earlier release, so it skips validation added since. */
-export type Age = "new" | "stored";
+export type RequestAge = "new" | "stored";
 
 export interface CheckedScenarios {
   readonly file: ScenarioFile;
@@ -51,16 +51,23 @@ function offsetOf(document: Document, path: string): number {
   let offset = document.contents?.range?.[0] ?? 0;
   for (const key of path.split("/").slice(1)) {
     if (isAlias(node)) node = node.resolve(document);
-    const pair = isMap(node) ? node.items.find((one) => isScalar(one.key) && String(one.key.value) === key) : undefined;
-    const place = isSeq(node) ? node.items[Number(key)] : pair?.key;
-    if (!isNode(place)) break;
-    offset = place.range?.[0] ?? offset;
-    node = pair ? pair.value : place;
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
+      : undefined;
+    const child = isSeq(node) ? node.items[Number(key)] : pair?.key;
+    if (!isNode(child)) break;
+    offset = child.range?.[0] ?? offset;
+    node = pair ? pair.value : child;
   }
   return offset;
 }
 
-function check(value: unknown, options: Options, age: Age, placeOf: (path: string) => string): CheckedScenarios {
+function check(
+  value: unknown,
+  options: Options,
+  age: RequestAge,
+  linePrefix: (path: string) => string,
+): CheckedScenarios {
   try {
     const file = validate(value);
     if (age === "new") checkNewSymbols(file.series);
@@ -72,7 +79,7 @@ function check(value: unknown, options: Options, age: Age, placeOf: (path: strin
     throw mistakes(
       error.extra.errors.map(({ path, message }) => {
         const field = path.slice(1).replaceAll("/", ".") || "The file";
-        return { path: `/scenarios${path}`, message: `${placeOf(path)}${field} ${message.replace(/\.?$/, ".")}` };
+        return { path: `/scenarios${path}`, message: `${linePrefix(path)}${field} ${message.replace(/\.?$/, ".")}` };
       }),
     );
   }
@@ -83,13 +90,13 @@ function isBlank({ contents }: Document): boolean {
   return contents === null || (isScalar(contents) && contents.value === null);
 }
 
-function readText(text: string, options: Options, age: Age): CheckedScenarios {
+function readText(text: string, options: Options, age: RequestAge): CheckedScenarios {
   const lineCounter = new LineCounter();
   const documents = parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   const lineAt = (offset: number): number => Math.max(1, lineCounter.linePos(offset).line);
   const [error] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings]);
   if (error) throw mistakeAt(lineAt(error.pos[0]), `${error.message}.`);
-  const [document = new Document(null), second] = documents.filter((one) => !isBlank(one));
+  const [document = new Document(null), second] = documents.filter((parsed) => !isBlank(parsed));
   if (second)
     throw mistakeAt(
       lineAt(second.range[0]),
@@ -98,7 +105,7 @@ function readText(text: string, options: Options, age: Age): CheckedScenarios {
   let value: unknown;
   try {
     // Convert through JSON, as over HTTP, so that each alias becomes a copy. `.inf` must not turn into null.
-    const json = JSON.stringify(document.toJS({ maxAliasCount: MOST_ALIASES }), (_, part) =>
+    const json = JSON.stringify(document.toJS({ maxAliasCount: MAX_ALIASES }), (_, part) =>
       typeof part === "number" && !Number.isFinite(part) ? String(part) : part,
     );
     if (json.length > LIMITS.largeBodyBytes) throw new Error("With its aliases written out, the file is over 1 MiB");
@@ -112,7 +119,7 @@ function readText(text: string, options: Options, age: Age): CheckedScenarios {
 }
 
 /** Looks for a `//` or `/*` comment, a code fence or a no-break space. The parser's own messages for these mislead. */
-function pastedIn(text: string): Problem | undefined {
+function pasteMistake(text: string): Problem | undefined {
   const found = /^[ \t]*(\/\/|\/\*|```)|(?:^ *|[:-])\u00A0/m.exec(text);
   if (found === null) return undefined;
   const what = found[1]
@@ -125,7 +132,7 @@ function pastedIn(text: string): Problem | undefined {
 export function readScenarios(
   source: object | string,
   options: Options = readOptions({}),
-  age: Age = "new",
+  age: RequestAge = "new",
 ): CheckedScenarios {
   if (typeof source !== "string") return check(source, options, age, () => "");
   // Accept any kind of line end, and the Ctrl-Z with which DOS tools end a file.
@@ -134,6 +141,6 @@ export function readScenarios(
   try {
     return readText(text, options, age);
   } catch (error) {
-    throw pastedIn(text) ?? error;
+    throw pasteMistake(text) ?? error;
   }
 }

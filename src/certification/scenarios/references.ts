@@ -80,8 +80,8 @@ export function checkWires({ scenarios }: ScenarioFile, options: Options): void 
     : [PILLAR_ONLY_FAULTS, "is staged over FIX or the feed, so it needs --pillar"];
   const hasStream = scenarios.some(({ id, steps }) => isChosen(options, id) && steps.some(({ instruct }) => instruct));
   for (const [index, { id, steps }] of scenarios.entries()) {
-    for (const [place, { fault, dropFrom }] of (isChosen(options, id) ? steps : []).entries()) {
-      const path = `/scenarios/${index}/steps/${place}`;
+    for (const [stepIndex, { fault, dropFrom }] of (isChosen(options, id) ? steps : []).entries()) {
+      const path = `/scenarios/${index}/steps/${stepIndex}`;
       if (fault && lacked.includes(fault)) throw invalid(`${path}/fault`, `is ${fault}, which ${needs}`);
       if (dropFrom && !options.pillar) throw invalid(`${path}/dropFrom`, needs);
       if (dropFrom && hasStream)

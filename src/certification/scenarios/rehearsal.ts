@@ -17,18 +17,18 @@ import type { Outcome } from "../../gateway/outcome.js";
 import { MANUAL_START, toMicros } from "../../sessions/clock.js";
 import type { Session } from "../../sessions/session.js";
 import type { Feature } from "../coverage.js";
-import { STEADY_SAMPLES } from "../grading/habits.js";
+import { MIN_STEADY_SAMPLES } from "../grading/habits.js";
 import { reasonsFor, standingOf } from "../grading/standing.js";
 import { type AuctionLog, emptyHistory, type History } from "../history.js";
 import { auctionWithId } from "../history-queries.js";
 import {
   clientOrderOf,
   expectedOf,
-  type Names,
+  type NamedSteps,
   sendAuctionStep,
   sendMarketStep,
   tryBestGuarantee,
-  within,
+  withErrorPath,
 } from "../house-steps.js";
 import { movesBetween } from "../mids.js";
 import { isChosen, type Options } from "../options.js";
@@ -54,11 +54,11 @@ export function reopening({ series }: ScenarioFile): ScenarioStep[] {
 }
 
 /** Sends the pair that a sound firm would for an instruction. */
-function standIn(
+function sendPairForFirm(
   session: Session,
   step: ScenarioStep,
   instruct: NonNullable<ScenarioStep["instruct"]>,
-  names: Names,
+  names: NamedSteps,
   features: Set<Feature>,
 ): Outcome<PairAccepted> | undefined {
   const opening = tryBestGuarantee(session, clientOrderOf(session, instruct));
@@ -93,27 +93,33 @@ function checkExpectation(
     );
 }
 
-function rehearseStep(rehearsal: Rehearsal, step: ScenarioStep, path: string, names: Names): AuctionLog | undefined {
+function rehearseStep(
+  rehearsal: Rehearsal,
+  step: ScenarioStep,
+  path: string,
+  names: NamedSteps,
+): AuctionLog | undefined {
   const { session, history, features } = rehearsal;
   let auction: AuctionLog | undefined;
-  within(`${path}/${actionsOf(step)[0]}`, () => {
+  withErrorPath(`${path}/${actionsOf(step)[0]}`, () => {
     const target = step.response?.auction ?? step.cancel;
     if (target !== undefined && !names.has(target))
       throw invalid("", `refers to ${target}, which has started no auction or order by then`);
-    if (step.instruct) return standIn(session, step, step.instruct, names, features);
+    if (step.instruct) return sendPairForFirm(session, step, step.instruct, names, features);
     if (step.auction === undefined) return sendMarketStep(session, step, names);
     const started = sendAuctionStep(session, step, step.auction, names);
     if (started.status === "accepted") auction = auctionWithId(history, started.result.auctionId);
     return started;
   });
   const { expect } = step;
-  if (expect) within(`${path}/expect`, () => checkExpectation(history, present(auction, "the step's auction"), expect));
+  if (expect)
+    withErrorPath(`${path}/expect`, () => checkExpectation(history, present(auction, "the step's auction"), expect));
   return auction;
 }
 
 function rehearseScenario(rehearsal: Rehearsal, scenario: Scenario, base: string, limitMs: number): void {
   const { session, history, features } = rehearsal;
-  const names: Names = new Map();
+  const names: NamedSteps = new Map();
   const start = session.now();
   for (const { ms, step, index } of timetable(scenario)) {
     const path = `${base}/steps/${index}`;
@@ -142,7 +148,7 @@ function addStandings({ history, features, asked }: Rehearsal): void {
   const due = standings.filter((standing) => standing === "due").length;
   if (due > 0) features.add("dueAuction");
   if (asked.some(({ droppedFrom }, index) => droppedFrom && standings[index] === "due")) features.add("lineLoss");
-  if (due >= STEADY_SAMPLES) features.add("manyAuctions");
+  if (due >= MIN_STEADY_SAMPLES) features.add("manyAuctions");
   if (standings.includes("optional")) features.add("optionalAuction");
   if (asked.length > 0) features.add("overLimit");
   const movesIn = ({ legs, at, outcome }: AuctionLog): boolean =>
