@@ -1,4 +1,4 @@
-// The other parties in a run. Every step is a command that any firm, or the operator, could send.
+// Performs a scenario's steps as the house. Each is an ordinary command, which any firm or the operator could send.
 import type { PairAccepted } from "../contract/auctions.js";
 import type { Expectation, ScenarioFile, ScenarioStep } from "../contract/certification-scenarios.js";
 import type { Order } from "../contract/orders.js";
@@ -20,15 +20,18 @@ import { findInstrument } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
 import type { ClientOrder, Expected } from "./history.js";
 
-/** What the named steps of one scenario have made. */
-export type Names = Map<string, { readonly auctionId?: string; readonly orderId?: string; readonly firm?: string }>;
+/** The auction or order that each named step of one scenario created, by the step's name. */
+export type NamedSteps = Map<
+  string,
+  { readonly auctionId?: string; readonly orderId?: string; readonly firm?: string }
+>;
 
 function house(session: Session, name = HOUSE): Caller & { readonly firm: string } {
   return { session, firm: houseFirm(session, name) };
 }
 
-/** Runs `act` for one part of a scenario file, so that whatever is wrong with it has that part's path. */
-export function within(path: string, act: () => Outcome<unknown> | undefined): void {
+/** Runs `act` for one part of a scenario file. A refusal or a problem is thrown as INVALID_REQUEST at `path`. */
+export function withErrorPath(path: string, act: () => Outcome<unknown> | undefined): void {
   let outcome: Outcome<unknown> | undefined;
   try {
     outcome = act();
@@ -44,7 +47,7 @@ export function within(path: string, act: () => Outcome<unknown> | undefined): v
 
 export function defineStrategies(session: Session, file: Pick<ScenarioFile, "strategies">): void {
   for (const [index, body] of (file.strategies ?? []).entries()) {
-    within(`/strategies/${index}`, () => {
+    withErrorPath(`/strategies/${index}`, () => {
       const outcome = submitAsHouse(house(session), { type: "defineStrategy", body });
       if (outcome.status !== "accepted") return outcome;
       const { definition, isNew } = outcome.result;
@@ -56,11 +59,11 @@ export function defineStrategies(session: Session, file: Pick<ScenarioFile, "str
   }
 }
 
-function named<Result extends Order | PairAccepted>(
+function recordName<Result extends Order | PairAccepted>(
   outcome: Outcome<Result>,
   firm: string,
   name: string | undefined,
-  names: Names,
+  names: NamedSteps,
 ): Outcome<Result> {
   if (name === undefined || outcome.status !== "accepted") return outcome;
   const { auctionId, orderId } = outcome.result;
@@ -72,22 +75,25 @@ export function sendAuctionStep(
   session: Session,
   step: ScenarioStep,
   body: NonNullable<ScenarioStep["auction"]>,
-  names: Names,
+  names: NamedSteps,
 ): Outcome<PairAccepted> {
   const sender = house(session, step.firm);
-  return named(submitAsHouse(sender, { type: "startAuction", body }), sender.firm, step.name, names);
+  return recordName(submitAsHouse(sender, { type: "startAuction", body }), sender.firm, step.name, names);
 }
 
 function sidesOf({ bid = null, ask = null }: QuoteRequest): QuoteRequest {
   return { bid, ask };
 }
 
-/** Sends the command of any step but an auction or an instruction. Undefined if it has nothing left to act on. */
-export function sendMarketStep(session: Session, step: ScenarioStep, names: Names): Outcome<unknown> | undefined {
+/**
+ * Sends the command of any step but an auction or an instruction. Returns undefined for a cancel, and for a response
+ * whose auction never started.
+ */
+export function sendMarketStep(session: Session, step: ScenarioStep, names: NamedSteps): Outcome<unknown> | undefined {
   const { order, response, quote, awayQuote, move, status, cancel, name } = step;
   const sender = house(session, step.firm);
   const operator = { session, firm: null };
-  if (order) return named(submitAsHouse(sender, { type: "submitOrder", body: order }), sender.firm, name, names);
+  if (order) return recordName(submitAsHouse(sender, { type: "submitOrder", body: order }), sender.firm, name, names);
   if (quote) return submitAsHouse(sender, { type: "quote", target: quote.series, body: sidesOf(quote) });
   if (awayQuote)
     return submitAsHouse(operator, { type: "setAwayQuote", target: awayQuote.series, body: sidesOf(awayQuote) });
@@ -101,10 +107,10 @@ export function sendMarketStep(session: Session, step: ScenarioStep, names: Name
     const target = names.get(auction)?.auctionId;
     return target === undefined
       ? undefined
-      : named(submitAsHouse(sender, { type: "respond", target, body }), sender.firm, name, names);
+      : recordName(submitAsHouse(sender, { type: "respond", target, body }), sender.firm, name, names);
   }
   const { orderId, firm } = (cancel !== undefined && names.get(cancel)) || {};
-  // The order may have traded, which is no fault of the step's.
+  // The outcome is ignored: the order may already have traded, which is not a mistake in the step.
   if (orderId && firm) submitAsHouse({ session, firm }, { type: "cancelOrder", target: orderId });
   return undefined;
 }
@@ -117,8 +123,8 @@ export function clientOrderOf(session: Session, sent: NonNullable<ScenarioStep["
 }
 
 /**
- * What the exchange would say now to a client's order under the best guarantee there is, a stop at the bound. If
- * it refuses that one, it refuses them all.
+ * Tests whether a client's order could start an auction now, under the best possible guarantee: a stop at the range's
+ * bound. If the exchange refuses that guarantee, it refuses every other.
  */
 export function tryBestGuarantee(session: Session, order: ClientOrder): Opening | Refusal {
   const instrument = findInstrument(session, order.instrument);
@@ -134,8 +140,8 @@ export function tryBestGuarantee(session: Session, order: ClientOrder): Opening 
 }
 
 /**
- * The graded firm's resting orders can move an initiating price past the guarantee that was planned, which the
- * exchange would then refuse. Gives the pair with its guarantee moved to that price.
+ * Returns the pair with its guarantee moved to the initiating price, where it has to be. The graded firm's resting
+ * orders can move that price past the planned guarantee, and the exchange would then refuse the pair.
  */
 export function fitGuarantee(
   session: Session,

@@ -1,4 +1,4 @@
-// From a request to what its run plays.
+// Turns a certification request into a plan: the scenarios that its run plays, and the checks that grade it.
 import { randomInt } from "node:crypto";
 import { readChain } from "../chain-file/read.js";
 import type { Dice } from "../common/dice.js";
@@ -10,9 +10,9 @@ import type { FeedSetting } from "../contract/feed.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
 import { checkRequired, checksFor, type Feature, isTestedWith } from "./coverage.js";
 import type { Setup } from "./history.js";
-import { checkSuits, isChosen, type Options, readOptions } from "./options.js";
+import { checkOptionsFitSuite, isChosen, type Options, readOptions } from "./options.js";
 import { checkChannels } from "./pillar/channels.js";
-import { type Age, type CheckedScenarios, readScenarios } from "./scenarios/read.js";
+import { type CheckedScenarios, type RequestAge, readScenarios } from "./scenarios/read.js";
 import { isGraded } from "./scenarios/references.js";
 import { reopening } from "./scenarios/rehearsal.js";
 import { SUITES, scenariosIn } from "./suites/catalog.js";
@@ -20,9 +20,12 @@ import { buildOnChain } from "./suites/chain-markets.js";
 import { hashedDice, SHORT_SEEDS, shortSeedDice } from "./suites/seeded-dice.js";
 import { type Built, buildAgain, buildInvented, type Listing, type Script } from "./suites/worlds.js";
 
-/** A request with its defaults filled in and its seed drawn. It is stored, and so holds no more of a chain than it plays. */
+/**
+ * A request with its defaults filled in and its seed drawn. It is stored as JSON, so its keys must not change, and it
+ * keeps only the part of an option chain that the run plays.
+ */
 export interface ResolvedRequest extends Pick<Setup, "firm" | "seed" | "label" | "command"> {
-  /** One that was stored before format 6 has only the budget. */
+  /** A request that was stored before format 6 has this budget, and no `options`. */
   readonly budgetMs: number;
   readonly options?: Options;
   /** Only for a run over FIX and the feed. */
@@ -30,7 +33,10 @@ export interface ResolvedRequest extends Pick<Setup, "firm" | "seed" | "label" |
   readonly source:
     | {
         readonly suite: SuiteId;
-        /** These three are for a run on a chain. Before format 6, the file's first scenario has its opening. */
+        /**
+         * `file`, `listing` and `chain` are set for a run on an option chain. Before format 6, `file` had no `opening`:
+         * those steps were in its first scenario.
+         */
         readonly file?: ScenarioFile & Partial<Script>;
         readonly listing?: Listing;
         readonly chain?: ChainReport;
@@ -42,20 +48,20 @@ export interface Plan {
   readonly setup: Setup;
   readonly feed: FeedSetting | undefined;
   readonly first: Script;
-  /** The script of each later round, in turn. `positions` are the firm's, by series. */
+  /** Returns the script of a later round. Call it for each round in order, with the firm's positions by series. */
   next(round: number, positions: ReadonlyMap<string, number>): Script;
 }
 
-/** The slow part of a plan, as plain data: a scenario file that has been rehearsed, or a suite that has been built. */
-export type Material = CheckedScenarios | (Pick<Built, "script"> & Partial<Built>);
+/** The result of the slow part of planning, as plain data: a rehearsed scenario file, or a built suite. */
+export type PreparedScenarios = CheckedScenarios | (Pick<Built, "script"> & Partial<Built>);
 
 type SuiteSource = Extract<ResolvedRequest["source"], { suite: SuiteId }>;
 
-interface Source extends Pick<Plan, "first" | "next">, Pick<Setup, "suite" | "gradedAs" | "chain"> {
+interface ScenarioSource extends Pick<Plan, "first" | "next">, Pick<Setup, "suite" | "gradedAs" | "chain"> {
   readonly features: readonly Feature[];
 }
 
-/** Above every short seed, so that the run's dice are hashed. */
+/** Draws a seed of at least `SHORT_SEEDS`, so that the run uses hashed dice, which a program cannot predict. */
 function drawSeed(): number {
   return SHORT_SEEDS * randomInt(1, 2 ** 53 / SHORT_SEEDS) + randomInt(SHORT_SEEDS - 1);
 }
@@ -69,7 +75,7 @@ function optionsOf({ options, budgetMs }: ResolvedRequest): Options {
   return options ?? readOptions({ budgetMs });
 }
 
-export function prepare(resolved: ResolvedRequest, age: Age): Material {
+export function prepare(resolved: ResolvedRequest, age: RequestAge): PreparedScenarios {
   const { source } = resolved;
   if ("scenarios" in source) return readScenarios(source.scenarios, optionsOf(resolved), age);
   const { suite, file, listing } = source;
@@ -77,7 +83,11 @@ export function prepare(resolved: ResolvedRequest, age: Age): Material {
   return buildInvented(SUITES[suite].build, firstDice(suite, resolved), optionsOf(resolved));
 }
 
-function fromSuite(resolved: ResolvedRequest, built: Exclude<Material, CheckedScenarios>, options: Options): Source {
+function fromSuite(
+  resolved: ResolvedRequest,
+  built: Exclude<PreparedScenarios, CheckedScenarios>,
+  options: Options,
+): ScenarioSource {
   const { suite, chain } = resolved.source as SuiteSource;
   const { build } = SUITES[suite];
   const scenarios = scenariosIn(suite, options.pillar ?? false);
@@ -97,16 +107,16 @@ function fromSuite(resolved: ResolvedRequest, built: Exclude<Material, CheckedSc
   };
 }
 
-function fromFile({ file, features }: CheckedScenarios): Source {
+function fromFile({ file, features }: CheckedScenarios): ScenarioSource {
   const next = (): Script => ({ ...file, opening: reopening(file) });
   return { suite: "custom", gradedAs: file.suite ?? null, features, first: { ...file, opening: [] }, next };
 }
 
-export function makePlan(resolved: ResolvedRequest, material: Material = prepare(resolved, "stored")): Plan {
+export function makePlan(resolved: ResolvedRequest, prepared: PreparedScenarios = prepare(resolved, "stored")): Plan {
   const { firm, seed, label, command, feed } = resolved;
   const options = optionsOf(resolved);
   const { features, first, next, ...named } =
-    "file" in material ? fromFile(material) : fromSuite(resolved, material, options);
+    "file" in prepared ? fromFile(prepared) : fromSuite(resolved, prepared, options);
   const ids = first.scenarios.map(({ id }) => id);
   const unknown = options.only.find((id) => !ids.includes(id));
   if (unknown !== undefined)
@@ -156,7 +166,7 @@ async function sourceOf(
 export async function resolveRequest(
   request: CertificationRequest,
   yields: YieldQueue,
-): Promise<{ resolved: ResolvedRequest; material: Material; plan: Plan }> {
+): Promise<{ resolved: ResolvedRequest; prepared: PreparedScenarios; plan: Plan }> {
   const { firm = "FIRM", seed = drawSeed(), label, command } = request;
   const options = readOptions(request);
   const source = await sourceOf(request, { seed, options }, yields);
@@ -170,14 +180,14 @@ export async function resolveRequest(
     feed: request.pillar?.feed,
     source,
   };
-  const material = prepare(resolved, "new");
-  const plan = makePlan(resolved, material);
-  checkSuits(request, plan.setup.gradedAs);
+  const prepared = prepare(resolved, "new");
+  const plan = makePlan(resolved, prepared);
+  checkOptionsFitSuite(request, plan.setup.gradedAs);
   if (plan.feed) checkChannels(plan.feed, plan);
-  // A file is stored as its value, so that its text need not be parsed again.
+  // A scenario file is stored as its parsed value, so that its text need not be parsed again.
   return {
-    resolved: "file" in material ? { ...resolved, source: { scenarios: material.file } } : resolved,
-    material,
+    resolved: "file" in prepared ? { ...resolved, source: { scenarios: prepared.file } } : resolved,
+    prepared,
     plan,
   };
 }

@@ -14,7 +14,7 @@ import type { FaultInjector } from "./fault-injector.js";
 import { type Checkpoint, gradeCheckpoint } from "./grading/checkpoint.js";
 import { buildReport, cutOff } from "./grading/report.js";
 import { type Ending, emptyHistory, type History, type Holding } from "./history.js";
-import { book, holdingsIn } from "./history-queries.js";
+import { addToPositions, holdingsIn } from "./history-queries.js";
 import { HttpFaults } from "./http-faults.js";
 import { type Conclusion, JOBS } from "./jobs/jobs.js";
 import { lastRound } from "./last-round.js";
@@ -25,21 +25,21 @@ import { RequestRecorder } from "./request-recorder.js";
 import { type Background, ScenarioRunner } from "./scenario-runner.js";
 import { StallWatch } from "./stall-watch.js";
 
-/** A run stops at either, which bounds what a program in a loop can make it remember. */
+/** A run stops at either limit, so that a program in a loop cannot grow the history without bound. */
 const MAX_REQUESTS_PER_ROUND = 200_000;
-const MAX_RECORDED = 1_000_000;
+const MAX_RECORDED_ENTRIES = 1_000_000;
 
 const SANDBOX_FAILED = "The sandbox failed during the run. Its log has the cause.";
 
 interface Running {
   readonly name: "running";
-  /** Yields the time at which it next has something to do. */
+  /** Plays the scenarios, and yields the time at which it next has something to do. */
   readonly script: Generator<Micros, void, void>;
   /** On a manual clock there are no stalls. */
   readonly stallWatch: StallWatch | undefined;
   readonly releaseSession: () => void;
   checkpoint: Checkpoint;
-  /** The scenarios in the latest checkpoint, which is still with the job worker while `isGrading`. */
+  /** How many scenarios the latest checkpoint covers. While `isGrading` is true, the job worker is still grading it. */
   played: number;
   isGrading: boolean;
   nextDue: Micros;
@@ -49,7 +49,7 @@ interface Running {
 type State =
   | { readonly name: "waiting" }
   | Running
-  /** `shown` stands until the report is stored. */
+  /** `shown` is the report that is served until the final one is stored. */
   | { readonly name: "finished"; readonly shown: Report | undefined };
 
 /** One certification, from before the firm connects until its report is on disk. The gateway shows it each request. */
@@ -57,16 +57,16 @@ export class Run implements Watcher {
   readonly history: History;
   /** Only in a run over FIX and the feed. */
   readonly fix: PillarWatcher | undefined;
-  /** Resolves once its conclusion has joined a commit, which is at once unless the job worker is grading it. */
-  graded: Promise<void> | undefined;
+  /** Set if the job worker grades the finished run. Resolves once the final report has joined a commit. */
+  concluded: Promise<void> | undefined;
   private state: State = { name: "waiting" };
   private readonly events: EventRecorder;
   private readonly requests: RequestRecorder;
   private readonly faults: FaultInjector;
   private readonly runner: ScenarioRunner;
   private readonly alarm: Alarm;
-  /** Requests that leave a trace, as a plain read does not, and the round in which they came. */
-  private remembered = { round: 1, requests: 0 };
+  /** The count toward `MAX_REQUESTS_PER_ROUND`. A valid read adds no entry to the history, and is not counted. */
+  private roundCount = { round: 1, requests: 0 };
 
   constructor(
     readonly session: Session,
@@ -106,13 +106,14 @@ export class Run implements Watcher {
   }
 
   /**
-   * The report as it stands, which keeps the seed and the scenarios to itself. After the first round of several, it
-   * is that of the last whole round. While auctions run in real time it is the latest that was graded without them.
+   * Returns the report so far, which reveals neither the seed nor the scenarios. Grading would delay live auctions, so
+   * while any run in real time this returns the last report graded. After the first round of several, it returns the
+   * report of the last whole round.
    */
   report(): Report {
     const { state, session, history } = this;
     const grade = (): Report => buildReport({ ...this.upToDate(), ending: null });
-    if (state.name === "running" && state.checkpoint.shown && !this.isLong) {
+    if (state.name === "running" && state.checkpoint.shown && !this.isPastFirstRound) {
       const isQuiet = session.exchange.runningAuctions.size === 0 && this.background.worker() === undefined;
       if (isQuiet) state.checkpoint = { ...state.checkpoint, shown: grade() };
     }
@@ -120,18 +121,18 @@ export class Run implements Watcher {
     return shown ? { ...shown, progress: { ...shown.progress, done: history.done } } : grade();
   }
 
-  /** Does all that is due. The alarm calls it in real time; on a manual clock, whoever moves the clock does. */
+  /** Does everything that is due. In real time the alarm calls it; on a manual clock, whoever moves the clock must. */
   wake(): void {
     this.whileRunning((state) => {
-      state.stallWatch?.look();
+      state.stallWatch?.probe();
       this.faults.runDue();
-      const step = state.script.next();
-      if (step.done) this.finish("completed", "");
-      else this.sleepUntil(state, Math.min(step.value, this.faults.nextDue));
+      const next = state.script.next();
+      if (next.done) this.finish("completed", "");
+      else this.sleepUntil(state, Math.min(next.value, this.faults.nextDue));
     });
   }
 
-  /** The firm has opened a stream, or logged on. */
+  /** Called when the firm opens a stream or logs on. Begins the run if the firm has every connection that it needs. */
   connected(): void {
     if (this.isWaiting && !this.session.retired && (this.fix?.isConnected ?? true)) this.begin();
     this.wake();
@@ -148,7 +149,7 @@ export class Run implements Watcher {
   intercept(request: StampedRequest): Problem | undefined {
     const refusal = this.state.name === "finished" ? undefined : this.fix?.refuseOtherDoors(request);
     if (refusal) return refusal;
-    return this.isGraded(request.head) ? this.faults.intercept(request, this.requests.subjectOf(request)) : undefined;
+    return this.isGraded(request.head) ? this.faults.intercept(request, this.requests.gradedFor(request)) : undefined;
   }
 
   observe(observation: Observation): "deliver" | "lose" {
@@ -156,22 +157,26 @@ export class Run implements Watcher {
     let delivery: "deliver" | "lose" = "deliver";
     if (!this.isGraded(head)) return delivery;
     this.whileRunning(() => {
-      const answer = this.requests.record(observation);
-      if (answer) delivery = this.faults.trigger(observation, answer.subject, answer.sent);
+      const recorded = this.requests.record(observation);
+      if (recorded) delivery = this.faults.trigger(observation, recorded.graded, recorded.sent);
       const isMalformed = outcome.status === "problem" && outcome.problem.code === "INVALID_REQUEST";
-      if (command || answer || isMalformed) this.countRequest();
+      if (command || recorded || isMalformed) this.countRequest();
     });
     this.wake();
     return delivery;
   }
 
-  /** The first report counts, and ends the run. */
+  /** Takes the firm's report of its positions. The first report ends the run, so it cannot be corrected. */
   takePositions({ positions }: PositionsReport, at: Micros): void {
     const { session, history } = this;
     if (!this.isRunning || history.positions === null) throw notAsked();
     session.flush();
     const holdings = positions.map(({ instrument, quantity }) => ({ series: canonicalId(instrument), quantity }));
-    history.positions.answer = { at, reported: holdingsIn(book(new Map(), holdings)), actual: this.storedPositions() };
+    history.positions.answer = {
+      at,
+      reported: holdingsIn(addToPositions(new Map(), holdings)),
+      actual: this.storedPositions(),
+    };
     this.wake();
   }
 
@@ -185,7 +190,7 @@ export class Run implements Watcher {
       const concluded = worker.run("conclude", history);
       const release = session.hold();
       this.stop();
-      this.graded = concluded
+      this.concluded = concluded
         .catch((error: unknown): Conclusion => {
           if (!session.retired) session.logError(error, "could not grade its certification");
           return { report: cutOff(state.checkpoint.report, SANDBOX_FAILED), packed: undefined };
@@ -197,7 +202,7 @@ export class Run implements Watcher {
 
   private upToDate(): History {
     const { session, history, state } = this;
-    if (state.name === "running") state.stallWatch?.look();
+    if (state.name === "running") state.stallWatch?.probe();
     return Object.assign(history, this.archive.alerts(session, history.setup.firm));
   }
 
@@ -209,14 +214,17 @@ export class Run implements Watcher {
 
   countRequest(): void {
     const { round } = this.history;
-    if (this.remembered.round !== round) this.remembered = { round, requests: 0 };
-    if (++this.remembered.requests >= MAX_REQUESTS_PER_ROUND)
+    if (this.roundCount.round !== round) this.roundCount = { round, requests: 0 };
+    if (++this.roundCount.requests >= MAX_REQUESTS_PER_ROUND)
       this.finish(
         "interrupted",
         `The run was stopped after ${MAX_REQUESTS_PER_ROUND} requests from the firm in one round.`,
       );
-    else if (this.requests.recorded >= MAX_RECORDED)
-      this.finish("interrupted", `The run was stopped after ${MAX_RECORDED} responses, pairs and faulty requests.`);
+    else if (this.requests.recorded >= MAX_RECORDED_ENTRIES)
+      this.finish(
+        "interrupted",
+        `The run was stopped after ${MAX_RECORDED_ENTRIES} responses, pairs and faulty requests.`,
+      );
   }
 
   /** Reading the report is not part of what is graded. */
@@ -224,7 +232,7 @@ export class Run implements Watcher {
     return this.isRunning && operation !== "getReport";
   }
 
-  /** A history with a hole in it must give no verdict, so any error in `act` cuts the run off. */
+  /** Calls `act` only during the run. An error cuts the run off, since an incomplete history must give no verdict. */
   private whileRunning(act: (state: Running) => void): void {
     const { state, session } = this;
     if (state.name !== "running") return;
@@ -245,7 +253,7 @@ export class Run implements Watcher {
     this.cutOff(SANDBOX_FAILED);
   }
 
-  /** It is called in the middle of a command, where the run must not be concluded. */
+  /** This listener runs in the middle of a command, where the run must not be concluded, so a failure is deferred. */
   private readonly onExecuted = (changes: Changes): void => {
     try {
       this.events.executed(changes);
@@ -255,14 +263,14 @@ export class Run implements Watcher {
   };
 
   private readonly onSubscribed = (): void => {
-    this.whileRunning(() => this.faults.noteNewStream());
+    this.whileRunning(() => this.faults.onStreamOpened());
     this.connected();
   };
 
   private readonly onPublished: EventRecorder["published"] = (events, writtenAt) => {
     this.whileRunning(() => {
       if (!this.fix) this.events.published(events, writtenAt);
-      this.faults.noteEvents();
+      this.faults.onEventsPublished();
     });
     this.wake();
   };
@@ -303,7 +311,8 @@ export class Run implements Watcher {
   private sleepUntil(state: Running, time: Micros): void {
     state.nextDue = time;
     if (this.session.settings.clock === "realtime") this.alarm.set(time);
-    // Between scenarios no auction runs, so grading takes none of the firm's time.
+    // Grade a checkpoint after each scenario of the first round, and after each later round. No auction runs between
+    // scenarios, so grading takes none of the firm's time.
     const { round, scenariosPlayed, setup } = this.history;
     const isDue = round === 1 || scenariosPlayed === round * setup.scenarios.length;
     if (!isDue || state.played === scenariosPlayed || state.isGrading) return;
@@ -326,17 +335,17 @@ export class Run implements Watcher {
 
   private checkpointArgs(earlier?: Checkpoint): Parameters<typeof gradeCheckpoint> {
     const history = this.upToDate();
-    const isShown = this.isLong || this.session.settings.clock === "realtime";
+    const isShown = this.isPastFirstRound || this.session.settings.clock === "realtime";
     return [earlier ? lastRound(history) : history, this.session.now(), isShown, earlier];
   }
 
   /** True from the end of the first round of several. */
-  private get isLong(): boolean {
+  private get isPastFirstRound(): boolean {
     const { scenariosPlayed, setup } = this.history;
     return setup.options.rounds > 1 && scenariosPlayed >= setup.scenarios.length;
   }
 
-  /** Grades nothing more, since whatever went wrong could go wrong again. */
+  /** Ends the run with its last checkpoint. It grades nothing more, because whatever failed could fail again. */
   private cutOff(why: string): void {
     if (this.state.name === "running")
       this.conclude({ report: cutOff(this.state.checkpoint.report, why), packed: undefined });
@@ -347,7 +356,7 @@ export class Run implements Watcher {
     void this.archive.conclude(this.session, conclusion);
   }
 
-  /** Stops the timers and lets go of the session, and stores nothing. */
+  /** Stops the timers and listeners, and releases the session. It stores nothing. */
   private stop(): void {
     const { state } = this;
     this.state = { name: "finished", shown: state.name === "running" ? state.checkpoint.shown : undefined };

@@ -23,7 +23,7 @@ import {
   clientOrderOf,
   expectedOf,
   fitGuarantee,
-  type Names,
+  type NamedSteps,
   sendAuctionStep,
   sendMarketStep,
   tryBestGuarantee,
@@ -36,44 +36,44 @@ import { Reference } from "./reference.js";
 type Wait = Generator<Micros, void, void>;
 
 const PAUSE_MS = {
-  /** For the program to read the market before the first RFR. */
+  /** Time for the program to read the market before the first RFR. */
   leadIn: 700,
-  /** The same, from the end of the feed's start of day. */
+  /** The lead-in of a run over FIX, counted from the end of the feed's start of day. */
   afterStartOfDay: 1100,
   betweenScenarios: 100,
-  /** Of the reference program's play, so that the firm's requests get their turn. */
+  /** Between slices of the reference program's play, so that the firm's requests are served meanwhile. */
   betweenSlices: 1,
   /**
-   * For the program to read a later round's markets. A broker gets half the period of the alert `orderSplitting`, so
-   * that the same client's order in three rounds cannot look like one that was split.
+   * Time for the program to read a later round's markets. A broker instead gets half the period of the alert
+   * `orderSplitting`, so that the same client order in three rounds cannot look like one order that was split.
    */
   afterNewPrices: 500,
 } as const;
 
-/** A step that is later than this takes all after it along, so that our stall makes no burst. */
-const SLIP_MS = 50;
+/** A step that is later than this delays the scheduled steps after it by as much, so that a stall causes no burst. */
+const MAX_SLIP_MS = 50;
 
-/** One scenario, as it is being played. */
-interface Playing {
-  readonly names: Names;
-  readonly subjects: Map<ScenarioStep, AuctionOrInstruction>;
+/** The state of the scenario that is being played. */
+interface ScenarioState {
+  readonly names: NamedSteps;
+  readonly gradedByStep: Map<ScenarioStep, AuctionOrInstruction>;
   /** Steps whose time is known, soonest first. */
   readonly due: { at: Micros; readonly step: ScenarioStep }[];
-  /** Steps that wait for what they are `after`. */
+  /** Steps whose time is not yet known, because the auction or fault that their `after` names has not happened. */
   waiting: readonly ScenarioStep[];
 }
 
 /** The work that goes on beside a run. */
 export interface Background {
-  /** True during a warm-up, or while the run is being graded. No scenario starts meanwhile. */
+  /** True during a warm-up, or while a checkpoint is being graded. No scenario starts meanwhile. */
   isBusy(): boolean;
-  /** The job worker, if work on this thread would now hold up another session's auctions. */
+  /** Returns the job worker, but only if slow work on this thread would delay another session's auctions. */
   worker(): JobWorker | undefined;
 }
 
 export class ScenarioRunner {
   private instructions = 0;
-  /** That of the round in progress. */
+  /** The reference program of the current round. */
   private reference: ReferencePlayer | undefined;
 
   constructor(
@@ -93,7 +93,7 @@ export class ScenarioRunner {
     yield* this.untilReady();
     for (let round = 1; round <= rounds; round++) yield* this.playRound(plan, round);
     yield* this.waitUntil(() => Math.max(this.stragglersAt(), this.retriesAt()));
-    // Auctions that the firm started of its own accord may still run.
+    // Auctions that the firm started without an instruction may still be running.
     const latest = this.session.now() + toMicros(window.max);
     yield* this.waitUntil(() => (this.session.exchange.runningAuctions.size > 0 ? latest : 0));
     if (pillar) yield* this.awaitLogon(pillar);
@@ -116,7 +116,7 @@ export class ScenarioRunner {
       yield* this.pause(isBroker ? session.settings.conduct.splittingWithinMs / 2 : PAUSE_MS.afterNewPrices);
     }
     for (const scenario of script.scenarios) {
-      this.recorder.place = { scenario: scenario.id, scenarioNumber: history.scenariosPlayed + 1 };
+      this.recorder.currentScenario = { scenario: scenario.id, scenarioNumber: history.scenariosPlayed + 1 };
       yield* this.playScenario(scenario);
       if (this.reference) {
         for (const _ of this.reference.play(scenario)) yield* this.pause(PAUSE_MS.betweenSlices);
@@ -147,34 +147,35 @@ export class ScenarioRunner {
     return this.waitUntil(() => until);
   }
 
-  private allow(from: Micros, ms: number): Micros {
+  private deadlineAfter(from: Micros, ms: number): Micros {
     return allowedUntil(this.history, from, ms, this.session.now());
   }
 
   private *playScenario({ steps }: Scenario): Wait {
-    const playing: Playing = { names: new Map(), subjects: new Map(), due: [], waiting: steps };
+    const playing: ScenarioState = { names: new Map(), gradedByStep: new Map(), due: [], waiting: steps };
     const start = this.session.now();
     for (;;) {
       this.schedule(playing, start);
       const now = this.session.now();
       const [next] = playing.due;
-      const until = next?.at ?? Math.max(...[...playing.subjects.values()].map((subject) => this.settledAt(subject)));
+      const until =
+        next?.at ?? Math.max(...[...playing.gradedByStep.values()].map((graded) => this.waitEndsAt(graded)));
       if (now < until) yield until;
       else if (next === undefined) return;
       else {
-        if (now - until > toMicros(SLIP_MS)) for (const entry of playing.due) entry.at += now - until;
+        if (now - until > toMicros(MAX_SLIP_MS)) for (const entry of playing.due) entry.at += now - until;
         playing.due.shift();
         this.perform(playing, next.step);
       }
     }
   }
 
-  private schedule(playing: Playing, start: Micros): void {
+  private schedule(playing: ScenarioState, start: Micros): void {
     if (playing.waiting.length === 0) return;
     const anchors = new Map<string | undefined, Micros>([[undefined, start]]);
-    for (const [{ name }, subject] of playing.subjects) {
-      if (subject.fault?.triggered) anchors.set(AFTER_FAULT, subject.fault.triggered.at);
-      const auction = this.auctionOf(subject);
+    for (const [{ name }, graded] of playing.gradedByStep) {
+      if (graded.fault?.triggered) anchors.set(AFTER_FAULT, graded.fault.triggered.at);
+      const auction = this.auctionOf(graded);
       if (name === undefined || auction === undefined) continue;
       anchors.set(name, auction.at);
       playing.names.set(name, { auctionId: auction.id });
@@ -187,26 +188,26 @@ export class ScenarioRunner {
     playing.due.sort((first, second) => first.at - second.at);
   }
 
-  private perform(playing: Playing, step: ScenarioStep): void {
-    let subject: AuctionOrInstruction | undefined;
-    if (step.instruct) subject = this.instruct(step.instruct);
-    else if (step.auction) subject = this.startAuction(step, step.auction, playing.names);
+  private perform(playing: ScenarioState, step: ScenarioStep): void {
+    let graded: AuctionOrInstruction | undefined;
+    if (step.instruct) graded = this.instruct(step.instruct);
+    else if (step.auction) graded = this.startAuction(step, step.auction, playing.names);
     else {
       sendMarketStep(this.session, step, playing.names);
       return;
     }
     this.history.done += 1;
-    if (subject === undefined) return;
-    playing.subjects.set(step, subject);
+    if (graded === undefined) return;
+    playing.gradedByStep.set(step, graded);
     if (step.fault === undefined) return;
-    subject.fault = { kind: step.fault, triggered: null, backAt: null, closedAt: null };
-    this.history.faulted.push(subject.id);
+    graded.fault = { kind: step.fault, triggered: null, backAt: null, closedAt: null };
+    this.history.faulted.push(graded.id);
   }
 
   private startAuction(
     step: ScenarioStep,
     pair: NonNullable<ScenarioStep["auction"]>,
-    names: Names,
+    names: NamedSteps,
   ): AuctionLog | undefined {
     const outcome = sendAuctionStep(this.session, step, fitGuarantee(this.session, pair), names);
     if (outcome.status !== "accepted") {
@@ -220,8 +221,8 @@ export class ScenarioRunner {
     return auction;
   }
 
-  private auctionOf(subject: AuctionOrInstruction): AuctionLog | undefined {
-    return subject.kind === "auction" ? subject : auctionWithId(this.history, subject.started[0]);
+  private auctionOf(graded: AuctionOrInstruction): AuctionLog | undefined {
+    return graded.kind === "auction" ? graded : auctionWithId(this.history, graded.started[0]);
   }
 
   private instruct(sent: NonNullable<ScenarioStep["instruct"]>): AuctionOrInstruction {
@@ -238,10 +239,10 @@ export class ScenarioRunner {
       action: "submitPairedOrder",
     } as const;
     session.announce({ ...event, ...order, price: formatPrice(order.price) });
-    const subject: InstructionLog = {
+    const instruction: InstructionLog = {
       kind: "instruction",
       id,
-      ...recorder.place,
+      ...recorder.currentScenario,
       at,
       hiddenBy: history.awayIn,
       fault: null,
@@ -251,21 +252,21 @@ export class ScenarioRunner {
       started: [],
       dealings: [],
     };
-    recorder.instructed(subject);
-    return subject;
+    recorder.instructed(instruction);
+    return instruction;
   }
 
-  /** When there is nothing more to wait for, as things stand. */
-  private settledAt(subject: AuctionOrInstruction): Micros {
-    const fault = subject.fault ? this.faultOverAt(subject, subject.fault) : 0;
-    const auction = this.auctionOf(subject);
+  /** When the scenario can stop waiting for this auction or instruction, given what has happened so far. */
+  private waitEndsAt(graded: AuctionOrInstruction): Micros {
+    const fault = graded.fault ? this.faultOverAt(graded, graded.fault) : 0;
+    const auction = this.auctionOf(graded);
     if (auction) return Math.max(fault, auction.outcome ? 0 : deadline(auction.terms));
-    const from = subject.kind === "instruction" ? countsFrom(this.history, subject) : null;
-    return Math.max(fault, from === null ? 0 : this.allow(from, ALLOWED_MS.submit));
+    const from = graded.kind === "instruction" ? countsFrom(this.history, graded) : null;
+    return Math.max(fault, from === null ? 0 : this.deadlineAfter(from, ALLOWED_MS.submit));
   }
 
-  private faultOverAt(subject: AuctionOrInstruction, fault: FaultLog): Micros {
-    return isTriggered(fault) ? this.faults.overAt(fault) : subject.at + toMicros(STRAGGLER_MS);
+  private faultOverAt(graded: AuctionOrInstruction, fault: FaultLog): Micros {
+    return isTriggered(fault) ? this.faults.overAt(fault) : graded.at + toMicros(STRAGGLER_MS);
   }
 
   private stragglersAt(): Micros {
@@ -275,19 +276,19 @@ export class ScenarioRunner {
   }
 
   private retriesAt(): Micros {
-    const awaited = faultsOf(this.history).flatMap(({ kind, subject, triggered }) =>
-      kind === "lostAnswer" && triggered && subject.sent.at(-1)?.number === triggered.sent.number
+    const awaited = faultsOf(this.history).flatMap(({ kind, graded, triggered }) =>
+      kind === "lostAnswer" && triggered && graded.sent.at(-1)?.number === triggered.sent.number
         ? triggered.at + toMicros(RETRY_WATCH_MS)
         : [],
     );
     return Math.max(0, ...awaited);
   }
 
-  /** A firm that is between two connections as the last scenario ends has the usual time to come back. */
+  /** If the firm is between two FIX connections when the last scenario ends, gives it the usual time to log on. */
   private awaitLogon(pillar: PillarLog): Wait {
     const from = this.session.now();
     const isWaiting = (): boolean => !pillar.isLoggedOn && this.history.awayIn === null;
-    return this.waitUntil(() => (isWaiting() ? this.allow(from, ALLOWED_MS.reconnect) : 0));
+    return this.waitUntil(() => (isWaiting() ? this.deadlineAfter(from, ALLOWED_MS.reconnect) : 0));
   }
 
   private *askForPositions(): Wait {
@@ -297,6 +298,6 @@ export class ScenarioRunner {
     session.announce({ type: "instruction", firm: history.setup.firm, instructionId, action: "reportPositions" });
     const askedAt = session.exchange.now;
     history.positions = { askedAt, answer: null };
-    yield* this.waitUntil(() => (history.positions?.answer ? 0 : this.allow(askedAt, ALLOWED_MS.positions)));
+    yield* this.waitUntil(() => (history.positions?.answer ? 0 : this.deadlineAfter(askedAt, ALLOWED_MS.positions)));
   }
 }

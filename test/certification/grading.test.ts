@@ -1,4 +1,4 @@
-// The edges of the verdict, on short runs.
+// Borderline verdicts, on short runs.
 import { expect, test } from "vitest";
 import { invalid } from "../../src/contract/problem.js";
 import { A, B, pair, quote } from "../support/sandbox.js";
@@ -8,7 +8,7 @@ import { certifyVirtually } from "./virtual.js";
 
 const three = fileOf([auction()], [auction()], [auction()]);
 
-/** Writes a stall of the sandbox's into the history, this far into A2. */
+/** Adds a sandbox stall to the history, at these times into A2. */
 const stallInA2 = (fromMs: number, toMs: number) => (run: any) => {
   const at = run.history.auctions.A2?.at;
   if (at && run.history.stalls.length === 0)
@@ -101,22 +101,22 @@ test.each([
   });
   // It bids 1.25 at once, and 1.50 a second later, which takes the Derived BBO from -1.25 through -1.10.
   const order = { instrument: A, side: "buy", quantity: 1, type: "market" };
-  const ours = whose === "the house's";
+  const isHouses = whose === "the house's";
   const legs = [A, B].map((series) => ({ series, side: series === A ? "buy" : "sell", ratio: 1 }));
   const scenarios = {
-    ...fileOf([complex(0, "0.00"), ...(ours ? [{ order }] : []), complex(800, "-1.10")]),
+    ...fileOf([complex(0, "0.00"), ...(isHouses ? [{ order }] : []), complex(800, "-1.10")]),
     series: [A, B].map((symbol) => ({ symbol, ticks: "allPenny", quote: quote("1.00", "2.50") })),
     strategies: [{ legs }],
   };
   // A bid in the sold leg steps too, and cannot raise the Derived bid.
-  const sent = ours ? { ...order, instrument: B } : order;
+  const sent = isHouses ? { ...order, instrument: B } : order;
   const firm = program({
     onRfr: (rfr, { answer, call }) => number(rfr) === 1 && [answer(rfr), call("POST", "/v1/orders", sent)],
   });
   const { report, failed, history } = await certifyVirtually({ scenarios }, firm);
-  const endedBy = { firm: ours ? expect.stringMatching(/^HOUSE/) : history.setup.firm };
+  const endedBy = { firm: isHouses ? expect.stringMatching(/^HOUSE/) : history.setup.firm };
   expect(history.auctions.A2!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy });
-  expect([report.verdict, failed]).toEqual([ours ? "pass" : "fail", checks]);
+  expect([report.verdict, failed]).toEqual([isHouses ? "pass" : "fail", checks]);
 });
 
 test("a firm whose own orders keep an auction from starting does not pass", async () => {
@@ -231,7 +231,7 @@ test.each([
   expect((await certifyVirtually({ scenarios: three, budgetMs: 400 }, cancellingAt(ms))).report.verdict).toBe(verdict);
 });
 
-// Luck earns nothing, and a lower budget must not pass what the default one fails.
+// A long window must not excuse a late replacement, and a lower budget must not pass what the default one fails.
 test.each([
   [499, 0, "pass"],
   [500, 0, "fail"],

@@ -26,7 +26,7 @@ export interface Wires {
 let shared: Promise<Server> | undefined;
 afterAll(async () => (await shared)?.close());
 
-/** Packets on their way, by port. */
+/** The number of packets that are sent but not yet read, by port. */
 const unread = new Map<number, number>();
 const { send } = UdpSocket.prototype;
 UdpSocket.prototype.send = function (...given: any[]) {
@@ -34,7 +34,7 @@ UdpSocket.prototype.send = function (...given: any[]) {
   Reflect.apply(send, this, given);
 };
 
-/** Calls `after` behind each call of one of an object's methods. */
+/** Wraps an object's method so that `after` runs after each call. */
 function follow(object: any, method: string, after: (...given: any[]) => void) {
   const original = object[method].bind(object);
   object[method] = (...given) => {
@@ -127,14 +127,14 @@ export async function certifyOverPillar(request: object, program: (wires: Wires)
     },
     async call(method: any, url, payload: any) {
       inFlight++;
-      const answer = await app.inject({ method, url, payload, headers: { authorization: `Bearer ${token}` } });
+      const reply = await app.inject({ method, url, payload, headers: { authorization: `Bearer ${token}` } });
       inFlight--;
-      return { status: answer.statusCode, body: answer.json() };
+      return { status: reply.statusCode, body: reply.json() };
     },
     sleep: clock.sleep,
   };
 
-  async function settle() {
+  async function untilIdle() {
     const isQuiet = () => {
       const isRead = socket ? isLoggedOn && unhandled === 0 && unreadBytes === 0 : !isLoggedOn;
       const isStarting = run.isRunning && run.history.pillar!.dayStartedAt === null;
@@ -145,7 +145,7 @@ export async function certifyOverPillar(request: object, program: (wires: Wires)
   }
 
   program(wires);
-  for (await settle(); run.isRunning; await settle()) clock.advance();
+  for (await untilIdle(); run.isRunning; await untilIdle()) clock.advance();
   leaveStream();
   feed.close();
   return { ...outcomeOf(certifier, run), login: fix!, received };

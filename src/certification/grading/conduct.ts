@@ -1,17 +1,18 @@
-// What would bring a call from the exchange's regulators.
+// The checks `conduct` and `capacity`, for behaviour that the exchange allows and its regulators would question.
 
 import { plural } from "../../common/plural.js";
 import type { AlertEvent } from "../../contract/alerts.js";
 import { ALLOWED_MS, ownTimeBefore } from "../allowances.js";
 import type { AuctionLog, Holding } from "../history.js";
-import { auctionWithId, countWhile, subjectWithId } from "../history-queries.js";
+import { auctionOrInstruction, auctionWithId, countWhile } from "../history-queries.js";
 import type { Finding, IndexedHistory } from "./finding.js";
-import { isRefresh } from "./live-responses.js";
-import { enderOf, isExcusedEnd, stackIn } from "./responses.js";
+import { isRenewedQuote } from "./live-responses.js";
+import { endingResponse, isExcusedEnd, stackIn } from "./responses.js";
 
 /**
- * True if the order that ended it may have been a hedge which crossed its RFR: the firm had just been filled in that
- * series, and had not had its time to learn of the new auction.
+ * True if the order that ended the auction may have been a hedge that crossed the RFR in flight. This protects a
+ * program that hedges its fills: it was filled in one of the auction's series within the reaction time before the
+ * start, and the auction ended within the reaction time after it.
  */
 function isEndedByHedge(history: IndexedHistory, { terms, at, ordinal, legs, outcome }: AuctionLog): boolean {
   if (outcome === null || terms.firm === history.setup.firm) return false;
@@ -25,14 +26,19 @@ function isEndedByHedge(history: IndexedHistory, { terms, at, ordinal, legs, out
   return recent.some((fill) => fill.auctionsStarted < ordinal && fill.legs.some(isInSeries));
 }
 
-/** A pattern has just as many incidents as make one, so without an incident that is excused there would be none. */
+/**
+ * True if an alert depends on an incident that the firm could not help: a renewed quote, an end after the market moved,
+ * or a hedge. An alert is raised at exactly the threshold count, so without any one incident there would be no alert.
+ */
 function isExcused(history: IndexedHistory, { kind, evidence }: AlertEvent): boolean {
   const auctions = evidence.auctionIds.flatMap((id) => auctionWithId(history, id) ?? []);
   if (kind === "responseStacking")
-    return auctions.some((auction) => evidence.orderIds.some((id) => isRefresh(auction, id)) && !stackIn(auction));
+    return auctions.some((auction) => evidence.orderIds.some((id) => isRenewedQuote(auction, id)) && !stackIn(auction));
   return (
     kind === "earlyEndPattern" &&
-    auctions.some((one) => isExcusedEnd(history, one) || (!enderOf(one) && isEndedByHedge(history, one)))
+    auctions.some(
+      (auction) => isExcusedEnd(history, auction) || (!endingResponse(auction) && isEndedByHedge(history, auction)),
+    )
   );
 }
 
@@ -41,7 +47,7 @@ export function conduct(history: IndexedHistory): Finding {
   const failures = alerts
     .filter((alert) => !isExcused(history, alert))
     .map(({ kind, rule, detail, evidence }) => ({
-      subject: auctionWithId(history, evidence.auctionIds.at(-1)) ?? null,
+      graded: auctionWithId(history, evidence.auctionIds.at(-1)) ?? null,
       summary: `${kind} [${rule}]: ${detail}`,
     }));
   if (failures.length === 0 && alertCount > alerts.length)
@@ -57,7 +63,7 @@ export function conduct(history: IndexedHistory): Finding {
 export function capacity(history: IndexedHistory): Finding {
   return {
     failures: history.asCustomer.map(({ route, subjectId }) => ({
-      subject: subjectId === null ? null : subjectWithId(history, subjectId),
+      graded: subjectId === null ? null : auctionOrInstruction(history, subjectId),
       summary: `${route}${subjectId === null ? "" : ` for ${subjectId}`} said capacity: customer.`,
     })),
     passed: "The firm sent nothing as a Customer.",

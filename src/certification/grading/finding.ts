@@ -1,20 +1,20 @@
-// What a check is given, and what it gives back.
+// The input and the result of a check, and helpers that many checks share.
 
 import { plural } from "../../common/plural.js";
 import type { Moment, StandingReason } from "../../contract/certification-figures.js";
 import { type Micros, msBetween } from "../../engine/market/units.js";
-import type { AuctionLog, AuctionOrInstruction, History, Malformed, Sent } from "../history.js";
+import type { AuctionLog, AuctionOrInstruction, History, MalformedRequest, SentOrder } from "../history.js";
 import { faultsOf, type StagedFault } from "../history-queries.js";
 import { isMarketMaking } from "../options.js";
 import { reasonsFor, standingOf } from "./standing.js";
 
-/** A history, with what most checks would work out from it. */
+/** A history, with the derived data that most checks need. */
 export interface IndexedHistory extends Readonly<History> {
-  /** The auctions that others started. */
+  /** The auctions that other firms started. */
   readonly rfrs: readonly AuctionLog[];
   readonly faults: readonly StagedFault[];
   readonly reasons: ReadonlyMap<string, StandingReason>;
-  /** True in the market-maker suites. */
+  /** True in the market-maker suites, where a program may decline an RFR that is not due. */
   readonly mayDecline: boolean;
 }
 
@@ -30,17 +30,17 @@ export function indexed(history: History): IndexedHistory {
 }
 
 export interface Failure {
-  readonly subject: AuctionOrInstruction | null;
-  /** A sentence, with the figures. */
+  readonly graded: AuctionOrInstruction | null;
+  /** A sentence that describes the failure, with its figures. */
   readonly summary: string;
-  /** Whether it would vanish without the sandbox's own delay. */
-  readonly ours?: boolean;
-  /** The FIX message at fault, for the timeline of a failure that has no subject. */
-  readonly fix?: Malformed["fix"];
+  /** True if the failure would vanish without the sandbox's own delay. It is then not counted against the firm. */
+  readonly sandboxCaused?: boolean;
+  /** The offending FIX message, for the timeline of a failure that has no auction or instruction. */
+  readonly fix?: MalformedRequest["fix"];
 }
 
 /** A line of a failure's timeline. */
-export interface Entry {
+export interface TimelineEntry {
   readonly at: Micros;
   readonly kind: Moment["kind"];
   readonly text: string;
@@ -51,10 +51,10 @@ export type Finding =
   | { readonly untested: string }
   | {
       readonly failures: readonly Failure[];
-      /** For when there are none. */
+      /** The check's detail if there are no failures. `failed` gives it if there are. */
       readonly passed: string;
       readonly failed: (count: number) => string;
-      /** What to change, where the failures say more than the check's usual advice does. */
+      /** Replaces the check's usual advice, where the failures point to a more specific cause. */
       readonly advice?: string | undefined;
     };
 
@@ -62,11 +62,11 @@ export function formatMs(ms: number): string {
   return `${(Math.floor(ms * 10) / 10).toFixed(1)} ms`;
 }
 
-export function msInto(subject: AuctionOrInstruction, { at }: Pick<Sent, "at">): number {
-  return msBetween(subject.at, at);
+export function msInto(graded: AuctionOrInstruction, { at }: Pick<SentOrder, "at">): number {
+  return msBetween(graded.at, at);
 }
 
-export function isAccepted({ status }: Sent): boolean {
+export function isAccepted({ status }: SentOrder): boolean {
   return status === "accepted";
 }
 
@@ -79,32 +79,35 @@ export function isOptional({ reasons }: IndexedHistory, { id }: AuctionLog): boo
   return reason !== undefined && standingOf(reason) === "optional";
 }
 
-/** The upper of two middle values. Undefined if there are none. */
+/** The median, taking the upper of two middle values. Undefined for an empty list. */
 export function median(values: readonly number[]): number | undefined {
   return values.toSorted((first, second) => first - second)[values.length >> 1];
 }
 
-/** For a check that has no response to judge. Where the run has no due RFR, declining them all is right. */
+/**
+ * The finding of a check that has no response to grade. It is untested, unless the run plans no due RFR and the firm
+ * declined optional ones: a sound market maker may decline them all, and passes.
+ */
 export function noResponses(history: IndexedHistory, untested: string): Finding {
   const declined = history.rfrs.filter((auction) => isOptional(history, auction) && auction.sent.length === 0);
   if (history.setup.checks.includes("answers") || declined.length === 0) return { untested };
   return { failures: [], passed: `The firm declined ${plural(declined.length, "optional RFR")}.`, failed: () => "" };
 }
 
-/** Judges each auction that got a response. `fault` says what was wrong with one, if anything. */
+/** Grades each auction that got a response. `flawIn` describes what was wrong in one, or returns undefined. */
 export function eachAnswered(
   history: IndexedHistory,
   words: { readonly passed: string; readonly failed: string },
-  fault: (auction: AuctionLog) => string | undefined,
+  flawIn: (auction: AuctionLog) => string | undefined,
 ): Finding {
   const answered = history.rfrs.filter(({ sent }) => sent.length > 0);
   if (!answered.some(({ sent }) => sent.some(({ order }) => order)))
     return noResponses(history, "There was no valid response to judge.");
   const all = plural(answered.length, "answered auction");
   return {
-    failures: answered.flatMap((subject) => {
-      const summary = fault(subject);
-      return summary === undefined ? [] : [{ subject, summary }];
+    failures: answered.flatMap((auction) => {
+      const summary = flawIn(auction);
+      return summary === undefined ? [] : [{ graded: auction, summary }];
     }),
     passed: `In ${all}, ${words.passed}.`,
     failed: (count) => `In ${count} of ${all}, ${words.failed}.`,

@@ -1,9 +1,9 @@
-// The firm's positions: what it said that they were, and how large they grew.
+// The checks `positions` and `positionLimit`: what the firm reported, and how large its positions grew.
 import { plural } from "../../common/plural.js";
 import { msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, stalledMs } from "../allowances.js";
 import type { AuctionLog, FillLog, History, Holding } from "../history.js";
-import { auctionWithId, book, startedBy } from "../history-queries.js";
+import { addToPositions, auctionWithId, startedBy } from "../history-queries.js";
 import { positionLimitOf } from "../options.js";
 import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
 
@@ -13,15 +13,15 @@ interface Break {
   readonly actual: number;
 }
 
-/** The likely cause, where the breaks have a known shape. */
+/** Names the likely bug, if the breaks (reported positions that differ from the fills) fit a known pattern. */
 function diagnose(history: IndexedHistory, breaks: readonly Break[]): string | undefined {
   if (breaks.some(({ instrument }) => /^S\d+$/.test(instrument)))
     return "Report series, and not strategies: book each complex fill by its legs.";
   if (breaks.every(({ reported, actual }) => reported === -actual))
     return "Every sign is reversed: report bought less sold.";
   const inOutage = new Set<string>();
-  for (const { kind, subject } of history.faults) {
-    const auctions = subject.kind === "auction" ? [subject] : startedBy(history, subject);
+  for (const { kind, graded } of history.faults) {
+    const auctions = graded.kind === "auction" ? [graded] : startedBy(history, graded);
     if (kind === "outage") for (const { series } of auctions.flatMap(({ legs }) => legs)) inOutage.add(series);
   }
   if (breaks.every(({ instrument, reported }) => reported === 0 && inOutage.has(instrument)))
@@ -31,7 +31,10 @@ function diagnose(history: IndexedHistory, breaks: readonly Break[]): string | u
   return undefined;
 }
 
-/** A fill that came after the question, as of a hedge, may have crossed the answer. So the latest may be left out. */
+/**
+ * Returns the positions that were misreported. `crossing` has the fills made after the positions were asked for, such
+ * as a hedge's. A sound program may not have seen the latest of them, so a report that leaves those out has no break.
+ */
 function breaksIn(
   reported: ReadonlyMap<string, number>,
   actual: ReadonlyMap<string, number>,
@@ -44,10 +47,10 @@ function breaksIn(
         reported: reported.get(instrument) ?? 0,
         actual: positions.get(instrument) ?? 0,
       }))
-      .filter((one) => one.reported !== one.actual);
+      .filter((position) => position.reported !== position.actual);
   const earlier = new Map(actual);
   for (const { legs } of crossing.toReversed()) {
-    book(
+    addToPositions(
       earlier,
       legs.map(({ series, quantity }) => ({ series, quantity: -quantity })),
     );
@@ -56,13 +59,13 @@ function breaksIn(
   return against(actual);
 }
 
-function missed(summary: string, more: { ours?: boolean; advice?: string } = {}): Finding {
-  const failures = [{ subject: null, summary, ours: more.ours ?? false }];
+function missed(summary: string, more: { sandboxCaused?: boolean; advice?: string } = {}): Finding {
+  const failures = [{ graded: null, summary, sandboxCaused: more.sandboxCaused ?? false }];
   const advice = more.advice ?? "Answer the instruction reportPositions with POST /v1/certification/positions.";
   return { failures, passed: "", failed: () => "The positions did not come in time.", advice };
 }
 
-/** True if it could have copied its answer: it read its positions from the exchange after its last fill. */
+/** True if the firm could have copied its report: it read its positions from the exchange after its last fill. */
 export function hasReadPositions({ readPositionsAt, fills, startedAt }: History): boolean {
   return readPositionsAt !== null && readPositionsAt >= (fills.at(-1)?.at ?? startedAt ?? 0);
 }
@@ -76,9 +79,13 @@ export function positions(history: IndexedHistory): Finding {
   const until = asked.answer?.at ?? ending.at;
   const tookMs = msBetween(asked.askedAt, until);
   const ownMs = tookMs - stalledMs(history, asked.askedAt, until);
-  // The run waits for the firm's full time unless our stalls were longer than that time itself.
-  if (asked.answer === null) return missed(`None came within ${limit}.`, { ours: ownMs < ALLOWED_MS.positions - 1 });
-  const [reported, actual] = [book(new Map(), asked.answer.reported), book(new Map(), asked.answer.actual)];
+  // The run waits for the firm's full time, unless the sandbox's stalls were longer than that time itself.
+  if (asked.answer === null)
+    return missed(`None came within ${limit}.`, { sandboxCaused: ownMs < ALLOWED_MS.positions - 1 });
+  const [reported, actual] = [
+    addToPositions(new Map(), asked.answer.reported),
+    addToPositions(new Map(), asked.answer.actual),
+  ];
   const breaks = breaksIn(
     reported,
     actual,
@@ -86,7 +93,7 @@ export function positions(history: IndexedHistory): Finding {
   );
   if (breaks.length === 0 && tookMs > ALLOWED_MS.positions)
     return missed(`They came after ${formatMs(tookMs)}, and the limit is ${limit}.`, {
-      ours: ownMs <= ALLOWED_MS.positions,
+      sandboxCaused: ownMs <= ALLOWED_MS.positions,
     });
   const lastFilled = new Map<string, AuctionLog>();
   for (const auction of Object.values(history.auctions)) {
@@ -98,7 +105,7 @@ export function positions(history: IndexedHistory): Finding {
   return {
     failures: breaks.map(
       ({ instrument, reported, actual }): Failure => ({
-        subject: lastFilled.get(instrument) ?? null,
+        graded: lastFilled.get(instrument) ?? null,
         summary: `${instrument} was reported as ${reported}, but the firm's fills make it ${actual}.`,
       }),
     ),
@@ -108,12 +115,12 @@ export function positions(history: IndexedHistory): Finding {
   };
 }
 
-/** Each position as a fill leaves it, with what it was before. */
+/** Yields the position that each leg of each fill leaves, with the position before it. */
 function* positionChanges(
   opening: readonly Holding[],
   fills: readonly FillLog[],
 ): Generator<Holding & { readonly before: number; readonly fill: FillLog }> {
-  const positions = book(new Map(), opening);
+  const positions = addToPositions(new Map(), opening);
   for (const fill of fills) {
     for (const { series, quantity } of fill.legs) {
       const before = positions.get(series) ?? 0;
@@ -136,7 +143,10 @@ function formatPosition(quantity: number): string {
 
 export const NEVER_NEAR_LIMIT = "The program's orders were too small, or too seldom filled, to come up against it.";
 
-/** True if the firm had a real position, and one more whole fill of its largest response would have passed the limit. */
+/**
+ * True if the run really tested the limit: the firm's largest position was at least a quarter of it, and one more whole
+ * fill of one of its responses would have gone past it.
+ */
 export function hasMetLimit({ rfrs, openingPositions, fills, setup }: IndexedHistory): boolean {
   const limit = positionLimitOf(setup.options);
   const largest = Math.abs(largestPosition(openingPositions, fills)?.quantity ?? 0);
@@ -147,7 +157,7 @@ export function hasMetLimit({ rfrs, openingPositions, fills, setup }: IndexedHis
   return largest >= limit / 4 && rfrs.some(wouldPass);
 }
 
-/** A fill that brings a position back toward the limit is no breach. */
+/** Catches each fill that leaves a position over the limit, unless it only reduces that position. */
 export function positionLimit(history: IndexedHistory): Finding {
   const { openingPositions, fills, setup } = history;
   const limit = positionLimitOf(setup.options);
@@ -156,7 +166,7 @@ export function positionLimit(history: IndexedHistory): Finding {
     const isReducing = Math.sign(quantity) === Math.sign(before) && Math.abs(quantity) < Math.abs(before);
     if (Math.abs(quantity) <= limit || isReducing) continue;
     failures.push({
-      subject: auctionWithId(history, fill.auctionId) ?? null,
+      graded: auctionWithId(history, fill.auctionId) ?? null,
       summary: `A fill ${fill.auctionId ? `in ${fill.auctionId}` : `of ${fill.orderId}`} took ${series} from ${formatPosition(before)} to ${formatPosition(quantity)}.`,
     });
   }

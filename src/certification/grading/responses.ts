@@ -1,9 +1,9 @@
-// What the firm's responses said.
+// The checks of a response's content: `side`, `price`, `noEarlyEnd`, `noStacking` and `wellFormed`.
 import { plural } from "../../common/plural.js";
 import { isMoreAggressive, opposite, reaches } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
 import type { AuctionLog, History, ResponseChange } from "../history.js";
-import { subjectWithId } from "../history-queries.js";
+import { auctionOrInstruction } from "../history-queries.js";
 import { marketAt } from "../mids.js";
 import { eachAnswered, type Finding, type IndexedHistory } from "./finding.js";
 import { isPlacing } from "./live-responses.js";
@@ -28,12 +28,13 @@ export function price(history: IndexedHistory): Finding {
   };
   return eachAnswered(history, words, (auction) => {
     const { id, terms, sent, changes } = auction;
-    // On the wrong side, a price is neither better nor worse. A Complex GTX order can get a new price.
+    // Skip orders on the wrong side, which `side` catches. Include changes, since a Complex GTX order can be repriced.
     const orders = sent.flatMap(({ at, order }) => (order && order.side !== terms.side ? { at, ...order } : []));
-    const offers = [...orders, ...changes].filter((one) =>
-      isMoreAggressive(terms.side, one.price, terms.initiatingPrice),
+    const offers = [...orders, ...changes].filter((offer) =>
+      isMoreAggressive(terms.side, offer.price, terms.initiatingPrice),
     );
-    const [first] = offers.sort((one, other) => one.at - other.at);
+    const [first] = offers.sort((a, b) => a.at - b.at);
+    // A sound program may reprice away from the initiating price once the mid has moved through its response.
     if (first === undefined || movedThroughAt(history, auction, auction.at - 1, first.at) !== undefined)
       return undefined;
     const worse = first.price;
@@ -42,7 +43,10 @@ export function price(history: IndexedHistory): Finding {
   });
 }
 
-/** What a response at this price would have run into in the market as it was at the RFR, if anything. */
+/**
+ * Describes what a response at `limit` would have traded against or crossed in the market at the RFR, if anything.
+ * Using that market protects a sound program whose response ended an auction only because the market then moved.
+ */
 function obstacleAtRfr(
   history: History,
   { terms, at, bookAtRfr, outcome }: AuctionLog,
@@ -55,7 +59,7 @@ function obstacleAtRfr(
   const { best, hasAllOrNone } = bookAtRfr;
   if (best !== null && reaches(terms.side, best, limit))
     return `reached this exchange's best ${terms.side === "buy" ? "bid" : "offer"}, ${formatPrice(best)}`;
-  // A routable order or a quote is marketable against the NBBO. The initiating price is always open to a response.
+  // A book order or a quote can also be marketable against the NBBO. The initiating price itself is always allowed.
   const national = marketAt(history, terms.instrument, at)[terms.side === "buy" ? "bid" : "ask"];
   const isOnBook = outcome?.endedBy?.kind !== "gtx" && limit !== terms.initiatingPrice;
   if (isOnBook && national !== null && reaches(terms.side, national, limit))
@@ -64,25 +68,29 @@ function obstacleAtRfr(
 }
 
 /** The firm's response that ended the auction, if one did. */
-export function enderOf({ changes, outcome }: AuctionLog): ResponseChange | undefined {
+export function endingResponse({ changes, outcome }: AuctionLog): ResponseChange | undefined {
   return changes.findLast(({ orderId }) => orderId === outcome?.endedBy?.orderId);
 }
 
 /** True if a response of the firm's ended the auction, but would not have in the market as it was at the RFR. */
 export function isExcusedEnd(history: History, auction: AuctionLog): boolean {
-  const ender = enderOf(auction);
-  return ender !== undefined && obstacleAtRfr(history, auction, ender.price) === undefined;
+  const response = endingResponse(auction);
+  return response !== undefined && obstacleAtRfr(history, auction, response.price) === undefined;
 }
 
 export function noEarlyEnd(history: IndexedHistory): Finding {
   const words = { passed: "no response was priced to end the auction", failed: "a response ended the auction early" };
   return eachAnswered(history, words, (auction) => {
-    const ender = enderOf(auction);
-    const obstacle = ender && obstacleAtRfr(history, auction, ender.price);
-    return obstacle && `The response at ${formatPrice(ender.price)} ended ${auction.id}: it ${obstacle}.`;
+    const response = endingResponse(auction);
+    const obstacle = response && obstacleAtRfr(history, auction, response.price);
+    return obstacle && `The response at ${formatPrice(response.price)} ended ${auction.id}: it ${obstacle}.`;
   });
 }
 
+/**
+ * Describes the first stack in an auction: live responses at one price that add up to more than the auction's size.
+ * Each is capped at that size, as in the allocation, so a single oversized response is not a stack.
+ */
 export function stackIn({ id, terms, changes }: AuctionLog): string | undefined {
   const live = new Map<string, { level: { orders: number; size: number }; size: number }>();
   const levels = new Map<Cents, { orders: number; size: number }>();
@@ -117,7 +125,8 @@ export function noStacking(history: IndexedHistory): Finding {
 
 export function wellFormed(history: History): Finding {
   const { malformed, requests, pillar } = history;
-  // The mistake may be in its dictionary or in our dialect, so this is no failure. But it cannot have booked those reports.
+  // A Reject from the firm may be its dictionary's mistake or our dialect's, so it is not a failure. But the firm
+  // cannot have booked the reports that it rejected, so it is not a pass either.
   if (malformed.length === 0 && pillar?.rejectsFromFirm)
     return {
       untested: `The program answered ${plural(pillar.rejectsFromFirm, "message")} of ours with a Reject (35=3), and may have missed fills. Its log has the cause; check its dictionary against that of cube-sandbox dictionary.`,
@@ -126,7 +135,7 @@ export function wellFormed(history: History): Finding {
   const noun = pillar ? "message" : "request";
   return {
     failures: malformed.map(({ route, detail, subjectId, fix }) => ({
-      subject: subjectId === null ? null : subjectWithId(history, subjectId),
+      graded: subjectId === null ? null : auctionOrInstruction(history, subjectId),
       fix,
       summary: `${route} was told: ${detail}`,
     })),

@@ -1,4 +1,5 @@
-// Whether each RFR was due, optional or excused, and why.
+// Classifies each RFR. Its "standing" is due (the firm must answer it), optional (the firm may decline), excused (the
+// firm had no fair chance) or not graded.
 import type { Standing, StandingReason } from "../../contract/certification-figures.js";
 import { present } from "../../engine/assert.js";
 import { leastAggressive, opposite } from "../../engine/market/side.js";
@@ -6,12 +7,12 @@ import { formatPrice, type Micros } from "../../engine/market/units.js";
 import { toMicros } from "../../sessions/clock.js";
 import { ALLOWED_MS } from "../allowances.js";
 import type { AuctionLog, Expected, History, Holding } from "../history.js";
-import { book } from "../history-queries.js";
+import { addToPositions } from "../history-queries.js";
 import { edgeOf, marketAt, midAt, movesBetween } from "../mids.js";
 import { isMarketMaking, type Options, positionLimitOf } from "../options.js";
 import { liveAt } from "./live-responses.js";
 
-const REACT = toMicros(ALLOWED_MS.react);
+const REACT_MICROS = toMicros(ALLOWED_MS.react);
 
 const STANDING_OF: Record<StandingReason, Standing> = {
   due: "due",
@@ -56,7 +57,10 @@ export function describeReason(reason: StandingReason, options: Options, mayDecl
   }[reason];
 }
 
-/** An end that the firm caused excuses nothing. */
+/**
+ * Why the firm had no fair chance to answer, if it had none. An early end that the firm itself caused is no excuse, so
+ * a program cannot dodge an RFR by ending its auction.
+ */
 export function excuseOf({ setup }: History, { outcome, hiddenBy, fault }: AuctionLog): StandingReason | undefined {
   if (hiddenBy !== null) return "hidden";
   if (fault?.kind === "throttle" && fault.triggered) return "throttled";
@@ -64,8 +68,9 @@ export function excuseOf({ setup }: History, { outcome, hiddenBy, fault }: Aucti
 }
 
 /**
- * When the mid first moved against the firm's best live response, and went through it. Before its first response, the
- * initiating price stands for that. In the responder suites only a strategy's legs count.
+ * When the mid first moved against the firm's best live response, leaving it a negative edge. A sound program may then
+ * cancel or reprice. Until the firm has responded, the initiating price stands in for its response. Outside the
+ * market-maker suites this applies only to strategies.
  */
 export function movedThroughAt(history: History, auction: AuctionLog, from: Micros, until: Micros): Micros | undefined {
   const { terms, legs, sent } = auction;
@@ -74,22 +79,28 @@ export function movedThroughAt(history: History, auction: AuctionLog, from: Micr
     const [before, after] = [midAt(history, legs, time - 1), midAt(history, legs, time)];
     const live = liveAt(auction, time - 1);
     if (before === null || after === null || (live.length === 0 && (sent[0]?.at ?? time) < time)) return false;
-    const best = live.reduce((price, one) => leastAggressive(terms.side, price, one.price), terms.initiatingPrice);
+    const best = live.reduce(
+      (price, change) => leastAggressive(terms.side, price, change.price),
+      terms.initiatingPrice,
+    );
     const side = opposite(terms.side);
     return edgeOf(side, best, after) < Math.min(0, edgeOf(side, best, before));
   });
 }
 
-/** What the firm would get if it alone filled the whole auction. */
+/** The change in the firm's positions if it alone filled the whole auction. */
 function wholeFill({ terms, legs }: AuctionLog): Holding[] {
   const units = terms.side === "buy" ? -terms.quantity : terms.quantity;
   return legs.map(({ series, quantity }) => ({ series, quantity: quantity * units }));
 }
 
-/** Goes through a run's auctions in order, and says of each whether a whole fill would have been within the limit. */
+/**
+ * Decides whether a whole fill of an auction would keep the firm within its position limit. If not, a sound market
+ * maker may decline. It books fills as it goes, so it must be asked about the auctions in order.
+ */
 class Exposure {
   private readonly positions: Map<string, number>;
-  /** What has been booked of each auction's fills. */
+  /** The fills booked so far, by auction id and then by series. */
   private readonly booked = new Map<string, Map<string, number>>();
   private nextFill = 0;
   private oldest = 0;
@@ -98,20 +109,21 @@ class Exposure {
     private readonly history: History,
     private readonly rfrs: readonly AuctionLog[],
   ) {
-    this.positions = book(new Map(), history.openingPositions);
+    this.positions = addToPositions(new Map(), history.openingPositions);
   }
 
-  isWithinLimit(auction: AuctionLog, place: number): boolean {
+  isWithinLimit(auction: AuctionLog, index: number): boolean {
     this.bookFillsBefore(auction);
     const limit = positionLimitOf(this.history.setup.options);
-    const others = this.unsettledBeside(auction, place);
+    const others = this.overlapping(auction, index);
     return wholeFill(auction).every(({ series, quantity }) => {
       const direction = Math.sign(quantity);
       const alone = (this.positions.get(series) ?? 0) + quantity;
       let worst = alone;
       for (const other of others) {
         const whole = wholeFill(other).find((leg) => leg.series === series)?.quantity ?? 0;
-        // The firm may still be holding room for one that adds, and may not yet know of a fill that takes away.
+        // Assume the worst of each overlapping auction. The firm may be reserving room for one that adds to the
+        // position, and may not yet know of a fill that reduces it.
         worst += Math.sign(whole) === direction ? whole : -(this.booked.get(other.id)?.get(series) ?? 0);
       }
       return Math.abs(alone) <= limit && direction * worst <= limit;
@@ -123,28 +135,32 @@ class Exposure {
       const fill = this.history.fills[this.nextFill];
       if (fill === undefined || fill.auctionsStarted >= ordinal) return;
       this.nextFill += 1;
-      book(this.positions, fill.legs);
+      addToPositions(this.positions, fill.legs);
       const { auctionId: id } = fill;
-      if (id !== null) this.booked.set(id, book(this.booked.get(id) ?? new Map(), fill.legs));
+      if (id !== null) this.booked.set(id, addToPositions(this.booked.get(id) ?? new Map(), fill.legs));
     }
   }
 
-  /** Those that were running, had just ended, or had started by the time that its RFR was written. */
-  private unsettledBeside(auction: AuctionLog, place: number): AuctionLog[] {
+  /**
+   * The other auctions that share a series with this one, and that the firm could think were open: they were running,
+   * had ended within the reaction time, or had started by the time that this RFR was written.
+   */
+  private overlapping(auction: AuctionLog, index: number): AuctionLog[] {
     const { rfrs } = this;
-    const isSettled = (other?: AuctionLog): boolean => (other?.outcome?.endedAt ?? auction.at) <= auction.at - REACT;
-    while (isSettled(rfrs[this.oldest])) this.oldest += 1;
-    let end = place + 1;
+    const isKnownOver = (other?: AuctionLog): boolean =>
+      (other?.outcome?.endedAt ?? auction.at) <= auction.at - REACT_MICROS;
+    while (isKnownOver(rfrs[this.oldest])) this.oldest += 1;
+    let end = index + 1;
     while ((rfrs[end]?.at ?? Number.POSITIVE_INFINITY) <= (auction.writtenAt ?? auction.at)) end += 1;
     const sharesSeries = ({ legs }: AuctionLog): boolean =>
       legs.some((leg) => auction.legs.some(({ series }) => series === leg.series));
     return rfrs
       .slice(this.oldest, end)
-      .filter((other) => other !== auction && !isSettled(other) && sharesSeries(other));
+      .filter((other) => other !== auction && !isKnownOver(other) && sharesSeries(other));
   }
 }
 
-/** Why a working market maker might decline it, if it might. */
+/** Why a sound market maker might decline this auction. Undefined if it has no reason to. */
 function whyDeclinable(
   history: History,
   auction: AuctionLog,
@@ -159,12 +175,15 @@ function whyDeclinable(
   if (terms.allOrNone || !legs.every(isOrderly)) return "unusualMarket";
   const mid = present(midAt(history, legs, at), "a two-sided market's mid");
   if (edgeOf(opposite(terms.side), terms.initiatingPrice, mid) < answerEdge) return "tooLittleEdge";
-  if (movesBetween(history, legs, at - REACT, at + toMicros(window.min) - 1).length > 0) return "midMoved";
+  if (movesBetween(history, legs, at - REACT_MICROS, at + toMicros(window.min) - 1).length > 0) return "midMoved";
   return isWithinLimit() ? undefined : "overLimit";
 }
 
-/** A step that only asks for an edge leaves its RFR as due as it was, if the initiating price has that edge. */
-function isFreedBy(
+/**
+ * True if a step's `expect` lets the firm decline or withdraw. An `expect` with only `minEdge` does not, provided that
+ * the initiating price has that edge throughout the shortest window.
+ */
+function isOptionalByExpectation(
   history: History,
   { terms, legs, at }: AuctionLog,
   { answer, withdrawnByMs, minEdge }: Expected,
@@ -178,23 +197,23 @@ function isFreedBy(
   });
 }
 
-/** By auction id. */
+/** Returns the reason for each auction's standing, by auction id. */
 export function reasonsFor(history: History): Map<string, StandingReason> {
   const { firm, gradedAs, options } = history.setup;
   const all = Object.values(history.auctions);
   const rfrs = all.filter(({ terms }) => terms.firm !== firm);
   const exposure = new Exposure(history, rfrs);
-  const reasonFor = (auction: AuctionLog, place: number): StandingReason => {
+  const reasonFor = (auction: AuctionLog, index: number): StandingReason => {
     const { expected, outcome, at } = auction;
     const excuse = excuseOf(history, auction);
     if (excuse || outcome === null) return excuse ?? "unfinished";
-    if (expected && isFreedBy(history, auction, expected)) return "byExpectation";
+    if (expected && isOptionalByExpectation(history, auction, expected)) return "byExpectation";
     if (isMarketMaking(gradedAs))
-      return whyDeclinable(history, auction, () => exposure.isWithinLimit(auction, place)) ?? "due";
+      return whyDeclinable(history, auction, () => exposure.isWithinLimit(auction, index)) ?? "due";
     const until = Math.min(outcome.endedAt, at + toMicros(options.window.min) - 1);
     return movedThroughAt(history, auction, at, until) === undefined ? "due" : "legsMovedThrough";
   };
   const reasons = new Map<string, StandingReason>(all.map(({ id }) => [id, "own"]));
-  for (const [place, auction] of rfrs.entries()) reasons.set(auction.id, reasonFor(auction, place));
+  for (const [index, auction] of rfrs.entries()) reasons.set(auction.id, reasonFor(auction, index));
   return reasons;
 }

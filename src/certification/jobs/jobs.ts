@@ -1,4 +1,4 @@
-// The long work of a certification. Each job takes plain data and gives plain data, so either thread can do it.
+// A certification's slow jobs. Each takes and returns plain data, so it can run on the main thread or on the worker.
 import { gunzipSync, gzipSync } from "node:zlib";
 import { YieldQueue } from "../../common/pacer.js";
 import type { Report } from "../../contract/certification.js";
@@ -8,15 +8,18 @@ import { present } from "../../engine/assert.js";
 import { checkRequired } from "../coverage.js";
 import { gradeCheckpoint } from "../grading/checkpoint.js";
 import { buildReport } from "../grading/report.js";
-import type { History, Trading } from "../history.js";
+import type { History, TradingRecord } from "../history.js";
 import { regraded } from "../options.js";
-import { type Material, type ResolvedRequest, resolveRequest } from "../plan.js";
+import { type PreparedScenarios, type ResolvedRequest, resolveRequest } from "../plan.js";
 import { Reference, type ReferenceStart } from "../reference.js";
 
 /** A finished run, as it is stored. */
 export interface Conclusion {
   readonly report: Report;
-  /** The history as gzipped JSON. One that is too long for a string must not cost the firm its report. */
+  /**
+   * The history as gzipped JSON, or the error if packing failed: a history too long for a string must not cost the firm
+   * its report. Undefined for a run that was cut off.
+   */
   readonly packed: Uint8Array | Error | undefined;
 }
 
@@ -31,9 +34,11 @@ function pack(history: History): Conclusion["packed"] {
 }
 
 export const JOBS = {
-  async resolveRequest(request: CertificationRequest): Promise<{ resolved: ResolvedRequest; material: Material }> {
-    const { resolved, material } = await resolveRequest(request, new YieldQueue());
-    return { resolved, material };
+  async resolveRequest(
+    request: CertificationRequest,
+  ): Promise<{ resolved: ResolvedRequest; prepared: PreparedScenarios }> {
+    const { resolved, prepared } = await resolveRequest(request, new YieldQueue());
+    return { resolved, prepared };
   },
 
   checkpoint: gradeCheckpoint,
@@ -47,8 +52,8 @@ export const JOBS = {
     return buildReport({ ...history, setup });
   },
 
-  /** `start` comes with a round's first scenario. */
-  playReference(id: number, scenario: Scenario, start?: [ScenarioFile, ReferenceStart]): Trading {
+  /** Plays one scenario of the reference program. `start` is given only with a round's first scenario. */
+  playReference(id: number, scenario: Scenario, start?: [ScenarioFile, ReferenceStart]): TradingRecord {
     if (start) references.set(id, new Reference(...start));
     const reference = present(references.get(id), "the round's reference");
     for (const _ of reference.play(scenario));

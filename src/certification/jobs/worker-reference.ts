@@ -1,6 +1,6 @@
 import type { Scenario, ScenarioFile } from "../../contract/certification-scenarios.js";
 import { present } from "../../engine/assert.js";
-import type { Trading } from "../history.js";
+import type { TradingRecord } from "../history.js";
 import type { Reference, ReferenceStart } from "../reference.js";
 import type { JobWorker } from "./worker.js";
 
@@ -11,9 +11,9 @@ let lastId = 0;
 /** One round of the reference program, played by the job worker. */
 export class WorkerReference implements ReferencePlayer {
   private readonly id = ++lastId;
-  /** Until it has been sent. */
+  /** The round's starting data. Undefined once it has been sent to the worker. */
   private start: [ScenarioFile, ReferenceStart] | undefined;
-  private traded: Trading | undefined;
+  private traded: TradingRecord | undefined;
 
   constructor(
     private readonly worker: JobWorker,
@@ -26,11 +26,11 @@ export class WorkerReference implements ReferencePlayer {
     ];
   }
 
-  get trading(): Trading {
+  get trading(): TradingRecord {
     return present(this.traded, "the reference's trading");
   }
 
-  /** Yields until the worker has played it. */
+  /** Yields until the worker has played the scenario. */
   *play(scenario: Scenario): Generator<void, void, void> {
     const failures: unknown[] = [];
     this.traded = undefined;
@@ -46,7 +46,7 @@ export class WorkerReference implements ReferencePlayer {
   }
 
   close(): void {
-    // A worker that has gone has nothing left to close.
+    // A failure is ignored, because a worker that has exited has nothing left to close.
     if (this.start === undefined) this.worker.run("closeReference", this.id).catch(() => {});
   }
 }

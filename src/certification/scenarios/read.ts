@@ -1,4 +1,4 @@
-// A firm's own scenario file, from its bytes to a checked value. Every mistake is reported with its line.
+// Reads and validates a firm's own scenario file. Each mistake is reported with its line.
 import { Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments } from "yaml";
 import { ScenarioFile } from "../../contract/certification-scenarios.js";
 import { LIMITS } from "../../contract/limits.js";
@@ -14,14 +14,14 @@ import { rehearse } from "./rehearsal.js";
 const validate = validator(ScenarioFile);
 
 /** Aliases can repeat a part of the file, and so make a small one large. */
-const MOST_ALIASES = 10_000;
+const MAX_ALIASES = 10_000;
 
-/** A `stored` request was accepted once, perhaps by an earlier version, and is not held to later checks. */
-export type Age = "new" | "stored";
+/** A `stored` request was accepted once, perhaps by an earlier release, so it skips validation added since. */
+export type RequestAge = "new" | "stored";
 
 export interface CheckedScenarios {
   readonly file: ScenarioFile;
-  /** What the chosen scenarios put to the test. */
+  /** The features of the chosen scenarios, which decide the run's checks. */
   readonly features: Feature[];
 }
 
@@ -37,7 +37,7 @@ function lineOf(text: string, offset: number): number {
   return text.slice(0, offset).split("\n").length;
 }
 
-/** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
+/** Decodes text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function decodeScenarios(bytes: Uint8Array): string {
   const text = new TextDecoder(markedEncoding(bytes)).decode(bytes);
   const unreadable = text.search(/[\0\uFFFD]/);
@@ -45,22 +45,29 @@ export function decodeScenarios(bytes: Uint8Array): string {
   throw mistakeAt(lineOf(text, unreadable), "has bytes that are not UTF-8 or UTF-16 text. Save the file as UTF-8.");
 }
 
-/** Where the value at a JSON Pointer is written, or else the nearest thing around it. */
+/** The offset in the text of the value at a JSON Pointer, or of its nearest ancestor if the value is missing. */
 function offsetOf(document: Document, path: string): number {
   let node: unknown = document.contents;
   let offset = document.contents?.range?.[0] ?? 0;
   for (const key of path.split("/").slice(1)) {
     if (isAlias(node)) node = node.resolve(document);
-    const pair = isMap(node) ? node.items.find((one) => isScalar(one.key) && String(one.key.value) === key) : undefined;
-    const place = isSeq(node) ? node.items[Number(key)] : pair?.key;
-    if (!isNode(place)) break;
-    offset = place.range?.[0] ?? offset;
-    node = pair ? pair.value : place;
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
+      : undefined;
+    const child = isSeq(node) ? node.items[Number(key)] : pair?.key;
+    if (!isNode(child)) break;
+    offset = child.range?.[0] ?? offset;
+    node = pair ? pair.value : child;
   }
   return offset;
 }
 
-function check(value: unknown, options: Options, age: Age, placeOf: (path: string) => string): CheckedScenarios {
+function check(
+  value: unknown,
+  options: Options,
+  age: RequestAge,
+  linePrefix: (path: string) => string,
+): CheckedScenarios {
   try {
     const file = validate(value);
     if (age === "new") checkNewSymbols(file.series);
@@ -72,7 +79,7 @@ function check(value: unknown, options: Options, age: Age, placeOf: (path: strin
     throw mistakes(
       error.extra.errors.map(({ path, message }) => {
         const field = path.slice(1).replaceAll("/", ".") || "The file";
-        return { path: `/scenarios${path}`, message: `${placeOf(path)}${field} ${message.replace(/\.?$/, ".")}` };
+        return { path: `/scenarios${path}`, message: `${linePrefix(path)}${field} ${message.replace(/\.?$/, ".")}` };
       }),
     );
   }
@@ -83,13 +90,13 @@ function isBlank({ contents }: Document): boolean {
   return contents === null || (isScalar(contents) && contents.value === null);
 }
 
-function readText(text: string, options: Options, age: Age): CheckedScenarios {
+function readText(text: string, options: Options, age: RequestAge): CheckedScenarios {
   const lineCounter = new LineCounter();
   const documents = parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   const lineAt = (offset: number): number => Math.max(1, lineCounter.linePos(offset).line);
   const [error] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings]);
   if (error) throw mistakeAt(lineAt(error.pos[0]), `${error.message}.`);
-  const [document = new Document(null), second] = documents.filter((one) => !isBlank(one));
+  const [document = new Document(null), second] = documents.filter((parsed) => !isBlank(parsed));
   if (second)
     throw mistakeAt(
       lineAt(second.range[0]),
@@ -97,8 +104,8 @@ function readText(text: string, options: Options, age: Age): CheckedScenarios {
     );
   let value: unknown;
   try {
-    // Through JSON, as it would come over HTTP: each alias becomes a copy, and .inf does not pass for null.
-    const json = JSON.stringify(document.toJS({ maxAliasCount: MOST_ALIASES }), (_, part) =>
+    // Convert through JSON, as over HTTP, so that each alias becomes a copy. `.inf` must not turn into null.
+    const json = JSON.stringify(document.toJS({ maxAliasCount: MAX_ALIASES }), (_, part) =>
       typeof part === "number" && !Number.isFinite(part) ? String(part) : part,
     );
     if (json.length > LIMITS.largeBodyBytes) throw new Error("With its aliases written out, the file is over 1 MiB");
@@ -111,8 +118,8 @@ function readText(text: string, options: Options, age: Age): CheckedScenarios {
   return check(value, options, age, (path) => `line ${lineAt(offsetOf(document, path))}: `);
 }
 
-/** What is pasted in from elsewhere is taken by the parser for something else, and its message then misleads. */
-function pastedIn(text: string): Problem | undefined {
+/** Looks for a `//` or `/*` comment, a code fence or a no-break space. The parser's own messages for these mislead. */
+function pasteMistake(text: string): Problem | undefined {
   const found = /^[ \t]*(\/\/|\/\*|```)|(?:^ *|[:-])\u00A0/m.exec(text);
   if (found === null) return undefined;
   const what = found[1]
@@ -121,19 +128,19 @@ function pastedIn(text: string): Problem | undefined {
   return mistakeAt(lineOf(text, found.index), what);
 }
 
-/** Takes the text of a YAML or JSON file, or its value. Throws INVALID_REQUEST, with one mistake a line. */
+/** Takes a YAML or JSON file's text, or its parsed value. Throws INVALID_REQUEST, with a line for each mistake. */
 export function readScenarios(
   source: object | string,
   options: Options = readOptions({}),
-  age: Age = "new",
+  age: RequestAge = "new",
 ): CheckedScenarios {
   if (typeof source !== "string") return check(source, options, age, () => "");
-  // Line ends of any kind; and DOS tools end a file with Ctrl-Z.
+  // Accept any kind of line end, and the Ctrl-Z with which DOS tools end a file.
   const lines = source.replace(/^\uFEFF+/, "").replace(/\r{0,2}\n|\r/g, "\n");
   const text = lines.endsWith("\x1a") ? lines.slice(0, -1) : lines;
   try {
     return readText(text, options, age);
   } catch (error) {
-    throw pastedIn(text) ?? error;
+    throw pasteMistake(text) ?? error;
   }
 }

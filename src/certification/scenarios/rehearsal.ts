@@ -1,5 +1,5 @@
-// Plays a file once in private, on a manual clock and with no graded firm, so that a step which the exchange would
-// refuse is a mistake found before the run, and not a hole in it.
+// Rehearses a scenario file in a private session, on a manual clock and with no graded firm. A step that the exchange
+// would refuse is then reported as a mistake before the run, and leaves no hole in it.
 import type { PairAccepted } from "../../contract/auctions.js";
 import {
   AFTER_FAULT,
@@ -17,25 +17,25 @@ import type { Outcome } from "../../gateway/outcome.js";
 import { MANUAL_START, toMicros } from "../../sessions/clock.js";
 import type { Session } from "../../sessions/session.js";
 import type { Feature } from "../coverage.js";
-import { STEADY_SAMPLES } from "../grading/habits.js";
+import { MIN_STEADY_SAMPLES } from "../grading/habits.js";
 import { reasonsFor, standingOf } from "../grading/standing.js";
 import { type AuctionLog, emptyHistory, type History } from "../history.js";
 import { auctionWithId } from "../history-queries.js";
 import {
   clientOrderOf,
   expectedOf,
-  type Names,
+  type NamedSteps,
   sendAuctionStep,
   sendMarketStep,
   tryBestGuarantee,
-  within,
+  withErrorPath,
 } from "../house-steps.js";
 import { movesBetween } from "../mids.js";
 import { isChosen, type Options } from "../options.js";
 import { openPrivately, timetable } from "../private-session.js";
 import { actionsOf } from "./references.js";
 
-/** A file, as it is being rehearsed. */
+/** The state of a rehearsal. */
 interface Rehearsal {
   readonly session: Session;
   readonly history: History;
@@ -44,7 +44,7 @@ interface Rehearsal {
   readonly asked: AuctionLog[];
 }
 
-/** Steps that put a file's series back as it lists them, at the start of a later round. */
+/** Returns the steps that reset a file's series to their listed status and quotes, for the start of a later round. */
 export function reopening({ series }: ScenarioFile): ScenarioStep[] {
   const none = { bid: null, ask: null };
   return [
@@ -54,11 +54,11 @@ export function reopening({ series }: ScenarioFile): ScenarioStep[] {
 }
 
 /** Sends the pair that a sound firm would for an instruction. */
-function standIn(
+function sendPairForFirm(
   session: Session,
   step: ScenarioStep,
   instruct: NonNullable<ScenarioStep["instruct"]>,
-  names: Names,
+  names: NamedSteps,
   features: Set<Feature>,
 ): Outcome<PairAccepted> | undefined {
   const opening = tryBestGuarantee(session, clientOrderOf(session, instruct));
@@ -71,7 +71,7 @@ function standIn(
   return undefined;
 }
 
-/** A firm that did as it was told must not fail another check for it, nor meet it by the luck of a long window. */
+/** Throws for an `expect` that a firm could meet only by failing the check `price`, or by the luck of a long window. */
 function checkExpectation(
   { setup }: History,
   auction: AuctionLog,
@@ -93,27 +93,33 @@ function checkExpectation(
     );
 }
 
-function rehearseStep(rehearsal: Rehearsal, step: ScenarioStep, path: string, names: Names): AuctionLog | undefined {
+function rehearseStep(
+  rehearsal: Rehearsal,
+  step: ScenarioStep,
+  path: string,
+  names: NamedSteps,
+): AuctionLog | undefined {
   const { session, history, features } = rehearsal;
   let auction: AuctionLog | undefined;
-  within(`${path}/${actionsOf(step)[0]}`, () => {
+  withErrorPath(`${path}/${actionsOf(step)[0]}`, () => {
     const target = step.response?.auction ?? step.cancel;
     if (target !== undefined && !names.has(target))
       throw invalid("", `refers to ${target}, which has started no auction or order by then`);
-    if (step.instruct) return standIn(session, step, step.instruct, names, features);
+    if (step.instruct) return sendPairForFirm(session, step, step.instruct, names, features);
     if (step.auction === undefined) return sendMarketStep(session, step, names);
     const started = sendAuctionStep(session, step, step.auction, names);
     if (started.status === "accepted") auction = auctionWithId(history, started.result.auctionId);
     return started;
   });
   const { expect } = step;
-  if (expect) within(`${path}/expect`, () => checkExpectation(history, present(auction, "the step's auction"), expect));
+  if (expect)
+    withErrorPath(`${path}/expect`, () => checkExpectation(history, present(auction, "the step's auction"), expect));
   return auction;
 }
 
 function rehearseScenario(rehearsal: Rehearsal, scenario: Scenario, base: string, limitMs: number): void {
   const { session, history, features } = rehearsal;
-  const names: Names = new Map();
+  const names: NamedSteps = new Map();
   const start = session.now();
   for (const { ms, step, index } of timetable(scenario)) {
     const path = `${base}/steps/${index}`;
@@ -135,14 +141,14 @@ function rehearseScenario(rehearsal: Rehearsal, scenario: Scenario, base: string
     session.catchUp(session.now() + toMicros(history.setup.options.window.max));
 }
 
-/** What the grader would make of the auctions, for a firm with no position. */
+/** Adds the features that follow from how the grader would classify the auctions, for a firm with no position. */
 function addStandings({ history, features, asked }: Rehearsal): void {
   const reasons = reasonsFor(history);
   const standings = asked.map(({ id }) => standingOf(present(reasons.get(id), "an auction's standing")));
   const due = standings.filter((standing) => standing === "due").length;
   if (due > 0) features.add("dueAuction");
   if (asked.some(({ droppedFrom }, index) => droppedFrom && standings[index] === "due")) features.add("lineLoss");
-  if (due >= STEADY_SAMPLES) features.add("manyAuctions");
+  if (due >= MIN_STEADY_SAMPLES) features.add("manyAuctions");
   if (standings.includes("optional")) features.add("optionalAuction");
   if (asked.length > 0) features.add("overLimit");
   const movesIn = ({ legs, at, outcome }: AuctionLog): boolean =>
@@ -150,7 +156,7 @@ function addStandings({ history, features, asked }: Rehearsal): void {
   if (asked.some(movesIn)) features.add("move");
 }
 
-/** Throws at the first step that cannot be played. Gives what the chosen scenarios put to the test. */
+/** Returns the features of the chosen scenarios. Throws at the first step that cannot be played. */
 export function rehearse(file: ScenarioFile, options: Options): Feature[] {
   const unplanned = { checks: [], scenarios: [], leftOut: [], planned: 0 };
   const setup = {
@@ -162,7 +168,7 @@ export function rehearse(file: ScenarioFile, options: Options): Feature[] {
     ...unplanned,
   } as const;
   const history = emptyHistory("", MANUAL_START, setup);
-  // The shortest window: a step that is in time here is in time in every run.
+  // Use the shortest window, so that a step which is in time here is in time in every run.
   const { session, close } = openPrivately(file, history, { min: options.window.min, max: options.window.min });
   const playRound = (rehearsal: Rehearsal, limitMs: number): void => {
     for (const [index, scenario] of file.scenarios.entries())
@@ -172,7 +178,7 @@ export function rehearse(file: ScenarioFile, options: Options): Feature[] {
     const first: Rehearsal = { session, history, features: new Set(), asked: [] };
     playRound(first, SCENARIO_LIMITS.durationMs);
     addStandings(first);
-    // The orders that one round leaves on the book meet the next.
+    // Rehearse a second round too, because it meets the orders that the first left on the book.
     if (options.rounds > 1) {
       for (const step of reopening(file)) sendMarketStep(session, step, new Map());
       playRound({ session, history, features: new Set(), asked: [] }, Number.POSITIVE_INFINITY);
