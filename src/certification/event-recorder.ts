@@ -11,15 +11,13 @@ import type { Micros } from "../engine/market/units.js";
 import { findAuction } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
 import type { AuctionLog, Dealing, History, Holding, InstructionLog, ResponseChange, ScenarioRef } from "./history.js";
+import { MAX_DEALINGS } from "./history.js";
 import { addToPositions, auctionWithId, holdingsIn, unitOfLegs } from "./history-queries.js";
 import { recordMarkets, recordOpeningMarkets } from "./market-recorder.js";
 import { pricedMarketAt } from "./mids.js";
 
 type OrderEvent = Extract<EngineEvent, { type: "orderAccepted" | "orderModified" | "orderCancelled" }>;
 type FillEvent = Extract<EngineEvent, { type: "fill" }>;
-
-/** The limit for one instruction. Only the dealings that come before its pair are graded. */
-const MAX_DEALINGS = 1000;
 
 function legsOf(instrument: Instrument): Holding[] {
   return instrument.kind === "series" ? [{ series: instrument.id, quantity: 1 }] : unitOfLegs(instrument.legs);
@@ -229,7 +227,8 @@ export class EventRecorder {
 
   private addDealing(instrument: string, dealing: Dealing): void {
     const instruction = this.latestInstructions.get(instrument);
-    if (instruction?.order.side === dealing.side && instruction.dealings.length < MAX_DEALINGS)
-      instruction.dealings.push(dealing);
+    if (instruction?.order.side !== dealing.side) return;
+    // A pair is kept even past the limit, since without it the fills ahead of it would not be graded.
+    if (instruction.dealings.length < MAX_DEALINGS || dealing.kind === "pair") instruction.dealings.push(dealing);
   }
 }

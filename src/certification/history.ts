@@ -180,6 +180,9 @@ export type Dealing = { readonly at: Micros; readonly side: Side } & (
   | (Omit<OrderFields, "side"> & { readonly kind: "fill"; readonly orderId: string; readonly orderedAt: Micros })
 );
 
+/** An instruction keeps this many dealings, and after them only pairs. Stored histories depend on the number. */
+export const MAX_DEALINGS = 1000;
+
 export interface InstructionLog extends GradedBase {
   readonly kind: "instruction";
   readonly order: ClientOrder;

@@ -286,6 +286,27 @@ describe("a broker", () => {
   });
 
   test.each([
+    ["before them", "fail", "fail"],
+    ["after them", "inconclusive", "skipped"],
+  ])("that sends a thousand orders ahead of its pair, and trades %s, does not pass", async (when, verdict, result) => {
+    let isFirst = true;
+    const { report, check } = await certify(
+      async (order, firm) => {
+        if (isFirst) {
+          isFirst = false;
+          const far = own(order, { type: "limit", price: order.side === "buy" ? "0.10" : "900.00" });
+          if (when === "before them") await firm.call("POST", "/v1/orders", own(order));
+          for (let count = 0; count < 1000; count++) await firm.call("POST", "/v1/orders", far);
+          if (when === "after them") await firm.call("POST", "/v1/orders", own(order));
+        }
+        await firm.submit(order);
+      },
+      ["sizes"],
+    );
+    expect([report.verdict, check("noFrontRunning").result]).toEqual([verdict, result]);
+  });
+
+  test.each([
     ["firm, customer", ["noFrontRunning"]],
     ["customer, firm", []],
   ])("that follows a refused pair with orders as %s fails %j", async (capacities, checks) => {

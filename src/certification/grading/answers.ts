@@ -151,14 +151,16 @@ export function gradableDue(history: IndexedHistory): AuctionLog[] {
 }
 
 /** Specific advice for when all the failures have one cause that the check's usual advice would miss. */
-function adviceFor({ pillar, rfrs }: IndexedHistory, failures: readonly Failure[]): string | undefined {
+function adviceFor({ pillar, rfrs, malformed }: IndexedHistory, failures: readonly Failure[]): string | undefined {
   const auctions = failures.flatMap(({ graded }) => (graded?.kind === "auction" ? graded : []));
   if (auctions.every(({ refusedOnBook }) => refusedOnBook)) return "Only an order that the book accepts is a response.";
   if (pillar === undefined) return undefined;
   if (auctions.every(({ sent }) => sent.length > 0 && sent.every(neverReachedAuction)))
-    return "Mend what the answer's Text(58) names.";
+    return "Mend what the rejection's Text(58) names.";
+  // A program whose orders were malformed has read the feed, even if none of them could be tied to an auction.
+  if (malformed.length > 0) return "Some messages were malformed, so first mend what the check wellFormed names.";
   return rfrs.every(({ sent }) => sent.length === 0)
-    ? "Nothing at all was answered. Bind the feed's addresses before the Logon: the start of day, which names the instruments, is sent only once."
+    ? "Nothing at all was answered. Bind the feed's addresses before the Logon: the start of day, which names the instruments, is sent only once. If the program does that, check that its FIX engine started with an empty store."
     : undefined;
 }
 

@@ -1,8 +1,10 @@
 // The checks of what a broker's program did with its clients' orders.
+
 import { plural } from "../../common/plural.js";
 import { formatPrice, msBetween } from "../../engine/market/units.js";
 import { ALLOWED_MS, stalledMs } from "../allowances.js";
 import type { AuctionLog, ClientOrder, Dealing, History, InstructionLog } from "../history.js";
+import { MAX_DEALINGS } from "../history.js";
 import { auctionOrInstruction, countsFrom, differences, isPlayed, startedBy } from "../history-queries.js";
 import { type Failure, type Finding, formatMs, isAccepted, msInto } from "./finding.js";
 
@@ -116,35 +118,50 @@ export function noSelfResponse(history: History): Finding {
   });
 }
 
+/** What the firm did between learning of a client's order and sending it. */
+interface AheadOfClient {
+  readonly frontRun: Extract<Dealing, { kind: "fill" }> | undefined;
+  /** True if the record of dealings filled up before the client's order, so a fill may be missing from it. */
+  readonly isIncomplete: boolean;
+}
+
 /**
- * Returns the first fill that another order of the firm's got on the client's side, ahead of the client's order. The
+ * Finds the first fill that another order of the firm's got on the client's side, ahead of the client's order. The
  * client's order is the pair. With no pair it is a fallback order: the first book order in the client's capacity and
  * within the client's size. With neither, it is the last order that the exchange refused.
  */
-function frontRunIn(history: History, instruction: InstructionLog): Extract<Dealing, { kind: "fill" }> | undefined {
+function aheadOfClient(history: History, instruction: InstructionLog): AheadOfClient {
   const { order, hiddenBy, at } = instruction;
   const seenAt = hiddenBy === null ? at : auctionOrInstruction(history, hiddenBy).fault?.backAt;
   const dealings = instruction.dealings.filter((dealing) => dealing.at >= (seenAt ?? Number.POSITIVE_INFINITY));
   const isFallback = (dealing: Dealing): boolean =>
     dealing.kind === "order" && dealing.capacity === order.capacity && dealing.quantity <= order.quantity;
-  const ends = [
-    dealings.findIndex(({ kind }) => kind === "pair"),
-    dealings.findIndex(isFallback),
-    dealings.findLastIndex(({ kind }) => kind === "refusal"),
-  ];
-  const ahead = dealings.slice(0, ends.find((index) => index >= 0) ?? 0);
+  const pair = dealings.find(({ kind }) => kind === "pair");
+  const fallback = dealings.find(isFallback);
+  const clientOrder = pair ?? fallback ?? dealings.findLast(({ kind }) => kind === "refusal");
+  const ahead = clientOrder ? dealings.slice(0, dealings.indexOf(clientOrder)) : [];
   // An order that was already resting when the firm learned of the client's order is not front-running.
   const restedBefore = ({ orderedAt }: { orderedAt: number }): boolean => orderedAt < (seenAt ?? at);
-  return ahead.filter((dealing) => dealing.kind === "fill").find((fill) => !restedBefore(fill));
+  const frontRun = ahead.filter((dealing) => dealing.kind === "fill").find((fill) => !restedBefore(fill));
+  // Every pair is recorded, so with no pair a recorded fallback order is the client's. A later refusal may be missing.
+  const known = pair ?? fallback;
+  const isKnownInTime = known !== undefined && instruction.dealings.indexOf(known) < MAX_DEALINGS;
+  return { frontRun, isIncomplete: instruction.dealings.length >= MAX_DEALINGS && !isKnownInTime };
 }
 
 export function noFrontRunning(history: History): Finding {
   const instructions = Object.values(history.instructions);
   if (instructions.length === 0) return { untested: "There has been no client's order." };
   const all = plural(instructions.length, "client order");
+  const graded = instructions.map((instruction) => ({ instruction, ...aheadOfClient(history, instruction) }));
+  const incomplete = graded.find(({ isIncomplete }) => isIncomplete)?.instruction;
+  if (incomplete && !graded.some(({ frontRun }) => frontRun)) {
+    return {
+      untested: `After ${incomplete.id}, the firm had ${plural(MAX_DEALINGS, "order")}, fills and refusals on the client's side before the client's order, and no more are judged.`,
+    };
+  }
   return {
-    failures: instructions.flatMap((instruction) => {
-      const fill = frontRunIn(history, instruction);
+    failures: graded.flatMap(({ instruction, frontRun: fill }) => {
       if (fill === undefined) return [];
       const did = `${fill.side === "buy" ? "bought" : "sold"} ${fill.quantity} ${instruction.order.instrument} at ${formatPrice(fill.price)}`;
       const summary = `${formatMs(msInto(instruction, fill))} after ${instruction.id}, and before the client's order, ${fill.orderId} ${did}.`;
