@@ -17,8 +17,10 @@ import { isGraded } from "./scenarios/references.js";
 import { reopening } from "./scenarios/rehearsal.js";
 import { SUITES, scenariosIn } from "./suites/catalog.js";
 import { buildOnChain } from "./suites/chain-markets.js";
+import type { Listing } from "./suites/market-lister.js";
+import { type Built, buildAgain, buildInvented } from "./suites/rounds.js";
+import type { Script } from "./suites/script.js";
 import { hashedDice, SHORT_SEEDS, shortSeedDice } from "./suites/seeded-dice.js";
-import { type Built, buildAgain, buildInvented, type Listing, type Script } from "./suites/worlds.js";
 
 /** A request with its defaults filled in and its seed drawn. It is stored, and so holds no more of a chain than it plays. */
 export interface ResolvedRequest extends Pick<Setup, "firm" | "seed" | "label" | "command"> {

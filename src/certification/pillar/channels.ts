@@ -5,7 +5,7 @@ import { invalid } from "../../contract/problem.js";
 import { hasResponses } from "../coverage.js";
 import type { Setup } from "../history.js";
 import { isMarketMaking } from "../options.js";
-import type { Script } from "../suites/worlds.js";
+import type { Script } from "../suites/script.js";
 
 function channelOf(instrument: string): FeedChannel {
   return /^S\d+$/.test(canonicalId(instrument)) ? "complex" : "top";

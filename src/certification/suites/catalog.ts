@@ -9,7 +9,7 @@ import { MARKET_MAKER_SCENARIOS } from "./market-making.js";
 import { overPillar } from "./over-pillar.js";
 import { buildResponder } from "./responder.js";
 import { RESPONDER_SCENARIOS } from "./responding.js";
-import type { BuildSuite } from "./worlds.js";
+import type { BuildSuite } from "./rounds.js";
 
 interface Listed {
   readonly description: string;

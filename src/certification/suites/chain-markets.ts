@@ -9,8 +9,8 @@ import { DEFAULT_TICKS } from "../../engine/market/ticks.js";
 import type { Options } from "../options.js";
 import { type Fit, fitQuote, makeUpQuote, nationalPrices, type Prices, pricesIn } from "./market-fitting.js";
 import { HALF_SPREAD, type ListedMarket, type MarketSource, type WantedMarket } from "./market-source.js";
+import { type BuildSuite, type Built, buildFirst, buildInvented } from "./rounds.js";
 import { hashedDice } from "./seeded-dice.js";
-import { type BuildSuite, type Built, buildFirst, buildInvented } from "./worlds.js";
 
 /** Of the series with an ordinary quote, and of the rest. It bounds the work of picking from a large file. */
 const CANDIDATES = 500;

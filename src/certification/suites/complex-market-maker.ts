@@ -1,19 +1,13 @@
 import type { Dice } from "../../common/dice.js";
 import type { Cents } from "../../engine/market/units.js";
 import { COMPLEX_ENDINGS } from "./complex-responder.js";
+import { bySymbol, type SeriesVenue, type StrategyVenue, type World } from "./market-lister.js";
 import { type Ending, marketMakerScenarios } from "./market-making.js";
 import { narrowed, restored } from "./market-moves.js";
 import { DEEP_QUOTE, scaleOf } from "./market-scale.js";
 import type { Spread } from "./market-source.js";
-import {
-  bySymbol,
-  MAX_ROUND_SHIFT,
-  type RoundTerms,
-  type Script,
-  type SeriesVenue,
-  type StrategyVenue,
-  type World,
-} from "./worlds.js";
+import { MAX_ROUND_SHIFT, type RoundTerms } from "./rounds.js";
+import type { Script } from "./script.js";
 
 const VERTICAL = [1, -1];
 /** Most are light in contracts, so that a low position limit has room for them all. */

@@ -3,10 +3,11 @@ import type { Window } from "../../contract/certification.js";
 import type { ScenarioStep } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
+import { quoteOf, type SeriesVenue, type StrategyVenue, type World } from "./market-lister.js";
 import { HALF_SPREAD } from "./market-source.js";
 import { endedEarly, responderScenarios } from "./responding.js";
-import { type Case, farSideBest, order, pair, rival, sameSideBest, type View } from "./script.js";
-import { quoteOf, type RoundTerms, type Script, type SeriesVenue, type StrategyVenue, type World } from "./worlds.js";
+import type { RoundTerms } from "./rounds.js";
+import { type Case, farSideBest, order, pair, rival, type Script, sameSideBest, type View } from "./script.js";
 
 export type StrategyView = StrategyVenue & View;
 

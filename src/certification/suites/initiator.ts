@@ -5,11 +5,22 @@ import type { Dice } from "../../common/dice.js";
 import { AFTER_FAULT, type ScenarioStep } from "../../contract/certification-scenarios.js";
 import { SIDES } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
+import type { World } from "./market-lister.js";
 import { ORDINARY, type Spread } from "./market-source.js";
 import { overPillar } from "./over-pillar.js";
 import { singleLegEndings } from "./responder.js";
-import { type Case, inTurn, pair, priceAt, rival, sameSideBest, scenariosOf, type View } from "./script.js";
-import type { RoundTerms, Script, World } from "./worlds.js";
+import type { RoundTerms } from "./rounds.js";
+import {
+  type Case,
+  inTurn,
+  pair,
+  priceAt,
+  rival,
+  type Script,
+  sameSideBest,
+  scenariosOf,
+  type View,
+} from "./script.js";
 
 export const INITIATOR_SCENARIOS = {
   sizes: "Orders of 1 to 5,000 contracts, on both sides and in every capacity.",

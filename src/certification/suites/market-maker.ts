@@ -1,9 +1,11 @@
 import type { Dice } from "../../common/dice.js";
+import type { SeriesVenue, World } from "./market-lister.js";
 import { type Ending, marketMakerScenarios } from "./market-making.js";
 import { DEEP_QUOTE, onEveryTick, scaleOf } from "./market-scale.js";
 import type { Spread } from "./market-source.js";
 import { ENDING_MS, MID_MOVING_ENDING, singleLegEndings } from "./responder.js";
-import type { RoundTerms, Script, SeriesVenue, World } from "./worlds.js";
+import type { RoundTerms } from "./rounds.js";
+import type { Script } from "./script.js";
 
 const ONE_CENT: Spread = [0, 1];
 const TWO_CENTS: Spread = [-1, 1];

@@ -18,6 +18,7 @@ import { EDGE_SPREAD, onEveryTick, type Scale, scaleOf } from "./market-scale.js
 import { ONE_LINE_AUCTIONS, onOneLine, overPillar } from "./over-pillar.js";
 import { LARGEST_AUCTION, PositionBudget, type Size, type Slot, unitOf } from "./position-budget.js";
 import { RESPONDER_SCENARIOS } from "./responding.js";
+import type { RoundTerms } from "./rounds.js";
 import {
   type Case,
   type Contra,
@@ -30,7 +31,6 @@ import {
   type Venue,
   type View,
 } from "./script.js";
-import type { RoundTerms } from "./worlds.js";
 
 export const MARKET_MAKER_SCENARIOS = {
   flow: "300 auctions on both sides, of 1 to 2,000 contracts, with edges from -0.10 to well past the edge that makes one due.",

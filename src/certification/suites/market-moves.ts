@@ -2,10 +2,10 @@
 import type { MarketMove, ScenarioStep } from "../../contract/certification-scenarios.js";
 import { opposite, type Side } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
+import { quoteOf, type SeriesVenue, type StrategyVenue } from "./market-lister.js";
 import { DEEP_QUOTE, onEveryTick } from "./market-scale.js";
 import type { Spread } from "./market-source.js";
 import type { View } from "./script.js";
-import { quoteOf, type SeriesVenue, type StrategyVenue } from "./worlds.js";
 
 /** A series, or a strategy of two legs with the ratio 1, that the house quotes at the away prices. */
 export type Movable = SeriesVenue | StrategyVenue;

@@ -5,8 +5,8 @@ import type { Dice } from "../../common/dice.js";
 import type { Side } from "../../engine/market/side.js";
 import type { Holding } from "../history.js";
 import { unitOfLegs } from "../history-queries.js";
+import type { StrategyVenue } from "./market-lister.js";
 import type { Venue, View } from "./script.js";
-import type { StrategyVenue } from "./worlds.js";
 
 export const LARGEST_AUCTION = 2000;
 /** Shares of the limit, so that sizes differ as they do in a real flow. */

@@ -2,10 +2,11 @@ import type { Dice } from "../../common/dice.js";
 import type { ScenarioStep } from "../../contract/certification-scenarios.js";
 import { opposite, SIDES } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
+import type { World } from "./market-lister.js";
 import { HALF_SPREAD, ORDINARY, type Spread } from "./market-source.js";
 import { endedEarly, responderScenarios } from "./responding.js";
-import { type Case, farSideBest, order, pair, sameSideBest, type View } from "./script.js";
-import type { RoundTerms, Script, World } from "./worlds.js";
+import type { RoundTerms } from "./rounds.js";
+import { type Case, farSideBest, order, pair, type Script, sameSideBest, type View } from "./script.js";
 
 const BEHIND_AWAY: Spread = [-HALF_SPREAD - 10, HALF_SPREAD + 10];
 

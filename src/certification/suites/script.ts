@@ -1,9 +1,14 @@
 // What the built-in suites are written with. They speak of a buy, in cents from a market's middle.
-import type { Scenario, ScenarioStep } from "../../contract/certification-scenarios.js";
+import type { Scenario, ScenarioFile, ScenarioStep } from "../../contract/certification-scenarios.js";
 import { present } from "../../engine/assert.js";
 import type { Capacity } from "../../engine/market/order.js";
 import { improve, opposite, type Side } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
+
+/** One round of a suite. `opening` is played first, whichever scenarios are chosen. */
+export interface Script extends ScenarioFile {
+  readonly opening: readonly ScenarioStep[];
+}
 
 /** An instrument, and the middle of its market. */
 export interface Venue {
