@@ -13,7 +13,7 @@ import { certifyVirtually } from "./virtual.js";
 
 const planOf = async (request: object) => (await resolveRequest(request, new YieldQueue())).plan;
 
-/** As one file, with the opening in its first scenario. */
+/** A suite's first round as one scenario file, with the opening in its first scenario. */
 async function fileOf(request: object) {
   const { opening, scenarios, ...listed } = (await planOf(request)).first;
   const opened = scenarios.map((one, index) => (index === 0 ? { ...one, steps: [...opening, ...one.steps] } : one));
@@ -82,7 +82,7 @@ describe.each(["market-maker", "complex-market-maker"])("%s", (suite) => {
     expect([flow.length, Math.min(...sizes), Math.max(...sizes)]).toEqual([300, 1, 2000]);
     expect([Math.min(...edges), Math.max(...edges) > due + 5]).toEqual([-10, true]);
 
-    // Its position is as large as a program's can be, and still these are due.
+    // This program's position is as large as any can be, and these auctions are still due.
     const { reasons } = indexed(history);
     const dueOf = (auctions) => auctions.filter(({ id }) => reasons.get(id) === "due");
     expect(dueOf(flow).length).toBeGreaterThanOrEqual(150);

@@ -1,3 +1,4 @@
+// The built-in suites: their scenarios, what each scenario tests, and the function that builds each suite.
 import { SUITE_IDS, type Suite, type SuiteId } from "../../contract/certification.js";
 import { checksFor, type Feature, isRequiredIn } from "../coverage.js";
 import { definitionOf } from "../grading/checks.js";
@@ -11,27 +12,28 @@ import { buildResponder } from "./responder.js";
 import { RESPONDER_SCENARIOS } from "./responding.js";
 import type { BuildSuite } from "./rounds.js";
 
-interface Listed {
+interface CatalogScenario {
   readonly description: string;
-  /** What it puts to the test. */
+  /** What the scenario tests. The features of the chosen scenarios decide which checks a run has. */
   readonly features: readonly Feature[];
 }
 
-interface BuiltIn {
+interface BuiltInSuite {
   readonly description: string;
-  readonly scenarios: Record<"http" | "pillar", Readonly<Record<string, Listed>>>;
+  readonly scenarios: Record<"http" | "pillar", Readonly<Record<string, CatalogScenario>>>;
   readonly build: BuildSuite;
   /** True for the suites that play a short seed with `shortSeedDice`. */
   readonly takesShortSeeds: boolean;
 }
 
-function listed(
+/** A suite's scenarios over HTTP and over FIX. Each has the `usual` features, unless `special` has its id. */
+function scenariosByWires(
   descriptions: Record<string, string>,
   usual: readonly Feature[],
   special: Record<string, readonly Feature[]>,
   sends?: "pairs",
-): BuiltIn["scenarios"] {
-  const withFeatures = (all: Record<string, string>): Record<string, Listed> =>
+): BuiltInSuite["scenarios"] {
+  const withFeatures = (all: Record<string, string>): Record<string, CatalogScenario> =>
     Object.fromEntries(
       Object.entries(all).map(([id, description]) => [id, { description, features: special[id] ?? usual }]),
     );
@@ -49,7 +51,7 @@ const FAULTS = {
   lineLoss: [...DUE, "lineLoss"],
 } as const;
 
-const RESPONDING = listed(RESPONDER_SCENARIOS, DUE, FAULTS);
+const RESPONDING = scenariosByWires(RESPONDER_SCENARIOS, DUE, FAULTS);
 const FOR_MARKET_MAKERS = {
   ...FAULTS,
   flow: [...DUE, "manyAuctions", "overLimit"],
@@ -59,13 +61,14 @@ const FOR_MARKET_MAKERS = {
   oneWay: [...DUE, "overLimit"],
   silence: [...DUE, "silence"],
 } as const;
-const MARKET_MAKING = listed(MARKET_MAKER_SCENARIOS, DUE, FOR_MARKET_MAKERS);
-// Two strategies run at once on the same legs, and together they are over the limit from the first.
-const COMPLEX_MARKET_MAKING = listed(MARKET_MAKER_SCENARIOS, DUE, {
+const MARKET_MAKING = scenariosByWires(MARKET_MAKER_SCENARIOS, DUE, FOR_MARKET_MAKERS);
+// In `oneWay`, two strategies on the same legs have auctions at once, and even the first two are over the limit
+// together. So that scenario promises no due auction.
+const COMPLEX_MARKET_MAKING = scenariosByWires(MARKET_MAKER_SCENARIOS, DUE, {
   ...FOR_MARKET_MAKERS,
   oneWay: [...OPTIONAL, "overLimit"],
 });
-const INITIATING = listed(
+const INITIATING = scenariosByWires(
   INITIATOR_SCENARIOS,
   ["eligibleOrder"],
   {
@@ -79,7 +82,7 @@ const INITIATING = listed(
   "pairs",
 );
 
-export const SUITES: Record<SuiteId, BuiltIn> = {
+export const SUITES: Record<SuiteId, BuiltInSuite> = {
   responder: {
     description: "For a program that answers every single-leg RFR. It tests timing and faults, and not prices or risk.",
     scenarios: RESPONDING,
@@ -112,7 +115,7 @@ export const SUITES: Record<SuiteId, BuiltIn> = {
   },
 };
 
-export function scenariosIn(suite: SuiteId, isPillar: boolean): Readonly<Record<string, Listed>> {
+export function scenariosIn(suite: SuiteId, isPillar: boolean): Readonly<Record<string, CatalogScenario>> {
   return SUITES[suite].scenarios[isPillar ? "pillar" : "http"];
 }
 

@@ -9,11 +9,14 @@ import { DEFAULT_TICKS } from "../../engine/market/ticks.js";
 import type { Options } from "../options.js";
 import { type Fit, fitQuote, makeUpQuote, nationalPrices, type Prices, pricesIn } from "./market-fitting.js";
 import { HALF_SPREAD, type ListedMarket, type MarketSource, type WantedMarket } from "./market-source.js";
-import { type BuildSuite, type Built, buildFirst, buildInvented } from "./rounds.js";
+import { type BuildSuite, type Built, buildFirstRound, buildInvented } from "./rounds.js";
 import { hashedDice } from "./seeded-dice.js";
 
-/** Of the series with an ordinary quote, and of the rest. It bounds the work of picking from a large file. */
-const CANDIDATES = 500;
+/**
+ * How many series with a usable two-sided quote are candidates, and how many of the rest. This bounds the work of
+ * picking from a large file.
+ */
+const MAX_CANDIDATE_SERIES = 500;
 
 const CHANGES_IN_WORDS: Record<MarketChange, string> = {
   kept: "kept the file's prices",
@@ -26,7 +29,10 @@ function formatPrices([bid, ask]: Prices): ChainMarket["file"] {
   return { bid: formatOptionalPrice(bid), ask: formatOptionalPrice(ask) };
 }
 
-/** How far a fit is from the real market. An ordinary one is picked at random, or only wide markets would be played. */
+/**
+ * How far a fit is from the real market; the lowest is picked. Widening costs nothing unless the scenario needs an
+ * exact shape, since otherwise only the file's wide markets would be played.
+ */
 function distance(series: ChainSeries, { change, ticks }: Fit, { role }: WantedMarket): number {
   const byChange = { kept: 0, widened: role === "exact" ? 1 : 0, reshaped: 2, madeUp: 3 }[change];
   return byChange + (ticks === (series.ticks ?? DEFAULT_TICKS) ? 0 : 4);
@@ -34,7 +40,7 @@ function distance(series: ChainSeries, { change, ticks }: Fit, { role }: WantedM
 
 class ChainMarkets implements MarketSource {
   readonly played: ChainMarket[] = [];
-  /** In random order, those with an ordinary quote first. */
+  /** The series not yet taken, in random order, with those that have a usable two-sided quote first. */
   private readonly candidates: Set<ChainSeries>;
 
   constructor(series: readonly ChainSeries[], dice: Dice) {
@@ -42,8 +48,8 @@ class ChainMarkets implements MarketSource {
       quote.sell !== null && (quote.buy?.price ?? 0) >= 2 * HALF_SPREAD;
     const others = series.filter((one) => !isQuoted(one));
     this.candidates = new Set([
-      ...dice.sample(series.filter(isQuoted), CANDIDATES),
-      ...dice.sample(others, CANDIDATES),
+      ...dice.sample(series.filter(isQuoted), MAX_CANDIDATE_SERIES),
+      ...dice.sample(others, MAX_CANDIDATE_SERIES),
     ]);
   }
 
@@ -70,7 +76,7 @@ class ChainMarkets implements MarketSource {
     return [first, this.makeUp(wanted, first.mid)];
   }
 
-  /** From the end of the candidates, which spares those that have a quote. */
+  /** Gives a series a made-up quote. It takes the last candidate, to save the series that have a usable quote. */
   private makeUp(wanted: WantedMarket, mid?: number): ListedMarket {
     const series = [...this.candidates].at(-1);
     if (series === undefined) throw new Error("The suite took more series than were counted for it");
@@ -105,14 +111,14 @@ function summarise({ series, skipped }: ChainFile, played: readonly ChainMarket[
   return `Played in ${played.length} of the file's ${total} series: ${parts.join("; ")}. Sizes are the suite's own.${unread}`;
 }
 
-/** Throws if the chain has too few series. */
+/** Builds a suite's first round in the chain's series. Throws if the chain has too few. */
 export function buildOnChain(
   build: BuildSuite,
   dice: Dice,
   options: Options,
   chain: ChainFile,
 ): Built & { chain: ChainReport } {
-  // Every seed takes as many series.
+  // A suite needs the same number of series whatever its seed, so a trial build with any seed counts them.
   const needs = buildInvented(build, hashedDice(0, 1), options).script;
   const hasStrategies = Boolean(needs.strategies?.length);
   const usable = hasStrategies ? largestUnderlying(chain.series) : chain.series;
@@ -121,7 +127,7 @@ export function buildOnChain(
     throw invalid("/chain", `has too few series: this suite takes ${takes}, and the file has ${usable.length}`);
   }
   const source = new ChainMarkets(usable, dice);
-  const built = buildFirst(build, dice, options, source);
+  const built = buildFirstRound(build, dice, options, source);
   const markets = source.played.toSorted((first, second) => (first.symbol < second.symbol ? -1 : 1));
   return { ...built, chain: { summary: summarise(chain, markets), markets } };
 }

@@ -1,30 +1,31 @@
+// The `complex-market-maker` suite: the shared market-maker scenarios, in strategies.
 import type { Dice } from "../../common/dice.js";
 import type { Cents } from "../../engine/market/units.js";
 import { COMPLEX_ENDINGS } from "./complex-responder.js";
-import { bySymbol, type SeriesVenue, type StrategyVenue, type World } from "./market-lister.js";
+import { bySymbol, type MarketLister, type SeriesMarket, type StrategyMarket } from "./market-lister.js";
 import { type Ending, marketMakerScenarios } from "./market-making.js";
 import { narrowed, restored } from "./market-moves.js";
-import { DEEP_QUOTE, scaleOf } from "./market-scale.js";
+import { DEEP_QUOTE_SIZE, scaleOf } from "./market-scale.js";
 import type { Spread } from "./market-source.js";
-import { MAX_ROUND_SHIFT, type RoundTerms } from "./rounds.js";
+import { MAX_ROUND_SHIFT_CENTS, type RoundTerms } from "./rounds.js";
 import type { Script } from "./script.js";
 
 const VERTICAL = [1, -1];
-/** Most are light in contracts, so that a low position limit has room for them all. */
+/** Ratios by leg. Most shapes have few contracts in a unit, so that a low position limit has room for them all. */
 const SHAPES = [VERTICAL, [1, 1], VERTICAL, [1, -2, 1], [1, 1], [3, -2], VERTICAL, [1, -1, -1, 1]];
 /** Whatever a chain's prices, one of these is worth less than nothing in some pair of legs. */
 const CREDIT_SHAPES = [VERTICAL, VERTICAL, [1, -2], [1, -2], [1, -3]];
 const POOL = { apart: 11, credits: 16, others: 23 } as const;
 const ONE_CENT: Spread = [0, 1];
 
-const ENDINGS: readonly Ending<StrategyVenue>[] = [
+const ENDINGS: readonly Ending<StrategyMarket>[] = [
   ...COMPLEX_ENDINGS,
   // legMarketImproves
-  { atMs: 15, movesMid: true, steps: (view) => [narrowed(view), { ...restored(view), atMs: 10 }] },
+  { atMs: 15, movesMid: true, steps: (market) => [narrowed(market), { ...restored(market), atMs: 10 }] },
 ];
 
 interface Definition {
-  readonly series: readonly SeriesVenue[];
+  readonly series: readonly SeriesMarket[];
   readonly ratios: readonly number[];
 }
 
@@ -39,59 +40,58 @@ function midOf({ series, ratios }: Definition): Cents {
 /** Defines strategies that differ from each other, over legs that are used about equally. */
 class StrategyPicker {
   private readonly known = new Set<string>();
-  private readonly uses = new Map<SeriesVenue, number>();
+  private readonly uses = new Map<SeriesMarket, number>();
 
   constructor(
     private readonly dice: Dice,
-    private readonly world: World,
+    private readonly lister: MarketLister,
   ) {}
 
-  define(definition: Definition): StrategyVenue {
+  define(definition: Definition): StrategyMarket {
     this.known.add(keyOf(definition));
     for (const [index, leg] of bySymbol(definition.series).entries())
       this.uses.set(leg, (this.uses.get(leg) ?? 0) + Math.abs(definition.ratios[index] ?? 0));
-    return this.world.strategy(definition.series, definition.ratios);
+    return this.lister.strategy(definition.series, definition.ratios);
   }
 
-  /** Of 200 tries, the new one with the least used legs, among those under `highestMid` if there are any. */
-  pick(
-    legs: readonly SeriesVenue[],
-    shapes: readonly number[][],
-    highestMid = Number.POSITIVE_INFINITY,
-  ): StrategyVenue {
+  /**
+   * Draws 200 definitions, and defines the new one whose legs are least used. If any has a mid of `maxMid` or less,
+   * only those count.
+   */
+  pick(legs: readonly SeriesMarket[], shapes: readonly number[][], maxMid = Number.POSITIVE_INFINITY): StrategyMarket {
     const tries = Array.from({ length: 200 }, (): Definition => {
       const ratios = this.dice.pick(shapes);
       return { series: this.dice.sample(legs, ratios.length), ratios };
     }).filter((definition) => !this.known.has(keyOf(definition)));
-    const cheap = tries.filter((definition) => midOf(definition) <= highestMid);
+    const cheap = tries.filter((definition) => midOf(definition) <= maxMid);
     const load = ({ series, ratios }: Definition): number =>
       Math.max(...bySymbol(series).map((leg, index) => (this.uses.get(leg) ?? 0) + Math.abs(ratios[index] ?? 0)));
     return this.define((cheap.length > 0 ? cheap : tries).reduce((best, one) => (load(one) < load(best) ? one : best)));
   }
 }
 
-export function buildComplexMarketMaker(dice: Dice, world: World, terms: RoundTerms): Script {
+export function buildComplexMarketMaker(dice: Dice, lister: MarketLister, terms: RoundTerms): Script {
   const { half, room } = scaleOf(terms.options);
-  world.quoteSize = DEEP_QUOTE;
-  const picker = new StrategyPicker(dice, world);
-  const vertical = (list: () => SeriesVenue): StrategyVenue =>
+  lister.quoteSize = DEEP_QUOTE_SIZE;
+  const picker = new StrategyPicker(dice, lister);
+  const vertical = (list: () => SeriesMarket): StrategyMarket =>
     picker.define({ series: [list(), list()], ratios: VERTICAL });
-  const many = (count: number, make: (index: number) => StrategyVenue): StrategyVenue[] =>
+  const many = (count: number, make: (index: number) => StrategyMarket): StrategyMarket[] =>
     Array.from({ length: count }, (_, index) => make(index));
-  const legs: SeriesVenue[] = [];
+  const legs: SeriesMarket[] = [];
   const apart = many(POOL.apart, () =>
     vertical(() => {
-      legs.push(world.centred(half, room));
-      return legs.at(-1) as SeriesVenue;
+      legs.push(lister.centred(half, room));
+      return legs.at(-1) as SeriesMarket;
     }),
   );
-  // So far below zero that every price of theirs is, on both sides and in every round.
-  const credits = many(POOL.credits, () => picker.pick(legs, CREDIT_SHAPES, -half - MAX_ROUND_SHIFT));
+  // These strategies are so far below zero that all their prices are negative, on both sides and in every round.
+  const credits = many(POOL.credits, () => picker.pick(legs, CREDIT_SHAPES, -half - MAX_ROUND_SHIFT_CENTS));
   const others = many(POOL.others, (index) => picker.pick(legs, SHAPES.slice(index % SHAPES.length).slice(0, 1)));
-  const still = (): SeriesVenue => world.centred(half, 0);
+  const still = (): SeriesMarket => lister.centred(half, 0);
   const largeLegs = [still(), still(), still(), still()];
   // A program that forgets a ratio, or its live response in the other strategy, passes its limit in the sold leg.
-  const onSharedLegs = (): StrategyVenue[] => {
+  const onSharedLegs = (): StrategyMarket[] => {
     const series = [still(), still()];
     return [picker.define({ series, ratios: [1, -2] }), picker.define({ series, ratios: [2, -3] })];
   };
@@ -102,7 +102,7 @@ export function buildComplexMarketMaker(dice: Dice, world: World, terms: RoundTe
       apart,
       favoured: credits,
       large: many(4, () => picker.pick(largeLegs, [VERTICAL, [1, 1], [2, -3]])),
-      tight: many(3, () => vertical(() => world.list(10 * dice.between(6, 25), ONE_CENT, ONE_CENT, "penny"))),
+      tight: many(3, () => vertical(() => lister.list(10 * dice.between(6, 25), ONE_CENT, ONE_CENT, "penny"))),
       oneWay: [onSharedLegs(), onSharedLegs()],
       outage: vertical(still),
       tightSize: 20,
@@ -111,5 +111,5 @@ export function buildComplexMarketMaker(dice: Dice, world: World, terms: RoundTe
     },
     terms,
   );
-  return world.script(scenarios);
+  return lister.script(scenarios);
 }

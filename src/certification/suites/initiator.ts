@@ -1,25 +1,25 @@
-// Each client's order has a series of its own, and its limit is its initiating price. So every guarantee that the
-// rule allows for it starts the auction, and what is graded is the firm's handling and not its pricing.
+// The `initiator` suite. Each client's order has a series of its own, and its limit is its initiating price. So any
+// guarantee that the rule allows starts the auction, and the suite grades the firm's handling and not its pricing.
 
 import type { Dice } from "../../common/dice.js";
 import { AFTER_FAULT, type ScenarioStep } from "../../contract/certification-scenarios.js";
 import { SIDES } from "../../engine/market/side.js";
 import type { Cents } from "../../engine/market/units.js";
-import type { World } from "./market-lister.js";
+import type { MarketLister } from "./market-lister.js";
 import { ORDINARY, type Spread } from "./market-source.js";
 import { overPillar } from "./over-pillar.js";
 import { singleLegEndings } from "./responder.js";
 import type { RoundTerms } from "./rounds.js";
 import {
   type Case,
-  inTurn,
+  inSequence,
   pair,
   priceAt,
   rival,
   type Script,
+  type SidedMarket,
   sameSideBest,
   scenariosOf,
-  type View,
 } from "./script.js";
 
 export const INITIATOR_SCENARIOS = {
@@ -38,25 +38,34 @@ type Instruction = NonNullable<ScenarioStep["instruct"]>;
 
 const ONE_CENT: Spread = [0, 1];
 
-function clientOrder(view: View, quantity: number, limit: Cents, more: Partial<Instruction> = {}): Instruction {
-  return { instrument: view.instrument, side: view.side, quantity, price: priceAt(view, limit), ...more };
+function clientOrder(
+  market: SidedMarket,
+  quantity: number,
+  limit: Cents,
+  more: Partial<Instruction> = {},
+): Instruction {
+  return { instrument: market.instrument, side: market.side, quantity, price: priceAt(market, limit), ...more };
 }
 
+/** One client's order after another, with no rivals. */
 function alone(...orders: Instruction[]): ScenarioStep[] {
-  return inTurn(orders.map((instruct) => () => [{ instruct }]));
+  return inSequence(orders.map((instruct) => () => [{ instruct }]));
 }
 
-/** Rivals answer at the bound, where no guarantee can shut them out. So the firm's two sides do not net to nothing. */
-function contested(view: View, quantity: number, ...sizes: [number, "customer" | "marketMaker"][]): Case {
+/**
+ * Rivals respond at the bound, where no guarantee can shut them out. So the fills of the firm's CUBE Order and of its
+ * Contra do not cancel out.
+ */
+function contested(market: SidedMarket, quantity: number, ...sizes: [number, "customer" | "marketMaker"][]): Case {
   return (name) => [
-    { name, instruct: clientOrder(view, quantity, 10) },
-    ...sizes.map(([size, capacity]) => rival(view, name, size, sameSideBest(view), capacity)),
+    { name, instruct: clientOrder(market, quantity, 10) },
+    ...sizes.map(([size, capacity]) => rival(market, name, size, sameSideBest(market), capacity)),
   ];
 }
 
-function markets(world: World): ScenarioStep[] {
-  const at = (side: View["side"], away: Spread, book?: Spread): View => ({
-    ...world.list(150, away, book, "penny"),
+function unusualMarkets(lister: MarketLister): ScenarioStep[] {
+  const at = (side: SidedMarket["side"], away: Spread, book?: Spread): SidedMarket => ({
+    ...lister.list(150, away, book, "penny"),
     side,
   });
   return alone(
@@ -70,10 +79,10 @@ function markets(world: World): ScenarioStep[] {
   );
 }
 
-function ineligible(world: World, next: () => View): ScenarioStep[] {
+function ineligible(lister: MarketLister, next: () => SidedMarket): ScenarioStep[] {
   const halted = next();
-  const at = (away: Spread, book?: Spread): View => ({ ...world.list(150, away, book, "penny"), side: "buy" });
-  const underTheBid = (view: View): Instruction => clientOrder(view, 100, sameSideBest(view) - 5);
+  const at = (away: Spread, book?: Spread): SidedMarket => ({ ...lister.list(150, away, book, "penny"), side: "buy" });
+  const underTheBid = (market: SidedMarket): Instruction => clientOrder(market, 100, sameSideBest(market) - 5);
   return [
     { status: { series: halted.instrument, status: "halted" } },
     ...alone(
@@ -86,49 +95,54 @@ function ineligible(world: World, next: () => View): ScenarioStep[] {
   ];
 }
 
-function earlyEnds(quoted: () => View): ScenarioStep[] {
-  const ended = (ending: (view: View, name: string) => ScenarioStep[]): Case => {
-    const view = quoted();
+function earlyEnds(quoted: () => SidedMarket): ScenarioStep[] {
+  const ended = (ending: (market: SidedMarket, name: string) => ScenarioStep[]): Case => {
+    const market = quoted();
     return (name) => [
-      { name, instruct: clientOrder(view, 100, 0) },
-      ...ending(view, name).map((step) => ({ ...step, after: name, atMs: 20 + (step.atMs ?? 0) })),
+      { name, instruct: clientOrder(market, 100, 0) },
+      ...ending(market, name).map((step) => ({ ...step, after: name, atMs: 20 + (step.atMs ?? 0) })),
     ];
   };
-  const cases = [0, 1, 2, 3, 4].map((index) => ended((view, name) => singleLegEndings(view, name)[index] ?? []));
-  return inTurn([...cases, ended((view) => [{ auction: pair(view, 60, 5) }])]);
+  const cases = [0, 1, 2, 3, 4].map((index) => ended((market, name) => singleLegEndings(market, name)[index] ?? []));
+  return inSequence([...cases, ended((market) => [{ auction: pair(market, 60, 5) }])]);
 }
 
-export function buildInitiator(dice: Dice, world: World, { options }: RoundTerms): Script {
-  const view = (book?: Spread): View => ({ ...world.list(world.anyMid(), ORDINARY, book), side: dice.side() });
+export function buildInitiator(dice: Dice, lister: MarketLister, { options }: RoundTerms): Script {
+  const newMarket = (book?: Spread): SidedMarket => ({
+    ...lister.list(lister.anyMid(), ORDINARY, book),
+    side: dice.side(),
+  });
   const capacity = dice.dealer(["customer", "customer", "professional", "brokerDealer", "firm"] as const);
   const sizes = [1, dice.between(2, 48), 49, 50, dice.between(51, 499), 500, 5000].flatMap((quantity) =>
     SIDES.map((side) =>
-      clientOrder({ ...view(ORDINARY), side }, quantity, dice.between(0, 19), { capacity: capacity() }),
+      clientOrder({ ...newMarket(ORDINARY), side }, quantity, dice.between(0, 19), { capacity: capacity() }),
     ),
   );
-  const struck = (fault: ScenarioStep["fault"]): ScenarioStep[] =>
-    contested(view(), 100, [30, "marketMaker"])("order").map((step) => (step.instruct ? { ...step, fault } : step));
-  return world.script(
+  const withFault = (fault: ScenarioStep["fault"]): ScenarioStep[] =>
+    contested(newMarket(), 100, [30, "marketMaker"])("order").map((step) =>
+      step.instruct ? { ...step, fault } : step,
+    );
+  return lister.script(
     scenariosOf(options.pillar ? overPillar(INITIATOR_SCENARIOS, "pairs") : INITIATOR_SCENARIOS, {
       sizes: alone(...dice.shuffled(sizes)),
-      markets: markets(world),
+      markets: unusualMarkets(lister),
       allOrNone: alone(
-        clientOrder(view(), 500, 12, { allOrNone: true, customerNotified: true }),
-        clientOrder(view(), dice.between(501, 2000), 7, { allOrNone: true, capacity: "professional" }),
+        clientOrder(newMarket(), 500, 12, { allOrNone: true, customerNotified: true }),
+        clientOrder(newMarket(), dice.between(501, 2000), 7, { allOrNone: true, capacity: "professional" }),
       ),
-      ineligible: ineligible(world, view),
-      rivals: inTurn([
-        contested(view(), 100, [100, "marketMaker"], [100, "marketMaker"]),
-        contested(view(), 200, [170, "customer"], [50, "marketMaker"]),
-        contested(view(), 30, [30, "customer"]),
-        contested(view(), 1000, [900, "marketMaker"]),
+      ineligible: ineligible(lister, newMarket),
+      rivals: inSequence([
+        contested(newMarket(), 100, [100, "marketMaker"], [100, "marketMaker"]),
+        contested(newMarket(), 200, [170, "customer"], [50, "marketMaker"]),
+        contested(newMarket(), 30, [30, "customer"]),
+        contested(newMarket(), 1000, [900, "marketMaker"]),
       ]),
-      earlyEnds: earlyEnds(() => view(ORDINARY)),
-      outage: [...struck("outage"), { after: AFTER_FAULT, atMs: 300, instruct: clientOrder(view(), 100, 10) }],
-      lostAnswer: struck("lostAnswer"),
+      earlyEnds: earlyEnds(() => newMarket(ORDINARY)),
+      outage: [...withFault("outage"), { after: AFTER_FAULT, atMs: 300, instruct: clientOrder(newMarket(), 100, 10) }],
+      lostAnswer: withFault("lostAnswer"),
       ...(options.pillar
-        ? { gap: struck("gap"), testRequest: struck("testRequest") }
-        : { throttle: struck("throttle") }),
+        ? { gap: withFault("gap"), testRequest: withFault("testRequest") }
+        : { throttle: withFault("throttle") }),
     }),
   );
 }

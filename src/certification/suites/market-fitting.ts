@@ -1,17 +1,17 @@
-// Fitting a real series' quote to the market that a scenario needs, with as little change as will do.
+// Fits a real series' quote to the market that a scenario needs, with as little change as possible.
 import type { ChainSeries } from "../../chain-file/read.js";
 import type { MarketChange } from "../../contract/certification.js";
 import { DEFAULT_TICKS, isOnTick, roundToTick, type Ticks, tickAt, ticksFitting } from "../../engine/market/ticks.js";
 import type { Cents } from "../../engine/market/units.js";
 import { type MarketShape, ORDINARY, type Spread, type WantedMarket } from "./market-source.js";
 
-/** Scenarios price orders up to 15 cents past a bid, and 5 cents under the middle of a market with no bid. */
-const LOWEST_BID: Cents = 20;
-const LOWEST_MID: Cents = 5;
-/** So that a strategy of five contracts stays within the highest price. */
-const HIGHEST_MID: Cents = 1_000_000;
-/** No scenario's order on the book is further than this from its series' middle. */
-const ORDER_REACH: Cents = 100;
+/** Scenarios price orders up to 15 cents past a bid, and 5 cents under the mid of a market with no bid. */
+const MIN_BID_CENTS: Cents = 20;
+const MIN_MID_CENTS: Cents = 5;
+/** Keeps a strategy of five contracts within the highest price that the exchange takes. */
+const MAX_MID_CENTS: Cents = 1_000_000;
+/** No scenario's order on the book is further than this from its series' mid. */
+const MAX_ORDER_OFFSET_CENTS: Cents = 100;
 
 export type Prices = readonly [bid: Cents | null, ask: Cents | null];
 
@@ -36,24 +36,24 @@ export function nationalPrices({ mid, away, book }: MarketShape): Prices {
   ];
 }
 
-/** The step that keeps a price near `mid` on a tick, on both sides of the break at 3.00. */
-export function stepAt(ticks: Ticks, mid: Cents): Cents {
-  return tickAt(ticks, mid + ORDER_REACH);
+/** A price increment that keeps any price near `mid` on a tick, on both sides of the change of tick at 3.00. */
+export function safeTickAt(ticks: Ticks, mid: Cents): Cents {
+  return tickAt(ticks, mid + MAX_ORDER_OFFSET_CENTS);
 }
 
-function nearest(price: number, step: Cents): Cents {
-  return Math.round(price / step) * step;
+function nearest(price: number, tick: Cents): Cents {
+  return Math.round(price / tick) * tick;
 }
 
-/** Moves the bid and the ask out by the same amount, which keeps their mid, until they reach `least` on a tick. */
+/** Moves the bid and the ask out equally, which keeps their mid, until they are on ticks and as wide as `least`. */
 function widened(bid: Cents, ask: Cents, ticks: Ticks, least: Spread): MarketShape {
-  const mid = nearest((bid + ask) / 2, stepAt(ticks, (bid + ask) / 2));
+  const mid = nearest((bid + ask) / 2, safeTickAt(ticks, (bid + ask) / 2));
   let by = Math.max(0, bid - mid - (least[0] ?? 0), mid + (least[1] ?? 0) - ask);
   while (!isOnTick(ticks, bid - by) || !isOnTick(ticks, ask + by)) by += 1;
   return { mid, ticks, away: [bid - by - mid, ask + by - mid] };
 }
 
-/** The house's quote, as far behind the away quote of `market` as it is wanted behind the wanted one. */
+/** The house's quote: as far behind the fitted away quote as the wanted book is behind the wanted away quote. */
 function bookBehind({ mid, ticks, away }: MarketShape, wanted: WantedMarket): Spread | undefined {
   const offset = (index: 0 | 1): Cents => {
     const price = mid + (away[index] ?? 0) + (wanted.book?.[index] ?? 0) - (wanted.away[index] ?? 0);
@@ -62,7 +62,7 @@ function bookBehind({ mid, ticks, away }: MarketShape, wanted: WantedMarket): Sp
   return wanted.book && [offset(0), offset(1)];
 }
 
-/** The wanted shape, over the real bid and ask. A side that only the real market has is dropped. */
+/** Exactly the wanted shape, placed at the real prices. A side that only the real market has is dropped. */
 function exactlyOver([bid, ask]: Prices, ticks: Ticks, wanted: WantedMarket): MarketShape | undefined {
   const [low, high] = wanted.away;
   let mid: Cents | undefined;
@@ -73,12 +73,12 @@ function exactlyOver([bid, ask]: Prices, ticks: Ticks, wanted: WantedMarket): Ma
   return mid === undefined ? undefined : { mid, ticks, away: wanted.away, book: wanted.book };
 }
 
-/** About the real mid, on a step that holds wherever a scenario or a later round takes its prices. */
+/** A market centred on the real mid, on a tick that stays valid wherever a scenario or a later round moves it. */
 function centredOver(bid: Cents, ask: Cents, ticks: Ticks, { away, book, room = 0 }: WantedMarket): MarketShape {
   const least = away[1] ?? 0;
-  const step = stepAt(ticks, ask + least + room);
-  const mid = nearest((bid + ask) / 2, step);
-  const half = Math.max(least, step * Math.ceil(Math.max(mid - bid, ask - mid) / step));
+  const tick = safeTickAt(ticks, ask + least + room);
+  const mid = nearest((bid + ask) / 2, tick);
+  const half = Math.max(least, tick * Math.ceil(Math.max(mid - bid, ask - mid) / tick));
   const behind = (book?.[1] ?? least) - least;
   return { mid, ticks, away: [-half, half], book: [-half - behind, half + behind] };
 }
@@ -105,24 +105,24 @@ function changeBetween([realBid, realAsk]: Prices, [bid, ask]: Prices): MarketCh
   return bid <= realBid && ask >= realAsk ? "widened" : "reshaped";
 }
 
-/** Undefined if the series has no quote that will do, or one that is too cheap to leave room under its bid. */
+/** Undefined if the series has no usable quote, or one that is too high, or too low to leave room under its bid. */
 export function fitQuote(series: ChainSeries, wanted: WantedMarket): Fit | undefined {
   const real = pricesIn(series);
   const market = shapeOver(real, series.ticks ?? DEFAULT_TICKS, wanted);
-  if (market === undefined || market.mid < LOWEST_MID || market.mid > HIGHEST_MID) return undefined;
+  if (market === undefined || market.mid < MIN_MID_CENTS || market.mid > MAX_MID_CENTS) return undefined;
   const bids = [market.away[0], market.book?.[0]];
-  if (bids.some((offset) => typeof offset === "number" && market.mid + offset < LOWEST_BID + (wanted.room ?? 0)))
+  if (bids.some((offset) => typeof offset === "number" && market.mid + offset < MIN_BID_CENTS + (wanted.room ?? 0)))
     return undefined;
   return { ...onTicks(market), change: changeBetween(real, nationalPrices(market)) };
 }
 
-/** Whether a market keeps every price that it and its scenarios use on a tick, with its middle `by` cents higher. */
+/** True if every price that the market and its scenarios use stays on a tick when its mid rises `by` cents. */
 export function canShift({ mid, ticks, book }: MarketShape, by: Cents): boolean {
   const isBookOnTick = pricesAt(mid + by, book ?? [null, null]).every((price) => isOnTick(ticks, price ?? 0));
-  return isBookOnTick && (mid + by) % stepAt(ticks, mid + by) === mid % stepAt(ticks, mid);
+  return isBookOnTick && (mid + by) % safeTickAt(ticks, mid + by) === mid % safeTickAt(ticks, mid);
 }
 
-/** The wanted market itself, in a series whose own quote is of no use. */
+/** The wanted market itself, for a series whose own quote cannot be used. */
 export function makeUpQuote(series: ChainSeries, wanted: WantedMarket, mid: Cents = nearest(wanted.mid, 10)): Fit {
   const spreads = wanted.role === "leg" ? { away: ORDINARY, book: ORDINARY } : { away: wanted.away, book: wanted.book };
   return { ...onTicks({ mid, ticks: series.ticks ?? DEFAULT_TICKS, ...spreads }), change: "madeUp" };

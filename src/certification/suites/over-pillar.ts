@@ -5,7 +5,7 @@ import { HTTP_ONLY_FAULTS, type ScenarioStep } from "../../contract/certificatio
 import { FEED_LINES } from "../../contract/feed.js";
 import { SPACING_MS } from "./script.js";
 
-/** Half are lost on each line. */
+/** The number of auctions in `lineLoss`. Half of their RFRs are dropped from each line of the feed. */
 export const ONE_LINE_AUCTIONS = 12;
 
 const FIX_FAULTS = {
@@ -18,13 +18,16 @@ const FIX_FAULTS = {
 
 const LINE_LOSS = `The packets of ${ONE_LINE_AUCTIONS / 2} due RFRs are dropped from line A, and those of ${ONE_LINE_AUCTIONS / 2} others from line B.`;
 
-/** A suite's scenarios, by id. One that `sends` pairs answers no RFR, and so has no `lineLoss`. */
+/**
+ * A suite's descriptions by scenario id, as played over FIX. A suite whose firm `sends` pairs answers no RFR, and so
+ * has no `lineLoss`.
+ */
 export function overPillar(descriptions: Record<string, string>, sends?: "pairs"): Record<string, string> {
   const kept = Object.entries(descriptions).filter(([id]) => !HTTP_ONLY_FAULTS.some((fault) => fault === id));
   return { ...Object.fromEntries(kept), ...FIX_FAULTS, ...(sends === undefined && { lineLoss: LINE_LOSS }) };
 }
 
-/** The auctions one after another, each lost on one line, in an order that cannot be guessed. */
+/** Plays the auctions one after another. Each RFR is dropped from one line, in an order that a firm cannot guess. */
 export function onOneLine(dice: Dice, auctions: readonly ScenarioStep[]): ScenarioStep[] {
   const lines = dice.shuffled(auctions.map((_, index) => FEED_LINES[index % FEED_LINES.length]));
   return auctions.map((step, index) => ({ ...step, atMs: index * SPACING_MS, dropFrom: lines[index] }));

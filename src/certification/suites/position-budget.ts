@@ -1,49 +1,49 @@
-// Sides and sizes for the auctions of a market maker's suite, such that whole fills in all of them would keep the
-// firm within its limit in every series. So its position never has a say in whether one of them is due.
+// Chooses sides and sizes for the auctions that a market maker's suite reserves. A firm that filled all of them whole
+// would stay within its position limit in every series. So its position never decides whether one of them is due.
 
 import type { Dice } from "../../common/dice.js";
 import type { Side } from "../../engine/market/side.js";
 import type { Holding } from "../history.js";
 import { unitOfLegs } from "../history-queries.js";
-import type { StrategyVenue } from "./market-lister.js";
-import type { Venue, View } from "./script.js";
+import type { StrategyMarket } from "./market-lister.js";
+import type { Market, SidedMarket } from "./script.js";
 
-export const LARGEST_AUCTION = 2000;
-/** Shares of the limit, so that sizes differ as they do in a real flow. */
+export const MAX_AUCTION_QUANTITY = 2000;
+/** An auction's share of the spare room is drawn from these, so that sizes differ as they do in a real flow. */
 const WEIGHTS = [0.05, 0.2, 0.5, 1, 1, 2, 4];
 
-/** An auction's place in the budget. Its quantity is final once the budget is settled. */
-export interface Slot<Instrument extends Venue = Venue> {
-  readonly view: Instrument & View;
+/** An auction that has been reserved in the budget. Its quantity is final only after `shareOutRoom`. */
+export interface Slot<Kind extends Market = Market> {
+  readonly market: Kind & SidedMarket;
   quantity: number;
 }
 
-/** How large an auction must be at least, and its share of what is then left. With a weight of 0 it has just `least`. */
-export interface Size {
+/** An auction's least size, and its weight when the spare room is shared out. With a weight of 0 it gets `least`. */
+export interface WantedSize {
   readonly least?: number;
   readonly weight?: number;
 }
 
-/** One series and one direction of the firm's fills. */
-interface Account {
-  /** Contracts left, after each auction's least size. */
+/** The budget for the firm's fills in one series and one direction, long or short. */
+interface SeriesBudget {
+  /** The contracts left under the limit, after each auction's least size. */
   room: number;
-  /** The weights of its auctions, times their ratios. */
+  /** The sum of its auctions' weights, each times the series' ratio in the auction's instrument. */
   weight: number;
 }
 
-/** What the buyer of one contract or unit gets. */
-export function unitOf(venue: Venue | StrategyVenue): Holding[] {
-  return "legs" in venue ? unitOfLegs(venue.legs) : [{ series: venue.instrument, quantity: 1 }];
+/** The position that the buyer of one contract, or of one unit of a strategy, gets in each series. */
+export function unitOf(market: Market | StrategyMarket): Holding[] {
+  return "legs" in market ? unitOfLegs(market.legs) : [{ series: market.instrument, quantity: 1 }];
 }
 
-/** What the firm would get for each contract or unit that it traded against a CUBE Order on `side`. */
-function fillOf(venue: Venue, side: Side): Holding[] {
-  return unitOf(venue).map(({ series, quantity }) => ({ series, quantity: side === "buy" ? -quantity : quantity }));
+/** The firm's change of position for each contract or unit that it trades against a CUBE Order on `side`. */
+function fillOf(market: Market, side: Side): Holding[] {
+  return unitOf(market).map(({ series, quantity }) => ({ series, quantity: side === "buy" ? -quantity : quantity }));
 }
 
 export class PositionBudget {
-  private readonly accounts = new Map<string, Account>();
+  private readonly budgets = new Map<string, SeriesBudget>();
   private readonly slots: { readonly slot: Slot; readonly weight: number }[] = [];
 
   constructor(
@@ -52,52 +52,52 @@ export class PositionBudget {
     private readonly positions: ReadonlyMap<string, number>,
   ) {}
 
-  /** In contracts or units, against a CUBE Order on `side`. */
-  room(venue: Venue, side: Side): number {
-    const rooms = fillOf(venue, side).map((leg) => this.accountOf(leg).room / Math.abs(leg.quantity));
+  /** How many contracts or units the firm could still trade against a CUBE Order on `side`. */
+  room(market: Market, side: Side): number {
+    const rooms = fillOf(market, side).map((leg) => this.budgetOf(leg).room / Math.abs(leg.quantity));
     return Math.max(0, Math.floor(Math.min(...rooms)));
   }
 
   /** A side at random, in proportion to the room that each has beyond `least`. */
-  sideFor(venue: Venue, least: number): Side {
-    const spare = (side: Side): number => Math.max(0, this.room(venue, side) - least + 1);
+  sideFor(market: Market, least: number): Side {
+    const spare = (side: Side): number => Math.max(0, this.room(market, side) - least + 1);
     const [buy, sell] = [spare("buy"), spare("sell")];
     if (buy + sell === 0) return this.dice.side();
     return this.dice.between(1, buy + sell) <= buy ? "buy" : "sell";
   }
 
-  reserve<Instrument extends Venue>(venue: Instrument, size: Size = {}, wanted?: Side): Slot<Instrument> {
+  reserve<Kind extends Market>(market: Kind, size: WantedSize = {}, wanted?: Side): Slot<Kind> {
     const { least = 1, weight = this.dice.pick(WEIGHTS) } = size;
-    const side = wanted ?? this.sideFor(venue, least);
-    for (const leg of fillOf(venue, side)) {
-      const account = this.accountOf(leg);
-      account.room -= least * Math.abs(leg.quantity);
-      account.weight += weight * Math.abs(leg.quantity);
+    const side = wanted ?? this.sideFor(market, least);
+    for (const leg of fillOf(market, side)) {
+      const budget = this.budgetOf(leg);
+      budget.room -= least * Math.abs(leg.quantity);
+      budget.weight += weight * Math.abs(leg.quantity);
     }
-    const slot = { view: { ...venue, side }, quantity: least };
+    const slot = { market: { ...market, side }, quantity: least };
     this.slots.push({ slot, weight });
     return slot;
   }
 
-  /** Shares out the room that is left. */
-  settle(): void {
+  /** Shares the room that is left among the reserved auctions, by weight. Call it once, after the last `reserve`. */
+  shareOutRoom(): void {
     for (const { slot, weight } of this.slots.filter((one) => one.weight > 0)) {
-      const shares = fillOf(slot.view, slot.view.side).map((leg) => {
-        const account = this.accountOf(leg);
-        return Math.floor((Math.max(0, account.room) * weight) / account.weight);
+      const shares = fillOf(slot.market, slot.market.side).map((leg) => {
+        const budget = this.budgetOf(leg);
+        return Math.floor((Math.max(0, budget.room) * weight) / budget.weight);
       });
-      slot.quantity = Math.min(LARGEST_AUCTION, slot.quantity + Math.min(...shares));
+      slot.quantity = Math.min(MAX_AUCTION_QUANTITY, slot.quantity + Math.min(...shares));
     }
   }
 
-  private accountOf({ series, quantity }: Holding): Account {
+  private budgetOf({ series, quantity }: Holding): SeriesBudget {
     const direction = Math.sign(quantity);
     const key = `${series} ${direction}`;
-    const account = this.accounts.get(key) ?? {
+    const budget = this.budgets.get(key) ?? {
       room: this.limit - direction * (this.positions.get(series) ?? 0),
       weight: 0,
     };
-    this.accounts.set(key, account);
-    return account;
+    this.budgets.set(key, budget);
+    return budget;
   }
 }

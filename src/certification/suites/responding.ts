@@ -8,13 +8,13 @@ import { ONE_LINE_AUCTIONS, onOneLine, overPillar } from "./over-pillar.js";
 import {
   type Case,
   type Contra,
-  inTurn,
+  inSequence,
+  type Market,
   pair,
   rival,
+  type SidedMarket,
   SPACING_MS,
   scenariosOf,
-  type Venue,
-  type View,
 } from "./script.js";
 
 export const RESPONDER_SCENARIOS = {
@@ -30,16 +30,16 @@ export const RESPONDER_SCENARIOS = {
 
 const TIMING_AUCTIONS = 300;
 const BURST_AUCTIONS = 50;
-/** Of the auctions to which a fault is bound. */
+/** The size of an auction that triggers a fault. */
 const FAULT_SIZE = 100;
 const SIZES = [2, 5, 10, 25, 49, 50, 75, FAULT_SIZE, FAULT_SIZE, 250, 500, 1000, 5000];
 
-/** What differs between series and strategies. */
-export interface Setting {
-  /** Over 50 ordinary markets. */
-  readonly venues: readonly Venue[];
-  /** In which nothing has traded before the outage. */
-  readonly fresh: Venue;
+/** The parts of these scenarios that differ between the single-leg suite and the complex one. */
+export interface ResponderInputs {
+  /** More than 50 ordinary markets. */
+  readonly markets: readonly Market[];
+  /** A market in which nothing trades before the outage. */
+  readonly fresh: Market;
   /** A Contra that matches at every price. */
   readonly autoMatch: Contra;
   readonly prices: readonly Case[];
@@ -48,20 +48,25 @@ export interface Setting {
 }
 
 /** An auction that `ending` ends `atMs` after its start, and the next one in the same instrument. */
-export function endedEarly(view: View, contra: Contra, atMs: number, ending: (name: string) => ScenarioStep[]): Case {
+export function endedEarly(
+  market: SidedMarket,
+  contra: Contra,
+  atMs: number,
+  ending: (name: string) => ScenarioStep[],
+): Case {
   return (name) => [
-    { name, auction: pair(view, 100, 0, contra) },
+    { name, auction: pair(market, 100, 0, contra) },
     ...ending(name).map((step) => ({ ...step, after: name, atMs: atMs + (step.atMs ?? 0) })),
-    { after: name, atMs: atMs + 20, auction: pair(view, 60, 5) },
+    { after: name, atMs: atMs + 20, auction: pair(market, 60, 5) },
   ];
 }
 
-function competition(next: () => View, autoMatch: Contra): Case[] {
+function competition(next: () => SidedMarket, autoMatch: Contra): Case[] {
   const among = (quantity: number, contra: Contra, ...rivals: [number, Cents, "customer"?][]): Case => {
-    const view = next();
+    const market = next();
     return (name) => [
-      { name, auction: pair(view, quantity, 10, contra) },
-      ...rivals.map(([size, offset, capacity]) => rival(view, name, size, offset, capacity ?? "marketMaker")),
+      { name, auction: pair(market, quantity, 10, contra) },
+      ...rivals.map(([size, offset, capacity]) => rival(market, name, size, offset, capacity ?? "marketMaker")),
     ];
   };
   return [
@@ -75,11 +80,11 @@ function competition(next: () => View, autoMatch: Contra): Case[] {
   ];
 }
 
-export function responderScenarios(dice: Dice, setting: Setting, { pillar }: Options): Scenario[] {
-  const { autoMatch } = setting;
-  // Dealt in one order, an instrument comes round again only long after its last auction has ended.
-  const deal = dice.dealer(setting.venues);
-  const next = (): View => ({ ...deal(), side: dice.side() });
+export function responderScenarios(dice: Dice, inputs: ResponderInputs, { pillar }: Options): Scenario[] {
+  const { autoMatch } = inputs;
+  // The markets are dealt in a fixed order, so each comes round again only long after its last auction has ended.
+  const deal = dice.dealer(inputs.markets);
+  const next = (): SidedMarket => ({ ...deal(), side: dice.side() });
   const ordinary = (atMs: number): ScenarioStep => {
     const limit = dice.between(0, 19);
     const contra = dice.pick<Contra>([autoMatch, ["stop", limit], ["stop", limit], ["autoMatchLimit", limit - 3]]);
@@ -95,15 +100,15 @@ export function responderScenarios(dice: Dice, setting: Setting, { pillar }: Opt
   const steps: Record<keyof typeof RESPONDER_SCENARIOS, ScenarioStep[]> = {
     timing,
     burst: Array.from({ length: BURST_AUCTIONS }, () => ordinary(0)),
-    prices: inTurn([
-      ...setting.prices,
+    prices: inSequence([
+      ...inputs.prices,
       () => [{ auction: pair(small, 1, 7) }],
       () => [{ auction: { ...pair(large, 500, 13), allOrNone: true, customerNotified: true } }],
     ]),
-    competition: inTurn([...competition(next, autoMatch), ...setting.competition]),
-    earlyEnds: inTurn(setting.earlyEnds, 2 * SPACING_MS),
+    competition: inSequence([...competition(next, autoMatch), ...inputs.competition]),
+    earlyEnds: inSequence(inputs.earlyEnds, 2 * SPACING_MS),
     outage: [
-      { auction: pair({ ...setting.fresh, side: dice.side() }, FAULT_SIZE, 10, autoMatch), fault: "outage" },
+      { auction: pair({ ...inputs.fresh, side: dice.side() }, FAULT_SIZE, 10, autoMatch), fault: "outage" },
       { after: AFTER_FAULT, atMs: 150, auction: pair(next(), FAULT_SIZE, 10) },
     ],
     lostAnswer: [{ auction: pair(next(), FAULT_SIZE, 10), fault: "lostAnswer" }],

@@ -5,46 +5,47 @@ import { present } from "../../engine/assert.js";
 import type { Cents } from "../../engine/market/units.js";
 import type { Options } from "../options.js";
 import { canShift } from "./market-fitting.js";
-import { type Listing, World } from "./market-lister.js";
+import { type Listing, MarketLister } from "./market-lister.js";
 import { inventedMarkets, type ListedMarket, type MarketSource } from "./market-source.js";
 import type { Script } from "./script.js";
 
-/** What a later round may add to a series' first middle. */
+/** The amounts that a later round may add to a series' mid in the first round. */
 const ROUND_SHIFTS: readonly Cents[] = [0, 10, 20, 30, 40];
-export const MAX_ROUND_SHIFT: Cents = Math.max(...ROUND_SHIFTS);
+export const MAX_ROUND_SHIFT_CENTS: Cents = Math.max(...ROUND_SHIFTS);
 
 /** What a round's script may depend on, beside its dice. */
 export interface RoundTerms {
   readonly options: Options;
-  /** The firm's, by series. The first round takes it to have none. */
+  /** The firm's positions, by series. The first round assumes that it has none. */
   readonly positions: ReadonlyMap<string, number>;
 }
 
-/** It must ask for the same number of instruments in every round. */
-export type BuildSuite = (dice: Dice, world: World, terms: RoundTerms) => Script;
+/** Builds one round of a suite. It must list the same number of instruments in every round. */
+export type BuildSuite = (dice: Dice, lister: MarketLister, terms: RoundTerms) => Script;
 
 export interface Built {
   readonly script: Script;
   readonly listing: Listing;
 }
 
-export function buildFirst(build: BuildSuite, dice: Dice, options: Options, source: MarketSource): Built {
-  const world = new World(dice, source);
-  return { script: build(dice, world, { options, positions: new Map() }), listing: world.listing };
+export function buildFirstRound(build: BuildSuite, dice: Dice, options: Options, source: MarketSource): Built {
+  const lister = new MarketLister(dice, source);
+  return { script: build(dice, lister, { options, positions: new Map() }), listing: lister.listing };
 }
 
+/** The first round, in invented series rather than those of a chain. */
 export function buildInvented(build: BuildSuite, dice: Dice, options: Options): Built {
-  return buildFirst(build, dice, options, inventedMarkets(dice));
+  return buildFirstRound(build, dice, options, inventedMarkets(dice));
 }
 
-/** The first round's series again, each at another middle than in the last round, where its ticks allow one. */
+/** Gives out the first round's series again. Each gets a different mid from the last round's, if its ticks allow. */
 function relistedMarkets(dice: Dice, first: Listing, last: Listing): MarketSource {
   let taken = 0;
   const takeTogether = (count: number): ListedMarket[] => {
     const markets = first.markets.slice(taken, taken + count);
-    const was = present(last.markets[taken], "a listed market").mid - present(markets[0], "a listed market").mid;
-    const shifts = ROUND_SHIFTS.filter((by) => by !== was && markets.every((market) => canShift(market, by)));
-    const shift = shifts.length === 0 ? was : dice.pick(shifts);
+    const lastShift = present(last.markets[taken], "a listed market").mid - present(markets[0], "a listed market").mid;
+    const shifts = ROUND_SHIFTS.filter((by) => by !== lastShift && markets.every((market) => canShift(market, by)));
+    const shift = shifts.length === 0 ? lastShift : dice.pick(shifts);
     taken += count;
     return markets.map((market) => ({ ...market, mid: market.mid + shift }));
   };
@@ -56,6 +57,6 @@ function relistedMarkets(dice: Dice, first: Listing, last: Listing): MarketSourc
 
 /** A later round: new auctions in the same instruments, at new prices. */
 export function buildAgain(build: BuildSuite, dice: Dice, terms: RoundTerms, first: Listing, last: Listing): Built {
-  const world = new World(dice, relistedMarkets(dice, first, last), first);
-  return { script: build(dice, world, terms), listing: world.listing };
+  const lister = new MarketLister(dice, relistedMarkets(dice, first, last), first);
+  return { script: build(dice, lister, terms), listing: lister.listing };
 }

@@ -2,10 +2,10 @@ import { hash } from "node:crypto";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { Dice } from "../../common/dice.js";
 
-/** Seeds below this are a user's own choice, or an earlier release's. Those that the sandbox draws are above it. */
+/** A seed below this is short: a user chose it, or an earlier release drew it. The sandbox draws only longer seeds. */
 export const SHORT_SEEDS = 2 ** 48;
 
-/** Each draw is a hash of the whole seed, so the draws that a firm has seen say nothing of the next, nor of the seed. */
+/** Each draw is a hash of the whole seed, so the draws that a firm has seen reveal neither the next nor the seed. */
 export function hashedDice(seed: number, round: number): Dice {
   let draws = 0;
   return new Dice((low, high) => {
@@ -15,8 +15,8 @@ export function hashedDice(seed: number, round: number): Dice {
 }
 
 /**
- * The dice with which short seeds have always been played, so that a seed in a report or a CI script gives the same
- * run as ever. Its state of 32 bits could be searched for, which is no worse than searching for a short seed.
+ * The dice for a short seed. They must not change, so that a seed in a report or a CI script gives the same run in
+ * every release. Their 32-bit state could be found by brute force, but so could a short seed itself.
  */
 export function shortSeedDice(seed: number): Dice {
   return Dice.from(xoroshiro128plus(hash("sha256", `suite ${seed}`, "buffer").readInt32BE()));
