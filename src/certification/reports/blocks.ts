@@ -5,8 +5,8 @@ import { formatMs } from "../grading/finding.js";
 import { timelineChart } from "./charts.js";
 import { type Markup, markup } from "./markup.js";
 
-/** Entries with no value are left out. */
-export function facts(style: string, entries: Record<string, Markup | string | number | undefined>): Markup {
+/** A list of names and values, with the CSS class `style`. A name with no value is left out. */
+export function definitionList(style: string, entries: Record<string, Markup | string | number | undefined>): Markup {
   const items = Object.entries(entries).map(
     ([name, value]) => value !== undefined && markup`<div><dt>${name}</dt><dd>${value}</dd></div>`,
   );

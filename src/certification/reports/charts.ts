@@ -1,4 +1,4 @@
-// Inline SVG. Marks differ in shape as well as in colour, so that they survive a black-and-white printer.
+// The HTML report's charts, as inline SVG. Marks differ in shape as well as colour, for black-and-white printers.
 import { axisTicks } from "../../common/axis-ticks.js";
 import type { ScenarioResult, Timing, Window } from "../../contract/certification.js";
 import type { Moment, TradingFigures } from "../../contract/certification-figures.js";
@@ -14,17 +14,17 @@ function cross(x: number, y: number): Markup {
   return markup`<path class="late" d="M${round(x - 3)} ${round(y - 3)}l6 6m0 -6l-6 6"/>`;
 }
 
-/** Each answer's time against the firm's limit. Responses also get the zone in which an auction may end. */
+/** Plots each response or submission time against its limit. With a `window`, it shades where an auction may end. */
 export function timesChart(timings: readonly Timing[], limitMs: number, window: Window | null): Markup {
   const [left, right, top, bottom] = [56, WIDTH - 124, 34, 270];
-  const floor = 1.08 * (window?.max ?? limitMs);
+  const minScaleMs = 1.08 * (window?.max ?? limitMs);
   const slowest = timings.reduce((most, { ms }) => Math.max(most, ms ?? 0), 0);
-  const highest = Math.min(3 * floor, Math.max(floor, 1.05 * slowest));
+  const scaleMs = Math.min(3 * minScaleMs, Math.max(minScaleMs, 1.05 * slowest));
   const x = (index: number): number => round(left + ((index + 0.5) * (right - left)) / timings.length);
-  const y = (ms: number): number => round(bottom - (Math.min(ms, highest) * (bottom - top)) / highest);
+  const y = (ms: number): number => round(bottom - (Math.min(ms, scaleMs) * (bottom - top)) / scaleMs);
   const line = (ms: number, label: string, style: string): Markup =>
     markup`<path class="${style}" d="M${left} ${y(ms)}H${right}"/><text x="${right + 6}" y="${y(ms) + 4}">${label}</text>`;
-  const grid = axisTicks(0, highest, 6).map(
+  const grid = axisTicks(0, scaleMs, 6).map(
     (ms) =>
       markup`<path class="grid" d="M${left} ${y(ms)}H${right}"/><text x="${left - 6}" y="${y(ms) + 4}" text-anchor="end">${ms}</text>`,
   );
@@ -48,18 +48,21 @@ ${limitMs < window.min && line(limitMs, y(limitMs) - y(window.min) > 11 ? `${lim
 <text x="${left - 6}" y="${top - 12}" text-anchor="end">ms</text>${grid}${labels}${limits}${missing}${marks}</svg>`;
 }
 
-/** One auction or instruction, with time across. The numbers are those of the list under it, which alone has FIX messages. */
+/**
+ * The timeline of one auction or instruction. Its numbers refer to the list below it. FIX messages are only in that
+ * list, and are not drawn.
+ */
 export function timelineChart(timeline: readonly Moment[], window: Window | null): Markup {
   const times = timeline.map(({ atMs }) => atMs);
   const [low, high] = [Math.min(0, ...times), 1.04 * Math.max(window?.max ?? 100, ...times)];
   const x = (ms: number): number => round(14 + ((ms - low) * (WIDTH - 44)) / (high - low));
   const axis = 44;
-  let free = 0;
+  let nextFreeX = 0;
   const marks = timeline.flatMap(({ atMs, kind }, index) => {
     if (kind === "fix") return [];
     // Badges move aside where they would overlap, and their stems still point at the time.
-    const badge = Math.max(x(atMs), free);
-    free = badge + 19;
+    const badge = Math.max(x(atMs), nextFreeX);
+    nextFreeX = badge + 19;
     return markup`<g class="${kind}"><path d="M${x(atMs)} ${axis}V${axis - 10}L${badge} 22"/><circle cx="${badge}" cy="13" r="8.5"/><text x="${badge}" y="17" text-anchor="middle">${index + 1}</text></g>`;
   });
   const zone =
@@ -69,7 +72,7 @@ export function timelineChart(timeline: readonly Moment[], window: Window | null
     (ms) =>
       markup`<path class="axis" d="M${x(ms)} ${axis}v4"/><text x="${x(ms)}" y="${axis + 16}" text-anchor="middle">${ms}</text>`,
   );
-  return markup`<svg class="timeline" viewBox="0 0 ${Math.max(WIDTH, free)} ${axis + 20}" role="img" aria-label="Timeline, in milliseconds">
+  return markup`<svg class="timeline" viewBox="0 0 ${Math.max(WIDTH, nextFreeX)} ${axis + 20}" role="img" aria-label="Timeline, in milliseconds">
 ${zone}<path class="axis" d="M${x(low)} ${axis}H${x(high)}"/>${scale}${marks}</svg>`;
 }
 
@@ -80,7 +83,7 @@ function shortDollars(dollars: number): string {
   return `${dollars < 0 ? "-" : ""}$${size}`;
 }
 
-/** The net over the run beside the reference's. Scenarios are marked off, and named where there is room. */
+/** The firm's net over the run, beside the reference program's. Scenarios are marked off, and named if they fit. */
 export function netChart(
   own: TradingFigures["curve"],
   reference: TradingFigures["curve"],

@@ -72,10 +72,10 @@ function differences(old: Compared, now: Compared): string[] {
     wiresInWords(old) !== wiresInWords(now) && "wires",
     old.seed !== now.seed && "seed",
     flags.length > 0 && `options (${flags.join(", ")})`,
-  ].filter((one) => one !== false);
+  ].filter((difference) => difference !== false);
 }
 
-/** The checks that passed in `old`, and have `result` in `now`. One counts if either report requires it. */
+/** The checks that passed in `old` and have `result` in `now`. A check counts only if either report requires it. */
 function noLongerPassing(old: Compared, now: Compared, result: Check["result"] | undefined): string[] {
   return old.checks.flatMap(({ id, required, result: before }) => {
     const after = now.checks.find((check) => check.id === id);

@@ -1,10 +1,10 @@
-// The parts of the HTML report that a head of trading reads.
+// The parts of the HTML report for a head of trading: the money, the worst fills, and what was not tested.
 
 import { plural } from "../../common/plural.js";
 import type { Report } from "../../contract/certification.js";
 import type { WorstFill } from "../../contract/certification-figures.js";
 import { formatMoney } from "../grading/money.js";
-import { facts, numberCells, table, timedCase } from "./blocks.js";
+import { definitionList, numberCells, table, timedCase } from "./blocks.js";
 import { netChart } from "./charts.js";
 import { type Markup, markup } from "./markup.js";
 import { figuresInWords, formatCount, positionInWords, windowOf } from "./wording.js";
@@ -20,7 +20,7 @@ export function headline({ economics, options }: Report): Markup | false {
   const [worst] = worstFills;
   const limit = options?.maxPosition ? `limit ${formatCount(options.maxPosition)}` : (largestPosition?.series ?? "");
   const isOverLimit = (largestPosition?.contracts ?? 0) > (options?.maxPosition ?? Number.POSITIVE_INFINITY);
-  return facts("headline", {
+  return definitionList("headline", {
     [net.startsWith("-") ? "Lost against the mid" : "Made against the mid"]: withNote(
       money(net),
       `on ${plural(contracts, "contract")}`,
@@ -36,7 +36,7 @@ export function headline({ economics, options }: Report): Markup | false {
 
 export function notCovered({ notCovered }: Report): Markup | false {
   if (notCovered === undefined) return false;
-  // Each starts with its subject, as a sentence of its own.
+  // Each item starts with its subject, up to a full stop or a colon. That part is set in bold.
   const items = notCovered.map((text) => {
     const end = text.search(/[.:](?: |$)/) + 1;
     return markup`<li><b>${text.slice(0, end)}</b>${text.slice(end)}</li>`;

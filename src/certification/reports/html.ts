@@ -1,8 +1,8 @@
-// One file that can be filed: no script, and nothing that it has to fetch.
+// The HTML report. It is one self-contained file, fit to archive: it has no script, and fetches nothing.
 import type { ChainMarket, Check, Report, Window } from "../../contract/certification.js";
 import { ALLOWED_MS } from "../allowances.js";
 import { formatMs } from "../grading/finding.js";
-import { facts, numberCells, table, timedCase } from "./blocks.js";
+import { definitionList, numberCells, table, timedCase } from "./blocks.js";
 import { timesChart } from "./charts.js";
 import { headline, moneySection, notCovered, worstFills } from "./html-money.js";
 import { type Markup, markup } from "./markup.js";
@@ -26,7 +26,7 @@ function utc(time: string | null): string {
 function banner(report: Report): Markup {
   const { firm, verdict, status, summary, partial, label, command, alertCount, checks } = report;
   const warnings = checks.filter(({ required, result }) => !required && result === "fail").map(({ id }) => id);
-  const named = facts("named", {
+  const named = definitionList("named", {
     Suite: `${suiteInWords(report)}, for the firm ${firm}`,
     Wires: wiresInWords(report),
     Build: label,
@@ -38,9 +38,9 @@ function banner(report: Report): Markup {
   return markup`<div class="verdict ${verdict ?? "inconclusive"}"><strong>${verdict ?? status}${partial && markup`<em>partial</em>`}</strong><div><p>${summary}</p>${named}</div></div>`;
 }
 
-function record(report: Report): Markup {
+function runDetails(report: Report): Markup {
   const { seed, id, chain } = report;
-  return markup`<section><h2>The run</h2>${facts("", {
+  return markup`<section><h2>The run</h2>${definitionList("", {
     Started: utc(report.startedAt),
     Finished: utc(report.finishedAt),
     "Seed, to play it again": seed ?? "hidden until the end",
@@ -76,7 +76,7 @@ function responseTimes(report: Report): Markup | false {
   const responses = timings.filter(({ id }) => id.startsWith("A"));
   if (responses.length === 0) return false;
   const shown = (ms: number | null): string => (ms === null ? "none" : formatMs(ms));
-  const figures = facts("figures", {
+  const figures = definitionList("figures", {
     Samples: latency.samples,
     Median: shown(latency.p50Ms),
     "99th percentile": shown(latency.p99Ms),
@@ -162,7 +162,7 @@ ${scenarios(report)}
 ${alerts(report)}
 ${evidence.length > 0 && markup`<h2>Evidence</h2>${evidence}`}
 ${worstFills(report)}
-${record(report)}
+${runDetails(report)}
 ${chainMarkets(report)}
 <footer>Graded by cube-sandbox ${report.version}, a model of NYSE American Rules 971.1NY and 971.2NY. It is not affiliated with NYSE, and this report is not the exchange's own certification.${report.wires === "pillar" && " Its FIX and its feed have never met the real exchange."}</footer>
 </body></html>

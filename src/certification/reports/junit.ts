@@ -16,9 +16,9 @@ export function junitReport(report: Report): string {
   const failures = checks.filter(({ result, required }) => result === "fail" && required).length;
   const skipped = checks.filter(({ result }) => result === "skipped").length;
   const seconds = startedAt && finishedAt ? (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000 : 0;
-  // Skipped tests alone would show green in a CI system that reads only this file.
+  // A run that neither passed nor failed gets an error. Skipped tests alone would show green in a CI system.
   const errors = verdict === "pass" || verdict === "fail" ? 0 : 1;
-  // Not `skipped`, which the schema of Jenkins' xUnit plugin allows on a suite but not on the root.
+  // These leave out `skipped`, which the schema of Jenkins' xUnit plugin allows on a suite but not on the root.
   const counts = markup`tests="${checks.length + errors}" failures="${failures}" errors="${errors}" time="${seconds}"`;
   const { label, command, wires, partial, economics } = report;
   const named = {

@@ -6,7 +6,7 @@ export class Markup {
 
 type Part = Markup | string | number | false | null | undefined | readonly Part[];
 
-/** Control characters, and those that reorder the text around them, are shown as escapes. */
+/** Replaces control characters, and those that reorder the text around them, with visible escapes. */
 export function printable(text: string): string {
   return text.replace(
     /[\p{Cc}\p{Cs}\p{Bidi_Control}\uFFFE\uFFFF]/gu,
@@ -16,13 +16,13 @@ export function printable(text: string): string {
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
 
-function written(part: Part): string {
+function render(part: Part): string {
   if (part instanceof Markup) return part.text;
-  if (Array.isArray(part)) return part.map(written).join("");
+  if (Array.isArray(part)) return part.map(render).join("");
   if (part === false || part === null || part === undefined) return "";
   return printable(String(part)).replace(/[&<>"']/g, (character) => ENTITIES[character] ?? "");
 }
 
 export function markup(literals: TemplateStringsArray, ...parts: Part[]): Markup {
-  return new Markup(literals.map((literal, index) => literal + written(parts[index])).join(""));
+  return new Markup(literals.map((literal, index) => literal + render(parts[index])).join(""));
 }

@@ -16,7 +16,7 @@ import {
 
 const WIDTH = 110;
 const INDENT = 26;
-const SHOWN_ALERTS = 5;
+const MAX_SHOWN_ALERTS = 5;
 
 function row(label: string, text: string): string {
   const lines = printable(text).match(new RegExp(`\\S.{0,${WIDTH - INDENT - 1}}(?=\\s|$)|\\S+`, "g")) ?? [];
@@ -71,7 +71,7 @@ export function terminalReport(report: Report): string {
     );
   }
   if (alertCount > 0) lines.push("", row("Conduct alerts", alertsInWords(report)));
-  for (const { kind, detail } of alerts.slice(0, SHOWN_ALERTS)) lines.push(row(`  ${kind}`, detail));
+  for (const { kind, detail } of alerts.slice(0, MAX_SHOWN_ALERTS)) lines.push(row(`  ${kind}`, detail));
   if (report.notCovered)
     lines.push("", ...report.notCovered.map((gap, index) => row(index === 0 ? "Not tested" : "", gap)));
   return [...lines, "", `Verdict: ${verdict?.toUpperCase()}. ${printable(summary)}`].join("\n");

@@ -1,4 +1,4 @@
-// What every format says about a report in the same words. A report from an earlier release may lack any newer field.
+// The wording that all report formats share. A report from an earlier release may lack any newer field.
 
 import { plural } from "../../common/plural.js";
 import { DEFAULT_WINDOW_MS, type Report, type Window } from "../../contract/certification.js";
@@ -9,7 +9,7 @@ export function windowOf({ options }: Pick<Report, "options">): Window {
   return options?.window ?? DEFAULT_WINDOW_MS;
 }
 
-/** Each option that bears on the run, by its flag. One that was not given and has no default is left out. */
+/** Each option that affects the run, by its flag. An option that is unset, or adds nothing, is left out. */
 export function optionsByFlag(report: Pick<Report, "options" | "budgetMs">): Map<string, string> {
   const { min, max } = windowOf(report);
   const { answerEdge, minEdge, maxPosition, fee = "0.00", require = [], only = [], rounds = 1 } = report.options ?? {};
@@ -58,7 +58,7 @@ export function positionInWords({ largestPosition: largest }: Pick<TradingFigure
   return largest ? `${largest.direction} ${formatCount(largest.contracts)}` : "none";
 }
 
-/** By their names in a table. */
+/** The trading figures as text, keyed by their labels in a table. */
 export function figuresInWords(figures: Omit<TradingFigures, "curve" | "contractsWithNoMid">): Record<string, string> {
   return {
     Net: formatMoney(figures.net),
