@@ -11,7 +11,7 @@ import {
   looksLikeSymbol,
   type Row,
   unreadable,
-} from "./entry.js";
+} from "./contents.js";
 import { readTables } from "./table.js";
 
 const CHUNK_LENGTH = 4096;
@@ -19,12 +19,12 @@ const SAMPLE_LENGTH = 256 * 1024;
 const DELIMITER_VOTES = 50;
 
 const SYMBOL_END = /\d{6}[CP]\d{8}/i;
-/** A symbol, and the separator on either side of it. */
+/** Matches a symbol, and captures the separator on each side of it. */
 const BESIDE_SYMBOL = /([,;\t|])?[ "'=]{0,8}[\w:. -]{1,16}\d{6}[CP]\d{8}[ "']{0,32}([,;\t|])?/gi;
 /** The first title line of Cboe's quote table has the underlying's last price, but not its ticker. */
 const QUOTE_TABLE_TITLE = /^Last: /;
 
-/** What stands next to the symbols separates the cells, whatever the titles and the numbers have in them. */
+/** The delimiter is the separator most often found beside a symbol. Titles and numbers may contain the others. */
 function findDelimiter(text: string): string {
   const votes = new Map<string, number>();
   let symbols = 0;
@@ -36,7 +36,10 @@ function findDelimiter(text: string): string {
   return [...votes].sort(([, first], [, second]) => second - first)[0]?.[0] ?? ",";
 }
 
-/** Whole lines, each ended by \n. A conversion that was run twice leaves \r\r\n, which is one line end. */
+/**
+ * Cuts the text into chunks of whole lines, each ended by LF. CR CR LF, which a conversion leaves when it is run twice,
+ * counts as one line end.
+ */
 function* chunksOf(text: string): Generator<string> {
   for (let start = 0; start < text.length; ) {
     const from = start + CHUNK_LENGTH;
@@ -54,13 +57,16 @@ function unclosedQuote(line: number): Error {
   return unreadable(`The file is not valid CSV: a quote that opens on line ${line} is not closed in its row.`);
 }
 
-/** Without its padding, the quotes that padding hid from the parser, or the ="…" that keeps it text in a spreadsheet. */
+/** Strips a cell's padding, quotes that the padding hid from the parser, and a spreadsheet's ="…" around text. */
 function cleanCell(cell: string): string {
   const trimmed = cell.trim();
   return trimmed.endsWith('"') ? trimmed.replace(/^=?"(.*)"$/, "$1") : trimmed;
 }
 
-/** How many more lines than one a row takes. A stray quote would swallow the rows up to the next one. */
+/**
+ * Counts the line breaks inside a row's cells. Throws if a symbol follows one, since a stray quote has then swallowed
+ * the next row.
+ */
 function extraLines(record: readonly string[], line: number): number {
   let count = 0;
   for (const cell of record) {
@@ -77,12 +83,12 @@ function checkCellCount(cells: number): void {
   throw new Problem("PAYLOAD_TOO_LARGE", detail);
 }
 
-/** The rows that have anything in them. */
+/** Parses the text into rows, and drops the empty ones. */
 async function parseRows(text: string, delimiter: string, pacer: Pacer): Promise<Row[]> {
   const rows: Row[] = [];
   let line = 1;
   let cellCount = 0;
-  /** A chunk that ended inside a quoted cell. */
+  /** Text that ended inside a quoted cell. It is parsed again with the next chunk. */
   let carried = "";
   let openAt = 0;
   await pacer.each(chunksOf(text), (chunk) => {
@@ -94,7 +100,7 @@ async function parseRows(text: string, delimiter: string, pacer: Pacer): Promise
       return;
     }
     carried = "";
-    // The last record is the nothing after the last line end.
+    // The parser gives an empty record after the last line end.
     for (const record of data.slice(0, -1)) {
       checkColumnCount(record.length, line);
       cellCount += record.length;
@@ -108,19 +114,19 @@ async function parseRows(text: string, delimiter: string, pacer: Pacer): Promise
   return rows;
 }
 
-/** A download that broke off may have half a price in its last row. */
+/** Marks a short last row to be skipped, since a download that broke off may have left half a price in it. */
 function markIfCutShort(rows: Row[], text: string): void {
   const last = rows.at(-1);
   const before = rows.slice(-10, -1);
   const width = before.at(-1)?.cells.length;
   if (!last || width === undefined || last.cells.length >= width || /[\r\n]/.test(text.slice(-1))) return;
   if (before.filter(({ cells }) => cells.length === width).length < Math.min(before.length, 2)) return;
-  rows[rows.length - 1] = { ...last, fault: "The file ends in the middle of this row." };
+  rows[rows.length - 1] = { ...last, skipCause: "The file ends in the middle of this row." };
 }
 
 function* labelsIn(rows: readonly Row[]): Generator<Label> {
   for (const { line, cells } of rows) {
-    // A row of series gives an empty label, so that the caller can end its slice among many of them.
+    // A row with a symbol has no labels. It yields an empty one, so that the caller's slice can end among such rows.
     for (const text of cells.some(looksLikeSymbol) ? [""] : cells) yield { line, text };
   }
 }
@@ -133,6 +139,6 @@ export async function readCsv(text: string, pacer: Pacer): Promise<Contents> {
   await pacer.each(rows, ({ cells }) => {
     if (QUOTE_TABLE_TITLE.test(cells[1] ?? "")) titles += 1;
   });
-  const entries = await readTables(rows, pacer);
-  return { entries, labels: labelsIn(rows), usesDecimalPoint: delimiter === ",", isQuoteTable: titles === 1 };
+  const rawSeries = await readTables(rows, pacer);
+  return { rawSeries, labels: labelsIn(rows), usesDecimalPoint: delimiter === ",", isQuoteTable: titles === 1 };
 }

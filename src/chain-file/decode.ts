@@ -5,11 +5,12 @@ import { gunzip } from "node:zlib";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { Problem } from "../contract/problem.js";
 import { markedEncoding } from "../input/text-encoding.js";
-import { unreadable } from "./entry.js";
+import { unreadable } from "./contents.js";
 
 /** A gzipped file, sent with `Content-Encoding: gzip`, is packed twice. */
 const MAX_GZIP_LAYERS = 2;
 const ZIP = "PK\x03\x04";
+/** The first bytes of an .xls file. */
 const OLD_WORKBOOK = "\xd0\xcf\x11\xe0";
 
 function tooLarge(state: string): Problem {
@@ -34,7 +35,7 @@ export async function decodeChain(file: Buffer): Promise<string> {
     bytes = await unpack(bytes);
   if ([ZIP, OLD_WORKBOOK].includes(bytes.toString("latin1", 0, 4)))
     throw unreadable("The file is a workbook or a ZIP archive. Save the chain as CSV, and send that.");
-  // Spreadsheets on Windows save in its own code page, which differs from ASCII in titles and currency signs only.
+  // Spreadsheets on Windows save in its code page. In a chain, only titles and currency signs go beyond ASCII.
   const encoding = markedEncoding(bytes) ?? (isUtf8(bytes) ? "utf-8" : "windows-1252");
   const text = new TextDecoder(encoding).decode(bytes).replace(/^\uFEFF+/, "");
   if (text.includes("\0"))

@@ -1,5 +1,5 @@
-// What a row with no symbol is: a table's headings, the second row of them, or a row like any other.
-import { isNumber, type Row, unreadable } from "./entry.js";
+// Decides what a row with no symbol is: a table's headings, their second row, or an ordinary row.
+import { isNumber, type Row, unreadable } from "./contents.js";
 import { type Heading, MAX_HEADING_LENGTH, namesPrice, readHeadings } from "./headings.js";
 import { isSubheading } from "./quote-names.js";
 
@@ -16,7 +16,7 @@ export function isAllWords({ cells }: Row): boolean {
 }
 
 /**
- * Whether a row of words starts a new table. One word, such as "Calls" above a block of rows, does not. Nor does a
+ * True if a row of words starts a new table. One word, such as "Calls" above a block of rows, does not. Nor does a
  * caption under headings that name prices, or a row of types or units before the first numbers.
  */
 export function startsTable({ cells, headings }: Header, current: Header | undefined, hasData: boolean): boolean {
@@ -31,8 +31,9 @@ export function startsTable({ cells, headings }: Header, current: Header | undef
 }
 
 /**
- * Two rows of headings as one, as with `Bid` over `Price` and `Size`. Undefined if `lower` is no such row. A merged
- * cell is saved as its text and then empty cells, and is known by the lower headings, which repeat under each.
+ * Joins two rows of headings, such as `Bid` over `Price` and `Size`. Undefined if `lower` is not a second row of
+ * headings. A spreadsheet saves a merged cell as its text followed by empty cells. An empty upper cell counts as merged
+ * if the heading below it is repeated in the lower row.
  */
 export function joinHeaders(upper: Header, lower: Header): Header | undefined {
   const isPrice = upper.headings.map(namesPrice);

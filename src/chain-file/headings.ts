@@ -1,10 +1,10 @@
-// What a column holds, by the names that vendors give it.
+// Works out what a column holds from the heading that its vendor gave it.
 import { type QuoteField, type QuoteName, readQuoteName } from "./quote-names.js";
 
 export interface Heading extends Omit<QuoteName, "field"> {
-  /** `size` does not say of what. `data` is a usual column of a chain that is not read, such as the strike. */
+  /** `size` is a size with no side named. `data` is a usual column that is not read, such as the strike. */
   readonly field: QuoteField | "size" | "underlying" | "symbol" | "data" | "other";
-  /** Its letters and digits, in lower case. */
+  /** The heading's letters and digits, in lower case. */
   readonly name: string;
 }
 
@@ -18,10 +18,13 @@ const UNDERLYING = /^(underlying|underlier|undl?)(asset)?(symbol|ticker|sym)?$/;
 const SIZE = /^(size|siz|sz|qty|quantity)$/;
 const DATA =
   /^((strike|last|mid|mark|close|theo)(price|sale|trade)?|price|net|change|chg|vol|volume|oi|openint(erest)?|iv|impliedvol(atility)?|delta|gamma|theta|vega|(expiry|expiration|exp)(date)?|date)$/;
-/** A side as one letter: Alpaca's `bp` and `as`, or `bsize`. */
+/** Matches a name whose side is one letter, such as Alpaca's `bp` and `as`, or `bsize`. */
 const TERSE = /(?<=^|\.|quote[_ ]?)([ab])(p|s|_?(?:size|siz|sz|qty))$/i;
 
-/** `hasTerse` tells that `bs` is a bid size. On its own, it is more likely to be a Black-Scholes price. */
+/**
+ * Spells out a terse name. A two-letter one is spelled out only if the table `hasTerse` names: on its own, `bs` is more
+ * likely to be a Black-Scholes price than a bid size.
+ */
 function spellOut(cell: string, hasTerse: boolean): string {
   return cell.replace(TERSE, (whole: string, side: string, part: string) => {
     if (part.length === 1 && !hasTerse) return whole;
@@ -29,7 +32,9 @@ function spellOut(cell: string, hasTerse: boolean): string {
   });
 }
 
-/** In capitals it takes a pair, since BP and AP are tickers too. */
+/**
+ * True if the table uses two-letter names. In capitals it must have a pair of them, since BP and AP are tickers too.
+ */
 function usesTerseNames(texts: readonly string[]): boolean {
   const found = new Set(texts.map((text) => TERSE.exec(text)?.[0]));
   const has = (name: string): boolean => [...found].some((one) => one?.toLowerCase() === name);
@@ -59,7 +64,7 @@ export function columnsWhere(headings: readonly Heading[], test: (heading: Headi
   return columns;
 }
 
-/** Whether the column is, or may be, a bid or an ask. */
+/** True if the column is, or may be, a bid or an ask. */
 export function namesPrice({ field, mayBe = [] }: Heading): boolean {
   return field === "bid" || field === "ask" || mayBe.includes("bid") || mayBe.includes("ask");
 }

@@ -1,5 +1,5 @@
 // A JSON object that is one series, as a row of named cells.
-import { checkColumnCount } from "./entry.js";
+import { checkColumnCount } from "./contents.js";
 import { MAX_HEADING_LENGTH, namesPrice, readHeadings } from "./headings.js";
 import { type Container, hasSymbols, type Value } from "./json-tree.js";
 
@@ -10,11 +10,11 @@ export interface Fields {
 }
 
 /**
- * A list gives its first item. That of a longer list is named `bids[0]`, which the headings take as unclear, since
- * nothing tells which item is the best or the latest.
+ * Flattens a value into named cells. An array gives only its first item. If it has more, the name is like `bids[0]`,
+ * which counts as an unclear heading, since nothing says which item is the best or the latest.
  */
 export function flatten(value: Value, line: number, fields: Fields = { names: [], cells: [] }, path = ""): Fields {
-  // A name that is too long stays so, without being copied for every field under it.
+  // An overlong name is cut to just over the limit. It is still ignored, but is not copied whole for each field in it.
   const name = path.length > MAX_HEADING_LENGTH ? path.slice(0, MAX_HEADING_LENGTH + 1) : path;
   if (typeof value === "string") {
     checkColumnCount(fields.names.push(name), line);
@@ -31,7 +31,7 @@ export function hasPrices({ names }: Fields): boolean {
   return readHeadings(names).some(namesPrice);
 }
 
-/** Whether the object is one series: it has a symbol itself, or only in parts with no prices, such as `details`. */
+/** True if the object is one series: it has a symbol itself, or only in parts with no prices, such as `details`. */
 export function isRecord(node: Container): boolean {
   if (node.keys === null || node.hasSymbolKeys || node.holdsList) return false;
   if (node.symbolLines) return true;
@@ -40,7 +40,7 @@ export function isRecord(node: Container): boolean {
   return !node.values.some((part) => hasSymbols(part) && hasPrices(flatten(part, part.line)));
 }
 
-/** The line of its own first symbol. */
+/** The line of the record's own first symbol, or else of its opening brace. */
 export function lineOf(record: Container): number {
   return record.symbolLines?.values().next().value ?? record.line;
 }

@@ -3,7 +3,7 @@
 import type { Pacer } from "../common/pacer.js";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { quoted } from "../contract/problem.js";
-import { checkColumnCount, checkRowCount, type Row, unreadable } from "./entry.js";
+import { checkColumnCount, checkRowCount, type Row, unreadable } from "./contents.js";
 import { namesPrice, readHeadings } from "./headings.js";
 import { type Container, isContainer, isRowNumber, type Value } from "./json-tree.js";
 
@@ -16,11 +16,11 @@ interface Column {
 
 export interface JsonTable {
   readonly rows: Iterable<Row>;
-  /** The lists that it is made of. */
+  /** The lists that make up the table, which the reader must not read again. */
   readonly parts: readonly Container[];
 }
 
-/** An object or a list is not an empty cell, which would pass for no price. */
+/** A value as a cell. An object or an array gets a placeholder, since an empty cell would be read as no price. */
 export function textOf(value: Value | undefined): string {
   if (isContainer(value)) return value.keys ? "{…}" : "[…]";
   return value?.trim() ?? "";
@@ -31,7 +31,7 @@ function cellsOf({ values, line }: Container): string[] {
   return values.map(textOf);
 }
 
-/** A column of a table that is stored by column: an array, or an object keyed by row number or by symbol. */
+/** True for a column of a table that is stored by column: an array, or an object keyed by row number or by symbol. */
 function isColumn(value: Value | undefined): value is Container {
   if (!isContainer(value) || typeof value.values[0] !== "string") return false;
   return value.hasSymbolKeys ? !value.values.some(isContainer) : isRowNumber(value.keys?.[0] ?? "0");
@@ -51,7 +51,7 @@ export function* arrayRows(table: Container, header: Container | undefined): Gen
   }
 }
 
-/** `guide` is the column whose symbols give the rows their lines. */
+/** The rows of a table that is stored by column. `guide` is the column of symbols, which gives each row its line. */
 export function* columnRows(columns: readonly Column[], guide: Container): Generator<Row> {
   let { line } = guide;
   const index = guide.hasSymbolKeys ? [{ name: "symbol", list: { values: guide.keys ?? [] } }] : [];
@@ -64,21 +64,21 @@ export function* columnRows(columns: readonly Column[], guide: Container): Gener
   }
 }
 
-function otherRows(name: string, { line }: Container): Error {
+function mismatchedRows(name: string, { line }: Container): Error {
   return unreadable(`The file is ambiguous at line ${line}: ${quoted(name)} has other rows than the symbols.`);
 }
 
 function* indexedRows(header: Container, index: Container, data: Container): Generator<Row> {
-  if (index.values.length !== data.values.length) throw otherRows("data", data);
+  if (index.values.length !== data.values.length) throw mismatchedRows("data", data);
   checkRowCount(data.values.length);
   yield { line: header.line, cells: ["symbol", ...cellsOf(header)] };
-  for (const [place, row] of data.values.entries()) {
+  for (const [position, row] of data.values.entries()) {
     const cells = isContainer(row) ? cellsOf(row) : [row];
-    yield { line: index.symbolLines?.get(place) ?? data.line, cells: [textOf(index.values[place]), ...cells] };
+    yield { line: index.symbolLines?.get(position) ?? data.line, cells: [textOf(index.values[position]), ...cells] };
   }
 }
 
-/** pandas' split form, with the symbols as its index. */
+/** The table, if the object is in pandas' `split` form with the symbols as its index. */
 function splitTable(node: Container): JsonTable | undefined {
   const header = headerIn(node);
   const [index, data] = ["index", "data"].map((key) => node.values[node.keys?.indexOf(key) ?? -1]);
@@ -102,7 +102,7 @@ async function columnTables({ keys, values }: Container, pacer: Pacer): Promise<
     const guide = group.find(({ list }) => list.symbolLines)?.list;
     const price = group[readHeadings(group.map(({ name }) => name)).findIndex(namesPrice)];
     // Bids and asks that are keyed by different symbols would make two tables, each with half of a quote.
-    if (price && (!guide || (guide.hasSymbolKeys && hasKeyedPrices))) throw otherRows(price.name, price.list);
+    if (price && (!guide || (guide.hasSymbolKeys && hasKeyedPrices))) throw mismatchedRows(price.name, price.list);
     if (!guide) continue;
     hasKeyedPrices ||= price !== undefined && guide.hasSymbolKeys;
     tables.push({ rows: columnRows(group, guide), parts: group.map(({ list }) => list) });

@@ -1,14 +1,14 @@
-// JSON as a tree that knows its lines and where its symbols are. JSON.parse would hold the thread for the whole file,
-// give no lines, and refuse the NaN that Python writes for a missing price.
+// Parses JSON into a tree that records line numbers and where the symbols are. JSON.parse would block the thread for
+// the whole file, give no line numbers, and throw at the NaN that Python writes for a missing price.
 
 import type { Pacer } from "../common/pacer.js";
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { LIMITS } from "../contract/limits.js";
 import { Problem } from "../contract/problem.js";
-import { bareSymbol, looksLikeSymbol, unreadable } from "./entry.js";
+import { bareSymbol, looksLikeSymbol, unreadable } from "./contents.js";
 import { eachToken } from "./json-tokens.js";
 
-/** A number, a string, true, false and null are all their text. */
+/** A number, a string, true, false and null are all kept as their text. */
 export type Value = string | Container;
 
 export interface Container {
@@ -16,16 +16,16 @@ export interface Container {
   /** Null for an array. */
   readonly keys: string[] | null;
   readonly values: Value[];
-  /** By place among the values: the line of each that is a symbol, or has one as its key. */
+  /** The line of each value that is a symbol or has one as its key, by its index in `values`. */
   symbolLines?: Map<number, number>;
   /** How many symbols it holds, at any depth. */
   symbols: number;
-  /** Their series, if they all name the same one. */
+  /** The series that those symbols name, if they all name the same one. */
   onlySymbol: string | undefined;
   hasSymbolKeys: boolean;
-  /** Whether it is a list of series: it has symbols, and is an array or is keyed by symbol or by row number. */
+  /** True for a list of series: it has symbols, and is an array or is keyed by symbol or by row number. */
   isList: boolean;
-  /** Whether such a list is in it, at any depth. */
+  /** True if it contains such a list, at any depth. */
   holdsList: boolean;
 }
 
@@ -59,7 +59,7 @@ function countSymbols(node: Container, count: number, only: string | undefined):
   node.symbols += count;
 }
 
-/** The only leg of a quote is that quote's series, and no list. `key` is the one that the node stands under. */
+/** A `legs` array of one item names its quote's series, and is not a list. `key` is the node's key in its parent. */
 function isList({ keys, values, hasSymbolKeys }: Container, key: string): boolean {
   return keys ? hasSymbolKeys || isRowNumber(keys[0] ?? "") : values.length > 1 || !/^legs$/i.test(key);
 }
@@ -69,7 +69,7 @@ const LITERAL = /^(-?\d.*|true|false|null|NaN)$/;
 type Expecting = "value" | "key" | "colon" | "separator";
 
 class TreeBuilder {
-  /** Its values are the file's: one, or one for each line of JSON Lines. */
+  /** Holds the file's top-level values: one, or one for each line of JSON Lines. */
   readonly root: Container = emptyContainer(1, null);
   private readonly outer: Container[] = [];
   private current = this.root;
@@ -80,7 +80,7 @@ class TreeBuilder {
     return this.current === this.root;
   }
 
-  /** `first` is the token's first character. False if the token cannot stand here. */
+  /** `first` is the token's first character. Returns false if the token is not valid in this position. */
   take(first: string, token: string, line: number): boolean {
     const { current, expecting } = this;
     if (first === "}" || first === "]") return this.close(first);
@@ -88,11 +88,11 @@ class TreeBuilder {
     if (expecting === "colon") return first === ":" && this.expect("value");
     if (expecting === "key") {
       current.keys?.push(token);
-      this.noteSymbol(token, line);
+      this.trackSymbol(token, line);
       return first === '"' && this.expect("colon");
     }
     if (first === "{" || first === "[") return this.open(first, line);
-    this.noteSymbol(token, line);
+    this.trackSymbol(token, line);
     this.add(token);
     return !this.isComplete && (first === '"' || LITERAL.test(token));
   }
@@ -102,7 +102,7 @@ class TreeBuilder {
     return true;
   }
 
-  private noteSymbol(token: string, line: number): void {
+  private trackSymbol(token: string, line: number): void {
     if (!looksLikeSymbol(token)) return;
     const { current } = this;
     countSymbols(current, 1, bareSymbol(token));
@@ -127,7 +127,7 @@ class TreeBuilder {
     return this.expect(bracket === "{" ? "key" : "value");
   }
 
-  /** A comma before the bracket does no harm, and is let through. */
+  /** A trailing comma before the bracket does no harm, and is accepted. */
   private close(bracket: string): boolean {
     const closed = this.current;
     const { keys, values } = closed;

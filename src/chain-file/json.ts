@@ -7,30 +7,30 @@ import {
   type Contents,
   checkHeadingCount,
   checkRowCount,
-  type Entry,
   isNumber,
   type Label,
   looksLikeSymbol,
+  type RawSeries,
   type Row,
   unreadable,
-} from "./entry.js";
+} from "./contents.js";
 import { headerOf } from "./header.js";
 import { readHeadings } from "./headings.js";
 import { type Fields, flatten, hasPrices, isRecord, lineOf, ownFields } from "./json-record.js";
 import { arrayRows, columnRows, headerIn, tablesIn, textOf } from "./json-tables.js";
 import { type Container, hasSymbols, isContainer, parseTree, type Value } from "./json-tree.js";
-import { Columns, entriesOf, type Layout, SymbolColumns } from "./layout.js";
+import { Columns, type Layout, rawSeriesOf, SymbolColumns } from "./layout.js";
 import { readTables } from "./table.js";
 import { candidateColumns, MAX_CANDIDATES } from "./underlyings.js";
 
 const UNDERLYING_KEY = /^underl/i;
 
 /** What the objects around a series say about its underlying. */
-type Inherited = Pick<Entry, "underlyings" | "tickers">;
+type Inherited = Pick<RawSeries, "underlyings" | "tickers">;
 
 class JsonReader {
-  readonly entries: Entry[] = [];
-  /** By the fields' names and which of them hold symbols. Most records of a file share one. */
+  readonly rawSeries: RawSeries[] = [];
+  /** Cached layouts, keyed by the fields' names and by which of them hold symbols. Most records of a file share one. */
   private readonly layouts = new Map<string, Layout[]>();
   private headingCells = 0;
 
@@ -52,7 +52,7 @@ class JsonReader {
     else await this.readList(node, inherited, isRecord(sample));
   }
 
-  /** In a list of records, one that has no symbol is a row to be skipped and not a thing to be passed over. */
+  /** In a list of records, a record with no symbol is still added, so that it is reported as a skipped row. */
   private async readList(node: Container, inherited: Inherited, areRecords: boolean): Promise<void> {
     for (const value of node.values) {
       if (hasSymbols(value)) await this.read(value, inherited);
@@ -80,8 +80,8 @@ class JsonReader {
   }
 
   /**
-   * A symbol beside a list of series, under a key such as `most_active`, only refers to one of them. Prices beside
-   * it may be the underlying's.
+   * Reads a symbol that stands beside a list of series. Under a key such as `most_active` it only refers to one of
+   * those series, and prices beside it may be the underlying's.
    */
   private addOwnSymbol(node: Container, inherited: Inherited): void {
     const fields = ownFields(node);
@@ -89,8 +89,8 @@ class JsonReader {
     const column = fields.cells.findIndex(looksLikeSymbol);
     if (readHeadings(fields.names)[column]?.field === "symbol") this.addRecord(fields, line, inherited);
     else if (hasPrices(fields)) {
-      const fault = `The prices beside ${quoted(fields.names[column])} may not be that series' own.`;
-      this.add({ line, symbol: fields.cells[column] ?? "", fault }, inherited);
+      const skipCause = `The prices beside ${quoted(fields.names[column])} may not be that series' own.`;
+      this.add({ line, symbol: fields.cells[column] ?? "", skipCause }, inherited);
     }
   }
 
@@ -103,12 +103,12 @@ class JsonReader {
   }
 
   private async addTable(rows: Iterable<Row>, inherited: Inherited): Promise<void> {
-    await this.pacer.each(await readTables(rows, this.pacer), (entry) => this.add(entry, inherited));
+    await this.pacer.each(await readTables(rows, this.pacer), (raw) => this.add(raw, inherited));
   }
 
   private addRecord({ names, cells }: Fields, line: number, inherited: Inherited): void {
     const symbols = new SymbolColumns();
-    symbols.see(cells);
+    symbols.addRow(cells);
     const shape = `${names.join("\n")}\n${[...symbols.rights.keys()]} ${JSON.stringify(symbols.choose())}`;
     let layouts = this.layouts.get(shape);
     if (layouts === undefined) {
@@ -117,11 +117,11 @@ class JsonReader {
       layouts = new Columns(headerOf({ line, cells: names })).layouts(symbols);
       this.layouts.set(shape, layouts);
     }
-    for (const entry of entriesOf(layouts, line, cells)) this.add(entry, inherited);
+    for (const raw of rawSeriesOf(layouts, line, cells)) this.add(raw, inherited);
   }
 
-  private add(entry: Entry, inherited: Inherited): void {
-    checkRowCount(this.entries.push({ ...entry, ...inherit(entry, inherited) }));
+  private add(raw: RawSeries, inherited: Inherited): void {
+    checkRowCount(this.rawSeries.push({ ...raw, ...inherit(raw, inherited) }));
   }
 }
 
@@ -140,7 +140,10 @@ function underlyingIn(keys: readonly string[], values: readonly Value[]): Inheri
   return { underlyings: cells("underlying"), tickers: cells("symbol") };
 }
 
-/** The keys, and the text in lists that may be headings. What is under the underlying's key is not a series'. */
+/**
+ * Yields the keys, and any text in arrays that may be a heading. Keys inside the underlying's own object are left out,
+ * since its bid and ask are not a series'.
+ */
 function* labelsIn({ line, keys, values, symbols }: Container): Generator<Label> {
   for (const [index, value] of values.entries()) {
     const text = keys?.[index] ?? (symbols === 0 ? textOf(value) : "");
@@ -155,5 +158,5 @@ export async function readJson(text: string, pacer: Pacer): Promise<Contents> {
   const reader = new JsonReader(pacer);
   const top = second === undefined && isContainer(only) ? only : root;
   if (top.symbols > 0) await reader.read(top, {});
-  return { entries: reader.entries, labels: labelsIn(root), usesDecimalPoint: true, isQuoteTable: false };
+  return { rawSeries: reader.rawSeries, labels: labelsIn(root), usesDecimalPoint: true, isQuoteTable: false };
 }

@@ -1,6 +1,6 @@
-// Which of a table's columns belong to each of its columns of symbols.
+// Works out which price and size columns of a table belong to each of its columns of symbols.
 import { quoted } from "../contract/problem.js";
-import { bareSymbol, type Entry, looksLikeSymbol, unreadable } from "./entry.js";
+import { bareSymbol, looksLikeSymbol, type RawSeries, unreadable } from "./contents.js";
 import type { Header } from "./header.js";
 import { columnsWhere, type Heading } from "./headings.js";
 import type { QuoteField } from "./quote-names.js";
@@ -19,7 +19,7 @@ export interface Layout extends QuoteColumns {
 }
 
 const FIELD_NAMES: Record<QuoteField, string> = { bid: "bid", ask: "ask", bidSize: "bid size", askSize: "ask size" };
-const LISTED_COLUMNS = 4;
+const MAX_COLUMNS_IN_MESSAGE = 4;
 
 function rightOf(symbol: string): string {
   return symbol.charAt(symbol.length - 9).toUpperCase();
@@ -27,12 +27,12 @@ function rightOf(symbol: string): string {
 
 /** Finds the columns that hold symbols by what is in them, since vendors name them in too many ways. */
 export class SymbolColumns {
-  /** By column: the rights (C, P) of its symbols. */
+  /** For each column that has symbols, their rights: C for calls, P for puts. */
   readonly rights = new Map<number, Set<string>>();
   private hasTwoSeriesInRow = false;
 
-  /** Says whether the row has a symbol. */
-  see(cells: readonly string[]): boolean {
+  /** Records which of the row's cells are symbols. Returns true if any is. */
+  addRow(cells: readonly string[]): boolean {
     let first: string | undefined;
     for (const [column, cell] of cells.entries()) {
       if (!looksLikeSymbol(cell)) continue;
@@ -44,7 +44,9 @@ export class SymbolColumns {
     return first !== undefined;
   }
 
-  /** One column, or those of the calls and the puts from left to right. Undefined if it cannot be told. */
+  /**
+   * The symbol column, or the calls' and the puts' columns from left to right. Undefined if the choice is ambiguous.
+   */
   choose(): { column: number; right?: string | undefined }[] | undefined {
     const found = [...this.rights].sort(([first], [second]) => first - second);
     const sided = found.map(([column, rights]) => ({ column, right: [...rights].join("") }));
@@ -55,7 +57,7 @@ export class SymbolColumns {
   }
 }
 
-/** The columns of a table. */
+/** Finds a table's price and size columns by their headings. */
 export class Columns {
   private readonly headings: readonly Heading[];
   private readonly names: readonly string[];
@@ -76,8 +78,8 @@ export class Columns {
     }
     const underlyings = candidateColumns(this.headings, "underlying");
     const tickers = candidateColumns(this.headings, "symbol").filter((column) => !symbols.rights.has(column));
-    return chosen.map(({ column: symbol, right }, place) => {
-      const find = (field: QuoteField): number | undefined => this.find(field, right, place, chosen.length);
+    return chosen.map(({ column: symbol, right }, position) => {
+      const find = (field: QuoteField): number | undefined => this.find(field, right, position, chosen.length);
       const prices = { bid: find("bid"), ask: find("ask") };
       return { symbol, underlyings, tickers, right: this.rightNamed(prices), ...prices, ...this.sizes(prices, find) };
     });
@@ -93,27 +95,27 @@ export class Columns {
     throw this.ambiguous(`${this.describe(unnamed)} could each be the bid size. Name them "bid size" and "ask size".`);
   }
 
-  /** Only the whole word counts here, since the p of `bid_p` may stand for the price. */
+  /** C or P, if the price's heading says "call" or "put". A letter is not enough: the p of `bid_p` may mean price. */
   private rightNamed({ bid, ask }: QuoteColumns): string | undefined {
     const heading = this.headings[bid ?? ask ?? -1];
     return heading && /call|put/.test(heading.name) ? heading.right : undefined;
   }
 
-  /** `place` counts the `count` columns of symbols from the left. */
-  private find(field: QuoteField, right: string | undefined, place: number, count: number): number | undefined {
+  /** The column of `field` for one of the `count` symbol columns. `position` numbers those from the left. */
+  private find(field: QuoteField, right: string | undefined, position: number, count: number): number | undefined {
     const all = this.holding(field);
     if (all.length === 0) return this.checkNoneUnclear(field);
     const plain = all.filter((column) => !this.headings[column]?.isQualified);
     const columns = plain.length > 0 ? plain : all;
     const marked = columns.filter((column) => right !== undefined && this.headings[column]?.right === right);
     if (marked.length === 1) return marked[0];
-    if (columns.length === count) return columns[place];
+    if (columns.length === count) return columns[position];
     const advice = count === 1 ? "Keep one." : "With a call and a put on each row, there must be one for each.";
     const cause = columns.length === 1 ? "is the only" : "could each be the";
     throw this.ambiguous(`${this.describe(columns)} ${cause} ${FIELD_NAMES[field]}. ${advice}`);
   }
 
-  /** Loading such a file without its prices or sizes would pass for success. */
+  /** Throws if a heading may or may not be `field`. A load without those prices or sizes would look like a success. */
   private checkNoneUnclear(field: QuoteField): undefined {
     const unclear = columnsWhere(this.headings, ({ mayBe }) => mayBe?.includes(field) === true);
     if (unclear.length === 0) return;
@@ -127,7 +129,7 @@ export class Columns {
 
   private describe(columns: readonly number[]): string {
     const named = columns
-      .slice(0, LISTED_COLUMNS)
+      .slice(0, MAX_COLUMNS_IN_MESSAGE)
       .map((column) => (this.names[column] ? `${column + 1} (${quoted(this.names[column])})` : `${column + 1}`));
     return `column${columns.length === 1 ? "" : "s"} ${named.join(" and ")}`;
   }
@@ -145,8 +147,8 @@ function rightFault({ symbol, right }: Layout, cells: readonly string[]): string
     : "The symbol is a call's, and the prices a put's.";
 }
 
-/** A row's series. A side with no symbol is left out, unless the row has nothing else. */
-export function entriesOf(layouts: readonly Layout[], line: number, cells: readonly string[]): Entry[] {
+/** The series in a row. A call or a put with an empty symbol is left out, but every row gives at least one series. */
+export function rawSeriesOf(layouts: readonly Layout[], line: number, cells: readonly string[]): RawSeries[] {
   const cell = (column: number | undefined): string | undefined =>
     column === undefined ? undefined : (cells[column] ?? "");
   const some = (columns: readonly number[] | undefined): string[] | undefined =>
@@ -161,6 +163,6 @@ export function entriesOf(layouts: readonly Layout[], line: number, cells: reado
     askSize: cell(layout.askSize),
     underlyings: some(layout.underlyings),
     tickers: some(layout.tickers),
-    fault: rightFault(layout, cells),
+    skipCause: rightFault(layout, cells),
   }));
 }

@@ -2,12 +2,12 @@
 import { quoted } from "../contract/problem.js";
 import { MAX_QUANTITY } from "../contract/values.js";
 import { type Cents, MAX_PRICE } from "../engine/market/units.js";
-import { unreadable } from "./entry.js";
+import { unreadable } from "./contents.js";
 
 const NO_VALUE = /^([-–—.]{0,3}|#?n\/?a|<na>|nan|null|none|nil)$/i;
 /** Currency signs, and the spaces and apostrophes that group thousands. A cell's own apostrophe marks it as text. */
 const DECORATION = /^'|us\$|usd|[$€£]|(?<=\d)[\s'’](?=\d{3}(\D|$))/gi;
-/** Its one separator may group thousands, or start three decimals. */
+/** Matches a number such as 1,150, whose one separator may either group thousands or start three decimals. */
 const EITHER_WAY = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
 const FORMS = {
   ".": /^[+-]?(\d{1,20}|[1-9]\d{0,2}(,\d{3}){1,5}|(?=\.\d))(\.\d{0,40})?(e[+-]?\d{1,2})?$/i,
@@ -17,15 +17,15 @@ type DecimalMark = keyof typeof FORMS;
 
 /** In dollars: how far arithmetic on doubles may leave a price from a whole cent. */
 const DOUBLE_NOISE = 1e-9;
-/** With fewer decimals than this, what is past the cents was meant. */
+/** Single-precision noise has at least this many decimals. With fewer, the digits past the cents are deliberate. */
 const SINGLE_NOISE_DECIMALS = 6;
 
-/** A cell that makes its row unusable. The message is a sentence. */
+/** Why a row is skipped. `cause` is a whole sentence. */
 export class RowFault {
   constructor(readonly cause: string) {}
 }
 
-/** Whether `dollars` is `cents` as a float prints it: 1.1500000000000001, or in single precision 1.14999998. */
+/** True if `dollars` is `cents` as a float prints it: 1.1500000000000001, or in single precision 1.14999998. */
 function isFloatNoise(dollars: number, cents: Cents): boolean {
   if (Math.abs(dollars - cents / 100) <= DOUBLE_NOISE) return true;
   const decimals = /\.(\d+)$/.exec(String(dollars))?.[1]?.length ?? 0;
@@ -37,7 +37,7 @@ function bare(cell: string): string {
   return cell.replace(DECORATION, "").trim();
 }
 
-/** The numbers of one file. It must `learn` all of them before it reads any. */
+/** Reads the numbers of one file. Pass them all to `learn` first, so that it knows the file's decimal mark. */
 export class NumberReader {
   /** The decimal marks of the numbers that can be read in one way only. */
   private readonly marks = new Set<DecimalMark>();
@@ -51,7 +51,7 @@ export class NumberReader {
     if (byPoint !== FORMS[","].test(text)) this.marks.add(byPoint ? "." : ",");
   }
 
-  /** 0 is no price. */
+  /** Returns 0 if the cell has no price. */
   price(cell: string, name: string, line: number): Cents | RowFault {
     const dollars = this.read(cell, name, line);
     if (dollars instanceof RowFault) return dollars;
@@ -61,7 +61,7 @@ export class NumberReader {
     return cents;
   }
 
-  /** 0 is no size. */
+  /** Returns 0 if the cell has no size. */
   size(cell: string, name: string, line: number): number | RowFault {
     const size = this.read(cell, name, line);
     if (size instanceof RowFault) return size;

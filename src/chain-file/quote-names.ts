@@ -1,18 +1,18 @@
-// What a name with "bid", "ask" or "offer" in it means, by the whole words that stand beside that one.
+// Works out what a heading with "bid", "ask" or "offer" in it means, from the other whole words in it.
 
 export type QuoteSide = "bid" | "ask";
 export type QuoteField = QuoteSide | "bidSize" | "askSize";
 
 export interface QuoteName {
-  /** What it holds, if its words leave no doubt. */
+  /** What the column holds, if the name leaves no doubt. */
   readonly field?: QuoteField | undefined;
   /** True for a name such as `Live Bid`, which gives way to a plain `Bid`. */
   readonly isQualified?: boolean;
-  /** What it may or may not hold, since it has an unknown word or both sides. */
+  /** What the column might hold, if the name has an unknown word or both sides. */
   readonly mayBe?: readonly QuoteField[];
-  /** The sides of which it shows that the file has prices, in this column or in another. */
+  /** The sides that the name mentions. The file has prices for them, in this column or in another. */
   readonly mentions?: readonly QuoteSide[];
-  /** C or P, if it says that it belongs to the call or to the put. */
+  /** C or P, if the name says that the column belongs to the call or to the put. */
   readonly right?: "C" | "P" | undefined;
 }
 
@@ -27,9 +27,9 @@ const VOCABULARY = {
   qualifier:
     "live realtime indicative current delayed inside composite consolidated cf ed " +
     "attributes properties fields data details payload snapshot prices pricing book",
-  /** A price, but not the one that stands, or not in dollars. */
+  /** Words for a price that is not the option's current one, or is not in dollars. */
   otherPrice: "open opening high highest low lowest prev previous prior stock spot cents",
-  /** Before the side it says whose price this is. After it, the column names an exchange. */
+  /** Before the side, as in `Exchange Bid`, these qualify a price. After it, the column names an exchange. */
   exchange: "exchange exch venue",
   noPrice:
     "spread time timestamp date datetime updated cond condition iv vol volatility greeks delta gamma theta vega " +
@@ -41,7 +41,7 @@ type Kind = keyof typeof VOCABULARY | "unknown";
 const KINDS: ReadonlyMap<string, Kind> = new Map(
   Object.entries(VOCABULARY).flatMap(([kind, words]) => words.split(" ").map((word) => [word, kind as Kind] as const)),
 );
-/** Longest first. Single letters are left out, since they would spell words that are none of these. */
+/** Matches a known word, longest first. Single letters are left out, since they would match parts of unknown words. */
 const KNOWN_WORD = new RegExp(
   [...KINDS.keys()]
     .filter((word) => word.length > 1)
@@ -54,7 +54,7 @@ const SIDE_IN_WORD = /(bid|ask|offer|^ofr|ofr$)/;
 const ORDINARY_WORD = /^(tasks?|(bit)?masks?|baskets?|alaska|forbid\w*)$/;
 const SIGNS: Readonly<Record<string, string>> = { "%": " pct ", "#": " count ", "¢": " cents " };
 
-/** A word that is known words run together, such as `callbidsize`, becomes those. */
+/** Splits known words that are run together, such as `callbidsize`. */
 function splitWord(word: string): string[] {
   if (KINDS.has(word) || ORDINARY_WORD.test(word)) return [word];
   const known = word.match(KNOWN_WORD) ?? [];
@@ -81,7 +81,7 @@ function kindsOf(words: readonly string[]): Kind[] {
   });
 }
 
-/** Whether a cell only says which part of a quote a column holds, as `Size` does under `Bid`. */
+/** True if a cell only says which part of a quote a column holds, as `Size` does under `Bid`. */
 export function isSubheading(cell: string): boolean {
   const kinds = kindsOf(wordsOf(cell));
   return kinds.length > 0 && kinds.every((kind) => kind !== "unknown" && kind !== "call" && kind !== "put");
@@ -99,6 +99,6 @@ export function readQuoteName(name: string): QuoteName | undefined {
   const fields = mentions.map((side): QuoteField => (has("size") ? `${side}Size` : side));
   if (has("unknown") || fields.length > 1) return { mayBe: fields, mentions };
   const right = has("call") ? "C" : has("put") ? "P" : undefined;
-  // JSON's names have [] where they pass through a list of one.
+  // A name from JSON has [] where its path goes through an array of one item.
   return { field: fields[0], isQualified: has("qualifier") || name.includes("[]"), mentions, right };
 }

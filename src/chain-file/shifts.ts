@@ -1,17 +1,18 @@
-// Rows whose cells are not under their own headings.
+// Detects shifted rows, whose cells are not under their own headings.
 import { quoted } from "../contract/problem.js";
-import { looksLikeSymbol, type Row } from "./entry.js";
+import { looksLikeSymbol, type Row } from "./contents.js";
 import type { Header } from "./header.js";
 
-/** Whether the row has a value past the last heading. */
+/** True if the row has a value past the last heading. */
 export function overflows(header: Header | undefined, { cells }: Row): boolean {
   return header !== undefined && cells.findLastIndex(Boolean) >= header.cells.length;
 }
 
 /**
- * `overflowWidth` is the number of cells in the table's narrowest row that overflows. A row as wide is shifted too,
- * though its last cells are empty. A narrower one only has a separator at its end. `misplaced` are the columns
- * that have symbols under a heading such as `Strike`.
+ * Why the row is taken to be shifted, or undefined if it is not. `overflowWidth` is the number of cells in the table's
+ * narrowest row that overflows. Any row that wide is shifted too, even if its last cells are empty. A narrower row with
+ * extra cells only has a separator at its end. `misplaced` are the columns that have symbols under a heading such as
+ * `Strike`.
  */
 export function shiftFault(
   header: Header | undefined,

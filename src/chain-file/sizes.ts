@@ -1,7 +1,10 @@
 // Sizes whose headings do not name their side, as in `Bid,Size,Ask,Size`.
 import type { Heading } from "./headings.js";
 
-/** The columns that share one heading such as `Size`. One alone may be the last trade's, as is one after `Last`. */
+/**
+ * The columns that repeat a heading such as `Size`. A lone one, or one after `Last`, may be the last trade's size, and
+ * is left out.
+ */
 export function unnamedSizes(headings: readonly Heading[]): number[] {
   const sizes = headings.flatMap(({ field, name }, column) =>
     field === "size" && !headings[column - 1]?.name.startsWith("last") ? [{ name, column }] : [],
@@ -10,7 +13,7 @@ export function unnamedSizes(headings: readonly Heading[]): number[] {
   return sizes.filter(({ name }) => names.indexOf(name) !== names.lastIndexOf(name)).map(({ column }) => column);
 }
 
-/** Undefined unless there is exactly one way to give each price a size next to it. */
+/** Gives the bid and the ask each a size column next to it. Undefined unless there is exactly one way to do so. */
 export function sizesBeside(
   bid: number,
   ask: number,

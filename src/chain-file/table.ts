@@ -1,20 +1,20 @@
-// From rows of cells to entries. A file may have title lines, and several tables, each under its own headings.
+// From rows of cells to raw series. A file may have title lines, and several tables, each under its own headings.
 
 import type { Pacer } from "../common/pacer.js";
 import { quoted } from "../contract/problem.js";
-import { checkHeadingCount, type Entry, isNumber, looksLikeSymbol, type Row, unreadable } from "./entry.js";
+import { checkHeadingCount, isNumber, looksLikeSymbol, type RawSeries, type Row, unreadable } from "./contents.js";
 import { type Header, headerOf, isAllWords, joinHeaders, startsTable } from "./header.js";
 import { namesPrice } from "./headings.js";
-import { Columns, entriesOf, type Layout, SymbolColumns } from "./layout.js";
+import { Columns, type Layout, rawSeriesOf, SymbolColumns } from "./layout.js";
 import { overflows, shiftFault } from "./shifts.js";
 
 interface Table {
   header: Header | undefined;
   readonly rows: Row[];
   readonly symbols: SymbolColumns;
-  /** Whether a row has had a symbol or a number yet. */
+  /** True once a row has had a symbol or a number. */
   hasData: boolean;
-  /** The cells in its narrowest row that has a symbol, and a value past the last heading. */
+  /** The number of cells in the narrowest row that has both a symbol and a value past the last heading. */
   overflowWidth: number;
 }
 
@@ -22,7 +22,7 @@ const NO_HEADER: Header = { line: 1, cells: [], headings: [] };
 
 class TableSplitter {
   readonly tables: Table[] = [];
-  /** The last row of words before any table. It serves as the headings if none are known by their names. */
+  /** The last row of words before any table. It serves as the headings if no row has a known heading. */
   private title: Header | undefined;
   private headingCells = 0;
 
@@ -39,8 +39,8 @@ class TableSplitter {
   private takeSeries(row: Row, table: Table): void {
     const isShifted = overflows(table.header, row);
     if (isShifted) table.overflowWidth = Math.min(table.overflowWidth, row.cells.length);
-    // A row with a cell too many has its symbols in other columns.
-    if (!isShifted || table.symbols.rights.size === 0) table.symbols.see(row.cells);
+    // A shifted row has its symbols in the wrong columns, so it counts only if no other row has had a symbol.
+    if (!isShifted || table.symbols.rights.size === 0) table.symbols.addRow(row.cells);
     table.hasData = true;
     table.rows.push(row);
   }
@@ -59,7 +59,7 @@ class TableSplitter {
   private start(header: Header | undefined): Table {
     const { tables } = this;
     const last = tables.at(-1);
-    // Headings with no symbol under them were a title's, such as those of the underlying's own quote.
+    // Headings with no symbol under them were part of a title, such as the underlying's own quote.
     if (last?.symbols.rights.size === 0 && (tables.length === 1 || last.rows.length === 0)) tables.pop();
     const table = { header, rows: [], symbols: new SymbolColumns(), hasData: false, overflowWidth: Infinity };
     tables.push(table);
@@ -67,7 +67,7 @@ class TableSplitter {
   }
 }
 
-/** Numbers with no heading may be the quotes. The first column is exempt, since pandas writes its index there. */
+/** Throws at a number with no heading, which may be a price. The first column is exempt: pandas has its index there. */
 function checkNoNamelessNumbers(header: Row | undefined, { line, cells }: Row): void {
   const column = cells.findIndex((cell, index) => index > 0 && !header?.cells[index] && isNumber(cell));
   if (column < 0) return;
@@ -77,7 +77,10 @@ function checkNoNamelessNumbers(header: Row | undefined, { line, cells }: Row): 
   );
 }
 
-/** Beside a table with prices, the numbers of one with none may be prices under a caption or an unknown name. */
+/**
+ * Throws at a number in a table that names no price, when another table does name one. The number may be a price under
+ * a caption or an unknown heading.
+ */
 function checkNoNumbers(header: Row, priced: Row, { cells }: Row): void {
   if (!cells.some(isNumber)) return;
   throw unreadable(
@@ -87,7 +90,12 @@ function checkNoNumbers(header: Row, priced: Row, { cells }: Row): void {
 }
 
 /** `priced` is the first header in the file that has series and names a price. */
-async function readTable(table: Table, priced: Header | undefined, entries: Entry[], pacer: Pacer): Promise<void> {
+async function readTable(
+  table: Table,
+  priced: Header | undefined,
+  rawSeries: RawSeries[],
+  pacer: Pacer,
+): Promise<void> {
   const { header, rows, symbols, overflowWidth } = table;
   const columns = header ?? { ...NO_HEADER, line: rows[0]?.line ?? 1 };
   const found = new Columns(columns).layouts(symbols);
@@ -97,22 +105,23 @@ async function readTable(table: Table, priced: Header | undefined, entries: Entr
   const lacksSide = found.some(({ bid, ask }) => bid === undefined || ask === undefined);
   const lacksPrices = found.some(({ bid, ask }) => bid === undefined && ask === undefined);
   await pacer.each(rows, (row) => {
-    const fault = row.fault ?? shiftFault(header, row, overflowWidth, misplaced);
-    if (lacksSide && !fault) checkNoNamelessNumbers(header, row);
-    if (lacksPrices && !fault && priced) checkNoNumbers(columns, priced, row);
-    for (const entry of entriesOf(layouts, row.line, row.cells)) entries.push(fault ? { ...entry, fault } : entry);
+    const skipCause = row.skipCause ?? shiftFault(header, row, overflowWidth, misplaced);
+    if (lacksSide && !skipCause) checkNoNamelessNumbers(header, row);
+    if (lacksPrices && !skipCause && priced) checkNoNumbers(columns, priced, row);
+    for (const raw of rawSeriesOf(layouts, row.line, row.cells))
+      rawSeries.push(skipCause ? { ...raw, skipCause } : raw);
   });
 }
 
-export async function readTables(rows: Iterable<Row>, pacer: Pacer): Promise<Entry[]> {
+export async function readTables(rows: Iterable<Row>, pacer: Pacer): Promise<RawSeries[]> {
   const splitter = new TableSplitter();
   await pacer.each(rows, (row) => splitter.take(row));
   const { tables } = splitter;
   const priced = tables.find(({ header, symbols }) => symbols.rights.size > 0 && header?.headings.some(namesPrice));
-  const entries: Entry[] = [];
+  const rawSeries: RawSeries[] = [];
   for (const table of tables) {
-    await readTable(table, priced?.header, entries, pacer);
+    await readTable(table, priced?.header, rawSeries, pacer);
     if (pacer.isSliceOver) await pacer.nextSlice();
   }
-  return entries;
+  return rawSeries;
 }

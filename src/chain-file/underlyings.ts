@@ -1,6 +1,6 @@
 // The underlying of each root, as far as a file tells it.
 import { UNDERLYING } from "../contract/instruments.js";
-import type { Entry } from "./entry.js";
+import type { RawSeries } from "./contents.js";
 import { columnsWhere, type Heading } from "./headings.js";
 
 /** The roots of index options that settle in the afternoon or weekly, for files that name no underlying. */
@@ -15,7 +15,7 @@ function tickerIn(cell: string): string | undefined {
   return ticker && UNDERLYING.test(ticker) && !NO_TICKER.test(ticker) ? ticker : undefined;
 }
 
-/** Bounds what each row keeps. */
+/** How many cells that may name the underlying are kept for each row. */
 export const MAX_CANDIDATES = 8;
 
 /** The columns with such a heading, likeliest first: `underlying_symbol` comes before `underlying`. */
@@ -26,16 +26,19 @@ export function candidateColumns(headings: readonly Heading[], field: "underlyin
 }
 
 export class Underlyings {
-  /** By root; undefined where no row has named one. */
+  /** The underlying of each root, or undefined if no row has named one. */
   private readonly named = new Map<string, string | undefined>();
 
-  see(root: string, { underlyings, tickers }: Entry): void {
+  add(root: string, { underlyings, tickers }: RawSeries): void {
     if (this.named.get(root) !== undefined) return;
     const likely = tickers?.map(tickerIn).find((ticker) => ticker && root.startsWith(ticker));
     this.named.set(root, underlyings?.map(tickerIn).find(Boolean) ?? likely);
   }
 
-  /** In one quote table, a root with which all the others begin is their underlying, as SPX is in SPX and SPXW. */
+  /**
+   * The underlying of each root. In one of Cboe's quote tables, a root with which all the others begin is their
+   * underlying, as SPX is for SPX and SPXW.
+   */
   byRoot(isQuoteTable: boolean): Map<string, string> {
     const roots = [...this.named.keys()];
     const stem = roots.reduce((shortest, root) => (root.length < shortest.length ? root : shortest), roots[0] ?? "");

@@ -2,19 +2,19 @@
 
 import type { Pacer } from "../common/pacer.js";
 import { quoted } from "../contract/problem.js";
-import { type Contents, unreadable } from "./entry.js";
+import { type Contents, unreadable } from "./contents.js";
 import { MAX_HEADING_LENGTH } from "./headings.js";
 import { type QuoteSide, readQuoteName } from "./quote-names.js";
 
-/** In lower case only, since BP is a ticker. */
+/** These match in lower case only, since BP is also a ticker. */
 const TERSE_PRICES: ReadonlyMap<string, QuoteSide> = new Map([
   ["bp", "bid"],
   ["ap", "ask"],
 ]);
 
 /** Throws if the file's headings or keys mention a side for which no series has a column. */
-export async function checkPricesWereRead({ entries, labels }: Contents, pacer: Pacer): Promise<void> {
-  const missing = (["bid", "ask"] as const).filter((side) => entries.every((entry) => entry[side] === undefined));
+export async function checkPricesWereRead({ rawSeries, labels }: Contents, pacer: Pacer): Promise<void> {
+  const missing = (["bid", "ask"] as const).filter((side) => rawSeries.every((raw) => raw[side] === undefined));
   if (missing.length === 0) return;
   await pacer.each(labels, ({ line, text }) => {
     if (text.length > MAX_HEADING_LENGTH) return;

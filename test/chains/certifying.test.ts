@@ -129,8 +129,8 @@ test.each([
   [{ scenarios: "#".repeat(1024 * 1024) }, 413, /1048576 bytes beside its chain/],
 ])("request %# is refused, and makes no certification", async (request, status, cause) => {
   const { url } = await testServer();
-  const answer = await call(url, undefined, "POST", "/v1/certifications", request);
-  expect([answer.status, answer.body.detail]).toEqual([status, expect.stringMatching(cause)]);
+  const reply = await call(url, undefined, "POST", "/v1/certifications", request);
+  expect([reply.status, reply.body.detail]).toEqual([status, expect.stringMatching(cause)]);
   expect((await call(url, undefined, "GET", "/v1/sessions")).body.items).toEqual([]);
 });
 

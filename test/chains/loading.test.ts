@@ -124,9 +124,9 @@ test("a file that is ambiguous, too large or past the session's room loads nothi
     file([occ(1), 3, 4], [C, 1, 2], [D, 1, 2]),
     gzipSync(Buffer.alloc(CHAIN_LIMITS.bytes + 1, "\n")),
   ];
-  const answers = await Promise.all(refused.map((one) => postChain(session, one)));
-  expect(answers.map(({ status }) => status)).toEqual([400, 409, 413]);
-  expect(answers[1]!.body.detail).toMatch(/3 series.*has 2.*add 2/);
+  const replies = await Promise.all(refused.map((one) => postChain(session, one)));
+  expect(replies.map(({ status }) => status)).toEqual([400, 409, 413]);
+  expect(replies[1]!.body.detail).toMatch(/3 series.*has 2.*add 2/);
   expect(await session.operator.all("/v1/instruments")).toEqual(before);
 });
 
@@ -163,8 +163,8 @@ test("a session holds 50,000 series: others trade during the load, and it is who
   const loading = postChain(
     session,
     chainOf(50_000, (index) => [100 + (index % 100), 250], "QRSW"),
-  ).then((answer) => {
-    loaded = answer;
+  ).then((reply) => {
+    loaded = reply;
   });
   const seen = new Set<number>();
   while (!loaded) seen.add(await ok(other.advance(1)).then(listed));

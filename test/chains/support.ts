@@ -15,7 +15,7 @@ export const chainOf = (count: number, quoteOf: (index: number) => number[], roo
     )
     .join("\n");
 
-/** Sends a file as its body, and holds the answer to the OpenAPI document. */
+/** Posts a chain file, and checks the reply against the OpenAPI document. */
 export async function postChain({ url, operator }, file: string | Uint8Array, headers = {}) {
   const path = "/v1/control/chain";
   const response = await fetch(url + path, {

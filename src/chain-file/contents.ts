@@ -1,28 +1,28 @@
-// What the CSV and JSON readers find in a file, before any of it is checked.
+// What the CSV and JSON readers find in a file, before any of it is checked, and the helpers that both use.
 import { CHAIN_LIMITS } from "../contract/chain.js";
 import { Problem } from "../contract/problem.js";
 
 /** One series' cells, as text. A cell is undefined where the file has no such column. */
-export interface Entry {
+export interface RawSeries {
   readonly line: number;
   readonly symbol: string;
   readonly bid?: string | undefined;
   readonly ask?: string | undefined;
   readonly bidSize?: string | undefined;
   readonly askSize?: string | undefined;
-  /** From the fields that may name the underlying, likeliest first. Some hold its price instead. */
+  /** The cells that may name the underlying, likeliest first. Some vendors put its price there instead. */
   readonly underlyings?: readonly string[] | undefined;
-  /** From fields such as `symbol`, which may or may not name the underlying. */
+  /** The cells under headings such as `symbol`, which may or may not name the underlying. */
   readonly tickers?: readonly string[] | undefined;
-  /** Why its cells cannot be trusted. */
-  readonly fault?: string | undefined;
+  /** Set if the cells cannot be trusted: why the row is skipped. */
+  readonly skipCause?: string | undefined;
 }
 
 export interface Row {
   readonly line: number;
   readonly cells: readonly string[];
-  /** Why its cells cannot be trusted. */
-  readonly fault?: string;
+  /** Set if the cells cannot be trusted: why the row is skipped. */
+  readonly skipCause?: string;
 }
 
 /** A title, a heading or a key. */
@@ -32,16 +32,16 @@ export interface Label {
 }
 
 export interface Contents {
-  readonly entries: readonly Entry[];
-  /** Found only as they are asked for, since most files never need them. */
+  readonly rawSeries: readonly RawSeries[];
+  /** Every title, heading and key. They are found lazily, since most files never need them. */
   readonly labels: Iterable<Label>;
-  /** Whether the format leaves no doubt that a lone point, as in 1.150, is a decimal point. */
+  /** True if the format leaves no doubt that a lone point, as in 1.150, is a decimal point. */
   readonly usesDecimalPoint: boolean;
-  /** Whether the file is one quote table, which has one underlying but does not give its ticker. */
+  /** True if the file is one of Cboe's quote tables, which has one underlying but does not give its ticker. */
   readonly isQuoteTable: boolean;
 }
 
-/** A file that cannot be loaded at all. `detail` is a sentence. */
+/** The problem for a file that cannot be loaded at all. `detail` is a whole sentence. */
 export function unreadable(detail: string): Problem {
   return new Problem("INVALID_REQUEST", detail);
 }
@@ -72,7 +72,7 @@ export function isNumber(cell: string): boolean {
 const VENDOR_PREFIX = /^(O:|[.'-])/i;
 /** Some vendors pad the root with dashes or underscores in place of spaces. */
 const ROOT_PADDING = /(?<=[A-Z\d])[_-]+(?=\d{6}[CP]\d{8}$)/i;
-/** Looser than a valid symbol, so that a faulty one is still found, and skipped with its cause. */
+/** Looser than a valid symbol, so that a row with a malformed one is still found, and skipped with its cause. */
 const SYMBOL_LIKE = /^\s*(O:|[.'-])?[A-Z][A-Z0-9./]{0,7}[\s_-]*\d{6}[CP]\d{8}\s*$/i;
 
 export function looksLikeSymbol(cell: string): boolean {
