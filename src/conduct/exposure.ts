@@ -1,4 +1,4 @@
-// Trading as principal with one's own agency order before the market has had time to [935NY].
+// Trading as principal with one's own agency order before it has been exposed to the market for long enough [935NY].
 import type { EngineEvent } from "../engine/events.js";
 import type { Order } from "../engine/market/order.js";
 import { formatPrice, msBetween } from "../engine/market/units.js";
@@ -17,7 +17,7 @@ export function checkExposure(session: Session, trade: Extract<EngineEvent, { ty
   const { execution, taker, maker } = trade;
   if (execution.auction !== null || taker.firm !== maker.firm) return;
   if (!(isPrincipal(taker) && isAgency(maker)) && !(isAgency(taker) && isPrincipal(maker))) return;
-  // A waiting AON or collared order takes from later ones, so the taker may be the earlier.
+  // A resting AON or collared order can take from later orders, so the taker may be the earlier of the two.
   const [earlier, later] = taker.priority < maker.priority ? [taker, maker] : [maker, taker];
   const restedMs = msBetween(earlier.arrivedAt, trade.time);
   const { exposureMs } = session.settings.conduct;

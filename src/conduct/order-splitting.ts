@@ -7,18 +7,22 @@ import type { Session } from "../sessions/session.js";
 import { commentary, raise } from "./alert.js";
 import { evidenceOf, type Incident, type Incidents, spanMs } from "./incidents.js";
 
-interface Start extends Incident {
+/** Stored as JSON, like any incident. */
+interface AuctionStart extends Incident {
   readonly quantity: number;
   readonly allocationPercent?: number | undefined;
 }
 
-/** The 40% guarantee: that against no response, or several. A Contra that asks for less gains only what it asks for. */
+/** The 40% guarantee, which applies unless there is exactly one response. `allocationPercent` may lower it. */
 function guaranteeOf(quantity: number, allocationPercent?: number): number {
   return guaranteedSize(quantity, 0, allocationPercent);
 }
 
-/** The shortest run of the latest auctions, `count` or more, that gains. Earlier ones that lose cannot hide it. */
-function gainingRun(recent: readonly Start[], count: number): readonly Start[] | undefined {
+/**
+ * The shortest run of the latest auctions, `count` or more, whose guarantees add up to more than one order of their
+ * total size would get. Earlier auctions that lose by rounding cannot hide such a run.
+ */
+function gainingRun(recent: readonly AuctionStart[], count: number): readonly AuctionStart[] | undefined {
   let total = 0;
   let guarantees = 0;
   for (let length = 1; length <= recent.length; length++) {
@@ -33,14 +37,14 @@ function gainingRun(recent: readonly Start[], count: number): readonly Start[] |
 export function checkSplitting(session: Session, incidents: Incidents, terms: AuctionTerms): void {
   const { firm, instrument, side, quantity } = terms;
   const allocationPercent = allocationPercentOf(terms.guarantee);
-  // One auction is no split.
+  // A split takes at least two auctions, whatever the setting.
   const count = Math.max(2, session.settings.conduct.splittingCount);
-  const found = incidents.add<Start>(
+  const found = incidents.add<AuctionStart>(
     {
-      note: `conduct splitting ${firm} ${instrument} ${side}`,
+      stateKey: `conduct splitting ${firm} ${instrument} ${side}`,
       withinMs: session.settings.conduct.splittingWithinMs,
-      // A gaining run of 2 × count or more splits in two, of which one part gains, and is found by itself.
-      keep: 2 * count - 2,
+      // A gaining run of 2 × count auctions or more has a shorter part that gains, which is found by itself.
+      maxIncidents: 2 * count - 2,
       find: (recent) => gainingRun(recent, count),
     },
     { time: terms.startedAt, auctionId: terms.id, orderIds: [terms.orderId], quantity, allocationPercent },

@@ -4,10 +4,13 @@ import { plural } from "../common/plural.js";
 import { present } from "../engine/assert.js";
 import type { AuctionOutcome, AuctionTerms, Interest } from "../engine/auction/auction.js";
 import type { Session } from "../sessions/session.js";
-import { commentary, MAX_ORDERS, raise } from "./alert.js";
+import { commentary, MAX_EVIDENCE_ORDERS, raise } from "./alert.js";
 import { evidenceOf, type Incidents, repeated, spanMs } from "./incidents.js";
 
-/** Each firm's responses that share a limit price and add up to more than `quantity`. One alone is capped at it. */
+/**
+ * The ids of each firm's responses that share a limit price and add up to more than `quantity`. A single response never
+ * does, since its size is capped at `quantity`.
+ */
 function stacksByFirm(interest: readonly Interest[], quantity: number): Map<string, string[]> {
   const responses = interest.filter(({ isResponse }) => isResponse);
   const keyOf = ({ firm, price }: Interest): string => `${firm} ${price}`;
@@ -18,13 +21,15 @@ function stacksByFirm(interest: readonly Interest[], quantity: number): Map<stri
   for (const response of responses) {
     if (present(sizes.get(keyOf(response)), "a counted response") <= quantity) continue;
     const orderIds = stacks.get(response.firm) ?? [];
-    if (orderIds.length < MAX_ORDERS) orderIds.push(response.orderId);
+    if (orderIds.length < MAX_EVIDENCE_ORDERS) orderIds.push(response.orderId);
     stacks.set(response.firm, orderIds);
   }
   return stacks;
 }
 
-/** Judged at the end, on the responses that stand: to withdraw one and send another is no stack. */
+/**
+ * Judges only the responses that stand at the auction's end, so withdrawing one and sending another is not stacking.
+ */
 export function checkStacking(
   session: Session,
   incidents: Incidents,

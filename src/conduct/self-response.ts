@@ -4,7 +4,7 @@ import type { AuctionOutcome, AuctionTerms } from "../engine/auction/auction.js"
 import type { EngineEvent } from "../engine/events.js";
 import type { Order } from "../engine/market/order.js";
 import type { Session } from "../sessions/session.js";
-import { commentary, MAX_ORDERS, raise } from "./alert.js";
+import { commentary, MAX_EVIDENCE_ORDERS, raise } from "./alert.js";
 
 function raiseSelfResponse(session: Session, terms: AuctionTerms, what: string, orderIds: string[]): void {
   raise(session, {
@@ -16,7 +16,9 @@ function raiseSelfResponse(session: Session, terms: AuctionTerms, what: string, 
   });
 }
 
-/** A marketable GTX order has ended its auction by now, which is then among its command's events. */
+/**
+ * Finds a GTX order's auction. A marketable GTX order has already ended it, so the command's events are searched too.
+ */
 function auctionOf(session: Session, id: string, events: readonly EngineEvent[]): AuctionTerms | undefined {
   const running = session.exchange.runningAuctions.get(id);
   if (running) return running.terms;
@@ -31,11 +33,11 @@ export function checkOwnGtx(session: Session, order: Order, events: readonly Eng
   if (terms?.firm === order.firm) raiseSelfResponse(session, terms, `the GTX order ${order.id}`, [order.id]);
 }
 
-/** Whether an order or quote counts as a response is known only at the end. */
+/** Checks at the auction's end, since only then is it known whether an order or a quote counts as a response. */
 export function checkOwnUnrelated(session: Session, terms: AuctionTerms, { interest }: AuctionOutcome): void {
   const own = interest.filter(({ firm, source, isResponse }) => firm === terms.firm && isResponse && source !== "gtx");
   if (own.length === 0) return;
-  const orderIds = own.slice(0, MAX_ORDERS).map(({ orderId }) => orderId);
+  const orderIds = own.slice(0, MAX_EVIDENCE_ORDERS).map(({ orderId }) => orderId);
   const what = `${plural(own.length, "unrelated order")} that arrived during it, priced as a response`;
   raiseSelfResponse(session, terms, what, orderIds);
 }
