@@ -1,4 +1,4 @@
-// The house's broker. It only sends a pair that the rulebook takes, and never where an auction is running.
+// The house's broker. It sends only pairs that the rulebook accepts, and never in an instrument with a running auction.
 
 import type { Dice } from "../common/dice.js";
 import type { PairRequest } from "../contract/auctions.js";
@@ -17,13 +17,16 @@ import { requote } from "./quotes.js";
 import { drawStrategy } from "./strategies.js";
 
 const COMPLEX_PERCENT = 25;
-/** Instruments of each kind that one step looks at, however many there are. */
-const TRIES = 12;
+/** How many series, and how many strategies, are tried for one auction, however many the session has. */
+const MAX_TRIES = 12;
 
 /** Whether the Contra leaves the final price at the initiating price, or stops the order at a better one. */
 export type FinalPrice = "initiating" | "improved";
 
-/** Mostly small, with a long tail. From 3: a run of smaller orders is guaranteed over 40%, which is splitting [.02]. */
+/**
+ * Mostly small, with a long tail. The least is 3, since orders of 1 or 2 are guaranteed over 40%, and a run of them is
+ * order splitting [971.1NY.02(c)].
+ */
 function drawQuantity(dice: Dice): number {
   const roll = dice.between(1, 100);
   if (roll <= 35) return dice.between(3, 10);
@@ -69,7 +72,10 @@ function drawPair(instrument: Instrument, finalPrice: FinalPrice, now: Micros, d
   return { ...order, contra: { guarantee: "autoMatchLimit", price: priceAt(better) } };
 }
 
-/** Starts one auction, of the other kind if the kind drawn has no room. False if neither has. */
+/**
+ * Starts one auction, single-leg or complex at random. If no instrument of that kind can take one, it tries the other
+ * kind. Returns false if both fail.
+ */
 export function startAuction(session: Session, chains: Chains, finalPrice: FinalPrice, dice: Dice): boolean {
   const { open } = chains;
   if (open.length === 0) return false;
@@ -80,12 +86,12 @@ export function startAuction(session: Session, chains: Chains, finalPrice: Final
     return pair !== undefined && send(session, "BROKER", { type: "startAuction", body: pair });
   };
   const first = dice.between(0, open.length - 1);
-  // A few series are each tried in turn. Among many, neighbours would soon be busy in clumps.
+  // With few series, try each in order. With many, pick at random, or runs of neighbours would soon be busy together.
   const singleLeg = (attempt: number): Instrument | undefined =>
-    open.length <= TRIES ? open[(first + attempt) % open.length] : dice.pick(open);
+    open.length <= MAX_TRIES ? open[(first + attempt) % open.length] : dice.pick(open);
   const complex = (): Instrument | undefined => drawStrategy(session, chains, dice);
   for (const draw of dice.chance(COMPLEX_PERCENT) ? [complex, singleLeg] : [singleLeg, complex]) {
-    for (let attempt = 0; attempt < TRIES; attempt++) if (startIn(draw(attempt))) return true;
+    for (let attempt = 0; attempt < MAX_TRIES; attempt++) if (startIn(draw(attempt))) return true;
   }
   return false;
 }

@@ -4,7 +4,7 @@ import type { Cents } from "../engine/market/units.js";
 
 /** The series of one underlying. */
 export interface Chain {
-  /** Where the underlying's price drifts from: the strike of its first series. */
+  /** The price around which the underlying drifts: the strike of its first series. */
   readonly spot: Cents;
   readonly open: Series[];
 }
@@ -13,8 +13,8 @@ export function strikeOf({ id }: Series): Cents {
   return Number(id.slice(-8)) / 10;
 }
 
-/** Where a series is, or would go, in a list that is in order of listing. */
-export function placeOf(list: readonly Series[], { number }: Series): number {
+/** The index at which a series is, or would be inserted, in a list that is in order of listing. */
+export function indexIn(list: readonly Series[], { number }: Series): number {
   let low = 0;
   let high = list.length;
   while (low < high) {
@@ -25,13 +25,16 @@ export function placeOf(list: readonly Series[], { number }: Series): number {
   return low;
 }
 
-/** The open series, so that no step searches for one. In order of listing, which is the same after a restart. */
+/**
+ * An index of the open series, in all and by underlying, so that the house never searches for one. Each list is in
+ * order of listing, which is the same after a restart.
+ */
 export class Chains {
   readonly open: Series[] = [];
   private readonly byUnderlying = new Map<string, Chain>();
 
   constructor(listings: Listings) {
-    for (const series of listings.series) this.follow(series);
+    for (const series of listings.series) this.update(series);
   }
 
   of(series: Series): Chain {
@@ -41,13 +44,13 @@ export class Chains {
     return chain;
   }
 
-  /** For a series that is new, or whose status has changed. */
-  follow(series: Series): void {
+  /** Call this for a series that is new, or whose status has changed. */
+  update(series: Series): void {
     for (const list of [this.open, this.of(series).open]) {
-      const place = placeOf(list, series);
-      const listed = list[place] === series;
-      if (series.status === "open" && !listed) list.splice(place, 0, series);
-      else if (series.status !== "open" && listed) list.splice(place, 1);
+      const index = indexIn(list, series);
+      const listed = list[index] === series;
+      if (series.status === "open" && !listed) list.splice(index, 0, series);
+      else if (series.status !== "open" && listed) list.splice(index, 1);
     }
   }
 }

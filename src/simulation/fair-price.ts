@@ -10,15 +10,16 @@ const SWINGS = [
   { period: toMicros(2000), weight: 0.35 },
   { period: toMicros(20_000), weight: 0.65 },
 ];
-/** Shares of the underlying's price. */
-const REACH = 0.015;
-const TIME_VALUE = 0.03;
-const CHEAPEST: Cents = 15;
+/** The furthest that the underlying drifts, as a fraction of its price. */
+const MAX_DRIFT_FRACTION = 0.015;
+/** The value of an option that is at the money, as a fraction of the underlying's price. */
+const TIME_VALUE_FRACTION = 0.03;
+const MIN_VALUE_CENTS: Cents = 15;
 
 /** The best prices of everyone but the house, here and away. */
 export type OthersMarket = Readonly<Record<Side, Cents | undefined>>;
 
-/** Where an underlying stands, from -1 to 1: straight lines between random points. */
+/** How far a series' underlying has drifted at `time`, from -1 to 1. It interpolates between seeded random points. */
 export function drift(seed: number, { underlying }: Series, time: Micros): number {
   let sum = 0;
   for (const { period, weight } of SWINGS) {
@@ -36,18 +37,19 @@ export function halfSpread(price: Cents): Cents {
 }
 
 /**
- * Inside the others' market where there is one. Elsewhere a hyperbola over the intrinsic value: no pricing model,
- * but calls fall and puts rise with the strike. Either way an underlying's calls move together, against its puts.
+ * A series' fair price. It lies inside the others' market if that has two sides. Otherwise it follows a hyperbola above
+ * the intrinsic value. That is not a pricing model, but calls fall and puts rise with the strike. Either way, an
+ * underlying's calls move together, and its puts move the opposite way.
  */
 export function fairPrice(series: Series, spot: Cents, drifted: number, { buy, sell }: OthersMarket): Cents {
   const direction = series.id.at(-9) === "C" ? 1 : -1;
   if (buy !== undefined && sell !== undefined) {
-    const middle = (buy + sell) / 2;
-    return Math.round(middle + direction * drifted * Math.min(Math.abs(sell - buy) / 2, 3 * halfSpread(middle)));
+    const mid = (buy + sell) / 2;
+    return Math.round(mid + direction * drifted * Math.min(Math.abs(sell - buy) / 2, 3 * halfSpread(mid)));
   }
-  const inTheMoney = direction * (spot * (1 + REACH * drifted) - strikeOf(series));
-  const curve = 2 * TIME_VALUE * spot;
-  const value = Math.max(CHEAPEST, Math.round((inTheMoney + Math.sqrt(inTheMoney ** 2 + curve ** 2)) / 2));
+  const inTheMoney = direction * (spot * (1 + MAX_DRIFT_FRACTION * drifted) - strikeOf(series));
+  const curve = 2 * TIME_VALUE_FRACTION * spot;
+  const value = Math.max(MIN_VALUE_CENTS, Math.round((inTheMoney + Math.sqrt(inTheMoney ** 2 + curve ** 2)) / 2));
   if (buy !== undefined) return Math.max(value, buy + halfSpread(buy));
   return sell === undefined ? value : Math.max(1, Math.min(value, sell - halfSpread(sell)));
 }

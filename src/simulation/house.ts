@@ -1,19 +1,19 @@
-// Each part is played by a firm of its own, so that none ever answers its own auction [971.1NY .02].
+// The simulation's firms. Each role has a firm of its own, so that none responds to its own auction [971.1NY.02(a)].
 import type { AtomicType, Command } from "../gateway/commands.js";
 import { submitAsHouse } from "../gateway/house.js";
 import { houseFirm } from "../sessions/firms.js";
 import type { Session } from "../sessions/session.js";
 
-export type Part = "QUOTER" | "BROKER" | `RIVAL${number}`;
+export type HouseRole = "QUOTER" | "BROKER" | `RIVAL${number}`;
 
-export function firmPlaying(session: Session, part: Part): string {
-  return houseFirm(session, `SIM${part}`);
+export function firmFor(session: Session, role: HouseRole): string {
+  return houseFirm(session, `SIM${role}`);
 }
 
-/** Says whether the command was accepted. One that is not must not fail the request that woke the house. */
-export function send(session: Session, part: Part, command: Command<AtomicType>): boolean {
-  const outcome = submitAsHouse({ session, firm: firmPlaying(session, part) }, command);
-  // Meeting a limit is ordinary. Any other rejection is a fault of the simulation's.
+/** Returns true if the command was accepted. One that is not must not fail the user's request that woke the house. */
+export function send(session: Session, role: HouseRole, command: Command<AtomicType>): boolean {
+  const outcome = submitAsHouse({ session, firm: firmFor(session, role) }, command);
+  // Reaching a limit is normal. Any other problem is a bug in the simulation.
   if (outcome.status === "problem" && outcome.problem.code !== "LIMIT_EXCEEDED")
     session.logError(outcome.problem, `rejected the simulation's ${command.type}`);
   return outcome.status === "accepted";

@@ -1,4 +1,5 @@
-// The house's market maker: one quote a series, which never trades on arrival and never meets an auction.
+// The house's market maker. It keeps one quote in each series, which never trades on arrival, and which it does not
+// change during an auction.
 import type { QuoteRequest } from "../contract/values.js";
 import { bestPriceWithout, restingQuote, type Series } from "../engine/market/instrument.js";
 import type { Order } from "../engine/market/order.js";
@@ -9,7 +10,7 @@ import type { Session } from "../sessions/session.js";
 import type { Chains } from "./chains.js";
 import { decisionDice } from "./decision-dice.js";
 import { drift, fairPrice, halfSpread, type OthersMarket } from "./fair-price.js";
-import { firmPlaying, send } from "./house.js";
+import { firmFor, send } from "./house.js";
 
 const SIZES = [10, 20, 25, 50, 75, 100, 150, 200];
 
@@ -26,7 +27,7 @@ function quotedPrice(series: Series, side: Side, fair: Cents, others: OthersMark
   return price > 0 ? price : undefined;
 }
 
-/** A new quote could end an auction in the series or in a strategy on it, or count as a response. */
+/** True if the series, or a strategy on it, has an auction. A new quote could end that, or count as a response. */
 function isInAuction(series: Series): boolean {
   if (series.auction) return true;
   for (const strategy of series.activeStrategies) if (strategy.auction) return true;
@@ -38,7 +39,7 @@ export function requote(session: Session, chains: Chains, series: Series): void 
   if (isInAuction(series)) return;
   const { seed } = session.settings;
   const { now } = session.exchange;
-  const quoter = firmPlaying(session, "QUOTER");
+  const quoter = firmFor(session, "QUOTER");
   const resting = restingQuote(series, quoter);
   const own = (side: Side): Order | undefined => resting.find((order) => order.side === side);
   const others = { buy: othersBest(series, "buy", quoter), sell: othersBest(series, "sell", quoter) };

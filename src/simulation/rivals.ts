@@ -9,26 +9,33 @@ import type { Session } from "../sessions/session.js";
 import { decisionDice } from "./decision-dice.js";
 import { send } from "./house.js";
 
+/** A rival responds no closer than this to the auction's start, or to its earliest end. */
 const MARGIN_MS = 10;
-/** In the other auctions no rival improves, so a firm at the initiating price gets a share however many there are. */
+/**
+ * The share of auctions in which rivals may improve the price. In the others, a firm that responds at the initiating
+ * price gets a share however many rivals there are.
+ */
 const CONTESTED_PERCENT = 50;
-const MOST_IMPROVEMENT: Cents = 5;
+const MAX_IMPROVEMENT_CENTS: Cents = 5;
 
-interface Turn {
+interface PlannedResponse {
   readonly terms: AuctionTerms;
   readonly rival: number;
 }
 
-/** The best price that cannot end the auction: clear of the BB, and of any AON order it could fill [971.1NY(c)(4)]. */
+/**
+ * The best price at which a response cannot end the auction. For a CUBE Order to buy, it is above the best bid and
+ * above any AON bid that the response could fill [971.1NY(c)(4)].
+ */
 function safeBound({ terms: { side }, instrument, range }: Auction): Cents {
   const { book } = instrument;
   const resting = bestOf(side, book.bestPrice(side), book.allOrNone[side].best()?.price);
   return mostAggressive(side, range.bound, resting === undefined ? undefined : improve(side, resting, 1));
 }
 
-/** When each rival will answer each running auction. It follows from the seed, so it is made anew and never stored. */
+/** Plans and sends the rivals' responses. The plan follows from the seed, so it is rebuilt on load and never stored. */
 export class Rivals {
-  private readonly turns = new TimerHeap<Turn>();
+  private readonly planned = new TimerHeap<PlannedResponse>();
 
   constructor(
     private readonly session: Session,
@@ -38,23 +45,24 @@ export class Rivals {
   }
 
   nextDue(): Micros {
-    return this.turns.next();
+    return this.planned.next();
   }
 
-  /** Anywhere in the shortest window that the session can draw, so never late. */
+  /** Plans each rival's response for a random time within the session's shortest window, so that none is late. */
   plan(terms: AuctionTerms): void {
     if (this.count === 0) return;
     const { settings, exchange } = this.session;
+    // The decision's name seeds the dice, so it must not change.
     const dice = decisionDice(settings.seed, `turns ${terms.id}`);
     for (let rival = 1; rival <= this.count; rival++) {
       const at = terms.startedAt + dice.between(toMicros(MARGIN_MS), toMicros(settings.windowMs.min - MARGIN_MS));
-      if (at > exchange.now) this.turns.set({ terms, rival }, at);
+      if (at > exchange.now) this.planned.set({ terms, rival }, at);
     }
   }
 
   runDue(): void {
     const { exchange } = this.session;
-    const due = this.turns.takeDue(exchange.now);
+    const due = this.planned.takeDue(exchange.now);
     due.sort((first, second) => first.terms.number - second.terms.number || first.rival - second.rival);
     for (const { terms, rival } of due) {
       const auction = exchange.runningAuctions.get(terms.id);
@@ -71,7 +79,7 @@ export class Rivals {
     if (isMoreAggressive(side, bound, worstPrice)) return;
     const dice = decisionDice(seed, `response ${id} ${rival}`);
     const contested = decisionDice(seed, `contest ${id}`).chance(CONTESTED_PERCENT);
-    const room = Math.min(MOST_IMPROVEMENT, Math.ceil(Math.abs(worstPrice - bound) / 2));
+    const room = Math.min(MAX_IMPROVEMENT_CENTS, Math.ceil(Math.abs(worstPrice - bound) / 2));
     const response = {
       side: opposite(side),
       price: formatPrice(improve(side, worstPrice, contested ? -dice.between(0, room) : 0)),

@@ -1,4 +1,4 @@
-// Which strategy the house's next Complex CUBE is in.
+// Chooses the strategy for the house's next Complex CUBE.
 
 import type { Dice } from "../common/dice.js";
 import { SIMULATION_LIMITS } from "../contract/simulation.js";
@@ -8,8 +8,8 @@ import { Refusal } from "../engine/market/refusal.js";
 import type { Micros } from "../engine/market/units.js";
 import { toMicros } from "../sessions/clock.js";
 import type { ExchangeView, Session } from "../sessions/session.js";
-import { type Chains, placeOf } from "./chains.js";
-import { firmPlaying, send } from "./house.js";
+import { type Chains, indexIn } from "./chains.js";
+import { firmFor, send } from "./house.js";
 
 /** Ratios by leg, below zero where it is sold. Spreads, straddles and butterflies. */
 const PLAIN_SHAPES = [
@@ -29,27 +29,29 @@ const RATIO_SHAPES = [
   [many, few],
 ]);
 
-const REST = toMicros(1500);
-const RESTS_APART = 8;
+const REST_PERIOD = toMicros(1500);
+const PERIODS_PER_CYCLE = 8;
 
 /**
- * Overlapping complex auctions could hold a leg's quote still for ever. So each series takes its turn to stay out
- * of new ones, for longer than any window.
+ * Overlapping complex auctions could keep a leg's quote from ever changing. So each series rests for one period of each
+ * cycle, in which it joins no new one. A period is longer than any window.
  */
 function canBeLeg(series: Series, now: Micros): boolean {
-  return series.status === "open" && Math.floor(now / REST) % RESTS_APART !== series.number % RESTS_APART;
+  return (
+    series.status === "open" && Math.floor(now / REST_PERIOD) % PERIODS_PER_CYCLE !== series.number % PERIODS_PER_CYCLE
+  );
 }
 
-/** Neighbours in one underlying, starting anywhere. */
+/** Draws legs that are neighbours in one underlying's open series, starting at a random one. */
 function drawLegs({ listings, now }: ExchangeView, chains: Chains, dice: Dice): readonly Leg[] | undefined {
   const first = dice.pick(chains.open);
   const { open } = chains.of(first);
   const shape = dice.pick(dice.chance(70) ? PLAIN_SHAPES : RATIO_SHAPES);
   if (shape.length > open.length) return undefined;
-  const place = placeOf(open, first);
+  const start = indexIn(open, first);
   const legs: Leg[] = [];
   for (const [index, ratio] of shape.entries()) {
-    const series = open[(place + index) % open.length];
+    const series = open[(start + index) % open.length];
     if (series === undefined || !canBeLeg(series, now)) return undefined;
     legs.push({ series: series.id, side: ratio > 0 ? "buy" : "sell", ratio: Math.abs(ratio) });
   }
@@ -57,11 +59,14 @@ function drawLegs({ listings, now }: ExchangeView, chains: Chains, dice: Dice): 
   return canonical instanceof Refusal ? undefined : canonical.legs;
 }
 
-/** One draw, which may come to nothing. Once the house has defined its share, it keeps to those that are listed. */
+/**
+ * Draws one strategy, or undefined if the draw cannot be used. Once the house has defined as many strategies as it may,
+ * it picks among those that are listed.
+ */
 export function drawStrategy(session: Session, chains: Chains, dice: Dice): Strategy | undefined {
   const { exchange } = session;
   const { listings, now } = exchange;
-  if (exchange.account(firmPlaying(session, "BROKER")).strategies >= SIMULATION_LIMITS.strategies) {
+  if (exchange.account(firmFor(session, "BROKER")).strategies >= SIMULATION_LIMITS.strategies) {
     const listed = dice.pick(listings.strategies);
     return listed.legSeries.every((series) => canBeLeg(series, now)) ? listed : undefined;
   }

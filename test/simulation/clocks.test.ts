@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { A, pair, scratchFolder, sessionAt, testServer, testSession } from "../support/sandbox.js";
 import { DEFAULT_MARKET, ofType, PATH, simulated } from "./support.js";
 
-/** A session on disk that can be made to leave memory, in either way. */
+/** A session on disk that can be made to leave memory, by an eviction or by a restart. */
 async function interruptible(settings: object) {
   const db = join(scratchFolder(), "cube.db");
   let server = await testServer({ db });
@@ -27,8 +27,8 @@ async function interruptible(settings: object) {
 }
 
 describe("on a manual clock", () => {
-  /** Three stretches of 4 s, each advanced in `slices`, with a firm's and the operator's requests between them. */
-  async function history(slices: number[], interruption?: "evict" | "restart", seed = 7) {
+  /** The events of three periods of 4 s, each cut into `advances`, with requests between the periods. */
+  async function eventsOf(advances: number[], interruption?: "evict" | "restart", seed = 7) {
     const session = await interruptible({ seed });
     const requests = [
       ({ operator }) => operator.put(PATH, { auctionsPerSecond: 8, rivals: 3 }),
@@ -45,7 +45,7 @@ describe("on a manual clock", () => {
     ];
     for (const send of requests) {
       await send(session.now());
-      for (const ms of slices) {
+      for (const ms of advances) {
         if (interruption) await session[interruption]();
         await session.now().advance(ms);
       }
@@ -56,12 +56,12 @@ describe("on a manual clock", () => {
   const UNEVEN = [0, 249.999, 0.001, 1, 333.3, 1415.7, 77, 1923];
 
   test("the same seed and requests give the same events, however the advances are cut and interrupted", async () => {
-    const whole = await history([4000]);
+    const whole = await eventsOf([4000]);
     expect(whole.length).toBeGreaterThan(1000);
-    expect(await history(Array(40).fill(100))).toEqual(whole);
-    expect(await history(UNEVEN, "evict")).toEqual(whole);
-    expect(await history([250, 1333.3, 2416.7], "restart")).toEqual(whole);
-    expect(await history([4000], undefined, 8)).not.toEqual(whole);
+    expect(await eventsOf(Array(40).fill(100))).toEqual(whole);
+    expect(await eventsOf(UNEVEN, "evict")).toEqual(whole);
+    expect(await eventsOf([250, 1333.3, 2416.7], "restart")).toEqual(whole);
+    expect(await eventsOf([4000], undefined, 8)).not.toEqual(whole);
   });
 
   test("sending the same settings again changes nothing", async () => {

@@ -14,8 +14,8 @@ export const chain = (count: number, more = {}) =>
 
 export async function simulated(pace: object, settings = {}, server = {}) {
   const session = await testSession((await testServer(server)).url, { seed: 7, ...DEFAULT_MARKET, ...settings });
-  const answer = await session.operator.put(PATH, pace);
-  if (answer.status !== 200) throw new Error(answer.text);
+  const reply = await session.operator.put(PATH, pace);
+  if (reply.status !== 200) throw new Error(reply.text);
   return session;
 }
 

@@ -1,10 +1,10 @@
-// How much the house may be asked to do.
+// The limits on how much work a user may ask of the simulation.
 import { invalid, Problem } from "../contract/problem.js";
 import { SIMULATION_LIMITS, type SimulationRequest } from "../contract/simulation.js";
 
 export type Pace = Required<SimulationRequest>;
 
-/** The house looks at so many series' quotes in each round, however many series there are. */
+/** Each round of quotes updates this many series, however many the session has. */
 export const QUOTE_ROUND = { everyMs: 250, series: 4 } as const;
 
 function ordersPerSecond({ auctionsPerSecond, rivals }: Pace): number {
@@ -24,13 +24,14 @@ export function checkPace(pace: Pace): void {
   );
 }
 
-export function checkWork(pace: Pace, ms: number): void {
+/** Throws if advancing a manual clock by `ms` at this pace would take too many commands. */
+export function checkAdvanceWork(pace: Pace, ms: number): void {
   if (pace.auctionsPerSecond === 0) return;
-  const stepsPerMs = ordersPerSecond(pace) / 1000 + QUOTE_ROUND.series / QUOTE_ROUND.everyMs;
-  const longestMs = Math.floor(SIMULATION_LIMITS.stepsPerAdvance / stepsPerMs);
-  if (ms <= longestMs) return;
+  const commandsPerMs = ordersPerSecond(pace) / 1000 + QUOTE_ROUND.series / QUOTE_ROUND.everyMs;
+  const maxMs = Math.floor(SIMULATION_LIMITS.stepsPerAdvance / commandsPerMs);
+  if (ms <= maxMs) return;
   throw new Problem(
     "LIMIT_EXCEEDED",
-    `With ${pace.auctionsPerSecond} auctions a second and ${pace.rivals} rivals, one advance may cover ${longestMs} ms, not ${ms}. Advance in smaller steps, or slow the simulation down.`,
+    `With ${pace.auctionsPerSecond} auctions a second and ${pace.rivals} rivals, one advance may cover ${maxMs} ms, not ${ms}. Advance in smaller steps, or slow the simulation down.`,
   );
 }
