@@ -1,4 +1,6 @@
-// One ended auction, in the terms that the SEC's questions use.
+// The facts about one ended auction that the statistics count. "Note 94" and "note 95", here and in the rest of this
+// folder, are notes of the SEC's 2014 order approving Rule 971.1NY. They list the figures that the exchange must
+// report.
 
 import type { Counterparty, Ender, SizeClass } from "../contract/statistics.js";
 import { present } from "../engine/assert.js";
@@ -13,7 +15,7 @@ export interface AuctionTrade {
   readonly interest: Interest | null;
   readonly price: Cents;
   readonly quantity: number;
-  /** Over the NBBO at the start; null for a sale into a market with no bid. */
+  /** The price improvement over the NBBO at the auction's start; null for a sale into a market with no bid. */
   readonly improvement: Cents | null;
 }
 
@@ -47,7 +49,7 @@ export function contractsOf(trades: readonly AuctionTrade[]): number {
   return trades.reduce((sum, { quantity }) => sum + quantity, 0);
 }
 
-/** The SEC's six kinds overlap, so the first that fits is taken [note 94, item 13]. */
+/** The SEC's six kinds of counterparty overlap, so the first that fits is taken [note 94, item 13]. */
 export function counterpartyOf(terms: AuctionTerms, { interest }: AuctionTrade): Counterparty {
   if (interest === null) return "initiator";
   const { source, capacity, firm } = interest;
@@ -57,13 +59,13 @@ export function counterpartyOf(terms: AuctionTerms, { interest }: AuctionTrade):
   return capacity === "marketMaker" ? "marketMaker" : "other";
 }
 
-/** Firms with a response, or with a resting Customer order that took part [note 95, item D]. */
+/** The number of firms with a response, or with a resting Customer order that took part [note 95, item D]. */
 export function participantsOf({ outcome }: EndedAuction): number {
   const taking = outcome.interest.filter(({ isResponse, source }) => isResponse || source === "resting");
   return new Set(taking.map(({ firm }) => firm)).size;
 }
 
-/** Null if no order ended the auction [note 95, items (a) and (c)]. */
+/** Whose order ended the auction, or null if no order did [note 95, items (a) and (c)]. */
 export function enderOf({ terms, outcome }: EndedAuction, trades: readonly AuctionTrade[]): Ender | null {
   const firm = outcome.endedBy?.firm;
   if (firm === undefined) return null;

@@ -1,7 +1,7 @@
 // The figures for a group of auctions, such as those with one guarantee or one reason for their end: note 95.
 import { type AuctionGroup, type EarlyEnds, ENDERS } from "../contract/statistics.js";
 import { type AuctionTrade, contractsOf, enderOf, improvementOver } from "./auction-facts.js";
-import { each, ImprovementSum, percent, TimingSum } from "./measures.js";
+import { ImprovementSum, percent, recordOf, TimingSum } from "./measures.js";
 import type { EndedAuction } from "./scope.js";
 import type { SizeSums } from "./size-sums.js";
 
@@ -36,7 +36,7 @@ export class GroupSums {
 export class EarlyEndSums {
   private readonly group = new GroupSums();
   private readonly endedAfter = new TimingSum((fromMs) => fromMs + BUCKET_MS);
-  private readonly endedBy = each(ENDERS, () => new GroupSums());
+  private readonly endedBy = recordOf(ENDERS, () => new GroupSums());
   private readonly overStop = { auctions: 0, improvedAuctions: 0, improvement: new ImprovementSum() };
 
   add(auction: EndedAuction, trades: readonly AuctionTrade[]): void {
@@ -57,7 +57,7 @@ export class EarlyEndSums {
     return {
       ...this.group.view(all),
       endedAfter: this.endedAfter.view(),
-      endedBy: each(ENDERS, (ender) => this.endedBy[ender].view(all)),
+      endedBy: recordOf(ENDERS, (ender) => this.endedBy[ender].view(all)),
       overStop: { ...this.overStop, improvement: this.overStop.improvement.view() },
     };
   }

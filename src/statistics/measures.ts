@@ -9,7 +9,7 @@ import type { AuctionTrade } from "./auction-facts.js";
 const Exact = Decimal.clone({ precision: 40, rounding: Decimal.ROUND_HALF_UP });
 const CENTS_PER_DOLLAR = 100;
 /** Times are counted in bins of this width, so memory does not grow with their number. */
-const BIN: Micros = 100;
+const BIN_WIDTH: Micros = 100;
 
 export function percent(part: number, whole: number): number | null {
   return whole === 0 ? null : new Exact(part).times(100).div(whole).toDecimalPlaces(2).toNumber();
@@ -20,14 +20,17 @@ export function average(sum: bigint | number, count: number): number | null {
 }
 
 /** An object with one value for each key. */
-export function each<Key extends string, Value>(keys: readonly Key[], make: (key: Key) => Value): Record<Key, Value> {
+export function recordOf<Key extends string, Value>(
+  keys: readonly Key[],
+  make: (key: Key) => Value,
+): Record<Key, Value> {
   return Object.fromEntries(keys.map((key) => [key, make(key)])) as Record<Key, Value>;
 }
 
 export class ImprovementSum {
   private contracts = 0;
   private improvedContracts = 0;
-  /** Cents times contracts, which can pass 2^53. */
+  /** The sum of cents times contracts. It is a bigint because it can pass 2^53. */
   private total = 0n;
 
   add(cents: Cents, contracts: number): void {
@@ -72,7 +75,7 @@ export class TimingSum {
     this.total += time;
     this.min = Math.min(this.min, time);
     this.max = Math.max(this.max, time);
-    const bin = time - (time % BIN);
+    const bin = time - (time % BIN_WIDTH);
     this.bins.set(bin, (this.bins.get(bin) ?? 0) + 1);
     this.bucketOf(time / MICROS_PER_MS).count += 1;
   }

@@ -15,7 +15,7 @@ const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d:\d\d)(?:\.(\d{1,9}))?(Z|[+ -]\
 function parseInstant(sent: string, path: string): Micros {
   const [, date, clock = "00:00:00", fraction = "", zone = "Z"] = TIME.exec(sent.toUpperCase()) ?? [];
   const ms = Date.parse(`${date}T${clock}${zone.replace(" ", "+")}`);
-  // Date.parse takes 30 February for a day in March.
+  // Date.parse reads 30 February as a day in March, so the date is checked by writing it back.
   if (date === undefined || Number.isNaN(ms) || !new Date(date).toISOString().startsWith(date)) {
     throw invalid(path, `must be a time such as 2027-01-04T14:30:00Z, or a date, not ${quoted(sent)}`);
   }
@@ -48,7 +48,7 @@ export class Scope {
     this.instrumentKind = instrumentKind ?? null;
   }
 
-  /** History runs in time order, so a scan may stop at the first such time. */
+  /** True if `time` is at or after the scope's end. Rows are stored in time order, so a scan may stop there. */
   isPast(time: Micros): boolean {
     return this.to !== null && time >= this.to;
   }
@@ -61,11 +61,11 @@ export class Scope {
   }
 
   /** An auction belongs to the time of its start, which is its time of execution [971.1NY(b)]. */
-  async *auctions(history: SessionReader): AsyncGenerator<EndedAuction | "running"> {
-    for await (const { terms, outcome } of history.auctions()) {
+  async *auctions(reader: SessionReader): AsyncGenerator<EndedAuction | "running"> {
+    for await (const { terms, outcome } of reader.auctions()) {
       if (this.isPast(terms.startedAt)) return;
       if (!this.covers(terms.instrument, terms.startedAt)) continue;
-      yield outcome === null || history.running.has(terms.number) ? "running" : { terms, outcome };
+      yield outcome === null || reader.running.has(terms.number) ? "running" : { terms, outcome };
     }
   }
 

@@ -16,35 +16,35 @@ interface Attempts {
   readonly late: boolean;
 }
 
-/** A GTX order answers an RFR even if it was priced outside the range, or withdrawn. */
-async function attemptsOf(history: SessionReader, { terms, outcome }: EndedAuction): Promise<Attempts> {
+/** The firm's attempts to respond to one auction. A GTX order counts even if it was outside the range, or withdrawn. */
+async function attemptsOf(reader: SessionReader, { terms, outcome }: EndedAuction): Promise<Attempts> {
   const standing = outcome.interest.filter(
-    ({ firm, source, isResponse }) => firm === history.firm && (isResponse || source === "gtx"),
+    ({ firm, source, isResponse }) => firm === reader.firm && (isResponse || source === "gtx"),
   );
   const orderIds = standing.map(({ orderId }) => orderId);
   let late = false;
-  for await (const { body } of history.events(terms.id)) {
+  for await (const { body } of reader.events(terms.id)) {
     const event: OrderCancelledEvent | OrderRejectedEvent = JSON.parse(body);
     if (event.type === "orderCancelled") orderIds.push(event.orderId);
     else late ||= event.code === "AUCTION_ENDED";
-    // Nothing is withdrawn after the end.
+    // A late response means that the auction has ended, so no withdrawal can follow.
     if (late) break;
   }
   if (orderIds.length === 0) return { firstAt: undefined, late };
-  // The record has only a changed order's last arrival, so the time comes from the order itself.
+  // The auction's record has only a changed order's last arrival, so the time comes from the order itself.
   const first = orderIds.reduce((one, other) => (orderNumberOf(one) < orderNumberOf(other) ? one : other));
-  return { firstAt: history.order(first).acceptedAt, late };
+  return { firstAt: reader.order(first).acceptedAt, late };
 }
 
-/** `history` is that of `firm`. */
-export async function scorecardOf(history: SessionReader, scope: Scope, firm: string): Promise<Scorecard> {
+/** `reader` must be a reader for `firm`. */
+export async function scorecardOf(reader: SessionReader, scope: Scope, firm: string): Promise<Scorecard> {
   const rfrs = { seen: 0, answered: 0, won: 0, late: 0 };
   const initiated = { auctions: 0, contracts: 0, contraContracts: 0 };
   const given = new ImprovementSum();
   const received = new ImprovementSum();
   const responseTimes = new TimingSum((fromMs) => BUCKET_ENDS_MS.find((end) => end > fromMs) ?? 2 * fromMs);
   let contracts = 0;
-  for await (const auction of scope.auctions(history)) {
+  for await (const auction of scope.auctions(reader)) {
     if (auction === "running") continue;
     if (auction.terms.firm === firm) {
       const trades = tradesOf(auction);
@@ -54,7 +54,7 @@ export async function scorecardOf(history: SessionReader, scope: Scope, firm: st
       received.addTrades(trades);
       continue;
     }
-    const { firstAt, late } = await attemptsOf(history, auction);
+    const { firstAt, late } = await attemptsOf(reader, auction);
     rfrs.seen += 1;
     if (late) rfrs.late += 1;
     if (firstAt === undefined) continue;
@@ -66,7 +66,7 @@ export async function scorecardOf(history: SessionReader, scope: Scope, firm: st
     given.addTrades(won);
   }
   return {
-    scope: scope.view(history.asOf),
+    scope: scope.view(reader.asOf),
     firm,
     rfrs: { ...rfrs, percentAnswered: percent(rfrs.answered, rfrs.seen), percentWon: percent(rfrs.won, rfrs.answered) },
     contracts,

@@ -1,5 +1,5 @@
-// Reading a session's history without holding up its auctions. better-sqlite3 blocks the thread, so rows come in
-// small pages, and a reader gives way to the event loop whenever it has used up a step.
+// Reads a session's stored auctions, orders and events without holding up its trading. better-sqlite3 blocks the
+// thread, so rows come in small pages, and the reader yields to the event loop at the end of each slice.
 
 import { Pacer, type YieldQueue } from "../common/pacer.js";
 import type { AuctionRecord } from "../engine/auction/auction.js";
@@ -11,25 +11,25 @@ import type { SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
 
 const SLICE_MS = 0.5;
-const PAGE = 50;
+const PAGE_ROWS = 50;
 /** An auction's record holds all of its responses, so it may be large. */
-const AUCTION_PAGE = 5;
+const AUCTION_PAGE_ROWS = 5;
 
-/** A session's stored history as it was when this object was made. A null `firm` is the operator. */
+/** Reads the rows that a session had when the reader was made. A null `firm` is the operator. */
 export class SessionReader {
   readonly asOf: Micros;
-  /** The numbers of the auctions that were running. */
+  /** The numbers of the auctions that were running at `asOf`. */
   readonly running: ReadonlySet<number>;
   private readonly lastOrder: number;
   private readonly lastSeq: number;
   private readonly pacer: Pacer;
 
-  /** `checkWanted` throws once the reader has gone, or the session has. */
+  /** `throwIfAbandoned` must throw once the client or the session has gone. */
   constructor(
     readonly store: Store,
     readonly row: SessionRow,
     readonly firm: string | null,
-    private readonly checkWanted: () => void,
+    private readonly throwIfAbandoned: () => void,
     yields?: YieldQueue,
   ) {
     this.pacer = new Pacer(SLICE_MS, yields);
@@ -42,9 +42,10 @@ export class SessionReader {
     this.running = new Set(running.map(({ terms }) => terms.number));
   }
 
-  /** Whole records, with what is hidden from the firm. One that was running may have ended since. */
+  /** Whole auction records, including what is hidden from the firm. An auction in `running` may have ended since. */
   auctions(): AsyncGenerator<AuctionRecord> {
-    const read = (query: PageQuery): AuctionRecord[] => this.store.auctions.list({ ...query, limit: AUCTION_PAGE });
+    const read = (query: PageQuery): AuctionRecord[] =>
+      this.store.auctions.list({ ...query, limit: AUCTION_PAGE_ROWS });
     return this.scan(read, ({ terms }) => terms.number, this.row.auctions);
   }
 
@@ -71,11 +72,11 @@ export class SessionReader {
     return order;
   }
 
-  /** Waits for another turn if this one's step is used up. */
+  /** Yields to the event loop if the current slice is over. */
   async pause(): Promise<void> {
     if (!this.pacer.isSliceOver) return;
     await this.pacer.nextSlice();
-    this.checkWanted();
+    this.throwIfAbandoned();
   }
 
   private async *scan<Row>(
@@ -84,12 +85,12 @@ export class SessionReader {
     last: number,
   ): AsyncGenerator<Row> {
     // A page takes several queries, and another process may be writing the file.
-    const readAtOnce = this.store.db.transaction(read);
+    const readInTransaction = this.store.db.transaction(read);
     for (let after = 0; after < last; ) {
       await this.pause();
-      const rows = readAtOnce({ session: this.row.key, after, limit: PAGE });
-      // After the read: a deleted session's rows vanish, which must not pass for the end of its history.
-      this.checkWanted();
+      const rows = readInTransaction({ session: this.row.key, after, limit: PAGE_ROWS });
+      // Check after the read: a deleted session has no rows, which must not be mistaken for the end of the scan.
+      this.throwIfAbandoned();
       if (rows.length === 0) return;
       for (const row of rows) {
         after = positionOf(row);

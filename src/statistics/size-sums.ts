@@ -8,7 +8,7 @@ import {
 } from "../contract/statistics.js";
 import type { Cents } from "../engine/market/units.js";
 import { type AuctionTrade, counterpartyOf, participantsOf, spreadOf } from "./auction-facts.js";
-import { average, each, ImprovementSum, percent } from "./measures.js";
+import { average, ImprovementSum, percent, recordOf } from "./measures.js";
 import type { EndedAuction } from "./scope.js";
 
 interface VolumeSum {
@@ -26,7 +26,7 @@ function countOne<Key>(counts: Map<Key, number>, key: Key): void {
   counts.set(key, (counts.get(key) ?? 0) + 1);
 }
 
-/** Null comes last. */
+/** Sorts the rows by key, with null last. */
 function ascending<Key extends number | null, Value>(rows: Map<Key, Value>): [Key, Value][] {
   return [...rows].sort(
     ([first], [second]) => (first ?? Number.POSITIVE_INFINITY) - (second ?? Number.POSITIVE_INFINITY),
@@ -51,7 +51,7 @@ function viewSpread([spreadCents, sum]: [Cents | null, SpreadSum]): SpreadRow {
     auctions: sum.auctions,
     initiators: [...sum.initiators].map(([firm, auctions]) => ({ firm, auctions })),
     contracts,
-    counterparties: each(COUNTERPARTIES, (kind) => ({
+    counterparties: recordOf(COUNTERPARTIES, (kind) => ({
       contracts: sum.contracts[kind],
       percent: percent(sum.contracts[kind], contracts),
     })),
@@ -95,7 +95,7 @@ export class SizeSums {
     }
   }
 
-  /** `pause` comes between rows, of which a session with wide markets has thousands. */
+  /** `pause` is awaited between rows, since a session with wide markets has thousands of them. */
   async view(allSizes: SizeSums, pause: () => Promise<void>): Promise<SizeStatistics> {
     const view: SizeStatistics = {
       auctions: this.orders.cube,
@@ -133,7 +133,7 @@ export class SizeSums {
     const sum = this.bySpread.get(spread) ?? {
       auctions: 0,
       initiators: new Map(),
-      contracts: each(COUNTERPARTIES, () => 0),
+      contracts: recordOf(COUNTERPARTIES, () => 0),
     };
     sum.auctions += 1;
     this.bySpread.set(spread, sum);

@@ -7,7 +7,7 @@ import { GUARANTEES } from "../engine/auction/auction.js";
 import { isImmediate } from "../engine/market/order.js";
 import { sizeClassOf, tradesOf } from "./auction-facts.js";
 import { EarlyEndSums, GroupSums } from "./group-sums.js";
-import { each } from "./measures.js";
+import { recordOf } from "./measures.js";
 import type { EndedAuction, Scope } from "./scope.js";
 import type { SessionReader } from "./session-reader.js";
 import { SizeSums } from "./size-sums.js";
@@ -15,11 +15,11 @@ import { SizeSums } from "./size-sums.js";
 class Sums {
   runningAuctions = 0;
   readonly all = new SizeSums();
-  readonly bySize = each(SIZE_CLASSES, () => new SizeSums());
-  readonly byGuarantee = each(GUARANTEES, () => new GroupSums());
+  readonly bySize = recordOf(SIZE_CLASSES, () => new SizeSums());
+  readonly byGuarantee = recordOf(GUARANTEES, () => new GroupSums());
   readonly fullWindow = new GroupSums();
   readonly early = new EarlyEndSums();
-  readonly byReason = each(EARLY_END_REASONS, () => new EarlyEndSums());
+  readonly byReason = recordOf(EARLY_END_REASONS, () => new EarlyEndSums());
   /** Ends by IOC, FOK and NOW orders, which the approval order counts together [note 95, item (g)]. */
   readonly immediateOrCancel = new EarlyEndSums();
 
@@ -43,8 +43,8 @@ class Sums {
   }
 }
 
-async function addBookOrders(sums: Sums, history: SessionReader, scope: Scope): Promise<void> {
-  for await (const { kind, instrument, acceptedAt, quantity } of history.orders()) {
+async function addBookOrders(sums: Sums, reader: SessionReader, scope: Scope): Promise<void> {
+  for await (const { kind, instrument, acceptedAt, quantity } of reader.orders()) {
     if (scope.isPast(acceptedAt)) return;
     if (kind !== "order" || !scope.covers(instrument, acceptedAt)) continue;
     for (const ofSize of sums.ofSize(quantity)) ofSize.addBookOrder();
@@ -52,9 +52,9 @@ async function addBookOrders(sums: Sums, history: SessionReader, scope: Scope): 
 }
 
 /** A book trade is classed by the size of the order that took it, whose fill is the first of the two. */
-async function addBookTrades(sums: Sums, history: SessionReader, scope: Scope): Promise<void> {
+async function addBookTrades(sums: Sums, reader: SessionReader, scope: Scope): Promise<void> {
   let lastTradeId: string | undefined;
-  for await (const { body } of history.events("fill")) {
+  for await (const { body } of reader.events("fill")) {
     // Most fills are in auctions, and need no parsing. A user's text cannot match, since its quotes are escaped.
     if (body.includes('"auctionId":')) continue;
     const fill: FillEvent = JSON.parse(body);
@@ -63,15 +63,16 @@ async function addBookTrades(sums: Sums, history: SessionReader, scope: Scope): 
     const time = parseTime(fill.time);
     if (scope.isPast(time)) return;
     if (!scope.covers(fill.instrument, time)) continue;
-    // A replace may have reduced the order since. Fills from before format 5 lack the field, and their orders have it.
-    const orderQuantity = fill.orderQuantity ?? history.order(fill.orderId).quantity;
+    // Prefer the fill's copy of the quantity, since a replace may have reduced the order since. A fill from before
+    // format 5 has no copy, so its order is read.
+    const orderQuantity = fill.orderQuantity ?? reader.order(fill.orderId).quantity;
     for (const ofSize of sums.ofSize(orderQuantity)) ofSize.addBookTrade(fill.quantity);
   }
 }
 
-async function view(sums: Sums, history: SessionReader, scope: Scope): Promise<Statistics> {
+async function view(sums: Sums, reader: SessionReader, scope: Scope): Promise<Statistics> {
   const { all, bySize } = sums;
-  const pause = (): Promise<void> => history.pause();
+  const pause = (): Promise<void> => reader.pause();
   const viewEarly = async (early: EarlyEndSums): Promise<EarlyEnds> => {
     await pause();
     return early.view(all);
@@ -79,12 +80,12 @@ async function view(sums: Sums, history: SessionReader, scope: Scope): Promise<S
   const byReason = {} as Statistics["earlyEnds"]["byReason"];
   for (const reason of EARLY_END_REASONS) byReason[reason] = await viewEarly(sums.byReason[reason]);
   return {
-    scope: scope.view(history.asOf),
+    scope: scope.view(reader.asOf),
     runningAuctions: sums.runningAuctions,
     all: await all.view(all, pause),
     under50: await bySize.under50.view(all, pause),
     from50: await bySize.from50.view(all, pause),
-    byGuarantee: each(GUARANTEES, (guarantee) => sums.byGuarantee[guarantee].view(all)),
+    byGuarantee: recordOf(GUARANTEES, (guarantee) => sums.byGuarantee[guarantee].view(all)),
     fullWindow: sums.fullWindow.view(all),
     earlyEnds: {
       all: await viewEarly(sums.early),
@@ -94,14 +95,14 @@ async function view(sums: Sums, history: SessionReader, scope: Scope): Promise<S
   };
 }
 
-/** `history` is the operator's. */
-export async function statisticsOf(history: SessionReader, scope: Scope): Promise<Statistics> {
+/** `reader` must be the operator's. */
+export async function statisticsOf(reader: SessionReader, scope: Scope): Promise<Statistics> {
   const sums = new Sums();
-  for await (const auction of scope.auctions(history)) {
+  for await (const auction of scope.auctions(reader)) {
     if (auction === "running") sums.runningAuctions += 1;
     else sums.addAuction(auction);
   }
-  await addBookOrders(sums, history, scope);
-  await addBookTrades(sums, history, scope);
-  return view(sums, history, scope);
+  await addBookOrders(sums, reader, scope);
+  await addBookTrades(sums, reader, scope);
+  return view(sums, reader, scope);
 }

@@ -1,4 +1,4 @@
-// How the newer order terms and kinds of cancel show in explanations, reports and alerts.
+// How `allocationPercent`, FOK and NOW orders and each kind of cancel show in explanations, reports and alerts.
 
 import { expect, test } from "vitest";
 import { withdrawnResult } from "../../src/read-models/auction/results.js";

@@ -53,7 +53,7 @@ test.each(["statistics", "scorecard?firm=BROKER", "export/events", "export/fills
   },
 );
 
-test.each(["statistics", "export/events"])("%s fails if its session is deleted before it answers", async (path) => {
+test.each(["statistics", "export/events"])("%s fails if its session is deleted before it replies", async (path) => {
   const { operator } = await workedSession();
   const { held, release } = holdReader();
   const during = operator.get(`/v1/${path}`);
@@ -88,7 +88,7 @@ test("a report keeps its session in memory, and stops reading once its client ha
   await vi.waitFor(() => expect(live.isIdle).toBe(true), 10_000);
   const reads = vi.spyOn(live.store.orders, "list");
   release();
-  // Readers take turns, so one that carried on would have read by the end of this other report.
+  // Readers share one yield queue, so a reader that had carried on would have read by the end of these reports.
   await ok(operator.get("/v1/scorecard?firm=MM1"));
   await operator.get("/v1/export/events");
   expect(reads).not.toHaveBeenCalled();

@@ -1,4 +1,4 @@
-// The columns of each CSV export. Readers rely on their order, so a new one goes at the end.
+// The columns of each CSV export. Users' programs rely on their order, so a new column goes at the end.
 import type { FillEvent } from "../../contract/events.js";
 import { formatOptionalPrice, formatTime } from "../../contract/format.js";
 import type { AuctionRecord } from "../../engine/auction/auction.js";

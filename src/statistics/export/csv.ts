@@ -3,19 +3,22 @@
 /** Null and undefined are an empty cell. */
 export type Cell = string | number | boolean | null | undefined;
 
-/** A table's headings, each with the way to its cell. */
+/** A table's headings, each with the function that gives its cell in a row. */
 export type Columns<Row> = Readonly<Record<string, (row: Row) => Cell>>;
 
 const MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?";
-/** A formula's first character, in either width; what could hide one; an error value; and our own mark. */
-const RUNS = /^[=+\-@＝＋－＠#'"\s\p{C}]/u;
-/** What a spreadsheet would turn into a number, a date, a time or a truth value. */
-const CONVERTS = new RegExp(
+/**
+ * The first characters that need an apostrophe before them: one that starts a formula, in ASCII or full width; a quote,
+ * space or control character, which could hide one; the # of an error value; and the apostrophe itself.
+ */
+const UNSAFE_START = /^[=+\-@＝＋－＠#'"\s\p{C}]/u;
+/** Matches text that a spreadsheet would turn into a number, a date, a time or a boolean. */
+const AUTO_CONVERTED = new RegExp(
   `^(?:true|false|(?=.*\\d)(?:[\\d\\s.,:/%()+\\-\\p{Sc}]|(?<=[\\d.])e(?=[\\d+-])|[ap]m|${MONTH})+)\\s*$`,
   "iu",
 );
-/** A whole number this short is shown just as it was sent. */
-const SURVIVES = /^[1-9]\d{0,10}$/;
+/** A spreadsheet shows a whole number this short exactly as it was sent, so it needs no apostrophe. */
+const SHORT_INTEGER = /^[1-9]\d{0,10}$/;
 
 /**
  * The places inside a text where a cell may begin. A spreadsheet that splits at semicolons or tabs does not see our
@@ -23,11 +26,14 @@ const SURVIVES = /^[1-9]\d{0,10}$/;
  */
 const AFTER_SEPARATOR = /(?<=[;\t\r\n])[^;\t\r\n]/gu;
 
-/** Marks a user's text with apostrophes where a spreadsheet would run or alter it. Removing them restores it. */
+/**
+ * Adds apostrophes to a user's text where a spreadsheet would run it as a formula, or alter it. Removing them restores
+ * the text.
+ */
 export function userText(text: string | null | undefined): Cell {
   if (!text) return text;
-  const marked = text.replace(AFTER_SEPARATOR, (first) => (RUNS.test(first) ? `'${first}` : first));
-  return RUNS.test(text) || (CONVERTS.test(text) && !SURVIVES.test(text)) ? `'${marked}` : marked;
+  const marked = text.replace(AFTER_SEPARATOR, (first) => (UNSAFE_START.test(first) ? `'${first}` : first));
+  return UNSAFE_START.test(text) || (AUTO_CONVERTED.test(text) && !SHORT_INTEGER.test(text)) ? `'${marked}` : marked;
 }
 
 function formatCell(cell: Cell): string {

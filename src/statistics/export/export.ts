@@ -1,4 +1,5 @@
-// A history as text. It is read only as fast as it is taken, so memory does not grow with its length.
+// A session's orders, fills, auctions or events, as a stream of text. Back-pressure paces the reads, so memory does not
+// grow with the export's length.
 import { Readable } from "node:stream";
 import type { ExportName } from "../../contract/export.js";
 import { withSeq } from "../../store/event-table.js";
@@ -23,26 +24,26 @@ async function* chunks<Row>(
   if (chunk !== "") yield chunk;
 }
 
-function textOf(history: SessionReader, name: ExportName): AsyncGenerator<string> {
+function textOf(reader: SessionReader, name: ExportName): AsyncGenerator<string> {
   switch (name) {
     case "orders":
-      return chunks(csvHeader(ORDER_COLUMNS), history.orders(), csvLine(ORDER_COLUMNS));
+      return chunks(csvHeader(ORDER_COLUMNS), reader.orders(), csvLine(ORDER_COLUMNS));
     case "fills": {
       const line = csvLine(FILL_COLUMNS);
-      return chunks(csvHeader(FILL_COLUMNS), history.events("fill"), ({ seq, body }) =>
+      return chunks(csvHeader(FILL_COLUMNS), reader.events("fill"), ({ seq, body }) =>
         line(JSON.parse(withSeq(seq, body))),
       );
     }
     case "auctions": {
-      const columns = auctionColumns(history.firm);
-      return chunks(csvHeader(columns), history.auctions(), csvLine(columns));
+      const columns = auctionColumns(reader.firm);
+      return chunks(csvHeader(columns), reader.auctions(), csvLine(columns));
     }
     case "events":
-      return chunks("", history.events(), ({ seq, body }) => `${withSeq(seq, body)}\n`);
+      return chunks("", reader.events(), ({ seq, body }) => `${withSeq(seq, body)}\n`);
   }
 }
 
-/** The stream fails, and never just ends, if the history cannot be read to its last row. */
-export function exportOf(history: SessionReader, name: ExportName): Readable {
-  return Readable.from(textOf(history, name), { objectMode: false });
+/** If the session cannot be read to its last row, the stream fails, so that a cut export never looks complete. */
+export function exportOf(reader: SessionReader, name: ExportName): Readable {
+  return Readable.from(textOf(reader, name), { objectMode: false });
 }
