@@ -1,4 +1,5 @@
-// The way of one accepted order, quote side or GTX order: past any running auction, and on to the book.
+// What happens to an accepted order, quote side or GTX order: it may end a running auction, and then it goes to the
+// book. A GTX order joins its auction instead of the book.
 import { type Auction, addGtx, type EndReason } from "./auction/auction.js";
 import { isAllOrNoneFillable, singleLegEarlyEnd } from "./auction/early-ends.js";
 import { causedBy, concludeAuction, endAuction, moveRange, releaseGtx } from "./auction/life-cycle.js";
@@ -19,7 +20,7 @@ export function followBook(ledger: Ledger, series: Series): void {
   if (series.auction) moveRange(ledger, series.auction, movedRange(series, series.auction.terms));
 }
 
-/** Whether a book order at this price may arrive. GTX orders and pairs have checks of their own. */
+/** Returns the refusal, if any, for a book order at this price. GTX orders and paired orders have their own checks. */
 export function checkArrival(instrument: Instrument, price: Cents | null): Refusal | undefined {
   const refusal = checkStatus(instrument);
   if (refusal) return refusal;
@@ -27,10 +28,10 @@ export function checkArrival(instrument: Instrument, price: Cents | null): Refus
   return legMarketsOf(instrument) === null ? noMarket(instrument) : undefined;
 }
 
-function place(ledger: Ledger, instrument: Instrument, order: Order, standing: readonly Order[] = []): void {
+function placeOnBook(ledger: Ledger, instrument: Instrument, order: Order, leftovers: readonly Order[] = []): void {
   if (order.kind === "gtx" || order.openQuantity === 0) return;
-  if (instrument.kind === "series") placeInSeries(ledger, instrument, order, standing);
-  else placeInStrategy(ledger, instrument, order, standing);
+  if (instrument.kind === "series") placeInSeries(ledger, instrument, order, leftovers);
+  else placeInStrategy(ledger, instrument, order, leftovers);
 }
 
 function earlyEnd(instrument: Instrument, auction: Auction, order: Order): EndReason | undefined {
@@ -38,11 +39,11 @@ function earlyEnd(instrument: Instrument, auction: Auction, order: Order): EndRe
 }
 
 /** The auction ends before the order touches the book. */
-function endThenPlace(ledger: Ledger, auction: Auction, reason: EndReason, order: Order): void {
+function endAuctionThenPlace(ledger: Ledger, auction: Auction, reason: EndReason, order: Order): void {
   const sameSide = order.side === auction.terms.side;
   const asResponse = sameSide || order.kind === "gtx" ? undefined : order;
   const leftovers = concludeAuction(ledger, auction, reason, causedBy(order), asResponse);
-  place(ledger, auction.instrument, order, sameSide ? leftovers : []);
+  placeOnBook(ledger, auction.instrument, order, sameSide ? leftovers : []);
   releaseGtx(ledger, auction.instrument, leftovers);
 }
 
@@ -52,10 +53,10 @@ export function arrive(ledger: Ledger, instrument: Instrument, order: Order): vo
   if (auction && order.kind === "gtx") addGtx(auction, order);
   const reason = auction && earlyEnd(instrument, auction, order);
   if (auction && reason) {
-    endThenPlace(ledger, auction, reason, order);
+    endAuctionThenPlace(ledger, auction, reason, order);
     return;
   }
-  place(ledger, instrument, order);
+  placeOnBook(ledger, instrument, order);
   if (auction === null || instrument.kind === "strategy") return;
   followBook(ledger, instrument);
   if (isAllOrNoneFillable(instrument, auction)) endAuction(ledger, auction, "allOrNoneFillable", causedBy(order));

@@ -1,4 +1,5 @@
-// How a firm takes its orders back, or puts others in their place (a Model: neither rule defines a replacement).
+// Cancels and replaces a firm's orders and quotes. Neither CUBE rule defines a replacement, so this is a Model: see
+// docs/choices.md.
 import { arrive, checkArrival, followBook } from "./arrival.js";
 import { present } from "./assert.js";
 import { removeGtx, workingPrice } from "./auction/auction.js";
@@ -21,7 +22,7 @@ export function withdraw(ledger: Ledger, instrument: Instrument, order: Order, r
   ledger.cancel(instrument, order, reason);
 }
 
-/** The old order's terms, for what has not filled of the new total. */
+/** The new order's terms: the old order's, with the new price, for the new total less what has filled. */
 function termsOfRest(order: Order, { clientOrderId, quantity = order.quantity, price }: Replacement): OrderTerms {
   const { side, capacity, timeInForce, routable, displayQuantity, allOrNone } = order;
   const rest = quantity - order.filledQuantity;
@@ -38,7 +39,11 @@ function termsOfRest(order: Order, { clientOrderId, quantity = order.quantity, p
   };
 }
 
-/** Cancels `order`, makes it smaller in its place, or cancels it for a new order. A refusal changes nothing. */
+/**
+ * A replace does one of three things. If the new total has already filled, it cancels `order`. If a book order only
+ * gets smaller, the order keeps its time priority. Otherwise it cancels `order` and enters a new one. A refusal changes
+ * nothing.
+ */
 export function replaceOrder(
   ledger: Ledger,
   instrument: Instrument,
@@ -56,11 +61,11 @@ export function replaceOrder(
     ledger.reduce(instrument, order, quantity, change.clientOrderId ?? order.clientOrderId);
     return order;
   }
-  // An open GTX order's auction is running, and takes any price on that order's side.
+  // A GTX order needs no check: while it is open its auction is running, and a response may have any price.
   const arrivalRefusal = order.kind === "gtx" ? undefined : checkArrival(instrument, price);
   if (arrivalRefusal) return arrivalRefusal;
   withdraw(ledger, instrument, order, "replaced");
-  // The old order may have set a running auction's bound, and the new one must not meet a bound that nothing sets.
+  // The old order may have set a running auction's bound, so the range is updated before the new order arrives.
   if (instrument.kind === "series") followBook(ledger, instrument);
   else if (instrument.auction && order.kind === "order") reviewComplexAuction(ledger, instrument, instrument.auction);
   const successor = ledger.accept(order.firm, order.kind, instrument, termsOfRest(order, change), order.auctionId);
@@ -68,7 +73,7 @@ export function replaceOrder(
   return successor;
 }
 
-/** Withdraws the firm's last quote; then the bid and the offer arrive, each on its own. */
+/** Cancels the firm's last quote. The new bid and then the new offer arrive as separate orders. */
 export function replaceQuote(ledger: Ledger, firm: string, series: Series, quote: Quote): Record<Side, Order | null> {
   for (const order of series.quotes.get(firm) ?? []) if (order.resting) ledger.cancel(series, order, "replaced");
   followBook(ledger, series);

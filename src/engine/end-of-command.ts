@@ -1,9 +1,10 @@
-// What follows every command. Only the instruments that it touched are looked at, and always in a fixed order, so
-// that a restored exchange gives the same events as one that never stopped.
+// Every command ends by refreshing the instruments that it touched: waiting orders trade, auction ranges follow the
+// books, complex orders that reach the Derived BBO are cancelled, and changed markets are published. Instruments are
+// refreshed in a fixed order, so that a restored exchange gives the same events as one that never stopped.
 import { followBook } from "./arrival.js";
 import { byStart } from "./auction/auction.js";
 import { nextCollarStep, runWaitingOrders } from "./book/waiting-orders.js";
-import { cancelThoseReachingLegs } from "./complex/complex-book.js";
+import { cancelOrdersReachingDerivedBbo } from "./complex/complex-book.js";
 import { reviewComplexAuction } from "./complex/early-ends.js";
 import type { Ledger } from "./ledger.js";
 import { awayQuoteOf, type Instrument, type PublicMarket, type Series, type Strategy } from "./market/instrument.js";
@@ -14,7 +15,7 @@ function byNumber(first: Instrument, second: Instrument): number {
   return first.number - second.number;
 }
 
-/** Series come before strategies. */
+/** The order in which instruments are refreshed: series before strategies, and each kind by number. */
 export function inRefreshOrder(first: Instrument, second: Instrument): number {
   return Number(first.kind === "strategy") - Number(second.kind === "strategy") || byNumber(first, second);
 }
@@ -31,7 +32,7 @@ export function marketOf(instrument: Instrument): PublicMarket {
 function publishMarket(ledger: Ledger, instrument: Instrument): void {
   const market = marketOf(instrument);
   const { bbo, nbbo, customerQuantity } = market;
-  // A change in the Customers' part alone is no event: `bbo` promises that a price or a size has changed.
+  // A change in the Customers' part alone is not published, because `bbo` promises that a price or size has changed.
   if (sameQuote(bbo, instrument.published.bbo) && sameQuote(nbbo, instrument.published.nbbo)) return;
   instrument.published = market;
   ledger.changes.events.push({ type: "bbo", time: ledger.now, instrument: instrument.id, bbo, nbbo, customerQuantity });
@@ -43,15 +44,19 @@ export function isPublished(instrument: Instrument): boolean {
   return sameQuote(bbo, instrument.published.bbo) && sameQuote(nbbo, instrument.published.nbbo);
 }
 
-function ordersMayAct(series: Series): boolean {
+function waitingOrdersMayAct(series: Series): boolean {
   return series.status === "open" && series.auction === null;
 }
 
-/** A step that falls due in an auction or a halt waits for its end, which touches the series again. */
-export function planCollarStep(ledger: Ledger, series: Series): void {
-  ledger.collarSteps.set(series, series.book.collared.size > 0 && ordersMayAct(series) ? nextCollarStep(series) : null);
+/** A collar step that falls due during an auction or a halt waits for its end, which touches the series again. */
+export function scheduleCollarStep(ledger: Ledger, series: Series): void {
+  ledger.collarSteps.set(
+    series,
+    series.book.collared.size > 0 && waitingOrdersMayAct(series) ? nextCollarStep(series) : null,
+  );
 }
 
+/** Keeps `activeStrategies` up to date in each of the strategy's legs. */
 export function trackActivity(strategy: Strategy): void {
   const active = strategy.book.size > 0 || strategy.auction !== null;
   for (const series of strategy.legSeries) {
@@ -61,8 +66,8 @@ export function trackActivity(strategy: Strategy): void {
 }
 
 function refreshSeries(ledger: Ledger, series: Series): void {
-  if (ordersMayAct(series)) runWaitingOrders(ledger, series);
-  planCollarStep(ledger, series);
+  if (waitingOrdersMayAct(series)) runWaitingOrders(ledger, series);
+  scheduleCollarStep(ledger, series);
   followBook(ledger, series);
   const { bbo } = series.published;
   if (series.book.bestPrice("buy") === bbo.buy?.price && series.book.bestPrice("sell") === bbo.sell?.price) return;
@@ -87,44 +92,49 @@ function reviewTouchedStrategies(ledger: Ledger): Strategy[] {
 function refresh(ledger: Ledger, instrument: Instrument): void {
   if (instrument.kind === "series") refreshSeries(ledger, instrument);
   else {
-    cancelThoseReachingLegs(ledger, instrument);
+    cancelOrdersReachingDerivedBbo(ledger, instrument);
     trackActivity(instrument);
   }
   publishMarket(ledger, instrument);
 }
 
-function forgetCommand(ledger: Ledger): void {
+function resetCommandState(ledger: Ledger): void {
   ledger.touched.clear();
   ledger.arrival = null;
-  if (ledger.stepped.length > 0) ledger.stepped.length = 0;
+  if (ledger.steppedOrders.length > 0) ledger.steppedOrders.length = 0;
 }
 
 export function endCommand(ledger: Ledger): void {
   const series = touchedSeries(ledger);
-  for (const one of series) refresh(ledger, one);
-  if (ledger.touched.size > series.length) for (const one of reviewTouchedStrategies(ledger)) refresh(ledger, one);
-  forgetCommand(ledger);
+  for (const instrument of series) refresh(ledger, instrument);
+  if (ledger.touched.size > series.length)
+    for (const instrument of reviewTouchedStrategies(ledger)) refresh(ledger, instrument);
+  resetCommandState(ledger);
 }
 
-/** The same, for a command that may have touched a whole chain. */
+/** `endCommand` in slices, for a command that may have touched a whole option chain. */
 export function* endCommandInSlices(
   ledger: Ledger,
   budget: SliceBudget,
-  onRefreshed: (one: Instrument) => void,
+  onRefreshed: (instrument: Instrument) => void,
 ): Sliced {
   for (const series of touchedSeries(ledger)) {
-    // A collar's step may end a complex auction below, and a restored exchange would not know that cause.
-    if (ledger.stepped.length === 0 && budget.isSpentBy(COST.settle)) yield;
+    // No yield once a collared order has stepped. It may end a complex auction below, and an exchange restored from
+    // this slice would not know that cause.
+    if (ledger.steppedOrders.length === 0 && budget.isSpentBy(COST.refresh)) yield;
     refresh(ledger, series);
     onRefreshed(series);
   }
-  const hadAuction = new Set<Instrument>([...ledger.touched].filter((one) => one.kind === "strategy" && one.auction));
+  const hadAuction = new Set<Instrument>(
+    [...ledger.touched].filter((instrument) => instrument.kind === "strategy" && instrument.auction),
+  );
   for (const strategy of reviewTouchedStrategies(ledger)) {
-    // An auction that the review ended may have changed a market, which a restored exchange would not publish.
-    if (hadAuction.size === 0 && budget.isSpentBy(COST.settle)) yield;
+    // No yield until every strategy that had an auction is refreshed. The review may have ended the auction and changed
+    // the market, and an exchange restored from this slice would not publish that change.
+    if (hadAuction.size === 0 && budget.isSpentBy(COST.refresh)) yield;
     hadAuction.delete(strategy);
     refresh(ledger, strategy);
     onRefreshed(strategy);
   }
-  forgetCommand(ledger);
+  resetCommandState(ledger);
 }

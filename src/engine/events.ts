@@ -1,5 +1,5 @@
-// What the engine reports. Events hold more than any one firm may see; `contract/` decides what goes on the wire.
-// An `Order` inside an event is the live object, so the figures that can change are copied beside it.
+// The engine's events. They hold more than any one firm may see; `contract/` decides what goes on the wire. An `Order`
+// inside an event is the live object, so the figures that can change are copied beside it.
 
 import type { AuctionOutcome, AuctionRecord, AuctionTerms, FillReason } from "./auction/auction.js";
 import type { LegTrade } from "./complex/leg-prices.js";
@@ -9,7 +9,7 @@ import type { Refusal } from "./market/refusal.js";
 import type { Side } from "./market/side.js";
 import type { Cents, Micros } from "./market/units.js";
 
-/** Why a trade happened in an auction. */
+/** The auction, and the allocation step in it, that produced a trade. */
 export interface AuctionExecution {
   readonly record: AuctionRecord;
   readonly reason: FillReason;
@@ -20,37 +20,38 @@ export interface Execution {
   readonly tradeId: string;
   readonly price: Cents;
   readonly quantity: number;
+  /** Where the order traded. `venue` is the field's released name on the wire. */
   readonly venue: "exchange" | "away";
   readonly auction: AuctionExecution | null;
   readonly legs: readonly LegTrade[] | null;
 }
 
-interface At<Type extends string> {
+interface EventBase<Type extends string> {
   readonly type: Type;
   readonly time: Micros;
 }
 
-/** Of what a firm sent, the part that its rejection repeats. */
-export interface Rejected {
+/** The fields of a refused order or quote that its `orderRejected` event repeats. */
+export interface RejectedRequest {
   readonly firm: string;
   readonly clientOrderId: string | null;
   readonly instrument: string;
-  /** Of a pair, the CUBE Order's. Of a quote, the side at fault, or null if the fault is not one side's. */
+  /** For a paired order, the CUBE Order's side. For a quote, the side that is off its tick, or else null. */
   readonly side: Side | null;
   readonly auctionId: string | null;
 }
 
 export type EngineEvent =
-  | (At<"rfr"> & { readonly terms: AuctionTerms; readonly legs: readonly Leg[] | null })
-  | (At<"auctionEnded"> & { readonly terms: AuctionTerms; readonly outcome: AuctionOutcome })
+  | (EventBase<"rfr"> & { readonly terms: AuctionTerms; readonly legs: readonly Leg[] | null })
+  | (EventBase<"auctionEnded"> & { readonly terms: AuctionTerms; readonly outcome: AuctionOutcome })
   /** `taker` is the arriving order, or the CUBE Order. */
-  | (At<"trade"> & { readonly execution: Execution; readonly taker: Order; readonly maker: Order })
-  | (At<"bbo"> & { readonly instrument: string } & PublicMarket)
-  | (At<"seriesStatus"> & { readonly instrument: string; readonly status: SeriesStatus })
+  | (EventBase<"trade"> & { readonly execution: Execution; readonly taker: Order; readonly maker: Order })
+  | (EventBase<"bbo"> & { readonly instrument: string } & PublicMarket)
+  | (EventBase<"seriesStatus"> & { readonly instrument: string; readonly status: SeriesStatus })
   /** Here `order` is a copy, as it stood before it traded. */
-  | (At<"orderAccepted" | "orderModified"> & { readonly order: Order })
-  | (At<"orderRejected"> & Rejected & { readonly refusal: Refusal })
-  | (At<"fill"> & {
+  | (EventBase<"orderAccepted" | "orderModified"> & { readonly order: Order })
+  | (EventBase<"orderRejected"> & RejectedRequest & { readonly refusal: Refusal })
+  | (EventBase<"fill"> & {
       readonly execution: Execution;
       readonly order: Order;
       readonly clientOrderId: string | null;
@@ -58,9 +59,9 @@ export type EngineEvent =
       readonly filledQuantity: number;
       readonly openQuantity: number;
     })
-  | (At<"orderCancelled"> & { readonly order: Order; readonly quantity: number; readonly reason: CancelReason });
+  | (EventBase<"orderCancelled"> & { readonly order: Order; readonly quantity: number; readonly reason: CancelReason });
 
-/** What commands have done since it was last taken: the events, and each thing whose stored facts are now stale. */
+/** The events since the last `takeChanges()`, and each object that has changed and so must be stored again. */
 export interface Changes {
   readonly events: EngineEvent[];
   readonly orders: Order[];

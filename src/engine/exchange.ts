@@ -14,7 +14,7 @@ import { checkResponse } from "./auction/response-checks.js";
 import { replaceOrder, replaceQuote, withdraw } from "./cancel-replace.js";
 import { openComplex } from "./complex/eligibility.js";
 import { endCommand, marketOf } from "./end-of-command.js";
-import { type Changes, noChanges, type Rejected } from "./events.js";
+import { type Changes, noChanges, type RejectedRequest } from "./events.js";
 import { type Account, type Counters, Ledger } from "./ledger.js";
 import { Listings } from "./listings.js";
 import {
@@ -33,22 +33,23 @@ import { Refusal } from "./market/refusal.js";
 import type { Side } from "./market/side.js";
 import { finerTicks, type Ticks } from "./market/ticks.js";
 import type { Cents, Micros } from "./market/units.js";
-import { type CancelPlan, type CancelProgress, MassCancel, type Selection } from "./mass-cancel.js";
-import { changeStatus, planClose } from "./series-status.js";
+import { type CancelPlan, type CancelProgress, type CancelSelection, MassCancel } from "./mass-cancel.js";
+import { changeStatus, scheduleClose } from "./series-status.js";
 import { runToEnd, SliceBudget, type Sliced } from "./slices.js";
 import { emptySnapshot, restore, type Snapshot } from "./snapshot.js";
 
 /**
- * One exchange: the rulebook's commands. Each makes all of its checks before it changes anything, runs at `now`,
- * and leaves what it did in `takeChanges()`. Time and chance are inputs, so the same calls give the same events.
+ * One exchange, with a method for each of the rulebook's commands. A command makes all its checks before it changes
+ * anything, runs at `now`, and leaves its events for `takeChanges()`. The time and the auction windows are inputs, so
+ * the same calls give the same events.
  *
- * A close or a mass cancel of many orders returns `unfinished`. Until `step` or `finish` has ended it, the exchange must
- * be given no other command, and what it shows is no market.
+ * A close or a mass cancel of many orders runs in slices, and sets `unfinished` after the first. Until `runSlice` or
+ * `finish` has completed it, the exchange must be given no other command, and its books are not a consistent market.
  */
 export class Exchange {
   readonly listings = new Listings();
   private readonly ledger: Ledger;
-  private underWay: { readonly cancel: MassCancel; readonly slices: Sliced } | undefined;
+  private inProgress: { readonly cancel: MassCancel; readonly slices: Sliced } | undefined;
 
   constructor(
     snapshot: Snapshot,
@@ -59,29 +60,30 @@ export class Exchange {
     runToEnd(restore(this.ledger, this.listings, snapshot, new SliceBudget()));
   }
 
-  /** The constructor, in steps. */
+  /** Does the constructor's work in slices, for a large snapshot. */
   static *restore(snapshot: Snapshot, drawWindowMs: (auctionNumber: number) => number): Sliced<Exchange> {
     const exchange = new Exchange({ ...emptySnapshot(snapshot.time), counters: snapshot.counters }, drawWindowMs);
     yield* restore(exchange.ledger, exchange.listings, snapshot, new SliceBudget());
     return exchange;
   }
 
+  /** The progress of the close or mass cancel that still has slices to run, if there is one. */
   get unfinished(): CancelProgress | undefined {
-    return this.underWay?.cancel;
+    return this.inProgress?.cancel;
   }
 
   runSlice(): void {
-    if (this.underWay?.slices.next().done) this.underWay = undefined;
+    if (this.inProgress?.slices.next().done) this.inProgress = undefined;
   }
 
   finish(): void {
-    while (this.underWay) this.runSlice();
+    while (this.inProgress) this.runSlice();
   }
 
-  /** For an exchange that was restored from the facts of an unfinished command. */
-  resume(plan: CancelPlan, settled: string | undefined): void {
+  /** Continues a close or a mass cancel that was unfinished when this exchange's snapshot was stored. */
+  resume(plan: CancelPlan, lastRefreshed: string | undefined): void {
     const cancel = new MassCancel(this.ledger, this.listings, new SliceBudget(this.sliceSize));
-    this.underWay = { cancel, slices: cancel.resume(plan, settled) };
+    this.inProgress = { cancel, slices: cancel.resume(plan, lastRefreshed) };
   }
 
   get now(): Micros {
@@ -116,7 +118,7 @@ export class Exchange {
     return changes;
   }
 
-  /** When something next falls due, or Infinity. */
+  /** The time of the next auction deadline, scheduled close or collar step, or Infinity. */
   nextDue(): Micros {
     const { deadlines, closes, collarSteps } = this.ledger;
     return Math.min(deadlines.next(), closes.next(), collarSteps.next());
@@ -127,8 +129,8 @@ export class Exchange {
   }
 
   /**
-   * Runs all that is due by `time`, or stops at a close that is unfinished. Each instant is one command: auctions end,
-   * then series close.
+   * Runs everything that is due by `time`, but stops early at a close that needs more slices. Each instant is one
+   * command, in which auctions end before series close.
    */
   advanceTo(time: Micros): void {
     const { ledger } = this;
@@ -137,16 +139,16 @@ export class Exchange {
       ledger.now = Math.max(ledger.now, due);
       for (const auction of ledger.deadlines.takeDue(due).sort(byStart)) endAuction(ledger, auction, "timer", null);
       const closing = ledger.closes.takeDue(due);
-      for (const series of closing) planClose(ledger, series, null);
+      for (const series of closing) scheduleClose(ledger, series, null);
       for (const series of ledger.collarSteps.takeDue(due)) ledger.touched.add(series);
       if (closing.length > 0) this.emptyBooks(changeStatus(ledger, closing, "closed"));
       else endCommand(ledger);
-      if (this.underWay) return;
+      if (this.inProgress) return;
     }
     ledger.now = Math.max(ledger.now, time);
   }
 
-  /** For a server that stops: every guarantee holds, with the responses that each auction has. */
+  /** Ends every auction, as when the server stops. Each is allocated among its Contra and the responses so far. */
   haltAuctions(): void {
     const { ledger } = this;
     this.finish();
@@ -154,13 +156,16 @@ export class Exchange {
     endCommand(ledger);
   }
 
-  /** A series that is there from the start is no news, so it is listed without events. */
-  listSeries({ id, underlying = rootOf(id), ticks, status, away }: Listing, news: "announced" | "silent"): Series {
+  /** `silent` lists a series without events, for one that the session has from its start. */
+  listSeries(
+    { id, underlying = rootOf(id), ticks, status, away }: Listing,
+    announcement: "announced" | "silent",
+  ): Series {
     const { ledger } = this;
     const number = this.listings.series.length + 1;
     const series = this.listings.addSeries({ id, number, underlying, ticks, status, away, closesAt: null });
     ledger.changes.series.push(series);
-    if (news === "silent") series.published = marketOf(series);
+    if (announcement === "silent") series.published = marketOf(series);
     else
       ledger.changes.events.push({
         type: "seriesStatus",
@@ -169,10 +174,10 @@ export class Exchange {
         status: series.status,
       });
     ledger.touched.add(series);
-    return this.done(series);
+    return this.endCommandWith(series);
   }
 
-  /** `legs` are canonical, in listed series, and new. */
+  /** `legs` must be in canonical form, in listed series, and not yet listed as a strategy. */
   listStrategy(firm: string, legs: readonly Leg[]): Strategy {
     const number = this.listings.strategies.length + 1;
     const strategy = this.listings.addStrategy({ id: `S${number}`, number, legs, createdBy: firm });
@@ -207,27 +212,29 @@ export class Exchange {
   }
 
   setStatus(series: Series, status: SeriesStatus, closesAt: Micros | null): void {
-    planClose(this.ledger, series, closesAt);
+    scheduleClose(this.ledger, series, closesAt);
     this.emptyBooks(changeStatus(this.ledger, [series], status));
     if (this.nextDue() <= this.now) this.advanceTo(this.now);
   }
 
   submitPair(firm: string, instrument: Instrument, pair: PairedOrder): Auction | Refusal {
     const { ledger } = this;
-    let opening = this.checkPair(instrument, pair);
-    if (instrument.auction && !(opening instanceof Refusal)) {
+    let start = this.checkPair(instrument, pair);
+    if (instrument.auction && !(start instanceof Refusal)) {
       endAuction(ledger, instrument.auction, "newAuction", { firm, orderId: null, kind: "cube", timeInForce: "day" });
       // That allocation may have taken the orders that made the market.
-      opening = this.checkPair(instrument, pair);
+      start = this.checkPair(instrument, pair);
     }
-    if (opening instanceof Refusal) {
+    if (start instanceof Refusal) {
       const { clientOrderId, side } = pair;
-      return this.reject({ firm, clientOrderId, instrument: instrument.id, side, auctionId: null }, opening);
+      return this.reject({ firm, clientOrderId, instrument: instrument.id, side, auctionId: null }, start);
     }
-    return this.done(startAuction(ledger, instrument, firm, pair, opening));
+    return this.endCommandWith(startAuction(ledger, instrument, firm, pair, start));
   }
 
-  /** `auction` may have ended: the exchange forgets those, so the caller supplies the record. */
+  /**
+   * The caller supplies the auction's record, because the auction may have ended and the exchange keeps none that has.
+   */
   submitResponse(firm: string, auction: AuctionRecord, terms: OrderTerms): Order | Refusal {
     const { id, instrument } = auction.terms;
     const { clientOrderId, side } = terms;
@@ -236,22 +243,22 @@ export class Exchange {
     const listed = this.listings.get(instrument);
     const order = this.ledger.accept(firm, "gtx", listed, terms, id);
     arrive(this.ledger, listed, order);
-    return this.done(order);
+    return this.endCommandWith(order);
   }
 
-  /** In a strategy, `terms` are those of a limit order that is neither Reserve nor AON. */
+  /** In a strategy, `terms` must describe a limit order that is neither Reserve nor AON. */
   submitOrder(firm: string, instrument: Instrument, terms: OrderTerms): Order | Refusal {
     const { clientOrderId, side, price } = terms;
     const refusal = checkArrival(instrument, price);
     if (refusal) return this.reject({ firm, clientOrderId, instrument: instrument.id, side, auctionId: null }, refusal);
     const order = this.ledger.accept(firm, "order", instrument, terms, null);
     arrive(this.ledger, instrument, order);
-    return this.done(order);
+    return this.endCommandWith(order);
   }
 
   submitQuote(firm: string, series: Series, quote: Quote): Record<Side, Order | null> | Refusal {
     const refusal = checkQuote(series, quote);
-    if (refusal === undefined) return this.done(replaceQuote(this.ledger, firm, series, quote));
+    if (refusal === undefined) return this.endCommandWith(replaceQuote(this.ledger, firm, series, quote));
     const side = refusal.code === "PRICE_OFF_TICK" ? sideOffTick(series, quote) : null;
     return this.reject({ firm, clientOrderId: null, instrument: series.id, side, auctionId: null }, refusal);
   }
@@ -262,10 +269,13 @@ export class Exchange {
     const refusal = checkCancel(order, instrument.kind);
     if (refusal) return refusal;
     withdraw(this.ledger, instrument, order, "requested");
-    return this.done(order);
+    return this.endCommandWith(order);
   }
 
-  /** A mass cancel, as one command. It skips orders that have ended and halves of pairs, and counts the others by its end. */
+  /**
+   * A mass cancel, as one command. It skips orders that have ended, CUBE Orders and Contra Orders. `count` is the
+   * number cancelled, and may still be 0 while the command is `unfinished`.
+   */
   cancelAll(
     orders: Iterable<Order>,
     reason: "requested" | "disconnected",
@@ -275,17 +285,18 @@ export class Exchange {
     return this.startCancel({ reason, groups: [orders], includes });
   }
 
-  /** Read as they are needed. */
+  /** The firms' open orders, read lazily, so that a mass cancel can go through them in slices. */
   *openOrdersOf(firms: Iterable<string>): Generator<Order> {
     for (const firm of firms) yield* this.ledger.account(firm).openOrders.values();
   }
 
-  /** Cancel/replace. Gives the order that stands for `order` now: itself, or the new one. A refusal emits no event. */
+  /** Cancel/replace. Returns the new order if one was entered, and otherwise `order`. A refusal emits no event. */
   replace(order: Order, change: Replacement): Order | Refusal {
     const result = replaceOrder(this.ledger, this.listings.get(order.instrument), order, change);
-    return result instanceof Refusal ? result : this.done(result);
+    return result instanceof Refusal ? result : this.endCommandWith(result);
   }
 
+  /** Changes a Complex GTX order. Every other kind of order is refused. */
   modify(
     order: Order,
     change: { readonly price?: Cents | undefined; readonly quantity?: number | undefined },
@@ -296,10 +307,10 @@ export class Exchange {
     removeGtx(present(instrument.auction, "an open GTX order's auction"), order);
     this.ledger.modify(instrument, order, change.price ?? order.price, change.quantity ?? order.quantity);
     arrive(this.ledger, instrument, order);
-    return this.done(order);
+    return this.endCommandWith(order);
   }
 
-  /** Ends the command too. */
+  /** Cancels every order in the `closed` instruments, and ends the command. */
   private emptyBooks(closed: readonly Instrument[]): void {
     if (closed.length === 0) endCommand(this.ledger);
     else {
@@ -308,10 +319,10 @@ export class Exchange {
     }
   }
 
-  /** Most end within their first step. */
-  private startCancel(selection: Selection): MassCancel {
+  /** Runs the first slice at once. Most mass cancels need no other. */
+  private startCancel(selection: CancelSelection): MassCancel {
     const cancel = new MassCancel(this.ledger, this.listings, new SliceBudget(this.sliceSize));
-    this.underWay = { cancel, slices: cancel.run(selection) };
+    this.inProgress = { cancel, slices: cancel.run(selection) };
     this.runSlice();
     return cancel;
   }
@@ -328,13 +339,13 @@ export class Exchange {
       : openComplex(instrument, pair, this.now);
   }
 
-  private reject(sent: Rejected, refusal: Refusal): Refusal {
+  private reject(sent: RejectedRequest, refusal: Refusal): Refusal {
     this.ledger.changes.events.push({ type: "orderRejected", time: this.now, ...sent, refusal });
-    return this.done(refusal);
+    return this.endCommandWith(refusal);
   }
 
-  private done<Result>(result: Result): Result {
-    assert(this.underWay === undefined, "no command runs within an unfinished one");
+  private endCommandWith<Result>(result: Result): Result {
+    assert(this.inProgress === undefined, "no command runs within an unfinished one");
     endCommand(this.ledger);
     return result;
   }

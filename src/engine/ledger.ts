@@ -10,6 +10,7 @@ import { anyPrice, opposite } from "./market/side.js";
 import type { Cents, Micros } from "./market/units.js";
 import { TimerHeap } from "./timer-heap.js";
 
+/** Running totals, from which ids and time priorities are taken. */
 export interface Counters {
   arrivals: number;
   auctions: number;
@@ -17,14 +18,19 @@ export interface Counters {
   awayTrades: number;
 }
 
+/** The exchange's counts and open orders for one firm. */
 export interface Account {
   acceptedOrders: number;
-  /** By their numbers. */
+  /** Keyed by `Order.number`. */
   readonly openOrders: Map<number, Order>;
   strategies: number;
 }
 
-/** The exchange's books of record. Every order is accepted, filled and cancelled here, and each is reported. */
+/**
+ * The mutable state of one exchange, apart from its listings and their books: open orders, running auctions, timers,
+ * counters, and the changes not yet taken. Every order is accepted, filled and cancelled through the ledger, which
+ * emits the event for each.
+ */
 export class Ledger {
   readonly openOrders = new Map<string, Order>();
   readonly auctions = new Map<string, Auction>();
@@ -33,10 +39,12 @@ export class Ledger {
   readonly collarSteps = new TimerHeap<Series>();
   /** The instruments that the current command has affected. */
   readonly touched = new Set<Instrument>();
-  /** The current command's latest arrival: the cause of whatever its leg markets end. */
+  /**
+   * The order that arrived last in this command. If the leg markets end a Complex CUBE, it is recorded as the cause.
+   */
   arrival: Order | null = null;
-  /** The collared orders that have stepped in this command. They are the cause where there is no arrival. */
-  readonly stepped: Order[] = [];
+  /** The collared orders that have stepped in this command. With no `arrival`, one of them is recorded as the cause. */
+  readonly steppedOrders: Order[] = [];
   changes: Changes = noChanges();
   private readonly accounts = new Map<string, Account>();
 
@@ -92,26 +100,26 @@ export class Ledger {
     };
     account.openOrders.set(number, order);
     this.openOrders.set(order.id, order);
-    this.reportArrival("orderAccepted", instrument, order);
+    this.emitArrival("orderAccepted", instrument, order);
     return order;
   }
 
-  /** A change counts as a new arrival, so the order loses its place in time. */
+  /** Changes a GTX order. That counts as a new arrival, so the order loses its time priority. */
   modify(instrument: Instrument, order: Order, price: Cents | null, quantity: number): void {
     order.price = price;
     order.quantity = quantity;
     order.priority = ++this.counters.arrivals;
     order.arrivedAt = this.now;
-    this.reportArrival("orderModified", instrument, order);
+    this.emitArrival("orderModified", instrument, order);
   }
 
-  /** Makes a resting order smaller. It keeps its place in time, and is no new arrival. */
+  /** Makes a resting order smaller. That does not count as a new arrival, so the order keeps its time priority. */
   reduce(instrument: Instrument, order: Order, quantity: number, clientOrderId: string | null): void {
     assert(order.filledQuantity < quantity && quantity < order.quantity, "a reduced order is smaller, and still open");
     instrument.book.reduce(order, order.quantity - quantity);
     order.quantity = quantity;
     order.clientOrderId = clientOrderId;
-    this.report("orderModified", instrument, order);
+    this.emitOrderEvent("orderModified", instrument, order);
   }
 
   trade(
@@ -134,7 +142,7 @@ export class Ledger {
     this.fill(instrument, maker, execution);
   }
 
-  /** Takes the away quote. The trade is not on this exchange's tape, so it has an id from a count of its own. */
+  /** Fills an order against the away quote. The trade is not on this exchange's tape, so its id has its own counter. */
   route(series: Series, order: Order, { price, quantity: size }: PriceLevel): void {
     const quantity = Math.min(size, order.openQuantity);
     series.away = {
@@ -152,23 +160,23 @@ export class Ledger {
     assert(order.timeInForce !== "fok" || order.filledQuantity === 0, "a FOK order is never filled in part");
     if (order.resting) instrument.book.remove(order);
     order.openQuantity = 0;
-    this.close(order, "cancelled");
+    this.closeOrder(order, "cancelled");
     this.touched.add(instrument);
     this.changes.orders.push(order);
     this.changes.events.push({ type: "orderCancelled", time: this.now, order, quantity, reason });
   }
 
-  private reportArrival(type: "orderAccepted" | "orderModified", instrument: Instrument, order: Order): void {
+  private emitArrival(type: "orderAccepted" | "orderModified", instrument: Instrument, order: Order): void {
     if (order.kind === "gtx") {
       const auction = present(instrument.auction, "an arriving GTX order's auction");
       // Capped at the CUBE Order's size [971.1NY(c)(2)(C)(i)(c), 971.2NY(c)(1)(C)(i)(b)].
       order.openQuantity = Math.min(order.quantity, auction.terms.quantity);
       order.workingPrice = workingPrice(auction, order.price);
     }
-    this.report(type, instrument, order);
+    this.emitOrderEvent(type, instrument, order);
   }
 
-  private report(type: "orderAccepted" | "orderModified", instrument: Instrument, order: Order): void {
+  private emitOrderEvent(type: "orderAccepted" | "orderModified", instrument: Instrument, order: Order): void {
     this.touched.add(instrument);
     this.changes.orders.push(order);
     this.changes.events.push({ type, time: this.now, order: { ...order } });
@@ -179,7 +187,7 @@ export class Ledger {
     if (order.resting) instrument.book.reduce(order, execution.quantity);
     else order.openQuantity -= execution.quantity;
     order.filledQuantity += execution.quantity;
-    if (order.openQuantity === 0) this.close(order, "filled");
+    if (order.openQuantity === 0) this.closeOrder(order, "filled");
     this.changes.orders.push(order);
     const { clientOrderId, quantity: orderQuantity, filledQuantity, openQuantity } = order;
     this.changes.events.push({
@@ -194,7 +202,7 @@ export class Ledger {
     });
   }
 
-  private close(order: Order, status: "filled" | "cancelled"): void {
+  private closeOrder(order: Order, status: "filled" | "cancelled"): void {
     order.status = status;
     this.openOrders.delete(order.id);
     this.account(order.firm).openOrders.delete(order.number);

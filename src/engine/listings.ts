@@ -12,7 +12,7 @@ import {
   underlyingOf,
 } from "./market/instrument.js";
 
-/** The series and strategies of one exchange. Each has its `number` as its place in its list, from 1. */
+/** The series and strategies of one exchange. An instrument's `number` is its position in its list, counted from 1. */
 export class Listings {
   readonly series: Series[] = [];
   readonly strategies: Strategy[] = [];
@@ -23,7 +23,7 @@ export class Listings {
     return this.byId.get(id);
   }
 
-  /** For ids that the exchange itself holds, which are always listed. */
+  /** Throws if the id is not listed. Use it for ids that the exchange itself holds, and `find` for a caller's. */
   get(id: string): Instrument {
     const instrument = this.byId.get(id);
     if (instrument === undefined) throw new Error(`${id} is not listed`);

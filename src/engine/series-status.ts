@@ -4,7 +4,7 @@ import type { Ledger } from "./ledger.js";
 import type { Instrument, Series, SeriesStatus } from "./market/instrument.js";
 import type { Micros } from "./market/units.js";
 
-export function planClose(ledger: Ledger, series: Series, closesAt: Micros | null): void {
+export function scheduleClose(ledger: Ledger, series: Series, closesAt: Micros | null): void {
   series.closesAt = closesAt;
   ledger.closes.set(series, closesAt);
   ledger.changes.series.push(series);
@@ -12,8 +12,8 @@ export function planClose(ledger: Ledger, series: Series, closesAt: Micros | nul
 
 /**
  * Leaving `open` ends each auction in these series and their strategies, in the order in which they began
- * [971.1NY(c)(3); 971.2NY(c)(2) and .03]. Resting orders survive all but the close: this gives the instruments whose
- * books the caller must then empty.
+ * [971.1NY(c)(3); 971.2NY(c)(2) and .03]. Only a close cancels resting orders. For a close, this returns the
+ * instruments whose books the caller must then empty.
  */
 export function changeStatus(ledger: Ledger, all: readonly Series[], status: SeriesStatus): Instrument[] {
   const changing = all

@@ -1,8 +1,8 @@
-// An exchange is rebuilt from facts. No command is decided again, so a corrected rule rewrites no history.
+// Rebuilds an exchange from its stored state. No command is replayed, so correcting a rule never changes past events.
 import { present } from "./assert.js";
 import { type AuctionRecord, addGtx, createAuction } from "./auction/auction.js";
-import { runAuction } from "./auction/life-cycle.js";
-import { marketOf, planCollarStep, trackActivity } from "./end-of-command.js";
+import { registerAuction } from "./auction/life-cycle.js";
+import { marketOf, scheduleCollarStep, trackActivity } from "./end-of-command.js";
 import type { Counters, Ledger } from "./ledger.js";
 import type { Listings } from "./listings.js";
 import type { Instrument, SeriesFacts, StrategyFacts } from "./market/instrument.js";
@@ -10,7 +10,7 @@ import type { Order } from "./market/order.js";
 import type { Micros } from "./market/units.js";
 import { COST, inTimeOrder, type SliceBudget, type Sliced } from "./slices.js";
 
-/** All that an exchange holds between two commands. The long lists are read once, as they are restored. */
+/** Everything that an exchange holds between two commands. Each `Iterable` is read only once, during the restore. */
 export interface Snapshot {
   readonly time: Micros;
   readonly counters: Counters;
@@ -54,25 +54,25 @@ export function* restore(ledger: Ledger, listings: Listings, snapshot: Snapshot,
   }
   const orders = yield* inTimeOrder(snapshot.openOrders, () => true, budget, COST.list);
   for (const order of orders) {
-    if (budget.isSpentBy(COST.look)) yield;
+    if (budget.isSpentBy(COST.visit)) yield;
     ledger.openOrders.set(order.id, order);
   }
   for (const record of snapshot.runningAuctions) {
     const cube = ledger.openOrders.get(record.terms.orderId);
     const contra = ledger.openOrders.get(record.terms.contraOrderId);
     if (!cube || !contra) throw new Error(`The paired order of running auction ${record.terms.id} is not open`);
-    runAuction(ledger, createAuction(record, listings.get(record.terms.instrument), cube, contra));
+    registerAuction(ledger, createAuction(record, listings.get(record.terms.instrument), cube, contra));
   }
   for (const order of orders) {
     if (budget.isSpentBy(COST.restore)) yield;
-    // Not with the other map of orders, or both would grow their tables in one step.
+    // This map is filled in a separate pass from `ledger.openOrders`, or both hash tables would resize in one slice.
     ledger.account(order.firm).openOrders.set(order.number, order);
     restoreOrder(listings.get(order.instrument), order);
   }
   for (const instrument of [...listings.series, ...listings.strategies]) {
-    if (budget.isSpentBy(COST.look)) yield;
+    if (budget.isSpentBy(COST.visit)) yield;
     instrument.published = marketOf(instrument);
-    if (instrument.kind === "series") planCollarStep(ledger, instrument);
+    if (instrument.kind === "series") scheduleCollarStep(ledger, instrument);
     else trackActivity(instrument);
   }
 }

@@ -6,17 +6,17 @@ interface Timer<Item> {
   index: number;
 }
 
-/** When each item next falls due: a binary heap with removal, so that it holds nothing stale. */
+/** The time at which each item next falls due. It is a binary heap with removal, so it holds no stale timers. */
 export class TimerHeap<Item> {
   private readonly heap: Timer<Item>[] = [];
   private readonly timers = new Map<Item, Timer<Item>>();
 
-  /** Infinity if nothing is planned. */
+  /** The earliest time, or Infinity if the heap is empty. */
   next(): Micros {
     return this.heap[0]?.at ?? Number.POSITIVE_INFINITY;
   }
 
-  /** Plans an item in place of its last plan; null drops it. */
+  /** Sets an item's time, replacing any that it had. Null removes the item. */
   set(item: Item, at: Micros | null): void {
     const old = this.timers.get(item);
     if ((old?.at ?? null) === at) return;
@@ -57,7 +57,7 @@ export class TimerHeap<Item> {
     }
   }
 
-  /** The parent or child with which `entry` must change places, if any. */
+  /** The parent or child with which `timer` must swap, if any. */
   private misplaced(timer: Timer<Item>): Timer<Item> | undefined {
     const parent = timer.index > 0 ? this.heap[(timer.index - 1) >> 1] : undefined;
     if (parent && parent.at > timer.at) return parent;

@@ -1,3 +1,4 @@
+// Reads one auction, or a page of them. `auction/view.ts` decides what the caller sees of each.
 import { Pacer } from "../common/pacer.js";
 import type { Auction } from "../contract/auctions.js";
 import { DEFAULT_PAGE } from "../contract/lists.js";
@@ -9,10 +10,10 @@ import { viewAuction } from "./auction/view.js";
 import { badCursor, type PageRequest, pageJson } from "./page.js";
 
 const SLICE_MS = 1;
-/** A page of auctions ends early once it is this long. */
+/** A page ends early once its JSON is longer than this. */
 const MAX_PAGE_CHARACTERS = 4_000_000;
 
-/** A page of auctions may be megabytes, so it is made a few at a time, with other sessions' work in between. */
+/** A page of auctions may be megabytes, so it is built in slices, with other sessions' work in between. */
 export async function listAuctions(caller: Caller, query: PageRequest & { status?: "running" }): Promise<string> {
   const { session } = caller;
   const { auctions } = session.store;

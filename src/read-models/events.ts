@@ -1,3 +1,4 @@
+// Reads a caller's stored events, a page at a time.
 import { DEFAULT_PAGE } from "../contract/lists.js";
 import { invalid } from "../contract/problem.js";
 import type { Caller } from "../sessions/caller.js";
@@ -15,7 +16,7 @@ export function checkCursor({ session, firm }: Caller, after: number | undefined
   );
 }
 
-/** A page of the caller's stream, or of its fills or alerts, as JSON with the very bytes that the stream sent. */
+/** A page of the caller's events, or only its fills or alerts. Each event's JSON is exactly what the stream sends. */
 export function listEvents(
   caller: Caller,
   { after = 0, limit = DEFAULT_PAGE }: PageRequest<number>,

@@ -1,3 +1,4 @@
+// Reads series and strategies, with their current markets.
 import { formatLevel, formatQuote, formatTime } from "../contract/format.js";
 import { DEPTH_LEVELS, type Instrument, type NetQuote, type Series, type Strategy } from "../contract/instruments.js";
 import { DEFAULT_PAGE, type Page } from "../contract/lists.js";
@@ -58,7 +59,7 @@ export function formatInstrument(instrument: engine.Instrument): Instrument {
   return instrument.kind === "series" ? formatSeries(instrument) : formatStrategy(instrument);
 }
 
-/** Series, then strategies. */
+/** Lists the series first, then the strategies. */
 export function listInstruments({ session }: Caller, { after, limit = DEFAULT_PAGE }: PageRequest): Page<Instrument> {
   session.flush();
   const { listings } = session.exchange;

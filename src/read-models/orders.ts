@@ -1,3 +1,4 @@
+// Reads one order, or a page of them.
 import { formatOrder } from "../contract/format.js";
 import { DEFAULT_PAGE, type Page } from "../contract/lists.js";
 import type { Order } from "../contract/orders.js";
@@ -9,7 +10,7 @@ import type { Session } from "../sessions/session.js";
 
 import { badCursor, type PageRequest, pageOf } from "./page.js";
 
-/** With `auctionStart`, it has the time that a response took. */
+/** Given `auctionStart`, the view includes how long after the auction's start the order arrived. */
 export function viewOrder(session: Session, order: EngineOrder, auctionStart?: Micros): Order {
   return formatOrder(order, session.exchange.workingPriceOf(order), auctionStart);
 }
@@ -28,8 +29,8 @@ export function listOrders({ session, firm }: Caller, query: OrderQuery): Page<O
   const page = { session: session.key, after: last?.sequence ?? 0, limit: limit + 1 };
   let rows: EngineOrder[];
   if (clientOrderId !== undefined) {
-    const among = { status: status ?? null, after: page.after, limit: page.limit };
-    rows = ordersWithClientOrderId(session, firm, clientOrderId, among).filter(
+    const scope = { status: status ?? null, after: page.after, limit: page.limit };
+    rows = ordersWithClientOrderId(session, firm, clientOrderId, scope).filter(
       (order) => order.sequence > page.after && order.status === (status ?? order.status),
     );
   } else if (status) rows = orders.listOpen(page, firm);

@@ -1,4 +1,4 @@
-// Paging, as every list does it.
+// Cursor paging, which every list shares.
 import type { Page } from "../contract/lists.js";
 import { invalid, type Problem, quoted } from "../contract/problem.js";
 
@@ -7,7 +7,7 @@ export interface PageRequest<Cursor = string> {
   readonly limit?: number;
 }
 
-/** Makes a page from `limit + 1` rows or fewer: the extra row says that there is more. */
+/** Makes a page from at most `limit + 1` rows. The extra row is not returned; it shows that there is a next page. */
 export function pageOf<Item, Cursor>(
   rows: Item[],
   limit: number,

@@ -1,3 +1,4 @@
+// Reads the contracts that each firm has bought and sold in each series, a page at a time.
 import { DEFAULT_PAGE, type Page } from "../contract/lists.js";
 import type { Position } from "../contract/orders.js";
 import type { Caller } from "../sessions/caller.js";

@@ -1,3 +1,4 @@
+// Reads the caller's own session, or a page of the server's sessions.
 import { formatTime } from "../contract/format.js";
 import { DEFAULT_PAGE, type Page } from "../contract/lists.js";
 import type { SessionSummary, SessionView } from "../contract/sessions.js";

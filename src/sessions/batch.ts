@@ -8,16 +8,16 @@ import type { PositionRow } from "../store/position-table.js";
 import type { Store } from "../store/store.js";
 import type { LiveState } from "./live-state.js";
 
-/** What one session has done since the last commit. A thing that changed many times is written once. */
+/** One session's changes since its last commit. An object that changed many times is written once. */
 export class Batch {
   readonly events: EventRow[] = [];
   readonly engineEvents: EngineEvent[] = [];
   readonly orders = new Map<string, Order>();
-  /** By order id, as JSON: what a door must remember of an order that is in this batch. */
+  /** By order id, the JSON that a door stores with an order in this batch, such as its FIX tags. */
   readonly origins = new Map<string, string>();
   readonly auctions = new Map<string, AuctionRecord>();
   readonly extensionState = new Map<string, unknown>();
-  /** Other writes, such as a new firm or FIX messages. They go first. */
+  /** Other writes, such as a new firm or FIX messages. They run before the rest. */
   readonly writes: (() => void)[] = [];
   /** By firm and clientOrderId. */
   private readonly idempotencyRecords = new Map<string, IdempotencyRecord>();
@@ -25,7 +25,7 @@ export class Batch {
   readonly strategies: StrategyFacts[] = [];
   private readonly positions = new Map<string, PositionRow>();
 
-  /** `seqBefore` gives the number that its events follow in a firm's stream, or with null in the operator's. */
+  /** `seqBefore` gives the last seq before this batch in a firm's stream, or with null in the operator's. */
   constructor(readonly seqBefore: (firm: string | null) => number) {}
 
   add(changes: Changes): void {
@@ -35,7 +35,7 @@ export class Batch {
     for (const strategy of changes.strategies) this.strategies.push(strategy);
     for (const event of changes.events) {
       this.engineEvents.push(event);
-      if (event.type === "fill") this.bookFill(event.order, event.execution);
+      if (event.type === "fill") this.addFillToPositions(event.order, event.execution);
     }
   }
 
@@ -64,13 +64,13 @@ export class Batch {
     for (const [name, value] of this.extensionState) store.extensionState.save(session, name, value);
   }
 
-  /** A complex fill is booked by leg. */
-  private bookFill({ firm, instrument, side }: Order, { legs, quantity }: Execution): void {
-    if (legs === null) this.book(firm, instrument, side === "buy", quantity);
-    else for (const leg of legs) this.book(firm, leg.series, leg.side === side, leg.quantity);
+  /** A complex fill changes the position in each leg. */
+  private addFillToPositions({ firm, instrument, side }: Order, { legs, quantity }: Execution): void {
+    if (legs === null) this.addToPosition(firm, instrument, side === "buy", quantity);
+    else for (const leg of legs) this.addToPosition(firm, leg.series, leg.side === side, leg.quantity);
   }
 
-  private book(firm: string, series: string, bought: boolean, quantity: number): void {
+  private addToPosition(firm: string, series: string, bought: boolean, quantity: number): void {
     const key = `${firm} ${series}`;
     const position = this.positions.get(key) ?? { firm, series, bought: 0, sold: 0 };
     position[bought ? "bought" : "sold"] += quantity;

@@ -3,14 +3,16 @@ import type { Extension } from "./extension.js";
 import type { ExtensionState } from "./extension-state.js";
 import type { Subscriber } from "./subscriber.js";
 
+/** The stored key, in the extension state, of the firms that have asked for cancel on disconnect. */
 const ARMED_FIRMS = "cancelOnDisconnect";
 
 /**
- * Cancels a firm's orders once it has no stream left that asked for it. The firms that have asked are stored, so the
- * same test finds those whose streams died with the server. Other doors name their own orders, through an extension.
+ * Cancels a firm's orders when the last of its streams that asked for cancel on disconnect has closed. The firms that
+ * asked are stored, so after a restart the same test finds those whose streams died with the server. Another door, such
+ * as FIX, names the orders to cancel through `Extension.takeDisconnectedOrders`.
  */
 export class CancelOnDisconnect {
-  /** While this is set the session acts as if it had not yet noticed that a connection broke. */
+  /** While this is true, the session acts as if it had not yet noticed that a connection broke. */
   isDeferred = false;
 
   constructor(
@@ -19,7 +21,7 @@ export class CancelOnDisconnect {
     private readonly extensions: () => readonly Extension[],
   ) {}
 
-  /** The stream must not start before this is committed. */
+  /** Records that the firm has asked for cancel on disconnect. Its stream must not start before this is committed. */
   arm(firm: string): void {
     const armed = this.armedFirms();
     if (!armed.includes(firm)) this.state.set(ARMED_FIRMS, [...armed, firm]);
@@ -32,8 +34,10 @@ export class CancelOnDisconnect {
 
   cancelForStreams(exchange: Exchange): void {
     if (this.isDeferred) return;
-    const present = new Set([...this.subscribers].flatMap((one) => (one.cancelsOnDisconnect ? one.firm : [])));
-    this.cancelFor(exchange, (firm) => !present.has(firm));
+    const connected = new Set(
+      [...this.subscribers].flatMap((stream) => (stream.cancelsOnDisconnect ? stream.firm : [])),
+    );
+    this.cancelFor(exchange, (firm) => !connected.has(firm));
   }
 
   cancelForDoors(exchange: Exchange): void {
@@ -44,7 +48,7 @@ export class CancelOnDisconnect {
     }
   }
 
-  /** For a server that is stopping: its streams stay open only to deliver these cancels. */
+  /** Treats every firm as disconnected, when the server stops. The streams stay open only to deliver these cancels. */
   cancelForAllFirms(exchange: Exchange): void {
     this.cancelFor(exchange, () => true);
     for (const extension of this.extensions()) extension.disconnectAll?.();

@@ -1,9 +1,10 @@
 import { MICROS_PER_MS, type Micros } from "../engine/market/units.js";
 
-/** Where every manual clock starts: a Monday's opening bell in New York. */
+/** The time at which every manual clock starts: a Monday's opening bell in New York. */
 export const MANUAL_START: Micros = Date.UTC(2027, 0, 4, 14, 30) * MICROS_PER_MS;
 
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+/** The longest delay that `setTimeout` accepts. */
+const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** A monotonic clock, anchored to wall time when the process started. */
 export function realTime(): Micros {
@@ -14,9 +15,9 @@ export function toMicros(ms: number): Micros {
   return Math.round(ms * MICROS_PER_MS);
 }
 
-/** One session's time: the machine's, or on a manual clock its exchange's. */
+/** One session's time. In real time it is the machine's; on a manual clock it is the exchange's `now`. */
 export class SessionClock {
-  /** Keeps a real-time clock from running behind its own history if the machine's was set back. */
+  /** Keeps real time from running behind the session's stored events, if the machine's clock was set back. */
   private readonly offset: Micros;
 
   constructor(
@@ -32,7 +33,9 @@ export class SessionClock {
   }
 }
 
-/** One timer for a session. It only prompts: what is due is decided by the clock, never by when this rings. */
+/**
+ * A session's one timer. It only wakes the session: the clock decides what is due, so a late timer changes no result.
+ */
 export class Alarm {
   private timer: NodeJS.Timeout | undefined;
   private due: Micros = Number.POSITIVE_INFINITY;
@@ -46,7 +49,7 @@ export class Alarm {
     return this.due !== Number.POSITIVE_INFINITY;
   }
 
-  /** Infinity turns it off. */
+  /** Infinity turns the alarm off. */
   set(due: Micros): void {
     if (due === this.due) return;
     this.due = due;
@@ -55,7 +58,7 @@ export class Alarm {
   }
 
   private wait(): void {
-    const ms = Math.min(Math.max(0, (this.due - this.now()) / MICROS_PER_MS), LONGEST_TIMEOUT_MS);
+    const ms = Math.min(Math.max(0, (this.due - this.now()) / MICROS_PER_MS), MAX_TIMEOUT_MS);
     this.timer = setTimeout(() => this.check(), Math.ceil(ms)).unref();
   }
 

@@ -1,7 +1,7 @@
 import type { ExtensionStateTable } from "../store/extension-state-table.js";
 import type { Batch } from "./batch.js";
 
-/** A session's work that is not on disk yet. */
+/** Access to a session's uncommitted changes. */
 interface Uncommitted {
   readonly unstored: Batch | undefined;
   joinCommit(): Batch;
@@ -20,7 +20,7 @@ export class ExtensionState {
     return (pending?.has(name) ? pending.get(name) : this.table.get(this.sessionKey, name)) as Value | undefined;
   }
 
-  /** The value becomes JSON at the commit, so setting one many times costs little. Undefined removes it. */
+  /** The value is serialised only at the commit, so setting it many times costs little. Undefined removes it. */
   set(name: string, value: unknown): void {
     this.work.joinCommit().extensionState.set(name, value);
   }

@@ -1,4 +1,4 @@
-// What a caller is told when the fault is the server's.
+// The problems that a caller gets when the server itself has failed.
 import { Problem } from "../contract/problem.js";
 import { isDatabaseError } from "../store/errors.js";
 
@@ -10,7 +10,7 @@ export function storageUnavailable(cause: unknown): Problem {
   return new Problem("STORAGE_UNAVAILABLE", detail, RETRY_SOON);
 }
 
-/** For a command of which some steps are on disk. */
+/** The problem for a storage failure partway through a long command, when some of its slices are already on disk. */
 export function storageLostMidway(): Problem {
   const detail =
     "The server could not write to its database. The command has begun, and is finished before the session's next one.";
@@ -21,7 +21,7 @@ export function serviceUnavailable(detail: string): Problem {
   return new Problem("SERVICE_UNAVAILABLE", detail, RETRY_SOON);
 }
 
-/** For an error that is no Problem. Whoever calls this logs the error, since the caller is not shown it. */
+/** Turns an unexpected error into a Problem. Log the error too, since the reply may not give its cause. */
 export function serverFailure(error: unknown): Problem {
   return isDatabaseError(error)
     ? new Problem("STORAGE_UNAVAILABLE", `The server could not use its database (${error.message}).`, RETRY_SOON)

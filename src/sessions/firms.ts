@@ -1,3 +1,4 @@
+// Adds firms to a session, and issues their tokens.
 import { Problem } from "../contract/problem.js";
 import type { FirmToken } from "../contract/sessions.js";
 import type { Session } from "./session.js";
@@ -14,7 +15,7 @@ export function issueToken(session: Session, firm: string | null): string {
   return token;
 }
 
-function enrol(session: Session, id: string, house: boolean): void {
+function registerFirm(session: Session, id: string, house: boolean): void {
   const firm = { number: session.firms.size + 1, id, house };
   session.firms.set(id, firm);
   session.joinCommit().writes.push(() => session.store.sessions.addFirm(session.key, firm));
@@ -26,14 +27,17 @@ export function addFirm(session: Session, id: string): FirmToken {
   if (session.firms.size >= limit && [...session.firms.values()].filter(({ house }) => !house).length >= limit) {
     throw new Problem("LIMIT_EXCEEDED", `A session may have ${limit} firms, and this one has.`);
   }
-  enrol(session, id, false);
+  registerFirm(session, id, false);
   return { id, token: issueToken(session, id) };
 }
 
-/** The id of a firm that the sandbox plays: `name` (12 characters at most), or a variant if a user's firm has it. */
+/**
+ * Returns the id of a house firm, and adds the firm if it is new. The id is `name` (12 characters at most), with a
+ * suffix if a user's firm already has that name.
+ */
 export function houseFirm(session: Session, name: string): string {
   let id = name;
   for (let variant = 1; session.firms.get(id)?.house === false; variant++) id = `${name}X${variant}`;
-  if (!session.firms.has(id)) enrol(session, id, true);
+  if (!session.firms.has(id)) registerFirm(session, id, true);
   return id;
 }

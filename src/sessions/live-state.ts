@@ -11,25 +11,31 @@ import type { Extension } from "./extension.js";
 import { Numbering } from "./numbering.js";
 import { drawWindowMs, type Settings } from "./settings.js";
 
-/** One command of a recovery. The one before it has ended. */
-export type RecoveryStep = (exchange: Exchange) => void;
+/** One command of a session's recovery. It runs only after the one before it has finished. */
+export type RecoveryTask = (exchange: Exchange) => void;
 
-/** All of a session that is ahead of the store between a command and its commit, and is thrown away if that fails. */
+/**
+ * A session's state in memory: its exchange, event numbering, firms and extensions. Between a command and its commit
+ * this is ahead of the store, so if either fails, the whole object is discarded and loaded again.
+ */
 export interface LiveState {
   readonly exchange: Exchange;
   readonly numbering: Numbering;
   readonly firms: Map<string, FirmRow>;
   readonly extensions: Extension[];
-  /** What a crash may have left undone, and has not yet been made good. The first command sees to that. */
-  readonly recovery: RecoveryStep[];
-  /** The count of arrivals at the last commit. */
+  /** The recovery tasks that have not run yet. They run before the first command after a load. */
+  readonly recovery: RecoveryTask[];
+  /** The count of arrivals at the last commit. An order with a higher `sequence` has no stored row yet. */
   storedArrivals: number;
   readonly eventSegment: IndexSegment;
   readonly orderSegment: IndexSegment;
 }
 
-/** Time out of memory is like a halt to a collared order: days of missed steps would stall every session. */
-function* withoutMissedSteps(orders: Iterable<Order>, now: Micros): Generator<Order> {
+/**
+ * A collared order takes at most one step for all the time that its session was not loaded, as it does after a halt.
+ * Catching up on days of missed steps would stall every session.
+ */
+function* withoutMissedCollarSteps(orders: Iterable<Order>, now: Micros): Generator<Order> {
   for (const order of orders) {
     if (order.collar) order.collar.nextStepAt = Math.max(order.collar.nextStepAt, now);
     yield order;
@@ -40,7 +46,7 @@ export function* loadState(store: Store, row: SessionRow, settings: Settings): S
   const firms = store.sessions.firms(row.key);
   const snapshot = store.snapshot(row, firms);
   const openOrders =
-    settings.clock === "realtime" ? withoutMissedSteps(snapshot.openOrders, realTime()) : snapshot.openOrders;
+    settings.clock === "realtime" ? withoutMissedCollarSteps(snapshot.openOrders, realTime()) : snapshot.openOrders;
   return {
     exchange: yield* Exchange.restore({ ...snapshot, openOrders }, (auction) => drawWindowMs(settings, auction)),
     numbering: new Numbering(

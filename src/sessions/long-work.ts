@@ -4,30 +4,33 @@ import type { LiveState } from "./live-state.js";
 import type { Memory } from "./memory.js";
 import type { Scheduler } from "./scheduler.js";
 
-/** What long work needs of its session. */
+/** The part of its session that `LongWork` uses. */
 export interface LongWorkHost {
   readonly memory: Memory;
   readonly scheduler: Scheduler;
   readonly yields: YieldQueue;
   now(): Micros;
-  /** Hands what the exchange has done to the next commit. */
+  /** Adds the exchange's changes to the next commit. */
   record(state: LiveState): void;
-  /** Resolves once what has been recorded is on disk, or has to wait for the next step. */
+  /** Resolves once the recorded changes are on disk, or at once if their commit is held back for a later slice. */
   stored(): Promise<void>;
-  /** Logs the error, and goes back to what is stored. */
+  /** Logs the error, and reverts the session to its stored state. */
   failed(error: unknown): void;
 }
 
 /**
- * What a session has to get through before its next command: its load, its recovery, and an unfinished command. That
- * goes a step to a turn of the event loop, so that other sessions carry on meanwhile.
+ * Runs the work that a session must finish before its next command: its load, its recovery, and an unfinished close or
+ * mass cancel. It runs one slice in a turn of the event loop, so that other sessions carry on meanwhile.
  */
 export class LongWork {
-  /** From a failure until the session's next commit. Requests then wait for nothing, and meet the fault themselves. */
+  /**
+   * True from a failure until the session's next successful commit. Meanwhile requests do not wait for long work: each
+   * runs at once, and gets the error itself if the failure persists.
+   */
   hasFailed = false;
   private running: Promise<void> | undefined;
-  /** Whether new work has come since the last step. The end or the failure of the old must not strand it. */
-  private isWanted = false;
+  /** True if work was requested since the last slice. `run` then starts again, even if the old work ended or failed. */
+  private hasNewWork = false;
   private endWait: (() => void) | undefined;
 
   constructor(private readonly session: LongWorkHost) {}
@@ -36,17 +39,17 @@ export class LongWork {
     return this.running !== undefined;
   }
 
-  /** It never rejects. */
+  /** Resolves when the current work has ended. It never rejects. */
   get ended(): Promise<void> {
     return this.running ?? Promise.resolve();
   }
 
-  /** Starts any long work that is called for. */
+  /** Starts long work if the session needs a load, a recovery, the rest of a command, or a close that is due. */
   startIfDue(): void {
     if (this.running || this.hasFailed) return;
     const state = this.session.memory.whole;
     if (state && !state.exchange.unfinished && state.recovery.length === 0 && !this.isCloseDue(state)) return;
-    this.tryStep();
+    this.tryRunSlice();
   }
 
   /** Runs `task` now, or once the work has ended. */
@@ -55,47 +58,56 @@ export class LongWork {
     else task();
   }
 
-  /** For when the commit that the last step waits for has been held back, which only further steps can end. */
+  /**
+   * Stops waiting for the last slice's commit. Call it when that commit is held back: only further slices can release
+   * it, so waiting would deadlock.
+   */
   stopWaiting(): void {
     this.endWait?.();
   }
 
-  /** Takes one step of any long work, and then runs what is short and due by `until`. True if long work is left. */
-  step(until?: () => Micros): boolean {
+  /**
+   * Runs one slice of any long work. If none is left, it then runs what is due by `until`. Returns true if long work
+   * remains.
+   */
+  runSlice(until?: () => Micros): boolean {
     const { session } = this;
     try {
-      session.memory.step();
+      session.memory.runSlice();
       const state = session.memory.whole;
       if (state) {
-        while (this.stepBacklog(state) && !state.exchange.unfinished);
+        while (this.runBacklogSlice(state) && !state.exchange.unfinished);
         if (until && !state.exchange.unfinished) session.scheduler.runDue(state, until(), () => session.record(state));
       }
-      return this.carryOn(state);
+      return this.scheduleNext(state);
     } catch (error) {
       session.failed(error);
       throw error;
     }
   }
 
-  /** For the alarm and for a request that is about to be admitted. After a failure, each tries again by itself. */
-  tryStep(): void {
+  /**
+   * `runSlice` up to the present, for the alarm and for a request about to be admitted. It swallows errors, since after
+   * a failure each of those tries again by itself.
+   */
+  tryRunSlice(): void {
     try {
-      this.step(() => this.session.now());
+      this.runSlice(() => this.session.now());
     } catch {
-      // The session has logged it.
+      // The session has logged the error.
     }
   }
 
-  /** Does all of it at once, and then all that is due by `until`. */
+  /** Finishes all long work without yielding, and then runs everything that is due by `until`. */
   finish(state: LiveState, until: Micros): void {
     do {
-      while (this.stepBacklog(state));
+      while (this.runBacklogSlice(state));
       this.session.scheduler.runDue(state, until, () => this.session.record(state));
     } while (state.exchange.unfinished);
   }
 
-  /** Arranges for what comes next: the alarm, or the next step. True if it is a step. */
-  carryOn(state: LiveState | undefined): boolean {
+  /** Schedules the next slice and returns true if long work remains. Otherwise sets the alarm, and returns false. */
+  scheduleNext(state: LiveState | undefined): boolean {
     if (state && !state.exchange.unfinished) {
       this.session.scheduler.setAlarm(state);
       return false;
@@ -109,8 +121,8 @@ export class LongWork {
     return close !== Number.POSITIVE_INFINITY && close <= this.session.now();
   }
 
-  /** Takes one step of an unfinished command, or else of the recovery. False if neither is left. */
-  private stepBacklog(state: LiveState): boolean {
+  /** Runs one slice of an unfinished command, or else one recovery task. Returns false if neither is left. */
+  private runBacklogSlice(state: LiveState): boolean {
     const { exchange, recovery } = state;
     if (exchange.unfinished) exchange.runSlice();
     else if (recovery.length > 0) recovery.shift()?.(exchange);
@@ -120,14 +132,14 @@ export class LongWork {
   }
 
   private start(): void {
-    this.isWanted = true;
+    this.hasNewWork = true;
     this.running ??= this.run();
   }
 
   private async run(): Promise<void> {
     try {
-      for (let isMore = true; ; isMore = this.step()) {
-        this.isWanted = false;
+      for (let isMore = true; ; isMore = this.runSlice()) {
+        this.hasNewWork = false;
         await new Promise<void>((resolve, reject) => {
           this.endWait = resolve;
           this.session.stored().then(resolve, reject);
@@ -135,13 +147,13 @@ export class LongWork {
         if (!isMore) break;
         await this.session.yields.next();
       }
-      // This sets the alarm again, which may have rung unheeded while the last step was being stored.
-      this.step();
+      // This sets the alarm again. It may have fired, and been ignored, while the last slice was being stored.
+      this.runSlice();
     } catch {
-      // The session has logged the cause, and has gone back to what is stored.
+      // The session has logged the cause, and has reverted to its stored state.
       this.hasFailed = true;
     }
     this.running = undefined;
-    if (this.isWanted) this.start();
+    if (this.hasNewWork) this.start();
   }
 }

@@ -1,5 +1,5 @@
-// Finding things by the ids that callers send. The exchange holds only what is open; the rest is in the store, or
-// on its way there.
+// Finds instruments, auctions and orders by the ids that callers send. The exchange holds only open orders and running
+// auctions; the rest are in the uncommitted batch or in the store.
 import { canonicalId } from "../contract/parse.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
 import type { AuctionRecord } from "../engine/auction/auction.js";
@@ -32,7 +32,7 @@ export function findUnderlying(listings: Listings, sent: string): string {
   throw invalid("/underlying", `must be the underlying of a series in this session, not ${quoted(sent)}`);
 }
 
-/** Nine digits at most, which keeps it within the 32 bits that the store's keys give it. */
+/** The number in an auction id such as A12. At most nine digits, so that it fits the 32 bits of the store's keys. */
 export function auctionNumber(id: string): number | undefined {
   const digits = /^A([1-9]\d{0,8})$/.exec(canonicalId(id))?.[1];
   return digits === undefined ? undefined : Number(digits);
@@ -48,7 +48,7 @@ export function findAuction(session: Session, sent: string): AuctionRecord {
   throw new Problem("NOT_FOUND", `This session has no auction ${quoted(sent)}.`);
 }
 
-/** Another firm's order is as unknown as one that does not exist. A null `firm` may see any. */
+/** Another firm's order is treated as if it did not exist. A null `firm` may see any order. */
 export function lookUpOrder(session: Session, firm: string | null, sent: string): Order | undefined {
   const id = canonicalId(sent);
   const [, owner, number] = /^([A-Z0-9]+)-([1-9]\d{0,14})$/.exec(id) ?? [];
@@ -70,7 +70,9 @@ export function lookUpIdempotencyRecord(session: Session, firm: string, id: stri
   return session.unstored?.idempotencyRecord(firm, id) ?? session.store.idempotency.get(session.key, firm, id);
 }
 
-/** The idempotency records are the index: each holds a command's result, which names its orders. */
+/**
+ * The idempotency records serve as the index by clientOrderId: each holds a command's result, which names its orders.
+ */
 function rememberedOrderIds(session: Session, firm: string | null, clientOrderId: string): string[] {
   const records =
     firm === null
@@ -82,10 +84,18 @@ function rememberedOrderIds(session: Session, firm: string | null, clientOrderId
   });
 }
 
-/** An order that came by FIX has an origin and no idempotency record, and its id may be used again once it has ended. */
-function orderIdsWithOrigin(session: Session, firm: string | null, clientOrderId: string, among: Among): string[] {
+/**
+ * Finds orders that came by FIX. Those have an origin instead of an idempotency record, and their clientOrderId may be
+ * reused once they have ended.
+ */
+function orderIdsWithOrigin(
+  session: Session,
+  firm: string | null,
+  clientOrderId: string,
+  scope: OriginScope,
+): string[] {
   const { store, unstored, key } = session;
-  const orders = store.orders.listWithOrigin({ session: key, firm, clientOrderId, ...among });
+  const orders = store.orders.listWithOrigin({ session: key, firm, clientOrderId, ...scope });
   for (const id of unstored?.origins.keys() ?? []) {
     const order = unstored?.orders.get(id);
     if (order?.clientOrderId === clientOrderId && order.firm === firm) orders.push(order);
@@ -93,19 +103,21 @@ function orderIdsWithOrigin(session: Session, firm: string | null, clientOrderId
   return orders.map(({ id }) => id);
 }
 
-/** Bounds a search among the orders that have an origin, of which any number may share a clientOrderId. */
-type Among = Pick<OriginQuery, "status" | "after" | "limit">;
+/** Limits a search among orders that have an origin, since any number of them may share a clientOrderId. */
+type OriginScope = Pick<OriginQuery, "status" | "after" | "limit">;
 
-/** Oldest first. For a null `firm`, which is every firm, flush the session first. */
+/**
+ * The orders with this clientOrderId, oldest first. A null `firm` means every firm; flush the session first for that.
+ */
 export function ordersWithClientOrderId(
   session: Session,
   firm: string | null,
   clientOrderId: string,
-  among: Among = { status: "open", after: 0, limit: ALL },
+  scope: OriginScope = { status: "open", after: 0, limit: ALL },
 ): Order[] {
   const ids = [
     ...rememberedOrderIds(session, firm, clientOrderId),
-    ...orderIdsWithOrigin(session, firm, clientOrderId, among),
+    ...orderIdsWithOrigin(session, firm, clientOrderId, scope),
   ];
   return [...new Set(ids)]
     .map((id) => findOrder(session, firm, id))

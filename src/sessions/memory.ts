@@ -2,47 +2,53 @@ import { present } from "../engine/assert.js";
 import type { Sliced } from "../engine/slices.js";
 import type { LiveState } from "./live-state.js";
 
-/** Reads a session's state in steps. It calls `show` before it makes the extensions, which read that state. */
-export type Reader = (show: (state: LiveState) => void) => Sliced;
+/** Loads a session's state in slices. It calls `expose` before it creates the extensions, which read that state. */
+export type StateLoader = (expose: (state: LiveState) => void) => Sliced;
 
-/** A session's state: out of memory, being read from the store, or whole. */
+/**
+ * Holds a session's `LiveState`, and loads it from the store on demand. The state is absent, partly loaded or loaded. A
+ * load can go slice by slice, with `runSlice`, or be finished at once, with `get`.
+ */
 export class Memory {
-  /** Undefined unless it is whole. */
+  /** Undefined until the load is complete. */
   whole: LiveState | undefined;
   private partial: LiveState | undefined;
-  private steps: Sliced | undefined;
-  private isInStep = false;
+  private slices: Sliced | undefined;
+  private isInSlice = false;
 
-  constructor(private readonly read: Reader) {}
+  constructor(private readonly load: StateLoader) {}
 
-  /** Reads all that is left to read. */
+  /**
+   * Returns the state, and first finishes the load if need be. Called from within the load, it returns the partial
+   * state.
+   */
   get(): LiveState {
     if (this.whole) return this.whole;
-    if (this.isInStep) return present(this.partial, "the state that an extension is made for");
-    while (this.whole === undefined) this.step();
+    if (this.isInSlice) return present(this.partial, "the state that an extension is made for");
+    while (this.whole === undefined) this.runSlice();
     return this.whole;
   }
 
-  step(): void {
+  runSlice(): void {
     if (this.whole) return;
-    this.steps ??= this.read((state) => {
+    this.slices ??= this.load((state) => {
       this.partial = state;
     });
-    this.isInStep = true;
+    this.isInSlice = true;
     try {
-      if (this.steps.next().done) this.whole = this.partial;
+      if (this.slices.next().done) this.whole = this.partial;
     } catch (error) {
       this.drop();
       throw error;
     } finally {
-      this.isInStep = false;
+      this.isInSlice = false;
     }
   }
 
-  /** Gives what there was. */
+  /** Discards the state, and returns as much of it as had been exposed. */
   drop(): LiveState | undefined {
     const { partial } = this;
-    this.whole = this.partial = this.steps = undefined;
+    this.whole = this.partial = this.slices = undefined;
     return partial;
   }
 }

@@ -4,7 +4,7 @@ import { isCancelledByFirm } from "../engine/market/order.js";
 import { EVERYONE, type EventRow, type EventTable } from "../store/event-table.js";
 
 /**
- * Who may see an event beside the operator: everyone, or one firm. There is no default, so a new type of event does
+ * Who may see an event besides the operator: everyone, or one firm. There is no default, so a new type of event does
  * not compile until it is named here.
  */
 function audienceOf(event: EventBody): string {
@@ -28,7 +28,7 @@ function audienceOf(event: EventBody): string {
   }
 }
 
-/** The lists that an event is found on besides its stream. */
+/** The list that an event is on besides its stream: fills, alerts, or an auction's refused and withdrawn responses. */
 function topicOf(event: EventBody): string | null {
   if (event.type === "fill" || event.type === "alert") return event.type;
   const leftAuction =
@@ -36,7 +36,10 @@ function topicOf(event: EventBody): string | null {
   return leftAuction ? (event.auctionId ?? null) : null;
 }
 
-/** Gives events their numbers. A firm's seq counts the public events and its own, so it shows no one else's. */
+/**
+ * Assigns each of a session's events its sequence numbers, and makes its stored row. The operator's seq counts every
+ * event. A firm's seq counts only the public events and its own, so it reveals nothing about other firms.
+ */
 export class Numbering {
   private total: number;
   private publicCount: number;
@@ -54,8 +57,8 @@ export class Numbering {
     return firm === null ? this.total : this.publicCount + (this.own.get(firm) ?? 0);
   }
 
-  /** Gives each stream's last seq as it is now, whatever is numbered later. */
-  mark(): (firm: string | null) => number {
+  /** Returns `lastSeq` frozen at this moment: events that are numbered later do not change it. */
+  captureLastSeqs(): (firm: string | null) => number {
     const { total, publicCount } = this;
     const own = new Map(this.own);
     return (firm) => (firm === null ? total : publicCount + (own.get(firm) ?? 0));

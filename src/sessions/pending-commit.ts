@@ -3,8 +3,8 @@ import type { UnitOfWork } from "../store/group-commit.js";
 import type { Batch } from "./batch.js";
 import { storageUnavailable } from "./failures.js";
 
-/** What the session does at each step of a commit. */
-export interface CommitSteps {
+/** The session's callbacks, for writing its batch and for the commit's success or failure. */
+export interface CommitHooks {
   write(batch: Batch): void;
   committed(batch: Batch): void;
   failed(problem: Problem): void;
@@ -12,7 +12,7 @@ export interface CommitSteps {
 
 /** One session's part in the next commit, and the promise on which its callers wait. */
 export class PendingCommit implements UnitOfWork {
-  /** Rejects with `failure`. */
+  /** Resolves once the batch is on disk, or rejects with `failure`. */
   readonly stored: Promise<void>;
   failure: Problem | undefined;
   private resolve!: () => void;
@@ -21,7 +21,7 @@ export class PendingCommit implements UnitOfWork {
   constructor(
     readonly owner: string,
     readonly batch: Batch,
-    private readonly steps: CommitSteps,
+    private readonly hooks: CommitHooks,
   ) {
     this.stored = new Promise((resolve, reject) => {
       this.resolve = resolve;
@@ -32,13 +32,13 @@ export class PendingCommit implements UnitOfWork {
   }
 
   write(): void {
-    this.steps.write(this.batch);
+    this.hooks.write(this.batch);
   }
 
-  /** The callers hear after the listeners, and hear even if publishing fails: their commands are on disk. */
+  /** Publishes, and then resolves `stored`. It resolves even if publishing throws, since the commands are on disk. */
   committed(): void {
     try {
-      this.steps.committed(this.batch);
+      this.hooks.committed(this.batch);
     } finally {
       this.resolve();
     }
@@ -47,7 +47,7 @@ export class PendingCommit implements UnitOfWork {
   failed(error: unknown): void {
     this.failure = storageUnavailable(error);
     try {
-      this.steps.failed(this.failure);
+      this.hooks.failed(this.failure);
     } finally {
       this.reject(this.failure);
     }

@@ -6,21 +6,30 @@ import type { Batch } from "./batch.js";
 import type { Subscriber } from "./subscriber.js";
 
 export interface Signals {
-  /** What a command has just done, while the exchange stands as it left it. It is not committed yet: do not trade. */
+  /**
+   * A command's changes, while the exchange is still as the command left it. They are not committed yet, so a listener
+   * must not trade.
+   */
   executed: [changes: Changes];
-  /** A batch that is on disk, just before the streams get it. Other sessions may not have heard yet: do not trade. */
+  /**
+   * A batch that is on disk, just before the streams get it. Other sessions in the same commit may not have published
+   * yet, so a listener must not trade.
+   */
   committed: [batch: Batch];
   /** A commit's events, and the session's time once they had been written to every live stream. */
   published: [events: readonly EngineEvent[], writtenAt: Micros];
   subscribed: [subscriber: Subscriber];
   unsubscribed: [subscriber: Subscriber];
-  /** A command or a commit failed, and the session went back to its stored state. */
+  /** A command or a commit failed, and the session reverted to its stored state. */
   reverted: [];
 }
 
-/** Tells a session's streams and listeners what has been committed. One that fails takes no other with it. */
+/**
+ * Sends committed events to a session's streams and listeners. An error in a stream closes only that stream, and an
+ * error in a listener is only logged.
+ */
 export class Publisher {
-  /** For parts of the server that follow a session. */
+  /** Other parts of the server, such as the feed and certification, listen here to follow the session. */
   readonly signals = new EventEmitter<Signals>();
   private readonly streams = new Set<Subscriber>();
 
@@ -44,7 +53,7 @@ export class Publisher {
     this.signal(() => this.signals.emit("subscribed", subscriber));
   }
 
-  /** For a connection that is already gone. */
+  /** Removes a subscriber whose connection has already closed. */
   remove(subscriber: Subscriber): void {
     subscriber.stop();
     this.streams.delete(subscriber);

@@ -1,16 +1,20 @@
-// What a session has to make good when it is loaded: whatever a crash, or a failed commit, left undone.
+// The commands that a session runs after each load, to finish what a crash or a failed commit left undone.
 import type { SessionRow } from "../store/session-table.js";
 import type { CancelOnDisconnect } from "./cancel-on-disconnect.js";
-import type { RecoveryStep } from "./live-state.js";
+import type { RecoveryTask } from "./live-state.js";
 
-/** It all happens at the last stored instant. `row` is the session as this server first found it. */
-export function recoverySteps(row: SessionRow, isRealTime: boolean, streams: CancelOnDisconnect): RecoveryStep[] {
+/** The tasks all run at the last stored time. `row` is the session's row from when its `Session` object was created. */
+export function recoveryTasks(
+  row: SessionRow,
+  isRealTime: boolean,
+  cancelOnDisconnect: CancelOnDisconnect,
+): RecoveryTask[] {
   return [
-    // First, so that a firm which asked to be out of the market while it cannot see it is filled in no auction.
-    (exchange) => streams.cancelForStreams(exchange),
-    (exchange) => streams.cancelForDoors(exchange),
-    // Only a crash leaves a real-time auction running from before this server's time. It ends with the responses that
-    // it had.
+    // Cancel on disconnect goes first, so that a firm which asked for it is not filled in the auctions that end below.
+    (exchange) => cancelOnDisconnect.cancelForStreams(exchange),
+    (exchange) => cancelOnDisconnect.cancelForDoors(exchange),
+    // A real-time auction that `row` already counts, and that is still running, was cut off by a crash. It ends with
+    // the responses that it had.
     (exchange) => {
       const [oldest] = exchange.runningAuctions.values();
       if (isRealTime && oldest && oldest.terms.number <= row.auctions) exchange.haltAuctions();

@@ -11,26 +11,27 @@ import { type ExtensionFactory, Session } from "./session.js";
 import type { Settings } from "./settings.js";
 import { hashToken } from "./tokens.js";
 
+/** A session that is in memory, with the callers and tokens cached for it. */
 interface Resident {
   readonly session: Session;
-  /** By firm, so that each has one object, and so one rate limit, through any door. */
+  /** One `Caller` object for each firm, so that the firm has one rate limit through all doors. */
   readonly callers: Map<string | null, Caller>;
-  /** The tokens of it that are in `byToken`. */
+  /** The session's tokens that are cached in `byToken`. */
   readonly tokens: string[];
   usedSinceSweep: boolean;
 }
 
-/** A server's sessions. One is loaded at its first use, and leaves memory when it has been idle for a while. */
+/** A server's sessions. A session is loaded at its first use, and is evicted when it has been idle for a while. */
 export class Registry {
   /** `deleted` gives the key of a session that is gone for good, whether or not it was in memory. */
   readonly signals = new EventEmitter<{ deleted: [key: number] }>();
   private readonly residents = new Map<number, Resident>();
   private readonly byToken = new Map<string, { firm: string | null; resident: Resident }>();
-  /** Those whose deletion is being committed, by key. */
+  /** The deletions that are being committed, by session key. */
   private readonly deletions = new Map<number, Promise<void>>();
   private readonly sweeper: NodeJS.Timeout;
   private lastKey: number;
-  private stored: number;
+  private sessionCount: number;
   private closed = false;
 
   constructor(
@@ -40,7 +41,7 @@ export class Registry {
   ) {
     const { store } = services;
     this.lastKey = store.sessions.lastKey();
-    this.stored = store.sessions.count();
+    this.sessionCount = store.sessions.count();
     this.sweeper = setInterval(() => this.evictIdle(), idleMs).unref();
     store.purge();
   }
@@ -59,13 +60,13 @@ export class Registry {
       resident.tokens.push(token);
       this.byToken.set(token, known);
     }
-    return this.use(known.resident, known.firm);
+    return this.callerFor(known.resident, known.firm);
   }
 
-  /** For a caller who has been authenticated already. Undefined if the session has been deleted. */
+  /** Finds a caller who has already been authenticated. Undefined if the session has been deleted. */
   callerIn(key: number, firm: string | null): Caller | undefined {
     const resident = this.load(key);
-    return resident && this.use(resident, firm);
+    return resident && this.callerFor(resident, firm);
   }
 
   get(key: number): Session | undefined {
@@ -75,7 +76,7 @@ export class Registry {
   /** A new, empty session. It is stored by the next commit, or forgotten if that fails. */
   add(settings: Settings): Session {
     const { limits, store } = this.services;
-    if (this.stored >= limits.sessions) {
+    if (this.sessionCount >= limits.sessions) {
       throw new Problem(
         "LIMIT_EXCEEDED",
         `A server may hold ${limits.sessions} sessions, and this one does. Delete some first.`,
@@ -92,14 +93,14 @@ export class Registry {
       time,
       ...counters,
     };
-    const { session } = this.admit(row);
-    this.stored += 1;
+    const { session } = this.addResident(row);
+    this.sessionCount += 1;
     session.joinCommit().writes.push(() => store.sessions.insert(row));
     session.committed().catch(() => this.forget(row.key));
     return session;
   }
 
-  /** For a session that is stored, whether or not it is in memory. Requests that overlap share one deletion. */
+  /** Deletes a stored session, whether or not it is in memory. Requests that overlap share one deletion. */
   delete(key: number): Promise<void> {
     const { store } = this.services;
     const deletion =
@@ -118,17 +119,19 @@ export class Registry {
     return deletion;
   }
 
-  /** Drops the sessions that no one has used since the last call. */
+  /** Evicts the idle sessions that no one has used since the last call. */
   evictIdle(): void {
     for (const resident of this.residents.values()) {
       const { session } = resident;
       session.unattended = !resident.usedSinceSweep && !session.hasConnections;
-      if (session.unattended && session.isIdle) this.drop(session, CLOSE_CODES.tryAgainLater, "Idle.");
+      if (session.unattended && session.isIdle) this.unload(session, CLOSE_CODES.tryAgainLater, "Idle.");
       resident.usedSinceSweep = false;
     }
   }
 
-  /** Ends every real-time auction, so that its firms get their fills; cancels on disconnect; and closes every stream. */
+  /**
+   * Ends every real-time auction, so that firms get their fills, runs cancel on disconnect, and closes every stream.
+   */
   close(): void {
     this.closed = true;
     clearInterval(this.sweeper);
@@ -140,7 +143,7 @@ export class Registry {
         session.execute((exchange) => {
           if (isRealTime) exchange.haltAuctions();
         });
-        // Apart, so that a door has seen those fills before it says goodbye.
+        // A separate command, so that a door has seen those fills before it logs its connections out.
         session.execute((exchange) => session.cancelOnDisconnect.cancelForAllFirms(exchange));
         session.catchUp(session.exchange.now);
       } catch (error) {
@@ -148,16 +151,16 @@ export class Registry {
       }
     }
     this.services.store.commits.commit();
-    for (const session of sessions) this.drop(session, CLOSE_CODES.serverStopping, "The server is stopping.");
+    for (const session of sessions) this.unload(session, CLOSE_CODES.serverStopping, "The server is stopping.");
   }
 
   private load(key: number): Resident | undefined {
     const resident = this.residents.get(key);
     const row = resident ? undefined : this.services.store.sessions.get(key);
-    return row ? this.admit(row) : resident;
+    return row ? this.addResident(row) : resident;
   }
 
-  private admit(row: SessionRow): Resident {
+  private addResident(row: SessionRow): Resident {
     if (this.closed) throw serviceUnavailable("The server is stopping.");
     const session = new Session(this.services, row, this.extensions);
     const resident = { session, callers: new Map(), tokens: [], usedSinceSweep: true };
@@ -165,7 +168,7 @@ export class Registry {
     return resident;
   }
 
-  private use(resident: Resident, firm: string | null): Caller {
+  private callerFor(resident: Resident, firm: string | null): Caller {
     const { session, callers } = resident;
     resident.usedSinceSweep = true;
     session.unattended = false;
@@ -175,13 +178,13 @@ export class Registry {
   }
 
   private forget(key: number): void {
-    this.stored -= 1;
+    this.sessionCount -= 1;
     this.signals.emit("deleted", key);
     const session = this.residents.get(key)?.session;
-    if (session) this.drop(session, CLOSE_CODES.sessionDeleted, "The session was deleted.");
+    if (session) this.unload(session, CLOSE_CODES.sessionDeleted, "The session was deleted.");
   }
 
-  private drop(session: Session, code: CloseCode, reason: string): void {
+  private unload(session: Session, code: CloseCode, reason: string): void {
     for (const token of this.residents.get(session.key)?.tokens ?? []) this.byToken.delete(token);
     this.residents.delete(session.key);
     session.retire(code, reason);

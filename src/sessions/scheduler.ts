@@ -11,7 +11,7 @@ export function nextDueIn({ exchange, extensions }: LiveState): Micros {
   return due;
 }
 
-/** Runs what falls due in one session, in order of time. In real time, an alarm prompts it when no command does. */
+/** Runs one session's timers in order of time. In real time, an alarm wakes it when no command arrives to do so. */
 export class Scheduler {
   private readonly alarm: Alarm;
   private isRunningDue = false;
@@ -28,11 +28,11 @@ export class Scheduler {
   }
 
   /**
-   * Calls `record` after the exchange's business of each instant, so that the extensions have seen it when they act. It
-   * stops early at a command that is unfinished.
+   * Runs everything that is due by `until`, but stops early at an unfinished command. At each instant the exchange goes
+   * first and `record` is called, so that the extensions have seen its events when they act.
    */
   runDue(state: LiveState, until: Micros, record: () => void): void {
-    // An extension's commands run at the instant for which it was woken.
+    // An extension's commands re-enter here. They must run at the instant for which it was woken, so time stays still.
     if (this.isRunningDue) return;
     const { exchange, extensions } = state;
     this.isRunningDue = true;

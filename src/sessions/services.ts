@@ -7,12 +7,13 @@ export interface Telemetry {
   error(error: unknown, message: string): void;
 }
 
-/** What all the sessions of one server share. */
+/** The services that all the sessions of one server share. */
 export interface Services {
   readonly store: Store;
   readonly limits: Limits;
+  /** The server's node name, if it has one, which prefixes its tokens. */
   readonly node: string | undefined;
   readonly telemetry: Telemetry;
-  /** For long work that goes in slices. */
+  /** Long work waits here between its slices. */
   readonly yields: YieldQueue;
 }

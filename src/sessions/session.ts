@@ -21,7 +21,7 @@ import { LongWork } from "./long-work.js";
 import { Memory } from "./memory.js";
 import { PendingCommit } from "./pending-commit.js";
 import { Publisher } from "./publisher.js";
-import { recoverySteps } from "./recovery.js";
+import { recoveryTasks } from "./recovery.js";
 import { nextDueIn, Scheduler } from "./scheduler.js";
 import type { Services } from "./services.js";
 import type { Settings } from "./settings.js";
@@ -29,18 +29,19 @@ import { TaskQueue } from "./task-queue.js";
 
 export type ExtensionFactory = (session: Session) => Extension;
 
-/** The exchange without its commands, which only the gateway gives. */
+/** A read-only view of the exchange. Only the gateway may run commands. */
 export type ExchangeView = Pick<
   Exchange,
   "now" | "listings" | "counters" | "openOrders" | "runningAuctions" | "account" | "workingPriceOf"
 >;
 
 /**
- * One live exchange. It keeps its memory in step with the store: it runs a command, hands what that did to the next
- * commit, and drops its memory if either fails. Time, publishing and recovery belong to its parts.
+ * One private exchange, kept consistent with the store. The session runs a command, adds its changes to the next
+ * commit, and discards its live state if either fails. It delegates timers to `Scheduler`, streams to `Publisher`, and
+ * loading and recovery to `LongWork`.
  *
- * Loading a large book, and a command that cancels one, go in steps. A door waits for those with `mustWait`. Whatever
- * does not wait finishes them at once, so nothing ever runs in the middle of a command.
+ * Loading a large book, or cancelling one, runs in slices. A door waits for that work with `mustWait`. A caller that
+ * does not wait finishes the work at once, so nothing ever runs in the middle of a command.
  */
 export class Session {
   readonly key: number;
@@ -50,21 +51,24 @@ export class Session {
   readonly publisher: Publisher;
   readonly extensionState: ExtensionState;
   readonly cancelOnDisconnect: CancelOnDisconnect;
-  /** Commands that are stored in slices. Those of one kind must not interleave. */
+  /** Clock advances and chain loads are stored in slices. Each kind has a queue, so that two never interleave. */
   readonly advances = new TaskQueue();
   readonly chainLoads = new TaskQueue();
-  /** Evicted, deleted or stopped: this object is done with. */
+  /** True once the session has been evicted or deleted, or the server has stopped. This object is then unusable. */
   retired = false;
-  /** No request and no connection for a whole idle period. The simulation then rests, so that the session can be idle. */
+  /**
+   * True after a whole idle period with no request and no connection. The simulation then pauses, so that the session
+   * can be evicted.
+   */
   unattended = false;
   private readonly clock: SessionClock;
   private readonly scheduler: Scheduler;
   private readonly holds = new Set<object>();
-  private readonly memory = new Memory((show) => this.read(show));
+  private readonly memory = new Memory((expose) => this.loadInSlices(expose));
   private readonly longWork: LongWork;
   private longCommand: LongCommand | undefined;
   private pending: PendingCommit | null = null;
-  /** True while a long command has no plan yet. What it has done so far must not be stored without one. */
+  /** True while a long command has no plan yet. Its changes so far must not be stored without the plan. */
   private isCommitHeld = false;
 
   constructor(
@@ -102,7 +106,7 @@ export class Session {
     );
   }
 
-  /** As the last command left it. Reading it changes nothing; `catchUp` brings it to the present. */
+  /** The exchange as the last command left it. Reading it runs no timer; `catchUp` brings it to the present. */
   get exchange(): ExchangeView {
     return this.load().exchange;
   }
@@ -115,22 +119,22 @@ export class Session {
     return this.load().extensions;
   }
 
-  /** What is not on disk yet, if anything. */
+  /** The batch of changes that are not on disk yet, if any. */
   get unstored(): Batch | undefined {
     return this.pending?.batch;
   }
 
-  /** True while it has a stream, or a connection by another door. */
+  /** True while the session has a stream, or a connection through another door. */
   get hasConnections(): boolean {
     return (
       this.publisher.subscribers.size > 0 ||
-      (this.memory.whole?.extensions.some((one) => one.hasConnections?.()) ?? false)
+      (this.memory.whole?.extensions.some((extension) => extension.hasConnections?.()) ?? false)
     );
   }
 
-  /** True while a real-time auction runs, or may. Unlike `exchange`, it never loads the session. */
+  /** True while a real-time auction is running, or may be. Unlike `exchange`, this never loads the session. */
   get hasLiveAuctions(): boolean {
-    // After a failed commit, the alarm stands for whatever the store has running.
+    // After a failed commit the state is not loaded, and a set alarm means that the store may hold a running auction.
     const state = this.memory.whole;
     return state?.recovery.length === 0
       ? this.clock.isRealTime && state.exchange.runningAuctions.size > 0
@@ -148,7 +152,7 @@ export class Session {
     );
   }
 
-  /** True from the first step of a close or a mass cancel that needs several, until its last. */
+  /** True from the first slice of a close or a mass cancel that needs several, until its last. */
   get hasLongCommand(): boolean {
     return this.longCommand !== undefined;
   }
@@ -173,7 +177,7 @@ export class Session {
     return () => this.holds.delete(hold);
   }
 
-  /** True while the session has long work to do before its next command. It starts any that is called for. */
+  /** True while the session has long work to do before its next command. Calling this starts any that is needed. */
   mustWait(): boolean {
     if (!this.retired) this.longWork.startIfDue();
     return this.longWork.isRunning;
@@ -184,28 +188,33 @@ export class Session {
     return this.longWork.ended;
   }
 
-  /** For a command that no request brings, such as cancel on disconnect. */
+  /**
+   * Runs `task` now, or once long work has ended. It is for a command with no request, such as cancel on disconnect.
+   */
   afterLongWork(task: () => void): void {
     this.longWork.after(task);
   }
 
-  /** For the gateway: runs a command stamped `at`, after all that was due by then. Tell no one before `finished()`. */
+  /**
+   * Runs a command with the timestamp `at`, after everything that was due by then. A door must go through the gateway
+   * instead. The result is not on disk, and must not be acknowledged, until `finished()` resolves.
+   */
   execute<Result>(command: (exchange: Exchange) => Result, at: Micros = this.now()): Result {
     try {
       const state = this.load();
       this.longWork.finish(state, at);
       const result = command(state.exchange);
       this.record(state);
-      this.longWork.carryOn(state);
+      this.longWork.scheduleNext(state);
       return result;
     } catch (error) {
-      // A Problem is thrown before anything changes. After any other error, memory cannot be trusted.
+      // A Problem is thrown before anything changes. After any other error, the live state cannot be trusted.
       if (!(error instanceof Problem)) this.abandon(error);
       throw error;
     }
   }
 
-  /** For a handler whose command may be unfinished: the object that this gives is filled in again at its end. */
+  /** Returns a handler's result. If the command is unfinished, the same object is updated when the command ends. */
   resultAtEnd<Result extends object>(describe: () => Result): Result {
     const result = describe();
     if (this.load().exchange.unfinished) {
@@ -215,9 +224,9 @@ export class Session {
     return result;
   }
 
-  /** Like `catchUp`, but it stops at long work, and leaves that to go on in steps. */
+  /** Like `catchUp`, but it stops at long work, which then continues in slices. */
   runDue(time: Micros): void {
-    this.longWork.step(() => time);
+    this.longWork.runSlice(() => time);
   }
 
   /** Runs all that is due by `time`. */
@@ -225,7 +234,12 @@ export class Session {
     this.execute(() => {}, time);
   }
 
-  /** Catches up and commits, with a sync to disk. Until the next `await`, memory and the store then agree. */
+  /**
+   * Runs everything that is due, and commits with an fsync. Until the next `await`, memory and the store then agree.
+   *
+   * Every read of a caller's session in `read-models/` calls this first. A read therefore reflects every reply and
+   * event before it, and shows nothing that a crash could still lose.
+   */
   flush(): void {
     this.catchUp();
     const { pending } = this;
@@ -239,7 +253,7 @@ export class Session {
     return this.pending?.stored ?? Promise.resolve();
   }
 
-  /** As `committed`, but for all the steps of a command that has just begun. */
+  /** Like `committed`, but if a long command is running, it waits for all of that command's slices. */
   finished(): Promise<void> {
     return this.longCommand?.stored ?? this.committed();
   }
@@ -248,7 +262,7 @@ export class Session {
   joinCommit(): Batch {
     if (this.pending) return this.pending.batch;
     const state = this.load();
-    this.pending = new PendingCommit(`Session ${this.id}`, new Batch(state.numbering.mark()), {
+    this.pending = new PendingCommit(`Session ${this.id}`, new Batch(state.numbering.captureLastSeqs()), {
       write: (batch) => batch.write(this.store, this.key, state),
       committed: (batch) => {
         this.pending = null;
@@ -262,7 +276,7 @@ export class Session {
     return this.pending.batch;
   }
 
-  /** Adds an event that is not the engine's, at the time of the current or last command. */
+  /** Adds an event that does not come from the engine, such as an alert, at the time of the current or last command. */
   announce(event: Announcement): void {
     const { exchange, numbering } = this.load();
     this.joinCommit().events.push(numbering.next({ time: formatTime(exchange.now), ...event } as EventBody));
@@ -281,26 +295,28 @@ export class Session {
     this.services.telemetry.error(error, `Session ${this.id} ${what}`);
   }
 
-  /** Reads what is stored, unless it is in memory. Whatever a crash left undone waits for the next command. */
+  /** Loads the state unless it is in memory. Recovery does not run here: it waits for the next command. */
   private load(): LiveState {
     return this.memory.get();
   }
 
-  private *read(show: (state: LiveState) => void): Sliced {
+  private *loadInSlices(expose: (state: LiveState) => void): Sliced {
     if (this.retired) throw serviceUnavailable("This session has just been closed.");
     // A new session has no stored row until its first commit.
     const state = yield* loadState(this.store, this.store.sessions.get(this.key) ?? this.row, this.settings);
-    show(state);
+    expose(state);
     for (const create of this.extensionFactories) state.extensions.push(create(this));
     for (const extension of state.extensions) if (extension.load) yield* extension.load();
-    state.recovery.push(...recoverySteps(this.row, this.clock.isRealTime, this.cancelOnDisconnect));
+    state.recovery.push(...recoveryTasks(this.row, this.clock.isRealTime, this.cancelOnDisconnect));
     this.longCommand = LongCommand.resume(this, state.exchange);
   }
 
-  /** Moves what the exchange has done into the batch, and shows it to the extensions. */
+  /**
+   * Moves the exchange's changes into the batch, shows them to the extensions, and tracks a long command's progress.
+   */
   private record(state: LiveState): void {
     const { exchange } = state;
-    // A certification takes the market after each command for a fact, so it is shown none that is half done.
+    // A certification records the market after each command, so it must never see a command half done.
     if (exchange.unfinished && this.publisher.isRecorded) exchange.finish();
     this.recordChanges(state);
     const progress = exchange.unfinished;
@@ -362,9 +378,9 @@ export class Session {
   }
 
   private onAlarm(lateByMs: number): void {
-    // Its end sets the alarm again.
+    // Long work sets the alarm again when it ends.
     if (this.longWork.isRunning) return;
     this.services.telemetry.timerFired(lateByMs);
-    this.longWork.tryStep();
+    this.longWork.tryRunSlice();
   }
 }

@@ -3,7 +3,7 @@ import { type ConductThresholds, DEFAULT_THRESHOLDS } from "../contract/conduct.
 import { invalid } from "../contract/problem.js";
 import type { SessionRequest } from "../contract/sessions.js";
 
-/** Stored as JSON. */
+/** A session's settings. They are stored as JSON, so their keys and values are part of the storage format. */
 export interface Settings {
   readonly name: string | null;
   readonly clock: "realtime" | "manual";
@@ -12,7 +12,7 @@ export interface Settings {
   readonly conduct: ConductThresholds;
 }
 
-/** Too many to search for the one that explains the windows seen so far. */
+/** 48 bits, so that a firm cannot search for the seed that explains the windows it has seen. */
 export function randomSeed(): number {
   return randomInt(2 ** 48 - 1);
 }
@@ -32,8 +32,8 @@ export function resolveSettings(request: SessionRequest): Settings {
 }
 
 /**
- * An auction's Response Time Interval [971.1NY(c)(2)(B)]. A hash, and not a generator: there is no state to store,
- * and past windows say nothing about the next.
+ * An auction's window, the rule's Response Time Interval [971.1NY(c)(2)(B)]. It is a hash of the seed and the auction's
+ * number, so there is no generator state to store, and past windows say nothing about the next.
  */
 export function drawWindowMs({ seed, windowMs: { min, max } }: Settings, auctionNumber: number): number {
   if (min === max) return min;

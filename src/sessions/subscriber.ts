@@ -4,36 +4,40 @@ import { CLOSE_CODES } from "../contract/stream-codes.js";
 import { EVERYONE, type EventRow, type SeenEvent, withSeq } from "../store/event-table.js";
 
 const HEARTBEAT_MS = 1000;
-/** With this much unsent, a subscriber is fed from the store at its own pace. This bounds the memory that it holds. */
-const BACKLOG_BYTES = 256 * 1024;
-const REPLAY_PAGE = 200;
+/**
+ * Back-pressure: with this much unsent, a subscriber stops taking live events and reads from the store at its own pace.
+ * This bounds the memory that it holds.
+ */
+const MAX_BACKLOG_BYTES = 256 * 1024;
+const REPLAY_PAGE_EVENTS = 200;
 
-/** A subscriber's connection. It closes itself if its reader stops, which only the transport can tell. */
+/** A subscriber's connection. It must close itself if the client stops reading, since only the transport can tell. */
 export interface Sink {
-  /** Bytes that the system has not taken yet. */
+  /** The bytes that the operating system has not taken yet. */
   backlog(): number;
-  /** Calls `sent` once the system has taken the last frame. */
+  /** Calls `sent` once the operating system has taken the last frame. */
   send(frames: readonly string[], sent?: () => void): void;
   close(code: number, reason: string): void;
   /** Stops whatever the transport sends of its own accord, such as pings and pongs. */
   silence?(): void;
 }
 
-/** Whose stream it is. A null `firm` is the operator. */
+/** A stream's owner and options. A null `firm` is the operator. */
 export interface Subscription {
   readonly firm: string | null;
   readonly cancelsOnDisconnect: boolean;
 }
 
-/** What a subscriber needs of its session. */
+/** The part of its session that a subscriber uses. */
 export interface EventSource {
   readAfter(seq: number, limit: number): SeenEvent[];
   logError(error: unknown): void;
 }
 
 /**
- * One stream. It is either live, and handed each commit's events, or behind, and reading them from the store.
- * A commit whose numbers do not follow the last one sent is read from the store too, so nothing is lost or doubled.
+ * One event stream. While it is `live` it is handed each commit's events; while it is `behind` it reads them from the
+ * store. If a commit's numbers do not follow the last one sent, it reads the store too, so no event is lost or
+ * repeated.
  */
 export class Subscriber implements Subscription {
   readonly firm: string | null;
@@ -41,7 +45,7 @@ export class Subscriber implements Subscription {
   private mode: "live" | "behind" | "silent" | "closed" = "behind";
   /** The heartbeat, while live. */
   private timer: NodeJS.Timeout | undefined;
-  /** Not the server's queue: a stream that shared its turns with all other long work might never catch up. */
+  /** The stream's own queue. If it shared the server's with all other long work, it might never catch up. */
   private readonly yields = new YieldQueue();
 
   constructor(
@@ -62,7 +66,7 @@ export class Subscriber implements Subscription {
     });
   }
 
-  /** `seqBefore` is the number that `events` follow in this stream. */
+  /** `seqBefore` is this stream's last seq before `events`. */
   publish(events: readonly EventRow[], seqBefore: number): void {
     if (this.mode === "live") this.closeOnError(() => (seqBefore === this.seq ? this.sendLive(events) : this.replay()));
   }
@@ -73,7 +77,7 @@ export class Subscriber implements Subscription {
     this.sink.close(code, reason);
   }
 
-  /** Leaves the connection open with nothing on it, as a broken network would. Only closing can follow. */
+  /** Leaves the connection open but sends nothing more, as a broken network would. After this it can only be closed. */
   silence(): void {
     if (this.mode === "closed") return;
     this.mode = "silent";
@@ -81,13 +85,13 @@ export class Subscriber implements Subscription {
     this.sink.silence?.();
   }
 
-  /** For a connection that is already gone. */
+  /** Stops a subscriber whose connection has already closed. */
   stop(): void {
     this.mode = "closed";
     clearTimeout(this.timer);
   }
 
-  /** An error ends this stream and nothing else. Its reader loses no event, since it can resume. */
+  /** An error closes this stream and nothing else. The client loses no event, since it can resume. */
   private closeOnError(act: () => void): void {
     try {
       act();
@@ -99,7 +103,7 @@ export class Subscriber implements Subscription {
 
   private sendLive(events: readonly EventRow[]): void {
     const frames: string[] = [];
-    let room = BACKLOG_BYTES - this.sink.backlog();
+    let room = MAX_BACKLOG_BYTES - this.sink.backlog();
     for (const { audience, body } of events) {
       if (audience !== EVERYONE && audience !== this.firm && this.firm !== null) continue;
       frames.push(withSeq(++this.seq, body));
@@ -115,17 +119,17 @@ export class Subscriber implements Subscription {
 
   private replay(): void {
     if (this.mode === "closed" || this.mode === "silent") return;
-    const page = this.source.readAfter(this.seq, REPLAY_PAGE);
+    const page = this.source.readAfter(this.seq, REPLAY_PAGE_EVENTS);
     const frames = page.map(({ seq, body }) => withSeq(seq, body));
     this.seq += page.length;
-    if (page.length === REPLAY_PAGE) {
+    if (page.length === REPLAY_PAGE_EVENTS) {
       this.sendThenReplay(frames);
       return;
     }
     this.sink.send(frames);
     this.mode = "live";
     clearTimeout(this.timer);
-    this.timer = setInterval(() => this.closeOnError(() => this.beat()), HEARTBEAT_MS).unref();
+    this.timer = setInterval(() => this.closeOnError(() => this.sendHeartbeat()), HEARTBEAT_MS).unref();
   }
 
   private sendThenReplay(frames: readonly string[]): void {
@@ -135,7 +139,7 @@ export class Subscriber implements Subscription {
     this.sink.send(frames, () => void this.yields.next().then(() => this.closeOnError(() => this.replay())));
   }
 
-  private beat(): void {
+  private sendHeartbeat(): void {
     const frame: HeartbeatFrame = { type: "heartbeat", lastSeq: this.seq };
     if (this.sink.backlog() === 0) this.sink.send([JSON.stringify(frame)]);
     else this.sendThenReplay([JSON.stringify(frame)]);

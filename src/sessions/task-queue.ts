@@ -1,6 +1,6 @@
 /** Runs asynchronous tasks one after another, in the order given. A task that fails does not stop the next. */
 export class TaskQueue {
-  /** The task that is running, and those that wait. */
+  /** The number of tasks that are running or waiting. */
   size = 0;
   private last: Promise<unknown> = Promise.resolve();
 

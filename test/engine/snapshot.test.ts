@@ -12,7 +12,7 @@ import { Driver } from "./support/driver.js";
 import { flows, runs } from "./support/flows.js";
 import { played } from "./support/transcript.js";
 
-/** Knows only what `takeChanges()` has told it, as it stood then, so a change that goes unreported is lost. */
+/** A stand-in for the store. It copies only what `takeChanges()` reports, so a change that goes unreported is lost. */
 class Facts {
   readonly orders = new Map<string, Order>();
   readonly auctions = new Map<string, AuctionRecord>();
@@ -75,32 +75,32 @@ test("an exchange restored from its reported facts carries on as if it had never
 
 const onTheWire = (event) => JSON.stringify(formatEvent(event));
 
-test("a close or a mass cancel gives the same events in steps, though the exchange is restored after each", () => {
-  const seen = { restored: 0, whileSettling: 0 };
+test("a close or a mass cancel gives the same events in slices, though the exchange is restored after each", () => {
+  const counts = { restored: 0, whileRefreshing: 0 };
   const property = fc.property(flows(), fc.constantFrom(1, 2, 3), ({ setup, commands }, sliceSize) => {
-    const [whole, stepped] = [new Driver(setup), new Driver(setup, sliceSize)];
+    const [whole, sliced] = [new Driver(setup), new Driver(setup, sliceSize)];
     const facts = new Facts();
-    facts.keep(stepped.changes);
+    facts.keep(sliced.changes);
 
     function compare(command) {
       const target = whole.exchange.now + Math.round((command.ms ?? 0) * 1000);
       whole.run(command);
-      stepped.run(command);
+      sliced.run(command);
       const events: string[] = [];
-      for (let { changes } = stepped; ; changes = stepped.exchange.takeChanges()) {
+      for (let { changes } = sliced; ; changes = sliced.exchange.takeChanges()) {
         facts.keep(changes);
         events.push(...changes.events.map(onTheWire));
-        for (const order of changes.orders) stepped.orders.set(order.id, order);
-        for (const record of changes.auctions) stepped.auctions.set(record.terms.id, record);
-        const { exchange } = stepped;
-        const { plan, settled } = exchange.unfinished ?? {};
+        for (const order of changes.orders) sliced.orders.set(order.id, order);
+        for (const record of changes.auctions) sliced.auctions.set(record.terms.id, record);
+        const { exchange } = sliced;
+        const { plan, lastRefreshed } = exchange.unfinished ?? {};
         if (plan && changes.events.length > 0) {
-          stepped.exchange = new Exchange(facts.snapshot(exchange), stepped.drawWindowMs, sliceSize);
-          stepped.exchange.resume(JSON.parse(JSON.stringify(plan)), settled);
-          seen.restored += 1;
-          seen.whileSettling += Number(settled !== undefined);
+          sliced.exchange = new Exchange(facts.snapshot(exchange), sliced.drawWindowMs, sliceSize);
+          sliced.exchange.resume(JSON.parse(JSON.stringify(plan)), lastRefreshed);
+          counts.restored += 1;
+          counts.whileRefreshing += Number(lastRefreshed !== undefined);
         }
-        if (exchange.unfinished) stepped.exchange.runSlice();
+        if (exchange.unfinished) sliced.exchange.runSlice();
         else if (exchange.now < target || exchange.nextDue() <= target) exchange.advanceTo(target);
         else break;
       }
@@ -115,8 +115,8 @@ test("a close or a mass cancel gives the same events in steps, though the exchan
     assert.deepEqual(facts.auctions, whole.auctions);
   });
   fc.assert(property, runs(50));
-  expect(seen.restored).toBeGreaterThan(150);
-  expect(seen.whileSettling).toBeGreaterThan(10);
+  expect(counts.restored).toBeGreaterThan(150);
+  expect(counts.whileRefreshing).toBeGreaterThan(10);
 });
 
 test("a collar that steps at the instant of a long close is still the cause of the auction that it ends", () => {
@@ -146,10 +146,10 @@ test("a collar that steps at the instant of a long close is still the cause of t
     exchange.runSlice();
     const changes = exchange.takeChanges();
     facts.keep(changes);
-    const { plan, settled } = exchange.unfinished ?? {};
+    const { plan, lastRefreshed } = exchange.unfinished ?? {};
     if (plan === undefined || changes.events.length === 0) continue;
     exchange = new Exchange(facts.snapshot(exchange), driver.drawWindowMs, 1);
-    exchange.resume(plan, settled);
+    exchange.resume(plan, lastRefreshed);
   }
   expect(facts.auctions.get("A1")!.outcome).toMatchObject({ reason: "sameSideImproves", endedBy: { orderId: "Y-1" } });
 });

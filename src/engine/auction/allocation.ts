@@ -1,5 +1,5 @@
-// Who trades with the CUBE Order [971.1NY(c)(5) and .05; 971.2NY(c)(4) and .04]. This decides and changes
-// nothing: the life cycle carries the steps out.
+// Decides who trades with the CUBE Order [971.1NY(c)(5) and .05; 971.2NY(c)(4) and .04]. Nothing here changes an order:
+// `life-cycle.ts` executes the steps.
 import { assert } from "../assert.js";
 import { addsUpTo, type Claim, type Share, shareByTime, shareProRata, totalSize } from "../book/shares.js";
 import { isCustomer } from "../market/order.js";
@@ -9,7 +9,8 @@ import { type Auction, allocationPercentOf, type FillReason, finalPrice, working
 import { type AllocationParagraphs, PARAGRAPHS } from "./paragraphs.js";
 import { type Candidate, marketOrderPrice } from "./responses.js";
 
-export interface AllocationRound {
+/** An allocation step whose shares refer to live orders. `AllocationStep` is its stored form. */
+export interface PlannedStep {
   readonly price: Cents;
   readonly reason: FillReason;
   readonly rule: string;
@@ -21,22 +22,25 @@ export interface Allocation {
   readonly finalPrice: Cents;
   readonly guaranteedPercent: number;
   readonly guaranteedSize: number;
-  readonly steps: readonly AllocationRound[];
+  readonly steps: readonly PlannedStep[];
 }
 
 function guaranteedPercent(responseCount: number): number {
   return responseCount === 1 ? 50 : 40;
 }
 
-/** The rule's share, rounded down to at least one contract; or the Contra's `allocationPercent`, if that is less. */
+/**
+ * The Contra's guarantee in contracts: the rule's percentage, rounded down but at least one contract. If the Contra's
+ * `allocationPercent` gives fewer, that applies instead.
+ */
 export function guaranteedSize(quantity: number, responseCount: number, allocationPercent?: number): number {
   const byRule = Math.max(1, Math.floor((quantity * guaranteedPercent(responseCount)) / 100));
   return allocationPercent === undefined ? byRule : Math.min(byRule, Math.floor((quantity * allocationPercent) / 100));
 }
 
-/** The running count of one allocation. No step takes more than remains. */
+/** Builds one allocation step by step, and counts the contracts that remain. No step takes more than remains. */
 class Tally implements Allocation {
-  readonly steps: AllocationRound[] = [];
+  readonly steps: PlannedStep[] = [];
   readonly finalPrice: Cents;
   readonly guaranteedPercent: number;
   readonly guaranteedSize: number;
@@ -58,7 +62,8 @@ class Tally implements Allocation {
     this.remaining = quantity;
   }
 
-  get guaranteeLacking(): number {
+  /** The contracts that the Contra still needs to reach its guarantee. */
+  get guaranteeShortfall(): number {
     return Math.max(0, this.guaranteedSize - this.contraFilled);
   }
 
@@ -77,7 +82,10 @@ class Tally implements Allocation {
     this.give(price, reason, rule, [{ order: this.auction.contra, size }]);
   }
 
-  /** By time, which puts those who rested before the start first; in a Complex CUBE, pro rata. */
+  /**
+   * Customers share by time, which puts orders that rested before the auction first. In a Complex CUBE they share pro
+   * rata.
+   */
   giveCustomers(price: Cents, atPrice: readonly Candidate[]): void {
     const { kind } = this.auction.terms;
     const customers = atPrice.filter(({ order }) => isCustomer(order));
@@ -91,23 +99,25 @@ class Tally implements Allocation {
   }
 }
 
-/** Whether auto-match applies at this price, leaving aside what the Contra has already. */
+/** True if the Contra's guarantee auto-matches at this price, regardless of how much the Contra has been given. */
 function autoMatchesAt(auction: Auction, price: Cents): boolean {
   const { side, guarantee } = auction.terms;
   return guarantee.kind !== "stop" && reaches(side, price, workingPrice(auction, guarantee.price));
 }
 
+/** Allocates at one price that is better for the CUBE Order than the final price. */
 function allocateBetterPrice(tally: Tally, price: Cents, atPrice: readonly Candidate[]): void {
   const { rules } = tally;
   const size = totalSize(atPrice);
+  // At the clean-up price, these orders and a matching Contra would together fill the rest of the CUBE Order.
   const isCleanUp = 2 * size >= tally.remaining;
   let rule = rules.betterPrices;
   tally.giveCustomers(price, atPrice);
   if (autoMatchesAt(tally.auction, price)) {
-    const matchesSize = tally.guaranteeLacking > 0 && !isCleanUp;
+    const matchesSize = tally.guaranteeShortfall > 0 && !isCleanUp;
     rule = matchesSize ? rules.matching : rules.guarantee;
     if (matchesSize) tally.giveContra(price, "autoMatch", rule, size);
-    else tally.giveContra(price, "guarantee", rule, tally.guaranteeLacking);
+    else tally.giveContra(price, "guarantee", rule, tally.guaranteeShortfall);
   }
   tally.giveOthers(price, rule, atPrice);
 }
@@ -129,7 +139,7 @@ function allocateByPrice(tally: Tally, candidates: readonly Candidate[], withCon
   const atFinal = byPrice.get(final) ?? [];
   const rule = tally.responseCount === 0 ? tally.rules.noResponses : tally.rules.guarantee;
   tally.giveCustomers(final, atFinal);
-  if (withContra) tally.giveContra(final, "guarantee", rule, tally.guaranteeLacking);
+  if (withContra) tally.giveContra(final, "guarantee", rule, tally.guaranteeShortfall);
   tally.giveOthers(final, rule, atFinal);
   if (withContra) tally.giveContra(final, "remainder", rule, tally.remaining);
 }
@@ -137,13 +147,13 @@ function allocateByPrice(tally: Tally, candidates: readonly Candidate[], withCon
 /** An AON CUBE Order goes whole to the responses, whole to the Contra, or to nobody. */
 function allocateAllOrNone(tally: Tally, candidates: readonly Candidate[]): void {
   const { quantity, kind } = tally.auction.terms;
-  const belowStop = candidates.filter((candidate) => candidate.workingPrice !== tally.finalPrice);
+  const betterThanStop = candidates.filter((candidate) => candidate.workingPrice !== tally.finalPrice);
   const hasCustomer = candidates.some(({ order }) => isCustomer(order));
-  if (totalSize(hasCustomer ? candidates : belowStop) >= quantity) allocateByPrice(tally, candidates, false);
+  if (totalSize(hasCustomer ? candidates : betterThanStop) >= quantity) allocateByPrice(tally, candidates, false);
   else if (!hasCustomer) tally.giveContra(tally.finalPrice, "allOrNone", `${PARAGRAPHS[kind].allOrNone}(a)`, quantity);
 }
 
-/** `candidates` come oldest first. */
+/** `candidates` must be oldest first. A market order that ended the auction is therefore the last. */
 export function allocate(auction: Auction, candidates: readonly Candidate[]): Allocation {
   const tally = new Tally(auction, candidates);
   const { side, allOrNone } = auction.terms;

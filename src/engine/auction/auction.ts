@@ -1,4 +1,4 @@
-// A running auction: its GTX orders, its working prices and its deadline. Its types are exported from here too.
+// A running auction: its GTX orders, working prices and deadline. This file also re-exports the auction's types.
 import { assert, present } from "../assert.js";
 import type { Auction, Instrument } from "../market/instrument.js";
 import type { Order } from "../market/order.js";
@@ -28,17 +28,20 @@ export function removeGtx(auction: Auction, order: Order): void {
   auction.gtxCountByFirm.set(order.firm, present(auction.gtxCountByFirm.get(order.firm), "the firm's GTX count") - 1);
 }
 
-/** A price below the bound works at the bound [971.1NY(c)(1)(A), (c)(2)(C)(i)(f); 971.2NY(c)(1)(C)]. */
+/**
+ * The price at which an order takes part. A price that is better for the CUBE Order than the bound, or no price at all,
+ * is treated as the bound [971.1NY(c)(1)(A), (c)(2)(C)(i)(f); 971.2NY(c)(1)(C)].
+ */
 export function workingPrice(auction: Auction, price: Cents | null): Cents {
   return mostAggressive(auction.terms.side, auction.range.bound, price ?? undefined);
 }
 
-/** Where the Contra takes whatever is left: the working stop price, or else the range's worst price. */
+/** The price at which the Contra takes whatever is left: the working stop price, or else the range's worst price. */
 export function finalPrice(side: Side, guarantee: Guarantee, range: Range): Cents {
   return guarantee.kind === "stop" ? mostAggressive(side, guarantee.price, range.bound) : range.worstPrice;
 }
 
-/** What arrives before this is in time; what arrives at or after it is late. */
+/** The end of the window. A response that arrives before it is in time, and one that arrives at or after it is late. */
 export function deadline(terms: AuctionTerms): Micros {
   return terms.startedAt + terms.windowMs * MICROS_PER_MS;
 }

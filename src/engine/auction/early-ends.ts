@@ -1,4 +1,4 @@
-// What ends a single-leg auction early [971.1NY(c)(4)]. The first reason that fits is the one given.
+// The conditions that end a single-leg auction early [971.1NY(c)(4)]. If several apply, the first is reported.
 import { whyItCannotRest } from "../book/placement.js";
 import { fillableAllOrNone } from "../book/waiting-orders.js";
 import { nationalBestPrice, type Series } from "../market/instrument.js";
@@ -24,7 +24,7 @@ function reachesGtxResponse(auction: Auction, limit: Cents): boolean {
   return false;
 }
 
-/** Tested before the arriving order touches the book [(c)(4)(B) to (D)]. */
+/** Why an arriving order ends the auction, if it does. Tested before the order reaches the book [(c)(4)(B) to (D)]. */
 export function singleLegEarlyEnd(series: Series, auction: Auction, order: Order): EndReason | undefined {
   if (order.allOrNone) return undefined;
   const { side, initiatingPrice } = auction.terms;
@@ -34,7 +34,10 @@ export function singleLegEarlyEnd(series: Series, auction: Auction, order: Order
   return wouldRest && isMoreAggressive(side, order.workingPrice, initiatingPrice) ? "sameSideImproves" : undefined;
 }
 
-/** Tested once the arrival is placed [(c)(4)(E)]. For an AON on the CUBE Order's side, GTX orders count too. */
+/**
+ * True if a resting AON order can be filled, which ends the auction [(c)(4)(E)]. Tested after the arriving order has
+ * been placed. GTX orders count toward filling an AON order on the CUBE Order's side.
+ */
 export function isAllOrNoneFillable(series: Series, auction: Auction): boolean {
   const { side } = auction.terms;
   if (fillableAllOrNone(series, opposite(side)).length > 0) return true;

@@ -1,4 +1,4 @@
-// Whether a single-leg paired order may start an auction [971.1NY(b)].
+// The checks that a single-leg paired order must pass to start an auction [971.1NY(b)].
 import { nationalBestPrice, type Series } from "../market/instrument.js";
 import { Refusal } from "../market/refusal.js";
 import { improve, opposite } from "../market/side.js";

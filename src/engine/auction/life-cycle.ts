@@ -1,4 +1,4 @@
-// How an auction starts, moves and ends, for both kinds.
+// Starts an auction, moves its range and ends it. Single-leg and complex auctions share this code.
 
 import { assert } from "../assert.js";
 import { tradeOnComplexBook } from "../complex/complex-book.js";
@@ -24,7 +24,7 @@ import {
 import { fillsWhole } from "./fill-or-kill.js";
 import { type Candidate, candidatesOf, withArrival } from "./responses.js";
 
-/** What the checks found out about a paired order that passed them. */
+/** The range and markets that an auction starts with, as the checks of its paired order computed them. */
 export interface Opening {
   readonly range: Range;
   readonly legMarkets: readonly LegMarket[] | null;
@@ -73,14 +73,14 @@ export function startAuction(
   };
   const ranges = [rangeChange(ledger.now, range)];
   const auction = createAuction({ terms, ranges, legMarkets, outcome: null }, instrument, cube, contra);
-  runAuction(ledger, auction);
+  registerAuction(ledger, auction);
   ledger.changes.auctions.push(auction.record);
   const legs = instrument.kind === "strategy" ? instrument.legs : null;
   ledger.changes.events.push({ type: "rfr", time: ledger.now, terms, legs });
   return auction;
 }
 
-export function runAuction(ledger: Ledger, auction: Auction): void {
+export function registerAuction(ledger: Ledger, auction: Auction): void {
   auction.instrument.auction = auction;
   ledger.auctions.set(auction.terms.id, auction);
   ledger.deadlines.set(auction, deadline(auction.terms));
@@ -89,7 +89,7 @@ export function runAuction(ledger: Ledger, auction: Auction): void {
 export function moveRange(ledger: Ledger, auction: Auction, range: Range): void {
   if (range.bound === auction.range.bound && range.worstPrice === auction.range.worstPrice) return;
   const { ranges } = auction.record;
-  // Of several moves in one instant only the last is kept, so a stopped clock cannot grow the history.
+  // Only the last move of each instant is kept, so that the list cannot grow while a manual clock stands still.
   if (ranges.length > 1 && ranges.at(-1)?.time === ledger.now) ranges.pop();
   ranges.push(rangeChange(ledger.now, range));
   auction.range = range;
@@ -135,17 +135,18 @@ function execute(ledger: Ledger, auction: Auction, { steps }: Allocation): void 
   if (contra.openQuantity > 0) ledger.cancel(instrument, contra, unfilled ? "allOrNoneUnfilled" : "auctionEnded");
 }
 
+/** A FOK `arrival` is left out unless it would be filled whole. */
 function candidatesAtEnd(auction: Auction, arrival: Order | undefined): Candidate[] {
-  const standing = candidatesOf(auction);
-  if (arrival === undefined) return standing;
-  const all = withArrival(auction, standing, arrival);
+  const withoutArrival = candidatesOf(auction);
+  if (arrival === undefined) return withoutArrival;
+  const all = withArrival(auction, withoutArrival, arrival);
   const isKilled = arrival.timeInForce === "fok" && !fillsWhole(auction.instrument, arrival, allocate(auction, all));
-  return isKilled ? standing : all;
+  return isKilled ? withoutArrival : all;
 }
 
 /**
- * Allocates the CUBE Order, and returns the leftover GTX orders for `releaseGtx`. `arrival` is an unrelated
- * opposite-side order that ended the auction before it reached the book.
+ * Ends the auction and executes its allocation. Returns the leftover GTX orders, which the caller must pass to
+ * `releaseGtx`. `arrival` is an unrelated opposite-side order that ended the auction before it reached the book.
  */
 export function concludeAuction(
   ledger: Ledger,

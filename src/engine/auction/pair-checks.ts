@@ -1,4 +1,4 @@
-// The checks on a paired order that both rules make. The first that fails rejects both orders.
+// The checks on a paired order that 971.1NY and 971.2NY share. The first check that fails refuses both orders.
 import { type Instrument, seriesOf } from "../market/instrument.js";
 import { checkStatus } from "../market/order-checks.js";
 import { Refusal } from "../market/refusal.js";
@@ -10,8 +10,8 @@ import { PARAGRAPHS, type Paragraphs } from "./paragraphs.js";
 const FINAL_SECOND_MS = 1000;
 export const AON_MINIMUM = 500;
 
-/** How a price lies that is outside the range, past its bound or past its worst price. */
-export const PAST: Record<Side, { bound: string; worstPrice: string }> = {
+/** The word that a message uses for a price past each end of the range, by the CUBE Order's side. */
+export const PAST_RANGE_WORDS: Record<Side, { bound: string; worstPrice: string }> = {
   buy: { bound: "below", worstPrice: "above" },
   sell: { bound: "above", worstPrice: "below" },
 };
@@ -69,7 +69,7 @@ export function checkTerms(instrument: Instrument, pair: PairedOrder, now: Micro
 export function checkAgainstRange(pair: PairedOrder, range: Range, rules: Paragraphs): Refusal | undefined {
   const { side, guarantee } = pair;
   const pastBound = (price: number): string =>
-    `${formatPrice(price)} is ${PAST[side].bound} ${formatPrice(range.bound)}, the bound of the permissible range.`;
+    `${formatPrice(price)} is ${PAST_RANGE_WORDS[side].bound} ${formatPrice(range.bound)}, the bound of the permissible range.`;
   if (isMoreAggressive(side, range.bound, pair.price)) {
     return new Refusal("LIMIT_OUTSIDE_RANGE", rules.limit, `The limit ${pastBound(pair.price)}`);
   }
@@ -80,7 +80,7 @@ export function checkAgainstRange(pair: PairedOrder, range: Range, rules: Paragr
     return new Refusal(
       "GUARANTEE_OUTSIDE_RANGE",
       guarantee.kind === "stop" ? rules.stopPrice : rules.autoMatchLimitPrice,
-      `The ${guarantee.kind} price ${formatPrice(guarantee.price)} is ${PAST[side].worstPrice} ` +
+      `The ${guarantee.kind} price ${formatPrice(guarantee.price)} is ${PAST_RANGE_WORDS[side].worstPrice} ` +
         `the initiating price ${formatPrice(range.worstPrice)}.`,
     );
   }

@@ -1,4 +1,4 @@
-// The paragraph behind each check and each allocation step that the two rules have in common.
+// The paragraph to cite for each check and allocation step that 971.1NY and 971.2NY have in common.
 import type { Instrument } from "../market/instrument.js";
 
 export interface AllocationParagraphs {
@@ -16,7 +16,7 @@ function stop(paragraph: string): AllocationParagraphs {
   return { betterPrices: `${paragraph}(a)`, matching: guarantee, guarantee, noResponses: `${paragraph}(c)` };
 }
 
-/** An auto-match limit's paragraph is divided as a stop's is. */
+/** The paragraph on auto-match limits has the same sub-paragraphs as the one on stops. */
 const autoMatchLimit = stop;
 
 function autoMatch(paragraph: string): AllocationParagraphs {

@@ -38,7 +38,10 @@ export function startingMarket(series: Series): StartingMarket {
   return { buy: startingSide(series, "buy"), sell: startingSide(series, "sell") };
 }
 
-/** The BB, or a cent more for a small order [(b)(1)(B)] or where a Customer bids it [(b)(1)(A)]. */
+/**
+ * The bound that the book sets. For a buy it is the BB, or a cent more if the CUBE Order is small [(b)(1)(B)] or a
+ * Customer bids at the BB [(b)(1)(A)].
+ */
 function bookBound(side: Side, quantity: number, best: Cents | undefined, customerAtBest: boolean): Cents | undefined {
   if (best === undefined) return undefined;
   return isSmallOrder(quantity) || customerAtBest ? improve(side, best, 1) : best;
@@ -56,7 +59,10 @@ export function startingRange(pair: PairedOrder, market: StartingMarket): Range 
   return { bound: bound ?? MIN_PRICE, worstPrice };
 }
 
-/** The bound follows this exchange's same-side book [(b)(1)(C)], never below its start nor past the worst price. */
+/**
+ * The bound follows this exchange's same-side book [(b)(1)(C)]. For a buy it never falls below the starting bound, and
+ * never rises above the initiating price.
+ */
 export function movedRange(series: Series, terms: AuctionTerms): Range {
   const { side, initiatingPrice } = terms;
   const best = series.book.displayed[side].best();

@@ -1,4 +1,5 @@
-// An auction's facts, single-leg or complex. An `AuctionRecord` is plain data, and is stored as it stands.
+// The stored facts of an auction, single-leg or complex. An `AuctionRecord` is plain data that is stored as JSON, so
+// its keys and values are part of the storage format.
 import type { LegMarket } from "../market/leg.js";
 import type { Capacity, OrderKind, TimeInForce } from "../market/order.js";
 import type { Side } from "../market/side.js";
@@ -44,7 +45,10 @@ export const FILL_REASONS = [
 ] as const;
 export type FillReason = (typeof FILL_REASONS)[number];
 
-/** How an order came to an auction: as a GTX order, on the book during it, on the book before it, or at market. */
+/**
+ * How an order came to take part: `gtx` is a GTX order, `unrelated` a limit order or quote that arrived during the
+ * auction, `resting` a Customer's order from before it, and `market` a market order that ended it.
+ */
 export const INTEREST_SOURCES = ["gtx", "unrelated", "resting", "market"] as const;
 export type InterestSource = (typeof INTEREST_SOURCES)[number];
 
@@ -62,15 +66,17 @@ export interface PairedOrder {
   readonly guarantee: Guarantee;
 }
 
-/** The range of permissible executions. For a buy it runs from `bound` up to `worstPrice`, and for a sell down to it. */
+/** The range of permissible executions. It runs from `bound` to `worstPrice`: upward for a buy, downward for a sell. */
 export interface Range {
   /** The best price that the CUBE Order may get. */
   readonly bound: Cents;
-  /** The worst price that it may get: the initiating price, unless a strategy's legs have since improved on that. */
+  /**
+   * The worst price that it may get: the initiating price, unless a strategy's leg markets have since improved on it.
+   */
   readonly worstPrice: Cents;
 }
 
-/** A range as it is stored, with the time from which it held. `rangeOf` reads it. */
+/** A range in its stored form, with the time at which it took effect. `rangeOf` converts it to a `Range`. */
 export interface RangeChange {
   readonly time: Micros;
   readonly bound: Cents;
@@ -86,7 +92,7 @@ export function rangeOf({ bound, top }: RangeChange): Range {
   return { bound, worstPrice: top };
 }
 
-/** What is fixed when an auction starts. */
+/** The terms that are fixed when an auction starts. */
 export interface AuctionTerms {
   readonly id: string;
   readonly number: number;
@@ -110,7 +116,7 @@ export interface AuctionTerms {
   readonly market: Readonly<Record<Side, Cents | null>>;
 }
 
-/** An order that met the auction's end, as it stood then. */
+/** An order that was in the auction when it ended, with its figures at that moment. */
 export interface Interest {
   readonly orderId: string;
   readonly firm: string;
@@ -131,7 +137,7 @@ export interface AllocationStep {
   readonly rule: string;
   /** Contracts of the CUBE Order still unfilled before this step. */
   readonly remaining: number;
-  /** Each order considered, with the size that it claimed and what it got, which may be nothing. */
+  /** Each order that the step considered, with the `size` it could take and the `quantity` it got, which may be 0. */
   readonly shares: readonly { readonly orderId: string; readonly size: number; readonly quantity: number }[];
 }
 
@@ -161,7 +167,7 @@ export interface AuctionRecord {
   readonly terms: AuctionTerms;
   /** The range over time; the last entry is in force. */
   readonly ranges: RangeChange[];
-  /** The leg markets behind the range in force; null in a single-leg auction. */
+  /** The leg markets from which the current range was computed. Null in a single-leg auction. */
   legMarkets: readonly LegMarket[] | null;
   outcome: AuctionOutcome | null;
 }

@@ -4,7 +4,7 @@ import { type Micros, msBetween } from "../market/units.js";
 import type { AuctionRecord } from "./auction.js";
 import { PARAGRAPHS } from "./paragraphs.js";
 
-/** Whether a GTX order may join an auction. Lateness is checked first. */
+/** Returns the refusal, if any, for a GTX order that responds to this auction. Lateness is checked first. */
 export function checkResponse({ terms, outcome }: AuctionRecord, side: Side, now: Micros): Refusal | undefined {
   const rules = PARAGRAPHS[terms.kind];
   if (outcome) {

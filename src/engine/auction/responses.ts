@@ -1,10 +1,11 @@
-// Who meets an auction at its end [971.1NY(c)(2)(C), 971.2NY(c)(1)(C)].
+// Finds the orders that take part in an auction's allocation [971.1NY(c)(2)(C), 971.2NY(c)(1)(C)].
 import type { Claim } from "../book/shares.js";
 import { byTime, displayedSize, isCustomer, limitOf, type Order } from "../market/order.js";
 import { leastAggressive, opposite, reaches, roundPassively } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 import { type Auction, finalPrice, type InterestSource, workingPrice } from "./auction.js";
 
+/** An order that the allocation considers. `Interest` is its stored form. */
 export interface Candidate extends Claim {
   readonly source: InterestSource;
   readonly workingPrice: Cents;
@@ -58,7 +59,7 @@ export function marketOrderPrice(auction: Auction, others: readonly Candidate[])
   return { price: roundPassively(opposite(side), midpoint, 1), rule: "971.1NY(c)(4)(C)(ii)" };
 }
 
-/** The candidates with the opposite-side order that ended the auction, if it is priced as a response. */
+/** Adds the opposite-side order that ended the auction to the candidates, if its price makes it a response. */
 export function withArrival(auction: Auction, others: Candidate[], order: Order): Candidate[] {
   const arrival =
     order.price === null

@@ -4,16 +4,16 @@ import { SIDES, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 import { Ladder, type Level } from "./ladder.js";
 
-function shown(level: Level): PriceLevel {
+function toPriceLevel(level: Level): PriceLevel {
   return { price: level.price, quantity: level.displayed };
 }
 
-/** An instrument's resting orders. It holds them; `matching.ts` trades them. */
+/** An instrument's resting orders. The book only holds them; `matching.ts` trades them. */
 export class Book {
   readonly displayed: Record<Side, Ladder> = { buy: new Ladder("buy"), sell: new Ladder("sell") };
-  /** AON orders are hidden and outside the BBO, and nothing arriving trades with them. */
+  /** AON orders are hidden and are not in the BBO. An arriving order never trades with them directly. */
   readonly allOrNone: Record<Side, Ladder> = { buy: new Ladder("buy"), sell: new Ladder("sell") };
-  /** Also in `displayed`, at their display prices. */
+  /** The collared orders. Each is also in `displayed`, at its display price. */
   readonly collared = new Set<Order>();
   size = 0;
 
@@ -26,25 +26,25 @@ export class Book {
 
   remove(order: Order): void {
     this.ladderOf(order).remove(order);
-    this.forget(order);
+    this.markRemoved(order);
   }
 
-  /** For a mass cancel: linear in the orders and the price levels. */
+  /** Removes many orders at once, for a mass cancel, in time linear in the orders and the price levels. */
   removeAll(orders: readonly Order[]): void {
     for (const side of SIDES) {
       for (const ladder of [this.displayed[side], this.allOrNone[side]]) {
         ladder.removeAll(orders.filter((order) => this.ladderOf(order) === ladder));
       }
     }
-    for (const order of orders) this.forget(order);
+    for (const order of orders) this.markRemoved(order);
   }
 
   /** Takes contracts off a resting order, and the order off the book once it has none. */
   reduce(order: Order, quantity: number): void {
     const level = this.ladderOf(order).levelOf(order);
-    level.count(order, -1);
+    level.adjustSizes(order, -1);
     order.openQuantity -= quantity;
-    level.count(order, 1);
+    level.adjustSizes(order, 1);
     if (order.openQuantity === 0) this.remove(order);
   }
 
@@ -56,7 +56,7 @@ export class Book {
   bbo(): Quote {
     const bid = this.displayed.buy.best();
     const offer = this.displayed.sell.best();
-    return { buy: bid ? shown(bid) : null, sell: offer ? shown(offer) : null };
+    return { buy: bid ? toPriceLevel(bid) : null, sell: offer ? toPriceLevel(offer) : null };
   }
 
   /** The Customers' part of each of the BBO's sizes. */
@@ -66,7 +66,7 @@ export class Book {
   }
 
   depth(side: Side, levels: number): PriceLevel[] {
-    return this.displayed[side].top(levels).map(shown);
+    return this.displayed[side].bestLevels(levels).map(toPriceLevel);
   }
 
   /** Every order, one at a time and in no useful order. The book must not change meanwhile. */
@@ -77,7 +77,7 @@ export class Book {
     }
   }
 
-  private forget(order: Order): void {
+  private markRemoved(order: Order): void {
     if (order.collar) this.collared.delete(order);
     order.resting = false;
     this.size -= 1;

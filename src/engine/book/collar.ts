@@ -1,11 +1,12 @@
-// Trading Collars (a Model of 967NY): a market order in a wide market walks toward the other side.
+// Trading Collars (a Model of 967NY: see docs/choices.md). A market order that meets a wide market rests at a display
+// price, which steps toward the other side once a second.
 import { nationalBestPrice, type Series } from "../market/instrument.js";
 import type { Order } from "../market/order.js";
 import { improve, roundPassively, type Side } from "../market/side.js";
 import { tickAt } from "../market/ticks.js";
 import type { Cents, Micros } from "../market/units.js";
 
-export const COLLAR_STEP: Micros = 1_000_000;
+export const COLLAR_STEP_INTERVAL: Micros = 1_000_000;
 
 function collarWidth(nbb: Cents): Cents {
   if (nbb < 200) return 25;
@@ -27,7 +28,7 @@ export function applyCollar(series: Series, order: Order, now: Micros): void {
   const nbb = nationalBestPrice(series, "buy") ?? 0;
   const width = collarWidth(nbb);
   if (nbo === undefined || nbo - nbb <= width || (order.side === "sell" && nbb === 0)) return;
-  order.collar = { width, nextStepAt: now + COLLAR_STEP };
+  order.collar = { width, nextStepAt: now + COLLAR_STEP_INTERVAL };
   order.workingPrice = stepFrom(series, order.side, order.side === "buy" ? nbb : nbo, width);
 }
 

@@ -12,36 +12,37 @@ export class Level {
   customerDisplayed = 0;
   /** Displayed and hidden size together. */
   open = 0;
-  private newest = 0;
-  private sorted = true;
+  private latestPriority = 0;
+  private isInTimeOrder = true;
 
   constructor(readonly price: Cents) {}
 
   add(order: Order): void {
-    if (order.priority < this.newest) this.sorted = false;
-    else this.newest = order.priority;
+    if (order.priority < this.latestPriority) this.isInTimeOrder = false;
+    else this.latestPriority = order.priority;
     this.queueOf(order).add(order);
-    this.count(order, 1);
+    this.adjustSizes(order, 1);
   }
 
   remove(order: Order): void {
     this.queueOf(order).delete(order);
-    this.count(order, -1);
+    this.adjustSizes(order, -1);
   }
 
-  count(order: Order, sign: 1 | -1): void {
+  /** Adds an order's sizes to the level's totals, or subtracts them. */
+  adjustSizes(order: Order, sign: 1 | -1): void {
     const displayed = sign * displayedSize(order);
     this.displayed += displayed;
     if (isCustomer(order)) this.customerDisplayed += displayed;
     this.open += sign * order.openQuantity;
   }
 
-  /** Collared and leftover GTX orders join a level out of turn, and keep their place in time. */
+  /** Sorts the queues by time. Collared and leftover GTX orders can join a level late, but keep their time priority. */
   restoreTimeOrder(): void {
-    if (this.sorted) return;
+    if (this.isInTimeOrder) return;
     this.customers = new Set([...this.customers].sort(byTime));
     this.others = new Set([...this.others].sort(byTime));
-    this.sorted = true;
+    this.isInTimeOrder = true;
   }
 
   get isEmpty(): boolean {
@@ -57,7 +58,7 @@ export class Level {
   }
 }
 
-/** One side's price levels. The best is last, where an array is cheapest to change. */
+/** One side's price levels, sorted with the best last, since an array is cheapest to change at its end. */
 export class Ladder {
   private readonly levels: Level[] = [];
   private readonly byPrice = new Map<Cents, Level>();
@@ -87,7 +88,7 @@ export class Ladder {
     return [...this.reaching(price)].flatMap((level) => level.orders());
   }
 
-  top(count: number): Level[] {
+  bestLevels(count: number): Level[] {
     return this.levels.slice(-count).reverse();
   }
 
@@ -129,7 +130,7 @@ export class Ladder {
     return present(this.byPrice.get(order.workingPrice), "a resting order's price level");
   }
 
-  /** True if that empties the level, which the caller must then take out of `levels`. */
+  /** Returns true if the level is left empty. The caller must then take it out of `levels`. */
   private removeFromLevel(order: Order): boolean {
     const level = this.levelOf(order);
     level.remove(order);

@@ -1,4 +1,4 @@
-// How an arriving order trades with a book (a Model of 964NY).
+// Matches an arriving order against a book (a Model of 964NY: see docs/choices.md).
 
 import { assert } from "../assert.js";
 import type { Ledger } from "../ledger.js";
@@ -9,7 +9,10 @@ import type { Cents } from "../market/units.js";
 import type { Level } from "./ladder.js";
 import { addsUpTo, type Claim, type Share, shareByTime, shareProRata } from "./shares.js";
 
-/** At one price: displayed Customer size by time, other displayed size pro rata, hidden size by time. */
+/**
+ * Shares contracts at one price: first displayed Customer size by time, then other displayed size pro rata, then hidden
+ * Reserve size by time.
+ */
 function shareLevel(level: Level, contracts: number): Share[] {
   level.restoreTimeOrder();
   let shares: Share[] = [];
@@ -32,7 +35,7 @@ function shareLevel(level: Level, contracts: number): Share[] {
   return shares.concat(shareByTime(contracts - level.displayed, hidden));
 }
 
-/** Whether an order on `side` would find `quantity` on the book within `limit`. Hidden Reserve size counts. */
+/** True if an order on `side` would find `quantity` on the book within `limit`. Hidden Reserve size counts. */
 export function bookCanFill(instrument: Instrument, side: Side, limit: Cents, quantity: number): boolean {
   let lacking = quantity;
   for (const level of instrument.book.displayed[opposite(side)].reaching(limit)) {
@@ -42,7 +45,7 @@ export function bookCanFill(instrument: Instrument, side: Side, limit: Cents, qu
   return lacking <= 0;
 }
 
-/** Trades `order` with the other side of the book, best price first, as far as `limit`. A FOK order takes all or none. */
+/** Trades `order` with the opposite side, best price first, as far as `limit`. A FOK order takes all or nothing. */
 export function sweep(ledger: Ledger, instrument: Instrument, order: Order, limit: Cents): void {
   if (order.timeInForce === "fok" && !bookCanFill(instrument, order.side, limit, order.openQuantity)) return;
   const ladder = instrument.book.displayed[opposite(order.side)];
@@ -62,7 +65,10 @@ export function protectedLimit(series: Series, order: Order, limit: Cents): Cent
   return leastAggressive(order.side, limit, series.away[opposite(order.side)]?.price);
 }
 
-/** The book up to the away price; then, for a routable order, the away quote and the book behind it. */
+/**
+ * Trades with the book as far as the away price. A routable order then takes the away quote, and then the rest of the
+ * book within `limit`.
+ */
 export function tradeInSeries(ledger: Ledger, series: Series, order: Order, limit: Cents): void {
   sweep(ledger, series, order, protectedLimit(series, order, limit));
   const away = series.away[opposite(order.side)];
@@ -71,9 +77,9 @@ export function tradeInSeries(ledger: Ledger, series: Series, order: Order, limi
   sweep(ledger, series, order, limit);
 }
 
-/** Runs `trade` with an auction's leftover GTX orders standing on the book, for that one arrival. */
-export function withStanding(instrument: Instrument, standing: readonly Order[], trade: () => void): void {
-  for (const order of standing) instrument.book.add(order);
+/** Puts an auction's leftover GTX orders on the book while `trade` runs, so that one arriving order can take them. */
+export function withLeftoversOnBook(instrument: Instrument, leftovers: readonly Order[], trade: () => void): void {
+  for (const order of leftovers) instrument.book.add(order);
   trade();
-  for (const order of standing) if (order.resting) instrument.book.remove(order);
+  for (const order of leftovers) if (order.resting) instrument.book.remove(order);
 }

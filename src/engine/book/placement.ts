@@ -1,11 +1,12 @@
+// Places an order on a series' book: the order trades, and then its remainder rests or is cancelled.
 import type { Ledger } from "../ledger.js";
 import type { Series } from "../market/instrument.js";
 import { type CancelReason, immediateCancelReason, isImmediate, type Order } from "../market/order.js";
 import { opposite, reaches } from "../market/side.js";
 import { applyCollar, tradingLimit } from "./collar.js";
-import { tradeInSeries, withStanding } from "./matching.js";
+import { tradeInSeries, withLeftoversOnBook } from "./matching.js";
 
-/** Why what is left of an order may not rest, if it may not. */
+/** The reason to cancel an order's remainder, or undefined if the remainder may rest. */
 export function whyItCannotRest(series: Series, order: Order): CancelReason | undefined {
   if (isImmediate(order)) return immediateCancelReason(order);
   if (order.price === null && order.collar === null) return "noLiquidity";
@@ -17,21 +18,21 @@ export function whyItCannotRest(series: Series, order: Order): CancelReason | un
 }
 
 /** Trades an order that is off the book, then rests or cancels what is left. */
-export function tradeAndRest(ledger: Ledger, series: Series, order: Order, standing: readonly Order[] = []): void {
-  withStanding(series, standing, () => tradeInSeries(ledger, series, order, tradingLimit(order)));
+export function tradeAndRest(ledger: Ledger, series: Series, order: Order, leftovers: readonly Order[] = []): void {
+  withLeftoversOnBook(series, leftovers, () => tradeInSeries(ledger, series, order, tradingLimit(order)));
   if (order.openQuantity === 0) return;
   const reason = whyItCannotRest(series, order);
   if (reason) ledger.cancel(series, order, reason);
   else series.book.add(order);
 }
 
-export function placeInSeries(ledger: Ledger, series: Series, order: Order, standing: readonly Order[]): void {
+export function placeInSeries(ledger: Ledger, series: Series, order: Order, leftovers: readonly Order[]): void {
   if (order.allOrNone) {
-    // It trades as a waiting order, at the end of the command.
+    // An AON order never trades on arrival. `runWaitingOrders` tries to fill it at the end of the command.
     series.book.add(order);
     return;
   }
-  // GTX orders are never displayed, so the collar is set before they stand on the book.
+  // GTX orders are never displayed, so the collar is computed before the leftovers are put on the book.
   applyCollar(series, order, ledger.now);
-  tradeAndRest(ledger, series, order, standing);
+  tradeAndRest(ledger, series, order, leftovers);
 }

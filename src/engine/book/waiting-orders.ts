@@ -1,15 +1,15 @@
-// AON and collared orders: resting orders that start trades of their own.
+// Waiting orders are AON and collared orders: they rest on the book, and start a trade themselves once they can.
 import { assert } from "../assert.js";
 import type { Ledger } from "../ledger.js";
 import { nationalBestPrice, type Series } from "../market/instrument.js";
 import { byTime, type Collar, type Order } from "../market/order.js";
 import { bestOf, opposite, reaches, SIDES, type Side } from "../market/side.js";
 import { type Cents, MAX_PRICE, type Micros } from "../market/units.js";
-import { COLLAR_STEP, stepFrom, tradingLimit } from "./collar.js";
+import { COLLAR_STEP_INTERVAL, stepFrom, tradingLimit } from "./collar.js";
 import { bookCanFill, protectedLimit, sweep } from "./matching.js";
 import { tradeAndRest } from "./placement.js";
 
-/** Size that is not on the book, and counts toward filling an AON order all the same. */
+/** Size that is not on the book but counts toward filling an AON order: a running auction's GTX orders. */
 export interface HiddenSize {
   readonly price: Cents;
   readonly size: number;
@@ -45,7 +45,7 @@ function oldestThatCanTrade(series: Series): Order | undefined {
     .sort(byTime)[0];
 }
 
-function takeStep(ledger: Ledger, series: Series, order: Order, collar: Collar): void {
+function stepCollaredOrder(ledger: Ledger, series: Series, order: Order, collar: Collar): void {
   const price = stepFrom(series, order.side, order.workingPrice, collar.width);
   const noOffer = order.side === "buy" && nationalBestPrice(series, "sell") === undefined;
   if (noOffer || price <= 0 || price > MAX_PRICE) {
@@ -54,9 +54,9 @@ function takeStep(ledger: Ledger, series: Series, order: Order, collar: Collar):
   }
   series.book.remove(order);
   order.workingPrice = price;
-  collar.nextStepAt = ledger.now + COLLAR_STEP;
+  collar.nextStepAt = ledger.now + COLLAR_STEP_INTERVAL;
   ledger.changes.orders.push(order);
-  ledger.stepped.push(order);
+  ledger.steppedOrders.push(order);
   tradeAndRest(ledger, series, order);
 }
 
@@ -66,7 +66,7 @@ export function runWaitingOrders(ledger: Ledger, series: Series): void {
   if (book.collared.size === 0 && !book.allOrNone.buy.best() && !book.allOrNone.sell.best()) return;
   for (const order of [...book.collared].sort(byTime)) {
     if (order.resting && order.collar && order.collar.nextStepAt <= ledger.now) {
-      takeStep(ledger, series, order, order.collar);
+      stepCollaredOrder(ledger, series, order, order.collar);
     }
   }
   for (let order = oldestThatCanTrade(series); order; order = oldestThatCanTrade(series)) {

@@ -1,4 +1,4 @@
-// One spelling for each strategy (a Model of 900.3NY(e)).
+// Checks a strategy's legs, and puts them in one canonical form (a Model of 900.3NY(e): see docs/choices.md).
 import { present } from "../assert.js";
 import type { Leg } from "../market/instrument.js";
 import { Refusal } from "../market/refusal.js";
@@ -6,13 +6,14 @@ import { opposite } from "../market/side.js";
 
 const MIN_LEGS = 2;
 const MAX_LEGS = 12;
-const WIDEST_RATIO = 3;
+/** The largest leg ratio may be at most this many times the smallest. */
+const MAX_RATIO_MULTIPLE = 3;
 
 function greatestCommonDivisor(first: number, second: number): number {
   return second === 0 ? first : greatestCommonDivisor(second, first % second);
 }
 
-/** Why some legs are no strategy. */
+/** The reason why a list of legs is not a valid strategy. */
 export interface LegsFault {
   readonly kind: "legCount" | "repeatedLeg" | "underlyings" | "tooWide" | "notLowestTerms";
   readonly detail: string;
@@ -21,8 +22,8 @@ export interface LegsFault {
 function ratioFault(ratios: readonly number[]): LegsFault | undefined {
   const written = ratios.join(":");
   const smallest = Math.min(...ratios);
-  if (Math.max(...ratios) > WIDEST_RATIO * smallest) {
-    const nearest = ratios.map((ratio) => Math.min(ratio, WIDEST_RATIO * smallest));
+  if (Math.max(...ratios) > MAX_RATIO_MULTIPLE * smallest) {
+    const nearest = ratios.map((ratio) => Math.min(ratio, MAX_RATIO_MULTIPLE * smallest));
     const divisor = nearest.reduce(greatestCommonDivisor);
     const example = nearest.map((ratio) => ratio / divisor).join(":");
     const detail = `The ratios ${written} are wider than three to one. Send ratios from 1:3 to 3:1, such as ${example}, and the rest as a single-leg order.`;
@@ -62,14 +63,14 @@ export function legsFault(legs: readonly Leg[], underlyingOf: UnderlyingOf): Leg
 
 export interface CanonicalLegs {
   readonly legs: readonly Leg[];
-  /** Whether buying these legs is selling the ones that were sent. */
+  /** True if every side was reversed, so that buying these legs is selling the ones that were sent. */
   readonly inverted: boolean;
 }
 
-/** Sorts the legs by symbol, and turns the strategy over if need be so that its first leg is bought. */
+/** Sorts the legs by symbol. If the first leg is then a sell, reverses every side, so that the first leg is bought. */
 export function canonicalLegs(sent: readonly Leg[], underlyingOf: UnderlyingOf): CanonicalLegs | Refusal {
-  const fault = legsFault(sent, underlyingOf);
-  if (fault) return new Refusal("INVALID_STRATEGY", "971.2NY(a)", fault.detail);
+  const invalid = legsFault(sent, underlyingOf);
+  if (invalid) return new Refusal("INVALID_STRATEGY", "971.2NY(a)", invalid.detail);
   const sorted = [...sent].sort((first, second) => (first.series < second.series ? -1 : 1));
   const inverted = present(sorted[0], "the first leg").side === "sell";
   const legs = sorted.map(({ series, side, ratio }) => ({ series, side: inverted ? opposite(side) : side, ratio }));

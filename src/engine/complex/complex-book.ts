@@ -1,6 +1,6 @@
-// The complex book (a Model of 980NY). Its orders trade with each other, never with the legs.
+// The complex book (a Model of 980NY: see docs/choices.md). Its orders trade with each other, never with the legs.
 
-import { sweep, withStanding } from "../book/matching.js";
+import { sweep, withLeftoversOnBook } from "../book/matching.js";
 import type { Ledger } from "../ledger.js";
 import { blockingSeries, type Strategy } from "../market/instrument.js";
 import { byTime, immediateCancelReason, isImmediate, limitOf, type Order } from "../market/order.js";
@@ -13,12 +13,16 @@ function derivedNow(strategy: Strategy): TwoSided | null {
   return markets && derivedBbo(markets);
 }
 
-/** The worst price at which `order` may trade: its own limit, strictly inside the Derived BBO. Undefined if it may not. */
+/**
+ * The worst price at which `order` may trade: within its limit, and strictly inside the Derived BBO. Undefined if it
+ * may not trade at all, because a leg is not open or has no offer.
+ */
 export function complexLimit(strategy: Strategy, order: Order): Cents | undefined {
   const other = opposite(order.side);
   const derived = derivedNow(strategy);
   if (derived === null || blockingSeries(strategy)) return undefined;
-  // Only the far side needs a test: a resting order that reached the near side has been cancelled.
+  // Only the opposite side of the Derived BBO needs a test. A resting order that reached `order`'s own side of it has
+  // already been cancelled.
   return leastAggressive(order.side, limitOf(order), improve(other, derived[other], 1));
 }
 
@@ -28,8 +32,8 @@ export function tradeOnComplexBook(ledger: Ledger, strategy: Strategy, order: Or
   if (limit !== undefined) sweep(ledger, strategy, order, limit);
 }
 
-export function placeInStrategy(ledger: Ledger, strategy: Strategy, order: Order, standing: readonly Order[]): void {
-  withStanding(strategy, standing, () => tradeOnComplexBook(ledger, strategy, order));
+export function placeInStrategy(ledger: Ledger, strategy: Strategy, order: Order, leftovers: readonly Order[]): void {
+  withLeftoversOnBook(strategy, leftovers, () => tradeOnComplexBook(ledger, strategy, order));
   if (order.openQuantity === 0) return;
   if (isImmediate(order)) ledger.cancel(strategy, order, immediateCancelReason(order));
   else if (reaches(order.side, order.workingPrice, derivedNow(strategy)?.[opposite(order.side)])) {
@@ -38,7 +42,7 @@ export function placeInStrategy(ledger: Ledger, strategy: Strategy, order: Order
 }
 
 /** Cancels the resting orders that now lock or cross the other side of the Derived BBO. */
-export function cancelThoseReachingLegs(ledger: Ledger, strategy: Strategy): void {
+export function cancelOrdersReachingDerivedBbo(ledger: Ledger, strategy: Strategy): void {
   const derived = strategy.book.size > 0 ? derivedNow(strategy) : null;
   if (derived === null) return;
   const orders = SIDES.flatMap((side) => strategy.book.displayed[side].ordersReaching(derived[opposite(side)]));

@@ -1,4 +1,5 @@
-// A strategy's market. Its price is what the buyer of one unit pays, so buyers and sellers quote the same number.
+// A strategy's Derived BBO and CUBE BBO. A strategy's price is what the buyer of one unit pays, so buyers and sellers
+// quote the same number.
 import { present } from "../assert.js";
 import type { Strategy } from "../market/instrument.js";
 import type { LegMarket } from "../market/leg.js";
@@ -6,7 +7,8 @@ import { Refusal } from "../market/refusal.js";
 import { improve, mostAggressive, type Side } from "../market/side.js";
 import type { Cents } from "../market/units.js";
 
-const LOWEST_BID: Cents = 1;
+/** Stands in for the bid of a leg that has none. */
+const MIN_BID: Cents = 1;
 
 export type TwoSided = Readonly<Record<Side, Cents>>;
 
@@ -17,14 +19,14 @@ export function legMarketsOf(strategy: Strategy): LegMarket[] | null {
     const book = present(strategy.legSeries[index], "a leg's series").book;
     const offer = book.bestPrice("sell");
     if (offer === undefined) return null;
-    markets.push({ series, side, ratio, bid: book.bestPrice("buy") ?? LOWEST_BID, offer });
+    markets.push({ series, side, ratio, bid: book.bestPrice("buy") ?? MIN_BID, offer });
   }
   return markets;
 }
 
 export function noMarket(strategy: Strategy): Refusal {
-  const bare = strategy.legSeries.filter((series) => series.book.bestPrice("sell") === undefined);
-  const detail = `${strategy.id} has no Derived BBO: this exchange has no offer in ${bare.map(({ id }) => id).join(", ")}.`;
+  const withoutOffer = strategy.legSeries.filter((series) => series.book.bestPrice("sell") === undefined);
+  const detail = `${strategy.id} has no Derived BBO: this exchange has no offer in ${withoutOffer.map(({ id }) => id).join(", ")}.`;
   return new Refusal("NO_MARKET", "971.2NY(a)(2)", detail);
 }
 
@@ -43,7 +45,10 @@ export function improvedDerived(strategy: Strategy, derived: TwoSided, side: Sid
   return improve(side, derived[side], strategy.smallestRatio);
 }
 
-/** [971.2NY(a)(2)] */
+/**
+ * The CUBE BBO [971.2NY(a)(2)]. Each side is the better of the improved Derived BBO, and the complex book's best price
+ * improved by a cent.
+ */
 export function cubeBbo(strategy: Strategy, derived: TwoSided): TwoSided {
   const priceOn = (side: Side): Cents => {
     const complex = strategy.book.bestPrice(side);

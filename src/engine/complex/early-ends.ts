@@ -1,5 +1,5 @@
-// What ends a Complex CUBE early [971.2NY(c)(3)]. A change is tested against the responses and the range from
-// before it, and the first reason that fits is the one given.
+// The conditions that end a Complex CUBE early [971.2NY(c)(3)]. A change is tested against the responses and the range
+// as they were before it. If several reasons apply, the first is reported.
 import { present } from "../assert.js";
 import type { Auction, EndReason, Range } from "../auction/auction.js";
 import { causedBy, endAuction, moveRange } from "../auction/life-cycle.js";
@@ -13,7 +13,7 @@ import { cubeBbo, derivedBbo, improvedDerived, legMarketsOf } from "./derived-bb
 
 function crossesResponse(auction: Auction, bound: Cents): boolean {
   const { side } = auction.terms;
-  // No working price is below the old bound, so only a rise can cross one.
+  // For a buy, no working price is below the old bound, so only a bound that rises can cross a response.
   if (!isMoreAggressive(side, bound, auction.range.bound)) return false;
   const best = bestResponsePrice(auction, candidatesOf(auction));
   return best !== undefined && isMoreAggressive(side, bound, best);
@@ -28,7 +28,10 @@ function endForRange(auction: Auction, { bound, worstPrice }: Range): EndReason 
   return isMoreAggressive(side, contraPrice, worstPrice) ? "legMarketImproves" : undefined;
 }
 
-/** A buy is tested before it trades, as if it rested at its limit; an IOC, FOK or NOW buy, against responses only. */
+/**
+ * Why an arriving complex order ends the auction, if it does. An order on the CUBE Order's side is tested before it
+ * trades, as if it rested at its limit. If it is IOC, FOK or NOW, it is tested only against the responses.
+ */
 export function complexEarlyEnd(auction: Auction, order: Order): EndReason | undefined {
   const { side } = auction.terms;
   const { range } = auction;
@@ -39,15 +42,21 @@ export function complexEarlyEnd(auction: Auction, order: Order): EndReason | und
   return endForRange(auction, { bound, worstPrice: range.worstPrice });
 }
 
-/** Several collars can step at one instant. Of those in the legs, one that improves the Derived BBO's `side` goes first. */
-function stepThatMoved({ stepped }: Ledger, { legs }: Strategy, side: Side): Order | undefined {
+/**
+ * The collared order to record as the cause of an early end. Several can step at one instant, so of those in the
+ * strategy's legs, one that improves the Derived BBO's `side` is preferred.
+ */
+function collaredOrderThatMoved({ steppedOrders }: Ledger, { legs }: Strategy, side: Side): Order | undefined {
   const legOf = (order: Order): Leg | undefined => legs.find(({ series }) => series === order.instrument);
   const improves = (order: Order): boolean =>
     legOf(order)?.side === (side === "buy" ? order.side : opposite(order.side));
-  return stepped.find(improves) ?? stepped.find(legOf);
+  return steppedOrders.find(improves) ?? steppedOrders.find(legOf);
 }
 
-/** Follows the legs and the complex book [(a)(4)(A)], or ends the auction. While a leg has no offer, nothing moves. */
+/**
+ * Moves the range to follow the leg markets and the complex book [(a)(4)(A)], or ends the auction if the move requires
+ * that. While a leg has no offer, the range stays as it is.
+ */
 export function reviewComplexAuction(ledger: Ledger, strategy: Strategy, auction: Auction): void {
   const markets = legMarketsOf(strategy);
   if (markets === null) return;
@@ -55,13 +64,14 @@ export function reviewComplexAuction(ledger: Ledger, strategy: Strategy, auction
   const derived = derivedBbo(markets);
   const range = {
     bound: cubeBbo(strategy, derived)[side],
-    // Complex sell orders are responses, so only the legs move the worst price.
+    // Opposite-side complex orders are responses, so only the legs move the worst price.
     worstPrice: leastAggressive(side, initiatingPrice, improvedDerived(strategy, derived, opposite(side))),
   };
   const reason = endForRange(auction, range);
   if (reason) {
     const cause =
-      ledger.arrival ?? stepThatMoved(ledger, strategy, reason === "legMarketImproves" ? opposite(side) : side);
+      ledger.arrival ??
+      collaredOrderThatMoved(ledger, strategy, reason === "legMarketImproves" ? opposite(side) : side);
     endAuction(ledger, auction, reason, cause ? causedBy(cause) : null);
     return;
   }

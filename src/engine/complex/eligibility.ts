@@ -1,7 +1,7 @@
-// Whether a complex paired order may start an auction [971.2NY(b)].
+// The checks that a complex paired order must pass to start an auction [971.2NY(b)].
 import type { PairedOrder, Range } from "../auction/auction.js";
 import type { Opening } from "../auction/life-cycle.js";
-import { checkAgainstRange, checkTerms, PAST } from "../auction/pair-checks.js";
+import { checkAgainstRange, checkTerms, PAST_RANGE_WORDS } from "../auction/pair-checks.js";
 import { PARAGRAPHS } from "../auction/paragraphs.js";
 import type { Strategy } from "../market/instrument.js";
 import { Refusal } from "../market/refusal.js";
@@ -9,10 +9,10 @@ import { isMoreAggressive, leastAggressive, mostAggressive, opposite, type Side 
 import { type Cents, formatPrice, type Micros } from "../market/units.js";
 import { cubeBbo, derivedBbo, legMarketsOf, noMarket } from "./derived-bbo.js";
 
-/** Unlike a single-leg stop, a complex one is never repriced [(b)(1)(A)]. */
+/** A complex stop price past the bound is refused, whereas a single-leg one is repriced to the bound [(b)(1)(A)]. */
 function checkStop({ side, guarantee }: PairedOrder, { bound }: Range): Refusal | undefined {
   if (guarantee.kind !== "stop" || !isMoreAggressive(side, bound, guarantee.price)) return undefined;
-  const detail = `The stop price ${formatPrice(guarantee.price)} is ${PAST[side].bound} ${formatPrice(bound)}, the same-side CUBE BBO.`;
+  const detail = `The stop price ${formatPrice(guarantee.price)} is ${PAST_RANGE_WORDS[side].bound} ${formatPrice(bound)}, the same-side CUBE BBO.`;
   return new Refusal("GUARANTEE_OUTSIDE_RANGE", PARAGRAPHS.strategy.stopPrice, detail);
 }
 

@@ -1,3 +1,4 @@
+// Splits a complex trade's net price into a price for each leg.
 import { assert } from "../assert.js";
 import type { LegMarket } from "../market/leg.js";
 import type { Side } from "../market/side.js";
@@ -6,13 +7,13 @@ import { derivedBbo } from "./derived-bbo.js";
 
 export interface LegTrade {
   readonly series: string;
-  /** What the buyer of the strategy does. */
+  /** The side that the strategy's buyer takes in this leg. */
   readonly side: Side;
   readonly quantity: number;
   readonly price: Cents;
 }
 
-/** What the buyer pays for one unit. Dividing first keeps the sum below 2^53. */
+/** The price that the buyer pays for one unit. Dividing first keeps the sum below 2^53. */
 function netPrice(trades: readonly LegTrade[], units: number): Cents {
   let net = 0;
   for (const { side, quantity, price } of trades) net += (quantity / units) * (side === "buy" ? price : -price);
@@ -22,9 +23,10 @@ function netPrice(trades: readonly LegTrade[], units: number): Cents {
 /**
  * Leg trades for `units` of a strategy at `price`, which must lie within the Derived BBO of `markets`.
  *
- * Every leg starts where it makes the Derived bid, and crosses the same fraction of its spread, rounded down.
- * What is then missing goes a cent at a time to legs that have room, the largest ratios first. If less than a leg's
- * ratio is missing, only that many of its contracts take the cent: the leg is split, and the sum is still exact.
+ * Each leg starts at the price that it contributes to the Derived bid, and moves across the same fraction of its
+ * spread, rounded down. The rounding leaves the net price short, so legs with room in their spread move one more cent,
+ * largest ratio first. If the shortfall is less than a leg's ratio, only that many of its contracts move. That leg then
+ * trades at two prices, and the sum is exact.
  */
 export function priceLegs(markets: readonly LegMarket[], price: Cents, units: number): LegTrade[] {
   const derived = derivedBbo(markets);

@@ -12,7 +12,7 @@ export type { Leg };
 export const SERIES_STATUSES = ["preopen", "open", "halted", "closed"] as const;
 export type SeriesStatus = (typeof SERIES_STATUSES)[number];
 
-/** What is stored of a series. */
+/** The stored fields of a series. */
 export interface SeriesFacts {
   readonly id: string;
   readonly number: number;
@@ -28,7 +28,7 @@ export interface Listing extends Omit<SeriesFacts, "number" | "underlying" | "cl
   readonly underlying?: string | undefined;
 }
 
-/** What is stored of a strategy. */
+/** The stored fields of a strategy. */
 export interface StrategyFacts {
   readonly id: string;
   readonly number: number;
@@ -49,7 +49,7 @@ export interface Auction {
   range: Range;
 }
 
-/** What a `bbo` event tells. */
+/** An instrument's market, as a `bbo` event reports it. */
 export interface PublicMarket {
   readonly bbo: Quote;
   readonly nbbo: Quote;
@@ -59,22 +59,22 @@ export interface PublicMarket {
 
 export const NO_MARKET: PublicMarket = { bbo: NO_QUOTE, nbbo: NO_QUOTE, customerQuantity: { buy: 0, sell: 0 } };
 
-interface Traded {
+interface TradingState {
   readonly book: Book;
   auction: Auction | null;
   /** The market as the last `bbo` event gave it. */
   published: PublicMarket;
 }
 
-export interface Series extends SeriesFacts, Traded {
+export interface Series extends SeriesFacts, TradingState {
   readonly kind: "series";
   /** Each firm's last quote. */
   readonly quotes: Map<string, Order[]>;
-  /** The strategies with this leg that have orders or an auction. No other needs re-pricing when it moves. */
+  /** The strategies with this leg that have orders or an auction. Only these are re-priced when the series moves. */
   readonly activeStrategies: Set<Strategy>;
 }
 
-export interface Strategy extends StrategyFacts, Traded {
+export interface Strategy extends StrategyFacts, TradingState {
   readonly kind: "strategy";
   /** In the order of `legs`. */
   readonly legSeries: readonly Series[];
@@ -83,17 +83,17 @@ export interface Strategy extends StrategyFacts, Traded {
 
 export type Instrument = Series | Strategy;
 
-function untraded(): Traded {
+function emptyTradingState(): TradingState {
   return { book: new Book(), auction: null, published: NO_MARKET };
 }
 
 export function createSeries(facts: SeriesFacts): Series {
-  return { kind: "series", ...facts, ...untraded(), quotes: new Map(), activeStrategies: new Set() };
+  return { kind: "series", ...facts, ...emptyTradingState(), quotes: new Map(), activeStrategies: new Set() };
 }
 
 export function createStrategy(facts: StrategyFacts, legSeries: readonly Series[]): Strategy {
   const smallestRatio = Math.min(...facts.legs.map((leg) => leg.ratio));
-  return { kind: "strategy", ...facts, ...untraded(), legSeries, smallestRatio };
+  return { kind: "strategy", ...facts, ...emptyTradingState(), legSeries, smallestRatio };
 }
 
 export function seriesOf(instrument: Instrument): readonly Series[] {
@@ -110,13 +110,16 @@ export function nationalBestPrice(series: Series, side: Side): Cents | undefined
   return bestOf(side, series.book.bestPrice(side), series.away[side]?.price);
 }
 
-/** The series that keeps an instrument from trading. One that is not open goes before one that is halted. */
+/**
+ * The series whose status keeps an instrument from trading, if any. A preopen or closed leg is named before a halted
+ * one.
+ */
 export function blockingSeries(instrument: Instrument): Series | undefined {
   return blockingAmong(seriesOf(instrument));
 }
 
-export function blockingAmong<One extends Pick<Series, "status">>(all: readonly One[]): One | undefined {
-  let halted: One | undefined;
+export function blockingAmong<Item extends Pick<Series, "status">>(all: readonly Item[]): Item | undefined {
+  let halted: Item | undefined;
   for (const series of all) {
     if (series.status === "halted") halted ??= series;
     else if (series.status !== "open") return series;
@@ -129,7 +132,7 @@ export function rootOf(symbol: string): string {
   return symbol.slice(0, -15);
 }
 
-/** Of an OCC symbol. `expiry` is YYMMDD, and `strike` is in dollars. */
+/** The parts of an OCC symbol. `expiry` is YYMMDD, and `strike` is in dollars. */
 export function partsOf(symbol: string): { root: string; expiry: string; isCall: boolean; strike: number } {
   const [expiry, strike] = [symbol.slice(-15, -9), Number(symbol.slice(-8)) / 1000];
   return { root: rootOf(symbol), expiry, isCall: symbol.at(-9) === "C", strike };

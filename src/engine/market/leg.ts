@@ -3,7 +3,7 @@ import type { Cents } from "./units.js";
 
 export interface Leg {
   readonly series: string;
-  /** What the buyer of the strategy does in this leg. */
+  /** The side that the strategy's buyer takes in this leg. */
   readonly side: Side;
   readonly ratio: number;
 }

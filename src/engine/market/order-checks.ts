@@ -1,3 +1,4 @@
+// The checks on a book order, a quote, a cancel and a change. Each returns a refusal, or undefined if it passes.
 import { blockingSeries, type Instrument, type Series } from "./instrument.js";
 import { isHalfOfPair, type Order } from "./order.js";
 import type { Quote } from "./quote.js";
@@ -41,14 +42,14 @@ export function checkQuote(series: Series, { buy, sell }: Quote): Refusal | unde
   return checkStatus(series) ?? checkTick(series, buy?.price) ?? checkTick(series, sell?.price);
 }
 
-/** A series' new away quote, and a firm's new quote in it. One that is left out stays as it is. */
+/** A series' new away quote, and a firm's new quote in that series. If either is left out, it stays as it is. */
 export interface Move {
   readonly series: Series;
   readonly away?: Quote | undefined;
   readonly quote?: Quote | undefined;
 }
 
-/** An empty quote only withdraws the last one, which a series of any status allows. */
+/** An empty quote only withdraws the last one, which is allowed whatever the series' status. */
 export function checkMove({ series, quote }: Move): Refusal | undefined {
   return quote?.buy || quote?.sell ? checkQuote(series, quote) : undefined;
 }
@@ -58,7 +59,7 @@ export function sideOffTick(series: Series, quote: Quote): Side | null {
   return SIDES.find((side) => checkTick(series, quote[side]?.price)) ?? null;
 }
 
-/** Whether an order may be cancelled, which is also the first test of a change. */
+/** The checks on a cancel. A modify and a replace must pass them too. */
 export function checkCancel(order: Order, kind: Instrument["kind"]): Refusal | undefined {
   if (order.status !== "open") {
     const rule = kind === "series" ? "964NY" : "980NY";

@@ -39,12 +39,12 @@ export function isCancelledByFirm(reason: CancelReason): boolean {
   return reason === "requested" || reason === "replaced" || reason === "disconnected";
 }
 
-/** Why what is left of an IOC, FOK or NOW order is cancelled. A NOW order is an IOC order that may route. */
+/** The reason for cancelling an IOC, FOK or NOW order's remainder. A NOW order is an IOC order that may route. */
 export function immediateCancelReason({ timeInForce }: Order): CancelReason {
   return timeInForce === "fok" ? "fillOrKill" : "immediateOrCancel";
 }
 
-/** What a firm says about an order. */
+/** The terms that a firm sends with an order. */
 export interface OrderTerms {
   readonly clientOrderId: string | null;
   readonly side: Side;
@@ -58,10 +58,10 @@ export interface OrderTerms {
   readonly allOrNone?: boolean;
 }
 
-/** What a cancel/replace changes. A term that is left out stays as it is. */
+/** The terms that a cancel/replace changes. A term that is left out stays as it is. */
 export interface Replacement {
   readonly clientOrderId: string | null;
-  /** The new total, which counts what has filled. */
+  /** The new total quantity, including what has already filled. */
   readonly quantity?: number | undefined;
   readonly price?: Cents | undefined;
 }
@@ -76,7 +76,7 @@ export interface Order extends Required<OrderTerms> {
   readonly firm: string;
   /** Counts the firm's own orders, so that an id says nothing about other firms. */
   readonly number: number;
-  /** Place among all of the session's arrivals, at acceptance. */
+  /** The order's position among all of the session's arrivals, fixed when it is accepted. */
   readonly sequence: number;
   readonly kind: OrderKind;
   readonly instrument: string;
@@ -85,16 +85,18 @@ export interface Order extends Required<OrderTerms> {
   clientOrderId: string | null;
   price: Cents | null;
   quantity: number;
-  /** Place in time. Equal to `sequence` until a Complex GTX order is changed. */
+  /** Time priority: lower is earlier. Equal to `sequence` until a Complex GTX order is changed. */
   priority: number;
   arrivedAt: Micros;
-  /** Where it stands: its limit, a collared order's display price, or a GTX order's working price. */
+  /**
+   * The price that the order works at: its limit, a collared order's display price, or a GTX order's repriced limit.
+   */
   workingPrice: Cents;
   openQuantity: number;
   filledQuantity: number;
   status: OrderStatus;
   collar: Collar | null;
-  /** Whether the book holds it. */
+  /** True while the order is on a book. */
   resting: boolean;
 }
 
@@ -111,7 +113,7 @@ export function orderNumberOf(orderId: string): number {
   return Number(orderId.slice(orderId.indexOf("-") + 1));
 }
 
-/** A Professional is no Customer [900.2NY(18A)]. */
+/** A Professional does not count as a Customer [900.2NY(18A)]. */
 export function isCustomer(order: { readonly capacity: Capacity }): boolean {
   return order.capacity === "customer";
 }
@@ -121,12 +123,15 @@ export function isHalfOfPair(order: Order): boolean {
   return order.kind === "cube" || order.kind === "contra";
 }
 
-/** For a GTX order or a complex order, neither of which can be a market order. */
+/** The limit of an order that cannot be a market order: a GTX order or a complex order. */
 export function limitOf(order: Order): Cents {
   return present(order.price, "a limit order's price");
 }
 
-/** A Reserve order is topped up as soon as whatever took from it is done, so its display follows from its size. */
+/**
+ * A Reserve order's display is replenished as soon as the order that traded with it is done, so the displayed size can
+ * be computed from the open quantity.
+ */
 export function displayedSize(order: Order): number {
   return order.displayQuantity === null ? order.openQuantity : Math.min(order.displayQuantity, order.openQuantity);
 }

@@ -11,10 +11,10 @@ export type Quote = Readonly<Record<Side, PriceLevel | null>>;
 
 export const NO_QUOTE: Quote = { buy: null, sell: null };
 
-function betterLevel(side: Side, ours: PriceLevel | null, away: PriceLevel | null): PriceLevel | null {
-  if (ours === null || away === null) return ours ?? away;
-  if (ours.price === away.price) return { price: ours.price, quantity: ours.quantity + away.quantity };
-  return isMoreAggressive(side, ours.price, away.price) ? ours : away;
+function betterLevel(side: Side, here: PriceLevel | null, away: PriceLevel | null): PriceLevel | null {
+  if (here === null || away === null) return here ?? away;
+  if (here.price === away.price) return { price: here.price, quantity: here.quantity + away.quantity };
+  return isMoreAggressive(side, here.price, away.price) ? here : away;
 }
 
 export function nationalBest(bbo: Quote, away: Quote): Quote {

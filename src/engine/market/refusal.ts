@@ -24,7 +24,7 @@ export const REFUSAL_CODES = [
 ] as const;
 export type RefusalCode = (typeof REFUSAL_CODES)[number];
 
-/** The rulebook's "no". It is an outcome like any other, so it is returned and not thrown. */
+/** The rulebook's refusal of a command. It is a normal outcome, so it is returned and not thrown. */
 export class Refusal {
   constructor(
     readonly code: RefusalCode,

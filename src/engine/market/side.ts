@@ -1,5 +1,5 @@
-// The only place that knows which way a side's prices run. Everything else is written once, and its
-// comments speak of a buy.
+// Price comparisons that depend on the side. They let the rest of the engine be written once for buys and sells. A
+// comment in the engine that says "above", "below" or "BB" describes a buy; a sell is the mirror image.
 import type { Cents } from "./units.js";
 
 export const SIDES = ["buy", "sell"] as const;
@@ -44,7 +44,7 @@ export function anyPrice(side: Side): Cents {
   return side === "buy" ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY;
 }
 
-/** For a buy: rounds down to a multiple of `step`. */
-export function roundPassively(side: Side, price: Cents, step: Cents): Cents {
-  return (side === "buy" ? Math.floor(price / step) : Math.ceil(price / step)) * step;
+/** For a buy: rounds down to a multiple of `increment`. */
+export function roundPassively(side: Side, price: Cents, increment: Cents): Cents {
+  return (side === "buy" ? Math.floor(price / increment) : Math.ceil(price / increment)) * increment;
 }

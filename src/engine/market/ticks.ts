@@ -1,3 +1,4 @@
+// Ticks are price increments. A series has one kind of ticks, which sets its increment below $3.00 and from $3.00 up.
 import { roundPassively, type Side } from "./side.js";
 import type { Cents } from "./units.js";
 
@@ -7,15 +8,15 @@ export type Ticks = (typeof TICK_KINDS)[number];
 
 export const DEFAULT_TICKS: Ticks = "penny";
 
-const BREAK: Cents = 300;
-const STEPS: Record<Ticks, { below: Cents; from: Cents }> = {
+const TICK_BREAK_PRICE: Cents = 300;
+const TICK_SIZES: Record<Ticks, { below: Cents; from: Cents }> = {
   standard: { below: 5, from: 10 },
   penny: { below: 1, from: 5 },
   allPenny: { below: 1, from: 1 },
 };
 
 export function tickAt(ticks: Ticks, price: Cents): Cents {
-  return price < BREAK ? STEPS[ticks].below : STEPS[ticks].from;
+  return price < TICK_BREAK_PRICE ? TICK_SIZES[ticks].below : TICK_SIZES[ticks].from;
 }
 
 export function isOnTick(ticks: Ticks, price: Cents): boolean {

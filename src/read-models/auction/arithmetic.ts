@@ -1,4 +1,4 @@
-// The allocation in words and figures, for the operator.
+// Explains each step of an allocation in words and figures, for a caller who may see the whole auction.
 
 import { plural } from "../../common/plural.js";
 import type { AllocationStep as StepView } from "../../contract/auctions.js";
@@ -12,10 +12,10 @@ import {
 import { firmOf } from "../../engine/market/order.js";
 import { formatPrice } from "../../engine/market/units.js";
 
-/** `shares` has every order; the sentence spells out no more than these. */
-const SPELLED_OUT = 8;
+/** A step's `arithmetic` sentence describes at most this many orders. Its `shares` lists them all. */
+const MAX_DESCRIBED_SHARES = 8;
 
-export function allocated(step: AllocationStep): number {
+export function allocatedQuantity(step: AllocationStep): number {
   return step.shares.reduce((sum, { quantity }) => sum + quantity, 0);
 }
 
@@ -24,22 +24,22 @@ function soleClaim(step: AllocationStep): number {
   return present(step.shares[0], "the step's order").size;
 }
 
-function listed(step: AllocationStep, describe: (share: AllocationStep["shares"][number]) => string): string {
-  const more = step.shares.length - SPELLED_OUT;
-  return step.shares.slice(0, SPELLED_OUT).map(describe).join("; ") + (more > 0 ? `; and ${more} more` : "");
+function describeShares(step: AllocationStep, describe: (share: AllocationStep["shares"][number]) => string): string {
+  const more = step.shares.length - MAX_DESCRIBED_SHARES;
+  return step.shares.slice(0, MAX_DESCRIBED_SHARES).map(describe).join("; ") + (more > 0 ? `; and ${more} more` : "");
 }
 
-function proRata(step: AllocationStep): string {
+function describeProRata(step: AllocationStep): string {
   const { remaining } = step;
   const total = step.shares.reduce((sum, { size }) => sum + size, 0);
   if (total <= remaining) return `${total} offered and ${remaining} to fill, so each is filled whole`;
-  return listed(step, ({ orderId, size, quantity }) => {
+  return describeShares(step, ({ orderId, size, quantity }) => {
     const floor = Math.floor((remaining * size) / total);
     return `${orderId}: floor(${remaining} × ${size} / ${total}) = ${floor}${quantity > floor ? ", + 1 by largest remainder" : ""}`;
   });
 }
 
-function guarantee(terms: AuctionTerms, outcome: AuctionOutcome, step: AllocationStep): string {
+function describeGuarantee(terms: AuctionTerms, outcome: AuctionOutcome, step: AllocationStep): string {
   const responses = outcome.interest.filter(({ isResponse }) => isResponse).length;
   const { guaranteedPercent, guaranteedSize } = outcome;
   const lacking = soleClaim(step);
@@ -55,23 +55,23 @@ function guarantee(terms: AuctionTerms, outcome: AuctionOutcome, step: Allocatio
 }
 
 function arithmeticOf(terms: AuctionTerms, outcome: AuctionOutcome, step: AllocationStep): string {
-  const quantity = allocated(step);
+  const quantity = allocatedQuantity(step);
   switch (step.reason) {
     case "marketOrder":
       return `the market order goes first: min(${soleClaim(step)}, ${step.remaining}) = ${quantity}`;
     case "customerPriority":
       return terms.kind === "strategy"
-        ? `Customers first, pro rata: ${proRata(step)}`
-        : `Customers first, by time: ${listed(step, (share) => `${share.orderId}: ${share.quantity} of ${share.size}`)}`;
+        ? `Customers first, pro rata: ${describeProRata(step)}`
+        : `Customers first, by time: ${describeShares(step, (share) => `${share.orderId}: ${share.quantity} of ${share.size}`)}`;
     case "autoMatch": {
       const first = outcome.steps.find(({ price, reason }) => price === step.price && reason !== "marketOrder");
       const { remaining } = present(first, "the first step at an auto-match price");
       return `the Contra matches the ${quantity} offered here: 2 × ${quantity} is less than the ${remaining} left on reaching ${formatPrice(step.price)}`;
     }
     case "guarantee":
-      return guarantee(terms, outcome, step);
+      return describeGuarantee(terms, outcome, step);
     case "proRata":
-      return proRata(step);
+      return describeProRata(step);
     case "remainder":
       return `the Contra takes the rest: ${terms.quantity} − ${terms.quantity - quantity} = ${quantity}`;
     case "allOrNone":
@@ -85,7 +85,7 @@ export function viewAllocation(terms: AuctionTerms, outcome: AuctionOutcome): St
     reason: step.reason,
     rule: step.rule,
     remaining: step.remaining,
-    quantity: allocated(step),
+    quantity: allocatedQuantity(step),
     arithmetic: arithmeticOf(terms, outcome, step),
     shares: step.shares.map((share) => ({ ...share, firm: firmOf(share.orderId) })),
   }));

@@ -1,14 +1,15 @@
-// Why an order got what it got, in words that its firm may read: they rest on its own fills and on the tape.
+// Explains an order's result in an auction. Its firm reads this, so the words reveal only the firm's own fills and the
+// public tape.
 
 import type { Participation } from "../../contract/auctions.js";
 import { assert } from "../../engine/assert.js";
 import type { AuctionOutcome, AuctionTerms, FillReason, Interest } from "../../engine/auction/auction.js";
-import { PAST } from "../../engine/auction/pair-checks.js";
+import { PAST_RANGE_WORDS } from "../../engine/auction/pair-checks.js";
 import { type CancelReason, isCancelledByFirm } from "../../engine/market/order.js";
 import { isMoreAggressive } from "../../engine/market/side.js";
 import { type Cents, formatPrice } from "../../engine/market/units.js";
 
-export type Result = Pick<Participation, "filledQuantity" | "filledAfterQuantity" | "result" | "explanation">;
+export type OrderResult = Pick<Participation, "filledQuantity" | "filledAfterQuantity" | "result" | "explanation">;
 
 interface Award {
   readonly price: Cents;
@@ -16,7 +17,7 @@ interface Award {
   readonly quantity: number;
 }
 
-/** By order id: each step that considered the order, also where it got nothing. */
+/** By order id, what each step that considered the order gave it, even if that was nothing. */
 export type Awards = ReadonlyMap<string, readonly Award[]>;
 
 const REASONS: Record<FillReason, string> = {
@@ -29,7 +30,7 @@ const REASONS: Record<FillReason, string> = {
   allOrNone: "all or none, to the Contra",
 };
 
-export const PENDING: Result = { filledQuantity: 0, result: "pending", explanation: "the auction is running" };
+export const PENDING: OrderResult = { filledQuantity: 0, result: "pending", explanation: "the auction is running" };
 
 export function awardsOf({ steps }: AuctionOutcome): Awards {
   const awards = new Map<string, Award[]>();
@@ -40,11 +41,11 @@ export function awardsOf({ steps }: AuctionOutcome): Awards {
   return awards;
 }
 
-function unfilled(result: Result["result"], explanation: string): Result {
+function unfilled(result: OrderResult["result"], explanation: string): OrderResult {
   return { filledQuantity: 0, result, explanation };
 }
 
-function filled(awards: readonly Award[], size: number): Result | undefined {
+function filled(awards: readonly Award[], size: number): OrderResult | undefined {
   const won = awards.filter(({ quantity }) => quantity > 0);
   const filledQuantity = won.reduce((sum, { quantity }) => sum + quantity, 0);
   if (filledQuantity === 0) return undefined;
@@ -57,8 +58,8 @@ function filled(awards: readonly Award[], size: number): Result | undefined {
 const CANCELLED_WHOLE =
   "the AON order was cancelled: a Customer was in the auction, and there was too little size to fill it";
 
-/** For an order at `price` that got nothing. */
-function passedOver(terms: AuctionTerms, { steps }: AuctionOutcome, price: Cents): Result {
+/** Explains why an order at `price` got nothing. */
+function passedOver(terms: AuctionTerms, { steps }: AuctionOutcome, price: Cents): OrderResult {
   const last = steps.at(-1);
   if (last === undefined) return unfilled("allOrNone", CANCELLED_WHOLE);
   if (isMoreAggressive(terms.side, price, last.price))
@@ -72,12 +73,17 @@ function passedOver(terms: AuctionTerms, { steps }: AuctionOutcome, price: Cents
   return unfilled("outranked", `orders with priority at ${formatPrice(price)} took all that was left`);
 }
 
-export function resultOf(terms: AuctionTerms, outcome: AuctionOutcome, awards: Awards, interest: Interest): Result {
+export function resultOf(
+  terms: AuctionTerms,
+  outcome: AuctionOutcome,
+  awards: Awards,
+  interest: Interest,
+): OrderResult {
   const own = awards.get(interest.orderId) ?? [];
   const result = filled(own, interest.size);
   if (result) return result;
   if (interest.source === "gtx" && !interest.isResponse) {
-    const past = PAST[terms.side].worstPrice;
+    const past = PAST_RANGE_WORDS[terms.side].worstPrice;
     return isMoreAggressive(terms.side, interest.workingPrice, terms.initiatingPrice)
       ? unfilled("outsideRange", `${past} the initiating price ${formatPrice(terms.initiatingPrice)}`)
       : unfilled("outsideRange", `${past} the range, which the leg markets had narrowed`);
@@ -88,15 +94,15 @@ export function resultOf(terms: AuctionTerms, outcome: AuctionOutcome, awards: A
     : passedOver(terms, outcome, interest.workingPrice);
 }
 
-/** For a GTX order that its firm took back `atMs` into the auction. */
-export function withdrawnResult(reason: CancelReason, atMs: number): Result {
+/** The result of a GTX order that its firm cancelled or replaced `atMs` into the auction. */
+export function withdrawnResult(reason: CancelReason, atMs: number): OrderResult {
   assert(isCancelledByFirm(reason), "only a firm's own cancel withdraws a response");
   if (reason === "replaced") return unfilled("withdrawn", `replaced by its firm after ${atMs} ms`);
   if (reason === "disconnected") return unfilled("withdrawn", `cancelled after ${atMs} ms, as its firm disconnected`);
   return unfilled("withdrawn", `cancelled by its firm after ${atMs} ms`);
 }
 
-export function cubeResult(terms: AuctionTerms, { steps }: AuctionOutcome): Result {
+export function cubeResult(terms: AuctionTerms, { steps }: AuctionOutcome): OrderResult {
   const awards = steps.map(({ price, reason, shares }) => ({
     price,
     reason,
@@ -105,7 +111,7 @@ export function cubeResult(terms: AuctionTerms, { steps }: AuctionOutcome): Resu
   return filled(awards, terms.quantity) ?? unfilled("allOrNone", CANCELLED_WHOLE);
 }
 
-export function contraResult(terms: AuctionTerms, outcome: AuctionOutcome, awards: Awards): Result {
+export function contraResult(terms: AuctionTerms, outcome: AuctionOutcome, awards: Awards): OrderResult {
   return (
     filled(awards.get(terms.contraOrderId) ?? [], terms.quantity) ?? passedOver(terms, outcome, outcome.finalPrice)
   );

@@ -1,4 +1,4 @@
-// An auction as one caller may know it.
+// Builds the view of an auction that one caller is allowed to see.
 
 import type { Auction, Participation } from "../../contract/auctions.js";
 import type { OrderCancelledEvent, OrderRejectedEvent } from "../../contract/events.js";
@@ -19,41 +19,47 @@ import { type Cents, formatPrice, msBetween } from "../../engine/market/units.js
 import { type Caller, seesAll } from "../../sessions/caller.js";
 import { findOrder } from "../../sessions/lookups.js";
 import type { Session } from "../../sessions/session.js";
-import { allocated, viewAllocation } from "./arithmetic.js";
-import { awardsOf, contraResult, cubeResult, PENDING, type Result, resultOf, withdrawnResult } from "./results.js";
+import { allocatedQuantity, viewAllocation } from "./arithmetic.js";
+import { awardsOf, contraResult, cubeResult, type OrderResult, PENDING, resultOf, withdrawnResult } from "./results.js";
 
-/** Nothing bounds how many responses come late. The rest are in the events. */
-const MAX_DEPARTED = 1000;
+/** Nothing limits how many responses are refused or withdrawn, so a view shows only the first. The events have all. */
+const MAX_REFUSED_OR_WITHDRAWN = 1000;
 
-type Entry = Omit<Interest, "isResponse" | "source" | "workingPrice"> & {
+/** The fields of a `Participation` that describe the order, before its result is added. */
+type ParticipationFacts = Omit<Interest, "isResponse" | "source" | "workingPrice"> & {
   readonly source: Participation["source"];
   readonly workingPrice: Cents | null;
 };
 
-function participation(terms: AuctionTerms, entry: Entry, result: Result): Participation {
-  const { firm, orderId, source, capacity, size: quantity } = entry;
-  const price = formatOptionalPrice(entry.price);
-  const workingPrice = formatOptionalPrice(entry.workingPrice);
-  const responseMs = msBetween(terms.startedAt, entry.arrivedAt);
+function participation(terms: AuctionTerms, facts: ParticipationFacts, result: OrderResult): Participation {
+  const { firm, orderId, source, capacity, size: quantity } = facts;
+  const price = formatOptionalPrice(facts.price);
+  const workingPrice = formatOptionalPrice(facts.workingPrice);
+  const responseMs = msBetween(terms.startedAt, facts.arrivedAt);
   return { firm, orderId, source, capacity, responseMs, price, workingPrice, quantity, ...result };
 }
 
-function entryOf(order: Order, source: Entry["source"], workingPrice: Cents, size: number): Entry {
+function factsOf(
+  order: Order,
+  source: ParticipationFacts["source"],
+  workingPrice: Cents,
+  size: number,
+): ParticipationFacts {
   const { id: orderId, firm, capacity, arrivedAt, price } = order;
   return { orderId, firm, capacity, arrivedAt, price, source, workingPrice, size };
 }
 
-/** The responses that never reached the end: refused, or withdrawn by any kind of cancel by their firm. */
-function departed(session: Session, terms: AuctionTerms, firm: string | null): Participation[] {
+/** The responses that were not in the auction at its end: those refused, and those that their firm withdrew. */
+function refusedOrWithdrawn(session: Session, terms: AuctionTerms, firm: string | null): Participation[] {
   return session.store.events
-    .listTopic({ session: session.key, after: 0, limit: MAX_DEPARTED }, firm, terms.id)
+    .listTopic({ session: session.key, after: 0, limit: MAX_REFUSED_OR_WITHDRAWN }, firm, terms.id)
     .map(({ body }) => {
       const event: OrderRejectedEvent | OrderCancelledEvent = JSON.parse(body);
       const atMs = msBetween(terms.startedAt, parseTime(event.time));
       if (event.type === "orderCancelled") {
         const order = findOrder(session, null, event.orderId);
         const result = withdrawnResult(event.reason, atMs);
-        return participation(terms, entryOf(order, "gtx", order.workingPrice, event.quantity), result);
+        return participation(terms, factsOf(order, "gtx", order.workingPrice, event.quantity), result);
       }
       const nothing = {
         orderId: null,
@@ -72,34 +78,45 @@ function departed(session: Session, terms: AuctionTerms, firm: string | null): P
 }
 
 /** When an order ends an auction, leftover GTX orders may trade on the book before they are cancelled. */
-function withBookTrades(session: Session, { endedBy }: AuctionOutcome, entry: Interest, result: Result): Result {
-  if (entry.source !== "gtx" || !endedBy?.orderId || result.result === "filled") return result;
-  const after = findOrder(session, null, entry.orderId).filledQuantity - result.filledQuantity;
+function withBookTrades(
+  session: Session,
+  { endedBy }: AuctionOutcome,
+  facts: Interest,
+  result: OrderResult,
+): OrderResult {
+  if (facts.source !== "gtx" || !endedBy?.orderId || result.result === "filled") return result;
+  const after = findOrder(session, null, facts.orderId).filledQuantity - result.filledQuantity;
   if (after === 0) return result;
   const explanation = `${result.explanation}; then ${after} traded on the book, as the auction ended early`;
   return { ...result, filledAfterQuantity: after, explanation };
 }
 
-/** Every order but the pair, of one firm or of all, in order of arrival. */
+/**
+ * The auction's orders other than the CUBE and Contra Orders, in order of arrival. A null `firm` means every firm's.
+ */
 function responsesOf(session: Session, { terms, outcome }: AuctionRecord, firm: string | null): Participation[] {
-  const isShown = (entry: { firm: string }): boolean => firm === null || entry.firm === firm;
-  let standing: Participation[];
+  const isShown = (facts: { firm: string }): boolean => firm === null || facts.firm === firm;
+  let participating: Participation[];
   if (outcome) {
     const awards = awardsOf(outcome);
-    standing = outcome.interest
+    participating = outcome.interest
       .filter(isShown)
-      .map((entry) =>
-        participation(terms, entry, withBookTrades(session, outcome, entry, resultOf(terms, outcome, awards, entry))),
+      .map((facts) =>
+        participation(terms, facts, withBookTrades(session, outcome, facts, resultOf(terms, outcome, awards, facts))),
       );
   } else {
     // Whether a resting Customer takes part depends on the stop price, so its firm learns that only at the end.
-    standing = candidatesOf(present(session.exchange.runningAuctions.get(terms.id), "an auction that has not ended"))
+    participating = candidatesOf(
+      present(session.exchange.runningAuctions.get(terms.id), "an auction that has not ended"),
+    )
       .filter(({ order, source }) => isShown(order) && (firm === null || source !== "resting"))
       .map(({ order, source, workingPrice, size }) =>
-        participation(terms, entryOf(order, source, workingPrice, size), PENDING),
+        participation(terms, factsOf(order, source, workingPrice, size), PENDING),
       );
   }
-  return standing.concat(departed(session, terms, firm)).sort((first, second) => first.responseMs - second.responseMs);
+  return participating
+    .concat(refusedOrWithdrawn(session, terms, firm))
+    .sort((first, second) => first.responseMs - second.responseMs);
 }
 
 function pairOf({ terms, outcome }: AuctionRecord): Participation[] {
@@ -137,12 +154,13 @@ function viewPair(terms: AuctionTerms): Auction["pair"] {
 
 function publicEnd(terms: AuctionTerms, outcome: AuctionOutcome): Partial<Auction> {
   const byPrice = new Map<Cents, number>();
-  for (const step of outcome.steps) byPrice.set(step.price, (byPrice.get(step.price) ?? 0) + allocated(step));
+  for (const step of outcome.steps) byPrice.set(step.price, (byPrice.get(step.price) ?? 0) + allocatedQuantity(step));
   const executions = [...byPrice].map(([price, quantity]) => ({ price: formatPrice(price), quantity }));
   return { reason: outcome.reason, durationMs: msBetween(terms.startedAt, outcome.endedAt), executions };
 }
 
-function hiddenPart(session: Session, record: AuctionRecord): Partial<Auction> {
+/** The fields that only the operator sees, unless the session has been disclosed to its firms. */
+function operatorPart(session: Session, record: AuctionRecord): Partial<Auction> {
   const { terms, outcome } = record;
   const ranges = record.ranges.map((change) => ({
     atMs: msBetween(terms.startedAt, change.time),
@@ -164,7 +182,7 @@ function hiddenPart(session: Session, record: AuctionRecord): Partial<Auction> {
   };
 }
 
-/** The session must be in step with the store. */
+/** Flush the session first, since part of the view is read from the store. */
 export function viewAuction(caller: Caller, record: AuctionRecord): Auction {
   const { session, firm } = caller;
   const { terms, outcome } = record;
@@ -177,6 +195,6 @@ export function viewAuction(caller: Caller, record: AuctionRecord): Auction {
     ...(outcome && publicEnd(terms, outcome)),
     participation: firm === null ? [] : [...(isInitiator ? pairOf(record) : []), ...responsesOf(session, record, firm)],
     ...(isInitiator && { pair: viewPair(terms) }),
-    ...(seesAll(caller) && hiddenPart(session, record)),
+    ...(seesAll(caller) && operatorPart(session, record)),
   };
 }
