@@ -1,6 +1,6 @@
 /**
- * The values from `low` to `high` at which a chart's axis is labelled. They are whole multiples of 1, 2 or 5 times a
- * power of ten, as close together as leaves no more than `maxIntervals` between the two ends.
+ * The values from `low` to `high` at which a chart's axis is labelled. Their interval is 1, 2 or 5 times a power of
+ * ten: the smallest, from 1 up, that divides the axis into at most `maxIntervals`. (These are not price ticks.)
  */
 export function axisTicks(low: number, high: number, maxIntervals: number): number[] {
   const minInterval = Math.max(1, (high - low) / Math.max(1, maxIntervals));

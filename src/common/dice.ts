@@ -1,4 +1,4 @@
-// Seeded chance, for the simulation and for the certification suites. Each of them decides where its numbers come from.
+// Seeded random draws, for the simulation and the certification suites. Each supplies its own source of numbers.
 import { uniformInt } from "pure-rand/distribution/uniformInt";
 import type { RandomGenerator } from "pure-rand/types/RandomGenerator";
 import { present } from "../engine/assert.js";
@@ -40,7 +40,7 @@ export class Dice {
     return [...picked];
   }
 
-  /** Deals the items round and round, in one random order. */
+  /** Returns a function that cycles through the items for ever, in an order that is shuffled once. */
   dealer<Item>(items: readonly Item[]): () => Item {
     const order = this.shuffled(items);
     let dealt = 0;

@@ -1,4 +1,4 @@
-// The one way in which long work gives the thread back, so that timers fire and other requests are read on time.
+// How long work yields to the event loop, so that timers fire and other requests are read on time.
 import { setImmediate } from "node:timers/promises";
 
 /** Hands out turns of the event loop one at a time, so that many long tasks delay a timer no more than one does. */
@@ -15,7 +15,7 @@ export class YieldQueue {
 export class Pacer {
   private sliceEndsAt = 0;
 
-  /** Work inside a server shares that server's `turns`. */
+  /** Work inside a server should pass that server's `YieldQueue`. */
   constructor(
     private readonly sliceMs: number,
     private readonly yields: YieldQueue = new YieldQueue(),
@@ -30,7 +30,7 @@ export class Pacer {
     this.startSlice();
   }
 
-  /** For work that is usually short, and should not yield before it has had a whole slice. */
+  /** Starts a slice without yielding. Call it first if the work is usually short enough to fit in one slice. */
   startSlice(): void {
     this.sliceEndsAt = performance.now() + this.sliceMs;
   }
