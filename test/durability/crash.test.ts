@@ -15,18 +15,18 @@ const SETTINGS = {
   series: SYMBOLS.map((symbol) => ({ symbol, awayQuote: quote("1.00", "1.20") })),
 };
 
-/** Trades in one series until the server dies. Each request is noted before it is sent. */
+/** Trades in one series until the server dies. Each request is added to `sent` before it is sent. */
 async function trade({ firms }, instrument, round, sent) {
   const send = async (firm, path, fields) => {
     const request = {
       firm,
       path,
       body: { ...fields, clientOrderId: `${round}-${sent.length}` },
-      answer: undefined as any,
+      reply: undefined as any,
     };
     sent.push(request);
-    request.answer = await firms[firm].post(path, request.body);
-    return request.answer.body;
+    request.reply = await firms[firm].post(path, request.body);
+    return request.reply.body;
   };
   for (let turn = 0; turn < 1000; turn++) {
     const { auctionId } = await send("BROKER", "/v1/auctions", {
@@ -49,8 +49,8 @@ async function checkStored(session, sent, streams) {
   }
   const orders = await session.operator.all("/v1/orders");
   const byId = new Map(orders.map((order) => [order.orderId, order]));
-  for (const { body, answer } of sent.filter(({ answer }) => answer?.status === 201)) {
-    expect(byId.get(answer.body.orderId)).toMatchObject({
+  for (const { body, reply } of sent.filter(({ reply }) => reply?.status === 201)) {
+    expect(byId.get(reply.body.orderId)).toMatchObject({
       clientOrderId: body.clientOrderId,
       quantity: body.quantity,
       price: String(body.price),
@@ -63,12 +63,12 @@ async function checkStored(session, sent, streams) {
   expect(orders.filter(({ orderId, filledQuantity }) => filledQuantity !== (filled.get(orderId) ?? 0))).toEqual([]);
 }
 
-/** An answered request gets its first answer. One that was cut off is carried out once, now or before. */
+/** A retry gets the first reply, if there was one. A request that was cut off is carried out once, now or before. */
 async function checkRetries(session, sent) {
   await Promise.all(
-    sent.map(async ({ firm, path, body, answer }) => {
+    sent.map(async ({ firm, path, body, reply }) => {
       const again = await session.firms[firm].post(path, body);
-      if (answer) expect([again.status, again.text]).toEqual([answer.status, answer.text]);
+      if (reply) expect([again.status, again.text]).toEqual([reply.status, reply.text]);
       else expect([201, 422]).toContain(again.status);
     }),
   );
@@ -78,11 +78,11 @@ async function checkRetries(session, sent) {
   expect(new Set(ids).size).toBe(ids.length);
 }
 
-test(`nothing answered or streamed is lost in ${ROUNDS} kills`, { timeout: ROUNDS * 60_000 }, async () => {
+test(`nothing acknowledged or streamed is lost in ${ROUNDS} kills`, { timeout: ROUNDS * 60_000 }, async () => {
   const args = ["--db", join(scratchFolder(), "crash.db"), "--rate-limit", "0"];
   let server = await serveCli(args);
   let session = await testSession(server.url, SETTINGS);
-  const totals = { answered: 0, cutOff: 0, streamed: 0 };
+  const totals = { replied: 0, cutOff: 0, streamed: 0 };
   for (const [round, delayMs] of fc
     .sample(fc.noBias(fc.integer({ min: 0, max: 200 })), { seed: 1, numRuns: ROUNDS })
     .entries()) {
@@ -109,8 +109,8 @@ test(`nothing answered or streamed is lost in ${ROUNDS} kills`, { timeout: ROUND
       streams.map(([firm, stream]) => [firm, stream.events()]),
     );
     await checkRetries(session, sent);
-    totals.answered += sent.filter(({ answer }) => answer).length;
-    totals.cutOff += sent.filter(({ answer }) => !answer).length;
+    totals.replied += sent.filter(({ reply }) => reply).length;
+    totals.cutOff += sent.filter(({ reply }) => !reply).length;
     totals.streamed += streams[0][1].events().filter(({ seq }) => seq > lastSeq).length;
     for (const [, stream] of streams) stream.frames.length = 0;
   }

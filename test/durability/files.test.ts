@@ -9,7 +9,7 @@ import { A, pair, scratchFolder, sessionAt, testServer, testSession } from "../s
 const contents = (folder) =>
   Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name)).toString("base64")]));
 
-async function ours(file) {
+async function sandboxDatabase(file) {
   await (await startServer({ db: file })).close();
   return new Sqlite(file);
 }
@@ -23,7 +23,7 @@ test.each([
   ],
   [
     "a file from a newer version",
-    async (file) => (await ours(file)).exec("PRAGMA user_version = 999").close(),
+    async (file) => (await sandboxDatabase(file)).exec("PRAGMA user_version = 999").close(),
     "newer version of cube-sandbox (format 999",
   ],
 ])("%s is refused, and left untouched", async (_, make, cause) => {
@@ -37,7 +37,7 @@ test.each([
 
 test("a newer format is seen also while it is in the write-ahead log alone", async () => {
   const file = join(scratchFolder(), "x.db");
-  const newer = (await ours(file)).exec("PRAGMA user_version = 999");
+  const newer = (await sandboxDatabase(file)).exec("PRAGMA user_version = 999");
   const before = [readFileSync(file), readFileSync(`${file}-wal`)];
   expect((await runCli(["serve", "--port", "0", "--db", file])).stderr).toContain("newer version");
   expect([readFileSync(file), readFileSync(`${file}-wal`)]).toEqual(before);
@@ -73,7 +73,7 @@ test("a write-ahead log that grew behind a long reader is cut back to 16 MiB", a
   expect(statSync(`${file}-wal`).size).toBeLessThanOrEqual(16 * 2 ** 20);
 });
 
-test("a backup of a server under load is a whole database, with all that was answered before it", async () => {
+test("a backup of a server under load is a whole database, with all that was acknowledged before it", async () => {
   const folder = scratchFolder();
   const [db, copy] = [join(folder, "live.db"), join(folder, "it's a copy.db")];
   const session = await testSession((await serveCli(["--db", db])).url);

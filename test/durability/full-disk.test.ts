@@ -10,7 +10,7 @@ async function onDisk() {
   return { server, db, breakDisk: () => db.pragma("query_only = 1"), mendDisk: () => db.pragma("query_only = 0") };
 }
 
-test("a database that cannot grow gives 503, keeps all that it answered, and recovers when it can", async () => {
+test("a database that cannot grow gives 503, keeps all that it acknowledged, and recovers when it can", async () => {
   const { server, db } = await onDisk();
   const { firms } = await testSession(server.url);
   const stream = await firms.MM1.stream();
@@ -18,14 +18,14 @@ test("a database that cannot grow gives 503, keeps all that it answered, and rec
   const order = (n) =>
     firms.MM1.post("/v1/orders", { clientOrderId: `${n}`, instrument: A, side: "buy", quantity: 1, price: 1 });
   let stored = 0;
-  let answer = await order(stored);
-  while (answer.status === 201 && stored < 1000) answer = await order(++stored);
-  expect(answer.body).toMatchObject({
+  let reply = await order(stored);
+  while (reply.status === 201 && stored < 1000) reply = await order(++stored);
+  expect(reply.body).toMatchObject({
     status: 503,
     code: "STORAGE_UNAVAILABLE",
     detail: expect.stringContaining("full"),
   });
-  expect(answer.headers.get("retry-after")).toBe("1");
+  expect(reply.headers.get("retry-after")).toBe("1");
   expect((await firms.MM1.get(`/v1/instruments/${A}`)).body.bbo.bid.quantity).toBe(stored);
 
   db.pragma("max_page_count = 1000000");
@@ -41,7 +41,7 @@ test("a failed commit undoes every kind of command, and publishes nothing", asyn
   const before = await readEverything(operator);
   const stream = await operator.stream();
   breakDisk();
-  const answers = [
+  const replies = [
     await firms.MM1.post("/v1/auctions/A1/responses", { side: "sell", quantity: 100, price: 1.1 }),
     await firms.BROKER.post("/v1/auctions", pair()),
     await advance(600),
@@ -51,7 +51,7 @@ test("a failed commit undoes every kind of command, and publishes nothing", asyn
     await call(url, undefined, "POST", "/v1/sessions"),
     await call(url, undefined, "GET", "/healthz"),
   ];
-  expect(answers.map(({ status }) => status)).toEqual(Array(8).fill(503));
+  expect(replies.map(({ status }) => status)).toEqual(Array(8).fill(503));
   expect(await readEverything(operator)).toEqual(before);
   expect(server.registry.sessionsInMemory).toHaveLength(1);
 

@@ -1,4 +1,4 @@
-// A close, a mass cancel and a load that go in several steps. Nothing here depends on how long a step takes.
+// A close, a mass cancel and a load that run in several slices. Nothing here depends on how long a slice takes.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
@@ -21,7 +21,7 @@ import { fixSession } from "../fix/client.js";
 import { bulkCancel, order } from "../fix/messages.js";
 import { A, pair, quote, scratchFolder } from "../support/sandbox.js";
 
-/** Enough that choosing them takes more than one step, as well as cancelling them. */
+/** Enough orders that choosing them takes more than one slice, as does cancelling them. */
 const ORDERS = 3 * ORDERS_PER_SLICE;
 const CANCEL_ALL = { type: "cancelOrders", body: { all: true } } as const;
 const bid = (price) => ({ type: "submitOrder", body: { instrument: A, side: "buy", quantity: 1, price } }) as const;
@@ -119,7 +119,7 @@ test.each([
   }
 });
 
-test("a FIX bulk cancel is answered after all its reports, also after a crash, and before the next message", async () => {
+test("a FIX bulk cancel is acknowledged after all its reports, also after a crash, and before the next message", async () => {
   const count = ORDERS_PER_SLICE + 10;
   const { server, fix } = await fixSession();
   const mm = await fix("MM1");
@@ -140,8 +140,8 @@ test("a FIX bulk cancel is answered after all its reports, also after a crash, a
 test("another session trades during a mass cancel, while its own session's requests wait, and see all of it", async () => {
   const { gateway, session, mm, rival } = await withBook();
   const other = gateway.authenticate((await gateway.createSession({})).operatorToken)!;
-  const answered: string[] = [];
-  const send = (name, caller, command) => gateway.submit(caller, command).then(() => answered.push(name));
+  const completed: string[] = [];
+  const send = (name, caller, command) => gateway.submit(caller, command).then(() => completed.push(name));
   const cancel = send("cancel", mm, CANCEL_ALL);
   const sell = { type: "submitOrder", body: { instrument: A, side: "sell", quantity: 1, price: "1.03" } };
   const sent = [cancel, send("sell", mm, sell), send("other", other, { type: "addFirm", body: { id: "X" } })];
@@ -152,7 +152,7 @@ test("another session trades during a mass cancel, while its own session's reque
   expect(session.hasLongCommand).toBe(true);
   await Promise.all(sent);
   expect(await wasMidway).toBe(false);
-  expect(answered).toEqual(["other", "cancel", "sell"]);
+  expect(completed).toEqual(["other", "cancel", "sell"]);
   expect(listOrders(rival, {}).items).toMatchObject([{ status: "filled" }]);
 });
 
@@ -167,7 +167,7 @@ test("a command whose body arrives during a mass cancel waits too, and a caller 
   expect(await late).toMatchObject({ status: "accepted" });
 });
 
-test("a session that a certification records runs a mass cancel in one step", async () => {
+test("a session that a certification records runs a mass cancel in one slice", async () => {
   const { gateway, session, mm } = await withBook();
   const executed = vi.fn();
   session.publisher.signals.on("executed", ({ events }) => executed(events.length));
@@ -187,7 +187,7 @@ test.each([
     else session.publisher.signals.once("committed", breakDisk);
     const outcome: any = await gateway.submit(mm, CANCEL_ALL);
     expect([outcome.problem.status, outcome.problem.message]).toEqual([503, expect.stringContaining(detail)]);
-    // While the fault lasts, a request is answered, and does not wait for ever.
+    // While storage is failing, a request gets an outcome, and does not wait for ever.
     expect(await gateway.submit(mm, bid("1.01"))).toMatchObject({ problem: { status: 503 } });
     store.db.pragma("query_only = 0");
     expect(await gateway.submit(mm, CANCEL_ALL)).toMatchObject({ result: { cancelled: left } });
@@ -195,7 +195,7 @@ test.each([
   },
 );
 
-test("a server that stops finishes a mass cancel, and answers it", async () => {
+test("a server that stops finishes a mass cancel, and acknowledges it", async () => {
   const { gateway, registry, session, mm } = await withBook();
   const cancel = gateway.submit(mm, CANCEL_ALL);
   registry.close();
@@ -207,12 +207,12 @@ test("an auction that comes due during a mass cancel ends without another reques
   const { gateway, session, mm } = await withBook({ clock: "realtime", windowMs: { min: 100, max: 100 } });
   submitAsHouse({ session, firm: "BROKER" }, { type: "startAuction", body: pair() });
   const holdThread = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
-  let isAnswered = false;
+  let isComplete = false;
   void gateway.submit(mm, CANCEL_ALL).then(() => {
-    isAnswered = true;
+    isComplete = true;
   });
-  // Each turn is long enough for a timer, so the alarm rings between the last step and its commit.
-  for (holdThread(100); !isAnswered; holdThread(2)) await setImmediate();
+  // Each turn of the event loop is long enough for a timer, so the alarm fires between the last slice and its commit.
+  for (holdThread(100); !isComplete; holdThread(2)) await setImmediate();
   const hasEnded = () => session.store.auctions.get(session.key, 1)?.outcome?.reason;
   await vi.waitFor(() => expect(hasEnded()).toBe("timer"), { interval: 5, timeout: 4000 });
 });
@@ -236,7 +236,7 @@ test("a plan is finished as format 8 stores it", async () => {
   expect(events).toMatchObject([...cancels, { type: "bbo" }]);
 });
 
-/** Each firm is logged on, with enough orders that cancelling them takes two steps. */
+/** Logs each firm on, with enough orders that cancelling them takes two slices. */
 async function withFixBooks(firms: string[], logon?: string) {
   const { server, fix } = await fixSession({ rateLimit: 0 });
   const orders = Array.from({ length: ORDERS_PER_SLICE + 10 }, (_, n) => order(`11=o${n}`));
@@ -277,7 +277,7 @@ test("a firm whose message is waiting for its turn is not logged out for silence
   expect(new Set((await mm.exchange()).map((message) => message[35]))).toEqual(new Set(["0"]));
 });
 
-test("a large session is loaded over several turns, and a caller that cannot wait finishes the load", async () => {
+test("a large session is loaded in several slices, and a caller that cannot wait finishes the load", async () => {
   const { store, operator } = await withBook();
   const { gateway, registry } = open(store.db.serialize());
   const caller = registry.callerIn(1, "MM1")!;

@@ -9,35 +9,35 @@ import { pair, scratchFolder, sessionAt, testServer, testSession } from "../supp
 
 const SETTINGS = { seed: 5, windowMs: undefined };
 
-test("a restarted session gives the same answers and events as one that never stopped", async () => {
+test("a restarted session gives the same replies and events as one that never stopped", async () => {
   const steady = await testServer();
   const db = join(scratchFolder(), "restarted.db");
   let server = await testServer({ db });
-  const seen = new Set<string>();
+  const reached = new Set<string>();
   const property = fc.asyncProperty(flows(120), async (flow) => {
     const reference = await testSession(steady.url, SETTINGS);
     let session = await testSession(server.url, SETTINGS);
     const [playReference, play] = [player(), player()];
-    for (const [index, step] of flow.entries()) {
+    for (const [index, command] of flow.entries()) {
       if (index % 50 === 49) {
         await server.close();
         server = await testServer({ db });
         session = sessionAt(server.url, session.created);
       }
-      // Leaving memory and loading again is all that a restart does to a session, and is cheap enough for every step.
+      // To a session, a restart is only an eviction and a load. That is cheap enough to do before every command.
       server.registry.evictIdle();
       server.registry.evictIdle();
       expect(server.registry.sessionsInMemory).toEqual([]);
-      expect((await play(session, step)).text).toBe((await playReference(reference, step)).text);
+      expect((await play(session, command)).text).toBe((await playReference(reference, command)).text);
     }
     expect(await readEverything(session.operator)).toEqual(await readEverything(reference.operator));
     for (const firm of FLOW_FIRMS)
       expect(await readEverything(session.firms[firm])).toEqual(await readEverything(reference.firms[firm]));
     for (const { type, reason, legs } of await reference.operator.all("/v1/events"))
-      seen.add(legs ? `complex ${type}` : (reason ?? type));
+      reached.add(legs ? `complex ${type}` : (reason ?? type));
   });
   await fc.assert(property, { seed: 2, numRuns: Number(process.env.CUBE_TEST_RUNS ?? 6), endOnFailure: true });
-  expect([...seen]).toEqual(
+  expect([...reached]).toEqual(
     expect.arrayContaining([
       "timer",
       "halt",
@@ -95,7 +95,7 @@ test("a stalled subscriber does not keep the server from stopping", async () => 
   expect((await server.exited).status).toBe(0);
 });
 
-test("a request in flight when the server is told to stop is answered", async () => {
+test("a request in flight when the server is told to stop gets its reply", async () => {
   const server = await testServer();
   const { firms } = await testSession(server.url);
   const sending = request(`${server.url}/v1/auctions`, {
@@ -105,7 +105,7 @@ test("a request in flight when the server is told to stop is answered", async ()
   sending.flushHeaders();
   await once(server.app.server, "request");
   const stopped = server.close();
-  const [answer] = await once(sending.end(JSON.stringify(pair())), "response");
-  expect(answer.resume().statusCode).toBe(201);
+  const [reply] = await once(sending.end(JSON.stringify(pair())), "response");
+  expect(reply.resume().statusCode).toBe(201);
   await stopped;
 });

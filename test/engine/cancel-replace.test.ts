@@ -1,4 +1,4 @@
-// What transcripts leave out of a replace and a mass cancel: answers, ids and market data.
+// What transcripts leave out of a replace and a mass cancel: return values, ids and market data.
 import { expect, test } from "vitest";
 import type { Order } from "../../src/engine/market/order.js";
 import { played } from "./support/transcript.js";

@@ -1,3 +1,4 @@
+// Plays random order flow on the engine and on the naive model in reference/, and compares them after each command.
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -7,14 +8,14 @@ import { REFUSAL_CODES } from "../../src/engine/market/refusal.js";
 import { boundOf } from "./reference/allocation.js";
 import { createModel, runModel } from "./reference/model.js";
 import { bestLevel, legsOf, type State } from "./reference/state.js";
-import type { Command, Outcome } from "./support/commands.js";
+import type { Command, Effect } from "./support/commands.js";
 import { Driver } from "./support/driver.js";
 import { flows, runs } from "./support/flows.js";
 import { checkLegTrades } from "./support/leg-checks.js";
 
 /** The rulebook fixes the order of everything but the cancels of one command. */
-function comparable(outcomes: Outcome[]) {
-  const lines = outcomes.map(({ rule, legs, legMarkets, ...shared }: any) => Object.values(shared).join(" "));
+function comparable(effects: Effect[]) {
+  const lines = effects.map(({ rule, legs, legMarkets, ...shared }: any) => Object.values(shared).join(" "));
   const isCancel = (line: string) => line.includes(" cancelled ");
   return [...lines.filter((line) => !isCancel(line)), ...lines.filter(isCancel).sort()];
 }
@@ -41,32 +42,32 @@ function engineMarket({ exchange }: Driver) {
   };
 }
 
-function checkLegs(state: State, actual: Outcome[], expected: Outcome[]) {
-  const trades = expected.filter((outcome) => outcome.what === "trade");
-  for (const [i, trade] of actual.filter((outcome) => outcome.what === "trade").entries()) {
+function checkLegs(state: State, actual: Effect[], expected: Effect[]) {
+  const trades = expected.filter((effect) => effect.what === "trade");
+  for (const [i, trade] of actual.filter((effect) => effect.what === "trade").entries()) {
     const legs = legsOf(state, trade.instrument);
     if (legs) checkLegTrades(legs, trades[i].legMarkets!, trade);
     else assert.equal(trade.legs, undefined);
   }
 }
 
-function sightOf(driver: Driver, outcome: Outcome) {
-  if (outcome.what === "rejected") return outcome.code;
-  if (outcome.what === "cancelled") return `cancelled ${outcome.reason}`;
-  if (outcome.what === "trade") return `${outcome.legs ? "strategy" : "series"} fill ${outcome.reason ?? "book"}`;
-  if (outcome.what !== "ended") return outcome.what;
-  const { kind, side } = driver.auctions.get(outcome.auction)!.terms;
-  return `${kind} ${side} ended ${outcome.reason}`;
+function caseOf(driver: Driver, effect: Effect) {
+  if (effect.what === "rejected") return effect.code;
+  if (effect.what === "cancelled") return `cancelled ${effect.reason}`;
+  if (effect.what === "trade") return `${effect.legs ? "strategy" : "series"} fill ${effect.reason ?? "book"}`;
+  if (effect.what !== "ended") return effect.what;
+  const { kind, side } = driver.auctions.get(effect.auction)!.terms;
+  return `${kind} ${side} ended ${effect.reason}`;
 }
 
-/** What a FOK order, a NOW order or a replacement met, which no single outcome shows. */
-function sightsOfCommand(command: Command, outcomes: Outcome[], { changes }: Driver) {
+/** The cases that a FOK order, a NOW order or a replacement reached, which no single effect shows. */
+function casesOfCommand(command: Command, effects: Effect[], { changes }: Driver) {
   const arrival = changes.events.find((event) => event.type === "orderAccepted")?.order;
   if (arrival === undefined) return [];
   const kind = arrival.instrument.startsWith("S") ? "strategy" : "series";
-  const ended = outcomes.some((each) => each.what === "ended");
+  const ended = effects.some((each) => each.what === "ended");
   if (command.do === "replace") return [`${kind} ${arrival.kind} replaced${ended ? ", ending an auction" : ""}`];
-  if (arrival.timeInForce === "now") return outcomes.some((each) => each.what === "routed") ? ["now routed"] : [];
+  if (arrival.timeInForce === "now") return effects.some((each) => each.what === "routed") ? ["now routed"] : [];
   if (arrival.timeInForce !== "fok") return [];
   const trades = changes.events.filter((event) => event.type === "trade");
   const own = trades.filter(({ taker, maker }) => [taker.id, maker.id].includes(arrival.id));
@@ -75,7 +76,7 @@ function sightsOfCommand(command: Command, outcomes: Outcome[], { changes }: Dri
 }
 
 const FILLED_BY = { cube: "an auction", gtx: "a leftover", order: "the book", quote: "the book" };
-const COMMAND_SIGHTS = ["series", "strategy"].flatMap((kind) => [
+const COMMAND_CASES = ["series", "strategy"].flatMap((kind) => [
   ...["order replaced", "gtx replaced", "fok killed"].flatMap((what) => [
     `${kind} ${what}`,
     `${kind} ${what}, ending an auction`,
@@ -86,12 +87,12 @@ const COMMAND_SIGHTS = ["series", "strategy"].flatMap((kind) => [
 const except = (all: readonly string[], ...left: string[]) => all.filter((each) => !left.includes(each));
 const SERIES_ENDS = except(END_REASONS, "sameSideCrossesResponse", "sameSideCrossesStop", "legMarketImproves");
 const STRATEGY_ENDS = except(END_REASONS, "sameSideMarketable", "allOrNoneFillable");
-const ALL_SIGHTS = [
+const ALL_CASES = [
   "started",
   "routed",
   "reduced",
   "now routed",
-  ...COMMAND_SIGHTS,
+  ...COMMAND_CASES,
   ...except(REFUSAL_CODES, "INVALID_STRATEGY"),
   ...CANCEL_REASONS.map((reason) => `cancelled ${reason}`),
   ...["book", ...FILL_REASONS].map((reason) => `series fill ${reason}`),
@@ -101,7 +102,7 @@ const ALL_SIGHTS = [
 ];
 
 test("the engine matches the reference model, on flows that reach every reason and code", () => {
-  const seen = new Map<string, number>();
+  const caseCounts = new Map<string, number>();
   const property = fc.property(flows(), ({ setup, commands }) => {
     const driver = new Driver(setup);
     const model = createModel(setup);
@@ -111,12 +112,12 @@ test("the engine matches the reference model, on flows that reach every reason a
       assert.deepEqual(comparable(actual), comparable(expected));
       assert.deepEqual(engineMarket(driver), modelMarket(model));
       checkLegs(model, actual, expected);
-      const sights = [...actual.map((each) => sightOf(driver, each)), ...sightsOfCommand(command, actual, driver)];
-      for (const sight of sights) seen.set(sight, (seen.get(sight) ?? 0) + 1);
-      seen.set("commands", (seen.get("commands") ?? 0) + 1);
+      const cases = [...actual.map((each) => caseOf(driver, each)), ...casesOfCommand(command, actual, driver)];
+      for (const name of cases) caseCounts.set(name, (caseCounts.get(name) ?? 0) + 1);
+      caseCounts.set("commands", (caseCounts.get("commands") ?? 0) + 1);
     }
   });
   fc.assert(property, runs(500));
-  if (process.env.FLOW_SCALE) console.log(Object.fromEntries([...seen].sort()));
-  expect([...seen.keys()].sort()).toEqual(["commands", ...ALL_SIGHTS].sort());
+  if (process.env.FLOW_SCALE) console.log(Object.fromEntries([...caseCounts].sort()));
+  expect([...caseCounts.keys()].sort()).toEqual(["commands", ...ALL_CASES].sort());
 });

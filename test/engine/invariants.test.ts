@@ -11,7 +11,9 @@ import { Mirror } from "./support/mirror.js";
 // Making a flow costs more than playing it, so the tests share one sample.
 const SAMPLE = fc.sample(flows(), runs(170));
 
-/** `audit` makes a checker for each flow, which returns how many things it checked, so that none passes idly. */
+/**
+ * `audit` makes a checker for each flow. The checker returns how many things it checked, so no test passes vacuously.
+ */
 function afterEveryCommand(
   audit: (driver: Driver) => (events: EngineEvent[], command: Command) => number,
   atLeast = 500,

@@ -1,4 +1,4 @@
-// What is kept of an auction, from which a firm is told why it got what it got.
+// An auction's stored record, from which each firm's result is explained.
 import { expect, test } from "vitest";
 import { Exchange } from "../../src/engine/exchange.js";
 import { NO_QUOTE } from "../../src/engine/market/quote.js";

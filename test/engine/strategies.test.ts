@@ -70,7 +70,7 @@ describe("leg prices", () => {
   });
 
   test("split a leg where no one price for each would add up", () => {
-    // 2a − 3b = 0.48 has no answer in whole cents with a from 1.00 to 1.01 and b from 0.50 to 0.51.
+    // 2a − 3b = 0.48 has no solution in whole cents with a from 1.00 to 1.01 and b from 0.50 to 0.51.
     const markets = [
       { ...buy(2, "A"), bid: 100, offer: 101 },
       { ...sell(3, "B"), bid: 50, offer: 51 },

@@ -58,15 +58,19 @@ function marketOrderPrice(state: State, auction: Auction, responses: Interest[])
   return lowest(side, contra, ...responses.map((response) => response.price)) ?? midpoint;
 }
 
-interface Table {
+interface AllocationInput {
   responses: Interest[];
   restingCustomers: Interest[];
   finalPrice: number;
-  /** G, or null where the Contra takes no part. */
+  /** The Contra's guarantee in contracts, or null where the Contra takes no part. */
   guarantee: number | null;
 }
 
-function share(state: State, auction: Auction, { responses, restingCustomers, finalPrice, guarantee }: Table) {
+function share(
+  state: State,
+  auction: Auction,
+  { responses, restingCustomers, finalPrice, guarantee }: AllocationInput,
+) {
   const { cube, contra, pair, side } = auction;
   const give = (order: Order, quantity: number, price: number, reason: string) =>
     trade(state, [cube, order], Math.min(quantity, cube.open), price, reason, auction.legMarkets);
@@ -104,17 +108,17 @@ function share(state: State, auction: Auction, { responses, restingCustomers, fi
   if (guarantee !== null) give(contra, cube.open, finalPrice, "remainder");
 }
 
-function allocateAllOrNone(state: State, auction: Auction, table: Table) {
+function allocateAllOrNone(state: State, auction: Auction, input: AllocationInput) {
   const { cube, contra, side } = auction;
-  const all = [...table.responses, ...table.restingCustomers].filter((e) => reaches(side, table.finalPrice, e.price));
+  const all = [...input.responses, ...input.restingCustomers].filter((e) => reaches(side, input.finalPrice, e.price));
   const enough = (group: Interest[]) => sum(group.map((each) => each.size)) >= cube.open;
   const customer = all.some((each) => each.order.customer);
-  if (enough(all.filter((each) => each.price !== table.finalPrice)) || (customer && enough(all))) {
-    share(state, auction, { ...table, guarantee: null });
+  if (enough(all.filter((each) => each.price !== input.finalPrice)) || (customer && enough(all))) {
+    share(state, auction, { ...input, guarantee: null });
   } else if (customer) {
     cancel(state, cube, "allOrNoneUnfilled");
     cancel(state, contra, "allOrNoneUnfilled");
-  } else trade(state, [cube, contra], cube.open, table.finalPrice, "allOrNone", auction.legMarkets);
+  } else trade(state, [cube, contra], cube.open, input.finalPrice, "allOrNone", auction.legMarkets);
 }
 
 /** `arriving` is the opposite-side order, other than GTX, that ended the auction. */

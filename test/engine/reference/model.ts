@@ -123,7 +123,7 @@ function wouldFillAsIoc(state: State, command: OrderCommand) {
   const copy = structuredClone({ ...state, out: [] }) as State;
   order(copy, { ...command, timeInForce: "ioc" });
   const { id } = copy.orders.at(-1)!;
-  return !copy.out.some((outcome) => outcome.what === "cancelled" && outcome.order === id);
+  return !copy.out.some((effect) => effect.what === "cancelled" && effect.order === id);
 }
 
 function order(state: State, command: OrderCommand) {

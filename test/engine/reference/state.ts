@@ -1,6 +1,6 @@
 // The reference model is the rulebook written out as plainly as possible: one array of orders, filtered and sorted
 // afresh for every question. It shares no code with the engine, and must never be made faster or more like it.
-import { type Leg, type Level, type Outcome, type PairCommand, type Side, sign, sum } from "../support/commands.js";
+import { type Effect, type Leg, type Level, type PairCommand, type Side, sign, sum } from "../support/commands.js";
 
 export interface Order {
   id: string;
@@ -14,7 +14,7 @@ export interface Order {
   /** What the firm asked for. */
   size: number;
   open: number;
-  /** Place in time. */
+  /** Time priority: lower is earlier. */
   time: number;
   /** The price at which it stands on the book, or null if it is not there. */
   restsAt: number | null;
@@ -65,7 +65,7 @@ export interface State {
   auctionCount: number;
   arrivals: number;
   windowsMs: number[];
-  out: Outcome[];
+  out: Effect[];
 }
 
 export const seriesOf = (state: State, id: string) => state.series.find((series) => series.id === id)!;

@@ -85,7 +85,8 @@ export interface Trade {
   legMarkets?: { bid: number; offer: number }[];
 }
 
-export type Outcome = { at: number } & (
+/** One thing that a command caused, in a form that both the engine and the reference model can give. */
+export type Effect = { at: number } & (
   | Trade
   | { what: "rejected"; code: string; rule?: string }
   | { what: "started"; instrument: string; auction: string; bound: number; worstPrice: number }

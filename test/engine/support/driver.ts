@@ -6,7 +6,7 @@ import type { Order } from "../../../src/engine/market/order.js";
 import { NO_QUOTE } from "../../../src/engine/market/quote.js";
 import { Refusal } from "../../../src/engine/market/refusal.js";
 import { emptySnapshot } from "../../../src/engine/snapshot.js";
-import type { Command, Outcome, Setup } from "./commands.js";
+import type { Command, Effect, Setup } from "./commands.js";
 
 export const START = 1_800_000_000_000_000;
 const msOf = (time: number) => (time - START) / 1000;
@@ -32,17 +32,17 @@ export class Driver {
     this.changes = this.exchange.takeChanges();
   }
 
-  run(command: Command): Outcome[] {
-    const answer = this.send(command);
+  run(command: Command): Effect[] {
+    const result = this.send(command);
     this.changes = this.exchange.takeChanges();
     for (const order of this.changes.orders) this.orders.set(order.id, order);
     for (const record of this.changes.auctions) this.auctions.set(record.terms.id, record);
-    const outcomes = this.changes.events.flatMap((event) => outcomeOf(event) ?? []);
-    // A refused cancel or change is only an answer, not an event.
-    if (answer instanceof Refusal && ["cancel", "modify", "replace"].includes(command.do)) {
-      outcomes.push({ at: msOf(this.exchange.now), what: "rejected", code: answer.code, rule: answer.rule });
+    const effects = this.changes.events.flatMap((event) => effectOf(event) ?? []);
+    // The engine returns the refusal of a cancel or a change, but emits no event for it.
+    if (result instanceof Refusal && ["cancel", "modify", "replace"].includes(command.do)) {
+      effects.push({ at: msOf(this.exchange.now), what: "rejected", code: result.code, rule: result.rule });
     }
-    return outcomes;
+    return effects;
   }
 
   private send(command: any) {
@@ -100,7 +100,7 @@ export class Driver {
   }
 }
 
-function outcomeOf(event: EngineEvent): Outcome | undefined {
+function effectOf(event: EngineEvent): Effect | undefined {
   const at = msOf(event.time);
   switch (event.type) {
     case "orderRejected":

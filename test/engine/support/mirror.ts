@@ -1,5 +1,5 @@
-// The mirror image of a command or an outcome: sides swap, and a series price p becomes `total` − p.
-import { type Command, type Level, type Outcome, other, type Setup, sign, sum } from "./commands.js";
+// The mirror image of a command or an effect: sides swap, and a series price p becomes `total` − p.
+import { type Command, type Effect, type Level, other, type Setup, sign, sum } from "./commands.js";
 
 export class Mirror {
   constructor(
@@ -18,7 +18,7 @@ export class Mirror {
     return { buy: level(sell), sell: level(buy) };
   }
 
-  of<Item extends Command | Outcome>(item: Item): Item {
+  of<Item extends Command | Effect>(item: Item): Item {
     const image: any = { ...item };
     if ("side" in item) image.side = other(item.side);
     if ("buy" in item) Object.assign(image, this.quote(item.instrument, item));

@@ -1,6 +1,6 @@
 // Plays a transcript's plain lines and writes the transcript out again, so that a failure reads as a diff.
 import { expect, test } from "vitest";
-import type { Leg, Level, Outcome, Setup } from "./commands.js";
+import type { Effect, Leg, Level, Setup } from "./commands.js";
 import { Driver } from "./driver.js";
 import { Mirror } from "./mirror.js";
 import { cents, parseLine } from "./parse-line.js";
@@ -13,7 +13,7 @@ interface Options {
   ratios?: number[];
   /** Lines that come first. */
   given?: string;
-  /** The work in one step of a close or a mass cancel. */
+  /** The work in one slice of a close or a mass cancel. */
   sliceSize?: number;
 }
 
@@ -66,7 +66,7 @@ class Player {
       ordersOf: (firm) => [...this.driver.orders.keys()].filter((id) => id.startsWith(`${firm}-`)).reverse(),
       latestAuction: (id) => [...this.driver.auctions.values()].findLast((a) => a.terms.instrument === id)!.terms.id,
     });
-    const lines = this.driver.run(this.flip(command)).map((outcome) => this.describe(this.flip(outcome), instrument));
+    const lines = this.driver.run(this.flip(command)).map((effect) => this.describe(this.flip(effect), instrument));
     return this.mirror ? bidBeforeAsk(lines) : lines;
   }
 
@@ -78,27 +78,27 @@ class Player {
     return kind === "contra" ? `${firm}.contra` : firm;
   }
 
-  private describe(outcome: Outcome, lineIsAbout: string) {
+  private describe(effect: Effect, lineIsAbout: string) {
     const bare = (rule: string, id: string) => rule.replace(id === "S1" ? "971.2NY" : "971.1NY", "");
-    switch (outcome.what) {
+    switch (effect.what) {
       case "rejected":
-        return `refused ${outcome.code} ${bare(outcome.rule!, lineIsAbout)}`;
+        return `refused ${effect.code} ${bare(effect.rule!, lineIsAbout)}`;
       case "started":
-        return `range ${dollars(outcome.bound)} to ${dollars(outcome.worstPrice)}`;
+        return `range ${dollars(effect.bound)} to ${dollars(effect.worstPrice)}`;
       case "ended": {
-        const { instrument } = this.driver.auctions.get(outcome.auction)!.terms;
-        return `${instrument === this.usual ? "" : `${instrument}: `}ended ${outcome.reason}`;
+        const { instrument } = this.driver.auctions.get(effect.auction)!.terms;
+        return `${instrument === this.usual ? "" : `${instrument}: `}ended ${effect.reason}`;
       }
       case "cancelled":
-        return `cancel ${this.nameOf(outcome.order)} ${outcome.quantity} ${outcome.reason}`;
+        return `cancel ${this.nameOf(effect.order)} ${effect.quantity} ${effect.reason}`;
       case "reduced":
-        return `reduce ${this.nameOf(outcome.order)} to ${outcome.open}`;
+        return `reduce ${this.nameOf(effect.order)} to ${effect.open}`;
       case "routed":
-        return `${this.nameOf(outcome.order)} routes ${sized(outcome)}`;
+        return `${this.nameOf(effect.order)} routes ${sized(effect)}`;
       case "trade":
-        return outcome.reason === null
-          ? `${this.nameOf(outcome.taker)} takes ${sized(outcome)} from ${this.nameOf(outcome.maker)}`
-          : `${this.nameOf(outcome.maker)} ${sized(outcome)} ${outcome.reason} ${bare(outcome.rule!, outcome.instrument)}`;
+        return effect.reason === null
+          ? `${this.nameOf(effect.taker)} takes ${sized(effect)} from ${this.nameOf(effect.maker)}`
+          : `${this.nameOf(effect.maker)} ${sized(effect)} ${effect.reason} ${bare(effect.rule!, effect.instrument)}`;
     }
   }
 }
