@@ -1,12 +1,13 @@
-// One TCP connection, up to the end of its Logon. Nothing more is read from it while its password is checked.
+// One TCP connection, until its Logon is accepted and `LoggedOn` takes over. Nothing more is read from the socket while
+// the password is checked.
 import type { Socket } from "node:net";
 import { Problem } from "../contract/problem.js";
 import type { Turn } from "../gateway/turn.js";
 import type { Caller } from "../sessions/caller.js";
 import type { FixLoginRow } from "../store/fix-login-table.js";
-import { Fault } from "./codec/fault.js";
+import { MessageError } from "./codec/message-error.js";
 import { valueIn } from "./codec/wire.js";
-import { deskOf } from "./desk.js";
+import { fixExtensionOf } from "./desk.js";
 import { TAG } from "./dialect/fields.js";
 import type { DoorServices } from "./door-services.js";
 import { LoggedOn } from "./logged-on.js";
@@ -16,7 +17,10 @@ import { WireSocket } from "./wire-socket.js";
 const UNFINISHED = "The first message never ended: end each field with the byte 0x01, not |, and put CheckSum(10) last";
 
 export class Connection {
-  /** `queued` and `checking` are said of its password. `refusing`: that was wrong, and the answer is held back. */
+  /**
+   * In `queued` the password waits to be checked, and in `checking` it is being checked. In `refusing` the credentials
+   * were wrong, and the Logout is being delayed to slow down guessing.
+   */
   private state: "awaitingLogon" | "queued" | "checking" | "refusing" | "refused" | LoggedOn = "awaitingLogon";
   private readonly socket: WireSocket;
   private readonly logonTimer: NodeJS.Timeout;
@@ -43,12 +47,12 @@ export class Connection {
     return this.socket.address;
   }
 
-  /** The login whose password it is waiting to have checked, if any. */
+  /** The SenderCompID(49) of the Logon, while its password waits to be checked. */
   get queuedFor(): string | undefined {
     return this.state === "queued" ? this.senderCompId : undefined;
   }
 
-  /** True from the start of its password's check until it is logged on or known to be wrong. */
+  /** True from the start of the password check until the connection is logged on, or the password is found wrong. */
   get isBeingChecked(): boolean {
     return this.state === "checking";
   }
@@ -92,22 +96,22 @@ export class Connection {
   private async authenticate(text: string): Promise<void> {
     const { gateway, passwords } = this.services;
     const logon = readLogon(text);
-    if (logon instanceof Fault) return this.refuseLogon(text, logon);
+    if (logon instanceof MessageError) return this.refuseLogon(text, logon);
     const { senderCompId, username, password } = logon;
     const row = gateway.findLogin(senderCompId);
     const isRight = row && (await this.matches(row, password)) && username === senderCompId;
     if (this.state === "refused") return;
-    // The login may have been posted again meanwhile, by another firm or in another session. That keeps its hash.
+    // During the check, another firm or session may have replaced the login, which keeps its hash. So read it again.
     const current = isRight ? gateway.findLogin(senderCompId) : undefined;
     const caller = current && current.passwordHash === row?.passwordHash && gateway.callerOfLogin(current);
     if (caller) return gateway.awaitTurn(caller, (turn) => this.logOn(turn, caller, current, logon));
     this.state = "refusing";
-    await passwords.slowDown(senderCompId);
+    await passwords.delayWrongGuess(senderCompId);
     this.refuseLogon(text, WRONG_CREDENTIALS);
   }
 
   private matches({ session, firm, senderCompId, passwordHash }: FixLoginRow, password: string): Promise<boolean> {
-    const asker = {
+    const requester = {
       address: this.address,
       session,
       firm,
@@ -117,15 +121,16 @@ export class Connection {
       },
       isGone: () => this.state === "refused",
     };
-    return this.services.passwords.matches(asker, password, passwordHash);
+    return this.services.passwords.matches(requester, password, passwordHash);
   }
 
   private logOn(turn: Turn, caller: Caller, { key }: FixLoginRow, logon: Logon): void {
     if (this.state === "refused") return;
     try {
       turn.transact({ label: "a FIX Logon", lose: () => {} }, () => {
-        const login = deskOf(caller.session).login(logon.senderCompId);
-        // An engine counts any message that it gets, and would then miss a report. So these get none.
+        const login = fixExtensionOf(caller.session).login(logon.senderCompId);
+        // These cases close with no message. A FIX engine would count a Logout's sequence number, and then miss a
+        // report.
         if (login?.row.key !== key) this.refuse("The login was replaced or deleted");
         else if (login.connection) this.refuse("The login is logged on by another connection");
         else if (login.isRefused) this.refuse("The login is refused for a while, after too many Rejects");
@@ -143,10 +148,10 @@ export class Connection {
     }
   }
 
-  private refuseLogon(text: string, fault: Fault): void {
+  private refuseLogon(text: string, error: MessageError): void {
     if (this.state === "refused") return;
-    this.socket.write(logonRefusal(text, fault, Date.now()));
-    this.refuse(fault.message.slice(0, -1));
+    this.socket.write(logonRefusal(text, error, Date.now()));
+    this.refuse(error.message.slice(0, -1));
   }
 
   private refuse(why: string): void {

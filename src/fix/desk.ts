@@ -1,5 +1,5 @@
-// FIX within one session: its logins, and the orders that they have open. It runs whether or not the server listens
-// for FIX, since a fill must take its number even while its firm is away.
+// The session extension for FIX: one session's logins, and their open orders. It runs whether or not the server listens
+// for FIX, because a fill's report must get its sequence number even while the firm is disconnected.
 import { present } from "../engine/assert.js";
 import type { EngineEvent } from "../engine/events.js";
 import type { Order } from "../engine/market/order.js";
@@ -9,23 +9,26 @@ import type { ExtensionFactory, Session } from "../sessions/session.js";
 import type { FixLoginRow } from "../store/fix-login-table.js";
 import type { FixLimits } from "./limits.js";
 import { Login, type LoginConnection } from "./logins/login.js";
-import { UNANSWERED_BULK_CANCEL, type UnansweredBulkCancel } from "./orders/bulk-cancel.js";
+import { PENDING_BULK_CANCEL, type PendingBulkCancel } from "./orders/bulk-cancel.js";
 import { EventReports } from "./orders/event-reports.js";
 import { OpenOrders } from "./orders/open-orders.js";
 import { reportBulkCancel } from "./orders/reports.js";
 
-/** In the session's extension state: how many logins each firm has made. */
+/** A key of the session's extension state. Its value is the number of logins that each firm has created. */
 const LOGIN_COUNTS = "fixLoginCounts";
 
-/** The kinds of order that go, by the first character of RawData(96). A cross is never cancelled. */
+/**
+ * The kinds of order that cancel on disconnect removes, by the first character of RawData(96). A cross is never
+ * cancelled.
+ */
 const CANCELLED_ON_DISCONNECT: readonly (readonly Order["kind"][])[] = [[], ["order"], ["order", "gtx"]];
 
-export class FixDesk implements Extension {
+export class FixExtension implements Extension {
   readonly orders: OpenOrders;
   readonly events: EventReports;
   /** By SenderCompID. */
   private readonly logins = new Map<string, Login>();
-  /** Those whose cancel on disconnect has yet to run. */
+  /** The logins whose cancel on disconnect has yet to run. */
   private readonly disconnected = new Set<Login>();
 
   constructor(
@@ -39,12 +42,12 @@ export class FixDesk implements Extension {
   *load(): Sliced {
     const { session } = this;
     if (session.extensionState.get(LOGIN_COUNTS) === undefined) return;
-    this.events.isBulkCancel = session.extensionState.get(UNANSWERED_BULK_CANCEL) !== undefined;
+    this.events.isBulkCancel = session.extensionState.get(PENDING_BULK_CANCEL) !== undefined;
     const byNumber = new Map<string, Login>();
     for (const row of session.store.fixLogins.ofSession(session.key)) {
       const login = this.adopt(row);
       byNumber.set(login.id, login);
-      // Its connection died with the server, or with a commit that failed.
+      // The login's connection ended when the server crashed, or when a commit failed.
       if (row.cancelOnDisconnect > 0) this.disconnected.add(login);
     }
     yield* this.orders.load((firm, number) => byNumber.get(`${firm} ${number}`));
@@ -58,7 +61,10 @@ export class FixDesk implements Extension {
     return [...this.logins.values()].filter((login) => login.firm === firm);
   }
 
-  /** Flush the session before anything else runs: the login has its key only once it is stored. */
+  /**
+   * Creates a login. The caller must flush the session before anything else runs, since a login gets its key when
+   * stored.
+   */
   addLogin(firm: string, senderCompId: string, passwordHash: string): void {
     const { session } = this;
     const counts = session.extensionState.get<Record<string, number>>(LOGIN_COUNTS) ?? {};
@@ -70,13 +76,15 @@ export class FixDesk implements Extension {
     session.joinCommit().writes.push(() => this.adopt({ ...row, key: session.store.fixLogins.insert(row) }));
   }
 
-  /** Its connection is closed, its cancel on disconnect runs, and its other orders report to no one. */
+  /**
+   * Deletes a login. Its connection closes, its cancel on disconnect runs, and its other orders get no more reports.
+   */
   removeLogin(login: Login): void {
     const { session } = this;
     this.logins.delete(login.senderCompId);
     login.isClosed = true;
     this.disconnect(login);
-    login.abortReaders("Its login was replaced or deleted");
+    login.abortRecipients("Its login was replaced or deleted");
     session.joinCommit().writes.push(() => session.store.fixLogins.close(login.senderCompId));
   }
 
@@ -98,15 +106,15 @@ export class FixDesk implements Extension {
   longCommandEnded(): void {
     if (!this.events.isBulkCancel) return;
     const { extensionState } = this.session;
-    const unanswered = extensionState.get<UnansweredBulkCancel>(UNANSWERED_BULK_CANCEL);
-    const { senderCompId, ticket, at } = present(unanswered, "the bulk cancel that has ended");
-    extensionState.set(UNANSWERED_BULK_CANCEL, undefined);
+    const pending = extensionState.get<PendingBulkCancel>(PENDING_BULK_CANCEL);
+    const { senderCompId, ticket: echoed, at } = present(pending, "the bulk cancel that has ended");
+    extensionState.set(PENDING_BULK_CANCEL, undefined);
     this.events.isBulkCancel = false;
-    reportBulkCancel(present(this.login(senderCompId), "a bulk cancel's login"), ticket, at);
+    reportBulkCancel(present(this.login(senderCompId), "a bulk cancel's login"), echoed, at);
   }
 
   hasConnections(): boolean {
-    return [...this.logins.values()].some(({ readers }) => readers.size > 0);
+    return [...this.logins.values()].some(({ recipients }) => recipients.size > 0);
   }
 
   takeDisconnectedOrders(): DisconnectedOrders | undefined {
@@ -126,7 +134,7 @@ export class FixDesk implements Extension {
   disconnectAll(): void {
     for (const login of this.logins.values()) {
       login.connection?.logOut("The server is stopping");
-      // During long work a connection leaves this until later, and there is no later.
+      // During long work a connection defers its cancel on disconnect. The server is stopping, so do it now.
       if (login.connection) this.disconnect(login);
     }
   }
@@ -144,12 +152,12 @@ export class FixDesk implements Extension {
 }
 
 export function fixDesks(limits: FixLimits): ExtensionFactory {
-  return (session) => new FixDesk(session, limits);
+  return (session) => new FixExtension(session, limits);
 }
 
-export function deskOf({ extensions }: Session): FixDesk {
+export function fixExtensionOf({ extensions }: Session): FixExtension {
   return present(
-    extensions.find((extension) => extension instanceof FixDesk),
+    extensions.find((extension) => extension instanceof FixExtension),
     "a session's FIX desk",
   );
 }

@@ -1,4 +1,4 @@
-// The FIX door as a server holds it: its logins, and a listener if it has been given a port.
+// A server's FIX door: the administration of logins, and a TCP listener if the server has a FIX port.
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -14,7 +14,7 @@ import type { FixLimits } from "./limits.js";
 import { LoginAdmin } from "./logins/login-admin.js";
 import { Passwords } from "./logins/passwords.js";
 
-/** How long a stopping server waits for connections to take their last messages. */
+/** How long a stopping server waits for its connections to write their last messages and close. */
 const DRAIN_MS = 2000;
 
 export interface DoorOptions {
@@ -32,10 +32,10 @@ export interface FixAddress {
 
 export class FixDoor {
   readonly logins: LoginAdmin;
-  /** Undefined if it does not listen. */
+  /** The listener's address, or undefined if the server does not listen for FIX. */
   address: FixAddress | undefined;
   private readonly services: DoorServices;
-  // Half open, so that a firm which sends its last message and closes its side still gets the answers.
+  // Half-open sockets let a firm send its last message, close its side, and still receive its reports.
   private readonly listener = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => this.accept(socket));
   private readonly connections = new Set<Connection>();
   /** Oldest first. */
@@ -69,13 +69,13 @@ export class FixDoor {
     return { ...address, senderCompId, targetCompId: EXCHANGE, password };
   }
 
-  /** The first step of a stop. Those that are logged on get their Logout when the sessions close. */
+  /** Begins a shutdown. Connections that are logged on get their Logout later, when the sessions close. */
   stopAccepting(): void {
     if (this.listener.listening) this.listener.close();
     for (const connection of this.awaitingLogon) connection.drop("The server is stopping");
   }
 
-  /** The last step of a stop, once the requests in flight have had their time. */
+  /** Ends a shutdown. Call it once the requests in flight have had their time to finish. */
   async drain(): Promise<void> {
     this.services.passwords.stop();
     const giveUpAt = performance.now() + DRAIN_MS;
@@ -84,14 +84,16 @@ export class FixDoor {
   }
 
   /**
-   * Closes the oldest of the largest crowd, so that a stranger's connections cannot shut a firm out, even from the same
-   * address, as through a tunnel. The one that is being checked is spared, or in a rush none would ever get through.
+   * Closes one connection that has not logged on. It groups them by address and then by SenderCompID(49), and picks the
+   * oldest in the largest group. So a stranger's connections cannot lock a firm out, even from the same address, as
+   * through a tunnel. A connection whose password is being checked is spared, or under a flood no Logon would ever
+   * finish.
    */
   private makeRoom(): void {
-    const crowds = new FairQueue<Connection>();
+    const groups = new FairQueue<Connection>();
     for (const connection of this.awaitingLogon)
-      if (!connection.isBeingChecked) crowds.add([connection.address, connection.queuedFor ?? ""], connection);
-    const oldest = crowds.shed();
+      if (!connection.isBeingChecked) groups.add([connection.address, connection.queuedFor ?? ""], connection);
+    const oldest = groups.shed();
     if (oldest === undefined) return;
     this.awaitingLogon.delete(oldest);
     oldest.drop("Too many connections have not logged on");

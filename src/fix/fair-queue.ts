@@ -1,30 +1,30 @@
 /**
- * A queue of lanes within lanes, such as addresses and the names that each asks for. At each level the lanes take
- * turns, so no one gains a greater share by opening more lanes of their own.
+ * A hierarchical round-robin queue. Items are grouped in nested subqueues, for example by address and then by login.
+ * The subqueues at each level are served in rotation, so no one gains a greater share by opening more of their own.
  */
 export class FairQueue<Item> {
   size = 0;
-  /** The one whose turn is next comes first. None is empty. */
-  private readonly lanes = new Map<string | number, FairQueue<Item>>();
+  /** The subqueue to serve next comes first. None is empty. */
+  private readonly subqueues = new Map<string | number, FairQueue<Item>>();
   private readonly items: Item[] = [];
 
-  /** `path` names a lane at each level, the widest first. All the paths of one queue have the same length. */
+  /** `path` names a subqueue at each level, the outermost first. All the paths of one queue have the same length. */
   add([name, ...rest]: readonly (string | number)[], item: Item): void {
     this.size += 1;
     if (name === undefined) this.items.push(item);
     else {
-      const lane = this.lanes.get(name) ?? new FairQueue<Item>();
-      this.lanes.set(name, lane);
-      lane.add(rest, item);
+      const subqueue = this.subqueues.get(name) ?? new FairQueue<Item>();
+      this.subqueues.set(name, subqueue);
+      subqueue.add(rest, item);
     }
   }
 
-  /** Takes the item whose turn it is. */
+  /** Removes the next item to serve. */
   next(): Item | undefined {
     return this.take("serve");
   }
 
-  /** Takes the item to turn away when there is no room: the oldest, in the fullest lane at each level. */
+  /** Removes the item to drop when the queue is full: the oldest, in the fullest subqueue at each level. */
   shed(): Item | undefined {
     return this.take("shed");
   }
@@ -32,14 +32,14 @@ export class FairQueue<Item> {
   private take(purpose: "serve" | "shed"): Item | undefined {
     if (this.size === 0) return undefined;
     this.size -= 1;
-    let [chosen] = this.lanes;
+    let [chosen] = this.subqueues;
     if (chosen === undefined) return this.items.shift();
-    if (purpose === "shed") for (const other of this.lanes) if (other[1].size > chosen[1].size) chosen = other;
-    const [name, lane] = chosen;
-    const item = lane.take(purpose);
-    // Only a lane that has been served goes to the back: one that is always full must still get its turns.
-    if (purpose === "serve" || lane.size === 0) this.lanes.delete(name);
-    if (lane.size > 0) this.lanes.set(name, lane);
+    if (purpose === "shed") for (const other of this.subqueues) if (other[1].size > chosen[1].size) chosen = other;
+    const [name, subqueue] = chosen;
+    const item = subqueue.take(purpose);
+    // Serving moves a subqueue to the back, but shedding does not, or one that is always full would never be served.
+    if (purpose === "serve" || subqueue.size === 0) this.subqueues.delete(name);
+    if (subqueue.size > 0) this.subqueues.set(name, subqueue);
     return item;
   }
 }

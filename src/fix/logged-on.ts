@@ -1,42 +1,44 @@
-// A connection whose password was right. It joins the socket, the session layer and the gateway.
+// A connection whose password was accepted. It wires together the socket, the FIX session layer and the gateway.
 import { YieldQueue } from "../common/pacer.js";
 import type { FixConnection, FixWatcher } from "../gateway/fix-watcher.js";
 import type { Transaction, Turn } from "../gateway/turn.js";
 import type { Caller } from "../sessions/caller.js";
 import type { Message } from "./codec/decode.js";
-import { Fault } from "./codec/fault.js";
 import type { Frame } from "./codec/framer.js";
-import { deskOf, type FixDesk } from "./desk.js";
+import { MessageError } from "./codec/message-error.js";
+import { type FixExtension, fixExtensionOf } from "./desk.js";
 import { TAG } from "./dialect/fields.js";
 import type { DoorServices } from "./door-services.js";
 import type { Login, LoginConnection } from "./logins/login.js";
-import { attemptOf } from "./orders/attempt.js";
 import { enterOrder } from "./orders/order-entry.js";
 import { reasonCode } from "./orders/reasons.js";
+import { readRefusedOrder } from "./orders/refused-order.js";
 import { FixSession } from "./session/fix-session.js";
 import type { Logon } from "./session/logon.js";
 import { Outbox } from "./session/outbox.js";
 import { Throttle } from "./session/throttle.js";
-import { stagingOn } from "./staging.js";
+import { watchedConnectionOf } from "./watched-connection.js";
 import type { WireSocket } from "./wire-socket.js";
 
-/** A FIX message costs the server a fraction of what an HTTP request does, so several share one turn. */
+/**
+ * A FIX message costs the server a fraction of what an HTTP request does, so several share one turn in the firm's lane.
+ */
 export const MESSAGES_PER_TURN = 4;
 
 const now = (): number => performance.now();
 
 export class LoggedOn implements LoginConnection {
-  /** `closing`: it reads nothing more, and its login is free, but it has messages still to write. */
+  /** In `closing` the connection reads nothing more and gives up its login, but still has messages to write. */
   private state: "open" | "closing" | "closed" = "open";
-  private readonly desk: FixDesk;
+  private readonly extension: FixExtension;
   private readonly session: FixSession;
   private readonly outbox: Outbox;
   private readonly throttle: Throttle;
-  /** A certification's, and this connection as that sees it. */
+  /** The watcher of the session's certification, if any, and this connection as that watcher sees it. */
   private readonly watcher: FixWatcher | undefined;
   private readonly watched: FixConnection;
   private readonly request = { label: "a FIX message", lose: () => this.drop("A certification lost an answer") };
-  /** Read, but waiting for the throttle or for its turn. */
+  /** A frame that has been read, and is waiting for the throttle or for its turn. */
   private frame: Frame | undefined;
   private isWaiting = false;
   private timer: NodeJS.Timeout | undefined;
@@ -49,17 +51,18 @@ export class LoggedOn implements LoginConnection {
     private readonly logon: Logon,
     private readonly log: (message: string) => void,
   ) {
-    this.desk = deskOf(caller.session);
+    this.extension = fixExtensionOf(caller.session);
     this.throttle = new Throttle(services.rateLimit);
     this.watcher = services.gateway.fixWatcherOf(caller);
-    // Not the server's queue: a resend that shared its turns with all other long work would hold back live reports.
+    // The connection has its own queue. In the server's, a resend would wait behind all other long work, and so hold
+    // back the live reports that follow it.
     const yields = new YieldQueue();
     this.outbox = new Outbox(login.nextOutbound - 1, services.limits.waitingResends, {
       senderCompId: login.senderCompId,
       stored: (seq) => caller.session.store.fixMessages.outboundFrom(login.row.key, seq),
       wallTime: Date.now,
       write: (text) => {
-        this.session.noteSent();
+        this.session.markSent();
         const hasRoom = socket.write(text);
         this.watcher?.wrote(this.watched, text);
         return hasRoom;
@@ -74,25 +77,28 @@ export class LoggedOn implements LoginConnection {
       },
       hasWritten: (seq: number) => seq <= this.outbox.lastWritten,
       close: (why: string) => this.close(why),
-      rejected: (text: string, fault: Fault) => this.watcher?.rejected(text, fault.message),
+      rejected: (text: string, error: MessageError) => this.watcher?.rejected(text, error.message),
       log,
     };
     this.session = new FixSession(logon, login, link, now);
-    this.watched = stagingOn(login, this.session, this.outbox, {
-      send: (task) => this.sendUnasked(task),
+    this.watched = watchedConnectionOf(login, this.session, this.outbox, {
+      send: (task) => this.sendUnsolicited(task),
       close: (why) => this.close(why),
       logonSeq: logon.seq,
     });
   }
 
-  /** Answers the Logon. It is called within a transaction, so the answer and cancel on disconnect are one commit. */
+  /**
+   * Acknowledges the Logon. Call it within a transaction, so that the acknowledgement and the cancel on disconnect
+   * setting are in one commit.
+   */
   start(): void {
-    this.login.readers.add(this);
+    this.login.recipients.add(this);
     this.watcher?.received(this.watched, this.logon.text);
-    const answerSeq = this.login.nextOutbound;
+    const ackSeq = this.login.nextOutbound;
     if (!this.session.start()) return;
-    this.watcher?.loggedOn(this.watched, answerSeq);
-    this.desk.connect(this.login, this, Number(this.logon.settings.charAt(0)));
+    this.watcher?.loggedOn(this.watched, ackSeq);
+    this.extension.connect(this.login, this, Number(this.logon.settings.charAt(0)));
     this.throttle.count(now());
     this.log("Logged on");
     this.setTimer();
@@ -126,9 +132,9 @@ export class LoggedOn implements LoginConnection {
   }
 
   abort(why: string): void {
-    if (this.state === "open") this.noteDisconnect(why);
+    if (this.state === "open") this.reportDisconnect(why);
     this.state = "closed";
-    this.login.readers.delete(this);
+    this.login.recipients.delete(this);
     clearTimeout(this.timer);
     this.socket.destroy(why);
   }
@@ -140,26 +146,26 @@ export class LoggedOn implements LoginConnection {
     if (wasOpen) this.caller.session.afterLongWork(() => this.freeLogin());
   }
 
-  /** Closes once all that is numbered so far has been written. Later reports come by resend. */
+  /** Closes once every message that already has a sequence number is written. The firm gets later reports by resend. */
   private close(why: string): void {
     if (this.state !== "open") return;
     this.state = "closing";
-    this.noteDisconnect(why);
+    this.reportDisconnect(why);
     clearTimeout(this.timer);
     this.guarded(() => this.outbox.endAfterMessage(this.login.nextOutbound - 1));
     this.caller.session.afterLongWork(() => this.freeLogin());
   }
 
-  private noteDisconnect(why: string): void {
+  private reportDisconnect(why: string): void {
     this.log(`Disconnected. ${why}.`);
     this.watcher?.disconnected(this.watched);
   }
 
   private freeLogin(): void {
-    const { caller, login, desk } = this;
+    const { caller, login, extension } = this;
     if (login.connection !== this || caller.session.retired) return;
     try {
-      this.services.gateway.updateRecords(caller, () => desk.disconnect(login));
+      this.services.gateway.updateRecords(caller, () => extension.disconnect(login));
     } catch (error) {
       caller.session.logError(
         error,
@@ -168,13 +174,16 @@ export class LoggedOn implements LoginConnection {
     }
   }
 
-  /** True if a frame is in hand, and the throttle lets it through. Otherwise `read` is called when that may change. */
+  /**
+   * True if a frame is ready and the throttle lets it through. Otherwise `read` is called again when that may have
+   * changed.
+   */
   private hasFrame(): boolean {
     if (this.state !== "open") return false;
     this.frame ??= this.socket.nextFrame();
     if (this.frame === undefined) {
-      this.throttle.noteEmpty();
-      // A firm that has only stopped sending still gets all the reports of its bulk cancel.
+      this.throttle.markCaughtUp();
+      // A firm that has closed only its sending side still gets all the reports of its bulk cancel.
       if (this.socket.hasEnded) this.caller.session.afterLongWork(() => this.close("The firm closed the connection"));
       return false;
     }
@@ -201,9 +210,9 @@ export class LoggedOn implements LoginConnection {
     else this.close(`A message was longer than ${this.services.limits.messageBytes} bytes`);
   }
 
-  private enter(message: Message, text: string, transaction: Transaction): Fault | undefined {
+  private enter(message: Message, text: string, transaction: Transaction): MessageError | undefined {
     const { login, caller } = this;
-    const { orders, events } = this.desk;
+    const { orders, events } = this.extension;
     const selfTradeDefault = this.logon.settings.charAt(2);
     const request = { message, login, selfTradeDefault, session: caller.session, transaction, orders, events };
     const origin = { connection: this.watched, text, firstReport: login.nextOutbound };
@@ -211,12 +220,12 @@ export class LoggedOn implements LoginConnection {
     login.isThrottled = this.throttle.isThrottled;
     const failure = enterOrder(request);
     login.isThrottled = false;
-    if (failure === undefined || failure instanceof Fault) return failure;
+    if (failure === undefined || failure instanceof MessageError) return failure;
     this.log(`Refused message ${message.fields.get(TAG.MsgSeqNum)} with ${failure.text}. ${failure.message}`);
     const { watcher } = this;
     if (watcher === undefined) return undefined;
     const why = { code: reasonCode(failure.reason), detail: failure.message };
-    const refusal = { origin, at: transaction.at, ...why, attempt: attemptOf(request) };
+    const refusal = { origin, at: transaction.at, ...why, attempt: readRefusedOrder(request) };
     caller.session.committed().then(
       () => watcher.refused(refusal),
       () => {},
@@ -224,25 +233,33 @@ export class LoggedOn implements LoginConnection {
     return undefined;
   }
 
-  /** For a message that answers none of the firm's. */
-  private sendUnasked(task: () => void): void {
+  /** Runs a task that sends a message on the exchange's own initiative, such as a Heartbeat. */
+  private sendUnsolicited(task: () => void): void {
     if (this.state === "open") this.guarded(() => this.services.gateway.updateRecords(this.caller, task));
   }
 
-  /** Traffic only ever puts off what is due, so the timer is set again when it rings, and not for each message. */
+  /**
+   * Sets the heartbeat timer. Traffic can only postpone the deadline, so the timer is set again when it fires, and not
+   * for each message.
+   */
   private setTimer(): void {
     if (this.state !== "open") return;
-    const ring = (): void => {
-      // A firm whose message waits for us has not fallen silent.
-      if (this.frame) this.session.noteReceived();
-      if (now() >= this.session.nextDue && !this.caller.session.mustWait()) this.sendUnasked(() => this.session.tick());
+    const onTimer = (): void => {
+      // If one of the firm's messages is waiting to be handled, the firm has not fallen silent.
+      if (this.frame) this.session.markReceived();
+      if (now() >= this.session.nextDue && !this.caller.session.mustWait())
+        this.sendUnsolicited(() => this.session.tick());
       this.setTimer();
     };
-    // Sockets are read between a timer and an immediate. If we were held up, what the firm sent meanwhile counts.
-    this.timer = setTimeout(() => setImmediate(ring), Math.max(1, Math.ceil(this.session.nextDue - now())));
+    // Node.js reads sockets between a timer and an immediate. So if the server stalled, the messages that arrived
+    // meanwhile are seen before the firm is judged silent.
+    this.timer = setTimeout(() => setImmediate(onTimer), Math.max(1, Math.ceil(this.session.nextDue - now())));
   }
 
-  /** A failure of ours ends this connection alone. What was not committed is asked for again at the next Logon. */
+  /**
+   * Runs a task, and drops only this connection if it throws. At the next Logon, the firm is asked to resend whatever
+   * was not committed.
+   */
   private guarded(task: () => void): void {
     if (this.state === "closed") return;
     try {

@@ -1,22 +1,22 @@
-// A socket as a FIX connection uses it: frames in, text out, and an end that loses nothing.
+// Wraps a TCP socket for FIX: it reads frames, writes text, and closes without losing the last message.
 import type { Socket } from "node:net";
 import { type Frame, Framer } from "./codec/framer.js";
 import type { FixLimits } from "./limits.js";
 
-/** How long the other side has to close, once we have. */
+/** How long the firm has to close its side of the connection, after the exchange has closed its own. */
 const LINGER_MS = 2000;
 
 export interface SocketEvents {
   /** `nextFrame` may have more to give. */
   readable(): void;
   drained(): void;
-  /** It is gone, for whatever reason. */
+  /** The socket has closed, for whatever reason. */
   closed(why: string): void;
 }
 
 export class WireSocket {
   readonly address: string;
-  /** True once the other side has sent all that it will, and all of that is framed. */
+  /** True once the firm has closed its side, and all of its bytes have been passed to the framer. */
   hasEnded = false;
   private readonly framer: Framer;
   private isEnding = false;
@@ -55,7 +55,7 @@ export class WireSocket {
     return this.socket.bytesRead > 0;
   }
 
-  /** Reads no more than it needs, so a firm that is ahead waits in its own buffers, and not in ours. */
+  /** Reads no more than the next frame needs, so that TCP back-pressure slows a firm that sends too fast. */
   nextFrame(): Frame | undefined {
     for (;;) {
       const frame = this.framer.next();
@@ -66,7 +66,7 @@ export class WireSocket {
     }
   }
 
-  /** False if the socket is full. One that stays so is closed. */
+  /** Returns false if the send buffer is full. A socket that stays full for `stalledReaderMs` is closed. */
   write(text: string): boolean {
     if (!this.socket.writable) return false;
     if (this.socket.write(text, "latin1")) return true;
@@ -78,7 +78,10 @@ export class WireSocket {
     return false;
   }
 
-  /** To close with input unread would reset the connection, and the firm might lose our last message. */
+  /**
+   * Closes gracefully. It discards further input, because closing with input unread would reset the connection, and the
+   * firm might lose the last message.
+   */
   end(): void {
     if (this.isEnding || this.socket.destroyed) return;
     this.isEnding = true;

@@ -30,7 +30,7 @@ test("a cancel or a replace that does not fit its order is refused, and changes 
   await mm.exchange(order(), order("11=o2|204=3|50=MM|111=4"), order("11=o3|201=0|202=51.75"), cross());
   const before = await firms.MM1.all("/v1/orders");
   const change = (tags) => replace(`11=r1|41=o1|${tags}`);
-  for (const [message, answer] of [
+  for (const [message, rejection] of [
     [cancel("115=WXYZ"), "434=1|37=0|58=R107: OrigClOrdID(41) is no open order"],
     [cancel("54=2"), "434=1|37=1|58=R107: Side(54) must be the order's"],
     [cancel("55=ABC"), "434=1|58=R107: Symbol(55) must be the order's"],
@@ -53,7 +53,7 @@ test("a cancel or a replace that does not fit its order is refused, and changes 
     [change("41=cube"), "434=2|58=R263: CANNOT_CANCEL"],
     [change("41=contra|54=2|40=1|44="), "434=2|58=R263: CANNOT_CANCEL"],
   ])
-    await mm.expect(message, `35=9|39=8|${answer}`);
+    await mm.expect(message, `35=9|39=8|${rejection}`);
   await mm.expect(cancel("54="), "35=3|371=54|373=1");
   await other.expect(cancel(), "35=9|37=0");
   expect(await firms.MM1.all("/v1/orders")).toEqual(before);

@@ -1,4 +1,4 @@
-// A firm's end of a FIX connection. It holds every message that it gets to the dialect's table.
+// A firm's end of a FIX connection. It checks every message that it receives against the dialect's table.
 import { once } from "node:events";
 import { connect } from "node:net";
 import { expect } from "vitest";
@@ -27,13 +27,13 @@ function checkAgainstTable(message: Received) {
     throw new Error(`${JSON.stringify(message)} lacks ${lacks.map(({ tag }) => tag)} or should not have ${strays}`);
 }
 
-/** Each message has the fields of its pattern, and there are no others. */
+/** Expects exactly one message for each pattern, with that pattern's values in the tags that it names. */
 export function expectMessages(messages: Received[], ...patterns: string[]) {
   const actual = messages.map((message, index) => like(patterns[index] ?? "35=|11=|150=|58=", message));
   expect(actual).toEqual(patterns);
 }
 
-/** The socket closes with its server. */
+/** Connects without logging on. The socket closes when its server does. */
 export async function connectFix(credentials: Credentials, firstSeq = 1) {
   const socket = connect({ host: "127.0.0.1", port: credentials.port, noDelay: true }).setEncoding("latin1");
   const all: Received[] = [];
@@ -60,7 +60,7 @@ export async function connectFix(credentials: Credentials, firstSeq = 1) {
     credentials,
     all,
     closed,
-    /** The number of its next message. */
+    /** The MsgSeqNum(34) of the client's next message. */
     seq: firstSeq,
     encode: (message: string) => fromFirm(credentials.senderCompId, client.seq++, message),
     send: (...messages: string[]) => void socket.write(messages.map(client.encode).join(""), "latin1"),
@@ -77,7 +77,7 @@ export async function connectFix(credentials: Credentials, firstSeq = 1) {
     },
     next: async () => (await client.until(() => true))[0],
     untilClosed: () => client.until(() => false),
-    /** Sends messages, and gives all that has come by the answer to a Test Request behind them. */
+    /** Sends messages and then a Test Request, and returns all that arrives before the matching Heartbeat. */
     async exchange(...messages: string[]) {
       const id = `sync${client.seq}`;
       client.send(...messages, `35=1|112=${id}`);

@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { decode } from "../../src/fix/codec/decode.js";
 import { nameFields, redact } from "../../src/fix/codec/describe.js";
-import { Fault, REJECT_REASON } from "../../src/fix/codec/fault.js";
 import { type Frame, Framer } from "../../src/fix/codec/framer.js";
+import { MessageError, REJECT_REASON } from "../../src/fix/codec/message-error.js";
 import { textField, timestamper } from "../../src/fix/codec/wire.js";
 import {
   BUY_SPREAD,
@@ -67,7 +67,7 @@ describe("framing", () => {
       expect(messagesOf(bad.slice(0, at), bad.slice(at) + second)).toEqual([second]);
   });
 
-  test("line breaks between messages are no fault", () => {
+  test("line breaks between messages are not an error", () => {
     expect(framesOf(`${first}\r\n${second}\n`).map(({ kind }) => kind)).toEqual(["message", "message"]);
   });
 
@@ -166,15 +166,15 @@ describe("decoding", () => {
     ["35=8", 11, 35, "MsgType(35) takes D s AB As F G AC"],
     ["35=R", 11, 35, "MsgType(35) takes D s AB As F G AC"],
   ])("%s is rejected with 373=%i, 371=%s", (message, reason, tag, text) => {
-    const fault = decoded(message) as Fault;
-    expect([REJECT_REASON[fault.reason], fault.tag, fault.text]).toEqual([reason, tag, text]);
+    const error = decoded(message) as MessageError;
+    expect([REJECT_REASON[error.reason], error.tag, error.text]).toEqual([reason, tag, text]);
   });
 
   test("MsgType must come third", () => {
     expect(decode(enclose("34=1|35=0"))).toMatchObject({ reason: "outOfOrder", tag: 35 });
   });
 
-  test("a mangled message is decoded or gets a Fault that fits its Reject, and nothing is thrown", () => {
+  test("a mangled message is decoded or gets a MessageError that fits its Reject, and nothing is thrown", () => {
     const tag = fc.oneof(
       fc.constantFrom(
         ...SAMPLES.join("|")
@@ -191,8 +191,8 @@ describe("decoding", () => {
       for (const { at, remove, insert } of edits) fields.splice(at, remove, ...insert.map((pair) => pair.join("=")));
       const mangled = enclose(fields.join("|"));
       const result = decode(mangled);
-      seen.add(result instanceof Fault ? result.reason : "sound");
-      if (result instanceof Fault) expect(result.text).toMatch(/^[ -~]{1,40}$/);
+      seen.add(result instanceof MessageError ? result.reason : "sound");
+      if (result instanceof MessageError) expect(result.text).toMatch(/^[ -~]{1,40}$/);
       expect(nameFields(redact(mangled)).length).toBeGreaterThan(2);
     });
     fc.assert(property, RUNS);

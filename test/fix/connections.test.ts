@@ -116,7 +116,7 @@ test("the log takes so many lines a second, counts those that it left out, and n
   const clock = vi.spyOn(performance, "now").mockReturnValue(5000);
   onTestFinished(() => clock.mockRestore());
   const lines: unknown[] = [];
-  const write = (facts, message) => lines.push([message, facts.linesLeftOut]);
+  const write = (context, message) => lines.push([message, context.linesLeftOut]);
   const log = limitedLog({ info: write, error: write }, 2);
   for (const message of "abcd") log.info({}, message);
   log.error({}, "error");
@@ -127,7 +127,7 @@ test("the log takes so many lines a second, counts those that it left out, and n
   expect(lines.join(" ")).toBe("a, b, error, f,3 g,");
 });
 
-test("a firm that sends everything and closes its side at once still gets every answer", async () => {
+test("a firm that sends everything and closes its side at once still gets every report", async () => {
   const { firms } = await fixSession();
   const client = await connectFix(await newLogin(firms.MM1));
   client.sendLogon();
@@ -154,14 +154,14 @@ test("silence gets a Test Request, and then a Logout", async () => {
   expectMessages(messages, "35=1", "35=5|1409=4|789=2");
 });
 
-test("an answer to a Test Request counts, though the server was held up and had not read it", async () => {
+test("a Heartbeat for a Test Request counts, though the server was held up and had not read it", async () => {
   const { fix } = await fixSession();
   const clock = vi.spyOn(performance, "now").mockReturnValue(0);
   onTestFinished(() => clock.mockRestore());
   const mm = await fix("MM1", "108=1");
   clock.mockReturnValue(1000);
   const request = (await mm.until((message) => message[35] === "1")).at(-1)!;
-  // After the sockets have been read, so that the timers come next.
+  // Wait until the sockets have been read, so that the server's timers run next.
   await new Promise(setImmediate);
   mm.send(`35=0|112=${request[112]}`);
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1050);
@@ -213,8 +213,8 @@ test("the count of Rejects starts again at midnight UTC, and the hundredth refus
 test("a firm that never reads is closed, and delays no one; one that reads late misses nothing", async () => {
   const { fix, firms } = await fixSession({ fixLimits: { stalledReaderMs: 200 } });
   const [deaf, other] = [await fix("MM1", "95=4|96=10T0"), await fix("MM2")];
-  const history = orders(5000);
-  while (history.length > 0) await deaf.exchange(...history.splice(0, 100));
+  const toSend = orders(5000);
+  while (toSend.length > 0) await deaf.exchange(...toSend.splice(0, 100));
   deaf.socket.pause();
   // Over 20 MB, which is more than a socket's buffers hold.
   deaf.send(...Array(15).fill("35=2|7=1|16=0"));
@@ -291,7 +291,7 @@ test("a certification sees each FIX command after its commit, and can lose its r
   await (await logOn(mm.credentials, "", mm.seq)).expect("35=2|7=2|16=2", "43=Y|11=g1|150=0");
 });
 
-test("any bytes at all get an answer or a close, with no failure logged, and fills that add up to the positions", async () => {
+test("any bytes at all get a message or a close, with no failure logged, and fills that add up to the positions", async () => {
   const stream = new PassThrough().setEncoding("utf8");
   const { fix, firms, server } = await fixSession({
     log: { level: "error", stream },
@@ -325,14 +325,14 @@ test("any bytes at all get an answer or a close, with no failure logged, and fil
   );
   const message = fc.tuple(fc.constantFrom(...samples), fc.array(change, { maxLength: 3 }));
   const runs = Number(process.env.CUBE_TEST_RUNS ?? 30);
-  const answers = new Set<string>();
+  const replyTypes = new Set<string>();
   for (const batch of fc.sample(fc.array(message, { minLength: 100, maxLength: 100 }), { seed: 16, numRuns: runs })) {
     const got = await mm.exchange(...batch.map(([sample, changes]) => changed(sample, changes.join("|"))));
     expect(got.length).toBeGreaterThanOrEqual(batch.length);
-    for (const answer of got) answers.add(answer[150] ?? `35=${answer[35]}`);
+    for (const reply of got) replyTypes.add(reply[150] ?? `35=${reply[35]}`);
     await ok(firms.MM1.post("/v1/orders/cancel", { all: true }));
   }
-  expect([...answers].sort()).toEqual(["0", "1", "2", "35=3", "35=9", "4", "5", "6", "8", "E", "M"]);
+  expect([...replyTypes].sort()).toEqual(["0", "1", "2", "35=3", "35=9", "4", "5", "6", "8", "E", "M"]);
 
   for (const noise of fc.sample(fc.uint8Array({ minLength: 1, maxLength: 20_000, size: "max" }), {
     seed: 16,

@@ -16,11 +16,11 @@ async function serve(db: string) {
   return { ...server, kill, port: Number(/"port":(\d+),"msg":"Listening for FIX"/.exec(server.output.stderr)![1]) };
 }
 
-/** A firm's FIX engine: it keeps what it sent, takes messages only in sequence, and recovers as FIX says. */
-class Engine {
-  /** By sequence number. Session messages leave holes. */
+/** A firm's FIX engine: it stores what it sent, accepts messages only in sequence, and recovers gaps by resend. */
+class FirmEngine {
+  /** The application messages sent, by sequence number. Session-level messages leave holes. */
   readonly sent: string[] = [];
-  /** Each as its ClOrdID, LastShares and CumQty. */
+  /** Each Execution Report received, as its ClOrdID(11), LastQty(32) and CumQty(14). */
   readonly reports: string[] = [];
   private client: FixClient | undefined;
   private expected = 1;
@@ -59,12 +59,13 @@ test("after SIGKILLs under load, a firm that logs on again has every report once
   let server = await serve(db);
   const { created, firms } = await testSession(server.url, { ...MARKET, clock: "realtime" });
   const credentials = await newLogin(firms.MM1);
-  const engine = new Engine();
+  const engine = new FirmEngine();
   const ids: string[] = [];
   const load = () =>
     Array.from({ length: 400 }, (_, index) => {
       const id = ids[ids.push(String(ids.length)) - 1];
-      // Sellers and buyers take turns to send more, or the book, and so each round's time, would grow without end.
+      // Sellers and buyers alternate in sending the larger size. Otherwise the book, and each round's time, would keep
+      // growing.
       const size = (index + Math.floor(Number(id) / 400)) % 2 ? 7 : 5;
       return order(`11=${id}|44=1.10|54=${index % 2 ? 2 : 1}|38=${size}`);
     });
@@ -133,7 +134,7 @@ test("a stop ends auctions, sends their fills and a Logout, and an order's tags 
     "35=5|1409=4|58=The server is stopping",
   );
 
-  // With no listener a fill still takes its number.
+  // With no FIX listener, a fill's report still gets its sequence number.
   const deaf = await testServer({ db });
   await sell(sessionAt(deaf.url, created).firms.MM2, 50);
   await deaf.close();

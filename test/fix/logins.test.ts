@@ -154,8 +154,8 @@ test("a running certification's login cannot be replaced", async () => {
 
 test("two firms that ask for one name at once: one gets it", async () => {
   const { firms } = await fixSession();
-  const answers = await Promise.all(["MM1", "MM2"].map((firm) => post(firms[firm], { ...MINE, password: firm })));
-  expect(answers.map(({ status }) => status).sort()).toEqual([201, 409]);
+  const replies = await Promise.all(["MM1", "MM2"].map((firm) => post(firms[firm], { ...MINE, password: firm })));
+  expect(replies.map(({ status }) => status).sort()).toEqual([201, 409]);
 });
 
 test("a Logon never trades for a firm that lost the login while the password was checked", async () => {
@@ -225,14 +225,14 @@ test.each([
   // A hash carries its own cost, and this one has the least.
   const hash = `scrypt:2:00:${scryptSync("right", Buffer.of(0), 32, { N: 2 }).toString("hex")}`;
   const done: unknown[] = [];
-  const check = (asker, password) =>
-    passwords.matches({ ...FIRM, ...asker }, password, hash).then(
+  const check = (requester, password) =>
+    passwords.matches({ ...FIRM, ...requester }, password, hash).then(
       (isRight) => done.push(isRight),
       ({ code }) => done.push(code),
     );
   const flood = (from) => Array.from({ length: 10 }, (_, index) => check(flooder(from + index), "guess"));
   await Promise.all([...flood(0), check({}, "right"), ...flood(10)]);
-  // One of the flood's was running, and another had the next turn.
+  // One of the flood's jobs was running, and another was next in the rotation.
   expect(done).toEqual([...Array(16).fill("RATE_LIMITED"), false, false, true, false, false]);
 });
 

@@ -5,14 +5,14 @@ export const SENT_AT = "20270104-14:30:00.000";
 
 const checksum = (text: string) => String(Buffer.from(text, "latin1").reduce((sum, byte) => sum + byte, 0) % 256);
 
-/** Puts 8, 9 and 10 round fields that start with 35. */
+/** Adds BeginString(8), BodyLength(9) and CheckSum(10) to fields that start with MsgType(35). */
 export function enclose(fields: string, beginString = "FIX.4.2") {
   const body = `${fields}|`.replaceAll("|", SOH);
   const text = `8=${beginString}${SOH}9=${body.length}${SOH}${body}`;
   return `${text}10=${checksum(text).padStart(3, "0")}${SOH}`;
 }
 
-/** `message` starts with its 35. The rest of the header is added, but for the tags that it has itself. */
+/** Encodes a firm's message. `message` starts with MsgType(35), and gets each standard header tag that it lacks. */
 export function fromFirm(sender: string, seq: number, message: string) {
   const [type, ...fields] = message.split("|");
   const header = [`34=${seq}`, `49=${sender}`, `52=${SENT_AT}`, "56=AMXO"].filter(
@@ -23,7 +23,10 @@ export function fromFirm(sender: string, seq: number, message: string) {
 
 export type Received = Record<number, string>;
 
-/** A message of the exchange's. None may have a tag twice, an empty value, or a wrong length or checksum. */
+/**
+ * Parses a message from the exchange. Throws for a repeated tag, an empty value, a wrong length or checksum, or a long
+ * Text.
+ */
 export function parse(text: string): Received {
   const fields = text.slice(0, -1).split(SOH);
   const pairs = fields.map((field) => /^([1-9]\d*)=([ -~]+)$/.exec(field)?.slice(1) ?? []);
@@ -52,7 +55,10 @@ export function like(pattern: string, message: Received) {
   return tags.map((tag) => `${tag}=${message[tag] ?? ""}`).join("|");
 }
 
-/** Sets fields, each in place of the first with its tag or else at the end. `44=` takes one out. */
+/**
+ * Sets fields: each replaces the first with its tag, or else is appended. An empty value, as in `44=`, removes the
+ * field.
+ */
 export function changed(message: string, changes = "") {
   const fields = message.split("|");
   for (const change of changes.split("|").filter(Boolean)) {

@@ -110,7 +110,7 @@ test("routing, IOC and market orders", async () => {
   await mm.expect(order("40=1|44="), "150=0|44=", "150=2|31=1.20|30=AWAY");
 });
 
-test("a ClOrdID is unique among the open orders of one login and MPID, and never enters REST's retry memory", async () => {
+test("a ClOrdID is unique among the open orders of one login and MPID, and never enters REST's idempotency records", async () => {
   const { fix, firms } = await fixSession();
   const [mm, other] = [await fix("MM1"), await fix("MM1")];
   await mm.expect(order(), "150=0|37=1");

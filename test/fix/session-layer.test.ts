@@ -1,5 +1,5 @@
-// The session layer alone, with no socket and a clock that the transcript moves. `>` is a message from the firm, and
-// the `<` lines under it are all that the exchange then does. Only the tags that are written are compared.
+// Tests the FIX session layer alone, with no socket and a clock that the transcript moves. `>` is a message from the
+// firm, and the `<` lines under it are all that the exchange then does. Only the tags that a line names are compared.
 import { expect, test } from "vitest";
 import { encode, sendingTime } from "../../src/fix/codec/wire.js";
 import { FixSession } from "../../src/fix/session/fix-session.js";
@@ -10,10 +10,13 @@ import { changed, enclose, fromFirm, like, order, parse, type Received, SOH, spl
 
 const NOON = Date.UTC(2027, 0, 4, 12);
 
-/** A store in memory, and a wire that takes all that is written. Each order is answered by a report with its 11. */
+/**
+ * The exchange's side, with a store in memory and a socket that never fills. Each order gets a report with its
+ * ClOrdID(11).
+ */
 function exchange({ nextInbound = 1, rejectLimit = 100 }) {
   const sent: string[] = [];
-  const seen: (Received | string)[] = [];
+  const written: (Received | string)[] = [];
   let [now, rejects, committed, turns] = [0, 0, 0, 0];
   const store = {
     senderCompId: "ME",
@@ -21,7 +24,7 @@ function exchange({ nextInbound = 1, rejectLimit = 100 }) {
     get nextOutbound() {
       return sent.length + 1;
     },
-    expect: (seq) => Object.assign(store, { nextInbound: seq }),
+    setNextInbound: (seq) => Object.assign(store, { nextInbound: seq }),
     received() {},
     send: (type, fields) => sent.push(encode(type, sent.length + 1, "ME", sendingTime(NOON + now), fields)),
     countReject: () => ++rejects >= rejectLimit,
@@ -30,9 +33,9 @@ function exchange({ nextInbound = 1, rejectLimit = 100 }) {
     senderCompId: "ME",
     stored: (seq) => sent.slice(seq - 1, seq + 1),
     wallTime: () => NOON + now,
-    write: (text) => seen.push(...split(text)[0].map(parse)) >= 0,
+    write: (text) => written.push(...split(text)[0].map(parse)) >= 0,
     yield: () => turns++,
-    end: () => seen.includes("close") || seen.push("close"),
+    end: () => written.includes("close") || written.push("close"),
   });
   const link = {
     resend: (first, last) => outbox.resend(first, last, sent.length),
@@ -61,7 +64,7 @@ function exchange({ nextInbound = 1, rejectLimit = 100 }) {
     outbox.deliver(committed + 1, sent.slice(committed));
     committed = sent.length;
     for (; turns > 0; turns--) outbox.resume();
-    return seen.splice(0);
+    return written.splice(0);
   };
 }
 
@@ -263,7 +266,7 @@ test("the throttle lets a tenth of the rate limit through in any 100 ms", () => 
     now += waitMs || 1 / 64;
   }
   expect(passed.slice(500).map((time, index) => time - passed[index])).toEqual(Array(1100).fill(100));
-  throttle.noteEmpty();
+  throttle.markCaughtUp();
   expect(throttle.isThrottled).toBe(false);
 
   const off = new Throttle(0);

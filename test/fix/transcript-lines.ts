@@ -83,7 +83,9 @@ export function restRequest(command, market: Market): [who: string, method: stri
   }
 }
 
-/** Undefined for what FIX cannot say: FOK, NOW and AON orders, and a Customer's AON pair without the notice. */
+/**
+ * Returns undefined for what FIX cannot express: FOK, NOW and AON orders, and a Customer's AON pair without the notice.
+ */
 export function newFixOrder(command, market: Market, id: string) {
   const { instrument: name, side, quantity, capacity } = command;
   const what = name === "S1" ? "167=MLEG" : market.series(name);
@@ -128,7 +130,7 @@ export interface SentOrder {
   displayQuantity?: number;
 }
 
-/** Undefined for what FIX cannot say: a change in place, or a replace of half a pair. */
+/** Returns undefined for what FIX cannot express: a change in place, or a replace of half a pair. */
 export function fixChange(command, market: Market, id: string, sent: SentOrder) {
   const value = (tag) => new RegExp(`\\|${tag}=([^|]+)`).exec(sent.message)?.[1];
   if (command.do === "cancel")

@@ -1,6 +1,6 @@
-// The engine's transcripts, each played in two sessions: by REST in one, and in the other by FIX wherever FIX can say
-// the line. Both must have the same fills, and the FIX reports must add up to them. A login takes a slow hash, so the
-// transcripts share the two sessions, each in series of its own.
+// Plays each of the engine's transcripts in two sessions: by REST in one, and in the other by FIX wherever FIX can
+// express the line. Both must have the same fills, and the FIX reports must add up to them. Creating a login needs a
+// slow hash, so all the transcripts share the two sessions, each in series of its own.
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { type Server, startServer } from "../../src/server.js";
 import { parseLine } from "../engine/support/parse-line.js";
@@ -61,7 +61,7 @@ async function listMarket({ ratios = [], ticks = "allPenny" }: any, lines: strin
   return market;
 }
 
-/** Plays a command in both sessions, and gives REST's answer. `sent` gains the orders that went by FIX. */
+/** Plays a command in both sessions, and returns the body of REST's reply. `sent` gains the orders that went by FIX. */
 async function play(command, market: Market, sent: Map<string, SentOrder>) {
   const request = restRequest(command, market);
   const { status, body } = await send(byRest, request);
@@ -75,13 +75,13 @@ async function play(command, market: Market, sent: Map<string, SentOrder>) {
   }
   const [firm] = request;
   clients[firm] ??= await logOn(await newLogin(byFix.firms[firm]));
-  const answers = await clients[firm].exchange(message);
-  expect(answers.filter((answer) => answer[35] === "3")).toEqual([]);
+  const reports = await clients[firm].exchange(message);
+  expect(reports.filter((report) => report[35] === "3")).toEqual([]);
   expect(
-    answers.some((answer) => answer[39] === "8"),
+    reports.some((report) => report[39] === "8"),
     message,
   ).toBe(status >= 400);
-  const ack = answers.find((answer) => answer[11] === id && "05".includes(answer[150]));
+  const ack = reports.find((report) => report[11] === id && "05".includes(report[150]));
   const carried = old && body.orderId === command.order ? old.carried : Number(ack?.[14]);
   if (ack) sent.set(body.orderId, { message, carried, side: body.side, displayQuantity: body.displayQuantity });
   if (body.contraOrderId) {

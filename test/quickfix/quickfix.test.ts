@@ -22,7 +22,7 @@ import {
 import { ROOT, run } from "../support/programs.js";
 import { call, scratchFolder } from "../support/sandbox.js";
 
-/** A line to the server that can be cut. While it is down, it closes each new connection. */
+/** A TCP proxy to the server that can be cut. While it is down, it closes each new connection. */
 async function line(port: number) {
   const sockets = new Set<Socket>();
   let isUp = true;
@@ -118,7 +118,7 @@ test("QuickFIX trades, loses its connection, and recovers its fills", async () =
 
   cut();
   await waitFor("loggedOut", 1);
-  // QuickFIX numbers and stores this, and sends it when we ask.
+  // QuickFIX numbers and stores this order, and sends it when the exchange asks for a resend.
   send(complexOrder("11=queued"));
   await advance(600);
   mend();

@@ -1,4 +1,4 @@
-// From a framed message to its fields, checked against the dialect's table.
+// Decodes a framed message into its fields, and checks them against the dialect's table.
 import { present } from "../../engine/assert.js";
 import { FIELDS, label, TAG } from "../dialect/fields.js";
 import { whole } from "../dialect/formats.js";
@@ -12,12 +12,12 @@ import {
   PARTIES_BY_LAYER,
   TRAILER,
 } from "../dialect/messages.js";
-import { Fault, missing } from "./fault.js";
+import { MessageError, missingTag } from "./message-error.js";
 import { printable, SOH, valueIn } from "./wire.js";
 
 /** The fields of a message, or of one entry of a repeating group. */
 export class Fields {
-  /** By tag, in the order sent. */
+  /** The values by tag, in the order in which they were sent. */
   readonly values = new Map<number, string>();
   private readonly groups: [tag: number, entries: Fields[]][] = [];
 
@@ -25,12 +25,12 @@ export class Fields {
     return this.values.get(tag);
   }
 
-  /** For a tag that the layout requires. */
+  /** The value of a tag that the layout requires. Decoding has already checked that it is present. */
   required(tag: number): string {
     return this.values.get(tag) ?? present<string>(undefined, label(tag));
   }
 
-  /** The entries of the group that `tag` counts. */
+  /** The entries of the repeating group whose NumInGroup field is `tag`. */
   group(tag: number): readonly Fields[] {
     return this.groups.find(([count]) => count === tag)?.[1] ?? [];
   }
@@ -43,11 +43,11 @@ export class Fields {
 export interface Message {
   readonly layout: MessageLayout;
   readonly fields: Fields;
-  /** The first field that is sound, but asks for something that the sandbox lacks. */
+  /** The first field that is valid, but asks for a feature that the sandbox lacks. */
   readonly unsupported: { readonly member: Member; readonly value: string } | undefined;
 }
 
-/** The tags of a message or of a group's entry, made ready for look-up. */
+/** The tags that a message, or an entry of a repeating group, may have, indexed for look-up. */
 interface Scope {
   readonly members: ReadonlyMap<number, Member>;
   readonly required: readonly number[];
@@ -55,7 +55,7 @@ interface Scope {
 }
 
 function scopeOf(all: readonly Member[]): Scope {
-  const members = all.filter(({ presence }) => presence !== "ours");
+  const members = all.filter(({ presence }) => presence !== "exchange");
   return {
     members: new Map(members.map((member) => [member.tag, member])),
     required: members.filter(({ presence }) => presence !== "optional").map(({ tag }) => tag),
@@ -65,7 +65,10 @@ function scopeOf(all: readonly Member[]): Scope {
   };
 }
 
-/** A Sequence Reset's own number may be ignored, so engines write 0 there. The session layer judges it. */
+/**
+ * MsgSeqNum(34) is ignored on a Sequence Reset in reset mode, so FIX engines write 0 there. This header allows 0 on any
+ * Sequence Reset, and leaves the number for the session layer to check.
+ */
 function headerOf({ type }: MessageLayout): readonly Member[] {
   if (type !== "4") return HEADER;
   const format = whole(0, Number.POSITIVE_INFINITY);
@@ -79,7 +82,7 @@ const SCOPES = new Map(
   ]),
 );
 
-/** The tag that counts the group in which `tag` belongs, if there is one. */
+/** The NumInGroup tag of the repeating group to which `tag` belongs, if there is one. */
 function groupWith(scope: Scope, tag: number): number | undefined {
   for (const [count, group] of scope.groups) {
     const found = group.members.has(tag) ? count : groupWith(group, tag);
@@ -88,24 +91,24 @@ function groupWith(scope: Scope, tag: number): number | undefined {
   return undefined;
 }
 
-function misplaced(scope: Scope, layout: MessageLayout, tag: number): Fault {
+function misplaced(scope: Scope, layout: MessageLayout, tag: number): MessageError {
   const count = groupWith(scope, tag);
   if (count !== undefined) {
-    const more = `it belongs in the repeating group that follows ${label(count)}, with no other tag among its entries`;
-    return new Fault("groupOrder", tag, (name) => `Put ${name} in group ${count}`, more);
+    const detail = `it belongs in the repeating group that follows ${label(count)}, with no other tag among its entries`;
+    return new MessageError("groupOrder", tag, (name) => `Put ${name} in group ${count}`, detail);
   }
   const reason = FIELDS.has(tag) ? "notInMessage" : "undefinedTag";
-  return new Fault(reason, tag, (name) => `Remove ${name}`, `a ${layout.name} does not have it`);
+  return new MessageError(reason, tag, (name) => `Remove ${name}`, `a ${layout.name} does not have it`);
 }
 
 const ZERO = "0".charCodeAt(0);
 const EQUALS = "=".charCodeAt(0);
 const MAX_TAG_DIGITS = 9;
 
-/** Reads one message from its first field to its last. It throws the first Fault that it meets. */
+/** Reads one message from its first field to its last. It throws a MessageError at the first mistake. */
 class Reader {
   unsupported: Message["unsupported"];
-  /** The field in hand. The tag is 0 at the end of the message. */
+  /** The current field. The tag is 0 at the end of the message. */
   private tag = 0;
   private value = "";
   private next = 0;
@@ -125,7 +128,7 @@ class Reader {
       if (member === undefined) throw misplaced(scope, this.layout, this.tag);
       this.take(scope, member, fields);
     }
-    for (const tag of scope.required) if (!fields.values.has(tag)) throw missing(tag);
+    for (const tag of scope.required) if (!fields.values.has(tag)) throw missingTag(tag);
     return fields;
   }
 
@@ -137,7 +140,12 @@ class Reader {
     for (let digit = text.charCodeAt(at) - ZERO; digit >= 0 && digit <= 9; digit = text.charCodeAt(++at) - ZERO)
       this.tag = this.tag * 10 + digit;
     if (text.charCodeAt(at) !== EQUALS || this.tag === 0 || text[start] === "0" || at - start > MAX_TAG_DIGITS)
-      throw new Fault("invalidTag", undefined, () => `Write TAG=VALUE at byte ${start}`, "a tag is a number from 1");
+      throw new MessageError(
+        "invalidTag",
+        undefined,
+        () => `Write TAG=VALUE at byte ${start}`,
+        "a tag is a number from 1",
+      );
     const end = text.indexOf(SOH, at);
     this.value = text.slice(at + 1, end);
     this.next = end + 1;
@@ -146,13 +154,17 @@ class Reader {
   private take(scope: Scope, member: Member, fields: Fields): void {
     const { tag, value } = this;
     const { format, supported } = member;
-    if (fields.values.has(tag)) throw new Fault("repeated", tag, (name) => `Send ${name} once`);
-    if (value === "") throw new Fault("empty", tag, (name) => `Give ${name} a value`);
+    if (fields.values.has(tag)) throw new MessageError("repeated", tag, (name) => `Send ${name} once`);
+    if (value === "") throw new MessageError("empty", tag, (name) => `Give ${name} a value`);
     const isWellFormed = format.isWellFormed(value);
     if (!isWellFormed && printable(value) !== value)
-      throw new Fault("malformed", tag, (name) => `${name} takes printable ASCII`);
+      throw new MessageError("malformed", tag, (name) => `${name} takes printable ASCII`);
     if (!isWellFormed || format.isInRange?.(value) === false)
-      throw new Fault(isWellFormed ? "outOfRange" : "malformed", tag, (name) => `${name} takes ${format.expected}`);
+      throw new MessageError(
+        isWellFormed ? "outOfRange" : "malformed",
+        tag,
+        (name) => `${name} takes ${format.expected}`,
+      );
     if (supported && !supported.includes(value)) this.unsupported ??= { member, value };
     fields.values.set(tag, value);
     this.advance();
@@ -166,17 +178,17 @@ class Reader {
       if (this.tag === group.first) entries.push(new Fields());
       const entry = entries.at(-1);
       if (entry === undefined)
-        throw new Fault("groupOrder", group.first, (name) => `Put ${name} first after ${countTag}`);
+        throw new MessageError("groupOrder", group.first, (name) => `Put ${name} first after ${countTag}`);
       this.take(group, member, entry);
     }
     if (groupWith(group, this.tag) !== undefined) throw misplaced(group, this.layout, this.tag);
     if (entries.length !== count) {
-      const more = `each entry begins with ${label(group.first)}, and no other tag may come among them`;
-      throw new Fault("groupOrder", countTag, (name) => `${name} is ${count}, found ${entries.length}`, more);
+      const detail = `each entry begins with ${label(group.first)}, and no other tag may come among them`;
+      throw new MessageError("groupOrder", countTag, (name) => `${name} is ${count}, found ${entries.length}`, detail);
     }
     for (const tag of group.required)
       if (!entries.every(({ values }) => values.has(tag)))
-        throw missing(tag, `each entry of ${label(countTag)} has it`);
+        throw missingTag(tag, `each entry of ${label(countTag)} has it`);
     return entries;
   }
 }
@@ -185,23 +197,23 @@ const THIRD_IS_TYPE = new RegExp(`^[^${SOH}]*${SOH}[^${SOH}]*${SOH}35=`);
 
 function layoutOf(text: string): MessageLayout {
   const type = valueIn(text, TAG.MsgType);
-  if (type === undefined) throw missing(TAG.MsgType);
-  if (!THIRD_IS_TYPE.test(text)) throw new Fault("outOfOrder", TAG.MsgType, (name) => `Put ${name} third`);
+  if (type === undefined) throw missingTag(TAG.MsgType);
+  if (!THIRD_IS_TYPE.test(text)) throw new MessageError("outOfOrder", TAG.MsgType, (name) => `Put ${name} third`);
   const has = (tag: number): boolean => valueIn(text, tag) !== undefined;
   if (type === "F" && !has(TAG.OrigClOrdID) && (has(TAG.OrderID) || has(TAG.BulkAction))) return BULK_CANCEL;
   const layout = MESSAGES_BY_TYPE.get(type);
   if (layout && layout.sender !== "exchange") return layout;
-  throw new Fault("msgType", TAG.MsgType, (name) => `${name} takes D s AB As F G AC`, "or a session message's");
+  throw new MessageError("msgType", TAG.MsgType, (name) => `${name} takes D s AB As F G AC`, "or a session message's");
 }
 
-/** For a message from a firm, whose length and checksum are right. */
-export function decode(text: string): Message | Fault {
+/** Decodes a firm's message. The framer has already checked its BodyLength(9) and CheckSum(10). */
+export function decode(text: string): Message | MessageError {
   try {
     const layout = layoutOf(text);
     const reader = new Reader(text, layout);
     return { layout, fields: reader.message(), unsupported: reader.unsupported };
   } catch (error) {
-    if (error instanceof Fault) return error;
+    if (error instanceof MessageError) return error;
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-// Messages as people read them.
+// Renders FIX messages for people to read.
 import type { FixField } from "../../contract/fix.js";
 import { FIELDS, TAG } from "../dialect/fields.js";
 import { MESSAGES_BY_TYPE } from "../dialect/messages.js";
@@ -7,13 +7,16 @@ import { printable, SOH, valueIn } from "./wire.js";
 const IS_PRINTABLE = new RegExp(`^[ -~${SOH}]*$`);
 const PASSWORD = new RegExp(`(?<=${SOH}0*554=)[^${SOH}]*`, "g");
 
-/** A firm's message as it may be kept: with no password, and with `?` for each byte that is not printable. */
+/** Makes a firm's message safe to store: masks Password(554), and puts `?` for each byte that is not printable. */
 export function redact(text: string): string {
   const shown = IS_PRINTABLE.test(text) ? text : text.split(SOH).map(printable).join(SOH);
   return shown.includes("554=") ? shown.replace(PASSWORD, "***") : shown;
 }
 
-/** Each field with its name and its value's, where the dialect has them. It takes a message that is at fault, too. */
+/**
+ * Lists each field with its tag's name and its value's meaning, where the dialect has them. The message need not be
+ * valid.
+ */
 export function nameFields(text: string): FixField[] {
   return text
     .split(SOH)
@@ -27,16 +30,16 @@ export function nameFields(text: string): FixField[] {
     });
 }
 
-/** Its type alone, as the subject of a sentence: `NewOrderSingle (35=D)`. */
+/** Names a message's type, for use as the subject of a sentence: `NewOrderSingle (35=D)`. */
 export function nameMessage(text: string): string {
   const type = printable(valueIn(text, TAG.MsgType) ?? "").slice(0, 3);
   return `${MESSAGES_BY_TYPE.get(type)?.name ?? "A message"} (35=${type})`;
 }
 
-/** Those that say nothing to a reader, or that its type's name says. */
+/** The tags that `inWords` leaves out: the framing tags, and MsgType(35), which the message's name already gives. */
 const ENVELOPE: readonly (number | null)[] = [TAG.BeginString, TAG.BodyLength, TAG.MsgType, TAG.CheckSum];
 
-/** On one line: `Heartbeat (35=0): MsgSeqNum(34)=7 | …`. Redact a firm's message first. */
+/** Renders a message on one line: `Heartbeat (35=0): MsgSeqNum(34)=7 | …`. Redact a firm's message first. */
 export function inWords(text: string): string {
   const fields = nameFields(text)
     .filter(({ tag }) => !ENVELOPE.includes(tag))

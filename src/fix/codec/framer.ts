@@ -1,10 +1,10 @@
-// Cuts a stream of bytes into messages. How the bytes were split on their way makes no difference to the messages.
+// Cuts a stream of bytes into messages. The messages are the same however TCP split the bytes.
 import { BEGIN_STRING } from "../dialect/fields.js";
 import { SOH } from "./wire.js";
 
 export type Frame =
   | { readonly kind: "message"; readonly text: string }
-  /** Bytes that are no message, or one whose length or checksum is wrong. */
+  /** Bytes that are not a message, or a message whose BodyLength(9) or CheckSum(10) is wrong. */
   | { readonly kind: "garbled"; readonly why: string }
   | { readonly kind: "oversized" };
 
@@ -16,8 +16,8 @@ const HEAD = new RegExp(`^8=[^${SOH}]{3,12}${SOH}9=(\\d{1,20})${SOH}`);
 const MAX_HEAD_BYTES = 40;
 const LINE_ENDS = /^[\r\n]*$/;
 
-/** What is wrong with bytes that run from a BeginString to a CheckSum, if anything. */
-function faultOf(bytes: Buffer, text: string, head: RegExpExecArray | null): string | undefined {
+/** Checks the bytes from a BeginString(8) to a CheckSum(10), and says what is wrong with their framing, if anything. */
+function framingErrorOf(bytes: Buffer, text: string, head: RegExpExecArray | null): string | undefined {
   if (head === null) return "it must begin with BeginString(8) and BodyLength(9)";
   const summed = bytes.length - CHECKSUM_BYTES;
   const length = summed - head[0].length;
@@ -29,13 +29,13 @@ function faultOf(bytes: Buffer, text: string, head: RegExpExecArray | null): str
 }
 
 /**
- * A message ends at its CheckSum, which no value in this dialect can imitate, and its BodyLength is checked against
- * that. So a length that is too great cannot hold up the messages behind it.
+ * The framer ends a message at its CheckSum(10), which no value in this dialect can imitate, and only then checks
+ * BodyLength(9). So a BodyLength that is too large cannot hold up the messages behind it.
  */
 export class Framer {
   private bytes: Buffer = Buffer.alloc(0);
   private offset = 0;
-  /** The bytes since the last message that began none. */
+  /** The number of bytes skipped since the last frame, in the search for a BeginString(8). */
   private skipped = 0;
 
   constructor(private readonly maxBytes: number) {}
@@ -45,7 +45,7 @@ export class Framer {
     this.offset = 0;
   }
 
-  /** Undefined until more bytes have been pushed. After `oversized`, the stream is of no more use. */
+  /** Returns the next frame, or undefined until more bytes are pushed. After `oversized`, the connection must close. */
   next(): Frame | undefined {
     const noise = this.skipToStart();
     if (noise) return noise;
@@ -59,20 +59,20 @@ export class Framer {
     if (Number(head?.[1]) > maxBytes) return { kind: "oversized" };
     if (!isWhole) return undefined;
     const frame = bytes.subarray(offset, end);
-    const why = faultOf(frame, text, head);
+    const why = framingErrorOf(frame, text, head);
     this.skipped = 0;
     if (why === undefined) {
       this.offset = end;
       return { kind: "message", text };
     }
-    // A message that was cut short runs into the next one, which is still good. So may a checksum that is too short.
+    // A truncated message, or one whose checksum is too short, runs into the next message. Keep that next message.
     const restart = frame.lastIndexOf(WHOLE_START);
     if (restart > 0) this.offset += restart;
     else this.offset = text.endsWith(SOH) ? end : trailer + TRAILER.length;
     return { kind: "garbled", why };
   }
 
-  /** Moves to the next BeginString, or to what may be the first bytes of one. */
+  /** Skips to the next BeginString(8), or to trailing bytes that may be the start of one. */
   private skipToStart(): Frame | undefined {
     const { bytes, offset } = this;
     let start = bytes.indexOf(START, offset);

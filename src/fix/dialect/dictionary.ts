@@ -15,17 +15,23 @@ function memberLines({ tag, presence, group }: Member): string[] {
   return element(group ? "group" : "field", attributes, group?.flatMap(memberLines));
 }
 
-/** A dictionary has one entry for each MsgType, so it requires only what all layouts of that type do. */
+/**
+ * A dictionary has one entry for each MsgType(35), so a tag is required only if every layout of that type requires it.
+ */
 function membersOfType(type: string): Member[] {
   const layouts = MESSAGES.filter((layout) => layout.type === type);
   const isRequired = (tag: number): boolean =>
     layouts.every(({ members }) => members.some((member) => member.tag === tag && member.presence === "required"));
   const members = new Map(layouts.flatMap((layout) => layout.members).map((member) => [member.tag, member]));
-  return [...members.values()].map((one) => ({ ...one, presence: isRequired(one.tag) ? "required" : "optional" }));
+  return [...members.values()].map((member) => ({
+    ...member,
+    presence: isRequired(member.tag) ? "required" : "optional",
+  }));
 }
 
 function fieldLines({ tag, name, format }: Field): string[] {
-  const values = tag === TAG.MsgType ? [...MESSAGES_BY_TYPE].map(([type, one]) => [type, one.name]) : format.values;
+  const values =
+    tag === TAG.MsgType ? [...MESSAGES_BY_TYPE].map(([type, layout]) => [type, layout.name]) : format.values;
   const children = [...(values ?? [])].flatMap(([value, meaning = ""]) =>
     element("value", `enum="${value}" description="${meaning.toUpperCase().replace(/\W+/g, "_")}"`),
   );

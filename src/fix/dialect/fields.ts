@@ -1,13 +1,13 @@
-// Every tag of the dialect. An enumeration has all the values that Pillar's specification lists for it, also those
-// that the sandbox refuses, so that an order which asks for one gets a report and not a session-level Reject.
+// Every tag of the dialect. An enumeration has all the values that Pillar's specification lists, including those that
+// the sandbox does not support. So an order with such a value gets an Execution Report, and not a session-level Reject.
 import { MAX_QUANTITY } from "../../contract/values.js";
 import { BOOLEAN, type Format, firmText, matching, oneOf, PRICE, TIMESTAMP, text, whole } from "./formats.js";
 
-/** The exchange's CompID, and its market's code. */
+/** The exchange's CompID, which is also its market identifier code in LastMkt(30). */
 export const EXCHANGE = "AMXO";
 export const BEGIN_STRING = "FIX.4.2";
 
-/** Far enough below 2^53 that counting on from it is exact. */
+/** The largest sequence number. It is far enough below 2^53 that counting on from it stays exact. */
 const MAX_SEQ = 999_999_999_999_999;
 const NO_MAX = Number.POSITIVE_INFINITY;
 
@@ -73,7 +73,7 @@ const CROSS_TYPE = oneOf({ 9: "Cabinet", C: "Customer cross", P: "CUBE", Q: "QCC
 const SELF_TRADE = oneOf({ 0: "Default", T: "None", N: "Newest", O: "Oldest", C: "Both", D: "Decrement" });
 const SESSION_STATUS = oneOf({ 0: "Active", 4: "Logout complete", 5: "Logon refused" }, "INT");
 
-/** The values with a name, and others that have no meaning here. */
+/** An enumeration of the values in `names`, and of each character in `others`, which the sandbox does not support. */
 function someOf(names: Readonly<Record<string, string>>, others: string): Format {
   return oneOf({ ...Object.fromEntries([...others].map((value) => [value, `Unsupported ${value}`])), ...names });
 }
@@ -162,7 +162,7 @@ const TABLE = {
   LegStrikePrice: [612, PRICE],
   LegRatioQty: [623, whole(1, 65_535, "QTY")],
   LegSide: [624, oneOf({ 1: "Buy", 2: "Sell" })],
-  // A string to QuickFIX, whose integers have 32 bits and a sign.
+  // The dictionary types this as a string, because QuickFIX's integers are signed and have only 32 bits.
   LegRefID: [654, whole(1, 4_294_967_295, "STRING")],
   NextExpectedMsgSeqNum: [789, SEQ],
   SessionStatus: [1409, SESSION_STATUS],
@@ -205,7 +205,7 @@ export const TAG = Object.fromEntries(Object.entries(TABLE).map(([name, [tag]]) 
   Record<FieldName, number>
 >;
 
-/** A tag as messages name it: `ClOrdID(11)`. */
+/** Names a tag for an error message: `ClOrdID(11)`. */
 export function label(tag: number): string {
   const name = FIELDS.get(tag)?.name;
   return name === undefined ? `tag ${tag}` : `${name}(${tag})`;

@@ -1,12 +1,14 @@
-// The forms that a field's value can take.
+// The formats that a field's value can have.
 
 export interface Format {
-  /** Its type in a QuickFIX dictionary. */
+  /** The field's type in a QuickFIX dictionary. */
   readonly type: string;
-  /** What it takes, in a few words. It is part of a Reject's Text(58), which has 40 characters. */
+  /**
+   * The values that are allowed, in a few words. It goes in a Reject's Text(58), which has room for only 40 characters.
+   */
   readonly expected: string;
   isWellFormed(value: string): boolean;
-  /** For a value that is well formed. */
+  /** Checks the range of a value that is well formed. */
   isInRange?(value: string): boolean;
   /** The names of an enumeration's values. */
   readonly values?: ReadonlyMap<string, string>;
@@ -21,7 +23,7 @@ export function text(length: number): Format {
   return matching(new RegExp(`^[ -~]{1,${length}}$`), `up to ${length} characters`);
 }
 
-/** A firm's own id or note: printable ASCII but for `" & ' , ; < > @ |`. */
+/** The format of an id or a text that a firm chooses: printable ASCII except `" & ' , ; < > @ |`. */
 export function firmText(length: number): Format {
   return {
     ...text(length),

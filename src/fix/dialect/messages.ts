@@ -8,11 +8,19 @@ import { type Format, matching, whole } from "./formats.js";
 export interface Member {
   readonly tag: number;
   readonly format: Format;
-  /** `firm`: the firm must send it, and we do not. `ours`: we send it, and the firm may not. */
-  readonly presence: "required" | "optional" | "firm" | "ours";
-  /** The values that the sandbox takes, if not all that the tag has. An order with another is refused with R098. */
+  /**
+   * `firm` means that the firm must send the tag, and the exchange does not. `exchange` means that the exchange sends
+   * it, and the firm may not.
+   */
+  readonly presence: "required" | "optional" | "firm" | "exchange";
+  /**
+   * The values that the sandbox supports, if not all of the tag's. An order with another value is refused with R098.
+   */
   readonly supported?: readonly string[];
-  /** If the tag counts a repeating group: the tags of one entry, of which the first begins it. */
+  /**
+   * For a NumInGroup tag: the tags of one entry of its repeating group. The first is the delimiter, which starts each
+   * entry.
+   */
   readonly group?: readonly Member[];
 }
 
@@ -35,6 +43,7 @@ function changed(members: readonly Member[], change: Partial<Member>): Member[] 
   return members.map((member) => ({ ...member, ...change }));
 }
 
+/** Limits the members to the `supported` values. With none given, the sandbox supports no value of these tags. */
 function only(members: readonly Member[], ...supported: string[]): Member[] {
   return changed(members, { supported });
 }
@@ -51,7 +60,7 @@ export const TRAILER = required("CheckSum");
 
 const PARTIES = ["SenderSubID", "TargetSubID", "OnBehalfOfCompID", "OnBehalfOfSubID", "DeliverToCompID"] as const;
 
-/** The rest of the header, which says whose order it is. In a session message its values are not checked. */
+/** The header tags that say whose order it is. In a session-level message their values are not checked. */
 export const PARTIES_BY_LAYER: Readonly<Record<MessageLayout["layer"], readonly Member[]>> = {
   session: changed(optional(...PARTIES), { format: matching(/^/, "any text") }),
   application: [...required("OnBehalfOfCompID"), ...optional("SenderSubID", "OnBehalfOfSubID", "DeliverToCompID")],
@@ -71,7 +80,7 @@ const LEGS = group(
   required("LegMaturityDate", "LegStrikePrice", "LegRatioQty", "LegSide", "LegRefID"),
 );
 
-/** What D, G, AB and AC share. */
+/** The tags that new orders (35=D, AB) and replaces (35=G, AC) share. */
 const ORDER = [
   required("ClOrdID", "CustomerOrFirm"),
   only(required("TimeInForce"), "0", "3", "5"),
@@ -126,7 +135,7 @@ export const ECHOED = [
   optional("TargetCancelSenderCompID", "TargetCancelMPID", "BulkAction"),
 ].flat();
 
-const OUR_TIMES = required("TransactTime", "NanosecondSendingTime", "NanosecondTransactTime");
+const REPORT_TIMES = required("TransactTime", "NanosecondSendingTime", "NanosecondTransactTime");
 
 function layouts(layer: MessageLayout["layer"], sender: MessageLayout["sender"]) {
   return (type: string, name: string, ...members: (readonly Member[])[]): MessageLayout => ({
@@ -141,7 +150,7 @@ const session = layouts("session", "both");
 const request = layouts("application", "firm");
 const report = layouts("application", "exchange");
 
-/** It shares its MsgType with the cancel of one order. */
+/** A bulk cancel shares MsgType(35)=F with the cancel of one order. */
 export const BULK_CANCEL = request(
   "F",
   "BulkCancelRequest",
@@ -158,7 +167,7 @@ export const MESSAGES: readonly MessageLayout[] = [
     required("EncryptMethod", "HeartBtInt", "Username"),
     each("firm")("Password"),
     optional("RawDataLength", "RawData", "ResetSeqNumFlag"),
-    each("ours")("NextExpectedMsgSeqNum", "SessionStatus"),
+    each("exchange")("NextExpectedMsgSeqNum", "SessionStatus"),
   ),
   session("0", "Heartbeat", optional("TestReqID")),
   session("1", "TestRequest", required("TestReqID")),
@@ -174,7 +183,7 @@ export const MESSAGES: readonly MessageLayout[] = [
     "5",
     "Logout",
     optional("Text", "NextExpectedMsgSeqNum"),
-    // The firm's is ignored, so it may have any of FIX's values.
+    // The exchange ignores a firm's SessionStatus(1409), so it may have any of FIX's values.
     changed(optional("SessionStatus"), { format: whole(0, 999) }),
   ),
   request("D", "NewOrderSingle", NEW_ORDER, SINGLE_ORDER, required("OpenClose")),
@@ -209,7 +218,7 @@ export const MESSAGES: readonly MessageLayout[] = [
     "ExecutionReport",
     required("ClOrdID", "OrderID", "ExecID", "ExecTransType", "ExecType", "OrdStatus", "FlowIndicator"),
     required("OrderQty", "CumQty", "LeavesQty", "LastPx", "LastQty"),
-    OUR_TIMES,
+    REPORT_TIMES,
     optional("OrigClOrdID", "Price", "Text", "LastMkt", "DealID", "MultiLegReportingType", "LegRefID"),
     ECHOED,
   ),
@@ -217,12 +226,12 @@ export const MESSAGES: readonly MessageLayout[] = [
     "9",
     "OrderCancelReject",
     required("ClOrdID", "OrderID", "OrdStatus", "Text", "CxlRejResponseTo"),
-    OUR_TIMES,
+    REPORT_TIMES,
     optional("OrigClOrdID"),
   ),
 ];
 
-/** For F, that of the cancel of one order. */
+/** The layouts by MsgType(35). For F, this has the cancel of one order, and not the bulk cancel. */
 export const MESSAGES_BY_TYPE: ReadonlyMap<string, MessageLayout> = new Map(
   MESSAGES.filter((layout) => layout !== BULK_CANCEL).map((layout) => [layout.type, layout]),
 );

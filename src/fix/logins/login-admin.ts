@@ -1,4 +1,4 @@
-// What a firm does with its logins over REST.
+// The REST operations on a firm's FIX logins: create, list, read the messages, and delete.
 import { randomBytes } from "node:crypto";
 import type { FixLogin, FixLoginRequest, FixMessage } from "../../contract/fix.js";
 import { DEFAULT_PAGE, type Page } from "../../contract/lists.js";
@@ -12,31 +12,34 @@ import type { Caller } from "../../sessions/caller.js";
 import type { Session } from "../../sessions/session.js";
 import type { FixLoginRow } from "../../store/fix-login-table.js";
 import { nameFields } from "../codec/describe.js";
-import { deskOf } from "../desk.js";
+import { fixExtensionOf } from "../desk.js";
 import { EXCHANGE } from "../dialect/fields.js";
 import type { FixLimits } from "../limits.js";
 import type { Login } from "./login.js";
-import { type Asker, type Passwords, WRONG_GUESS_MEMORY_MS } from "./passwords.js";
+import { type PasswordRequester, type Passwords, WRONG_GUESS_MEMORY_MS } from "./passwords.js";
 
-/** In characters. A page of messages ends early after this many. */
-const MAX_PAGE_TEXT = 500_000;
+/** A page of messages ends early if their text would exceed this. */
+const MAX_PAGE_CHARS = 500_000;
 
 function firmOf({ firm }: Caller): string {
   return present(firm, "the firm that has the login");
 }
 
-/** What is left out is made up. `path` points to the request within its body. */
+/**
+ * Fills in a random SenderCompID or password where the request has none. `path` is the request's JSON pointer in its
+ * body.
+ */
 function credentialsOf(request: FixLoginRequest, path: string): Required<FixLoginRequest> {
   const { senderCompId = `FIX${randomBytes(6).toString("hex").toUpperCase()}` } = request;
   const { password = randomBytes(16).toString("hex") } = request;
-  // Not a pattern of the schema, whose error would quote the value.
+  // This is not a pattern in the schema, because a schema error would quote the password.
   if (!/^[ -~]+$/.test(password)) throw invalid(`${path}/password`, "must be printable ASCII");
   return { senderCompId, password };
 }
 
-/** Another firm's login is as unknown as one that does not exist. */
+/** Finds the caller's login. Another firm's login gets the same 404 as one that does not exist. */
 function ownLogin(caller: Caller, senderCompId: string): Login {
-  const login = deskOf(caller.session).login(senderCompId);
+  const login = fixExtensionOf(caller.session).login(senderCompId);
   if (login?.firm === firmOf(caller)) return login;
   throw new Problem("NOT_FOUND", `${caller.firm} has no FIX login ${quoted(senderCompId)}.`);
 }
@@ -49,19 +52,19 @@ export class LoginAdmin {
     private readonly isBeingCertified: (session: Session) => boolean,
   ) {}
 
-  /** Makes a login, or with its password replaces one. Resolves once that is on disk. */
+  /** Creates a login, or replaces one whose password the request has. Resolves once the login is on disk. */
   async create(admission: Admission, request: FixLoginRequest, address: string): Promise<Required<FixLoginRequest>> {
     const credentials = credentialsOf(request, "");
     const caller = admission.caller();
     this.checkRoom(caller, credentials.senderCompId);
-    const asker = { address, session: caller.session.key, firm: firmOf(caller) };
-    await this.claim(credentials, request.password, asker, () => admission.caller());
+    const requester = { address, session: caller.session.key, firm: firmOf(caller) };
+    await this.claim(credentials, request.password, requester, () => admission.caller());
     return credentials;
   }
 
   /**
-   * The same for a new certification. `open` makes its session, and is called only once the name is known to be free or
-   * the password right. It is given the session whose login this one replaces.
+   * Creates or replaces a login for a new certification. `open` creates the certification's session, and is called only
+   * once the name is known to be free or the password right. Its argument is the session of the login being replaced.
    */
   async createWithSession(
     request: FixLoginRequest,
@@ -76,7 +79,7 @@ export class LoginAdmin {
 
   list(caller: Caller): Page<FixLogin> {
     caller.session.flush();
-    const items = deskOf(caller.session)
+    const items = fixExtensionOf(caller.session)
       .loginsOf(firmOf(caller))
       .map(({ senderCompId, connection, row }) => ({
         senderCompId,
@@ -94,7 +97,7 @@ export class LoginAdmin {
     caller.session.flush();
     const { key, messages } = ownLogin(caller, senderCompId).row;
     const rows = after < messages ? caller.session.store.fixMessages.list(key, after, limit + 1) : [];
-    let room = MAX_PAGE_TEXT;
+    let room = MAX_PAGE_CHARS;
     const tooLong = rows.findIndex(({ text }) => {
       room -= text.length;
       return room < 0;
@@ -114,36 +117,48 @@ export class LoginAdmin {
 
   delete(caller: Caller, senderCompId: string): void {
     this.remove(caller, ownLogin(caller, senderCompId).senderCompId);
-    this.store(caller);
+    this.flushAndPurge(caller);
   }
 
-  /** Gives the login to the caller that `taker` names. `sentPassword` is undefined where the password was made up. */
+  /**
+   * Gives the login to the caller that `newOwner` returns. `sentPassword` is undefined if the server made up the
+   * password.
+   */
   private async claim(
     { senderCompId, password }: Required<FixLoginRequest>,
     sentPassword: string | undefined,
-    asker: Asker,
-    taker: (holder: Session | undefined) => Caller,
+    requester: PasswordRequester,
+    newOwner: (holder: Session | undefined) => Caller,
   ): Promise<void> {
     for (;;) {
       const old = this.gateway.findLogin(senderCompId);
-      const hash = old ? await this.authorise(asker, old, sentPassword) : await this.passwords.hash(asker, password);
+      const hash = old
+        ? await this.authorise(requester, old, sentPassword)
+        : await this.passwords.hash(requester, password);
       const current = this.gateway.findLogin(senderCompId);
       // Someone may have taken the name while the hash was made.
       if (current && current.passwordHash !== old?.passwordHash) continue;
       const holder = current && this.gateway.callerOfLogin(current);
       if (holder && this.isBeingCertified(holder.session))
         throw new Problem("NOT_EXPECTED", `${senderCompId} is in a running certification, and cannot be replaced.`);
-      this.install(taker(holder?.session), senderCompId, hash, holder);
+      this.install(newOwner(holder?.session), senderCompId, hash, holder);
       return;
     }
   }
 
-  /** Gives the old login's hash, if this is its password. */
-  private async authorise(asker: Asker, old: FixLoginRow, password: string | undefined): Promise<string> {
+  /**
+   * Returns the existing login's hash if `password` matches it. Otherwise throws a 409, or a 429 after too many
+   * guesses.
+   */
+  private async authorise(
+    requester: PasswordRequester,
+    old: FixLoginRow,
+    password: string | undefined,
+  ): Promise<string> {
     const { senderCompId, passwordHash } = old;
     if (password !== undefined) {
-      if (await this.passwords.matches(asker, password, passwordHash)) return passwordHash;
-      if (await this.passwords.slowDown(senderCompId)) {
+      if (await this.passwords.matches(requester, password, passwordHash)) return passwordHash;
+      if (await this.passwords.delayWrongGuess(senderCompId)) {
         const detail = `Too many wrong passwords have been tried for ${senderCompId}, and this is another.`;
         throw new Problem("RATE_LIMITED", detail, { retryAfterSeconds: WRONG_GUESS_MEMORY_MS / 1000 });
       }
@@ -154,7 +169,7 @@ export class LoginAdmin {
 
   private checkRoom(caller: Caller, senderCompId: string): void {
     const limit = this.limits.loginsPerFirm;
-    const logins = deskOf(caller.session).loginsOf(firmOf(caller));
+    const logins = fixExtensionOf(caller.session).loginsOf(firmOf(caller));
     if (logins.filter((login) => login.senderCompId !== senderCompId).length < limit) return;
     throw new Problem(
       "LIMIT_EXCEEDED",
@@ -162,28 +177,28 @@ export class LoginAdmin {
     );
   }
 
-  /** It waits for nothing, so no other request can come between the old login's end and the new one's start. */
+  /** Replaces any old login with the new one. This is synchronous, so no other request can come between the two. */
   private install(caller: Caller, senderCompId: string, passwordHash: string, holder: Caller | undefined): void {
     this.checkRoom(caller, senderCompId);
     if (holder) {
       this.remove(holder, senderCompId);
-      // Two sessions' parts of a commit can fail apart.
-      if (holder.session !== caller.session) this.store(holder);
+      // Each session's part of a commit can fail on its own, so store the removal before the new login is added.
+      if (holder.session !== caller.session) this.flushAndPurge(holder);
     }
     this.gateway.updateRecords(caller, () =>
-      deskOf(caller.session).addLogin(firmOf(caller), senderCompId, passwordHash),
+      fixExtensionOf(caller.session).addLogin(firmOf(caller), senderCompId, passwordHash),
     );
-    this.store(caller);
+    this.flushAndPurge(caller);
   }
 
   private remove(caller: Caller, senderCompId: string): void {
     this.gateway.updateRecords(caller, () => {
-      const desk = deskOf(caller.session);
-      desk.removeLogin(present(desk.login(senderCompId), "a stored login"));
+      const extension = fixExtensionOf(caller.session);
+      extension.removeLogin(present(extension.login(senderCompId), "a stored login"));
     });
   }
 
-  private store({ session }: Caller): void {
+  private flushAndPurge({ session }: Caller): void {
     session.flush();
     session.store.purge();
   }

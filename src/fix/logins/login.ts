@@ -1,4 +1,5 @@
-// One login, in its session's memory: its numbers and its messages go to disk in the commit of their cause.
+// One login, in its session's memory. Its sequence numbers and messages are stored in the same commit as the command
+// that caused them.
 
 import type { Batch } from "../../sessions/batch.js";
 import type { Session } from "../../sessions/session.js";
@@ -13,7 +14,7 @@ const MS_PER_DAY = 86_400_000;
 
 /** A connection, as its login sees it. */
 export interface LoginConnection {
-  /** These outbound messages, numbered from `first`, are on disk. There may be none. */
+  /** Hands over outbound messages that are now on disk, with sequence numbers from `first`. `texts` may be empty. */
   deliver(first: number, texts: readonly string[]): void;
   logOut(why: string): void;
   /** Closes at once, and stores nothing more. */
@@ -26,15 +27,17 @@ export class Login implements MessageStore {
   readonly number: number;
   /** The connection that is logged on. */
   connection: LoginConnection | undefined;
-  /** That one, and any that is still writing its last messages. */
-  readonly readers = new Set<LoginConnection>();
-  /** Replaced or deleted. */
+  /** The connections that get the login's messages: the one that is logged on, and any that is still closing. */
+  readonly recipients = new Set<LoginConnection>();
+  /** True once the login has been replaced or deleted. */
   isClosed = false;
-  /** True while a message that had to wait for the throttle is handled. */
+  /**
+   * True while the door handles a message that had to wait for the throttle. Reports show it in FlowIndicator(20005).
+   */
   isThrottled = false;
   private unstored: { readonly batch: Batch; readonly messages: FixMessageRow[] } | undefined;
 
-  /** `row` is kept, and runs ahead of the store. */
+  /** The login changes `row` in place, so between commits it is ahead of the store. */
   constructor(
     private readonly session: Session,
     readonly row: FixLoginRow,
@@ -45,7 +48,7 @@ export class Login implements MessageStore {
     this.number = row.number;
   }
 
-  /** Unique in its session, also among logins that have had the same name. */
+  /** An id that is unique in the session, even among logins that have had the same SenderCompID. */
   get id(): string {
     return `${this.firm} ${this.number}`;
   }
@@ -58,6 +61,7 @@ export class Login implements MessageStore {
     return this.row.nextOutbound;
   }
 
+  /** True while the login is locked out after too many Rejects. */
   get isRefused(): boolean {
     return Date.now() < this.row.refusedUntil;
   }
@@ -67,7 +71,7 @@ export class Login implements MessageStore {
     Object.assign(this.row, change);
   }
 
-  expect(seq: number): void {
+  setNextInbound(seq: number): void {
     this.joinCommit();
     this.row.nextInbound = seq;
   }
@@ -95,7 +99,7 @@ export class Login implements MessageStore {
     return isTooMany;
   }
 
-  /** Puts the login into its session's next commit, and gives the list that takes its messages. */
+  /** Adds the login to its session's next commit, and returns the list of messages that the commit will store. */
   private joinCommit(): FixMessageRow[] {
     const { session, row } = this;
     const batch = session.joinCommit();
@@ -109,20 +113,21 @@ export class Login implements MessageStore {
       this.unstored = undefined;
     });
     session.committed().then(
-      // One microtask later, so that a certification has seen the outcomes, and may have dropped the connection.
+      // Wait one microtask, so that a certification sees the outcomes first, and can drop the connection to lose a
+      // report.
       () => queueMicrotask(() => this.deliver(before.lastOutbound + 1, messages)),
-      () => this.abortReaders("A commit failed"),
+      () => this.abortRecipients("A commit failed"),
     );
     return messages;
   }
 
-  abortReaders(why: string): void {
-    for (const reader of [...this.readers]) reader.abort(why);
+  abortRecipients(why: string): void {
+    for (const recipient of [...this.recipients]) recipient.abort(why);
   }
 
   private deliver(first: number, messages: readonly FixMessageRow[]): void {
-    if (this.readers.size === 0) return;
+    if (this.recipients.size === 0) return;
     const texts = messages.filter(({ isOutbound }) => isOutbound).map(({ text }) => text);
-    for (const reader of this.readers) reader.deliver(first, texts);
+    for (const recipient of this.recipients) recipient.deliver(first, texts);
   }
 }

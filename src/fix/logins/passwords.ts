@@ -1,4 +1,4 @@
-// Hashing and checking passwords: slowly, off the main thread, and one at a time.
+// Hashes and checks passwords. scrypt is slow by design, so it runs off the main thread, one password at a time.
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Problem } from "../../contract/problem.js";
@@ -6,8 +6,8 @@ import { serviceUnavailable } from "../../sessions/failures.js";
 import { FairQueue } from "../fair-queue.js";
 import type { FixLimits } from "../limits.js";
 
-/** scrypt's N. It is stored with each hash, so it can rise. */
-const COST = 16_384;
+/** scrypt's cost parameter, N. It is stored with each hash, so it can be raised without breaking old hashes. */
+const SCRYPT_COST = 16_384;
 const KEY_BYTES = 32;
 
 const FIRST_DELAY_MS = 100;
@@ -15,24 +15,24 @@ const MAX_DELAY_MS = 2000;
 export const WRONG_GUESS_MEMORY_MS = 120_000;
 const MAX_GUESSED_NAMES = 10_000;
 
-/** Who is waiting. Addresses take turns, then an address's sessions, their firms and their logins. */
-export interface Asker {
+/** Who wants a password hashed or checked. The queue is fair by address, and then by session, firm and login. */
+export interface PasswordRequester {
   readonly address: string;
-  /** The key of the session, and the firm: for a Logon the login's, and for the route the caller's. */
+  /** The session's key, and the firm. For a Logon they are the login's, and for a REST request the caller's. */
   readonly session: number;
   readonly firm: string;
-  /** Only for a Logon. The route's names cost nothing to make up, so they share a lane. */
+  /** Set only for a Logon. A REST caller can make up any number of names, so its requests share one subqueue. */
   readonly login?: string;
-  /** Its turn has come. */
+  /** Called when the job leaves the queue and starts. */
   started?(): void;
-  /** True once no one wants the answer. */
+  /** True once the requester has disconnected, so that the job can be skipped. */
   isGone?(): boolean;
 }
 
 interface Job {
-  readonly asker: Asker;
+  readonly requester: PasswordRequester;
   run(): Promise<void>;
-  turnAway(problem: Problem): void;
+  reject(problem: Problem): void;
 }
 
 function derive(password: string, salt: Buffer, cost: number): Promise<Buffer> {
@@ -49,26 +49,29 @@ export class Passwords {
   private readonly waiting = new FairQueue<Job>();
   private running: Job | undefined;
   private isStopped = false;
-  /** By SenderCompID, least recent first. */
+  /** The recent wrong passwords by SenderCompID, least recent first. */
   private readonly wrongGuesses = new Map<string, { readonly count: number; readonly at: number }>();
 
   constructor(private readonly limits: FixLimits) {}
 
-  async hash(asker: Asker, password: string): Promise<string> {
+  async hash(requester: PasswordRequester, password: string): Promise<string> {
     const salt = randomBytes(16);
-    const key = await this.inTurn(asker, () => derive(password, salt, COST));
-    return ["scrypt", COST, salt.toString("hex"), key.toString("hex")].join(":");
+    const key = await this.enqueue(requester, () => derive(password, salt, SCRYPT_COST));
+    return ["scrypt", SCRYPT_COST, salt.toString("hex"), key.toString("hex")].join(":");
   }
 
-  /** No count of wrong guesses changes the answer for a right password. Rejects with a Problem if the queue is full. */
-  async matches(asker: Asker, password: string, hash: string): Promise<boolean> {
+  /** Checks a password. Wrong guesses never lock out the right one. Rejects with a Problem if the queue is full. */
+  async matches(requester: PasswordRequester, password: string, hash: string): Promise<boolean> {
     const [, cost, salt = "", key = ""] = hash.split(":");
-    const derived = await this.inTurn(asker, () => derive(password, Buffer.from(salt, "hex"), Number(cost)));
+    const derived = await this.enqueue(requester, () => derive(password, Buffer.from(salt, "hex"), Number(cost)));
     return timingSafeEqual(derived, Buffer.from(key, "hex"));
   }
 
-  /** Waits before a wrong guess is answered, twice as long each time. True if the name has had too many of late. */
-  async slowDown(senderCompId: string): Promise<boolean> {
+  /**
+   * Counts a wrong password and waits, twice as long each time up to `MAX_DELAY_MS`. Returns true if the SenderCompID
+   * has had too many recently.
+   */
+  async delayWrongGuess(senderCompId: string): Promise<boolean> {
     const { wrongGuesses } = this;
     const at = performance.now();
     const last = wrongGuesses.get(senderCompId);
@@ -81,19 +84,21 @@ export class Passwords {
     return count > this.limits.wrongPasswords;
   }
 
-  /** Turns everyone away, so that the queue does not keep the process alive, and no one goes on to a closed store. */
+  /**
+   * Rejects every job, so that the queue does not keep the process alive, and no caller goes on to use a closed store.
+   */
   stop(): void {
     this.isStopped = true;
-    this.running?.turnAway(stopping());
-    while (this.waiting.size > 0) this.waiting.next()?.turnAway(stopping());
+    this.running?.reject(stopping());
+    while (this.waiting.size > 0) this.waiting.next()?.reject(stopping());
   }
 
-  private inTurn(asker: Asker, work: () => Promise<Buffer>): Promise<Buffer> {
+  private enqueue(requester: PasswordRequester, work: () => Promise<Buffer>): Promise<Buffer> {
     if (this.isStopped) return Promise.reject(stopping());
-    return new Promise((resolve, turnAway) => {
-      const { address, session, firm, login = "" } = asker;
-      this.waiting.add([address, session, firm, login], { asker, run: () => work().then(resolve, turnAway), turnAway });
-      if (this.waiting.size > this.limits.waitingPasswordChecks) this.waiting.shed()?.turnAway(tooMany());
+    return new Promise((resolve, reject) => {
+      const { address, session, firm, login = "" } = requester;
+      this.waiting.add([address, session, firm, login], { requester, run: () => work().then(resolve, reject), reject });
+      if (this.waiting.size > this.limits.waitingPasswordChecks) this.waiting.shed()?.reject(tooMany());
       void this.work();
     });
   }
@@ -102,9 +107,9 @@ export class Passwords {
     if (this.running) return;
     for (let job = this.waiting.next(); job; job = this.waiting.next()) {
       this.running = job;
-      if (job.asker.isGone?.()) job.turnAway(tooMany());
+      if (job.requester.isGone?.()) job.reject(tooMany());
       else {
-        job.asker.started?.();
+        job.requester.started?.();
         await job.run();
       }
     }

@@ -1,4 +1,4 @@
-// From the engine's events to reports, for the orders that came by FIX, whatever caused the events.
+// Turns the engine's events into Execution Reports for the orders that came by FIX, whichever door caused the events.
 import { parsePrice } from "../../contract/parse.js";
 import { present } from "../../engine/assert.js";
 import type { EngineEvent } from "../../engine/events.js";
@@ -10,9 +10,9 @@ import { reportFill, reportStatus, STATUS } from "./reports.js";
 type Of<Type extends EngineEvent["type"]> = Extract<EngineEvent, { type: Type }>;
 
 export class EventReports {
-  /** True until the bulk cancel that is being carried out has been answered. */
+  /** True while a bulk cancel is running, until its final report is sent. */
   isBulkCancel = false;
-  /** The events of the FIX request in hand. They wait until it has been acknowledged. */
+  /** The events of the current FIX request. They are held back so that the request's acknowledgement goes first. */
   private held: EngineEvent[] | undefined;
 
   constructor(private readonly orders: OpenOrders) {}
@@ -46,36 +46,37 @@ export class EventReports {
     order.filled += execution.quantity;
     if (openQuantity > 0) return;
     this.orders.remove(order);
-    // Only a GTX order that was capped at the auction's size ends with some of its OrderQty neither filled nor cancelled.
-    if (order.filled < order.ticket.quantity)
+    // Only a GTX order that was capped at the auction's size ends with some of its OrderQty(38) neither filled nor
+    // cancelled.
+    if (order.filled < order.echoed.quantity)
       reportStatus(order, STATUS.cancelled, time, { text: cancelText("gtx", "auctionEnded") });
   }
 
   private cancelled(order: FixOrder, { order: { kind }, reason, time }: Of<"orderCancelled">): void {
-    const { cancelledBy, ticket } = order;
+    const { cancelledBy, echoed } = order;
     const isBulk = this.isBulkCancel && reason === "requested";
     const text = isBulk ? reasonText("bulkCancel", "bulkCancel") : cancelText(kind, reason);
-    const ids = cancelledBy ? { ...cancelledBy, origClOrdId: ticket.clOrdId } : undefined;
+    const ids = cancelledBy ? { ...cancelledBy, origClOrdId: echoed.clOrdId } : undefined;
     this.orders.remove(order);
     reportStatus(order, STATUS.cancelled, time, { ids, text });
   }
 
-  /** A change by REST. One by FIX has been reported already, and so differs in nothing. */
+  /** Reports a change made by REST. A change made by FIX has been reported already, so it shows no difference here. */
   private modified(
     order: FixOrder,
     { order: changed, time }: Extract<EngineEvent, { type: "orderAccepted" | "orderModified" }>,
   ): void {
-    const { login, ticket, carried } = order;
+    const { login, echoed, carried } = order;
     const quantity = carried + changed.quantity;
-    let { price } = ticket;
+    let { price } = echoed;
     if (price !== undefined) {
       const limit = present(changed.price, "a limit order's price");
-      // A complex order's Price is what its sender pays, which is the opposite of a seller's limit.
-      const cents = ticket.legs && changed.side === "sell" ? 0 - limit : limit;
+      // A complex order's Price(44) is what its sender pays, so for a seller it is the negative of the engine's limit.
+      const cents = echoed.legs && changed.side === "sell" ? 0 - limit : limit;
       if (cents !== parsePrice(price, "/price")) price = formatPrice(cents);
     }
-    if (login === undefined || (quantity === ticket.quantity && price === ticket.price)) return;
-    const replaced = this.orders.replace(order, login, order.id, { ...ticket, quantity, price });
+    if (login === undefined || (quantity === echoed.quantity && price === echoed.price)) return;
+    const replaced = this.orders.replace(order, login, order.id, { ...echoed, quantity, price });
     reportStatus(replaced, STATUS.replaced, time, { text: reasonText("other", "changed by REST") });
   }
 }

@@ -1,4 +1,4 @@
-// From a series' tags, or a message's legs, to what the exchange lists and the side that the sender takes in it.
+// Maps a message's series tags, or its legs, to a listed instrument and to the side that the sender takes in it.
 import { MAX_QUANTITY } from "../../contract/values.js";
 import { assert } from "../../engine/assert.js";
 import { canonicalLegs, legsFault } from "../../engine/complex/canonical-legs.js";
@@ -9,27 +9,30 @@ import { type Cents, formatPrice } from "../../engine/market/units.js";
 import type { Fields } from "../codec/decode.js";
 import { field } from "../codec/wire.js";
 import { TAG } from "../dialect/fields.js";
+import type { EchoedLeg } from "./echoed-fields.js";
 import { type Reason, Refused, refusedFor, refusedLegs, resultOf } from "./reasons.js";
-import { priceOf, type Request, sideOf } from "./request.js";
-import type { LegTicket } from "./ticket.js";
+import { type FixRequest, priceOf, sideOf } from "./request.js";
 
-/** What an order, or one side of a cross, does: in the engine's terms. */
+/** What an order, or one side of a cross, wants to trade, in the engine's terms. */
 export interface Interest {
   /** Undefined for a strategy that no one has defined yet. */
   readonly instrument: Instrument | undefined;
   /** The strategy's legs as the exchange stores them. */
   readonly strategyLegs: readonly Leg[] | undefined;
   readonly side: Side;
-  /** The limit. A strategy's is what its buyer pays, whichever side the sender takes. */
+  /** The limit price. For a strategy it is what the buyer pays, whichever side the sender takes. */
   readonly price: Cents | undefined;
-  readonly legs: readonly LegTicket[] | undefined;
+  readonly legs: readonly EchoedLeg[] | undefined;
 }
 
-/** An OCC symbol has five digits of dollars and three of thousandths. Any other strike is no listed series'. */
+/**
+ * The strike in an OCC symbol has five digits of dollars and three of thousandths. No listed series has any other
+ * strike.
+ */
 const STRIKE = /^0*(\d{0,5})(?:\.(\d{0,3})0*)?$/;
 
 /** `date` is YYYYMMDD. */
-function findSeries({ session }: Request, root: string, date: string, isCall: boolean, strike: string): Instrument {
+function findSeries({ session }: FixRequest, root: string, date: string, isCall: boolean, strike: string): Instrument {
   const [isStrike, dollars = "", thousandths = ""] = STRIKE.exec(strike) ?? [];
   const symbol = `${root}${date.slice(2)}${isCall ? "C" : "P"}${dollars.padStart(5, "0")}${thousandths.padEnd(3, "0")}`;
   const series = isStrike && date.startsWith("20") ? session.exchange.listings.find(symbol) : undefined;
@@ -39,7 +42,7 @@ function findSeries({ session }: Request, root: string, date: string, isCall: bo
   throw new Refused("unknownSeries", `No ${named}`, detail);
 }
 
-function singleLeg(request: Request, own: Fields): Interest {
+function singleLeg(request: FixRequest, own: Fields): Interest {
   const { fields } = request.message;
   const price = priceOf(own, false);
   const date = fields.required(TAG.MaturityMonthYear) + fields.required(TAG.MaturityDay).padStart(2, "0");
@@ -48,7 +51,7 @@ function singleLeg(request: Request, own: Fields): Interest {
   return { instrument, strategyLegs: undefined, side: sideOf(own.required(TAG.Side)), price, legs: undefined };
 }
 
-function readLeg(request: Request, leg: Fields): LegTicket & Leg {
+function readLeg(request: FixRequest, leg: Fields): EchoedLeg & Leg {
   const root = leg.required(TAG.LegSymbol);
   const date = leg.required(TAG.LegMaturityDate);
   const isCall = leg.get(TAG.LegCFICode) === "OC";
@@ -72,19 +75,22 @@ function checkLegs(fields: Fields, entries: readonly Fields[], legs: readonly Le
     throw refusedFor("other", TAG.LegRefID, (name) => `Give each leg its ${name}`, "two legs have the same");
   const maxUnits = Math.floor(MAX_QUANTITY / Math.max(...legs.map(({ ratio }) => ratio)));
   if (Number(fields.get(TAG.OrderQty)) > maxUnits) {
-    const more = `no leg may have more than ${MAX_QUANTITY} contracts`;
-    throw refusedFor("other", TAG.OrderQty, (name) => `${name} takes up to ${maxUnits}`, more);
+    const detail = `no leg may have more than ${MAX_QUANTITY} contracts`;
+    throw refusedFor("other", TAG.OrderQty, (name) => `${name} takes up to ${maxUnits}`, detail);
   }
 }
 
-/** The legs say what the sender does. If the stored strategy is their opposite, the sender sells it. */
-function complex(request: Request, own: Fields): Interest {
+/**
+ * Reads a complex order. Its legs give the sender's own sides, so if the stored strategy is their opposite, the sender
+ * sells that strategy.
+ */
+function complex(request: FixRequest, own: Fields): Interest {
   const { listings } = request.session.exchange;
   const pays = priceOf(own, true);
   const entries = own.group(TAG.NoLegs);
   const sent = entries.map((leg) => readLeg(request, leg));
-  const fault = legsFault(sent, listings.underlyingOf);
-  if (fault) throw refusedLegs(fault);
+  const legsError = legsFault(sent, listings.underlyingOf);
+  if (legsError) throw refusedLegs(legsError);
   checkLegs(request.message.fields, entries, sent);
   const canonical = canonicalLegs(sent, listings.underlyingOf);
   assert(!(canonical instanceof Refusal), "legs with no fault are a strategy");
@@ -97,19 +103,23 @@ function complex(request: Request, own: Fields): Interest {
   };
 }
 
-/** `own` is the side of a cross, or else the whole message. */
-export function interestOf(request: Request, own: Fields = request.message.fields): Interest {
+/** `own` holds the order's own fields: one entry of NoSides(552) for a cross, or else the whole message. */
+export function interestOf(request: FixRequest, own: Fields = request.message.fields): Interest {
   return own.get(TAG.NoLegs) === undefined ? singleLeg(request, own) : complex(request, own);
 }
 
-/** The interest's instrument. A new strategy is defined on the way. */
-export function listed(request: Request, { instrument, strategyLegs = [] }: Interest, otherwise: Reason): Instrument {
+/** Returns the interest's instrument, and first defines it if it is a new strategy. */
+export function ensureListed(
+  request: FixRequest,
+  { instrument, strategyLegs = [] }: Interest,
+  defaultReason: Reason,
+): Instrument {
   if (instrument) return instrument;
   const outcome = request.transaction.submit({ type: "defineStrategy", body: { legs: [...strategyLegs] } });
-  return request.session.exchange.listings.get(resultOf(outcome, otherwise).definition.id);
+  return request.session.exchange.listings.get(resultOf(outcome, defaultReason).definition.id);
 }
 
-/** A limit as a command's body has it. */
+/** The limit price, formatted for a command's body. */
 export function limitOf({ price }: Interest): string | undefined {
   return price === undefined ? undefined : formatPrice(price);
 }

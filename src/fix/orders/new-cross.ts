@@ -1,16 +1,16 @@
-// New Cross Order (s) and New Complex Cross Order (As): a CUBE Order and its Contra Order.
+// New Cross Order (35=s) and New Complex Cross Order (35=As): a CUBE Order and its Contra Order.
 import type { PairRequest } from "../../contract/auctions.js";
 import { present } from "../../engine/assert.js";
 import { strategyKey } from "../../engine/complex/canonical-legs.js";
 import type { Fields } from "../codec/decode.js";
 import { TAG } from "../dialect/fields.js";
-import { type Interest, interestOf, limitOf, listed } from "./instruments.js";
+import type { EchoedFields } from "./echoed-fields.js";
+import { ensureListed, type Interest, interestOf, limitOf } from "./instruments.js";
 import { Refused, refusedFor, resultOf } from "./reasons.js";
 import { reportStatus, STATUS } from "./reports.js";
-import { capacityOf, checkClOrdIdIsFree, checkNoMarketMaker, checkSupported, type Request } from "./request.js";
-import type { Ticket } from "./ticket.js";
+import { capacityOf, checkClOrdIdIsFree, checkNoMarketMaker, checkSupported, type FixRequest } from "./request.js";
 
-/** By the Contra Order's OrdType(40). */
+/** The Contra Order's guarantee, by its OrdType(40). */
 const GUARANTEES: Readonly<Record<string, PairRequest["contra"]["guarantee"]>> = {
   1: "autoMatch",
   2: "stop",
@@ -38,7 +38,7 @@ function checkOpposite(cube: Interest, contra: Interest): void {
   throw new Refused("pair", "Reverse the legs on the Contra", detail);
 }
 
-function checkIds(request: Request, cube: Ticket, contra: Ticket): void {
+function checkIds(request: FixRequest, cube: EchoedFields, contra: EchoedFields): void {
   const { message, orders, login } = request;
   const crossId = message.fields.required(TAG.CrossID);
   if (orders.hasCross(login, message.fields.required(TAG.OnBehalfOfCompID), crossId))
@@ -48,26 +48,26 @@ function checkIds(request: Request, cube: Ticket, contra: Ticket): void {
   checkClOrdIdIsFree(request, contra.clOrdId);
 }
 
-export function newCross(request: Request, tickets: readonly Ticket[]): void {
+export function newCross(request: FixRequest, sides: readonly EchoedFields[]): void {
   const { message, login, orders, transaction } = request;
   const { fields } = message;
   const [cubeSide, contraSide] = both(fields.group(TAG.NoSides));
-  const [cubeTicket, contraTicket] = both(tickets);
+  const [cubeEchoed, contraEchoed] = both(sides);
   checkSupported(message);
   checkNoMarketMaker(fields, "a side of a cross names its market maker in GiveUpMarketMaker(20014)");
   checkRoles(cubeSide, contraSide);
   const cube = interestOf(request, cubeSide);
   const contra = interestOf(request, contraSide);
   checkOpposite(cube, contra);
-  checkIds(request, cubeTicket, contraTicket);
-  const instrument = listed(request, cube, "pair");
+  checkIds(request, cubeEchoed, contraEchoed);
+  const instrument = ensureListed(request, cube, "pair");
   const allOrNone = fields.get(TAG.SpecialOrdType) === "S";
   const percent = contraSide.get(TAG.AllocationPct);
   const body: PairRequest = {
-    clientOrderId: cubeTicket.clOrdId,
+    clientOrderId: cubeEchoed.clOrdId,
     instrument: instrument.id,
     side: cube.side,
-    quantity: cubeTicket.quantity,
+    quantity: cubeEchoed.quantity,
     price: present(limitOf(cube), "a CUBE Order's limit"),
     capacity: capacityOf(cubeSide),
     allOrNone,
@@ -79,11 +79,11 @@ export function newCross(request: Request, tickets: readonly Ticket[]): void {
       allocationPercent: percent === undefined ? undefined : Number(percent),
     },
   };
-  const outcome = transaction.submit({ type: "startAuction", body, contraClientOrderId: contraTicket.clOrdId });
+  const outcome = transaction.submit({ type: "startAuction", body, contraClientOrderId: contraEchoed.clOrdId });
   const { orderId, contraOrderId } = resultOf(outcome, "pair", instrument);
-  reportStatus(orders.add(orderId, login, { ...cubeTicket, legs: cube.legs }), STATUS.accepted, transaction.at);
+  reportStatus(orders.add(orderId, login, { ...cubeEchoed, legs: cube.legs }), STATUS.accepted, transaction.at);
   reportStatus(
-    orders.add(contraOrderId, login, { ...contraTicket, legs: contra.legs }),
+    orders.add(contraOrderId, login, { ...contraEchoed, legs: contra.legs }),
     STATUS.accepted,
     transaction.at,
   );

@@ -1,14 +1,14 @@
-// New Order Single (D) and New Complex Order (AB): an order for the book, or with TimeInForce 5 a GTX order.
+// New Order Single (35=D) and New Complex Order (35=AB): an order for the book, or with TimeInForce(59)=5 a GTX order.
 import { Problem } from "../../contract/problem.js";
 import { findAuction } from "../../sessions/lookups.js";
 import { TAG } from "../dialect/fields.js";
-import { type Interest, interestOf, limitOf, listed } from "./instruments.js";
+import type { EchoedFields } from "./echoed-fields.js";
+import { ensureListed, type Interest, interestOf, limitOf } from "./instruments.js";
 import { Refused, refusedFor, resultOf } from "./reasons.js";
 import { reportStatus, STATUS } from "./reports.js";
-import { capacityOf, checkClOrdIdIsFree, checkMarketMaker, checkSupported, type Request } from "./request.js";
-import type { Ticket } from "./ticket.js";
+import { capacityOf, checkClOrdIdIsFree, checkMarketMaker, checkSupported, type FixRequest } from "./request.js";
 
-function instrumentOfAuction({ session }: Request, id: string): string | undefined {
+function instrumentOfAuction({ session }: FixRequest, id: string): string | undefined {
   try {
     return findAuction(session, id).terms.instrument;
   } catch (error) {
@@ -17,13 +17,16 @@ function instrumentOfAuction({ session }: Request, id: string): string | undefin
   }
 }
 
-/** From the value of AuctionID(20041). */
+/** Converts an AuctionID(20041) to the engine's id: `7` is `A7`. */
 export function auctionIdIn(sent: string): string {
   return `A${sent.replace(/^0+/, "")}`;
 }
 
-/** The auction in AuctionID(20041), or else the one that is running. The engine says if it has ended. */
-function auctionOf(request: Request, { instrument }: Interest): string {
+/**
+ * The auction that AuctionID(20041) names, or without that tag the one running in the instrument. If the auction has
+ * ended, the engine refuses the response.
+ */
+function auctionOf(request: FixRequest, { instrument }: Interest): string {
   const sent = request.message.fields.get(TAG.AuctionID);
   const running = instrument?.auction?.terms.id;
   if (sent === undefined) {
@@ -40,11 +43,11 @@ function auctionOf(request: Request, { instrument }: Interest): string {
   const auctioned = instrumentOfAuction(request, id);
   if (auctioned === undefined) throw refusedFor("unknownAuction", TAG.AuctionID, (name) => `${name} names no auction`);
   if (auctioned === instrument?.id) return id;
-  const more = `auction ${id} is in ${auctioned}`;
-  throw refusedFor("unknownAuction", TAG.AuctionID, (name) => `${name}: other instrument`, more);
+  const detail = `auction ${id} is in ${auctioned}`;
+  throw refusedFor("unknownAuction", TAG.AuctionID, (name) => `${name}: other instrument`, detail);
 }
 
-function respond(request: Request, ticket: Ticket, interest: Interest): string {
+function respond(request: FixRequest, echoed: EchoedFields, interest: Interest): string {
   const { fields } = request.message;
   const price = limitOf(interest);
   if (price === undefined) throw refusedFor("unsupported", TAG.OrdType, (name) => `${name} takes 2 with 59=5`);
@@ -55,23 +58,23 @@ function respond(request: Request, ticket: Ticket, interest: Interest): string {
       (name) => `Remove ${name} with 59=5`,
       "a GTX order is never displayed",
     );
-  const { clOrdId: clientOrderId, quantity } = ticket;
+  const { clOrdId: clientOrderId, quantity } = echoed;
   const body = { clientOrderId, side: interest.side, quantity, price, capacity: capacityOf(fields) };
   const outcome = request.transaction.submit({ type: "respond", target: auctionOf(request, interest), body });
   return resultOf(outcome, "other").orderId;
 }
 
-function sendToBook(request: Request, ticket: Ticket, interest: Interest): string {
+function sendToBook(request: FixRequest, echoed: EchoedFields, interest: Interest): string {
   const { fields } = request.message;
   if (fields.get(TAG.AuctionID) !== undefined)
     throw refusedFor("unsupported", TAG.AuctionID, (name) => `${name} needs 59=5`, "only a GTX order names an auction");
-  const instrument = listed(request, interest, "other");
+  const instrument = ensureListed(request, interest, "other");
   const maxFloor = fields.get(TAG.MaxFloor);
   const body = {
-    clientOrderId: ticket.clOrdId,
+    clientOrderId: echoed.clOrdId,
     instrument: instrument.id,
     side: interest.side,
-    quantity: ticket.quantity,
+    quantity: echoed.quantity,
     type: interest.price === undefined ? "market" : "limit",
     price: limitOf(interest),
     capacity: capacityOf(fields),
@@ -82,13 +85,13 @@ function sendToBook(request: Request, ticket: Ticket, interest: Interest): strin
   return resultOf(request.transaction.submit({ type: "submitOrder", body }), "other", instrument).orderId;
 }
 
-export function newOrder(request: Request, ticket: Ticket): void {
+export function newOrder(request: FixRequest, echoed: EchoedFields): void {
   const { message, login, orders, transaction } = request;
   checkSupported(message);
   checkMarketMaker(message.fields);
   const interest = interestOf(request);
-  checkClOrdIdIsFree(request, ticket.clOrdId);
-  const id = (message.fields.get(TAG.TimeInForce) === "5" ? respond : sendToBook)(request, ticket, interest);
+  checkClOrdIdIsFree(request, echoed.clOrdId);
+  const id = (message.fields.get(TAG.TimeInForce) === "5" ? respond : sendToBook)(request, echoed, interest);
   const { legs } = interest;
-  reportStatus(orders.add(id, login, legs ? { ...ticket, legs } : ticket), STATUS.accepted, transaction.at);
+  reportStatus(orders.add(id, login, legs ? { ...echoed, legs } : echoed), STATUS.accepted, transaction.at);
 }

@@ -1,4 +1,4 @@
-// The open orders of one session that came by FIX. One that ends is forgotten, so memory does not grow with history.
+// One session's open orders that came by FIX. An order is removed when it ends, so past orders take no memory.
 import { present } from "../../engine/assert.js";
 import { firmOf, orderNumberOf } from "../../engine/market/order.js";
 import { COST, SliceBudget, type Sliced } from "../../engine/slices.js";
@@ -6,15 +6,19 @@ import type { Session } from "../../sessions/session.js";
 import { valueIn } from "../codec/wire.js";
 import { TAG } from "../dialect/fields.js";
 import type { Login } from "../logins/login.js";
-import { mpidOf, type Ticket } from "./ticket.js";
+import { type EchoedFields, mpidOf } from "./echoed-fields.js";
 
-/** What is stored with the order. */
+/**
+ * The JSON in an order's stored `origin`. Its keys must not change: `ticket` is the stored name of the echoed fields.
+ */
 interface Origin {
   /** The login's number within its firm. */
   readonly login: number;
-  /** What the orders that this one replaced had filled. The engine's order starts from nothing; FIX's counts on. */
+  /**
+   * The quantity that filled before the last replace. The engine's new order starts at 0, but CumQty(14) carries on.
+   */
   readonly carried: number;
-  readonly ticket: Ticket;
+  readonly ticket: EchoedFields;
 }
 
 export interface FixOrder {
@@ -22,17 +26,18 @@ export interface FixOrder {
   readonly id: string;
   /** OrderID(37). */
   readonly number: number;
-  /** Undefined if it was gone when the session was loaded. */
+  /** Undefined if the login had been deleted or replaced before the session was loaded. */
   readonly login: Login | undefined;
+  /** The quantity that the engine's earlier orders had filled when they were replaced. See `Origin`. */
   readonly carried: number;
-  readonly ticket: Ticket;
+  readonly echoed: EchoedFields;
   /** CumQty(14). */
   filled: number;
-  /** Set when a FIX request has cancelled it, for the report that follows. */
+  /** The FIX request that cancelled the order, if one did. The final report carries that request's ClOrdID(11). */
   cancelledBy: { readonly clOrdId: string } | undefined;
 }
 
-/** An id is unique among the open orders of one login and MPID. */
+/** A ClOrdID(11) or CrossID(548) is unique among the open orders of one login and MPID. */
 function keyOf(login: Login, mpid: string | undefined, id: string): string {
   return `${login.row.key} ${mpid} ${id}`;
 }
@@ -54,8 +59,8 @@ export class OpenOrders {
     const { store, key, exchange } = this.session;
     for (const [id, json] of store.orders.openOrigins(key)) {
       if (budget.isSpentBy(COST.list)) yield;
-      const { login, carried, ticket }: Origin = JSON.parse(json);
-      const order = this.index(id, loginOf(firmOf(id), login), carried, ticket);
+      const { login, carried, ticket: echoed }: Origin = JSON.parse(json);
+      const order = this.index(id, loginOf(firmOf(id), login), carried, echoed);
       order.filled += present(exchange.openOrders.get(id), "an open order").filledQuantity;
     }
   }
@@ -72,42 +77,45 @@ export class OpenOrders {
     return this.crosses.has(keyOf(login, mpid, crossId));
   }
 
-  /** For an order that the current command has made or changed, and so is in the next commit. */
-  add(id: string, login: Login, ticket: Ticket, carried = 0): FixOrder {
-    const origin: Origin = { login: login.number, carried, ticket };
+  /**
+   * Tracks an order and stores its origin. The current command must have created or changed the order, so that it is in
+   * the next commit.
+   */
+  add(id: string, login: Login, echoed: EchoedFields, carried = 0): FixOrder {
+    const origin: Origin = { login: login.number, carried, ticket: echoed };
     this.session.joinCommit().origins.set(id, JSON.stringify(origin));
-    return this.index(id, login, carried, ticket);
+    return this.index(id, login, carried, echoed);
   }
 
-  /** Gives an order new terms. With another `id`, that is the engine's new order in its place. */
-  replace(old: FixOrder, login: Login, id: string, ticket: Ticket): FixOrder {
+  /** Gives an order new terms. If `id` differs from the old one, the engine has replaced the order with a new one. */
+  replace(old: FixOrder, login: Login, id: string, echoed: EchoedFields): FixOrder {
     this.remove(old);
-    const order = this.add(id, login, ticket, id === old.id ? old.carried : old.filled);
+    const order = this.add(id, login, echoed, id === old.id ? old.carried : old.filled);
     order.filled = old.filled;
     return order;
   }
 
   remove(order: FixOrder): void {
     this.byId.delete(order.id);
-    const { login, ticket } = order;
+    const { login, echoed } = order;
     if (login === undefined) return;
-    this.byClOrdId.delete(keyOf(login, mpidOf(ticket), ticket.clOrdId));
-    this.countCross(login, ticket, -1);
+    this.byClOrdId.delete(keyOf(login, mpidOf(echoed), echoed.clOrdId));
+    this.countCross(login, echoed, -1);
   }
 
-  private index(id: string, login: Login | undefined, carried: number, ticket: Ticket): FixOrder {
-    const order = { id, number: orderNumberOf(id), login, carried, ticket, filled: carried, cancelledBy: undefined };
+  private index(id: string, login: Login | undefined, carried: number, echoed: EchoedFields): FixOrder {
+    const order = { id, number: orderNumberOf(id), login, carried, echoed, filled: carried, cancelledBy: undefined };
     this.byId.set(id, order);
     if (login === undefined) return order;
-    this.byClOrdId.set(keyOf(login, mpidOf(ticket), ticket.clOrdId), order);
-    this.countCross(login, ticket, 1);
+    this.byClOrdId.set(keyOf(login, mpidOf(echoed), echoed.clOrdId), order);
+    this.countCross(login, echoed, 1);
     return order;
   }
 
-  private countCross(login: Login, ticket: Ticket, change: number): void {
-    const crossId = valueIn(ticket.tags, TAG.CrossID);
+  private countCross(login: Login, echoed: EchoedFields, change: number): void {
+    const crossId = valueIn(echoed.tags, TAG.CrossID);
     if (crossId === undefined) return;
-    const key = keyOf(login, mpidOf(ticket), crossId);
+    const key = keyOf(login, mpidOf(echoed), crossId);
     const sides = (this.crosses.get(key) ?? 0) + change;
     if (sides > 0) this.crosses.set(key, sides);
     else this.crosses.delete(key);

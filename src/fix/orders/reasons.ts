@@ -1,15 +1,16 @@
-// The numbers that begin a Text(58). They are Pillar's; which of our codes goes with which is our choice.
+// The reason codes that begin a Text(58), such as R011. The numbers are Pillar's, but the mapping from the sandbox's
+// own codes to them is our choice.
 import type { Problem } from "../../contract/problem.js";
 import type { LegsFault } from "../../engine/complex/canonical-legs.js";
 import { blockingSeries, type Instrument } from "../../engine/market/instrument.js";
 import type { CancelReason, OrderKind } from "../../engine/market/order.js";
 import type { Refusal, RefusalCode } from "../../engine/market/refusal.js";
 import type { Outcome } from "../../gateway/outcome.js";
-import { about } from "../codec/fault.js";
-import { MAX_TEXT } from "../codec/wire.js";
+import { textAbout } from "../codec/message-error.js";
+import { MAX_TEXT_CHARS } from "../codec/wire.js";
 import { label, TAG } from "../dialect/fields.js";
 
-/** Each with its number, and its line in the manual. */
+/** Each reason's number, and its description in the manual. */
 export const REASONS = {
   idInUse: ["011", "An open order of this login and MPID has that 11"],
   price: ["016", "A price is off the tick or the cent, or out of range"],
@@ -43,7 +44,7 @@ export const REASONS = {
 
 export type Reason = keyof typeof REASONS;
 
-const ROOM = MAX_TEXT - "R000: ".length;
+const MAX_ADVICE_CHARS = MAX_TEXT_CHARS - "R000: ".length;
 
 export function reasonCode(reason: Reason): string {
   return `R${REASONS[reason][0]}`;
@@ -53,12 +54,12 @@ export function reasonText(reason: Reason, words: string): string {
   return `${reasonCode(reason)}: ${words}`;
 }
 
-/** A sound message whose request is not carried out. Whoever throws one has sent no report of it. */
+/** Thrown for a valid message whose request is not carried out. The code that throws it has not yet sent a report. */
 export class Refused extends Error {
-  /** For Text(58). */
+  /** The reason code and a few words, for Text(58). */
   readonly text: string;
 
-  /** `detail` is for the log, and the console. */
+  /** `detail` is the full explanation, for the log and the console. */
   constructor(
     readonly reason: Reason,
     words: string,
@@ -69,9 +70,13 @@ export class Refused extends Error {
   }
 }
 
-/** `say` tells the firm what to change in the tag that it is given. */
-export function refusedFor(reason: Reason, tag: number, say: (name: string) => string, more?: string): Refused {
-  return new Refused(reason, about(tag, say, ROOM), `${say(label(tag))}${more === undefined ? "" : `: ${more}`}.`);
+/** A refusal that is about one tag. `advise` is given the tag's name, and tells the firm what to change. */
+export function refusedFor(reason: Reason, tag: number, advise: (name: string) => string, detail?: string): Refused {
+  return new Refused(
+    reason,
+    textAbout(tag, advise, MAX_ADVICE_CHARS),
+    `${advise(label(tag))}${detail === undefined ? "" : `: ${detail}`}.`,
+  );
 }
 
 const BY_LEGS_FAULT: Readonly<Record<LegsFault["kind"], readonly [Reason, string]>> = {
@@ -101,20 +106,20 @@ const BY_CODE: Readonly<Partial<Record<RefusalCode, Reason>>> = {
 
 interface Advice {
   readonly tag: number;
-  /** Default: the number for any other refusal of the request. */
+  /** Without this, the request's default reason is used. */
   readonly reason?: Reason;
-  say(name: string): string;
+  advise(name: string): string;
 }
 
-/** What to change, for each field of a command that the gateway may find at fault though its tag was sound. */
+/** The advice for a value that is valid FIX but fails the gateway's validation, by the name of the command's field. */
 const ADVICE_BY_FIELD: Readonly<Record<string, Advice>> = {
-  displayQuantity: { tag: TAG.MaxFloor, reason: "unsupported", say: () => "Send 111<=38, with 40=2 and 59=0" },
-  allocationPercent: { tag: TAG.AllocationPct, say: (name) => `${name} needs 40=2 and 9202=P` },
-  ratio: { tag: TAG.LegRatioQty, say: (name) => `Send a smaller ${name}` },
+  displayQuantity: { tag: TAG.MaxFloor, reason: "unsupported", advise: () => "Send 111<=38, with 40=2 and 59=0" },
+  allocationPercent: { tag: TAG.AllocationPct, advise: (name) => `${name} needs 40=2 and 9202=P` },
+  ratio: { tag: TAG.LegRatioQty, advise: (name) => `Send a smaller ${name}` },
 };
 
-function byRulebook({ code, detail }: Refusal, otherwise: Reason, instrument: Instrument | undefined): Refused {
-  if (code !== "SERIES_NOT_OPEN") return new Refused(BY_CODE[code] ?? otherwise, code, detail);
+function byRulebook({ code, detail }: Refusal, defaultReason: Reason, instrument: Instrument | undefined): Refused {
+  if (code !== "SERIES_NOT_OPEN") return new Refused(BY_CODE[code] ?? defaultReason, code, detail);
   return new Refused(
     instrument && blockingSeries(instrument)?.status === "preopen" ? "preopen" : "closed",
     code,
@@ -122,20 +127,20 @@ function byRulebook({ code, detail }: Refusal, otherwise: Reason, instrument: In
   );
 }
 
-function byGateway({ code, message, extra }: Problem, otherwise: Reason): Refused {
+function byGateway({ code, message, extra }: Problem, defaultReason: Reason): Refused {
   const error = extra.errors?.[0];
   const advice = ADVICE_BY_FIELD[error?.path.split("/").at(-1) ?? ""];
-  if (error === undefined || advice === undefined) return new Refused(otherwise, code, message);
-  const { tag, reason = otherwise, say } = advice;
-  return new Refused(reason, about(tag, say, ROOM), `${label(tag)} ${error.message}.`);
+  if (error === undefined || advice === undefined) return new Refused(defaultReason, code, message);
+  const { tag, reason = defaultReason, advise } = advice;
+  return new Refused(reason, textAbout(tag, advise, MAX_ADVICE_CHARS), `${label(tag)} ${error.message}.`);
 }
 
-/** The result of a command that was accepted. Throws Refused for any other. */
-export function resultOf<Result>(outcome: Outcome<Result>, otherwise: Reason, instrument?: Instrument): Result {
+/** Returns the result of an accepted command. Throws `Refused` if the outcome is a refusal or a problem. */
+export function resultOf<Result>(outcome: Outcome<Result>, defaultReason: Reason, instrument?: Instrument): Result {
   if (outcome.status === "accepted") return outcome.result;
   throw outcome.status === "refused"
-    ? byRulebook(outcome.refusal, otherwise, instrument)
-    : byGateway(outcome.problem, otherwise);
+    ? byRulebook(outcome.refusal, defaultReason, instrument)
+    : byGateway(outcome.problem, defaultReason);
 }
 
 export function cancelText(kind: OrderKind, reason: CancelReason): string {

@@ -1,4 +1,4 @@
-// An application message on its way to a command, and the checks that all kinds share.
+// The context of an application message while it is handled, and the checks that all kinds of request share.
 import { parsePrice } from "../../contract/parse.js";
 import { Problem } from "../../contract/problem.js";
 import { present } from "../../engine/assert.js";
@@ -8,15 +8,15 @@ import { type Cents, formatPrice, MAX_PRICE } from "../../engine/market/units.js
 import type { Transaction } from "../../gateway/turn.js";
 import type { Session } from "../../sessions/session.js";
 import type { Fields, Message } from "../codec/decode.js";
-import { missing } from "../codec/fault.js";
+import { missingTag } from "../codec/message-error.js";
 import { TAG } from "../dialect/fields.js";
 import type { Login } from "../logins/login.js";
 import type { EventReports } from "./event-reports.js";
 import type { OpenOrders } from "./open-orders.js";
 import { refusedFor } from "./reasons.js";
 
-/** What a request is carried out with. */
-export interface Request {
+/** An application message, with all that its handler needs. */
+export interface FixRequest {
   readonly message: Message;
   readonly login: Login;
   /** What SelfTradeType(7928)=0 stands for on this connection. */
@@ -36,14 +36,14 @@ const CAPACITIES: Readonly<Record<string, Capacity>> = {
   8: "professional",
 };
 
-/** The specification's, for a single leg. */
+/** The specification's highest price for a single-leg order. */
 const MAX_SERIES_PRICE: Cents = 999_999;
 
 export function capacityOf(fields: Fields): Capacity {
   return present(CAPACITIES[fields.required(TAG.CustomerOrFirm)], "a CustomerOrFirm's capacity");
 }
 
-/** For Side(54) or LegSide(624), once any other value than these two has been refused. */
+/** Converts Side(54) or LegSide(624). Any value but 1 and 2 must have been refused already. */
 export function sideOf(value: string): Side {
   return value === "1" ? "buy" : "sell";
 }
@@ -55,10 +55,10 @@ export function priceOf(fields: Fields, isComplex: boolean): Cents | undefined {
     if (sent !== undefined) throw refusedFor("unsupported", TAG.Price, (name) => `Remove ${name} with 40=1`);
     return undefined;
   }
-  if (sent === undefined) throw missing(TAG.Price, "every OrdType(40) but 1 needs it");
-  const [least, most] = isComplex ? [-MAX_PRICE, MAX_PRICE] : [1, MAX_SERIES_PRICE];
-  if (Number(sent) < least / 100 || Number(sent) > most / 100)
-    throw refusedFor("price", TAG.Price, (name) => `${name} takes ${formatPrice(least)} to ${formatPrice(most)}`);
+  if (sent === undefined) throw missingTag(TAG.Price, "every OrdType(40) but 1 needs it");
+  const [min, max] = isComplex ? [-MAX_PRICE, MAX_PRICE] : [1, MAX_SERIES_PRICE];
+  if (Number(sent) < min / 100 || Number(sent) > max / 100)
+    throw refusedFor("price", TAG.Price, (name) => `${name} takes ${formatPrice(min)} to ${formatPrice(max)}`);
   try {
     return parsePrice(sent, "/Price");
   } catch (error) {
@@ -72,16 +72,16 @@ export function checkSupported({ unsupported }: Message): void {
   const { member, value } = unsupported;
   const takes = member.supported?.join(" ");
   const meaning = member.format.values?.get(value);
-  const more = `the sandbox lacks what ${member.tag}=${value} asks for${meaning ? ` (${meaning})` : ""}`;
-  throw refusedFor("unsupported", member.tag, (name) => (takes ? `${name} takes ${takes}` : `Remove ${name}`), more);
+  const detail = `the sandbox lacks what ${member.tag}=${value} asks for${meaning ? ` (${meaning})` : ""}`;
+  throw refusedFor("unsupported", member.tag, (name) => (takes ? `${name} takes ${takes}` : `Remove ${name}`), detail);
 }
 
-/** SenderSubID(50) names a market maker, so an order has it if and only if it is one's. */
+/** SenderSubID(50) names a market maker. It is required if CustomerOrFirm(204) is 3 or 4, and refused otherwise. */
 export function checkMarketMaker(fields: Fields): void {
   const capacity = fields.get(TAG.CustomerOrFirm);
   if (capacity !== "3" && capacity !== "4") checkNoMarketMaker(fields, "it is for orders with 204=3 or 204=4");
   else if (fields.get(TAG.SenderSubID) === undefined)
-    throw missing(TAG.SenderSubID, "an order with 204=3 or 204=4 names its market maker");
+    throw missingTag(TAG.SenderSubID, "an order with 204=3 or 204=4 names its market maker");
 }
 
 export function checkNoMarketMaker(fields: Fields, why: string): void {
@@ -89,7 +89,7 @@ export function checkNoMarketMaker(fields: Fields, why: string): void {
     throw refusedFor("unsupported", TAG.SenderSubID, (name) => `Remove ${name}`, why);
 }
 
-export function checkClOrdIdIsFree({ message, login, orders }: Request, clOrdId: string): void {
+export function checkClOrdIdIsFree({ message, login, orders }: FixRequest, clOrdId: string): void {
   if (orders.find(login, message.fields.required(TAG.OnBehalfOfCompID), clOrdId))
     throw refusedFor("idInUse", TAG.ClOrdID, (name) => `${name} is in use`, `an open order has ${clOrdId}`);
 }

@@ -1,32 +1,39 @@
-// The FIX session layer of one connection, from its Logon to its end. It has no socket, store or timer of its own.
+// The FIX session layer of one connection: sequence numbers, heartbeats, resends and Rejects. It has no socket, store
+// or timer of its own.
 import { decode, type Fields, type Message } from "../codec/decode.js";
-import { Fault, REJECT_REASON } from "../codec/fault.js";
+import { MessageError, REJECT_REASON } from "../codec/message-error.js";
 import { field, printable, textField, valueIn } from "../codec/wire.js";
 import { EXCHANGE, label, TAG } from "../dialect/fields.js";
 import { type Logon, wrongTarget } from "./logon.js";
 
-/** A login's sequence numbers and messages. Whatever is put here reaches the firm once it is on disk. */
+/** A login's sequence numbers and messages. An outbound message reaches the firm only once it is on disk. */
 export interface MessageStore {
   readonly senderCompId: string;
   readonly nextInbound: number;
   readonly nextOutbound: number;
-  expect(seq: number): void;
+  setNextInbound(seq: number): void;
   received(text: string): void;
-  /** Gives the message the next outbound number. `note` is kept beside it, for people. */
+  /**
+   * Stores a message under the next outbound MsgSeqNum(34). `note` explains it in the API's list of the login's
+   * messages.
+   */
   send(type: string, fields: string, note?: string): void;
-  /** True if that was one Reject too many, and the login is now refused for a while. */
+  /** Counts a Reject. Returns true if that reaches the daily limit, so that the login is now locked out for a while. */
   countReject(): boolean;
 }
 
-/** The connection. Each request takes effect after all the messages that are numbered so far. */
+/**
+ * The connection, as the FIX session layer uses it. A resend or a close takes effect after every message that already
+ * has a sequence number.
+ */
 export interface Link {
-  /** False if too many resends are waiting. */
+  /** Queues a resend. Returns false if too many are waiting. */
   resend(first: number, last: number): boolean;
   hasWritten(seq: number): boolean;
   close(why: string): void;
-  /** The firm's message `text` has been answered with a Reject. */
-  rejected(text: string, fault: Fault): void;
-  /** For a mistake of the firm's. */
+  /** Reports that the firm's message `text` got a session-level Reject. */
+  rejected(text: string, error: MessageError): void;
+  /** Logs a mistake that the firm made. */
   log(what: string): void;
 }
 
@@ -36,21 +43,21 @@ const LOGOUT_COMPLETE = 4;
 
 type State =
   | { readonly name: "inSession" }
-  /** We have asked, in our message `request`, for all from `from`. */
+  /** The exchange has sent a Resend Request, whose MsgSeqNum(34) is `request` and whose BeginSeqNo(7) is `from`. */
   | { readonly name: "awaitingResend"; readonly from: number; readonly request: number }
   | { readonly name: "ended" };
 
-/** 0 is read too: it is too low for most messages, and usual on a Sequence Reset. */
+/** A well-formed MsgSeqNum(34). It allows 0, which is too low for most messages but usual on a Sequence Reset. */
 const SEQ = /^0*\d{1,15}$/;
 
 /** A firm's Text(58) may be nearly as long as a message. */
-const MAX_LOGGED_TEXT = 200;
+const MAX_LOGGED_CHARS = 200;
 
-/** What a firm's Reject or Logout says of its cause, for the log. */
+/** The reason that a firm's Reject or Logout gives, worded for the log. */
 function reasonIn(fields: Fields): string {
   const given = [TAG.RefTagID, TAG.SessionRejectReason, TAG.Text].flatMap((tag) => {
     const value = fields.get(tag);
-    return value === undefined ? [] : `${label(tag)}=${printable(value.slice(0, MAX_LOGGED_TEXT))}`;
+    return value === undefined ? [] : `${label(tag)}=${printable(value.slice(0, MAX_LOGGED_CHARS))}`;
   });
   return given.length === 0 ? "" : `, with ${given.join(", ")}`;
 }
@@ -62,7 +69,7 @@ export class FixSession {
   private lastReceivedAt: number;
   private testRequestSentAt: number | undefined;
 
-  /** `now` is a steady clock, in milliseconds. */
+  /** `now` is a monotonic clock, in milliseconds. */
   constructor(
     private readonly logon: Logon,
     private readonly store: MessageStore,
@@ -79,7 +86,10 @@ export class FixSession {
     return Math.min(this.lastSentAt, this.testRequestSentAt ?? this.lastReceivedAt) + this.intervalMs;
   }
 
-  /** Answers the Logon, whose password was right. False if its number was too low, and the session has ended. */
+  /**
+   * Acknowledges the Logon, whose password was right. Returns false if its MsgSeqNum(34) was too low, which ends the
+   * FIX session.
+   */
   start(): boolean {
     const { store } = this;
     const { text, seq, heartbeatSeconds, settings } = this.logon;
@@ -89,7 +99,7 @@ export class FixSession {
       return false;
     }
     const isInSequence = seq === store.nextInbound;
-    if (isInSequence) store.expect(seq + 1);
+    if (isInSequence) store.setNextInbound(seq + 1);
     const fields = [
       field(TAG.EncryptMethod, 0),
       field(TAG.HeartBtInt, heartbeatSeconds),
@@ -104,11 +114,11 @@ export class FixSession {
     return true;
   }
 
-  /** Takes a message whose length and checksum are right. `application` gets each order once, and in sequence. */
-  receive(text: string, application: (message: Message) => Fault | undefined): void {
+  /** Handles a well-framed message. `application` gets each application message once, and in sequence. */
+  receive(text: string, application: (message: Message) => MessageError | undefined): void {
     if (this.state.name === "ended") return;
     const { store } = this;
-    this.noteReceived();
+    this.markReceived();
     store.received(text);
     const sentSeq = valueIn(text, TAG.MsgSeqNum);
     if (sentSeq === undefined || !SEQ.test(sentSeq)) {
@@ -117,33 +127,36 @@ export class FixSession {
     }
     const seq = Number(sentSeq);
     const type = valueIn(text, TAG.MsgType);
-    let fault: Fault | undefined;
+    let error: MessageError | undefined;
     if (type === "4" && valueIn(text, TAG.GapFillFlag) !== "Y") {
-      fault = this.process(text, application);
-      if (fault && seq === store.nextInbound) store.expect(seq + 1);
+      error = this.process(text, application);
+      if (error && seq === store.nextInbound) store.setNextInbound(seq + 1);
     } else if (seq === store.nextInbound) {
-      store.expect(seq + 1);
-      fault = this.process(text, application);
+      store.setNextInbound(seq + 1);
+      error = this.process(text, application);
     } else if (seq > store.nextInbound) {
       if (type === "5") this.logDroppedLogout(text);
-      // Each side may be waiting for the other's resend, so one of them must go first.
-      if (type === "2") fault = this.process(text, application);
+      // Serve a Resend Request even though it is ahead, or each side could wait for the other's resend for ever.
+      if (type === "2") error = this.process(text, application);
       if (type === "2" || !this.isResendRequestOnItsWay()) this.requestResend(seq);
     } else if (valueIn(text, TAG.PossDupFlag) !== "Y") this.rejectTooLow(text, seq);
-    if (fault) this.reject(text, seq, fault);
+    if (error) this.reject(text, seq, error);
   }
 
-  /** Any message of the firm's answers a Test Request. */
-  noteReceived(): void {
+  /** Restarts the silence timer. Any message from the firm counts as the Heartbeat that a Test Request asked for. */
+  markReceived(): void {
     this.lastReceivedAt = this.now();
     this.testRequestSentAt = undefined;
   }
 
-  /** Any message that reaches the wire, such as a fill, stands for a Heartbeat. */
-  noteSent(): void {
+  /** Restarts the heartbeat timer. Any outbound message, such as a fill, makes a Heartbeat unnecessary. */
+  markSent(): void {
     this.lastSentAt = this.now();
   }
 
+  /**
+   * Acts on the heartbeat interval: sends a Heartbeat, a Test Request to a silent firm, or a Logout if it stays silent.
+   */
   tick(): void {
     const now = this.now();
     if (now < this.nextDue) return;
@@ -158,34 +171,34 @@ export class FixSession {
     this.send("0", "");
   }
 
-  /** Gives its TestReqID(112). */
+  /** Sends a Test Request, and returns its TestReqID(112). */
   sendTestRequest(): string {
     const testReqId = `TEST${this.store.nextOutbound}`;
     this.send("1", field(TAG.TestReqID, testReqId));
     return testReqId;
   }
 
-  /** Ends the session from our side. */
+  /** Sends a Logout, and ends the FIX session. */
   logOut(why: string): void {
     this.send("5", textField(why) + this.nextExpected() + field(TAG.SessionStatus, LOGOUT_COMPLETE));
     this.end(why);
   }
 
-  private process(text: string, application: (message: Message) => Fault | undefined): Fault | undefined {
+  private process(text: string, application: (message: Message) => MessageError | undefined): MessageError | undefined {
     const message = decode(text);
-    if (message instanceof Fault) return message;
+    if (message instanceof MessageError) return message;
     const { fields, layout } = message;
     const { senderCompId } = this.store;
     if (fields.get(TAG.SenderCompID) !== senderCompId)
-      return new Fault("compId", TAG.SenderCompID, (name) => `Set ${name} to ${senderCompId}`);
+      return new MessageError("compId", TAG.SenderCompID, (name) => `Set ${name} to ${senderCompId}`);
     if (fields.get(TAG.TargetCompID) !== EXCHANGE) return wrongTarget();
     return layout.layer === "application" ? application(message) : this.processSessionMessage(layout.type, fields);
   }
 
-  private processSessionMessage(type: string, fields: Fields): Fault | undefined {
+  private processSessionMessage(type: string, fields: Fields): MessageError | undefined {
     switch (type) {
       case "A":
-        return new Fault("other", TAG.MsgType, () => "Send one Logon on a connection");
+        return new MessageError("other", TAG.MsgType, () => "Send one Logon on a connection");
       case "1":
         this.send("0", field(TAG.TestReqID, fields.required(TAG.TestReqID)));
         return undefined;
@@ -205,25 +218,28 @@ export class FixSession {
     }
   }
 
-  private serveResend(first: number, end: number): Fault | undefined {
+  private serveResend(first: number, end: number): MessageError | undefined {
     const last = this.store.nextOutbound - 1;
-    if (first > last) return new Fault("outOfRange", TAG.BeginSeqNo, (name) => `${name} takes 1 to ${last}`);
+    if (first > last) return new MessageError("outOfRange", TAG.BeginSeqNo, (name) => `${name} takes 1 to ${last}`);
     if (end !== 0 && end < first)
-      return new Fault("outOfRange", TAG.EndSeqNo, (name) => `${name} takes 0, or ${first} up`);
+      return new MessageError("outOfRange", TAG.EndSeqNo, (name) => `${name} takes 0, or ${first} up`);
     if (!this.link.resend(first, end === 0 ? last : Math.min(end, last)))
       this.logOut("Wait for a resend before the next");
     return undefined;
   }
 
-  private moveInbound(seq: number): Fault | undefined {
+  private moveInbound(seq: number): MessageError | undefined {
     const { nextInbound } = this.store;
     if (seq < nextInbound)
-      return new Fault("outOfRange", TAG.NewSeqNo, (name) => `${name} takes ${nextInbound} or more`);
-    this.store.expect(seq);
+      return new MessageError("outOfRange", TAG.NewSeqNo, (name) => `${name} takes ${nextInbound} or more`);
+    this.store.setNextInbound(seq);
     return undefined;
   }
 
-  /** If so, the firm sent this message before it could have seen our request, and asking again would double its work. */
+  /**
+   * True if a Resend Request for the same gap is not yet written. The firm cannot have seen it, and a second request
+   * would make the firm resend everything twice.
+   */
   private isResendRequestOnItsWay(): boolean {
     const { state } = this;
     return (
@@ -240,45 +256,52 @@ export class FixSession {
     this.link.log(`MsgSeqNum(34) was ${tooHigh}, not ${from}, so we asked for a resend.${advice}`);
   }
 
-  /** An engine that has kept its store for a new login says here that our numbers are too low, and hangs up. */
+  /**
+   * Logs a Logout whose MsgSeqNum(34) is ahead. A FIX engine that reuses its old store with a new login sends one, to
+   * say that the exchange's numbers are too low, and then disconnects.
+   */
   private logDroppedLogout(text: string): void {
     const message = decode(text);
-    if (!(message instanceof Fault)) this.link.log(`Dropped a Logout that was ahead${reasonIn(message.fields)}.`);
+    if (!(message instanceof MessageError))
+      this.link.log(`Dropped a Logout that was ahead${reasonIn(message.fields)}.`);
   }
 
   private rejectTooLow(text: string, seq: number): void {
     const { nextInbound } = this.store;
-    const more = "numbers carry on from the last connection. To start at 1, post the login again";
+    const detail = "numbers carry on from the last connection. To start at 1, post the login again";
     this.reject(
       text,
       seq,
-      new Fault("outOfRange", TAG.MsgSeqNum, (name) => `${name} too low: send ${nextInbound}`, more),
+      new MessageError("outOfRange", TAG.MsgSeqNum, (name) => `${name} too low: send ${nextInbound}`, detail),
     );
     this.end("A MsgSeqNum was too low");
   }
 
-  /** There is no telling which number it used, so the two sides cannot go on. */
+  /**
+   * Rejects a message with no readable MsgSeqNum(34). The two sides cannot agree on the next number, so the FIX session
+   * ends.
+   */
   private rejectUnnumbered(text: string, sentSeq: string | undefined): void {
     const { nextInbound } = this.store;
     const reason = sentSeq === undefined ? "missing" : "malformed";
-    this.reject(text, nextInbound, new Fault(reason, TAG.MsgSeqNum, (name) => `Set ${name} to ${nextInbound}`));
+    this.reject(text, nextInbound, new MessageError(reason, TAG.MsgSeqNum, (name) => `Set ${name} to ${nextInbound}`));
     this.end("A message had no MsgSeqNum");
   }
 
-  private reject(text: string, seq: number, fault: Fault): void {
+  private reject(text: string, seq: number, error: MessageError): void {
     const type = valueIn(text, TAG.MsgType);
     const fields = [
       // RefSeqNum starts at 1.
       field(TAG.RefSeqNum, seq || this.store.nextInbound),
-      field(TAG.RefTagID, fault.tag),
+      field(TAG.RefTagID, error.tag),
       field(TAG.RefMsgType, type ? printable(type).slice(0, 3) : undefined),
-      field(TAG.SessionRejectReason, REJECT_REASON[fault.reason]),
-      textField(fault.text),
+      field(TAG.SessionRejectReason, REJECT_REASON[error.reason]),
+      textField(error.text),
       this.nextExpected(),
     ];
-    this.send("3", fields.join(""), fault.message);
-    this.link.log(`Rejected message ${seq}. ${fault.message}`);
-    this.link.rejected(text, fault);
+    this.send("3", fields.join(""), error.message);
+    this.link.log(`Rejected message ${seq}. ${error.message}`);
+    this.link.rejected(text, error);
     if (this.store.countReject()) this.end("The login has had too many Rejects today, and is refused for a while");
   }
 
@@ -289,7 +312,7 @@ export class FixSession {
   private send(type: string, fields: string, note?: string): void {
     if (this.state.name === "ended") return;
     this.store.send(type, fields, note);
-    this.noteSent();
+    this.markSent();
   }
 
   private end(why: string): void {

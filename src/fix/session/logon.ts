@@ -1,6 +1,7 @@
-// A connection's first message. Until its password is checked it has no login, so a refusal moves no stored number.
+// Reads the Logon (35=A) that opens a connection. The connection has no login until the password is checked, so turning
+// a Logon away changes no stored sequence number.
 import { decode } from "../codec/decode.js";
-import { Fault, missing } from "../codec/fault.js";
+import { MessageError, missingTag } from "../codec/message-error.js";
 import { encode, field, printable, sendingTime, textField, valueIn } from "../codec/wire.js";
 import { EXCHANGE, TAG } from "../dialect/fields.js";
 
@@ -18,32 +19,32 @@ export interface Logon {
   readonly settings: string;
 }
 
-export const WRONG_CREDENTIALS = new Fault(
+export const WRONG_CREDENTIALS = new MessageError(
   "other",
   undefined,
   () => "Check 49, 553 and 554: no such login",
   "SenderCompID(49) and Username(553) must both be a login's name, and Password(554) its password",
 );
 
-export function wrongTarget(): Fault {
-  return new Fault("compId", TAG.TargetCompID, (name) => `Set ${name} to ${EXCHANGE}`);
+export function wrongTarget(): MessageError {
+  return new MessageError("compId", TAG.TargetCompID, (name) => `Set ${name} to ${EXCHANGE}`);
 }
 
-/** For a message whose MsgType is A. */
-export function readLogon(text: string): Logon | Fault {
-  // First, since it is what an engine's usual settings get wrong.
+/** Decodes and checks a message whose MsgType(35) is A. */
+export function readLogon(text: string): Logon | MessageError {
+  // ResetSeqNumFlag(141) is checked first, since it is what a FIX engine's usual settings get wrong.
   if (valueIn(text, TAG.ResetSeqNumFlag) === "Y") {
-    const more =
+    const detail =
       "QuickFIX also sends it for ResetOnLogout and ResetOnDisconnect. Sequence numbers never reset: to start again, post the login again and clear your own store";
-    return new Fault("outOfRange", TAG.ResetSeqNumFlag, () => "141=Y is refused: set ResetOnLogon=N", more);
+    return new MessageError("outOfRange", TAG.ResetSeqNumFlag, () => "141=Y is refused: set ResetOnLogon=N", detail);
   }
   const message = decode(text);
-  if (message instanceof Fault) return message;
+  if (message instanceof MessageError) return message;
   const { fields } = message;
   if (fields.get(TAG.TargetCompID) !== EXCHANGE) return wrongTarget();
   const settings = fields.get(TAG.RawData);
   if ((settings === undefined) !== (fields.get(TAG.RawDataLength) === undefined))
-    return missing(settings === undefined ? TAG.RawData : TAG.RawDataLength, "95 and 96 go together");
+    return missingTag(settings === undefined ? TAG.RawData : TAG.RawDataLength, "95 and 96 go together");
   return {
     text,
     seq: Number(fields.required(TAG.MsgSeqNum)),
@@ -55,13 +56,15 @@ export function readLogon(text: string): Logon | Fault {
   };
 }
 
-/** Whom an unchecked message claims to be from, fit for a field and for the log. */
+/** The SenderCompID(49) of an unchecked message, made safe to put in a field or in the log. */
 export function claimedSender(text: string): string {
   return printable(valueIn(text, TAG.SenderCompID) || "UNKNOWN").slice(0, 32);
 }
 
-/** The Logout for a Logon that is refused. Its numbers are 1, so it tells a stranger nothing of the login. */
-export function logonRefusal(logonText: string, { text }: Fault, wallMs: number): string {
+/**
+ * The Logout for a Logon that is turned away. Its sequence numbers are always 1, so it reveals nothing about the login.
+ */
+export function logonRefusal(logonText: string, { text }: MessageError, wallMs: number): string {
   const fields = textField(text) + field(TAG.NextExpectedMsgSeqNum, 1) + field(TAG.SessionStatus, 5);
   return encode("5", 1, claimedSender(logonText), sendingTime(wallMs), fields);
 }

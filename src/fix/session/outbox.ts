@@ -1,4 +1,5 @@
-// What a connection still has to write. It holds sequence numbers, not messages: one that is behind reads the store.
+// The outbound queue of one connection. It holds sequence numbers, not messages: a connection that has fallen behind
+// reads its messages back from the store.
 import { present } from "../../engine/assert.js";
 import { encode, field, SOH, sendingTime, type Timestamp, valueIn } from "../codec/wire.js";
 import { TAG } from "../dialect/fields.js";
@@ -6,13 +7,13 @@ import { MESSAGES_BY_TYPE } from "../dialect/messages.js";
 
 export interface OutboxPorts {
   readonly senderCompId: string;
-  /** The committed message with this number, and some of those that follow it. */
+  /** Reads the committed message with this sequence number, and some of those that follow it. */
   stored(seq: number): readonly string[];
   /** In milliseconds since 1970. */
   wallTime(): number;
-  /** False if the socket is full. `resume` is then called once it has room. */
+  /** Returns false on back-pressure. `resume` is then called once the socket has room. */
   write(text: string): boolean;
-  /** Has `resume` called in a later turn of the event loop. */
+  /** Arranges for `resume` to be called in a later turn of the event loop. */
   yield(): void;
   end(): void;
 }
@@ -22,12 +23,12 @@ interface Resend {
   readonly after: number;
   next: number;
   readonly last: number;
-  /** The first of the session messages since the last application message. */
+  /** The start of the current run of session-level messages, which one gap fill will replace. */
   gapFrom: number | undefined;
 }
 
 /** A commit with more messages than this is written from the store, a block at a time. */
-const MAX_DIRECT_WRITE = 2048;
+const MAX_DIRECT_WRITE_MESSAGES = 2048;
 
 const POSS_DUP = field(TAG.PossDupFlag, "Y");
 
@@ -38,7 +39,10 @@ export class Outbox {
   private isWaiting = false;
   private skipped = 0;
 
-  /** `written` is the last number from before this connection. Those messages go out only if the firm asks. */
+  /**
+   * `written` starts as the last sequence number from before this connection. The messages up to it are sent only if
+   * the firm asks for a resend.
+   */
   constructor(
     private written: number,
     private readonly maxResends: number,
@@ -51,23 +55,29 @@ export class Outbox {
     return this.written;
   }
 
-  /** Passes over a message that is not yet written, for a staged gap. A resend has it. */
+  /**
+   * Leaves out a message that is not yet written, so that a certification can stage a sequence gap. A resend includes
+   * it.
+   */
   skip(seq: number): void {
     this.skipped = seq;
   }
 
-  /** `texts` are on disk, and are numbered from `first`. */
+  /** Takes newly committed messages, whose sequence numbers start at `first`. */
   deliver(first: number, texts: readonly string[]): void {
     const last = first + texts.length - 1;
     this.committed = Math.max(this.committed, last);
     if (this.isWaiting) return;
     const isNext = first === this.written + 1 && last === this.writableUpTo();
-    if (isNext && texts.length > 0 && texts.length <= MAX_DIRECT_WRITE)
+    if (isNext && texts.length > 0 && texts.length <= MAX_DIRECT_WRITE_MESSAGES)
       this.isWaiting = !this.ports.write(this.takeNext(texts));
     this.pump();
   }
 
-  /** Later messages follow the resend. False if too many are waiting. */
+  /**
+   * Queues a resend of `first` to `last`, to start once message `after` is written. Later messages wait behind it.
+   * Returns false if too many resends are waiting.
+   */
   resend(first: number, last: number, after: number): boolean {
     if (this.resends.length >= this.maxResends) return false;
     this.resends.push({ after, next: first, last, gapFrom: undefined });
@@ -89,14 +99,14 @@ export class Outbox {
     return Math.min(this.committed, this.endAfter, this.resends[0]?.after ?? this.committed);
   }
 
-  /** Counts the messages that come next as written, and gives their text. */
+  /** Advances `written` past `texts`, and returns them joined, without the skipped message. */
   private takeNext(texts: readonly string[]): string {
     const skippedIndex = this.skipped - this.written - 1;
     this.written += texts.length;
     return (skippedIndex < 0 ? texts : texts.toSpliced(skippedIndex, 1)).join("");
   }
 
-  /** Writes one block at most, so that a long resend delays no one else. */
+  /** Writes at most one block of stored messages, and then yields, so that a long resend delays no one else. */
   private pump(): void {
     if (this.isWaiting) return;
     const [resend] = this.resends;
@@ -118,7 +128,7 @@ export class Outbox {
     for (const stored of this.ports.stored(resend.next).slice(0, resend.last - resend.next + 1)) {
       const type = present(valueIn(stored, TAG.MsgType), "a stored message's type");
       if (MESSAGES_BY_TYPE.get(type)?.layer === "session") resend.gapFrom ??= resend.next;
-      else text += this.gapFill(resend, now) + this.again(stored, type, resend.next, now);
+      else text += this.gapFill(resend, now) + this.asPossDup(stored, type, resend.next, now);
       resend.next += 1;
     }
     if (resend.next <= resend.last) return text;
@@ -126,7 +136,7 @@ export class Outbox {
     return text + this.gapFill(resend, now);
   }
 
-  /** A Sequence Reset in place of the session messages just passed, if there were any. */
+  /** Encodes a Sequence Reset with GapFillFlag(123)=Y in place of the session-level messages just passed, if any. */
   private gapFill(resend: Resend, now: Timestamp): string {
     const { gapFrom, next } = resend;
     if (gapFrom === undefined) return "";
@@ -136,7 +146,8 @@ export class Outbox {
     return encode("4", gapFrom, this.ports.senderCompId, now, header + body);
   }
 
-  private again(stored: string, type: string, seq: number, now: Timestamp): string {
+  /** Encodes a stored message again for a resend, with PossDupFlag(43)=Y and OrigSendingTime(122). */
+  private asPossDup(stored: string, type: string, seq: number, now: Timestamp): string {
     const afterTarget = stored.indexOf(SOH, stored.indexOf(`${SOH}56=`) + 1) + 1;
     const rest = stored.slice(afterTarget, stored.lastIndexOf(`${SOH}10=`) + 1);
     const header = POSS_DUP + field(TAG.OrigSendingTime, valueIn(stored, TAG.SendingTime));

@@ -1,20 +1,20 @@
 const WINDOW_MS = 100;
 
-/** Lets a number of messages through in any rolling 100 ms. The rest wait. */
+/** A connection's rate limit: it lets a fixed number of messages through in any rolling 100 ms. The rest wait. */
 export class Throttle {
-  /** True from the first message that had to wait, until there is none left to read. */
+  /** True from the first message that had to wait, until the connection has no more input to read. */
   isThrottled = false;
   private readonly limit: number;
   /** When the messages in the window were let through, from index `oldest` on. */
   private times: number[] = [];
   private oldest = 0;
 
-  /** `perSecond` is the server's rate limit; 0 is none. */
+  /** `perSecond` is the server's rate limit. 0 means no limit. */
   constructor(perSecond: number) {
     this.limit = Math.ceil((perSecond * WINDOW_MS) / 1000);
   }
 
-  /** For a message that is ready: how long it must wait. */
+  /** How long the next message must wait, in milliseconds. Call it only when a message is ready. */
   waitMs(now: number): number {
     if (this.limit === 0) return 0;
     let first = this.times[this.oldest];
@@ -33,7 +33,7 @@ export class Throttle {
     this.times.push(now);
   }
 
-  noteEmpty(): void {
+  markCaughtUp(): void {
     this.isThrottled = false;
   }
 }

@@ -1,4 +1,4 @@
-// What a certification may do to a logged-on connection, to stage its faults.
+// A logged-on connection as a certification sees it, with the controls that it needs to stage its faults.
 import type { FixConnection } from "../gateway/fix-watcher.js";
 import type { Login } from "./logins/login.js";
 import type { FixSession } from "./session/fix-session.js";
@@ -12,7 +12,12 @@ interface ConnectionPorts {
   readonly logonSeq: number;
 }
 
-export function stagingOn(login: Login, session: FixSession, outbox: Outbox, ports: ConnectionPorts): FixConnection {
+export function watchedConnectionOf(
+  login: Login,
+  session: FixSession,
+  outbox: Outbox,
+  ports: ConnectionPorts,
+): FixConnection {
   return {
     loginId: login.id,
     get lastWritten() {

@@ -1,26 +1,26 @@
 // Reads a refused order once more, so that a certification can tell which auction or instruction it was meant for.
 import type { AttemptedOrder } from "../../gateway/fix-watcher.js";
 import type { Fields } from "../codec/decode.js";
-import { Fault } from "../codec/fault.js";
+import { MessageError } from "../codec/message-error.js";
 import { TAG } from "../dialect/fields.js";
 import { interestOf } from "./instruments.js";
 import { auctionIdIn } from "./new-order.js";
 import { Refused } from "./reasons.js";
-import type { Request } from "./request.js";
+import type { FixRequest } from "./request.js";
 
-function termsOf(request: Request, cubeSide: Fields | undefined): AttemptedOrder["terms"] {
+function termsOf(request: FixRequest, cubeSide: Fields | undefined): AttemptedOrder["terms"] {
   try {
     const { instrument, side, price } = interestOf(request, cubeSide);
     const quantity = Number(request.message.fields.required(TAG.OrderQty));
     return instrument && price !== undefined ? { instrument: instrument.id, side, quantity, price } : undefined;
   } catch (error) {
-    if (error instanceof Fault || error instanceof Refused) return undefined;
+    if (error instanceof MessageError || error instanceof Refused) return undefined;
     throw error;
   }
 }
 
-/** Undefined for a cancel or a replace. */
-export function attemptOf(request: Request): AttemptedOrder | undefined {
+/** Returns what a refused new order or cross asked for, or undefined if the message was a cancel or a replace. */
+export function readRefusedOrder(request: FixRequest): AttemptedOrder | undefined {
   const { fields, layout } = request.message;
   if (!["D", "AB", "s", "As"].includes(layout.type)) return undefined;
   const [cubeSide] = fields.group(TAG.NoSides);

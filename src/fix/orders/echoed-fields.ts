@@ -1,33 +1,33 @@
-// What a firm said about an order, in the form in which its reports return it.
+// The fields of a firm's request that the exchange echoes in every report of the order.
 import type { Fields } from "../codec/decode.js";
 import { field, valueIn } from "../codec/wire.js";
 import { TAG } from "../dialect/fields.js";
 import { ECHOED } from "../dialect/messages.js";
 
-export interface LegTicket {
+export interface EchoedLeg {
   readonly series: string;
   readonly ratio: number;
-  /** The fields that this leg's reports have in addition: its series, Side(54) and LegRefID(654). */
+  /** The encoded fields that only this leg's reports have: its series, Side(54) and LegRefID(654). */
   readonly tags: string;
 }
 
-/** It is stored as JSON with its order, so it is part of the file's format. */
-export interface Ticket {
+/** This is stored as JSON in the order's origin, so its keys are part of the database's format. */
+export interface EchoedFields {
   readonly clOrdId: string;
-  /** OrderQty(38): it counts what filled before any replace. */
+  /** OrderQty(38). It includes the quantity that filled before any replace. */
   readonly quantity: number;
-  /** Price(44), as it was written. */
+  /** Price(44), exactly as the firm wrote it. */
   readonly price: string | undefined;
-  /** The fields of a report's header that say whose order it is. */
+  /** The encoded header fields that say whose order it is. */
   readonly parties: string;
-  /** The other fields that reports return. */
+  /** The other echoed fields, encoded. */
   readonly tags: string;
-  readonly legs: readonly LegTicket[] | undefined;
+  readonly legs: readonly EchoedLeg[] | undefined;
 }
 
 const IS_ECHOED = new Set(ECHOED.map(({ tag }) => tag));
 
-/** A request's header fields, turned round for its answer. */
+/** Turns a request's routing fields round for its reports: 50 becomes 57, and 115 and 128 change places. */
 export function partiesOf(fields: Fields): string {
   return (
     field(TAG.TargetSubID, fields.get(TAG.SenderSubID)) +
@@ -37,15 +37,15 @@ export function partiesOf(fields: Fields): string {
   );
 }
 
-export function mpidOf({ parties }: Ticket): string | undefined {
+export function mpidOf({ parties }: EchoedFields): string | undefined {
   return valueIn(parties, TAG.DeliverToCompID);
 }
 
-export function marketMakerOf({ parties }: Ticket): string | undefined {
+export function marketMakerOf({ parties }: EchoedFields): string | undefined {
   return valueIn(parties, TAG.TargetSubID);
 }
 
-function echoOf(fields: Fields, selfTradeDefault: string): string {
+function echoedTagsOf(fields: Fields, selfTradeDefault: string): string {
   let tags = "";
   for (const [tag, value] of fields.values) {
     if (!IS_ECHOED.has(tag)) continue;
@@ -56,15 +56,18 @@ function echoOf(fields: Fields, selfTradeDefault: string): string {
   return tags;
 }
 
-/** For a request, or with `side` for one side of a cross. It has no legs yet, since they may name no series. */
-export function ticketOf(fields: Fields, selfTradeDefault: string, side?: Fields): Ticket {
+/**
+ * Reads the echoed fields of a request, or with `side` of one side of a cross. The caller adds `legs` later, because a
+ * leg may name an unknown series, and the refusal needs the other fields.
+ */
+export function echoedFieldsOf(fields: Fields, selfTradeDefault: string, side?: Fields): EchoedFields {
   const own = side ?? fields;
   return {
     clOrdId: own.required(TAG.ClOrdID),
     quantity: Number(fields.get(TAG.OrderQty) ?? 0),
     price: own.get(TAG.Price),
     parties: partiesOf(fields),
-    tags: echoOf(fields, selfTradeDefault) + (side ? echoOf(side, selfTradeDefault) : ""),
+    tags: echoedTagsOf(fields, selfTradeDefault) + (side ? echoedTagsOf(side, selfTradeDefault) : ""),
     legs: undefined,
   };
 }
