@@ -4,11 +4,13 @@ import type { Command } from "commander";
 import { quoted } from "../contract/problem.js";
 import { type Destination, isMulticast, parseDestination } from "../feed/destinations.js";
 import { realTime } from "../sessions/clock.js";
-import { Narrator } from "./feed/narrator.js";
+import { PacketFormatter } from "./feed/packet-formatter.js";
 import { PcapFile } from "./feed/pcap.js";
 import { CommandError, option } from "./options.js";
 
-/** A terminal may be slower than a start of day. The system gives less if its limit is lower. */
+/**
+ * A large buffer, since a terminal may print more slowly than a start of day arrives. The operating system may cap it.
+ */
 const RECEIVE_BUFFER_BYTES = 8 * 1024 * 1024;
 
 interface Listener {
@@ -25,7 +27,8 @@ function parseAddress(text: string): Destination {
 async function listen(socket: Socket, { address, port }: Destination): Promise<Listener> {
   const isGroup = isMulticast({ address, port });
   try {
-    // Bound to its group, a socket gets no other group's packets. Windows does not allow that, and does not need it.
+    // A socket that is bound to its multicast group gets no other group's packets. Windows neither allows nor needs
+    // that.
     await once(socket.bind(port, isGroup && process.platform === "win32" ? "0.0.0.0" : address), "listening");
     if (isGroup) socket.addMembership(address);
   } catch (error) {
@@ -40,7 +43,7 @@ async function listen(socket: Socket, { address, port }: Destination): Promise<L
   try {
     socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
   } catch {
-    // macOS refuses a size above its limit. The usual buffer then has to do.
+    // macOS fails for a size above its limit. Carry on with the default buffer.
   }
   return { socket, at: { address, port: socket.address().port } };
 }
@@ -53,7 +56,7 @@ function saving<Result>(path: string | undefined, save: () => Result): Result {
   }
 }
 
-/** Prints until a signal comes, or until no one reads the output, as after `| head`. */
+/** Prints packets until SIGINT or SIGTERM, or until standard output is closed, as by `| head`. */
 function print(
   listeners: readonly Listener[],
   save: (from: Destination, to: Destination, bytes: Buffer) => void,
@@ -62,12 +65,12 @@ function print(
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop());
     process.stdout.once("error", () => stop());
     for (const { socket, at } of listeners) {
-      const narrator = new Narrator();
+      const formatter = new PacketFormatter();
       const label = listeners.length > 1 ? `${at.address}:${at.port} ` : "";
       socket.on("error", fail).on("message", (bytes, from) => {
         try {
           save(from, at, bytes);
-          process.stdout.write(narrator.narrate(bytes).reduce((text, line) => `${text}${label}${line}\n`, ""));
+          process.stdout.write(formatter.format(bytes).reduce((text, line) => `${text}${label}${line}\n`, ""));
         } catch (error) {
           fail(error);
         }
@@ -89,7 +92,7 @@ async function feed(addresses: readonly string[], { pcap }: { readonly pcap?: st
       sockets.push(socket);
       listeners.push(await listen(socket, address));
     }
-    // After the binding, so that a port in use does not cost an earlier capture.
+    // Open the file only after the sockets are bound, so that a port in use does not overwrite an earlier capture.
     if (pcap !== undefined) file = saving(pcap, () => new PcapFile(pcap));
     await print(listeners, (from, to, bytes) => saving(pcap, () => file?.write(realTime(), from, to, bytes)));
   } finally {
@@ -102,7 +105,7 @@ export function addFeed(program: Command): void {
   program
     .command("feed")
     .description("listen to the binary feed, and print each message in words")
-    .argument("<host:port...>", "where PUT /v1/control/feed sends a line; a multicast group is joined")
+    .argument("<host:port...>", "a destination that was given to PUT /v1/control/feed; a multicast group is joined")
     .addOption(option("--pcap <file>", "also saves the packets, for Wireshark; the file is replaced"))
     .action(feed);
 }

@@ -11,43 +11,46 @@ const HEARTBEAT_MS = 1000;
 /** A message on its way to a channel. */
 export interface Outgoing {
   readonly message: FeedMessage;
-  /** The second of its time, if it has one. */
+  /** The whole seconds of the message's timestamp, if it has one. */
   readonly seconds?: number;
-  /** The auction's id, for an RFQ start. */
-  readonly starts?: string | undefined;
+  /** Set only on an RFQ start: the id of the auction that it announces. */
+  readonly startedAuctionId?: string | undefined;
 }
 
-/** Numbers one channel's messages, packs them, and sends each packet on its lines. */
+/** Gives one channel's messages their sequence numbers, packs them into packets, and sends each packet on its lines. */
 export class Channel {
   private sequence = 1;
-  /** Of the last time message. */
+  /** The seconds in the last time message. */
   private seconds: number | undefined;
   private packet: FeedMessage[] = [];
   private packetBytes = PACKET_HEADER_BYTES;
   /** The auction whose RFQ start is in the open packet. */
-  private starts: string | undefined;
+  private startedAuctionId: string | undefined;
   private readonly heartbeat = setInterval(() => this.send(DELIVERY_FLAGS.heartbeat), HEARTBEAT_MS).unref();
 
   /** Sends `reset` at once, alone in its packet. */
   constructor(
     private readonly lines: readonly Pick<Line, "send" | "close">[],
     reset: FeedMessage,
-    private readonly tap: FeedTap | undefined,
+    private readonly watcher: FeedTap | undefined,
   ) {
     this.packet.push(reset);
     this.send(DELIVERY_FLAGS.reset);
   }
 
-  /** Sends the open packet first if the message cannot join it. */
-  add({ message, seconds, starts }: Outgoing): void {
+  /**
+   * Adds a message to the open packet. It sends that packet first if the message does not fit, or would be its second
+   * RFQ start.
+   */
+  add({ message, seconds, startedAuctionId }: Outgoing): void {
     const time = seconds === undefined || seconds === this.seconds ? undefined : timeMessage(seconds);
     const bytes = sizeOf(message) + (time ? sizeOf(time) : 0);
-    if (this.packetBytes + bytes > MAX_PACKET_BYTES || (starts && this.starts)) this.flush();
+    if (this.packetBytes + bytes > MAX_PACKET_BYTES || (startedAuctionId && this.startedAuctionId)) this.flush();
     if (time) this.packet.push(time);
     this.packet.push(message);
     this.packetBytes += bytes;
     this.seconds = seconds ?? this.seconds;
-    this.starts ??= starts;
+    this.startedAuctionId ??= startedAuctionId;
   }
 
   flush(): void {
@@ -60,7 +63,7 @@ export class Channel {
   }
 
   private send(deliveryFlag: number): void {
-    const { sequence, starts, tap } = this;
+    const { sequence, startedAuctionId, watcher } = this;
     const header = { deliveryFlag, sequence, ...timestampOf(realTime()) };
     if (deliveryFlag === DELIVERY_FLAGS.heartbeat) {
       const heartbeat = encodePacket(header, []);
@@ -71,16 +74,16 @@ export class Channel {
     this.sequence += this.packet.length;
     this.packet = [];
     this.packetBytes = PACKET_HEADER_BYTES;
-    this.starts = undefined;
-    if (tap && starts !== undefined) this.sendTapped(bytes, starts, tap);
+    this.startedAuctionId = undefined;
+    if (watcher && startedAuctionId !== undefined) this.sendWatched(bytes, startedAuctionId, watcher);
     else for (const line of this.lines) line.send(bytes);
     this.heartbeat.refresh();
   }
 
-  private sendTapped(bytes: Buffer, auctionId: string, tap: FeedTap): void {
-    const dropped = tap.lineToDrop(auctionId);
+  private sendWatched(bytes: Buffer, auctionId: string, watcher: FeedTap): void {
+    const dropped = watcher.lineToDrop(auctionId);
     const lines = this.lines.filter((_, index) => this.lines.length === 1 || FEED_LINES[index] !== dropped);
     let unsent = lines.length;
-    for (const line of lines) line.send(bytes, () => --unsent === 0 && tap.rfrSent(auctionId));
+    for (const line of lines) line.send(bytes, () => --unsent === 0 && watcher.rfrSent(auctionId));
   }
 }

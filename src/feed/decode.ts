@@ -1,3 +1,4 @@
+// Decodes the feed's packets. The server only encodes: this is for `cube-sandbox feed` and the tests.
 import { readFields } from "./fields.js";
 import {
   type FeedMessage,
@@ -13,7 +14,7 @@ import {
 
 export type { FeedMessage, PacketHeader };
 
-/** A type that the sandbox does not send. It has its sequence number like any other. */
+/** A message of a type that the sandbox does not send. It uses a sequence number like any other. */
 export interface UnknownMessage {
   readonly type: "unknown";
   readonly msgType: number;
@@ -22,11 +23,11 @@ export interface UnknownMessage {
 
 export interface Packet {
   readonly header: PacketHeader;
-  /** The first has the header's sequence number, and each other the next. A heartbeat has none. */
+  /** The first message has the header's sequence number, and the rest count on from it. A heartbeat has no messages. */
   readonly messages: readonly (FeedMessage | UnknownMessage)[];
 }
 
-/** Bytes that are no packet of the feed. */
+/** Thrown for bytes that are not a valid packet of the feed. */
 export class PacketError extends Error {}
 
 const TYPES = new Map(Object.entries(LAYOUTS).map(([type, { msgType }]) => [msgType as number, type as MessageType]));
@@ -43,7 +44,7 @@ function decodeMessage(bytes: Buffer, msgType: number): FeedMessage | UnknownMes
   return { type, ...readFields(fields, bytes, 0) } as FeedMessage;
 }
 
-/** One UDP datagram. Throws a PacketError if its sizes do not add up. */
+/** Decodes one UDP datagram. Throws a PacketError if its sizes do not add up. */
 export function decodePacket(datagram: Uint8Array): Packet {
   const bytes = Buffer.from(datagram.buffer, datagram.byteOffset, datagram.length);
   if (bytes.length < PACKET_HEADER_BYTES)

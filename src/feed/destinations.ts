@@ -4,14 +4,17 @@ import { BlockList, isIPv4 } from "node:net";
 import { FEED_CHANNELS, type FeedSetting } from "../contract/feed.js";
 import { type FieldError, invalid, invalidFields, Problem, quoted } from "../contract/problem.js";
 
-const LOWEST_PORT = 1024;
+const MIN_PORT = 1024;
 
 export interface Destination {
   readonly address: string;
   readonly port: number;
 }
 
-/** `ADDRESS:PORT`. Leading zeros are refused, so each destination has one spelling, and two can be compared as text. */
+/**
+ * Parses `ADDRESS:PORT`. Leading zeros are not allowed, so each destination has one spelling, and two can be compared
+ * as text.
+ */
 export function parseDestination(text: string): Destination | undefined {
   const [, address = "", port] = /^([\d.]+):(0|[1-9]\d{0,4})$/.exec(text) ?? [];
   return isIPv4(address) && Number(port) <= 65_535 ? { address, port: Number(port) } : undefined;
@@ -29,42 +32,48 @@ export function destinationsOf(setting: FeedSetting): string[] {
   return FEED_CHANNELS.flatMap((channel) => setting[channel] ?? []);
 }
 
-/** `ADDRESS/BITS`, or an address alone. */
+/** Parses a CIDR range, `ADDRESS/BITS`, or a single address. */
 export function parseRange(text: string): { address: string; bits: number } | undefined {
   const [, address = "", bits = "32"] = /^([\d.]+)(?:\/(\d\d?))?$/.exec(text) ?? [];
   return isIPv4(address) && Number(bits) <= 32 ? { address, bits: Number(bits) } : undefined;
 }
 
-function faultOf(text: string, earlier: ReadonlySet<string>): string | undefined {
+function mistakeIn(text: string, earlier: ReadonlySet<string>): string | undefined {
   const destination = parseDestination(text);
   if (destination === undefined)
     return `must be an IPv4 address and a port, such as 127.0.0.1:41001, not ${quoted(text)}`;
-  if (destination.port < LOWEST_PORT) return `must have a port from ${LOWEST_PORT}, not ${destination.port}`;
+  if (destination.port < MIN_PORT) return `must have a port from ${MIN_PORT}, not ${destination.port}`;
   if (/^0\.|^255\.255\.255\.255$/.test(destination.address))
     return `must name a machine or a multicast group, which ${destination.address} does not`;
   return earlier.has(text) ? `repeats ${text}; each line needs a destination of its own` : undefined;
 }
 
-/** Throws a 400 whose JSON pointers start with `path`. */
+/**
+ * Checks that a setting's destinations are well formed and distinct. Throws a 400 whose JSON pointers start with
+ * `path`.
+ */
 export function checkForm(setting: FeedSetting, path: string): void {
   const errors: FieldError[] = [];
-  const seen = new Set<string>();
+  const earlier = new Set<string>();
   for (const channel of FEED_CHANNELS) {
     for (const [line, text] of (setting[channel] ?? []).entries()) {
-      const message = faultOf(text, seen);
+      const message = mistakeIn(text, earlier);
       if (message) errors.push({ path: `${path}/${channel}/${line}`, message });
-      seen.add(text);
+      earlier.add(text);
     }
   }
   if (errors.length > 0) throw invalidFields(errors);
-  if (seen.size === 0) throw invalid(path, `must have at least one of: ${FEED_CHANNELS.join(", ")}`);
+  if (earlier.size === 0) throw invalid(path, `must have at least one of: ${FEED_CHANNELS.join(", ")}`);
 }
 
 /** The addresses to which one server may send. */
 export class AllowedRanges {
   private readonly ranges = new BlockList();
 
-  /** A server with an admin key serves strangers, who must not reach the other programs on its machine. */
+  /**
+   * Loopback is allowed by default only on a server with no admin key. One with a key serves strangers, who must not
+   * reach the other programs on its machine.
+   */
   constructor(
     feedTo: readonly string[],
     private readonly hasAdminKey: boolean,
@@ -72,14 +81,14 @@ export class AllowedRanges {
     for (const range of feedTo.map(parseRange)) if (range) this.ranges.addSubnet(range.address, range.bits);
   }
 
-  /** The 403 for a well-formed setting that names any other address. */
-  refusalOf(setting: FeedSetting): Problem | undefined {
-    const refused = destinationsOf(setting)
+  /** Returns a 403 if a well-formed setting names an address that is not allowed. */
+  problemWith(setting: FeedSetting): Problem | undefined {
+    const forbidden = destinationsOf(setting)
       .flatMap((text) => parseDestination(text) ?? [])
-      .find((one) => !this.ranges.check(one.address) && (this.hasAdminKey || !isLoopback(one)));
-    if (refused === undefined) return undefined;
-    const why = isLoopback(refused) ? " It has an admin key, so loopback needs the flag too." : "";
-    const remedy = `Start it with --feed-to ${refused.address}/32, or a range that holds that address.`;
-    return new Problem("FORBIDDEN", `This server may not send a feed to ${refused.address}. ${remedy}${why}`);
+      .find((destination) => !this.ranges.check(destination.address) && (this.hasAdminKey || !isLoopback(destination)));
+    if (forbidden === undefined) return undefined;
+    const why = isLoopback(forbidden) ? " It has an admin key, so loopback needs the flag too." : "";
+    const remedy = `Start it with --feed-to ${forbidden.address}/32, or a range that holds that address.`;
+    return new Problem("FORBIDDEN", `This server may not send a feed to ${forbidden.address}. ${remedy}${why}`);
   }
 }

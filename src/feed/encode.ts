@@ -13,7 +13,7 @@ export function sizeOf(message: FeedMessage): number {
   return LAYOUTS[message.type].size + (message.type === "strategy" ? message.legs.length * LEG_BYTES : 0);
 }
 
-/** It is for the caller to keep the messages within a packet's size. */
+/** Encodes one packet. The caller must keep the messages within `MAX_PACKET_BYTES`. */
 export function encodePacket(
   header: Omit<PacketHeader, "size" | "messageCount">,
   messages: readonly FeedMessage[],

@@ -8,14 +8,17 @@ import { type AllowedRanges, checkForm, destinationsOf } from "./destinations.js
 import { SessionFeed } from "./session-feed.js";
 import type { FeedTap } from "./tap.js";
 
-/** The name of a session's setting in its extension state. */
-const SETTING = "feed";
+/** The key of the feed's setting in a session's extension state. */
+const SETTING_KEY = "feed";
 
 /** A server's feeds: which session holds which destinations, and when each starts and stops. */
 export class Feeds {
   /** By session key. */
   private readonly feeds = new Map<number, SessionFeed>();
-  /** The stored feeds that start at their session's first use. They hold their destinations meanwhile. */
+  /**
+   * The stored feeds whose sessions have not been loaded yet. Each starts at its session's first use, and holds its
+   * destinations until then.
+   */
   private readonly dormant = new WeakSet<SessionFeed>();
   private readonly limit: number;
 
@@ -25,14 +28,17 @@ export class Feeds {
   ) {
     const { store, limits } = registry.services;
     this.limit = limits.feeds;
-    for (const { session, value } of store.extensionState.ofAllSessions(SETTING)) {
+    for (const { session, value } of store.extensionState.ofAllSessions(SETTING_KEY)) {
       const setting = value as FeedSetting;
-      if (this.refusalOf(setting) === undefined) this.dormant.add(this.add(session, setting));
+      if (this.problemWith(setting) === undefined) this.dormant.add(this.add(session, setting));
     }
     registry.signals.on("deleted", (key) => this.feeds.get(key)?.close("drop"));
   }
 
-  /** For each time that a session is read from the store. A feed counts as a connection, so the simulation runs on. */
+  /**
+   * Called each time a session is loaded from the store. A feed that is sending counts as a connection, so the
+   * session's simulation keeps running.
+   */
   extensionFor(session: Session): Extension {
     const feed = this.feeds.get(session.key);
     if (feed?.setting && this.dormant.delete(feed)) feed.resume(session, feed.setting);
@@ -42,8 +48,8 @@ export class Feeds {
   /** Throws the 400, 403 or 409 that a new feed with this setting would get. `path` is its JSON pointer. */
   check(setting: FeedSetting, path: string, session?: Session): void {
     checkForm(setting, path);
-    const refusal = this.refusalOf(setting, session && this.feeds.get(session.key));
-    if (refusal) throw refusal;
+    const problem = this.problemWith(setting, session && this.feeds.get(session.key));
+    if (problem) throw problem;
   }
 
   // The operator's feed, which is stored. Each change takes effect with the session's next commit.
@@ -51,56 +57,58 @@ export class Feeds {
   set(session: Session, setting: FeedSetting): FeedSetting {
     session.catchUp();
     this.check(setting, "", session);
-    session.extensionState.set(SETTING, setting);
+    session.extensionState.set(SETTING_KEY, setting);
     this.feedOf(session).change(session, setting);
     return setting;
   }
 
   read(session: Session): FeedSetting {
     session.catchUp();
-    const setting = session.extensionState.get<FeedSetting>(SETTING);
+    const setting = session.extensionState.get<FeedSetting>(SETTING_KEY);
     if (setting === undefined)
       throw new Problem("NOT_FOUND", "This session has no feed. PUT /v1/control/feed starts one.");
     if (this.feeds.has(session.key)) return setting;
-    // It was stored under other flags than this server's.
-    const why = this.allowed.refusalOf(setting)?.message ?? "Another session's feed took its place. PUT it again.";
+    // The stored feed did not start with this server, for example because `--feed-to` no longer allows it.
+    const why = this.allowed.problemWith(setting)?.message ?? "Another session's feed took its place. PUT it again.";
     throw new Problem("FORBIDDEN", `This session's stored feed is not being sent. ${why}`);
   }
 
   delete(session: Session): void {
     session.catchUp();
-    if (session.extensionState.get(SETTING) === undefined) return;
-    session.extensionState.set(SETTING, undefined);
+    if (session.extensionState.get(SETTING_KEY) === undefined) return;
+    session.extensionState.set(SETTING_KEY, undefined);
     this.feeds.get(session.key)?.change(session, undefined);
   }
 
   // A certification's feed, which is not stored.
 
-  /** Holds the destinations until `stop` or the session's deletion. It sends nothing, and the session may leave memory. */
+  /**
+   * Holds the destinations until `stop` or the session's deletion. Nothing is sent yet, and the session may be evicted.
+   */
   reserve(session: Session, setting: FeedSetting): void {
     this.check(setting, "", session);
     this.feedOf(session).setting = setting;
   }
 
   /** Starts a reserved feed's day with the session's next commit. If that fails, the feed is still only reserved. */
-  startDay(session: Session, tap: FeedTap): void {
+  startDay(session: Session, watcher: FeedTap): void {
     const feed = present(this.feeds.get(session.key), "a reserved feed");
-    feed.change(session, feed.setting, tap);
+    feed.change(session, feed.setting, watcher);
   }
 
-  /** Sends what has been committed, and frees the feed. It does nothing for a session that has none. */
+  /** Sends what has been committed, and frees the destinations. It does nothing if the session has no feed. */
   stop(session: Session): void {
     this.feeds.get(session.key)?.close("send");
   }
 
-  /** For a server that has closed its sessions. */
+  /** Stops every feed. Call it after the server has closed its sessions. */
   close(): void {
     for (const feed of this.feeds.values()) feed.close("drop");
   }
 
-  /** `own` is the feed that the setting would replace. */
-  private refusalOf(setting: FeedSetting, own?: SessionFeed): Problem | undefined {
-    const forbidden = this.allowed.refusalOf(setting);
+  /** Returns the 403 or 409 for a setting that cannot be used. `own` is the feed that the setting would replace. */
+  private problemWith(setting: FeedSetting, own?: SessionFeed): Problem | undefined {
+    const forbidden = this.allowed.problemWith(setting);
     if (forbidden) return forbidden;
     const others = [...this.feeds.values()].filter((feed) => feed !== own);
     const held = new Set(others.flatMap((feed) => feed.destinations));

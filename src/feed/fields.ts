@@ -9,7 +9,9 @@ export interface Field<Value> {
 export type Fields = Readonly<Record<string, Field<unknown>>>;
 export type ValuesOf<Of extends Fields> = { readonly [Name in keyof Of]: ReturnType<Of[Name]["read"]> };
 
-/** A value that the field cannot hold is sent as the nearest that it can, since wrapping would make it look ordinary. */
+/**
+ * An unsigned integer. A value that is too large is clamped to the maximum, since a wrapped value would look ordinary.
+ */
 export function unsigned(offset: number, length: 1 | 2 | 4): Field<number> {
   const max = 2 ** (8 * length) - 1;
   return {
@@ -27,7 +29,7 @@ export function unsigned64(offset: number): Field<number> {
 
 const MAX_PRICE = 2 ** 31 - 1;
 
-/** Signed, in ten-thousandths of a dollar. */
+/** A signed price, in ten-thousandths of a dollar. It is clamped to the field's range. */
 export function price(offset: number): Field<number> {
   return {
     read: (bytes, start) => bytes.readInt32LE(start + offset),
@@ -58,7 +60,7 @@ export function writeFields<Of extends Fields>(fields: Of, bytes: Buffer, start:
   for (const name in fields) fields[name]?.write(bytes, start, values[name]);
 }
 
-/** A count of two bytes, and then that many entries of `size` bytes each. */
+/** A repeating group: a two-byte count, and then that many entries of `size` bytes each. */
 export function group<Of extends Fields>(offset: number, size: number, fields: Of): Field<readonly ValuesOf<Of>[]> {
   const count = unsigned(offset, 2);
   const startOf = (start: number, index: number): number => start + offset + 2 + index * size;

@@ -1,5 +1,5 @@
-// The packet header and each message, field by field. The encoder and the decoder both work from this table. The
-// sections named are of the Options Common Client Specification, or of the Top specification where they say so.
+// The packet header and each message, field by field. The encoder and the decoder both work from this table. Numbers in
+// brackets are sections of the Options Common Client Specification, or with "Top" of the Top feed's specification.
 import { group, price, text, unsigned, unsigned64, type ValuesOf } from "./fields.js";
 
 export const MAX_PACKET_BYTES = 1400;
@@ -25,7 +25,7 @@ export const LEG_BYTES = 8;
 const LEG = { seriesIndex: unsigned(0, 4), ratio: unsigned(4, 2), side: text(6), securityType: text(7) };
 
 const TIME = { seconds: unsigned(4, 4), nanoseconds: unsigned(8, 4) };
-/** `index` is a series' or a strategy's, and `seriesSequence` counts that instrument's messages. */
+/** `index` identifies a series or a strategy, and `seriesSequence` counts that instrument's messages. */
 const TIME_AND_INSTRUMENT = { ...TIME, index: unsigned(12, 4), seriesSequence: unsigned(16, 4) };
 
 export const LAYOUTS = {
@@ -78,7 +78,7 @@ export const LAYOUTS = {
     size: 23,
     fields: { ...TIME_AND_INSTRUMENT, status: text(20), marketState: text(21), haltCondition: text(22) },
   },
-  /** [4.8] The size is without its legs. */
+  /** [4.8] `size` does not include the legs. */
   strategy: {
     msgType: 60,
     size: 13,
@@ -118,7 +118,7 @@ export const LAYOUTS = {
       otherConditions: text(33, 3),
     },
   },
-  /** [Top 3.1] Its second is that of the last time message. */
+  /** [Top 3.1] A quote has no seconds of its own: they are those of the last time message. */
   quote: {
     msgType: 340,
     size: 42,
@@ -139,7 +139,7 @@ export const LAYOUTS = {
 
 export type MessageType = keyof typeof LAYOUTS;
 
-/** Narrow it by `type`. Prices are in ten-thousandths of a dollar, and each code is the character on the wire. */
+/** A decoded message: narrow it by `type`. Prices are in ten-thousandths of a dollar, and codes are as on the wire. */
 export type FeedMessage<Type extends MessageType = MessageType> = {
   [Name in Type]: { readonly type: Name } & ValuesOf<(typeof LAYOUTS)[Name]["fields"]>;
 }[Type];

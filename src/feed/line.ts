@@ -1,13 +1,13 @@
 import { createSocket, type Socket } from "node:dgram";
 import { type Destination, isLoopback } from "./destinations.js";
 
-/** Bytes that the system has not taken yet. Past this a line drops its packets, as a congested network would. */
+/** The limit of a socket's send queue. Past it a line drops its packets, as a congested network would. */
 export const MAX_UNSENT_BYTES = 256 * 1024;
 const LOG_EVERY_MS = 60_000;
-/** How long a closed line keeps its socket for packets that the system has not taken yet. */
+/** How long a closed line keeps its socket open for the packets that are still in its send queue. */
 const LINGER_MS = 1000;
 
-/** One destination. It has a socket of its own, so that one that is down holds up no other. */
+/** One line (A or B) of a channel: a UDP destination. Each has its own socket, so one that is down delays no other. */
 export class Line {
   private readonly socket: Socket;
   private isBound = false;
@@ -17,7 +17,8 @@ export class Line {
     private readonly destination: Destination,
     private readonly logError: (error: unknown, what: string) => void,
   ) {
-    // Node.js's own look-up takes a tick even for an address, and an RFR would then follow the stream's.
+    // Node.js's own DNS look-up is asynchronous even for an IP address, so the stream would send each RFR before the
+    // feed.
     this.socket = createSocket({ type: "udp4", lookup: (address, _family, found) => found(null, address, 4) });
     this.socket.on("error", (error) => this.report(error));
     this.socket.on("listening", () => {
@@ -26,7 +27,10 @@ export class Line {
     this.socket.unref();
   }
 
-  /** Never throws or waits. Calls `done` once the system has taken or refused the packet, which is usually at once. */
+  /**
+   * Sends a packet, and never throws or waits. Calls `done` once the operating system has taken the packet or it has
+   * been dropped, which is usually at once.
+   */
   send(packet: Buffer, done?: () => void): void {
     const { socket, destination } = this;
     let isQueued = false;

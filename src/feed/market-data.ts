@@ -18,9 +18,9 @@ import type { FeedMessage } from "./layouts.js";
 import {
   FIRST_STRATEGY_INDEX,
   FIRST_UNDERLYING_INDEX,
+  type InstrumentHeader,
   quoteMessage,
   rfqMessage,
-  type Stamp,
   seriesMessage,
   statusMessage,
   strategyMessage,
@@ -30,22 +30,22 @@ import {
   underlyingMessage,
 } from "./messages.js";
 
-/** An instrument as the feed's readers know it. */
-interface Mapped {
+/** An instrument whose index mapping the feed has published, with the state that the feed's readers have been sent. */
+interface MappedInstrument {
   readonly id: string;
   readonly index: number;
   readonly channel: FeedChannel;
   readonly underlying: string;
-  /** None for a series. */
+  /** Empty for a series. */
   readonly legs: readonly Leg[];
   status: SeriesStatus;
   top: TopOfBook;
-  /** Of its last message. */
+  /** The `seriesSequence` of the instrument's last message. */
   sequence: number;
 }
 
-/** An instrument as it stood when the day began. */
-type Opening = { readonly mapped: Mapped } & Readonly<Pick<Mapped, "status" | "top">>;
+/** An instrument's status and quote when the day began. */
+type OpeningSnapshot = { readonly mapped: MappedInstrument } & Readonly<Pick<MappedInstrument, "status" | "top">>;
 
 const NO_LEGS: readonly Leg[] = [];
 
@@ -59,34 +59,34 @@ function sameTop(first: TopOfBook, second: TopOfBook): boolean {
  * memory may be ahead of what has been committed.
  */
 export class MarketData {
-  private readonly instruments = new Map<string, Mapped>();
+  private readonly instruments = new Map<string, MappedInstrument>();
   private readonly underlyings = new Map<string, number>();
-  private readonly strategiesByLeg = new Map<string, Mapped[]>();
-  private readonly opening: Readonly<Record<FeedChannel, readonly Opening[]>>;
+  private readonly strategiesByLeg = new Map<string, MappedInstrument[]>();
+  private readonly opening: Readonly<Record<FeedChannel, readonly OpeningSnapshot[]>>;
   private readonly openingUnderlyings: readonly string[];
 
-  /** Copies the listings as they stand. Later it reads from them only what never changes: numbers, names and legs. */
+  /** Takes a snapshot of the listings. Later it reads from them only what never changes: numbers, names and legs. */
   constructor(
     private readonly listings: () => Listings,
     private readonly openedAt: Micros,
     private readonly send: (channel: FeedChannel, outgoing: Outgoing) => void,
   ) {
-    const open = (instrument: Instrument, status: SeriesStatus): Opening => {
+    const open = (instrument: Instrument, status: SeriesStatus): OpeningSnapshot => {
       const mapped = this.add(instrument, status);
       mapped.top = instrument.published;
-      // Live messages follow the status and the quote of the start of day.
+      // The start of day uses 1 for the status and 2 for the quote, so live messages start at 3.
       mapped.sequence = 2;
       return { mapped, status, top: mapped.top };
     };
     const { series, strategies } = listings();
     this.opening = {
-      top: series.map((one) => open(one, one.status)),
-      complex: strategies.map((one) => open(one, this.statusOfLegs(one.legs))),
+      top: series.map((instrument) => open(instrument, instrument.status)),
+      complex: strategies.map((instrument) => open(instrument, this.statusOfLegs(instrument.legs))),
     };
     this.openingUnderlyings = [...this.underlyings.keys()];
   }
 
-  /** What follows the reset. Each message is made only when it is asked for. */
+  /** The messages that follow the reset: the mappings, and then each status and quote. They are generated lazily. */
   *startOfDay(channel: FeedChannel): Generator<Outgoing> {
     const { opening } = this;
     for (const name of this.openingUnderlyings) yield { message: underlyingMessage(this.underlyingIndex(name), name) };
@@ -100,7 +100,7 @@ export class MarketData {
     }
   }
 
-  /** Only the public events are named here. */
+  /** Sends the messages for one event. Only public events have a case here, so no private one can reach the feed. */
   publish(event: EngineEvent): void {
     const { time } = event;
     switch (event.type) {
@@ -108,13 +108,13 @@ export class MarketData {
       case "auctionEnded": {
         const { terms } = event;
         const mapped = this.mapped(terms.instrument, time);
-        if (event.type === "rfr") this.emit(mapped, time, (stamp) => rfqMessage(stamp, terms, "start"), terms.id);
-        else this.emit(mapped, time, (stamp) => rfqMessage(stamp, terms, "end"));
+        if (event.type === "rfr") this.emit(mapped, time, (header) => rfqMessage(header, terms, "start"), terms.id);
+        else this.emit(mapped, time, (header) => rfqMessage(header, terms, "end"));
         break;
       }
       case "trade": {
         const mapped = this.mapped(event.taker.instrument, time);
-        this.emit(mapped, time, (stamp) => tradeMessage(stamp, mapped.channel, event.execution));
+        this.emit(mapped, time, (header) => tradeMessage(header, mapped.channel, event.execution));
         break;
       }
       case "bbo": {
@@ -132,13 +132,16 @@ export class MarketData {
     }
   }
 
-  /** A strategy's definition is public, but is no event. */
+  /** Sends a new strategy's mapping and status. A definition is public, but the engine has no event for it. */
   defineStrategy(id: string, time: Micros): void {
     this.mapped(id, time);
   }
 
-  /** Sends the mapping and the status of an instrument that is new. A new series' first event gives its status. */
-  private mapped(id: string, time: Micros, seriesStatus?: SeriesStatus): Mapped {
+  /**
+   * Looks an instrument up. If it is new to the feed, sends its mapping and its status first. A new series takes
+   * `seriesStatus` from its first event.
+   */
+  private mapped(id: string, time: Micros, seriesStatus?: SeriesStatus): MappedInstrument {
     const known = this.instruments.get(id);
     if (known) return known;
     const instrument = this.listings().get(id);
@@ -152,15 +155,15 @@ export class MarketData {
         this.send(channel, { message: underlyingMessage(this.underlyingIndex(underlying), underlying) });
       this.send(channel, { message: this.mappingOf(mapped) });
     }
-    this.emit(mapped, time, (stamp) => statusMessage(stamp, status));
+    this.emit(mapped, time, (header) => statusMessage(header, status));
     return mapped;
   }
 
-  private add(instrument: Instrument, status: SeriesStatus): Mapped {
+  private add(instrument: Instrument, status: SeriesStatus): MappedInstrument {
     const { id, number } = instrument;
     const isSeries = instrument.kind === "series";
     const underlying = underlyingOf(instrument);
-    const mapped: Mapped = {
+    const mapped: MappedInstrument = {
       id,
       index: isSeries ? number : FIRST_STRATEGY_INDEX + number - 1,
       channel: isSeries ? "top" : "complex",
@@ -181,36 +184,41 @@ export class MarketData {
     return mapped;
   }
 
-  private mappingOf({ id, index, channel, underlying, legs }: Mapped): FeedMessage {
+  private mappingOf({ id, index, channel, underlying, legs }: MappedInstrument): FeedMessage {
     return channel === "top"
       ? seriesMessage(index, id, underlying, this.underlyingIndex(underlying))
       : strategyMessage(index, legs, (series) => this.legSeries(series).index);
   }
 
   /** A halt changes the quote's condition, so its start and its end each send the quote again. */
-  private setStatus(mapped: Mapped, status: SeriesStatus, time: Micros): void {
+  private setStatus(mapped: MappedInstrument, status: SeriesStatus, time: Micros): void {
     const before = mapped.status;
     if (status === before) return;
     mapped.status = status;
-    this.emit(mapped, time, (stamp) => statusMessage(stamp, status, before));
+    this.emit(mapped, time, (header) => statusMessage(header, status, before));
     if (status === "halted" || before === "halted") this.emitQuote(mapped, time);
   }
 
-  private emitQuote(mapped: Mapped, time: Micros): void {
-    this.emit(mapped, time, (stamp) => quoteMessage(stamp, mapped.top, mapped.status));
+  private emitQuote(mapped: MappedInstrument, time: Micros): void {
+    this.emit(mapped, time, (header) => quoteMessage(header, mapped.top, mapped.status));
   }
 
-  private emit(mapped: Mapped, time: Micros, make: (stamp: Stamp) => FeedMessage, starts?: string): void {
+  private emit(
+    mapped: MappedInstrument,
+    time: Micros,
+    make: (header: InstrumentHeader) => FeedMessage,
+    startedAuctionId?: string,
+  ): void {
     const { seconds, nanoseconds } = timestampOf(time);
     const message = make({ seconds, nanoseconds, index: mapped.index, seriesSequence: ++mapped.sequence });
-    this.send(mapped.channel, { message, seconds, starts });
+    this.send(mapped.channel, { message, seconds, startedAuctionId });
   }
 
   private statusOfLegs(legs: readonly Leg[]): SeriesStatus {
     return blockingAmong(legs.map(({ series }) => this.legSeries(series)))?.status ?? "open";
   }
 
-  private legSeries(id: string): Mapped {
+  private legSeries(id: string): MappedInstrument {
     return present(this.instruments.get(id), "the mapping of a strategy's leg");
   }
 

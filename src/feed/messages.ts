@@ -1,4 +1,4 @@
-// The exchange's facts as the feed's messages. This is where what is hidden stays behind: each message takes only the
+// Builds the feed's messages from the engine's values. Hidden information stops here: each message takes only the
 // fields that the stream's public event has.
 import type { FeedChannel } from "../contract/feed.js";
 import type { AuctionTerms } from "../engine/auction/auction.js";
@@ -9,12 +9,13 @@ import type { Side } from "../engine/market/side.js";
 import { type Cents, MICROS_PER_MS, type Micros, SHARES_PER_CONTRACT } from "../engine/market/units.js";
 import type { FeedMessage } from "./layouts.js";
 
-/** NYSE American Options, and its one matching engine. FIX's DealID(9483) holds the same two numbers. */
-const ORIGIN = { marketId: 8, systemId: 1 } as const;
+/** The ids of NYSE American Options, and of its one matching engine. FIX's DealID(9483) holds the same two numbers. */
+const MARKET_IDS = { marketId: 8, systemId: 1 } as const;
 const PRICE_SCALE = 4;
 const MICROS_PER_SECOND = 1000 * MICROS_PER_MS;
 
-// A series' index is its number. Listings only grow, so each index is the same on every day without being stored.
+// A series' index is its number, and the indexes of underlyings and strategies start here. Listings only grow, so an
+// index is the same on every day without being stored.
 export const FIRST_UNDERLYING_INDEX = 100_000_000;
 export const FIRST_STRATEGY_INDEX = 1_000_000_000;
 
@@ -26,13 +27,13 @@ export interface Timestamp {
   readonly nanoseconds: number;
 }
 
-/** What starts each message about an instrument. */
-export interface Stamp extends Timestamp {
+/** The fields that start each message about an instrument. */
+export interface InstrumentHeader extends Timestamp {
   readonly index: number;
   readonly seriesSequence: number;
 }
 
-/** This exchange's best prices, and how much of each size is Customers'. */
+/** This exchange's best bid and offer, and the part of each size that belongs to Customers. */
 export interface TopOfBook {
   readonly bbo: Quote;
   readonly customerQuantity: Readonly<Record<Side, number>>;
@@ -46,7 +47,7 @@ function scaled(price: Cents): number {
   return price * 10 ** (PRICE_SCALE - 2);
 }
 
-/** NYSE's symbology sets a share class off with a space: `BRK B`. */
+/** NYSE's symbology puts a space before a share class: `BRK B`. */
 function nyseSymbol(underlying: string): string {
   return underlying.replace(/[./]/g, " ");
 }
@@ -56,7 +57,7 @@ export function resetMessage(channel: FeedChannel, time: Micros): FeedMessage {
 }
 
 export function timeMessage(seconds: number): FeedMessage {
-  return { type: "time", id: ORIGIN.systemId, seconds };
+  return { type: "time", id: MARKET_IDS.systemId, seconds };
 }
 
 export function underlyingMessage(index: number, underlying: string): FeedMessage {
@@ -64,7 +65,7 @@ export function underlyingMessage(index: number, underlying: string): FeedMessag
     type: "underlying",
     index,
     symbol: nyseSymbol(underlying),
-    ...ORIGIN,
+    ...MARKET_IDS,
     exchangeCode: "N",
     priceScale: PRICE_SCALE,
     securityType: "C",
@@ -82,7 +83,7 @@ export function seriesMessage(index: number, symbol: string, underlying: string,
     type: "series",
     index,
     seriesType: 0,
-    ...ORIGIN,
+    ...MARKET_IDS,
     root,
     underlying: nyseSymbol(underlying),
     underlyingIndex,
@@ -99,7 +100,7 @@ export function strategyMessage(index: number, legs: readonly Leg[], indexOf: (s
   return {
     type: "strategy",
     index,
-    ...ORIGIN,
+    ...MARKET_IDS,
     legs: legs.map(({ series, ratio, side }) => ({
       seriesIndex: indexOf(series),
       ratio,
@@ -117,16 +118,20 @@ const STATUS_FIELDS = {
   closed: { status: "X", marketState: "X", haltCondition: "~" },
 } as const;
 
-export function statusMessage(stamp: Stamp, status: SeriesStatus, before?: SeriesStatus): FeedMessage {
-  return { type: "status", ...stamp, ...STATUS_FIELDS[status === "open" && before === "halted" ? "resumed" : status] };
+export function statusMessage(header: InstrumentHeader, status: SeriesStatus, before?: SeriesStatus): FeedMessage {
+  return { type: "status", ...header, ...STATUS_FIELDS[status === "open" && before === "halted" ? "resumed" : status] };
 }
 
-export function quoteMessage(stamp: Stamp, { bbo, customerQuantity }: TopOfBook, status: SeriesStatus): FeedMessage {
+export function quoteMessage(
+  header: InstrumentHeader,
+  { bbo, customerQuantity }: TopOfBook,
+  status: SeriesStatus,
+): FeedMessage {
   return {
     type: "quote",
-    nanoseconds: stamp.nanoseconds,
-    index: stamp.index,
-    seriesSequence: stamp.seriesSequence,
+    nanoseconds: header.nanoseconds,
+    index: header.index,
+    seriesSequence: header.seriesSequence,
     askPrice: scaled(bbo.sell?.price ?? 0),
     askSize: bbo.sell?.quantity ?? 0,
     bidPrice: scaled(bbo.buy?.price ?? 0),
@@ -139,10 +144,10 @@ export function quoteMessage(stamp: Stamp, { bbo, customerQuantity }: TopOfBook,
 
 const TRADE_CONDITIONS = { top: { cube: "a", book: "I" }, complex: { cube: "g", book: "f" } } as const;
 
-export function tradeMessage(stamp: Stamp, channel: FeedChannel, execution: Execution): FeedMessage {
+export function tradeMessage(header: InstrumentHeader, channel: FeedChannel, execution: Execution): FeedMessage {
   return {
     type: "trade",
-    ...stamp,
+    ...header,
     tradeId: Number(execution.tradeId.slice(1)),
     price: scaled(execution.price),
     quantity: execution.quantity,
@@ -151,10 +156,10 @@ export function tradeMessage(stamp: Stamp, channel: FeedChannel, execution: Exec
   };
 }
 
-export function rfqMessage(stamp: Stamp, terms: AuctionTerms, moment: "start" | "end"): FeedMessage {
+export function rfqMessage(header: InstrumentHeader, terms: AuctionTerms, moment: "start" | "end"): FeedMessage {
   return {
     type: "rfq",
-    ...stamp,
+    ...header,
     side: SIDE_CODES[terms.side],
     rfqType: terms.allOrNone ? "S" : "P",
     capacity: " ",

@@ -4,18 +4,18 @@ import { MAX_PACKET_BYTES } from "./layouts.js";
 
 /** Linux's default socket buffer holds about 90 full packets, so at this pace a reader may pause for 130 ms. */
 const PACKETS_PER_SECOND = 650;
-/** What is sent at once: at the start, and to make up for a timer that was late. */
+/** The most packets sent in one burst: at the start, or to make up for a timer that was late. */
 const MAX_BURST_PACKETS = 16;
 const TICK_MS = 5;
 
 /**
  * A channel that sends its start of day at a steady pace, and from then on each live message at once.
  *
- * Until then live messages wait behind the start of day, and each lets as many bytes go early as it adds. So the queue
- * never holds more than the start of day did, and is empty in the same time however busy the session is.
+ * Live messages wait behind the start of day, but each adds its own size to the bytes that may be sent. So the queue
+ * never grows beyond the size of the start of day, and takes the same time to empty however busy the session is.
  */
 export class PacedChannel {
-  /** Undefined once it has caught up. */
+  /** The messages still to send. Undefined once the channel has caught up. */
   private queue: Iterator<Outgoing> | undefined;
   private waiting: Outgoing[] = [];
   /** The bytes that may be sent now. */
@@ -23,7 +23,7 @@ export class PacedChannel {
   private creditedAt = performance.now();
   private readonly timer = setInterval(() => this.tick(), TICK_MS).unref();
 
-  /** The first packets go with the first `flush`. */
+  /** Nothing is sent until the first `flush` or tick of the timer. */
   constructor(
     private readonly channel: Channel,
     startOfDay: Iterable<Outgoing>,

@@ -1,27 +1,32 @@
 import type { FeedSetting } from "../contract/feed.js";
 import type { Batch } from "../sessions/batch.js";
 import type { Session } from "../sessions/session.js";
-import { Day } from "./day.js";
 import { destinationsOf } from "./destinations.js";
+import { FeedDay } from "./feed-day.js";
 import type { FeedTap } from "./tap.js";
 
-/** A new day, or with no setting the end of the feed. It takes effect when its batch has been committed. */
-interface Change {
+/**
+ * The start of a new day or, with no setting, the end of the feed. It takes effect when its batch has been committed.
+ */
+interface PendingChange {
   readonly batch: Batch;
-  /** How many of the batch's events came before it, and so are in the new day's start already. */
+  /** The number of the batch's events that came before the change. The new day's snapshot already includes them. */
   readonly after: number;
   readonly setting: FeedSetting | undefined;
-  readonly day: Day | undefined;
+  readonly day: FeedDay | undefined;
 }
 
-/** One session's feed, kept in step with that session's commits. It outlives the session's leaving memory. */
+/** One session's feed, kept in step with that session's commits. The object survives the session's eviction. */
 export class SessionFeed {
-  private day: Day | undefined;
-  private changes: Change[] = [];
-  /** Set while it follows a session's commits. */
+  private day: FeedDay | undefined;
+  private changes: PendingChange[] = [];
+  /** Stops following the session's commits, and lets it be evicted. Undefined while the feed is not following them. */
   private unfollow: (() => void) | undefined;
 
-  /** `setting` is the one that is committed or reserved. `free` is called once it has none, and none is on its way. */
+  /**
+   * `setting` is the committed or reserved setting. `free` is called once the feed has no setting and no pending
+   * change.
+   */
   constructor(
     public setting: FeedSetting | undefined,
     private readonly free: () => void,
@@ -36,17 +41,19 @@ export class SessionFeed {
     return [this, ...this.changes].flatMap(({ setting }) => (setting ? destinationsOf(setting) : []));
   }
 
-  /** Starts a day at once, for a session that has just been read from the store and so has nothing uncommitted. */
+  /**
+   * Starts a day at once. The session must have just been loaded from the store, so that it has nothing uncommitted.
+   */
   resume(session: Session, setting: FeedSetting): void {
     this.follow(session);
-    this.day = new Day(session, setting);
+    this.day = new FeedDay(session, setting);
     this.day.start();
   }
 
-  /** Joins the session's next commit. If that fails, the feed goes on as it was. */
-  change(session: Session, setting: FeedSetting | undefined, tap?: FeedTap): void {
+  /** Changes the feed with the session's next commit. If that commit fails, the feed goes on as it was. */
+  change(session: Session, setting: FeedSetting | undefined, watcher?: FeedTap): void {
     const batch = session.joinCommit();
-    const day = setting && new Day(session, setting, tap);
+    const day = setting && new FeedDay(session, setting, watcher);
     this.changes.push({ batch, after: batch.engineEvents.length, setting, day });
     this.follow(session);
     session.committed().catch(() => {
@@ -88,7 +95,7 @@ export class SessionFeed {
     this.releaseIfUnused();
   }
 
-  private takeChanges(batch: Batch): Change[] {
+  private takeChanges(batch: Batch): PendingChange[] {
     const taken = this.changes.filter((change) => change.batch === batch);
     if (taken.length > 0) this.changes = this.changes.filter((change) => change.batch !== batch);
     return taken;

@@ -36,7 +36,7 @@ export const SETTINGS = {
   ],
 };
 
-/** Each is who sends it, and the request. */
+/** Each request is `[sender, method, path, body]`. */
 export const BEFORE_THE_DAY = [
   strategy(["buy", 1, A], ["sell", 1, B]),
   order(A, "buy", 7, "0.95", "customer"),
@@ -69,7 +69,7 @@ export const DURING_THE_DAY = [
   status(B, "open"),
 ];
 
-/** The codes that those must have caused, as `type field code`. */
+/** The codes that the requests above must cause on a channel, as `type field code`. */
 function codesOn(channel) {
   const codes = {
     "status status": "POX45",

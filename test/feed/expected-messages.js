@@ -1,5 +1,5 @@
-// What the feed must say, worked out from the JSON of REST and the stream by the manual's rules. It imports nothing of
-// the feed's. Time messages are left out, and each quote has its seconds instead.
+// The messages that the feed must send, worked out from the JSON of REST and the stream by the manual's rules. It
+// imports none of the feed's code. Time messages are left out, and each quote has its seconds instead.
 
 const ORIGIN = { marketId: 8, systemId: 1 };
 const SIDES = { buy: "B", sell: "S" };
@@ -47,7 +47,9 @@ export class ExpectedFeed {
     }
   }
 
-  /** A strategy's definition is no event, so the caller says when it was, or it is taken to be its first event's time. */
+  /**
+   * Defining a strategy causes no event, so the caller gives its time. Otherwise `follow` uses its first event's time.
+   */
   defineStrategy(id, time) {
     this.#map(id);
     this.#setStatus(id, this.#statusOfLegs(id), time);

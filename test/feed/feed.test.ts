@@ -22,7 +22,7 @@ const sessionOf = (server, { operator }) => server.registry.authenticate(operato
 const sweep = (server) => [1, 2].map(() => server.registry.evictIdle());
 
 describe("the messages", () => {
-  /** Starts a day between two lists of steps, and holds both channels to what the JSON gave. */
+  /** Starts a day between two lists of requests, and checks both channels against the JSON of REST and the stream. */
   async function checkAgainstJson(session, before, during) {
     const { operator, firms } = session;
     const play = player();
@@ -200,7 +200,7 @@ describe("a day", () => {
 });
 
 describe("destinations", () => {
-  const refusalOf = (server, setting) => {
+  const problemOf = (server, setting) => {
     try {
       server.feeds.check(setting, "/feed");
     } catch (problem: any) {
@@ -212,7 +212,7 @@ describe("destinations", () => {
     const server = await testServer();
     const malformed = ["localhost:41001", "127.0.0.1", "127.0.0.1:1023", "127.0.0.1:65536", "127.0.0.01:41001"];
     for (const text of [...malformed, "127.0.0.1:041001", "[::1]:41001", "0.0.0.0:41001", "255.255.255.255:41001"])
-      expect(refusalOf(server, { complex: [text] }), text).toMatchObject({ errors: [{ path: "/feed/complex/0" }] });
+      expect(problemOf(server, { complex: [text] }), text).toMatchObject({ errors: [{ path: "/feed/complex/0" }] });
     const { operator } = await testSession(server.url);
     const { destination } = await feedReader();
     const repeated = { top: [destination], complex: [destination] };
@@ -225,9 +225,9 @@ describe("destinations", () => {
     const allowedBy = async (options) => {
       const server = await testServer(options);
       return addresses.filter((address) => {
-        const refusal = refusalOf(server, { top: [`${address}:41001`] });
-        if (refusal) expect(refusal).toMatchObject({ status: 403, detail: expect.stringContaining("--feed-to") });
-        return refusal === undefined;
+        const problem = problemOf(server, { top: [`${address}:41001`] });
+        if (problem) expect(problem).toMatchObject({ status: 403, detail: expect.stringContaining("--feed-to") });
+        return problem === undefined;
       });
     };
     expect(await allowedBy({})).toEqual(["127.0.0.1", "127.0.0.2"]);
@@ -282,13 +282,13 @@ describe("destinations", () => {
 });
 
 describe("a certification's feed", () => {
-  const tapOf = (log: string[], drops = {}) => ({
+  const watcherOf = (log: string[], drops = {}) => ({
     dayStarted: () => void log.push("day"),
     lineToDrop: (id) => drops[id],
     rfrSent: (id) => void log.push(`feed ${id}`),
   });
 
-  test("is reserved in silence, outlives the session's leaving memory, and is freed by a stop or a deletion", async () => {
+  test("is reserved in silence, outlives the session's eviction, and is freed by a stop or a deletion", async () => {
     const server = await testServer();
     const [reader, started, other] = [await feedReader(), await testSession(server.url), await testSession(server.url)];
     const setting = { top: [reader.destination] };
@@ -314,7 +314,7 @@ describe("a certification's feed", () => {
     const send = (frames) => log.push(...frames.filter((one) => one.includes('"rfr"')).map(() => "stream"));
     subscribe(caller, {}, { backlog: () => 0, send, close() {} });
     server.feeds.reserve(caller.session, { top: [lineA.destination, lineB.destination] });
-    server.feeds.startDay(caller.session, tapOf(log, { A1: "A", A2: "B" }));
+    server.feeds.startDay(caller.session, watcherOf(log, { A1: "A", A2: "B" }));
     await caller.session.committed();
     // All three share a commit.
     const bodies = [pair(), pair(), pair()];
@@ -335,7 +335,7 @@ describe("a certification's feed", () => {
     server.feeds.reserve(session, { top: [reader.destination] });
     vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
     onTestFinished(() => void vi.useRealTimers());
-    server.feeds.startDay(session, tapOf(log));
+    server.feeds.startDay(session, watcherOf(log));
     await ok(started.operator.put(`/v1/control/series/${B}/status`, { status: "closed" }));
     expect((await reader.settled()).length).toBeLessThan(3 * 401);
     expect(log).toEqual([]);

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { Narrator } from "../../src/cli/feed/narrator.js";
+import { PacketFormatter } from "../../src/cli/feed/packet-formatter.js";
 import { Channel } from "../../src/feed/channel.js";
 import { decodePacket } from "../../src/feed/decode.js";
 import { encodePacket } from "../../src/feed/encode.js";
@@ -136,7 +136,7 @@ describe("a channel", () => {
   const status = (number) => ({ message: messages.statusMessage(stamp(number), "open"), seconds: 5 });
   const mapping = (index) => ({ message: messages.seriesMessage(index, A, "XYZ", 1) });
 
-  /** On a fake clock, with a line that keeps its packets. */
+  /** Opens a channel on a fake clock, with a line that records its packets. */
   function openChannel() {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
@@ -192,7 +192,7 @@ describe("a channel", () => {
       paced.add(status(number));
       paced.flush();
     }
-    // No time has passed. The 55,000 bytes of the day are 2,391 of these.
+    // No time has passed. The start of day's 55,000 bytes equal 2,391 status messages.
     expect(read().filter(({ type }) => type === "status").length).toBeGreaterThan(5000 - 2391);
     expect(caughtUp).not.toHaveBeenCalled();
     vi.advanceTimersByTime(100);
@@ -208,14 +208,14 @@ describe("a channel", () => {
 
 describe("cube-sandbox feed", () => {
   test("puts each message into words, and names a gap, a late start and a stranger's bytes", () => {
-    const narrator = new Narrator();
+    const formatter = new PacketFormatter();
     const all = Object.values(LAYOUTS);
     const lines = [
       packetOf(40, all[9]!),
       packetOf(44),
       Buffer.from("hello"),
       packetOf(44, all[0]!, ...all.slice(2), all[3]!.replace("'BRK B'", "1b'[2J'07")),
-    ].flatMap((bytes) => narrator.narrate(bytes));
+    ].flatMap((bytes) => formatter.format(bytes));
     expect(lines).toEqual([
       "40 ??:??:??.234567 quote #1 bid 11 at 0.95 (Customers 7), ask 1000 at 1.30",
       "gap: 3 messages lost, from 41",

@@ -58,14 +58,14 @@ async function startCapture(channel) {
   return { channel, pcap, destination, finish };
 }
 
-/** Plays the fixed requests and then a simulation, and gives what the JSON says that the feed should have sent. */
+/** Plays the fixed requests and then a simulation, and returns the messages that the feed should have sent. */
 async function play(url, setting) {
   const tokens = {};
   const send = async ([who, method, path, body]) => {
     const headers = { authorization: `Bearer ${tokens[who]}` };
-    const answer = await fetch(url + path, { method, headers, body: JSON.stringify(body) });
-    if (!answer.ok) throw new Error(`${method} ${path}: ${await answer.text()}`);
-    return answer.json();
+    const reply = await fetch(url + path, { method, headers, body: JSON.stringify(body) });
+    if (!reply.ok) throw new Error(`${method} ${path}: ${await reply.text()}`);
+    return reply.json();
   };
   const read = (path) => send(["MM1", "GET", path]);
   const created = await send(["anyone", "POST", "/v1/sessions", SETTINGS]);

@@ -8,7 +8,10 @@ const ORIGIN = { marketId: "marketid", systemId: "systemid" };
 const HEADER = { size: "pktsize", deliveryFlag: "deliveryflag", messageCount: "numbermsgs", sequence: "seqnum" };
 const LEG = { seriesIndex: "symbolindex", ratio: "legratioqty", side: "legside", securityType: "legsecuritytype" };
 
-/** By message type: our name for it, and for each of our fields the dissector's. The two dissectors differ in a few. */
+/**
+ * By message type: our name for it, and the dissector's name for each of our fields. The two dissectors differ in a
+ * few.
+ */
 const NAMES = {
   1: ["reset", { ...TIME, productId: "productid", channelId: "channelid" }],
   2: ["time", { seconds: "sourcetime" }],
@@ -80,7 +83,7 @@ function pick(fields, names) {
   return Object.fromEntries(entries);
 }
 
-/** Cuts before each field of that name. The first part is what precedes them all. */
+/** Splits the list before each field with that name. The first part holds the fields before the first match. */
 function splitAt(fields, name) {
   const parts = [[]];
   for (const field of fields) field[0] === name ? parts.push([field]) : parts.at(-1).push(field);

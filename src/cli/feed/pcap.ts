@@ -1,5 +1,5 @@
-// The classic pcap file, which Wireshark and tcpdump read. A socket gives only a datagram's payload and addresses, so the
-// Ethernet, IPv4 and UDP headers are made up around it.
+// Writes the classic pcap format, which Wireshark and tcpdump read. A socket gives only a datagram's payload and
+// addresses, so the Ethernet, IPv4 and UDP headers are synthesised.
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import type { Micros } from "../../engine/market/units.js";
 import type { Destination } from "../../feed/destinations.js";
@@ -45,7 +45,7 @@ function ipHeader(from: Destination, to: Destination, payloadBytes: number): Buf
   return header;
 }
 
-/** Each packet is written as it comes, so the file is whole however the command ends. */
+/** A capture file. Each packet is written as it arrives, so the file is complete however the command ends. */
 export class PcapFile {
   private readonly file: number;
 

@@ -22,14 +22,17 @@ function level(size: number, price: number, customerSize: number): string {
   return `${size} at ${dollars(price)}${customerSize > 0 ? ` (Customers ${customerSize})` : ""}`;
 }
 
-/** Puts one line's packets into words. It remembers the mappings, the time and the sequence number, as any reader must. */
-export class Narrator {
+/**
+ * Formats the packets of one line of the feed as text. Like any feed handler, it keeps the index mappings, the last
+ * time message and the next sequence number.
+ */
+export class PacketFormatter {
   private readonly symbols = new Map<number, string>();
   private seconds: number | undefined;
   private expected: number | undefined;
 
-  /** A line of text for each message. Anyone may send to a port, so none has control characters. */
-  narrate(datagram: Buffer): string[] {
+  /** Returns a line of text for each message. Control characters are escaped, since anyone can send to the port. */
+  format(datagram: Buffer): string[] {
     try {
       return this.linesOf(decodePacket(datagram)).map(printable);
     } catch (error) {
@@ -98,7 +101,7 @@ export class Narrator {
     }
   }
 
-  /** A reader that joins late has missed the mappings. */
+  /** Names an instrument. A series is shown by its index if the listener joined late and missed its mapping. */
   private nameOf(index: number): string {
     if (index >= FIRST_STRATEGY_INDEX) return `S${index - FIRST_STRATEGY_INDEX + 1}`;
     return this.symbols.get(index) ?? `#${index}`;

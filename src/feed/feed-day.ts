@@ -11,9 +11,9 @@ import { resetMessage } from "./messages.js";
 import { PacedChannel } from "./paced-channel.js";
 import type { FeedTap } from "./tap.js";
 
-/** A tap that throws must not leave a packet half sent. */
-function guarded(tap: FeedTap, session: Session): FeedTap {
-  const attempt = <Result>(call: () => Result): Result | undefined => {
+/** Wraps a watcher so that its errors are logged, and cannot leave a packet half sent. */
+function guarded(watcher: FeedTap, session: Session): FeedTap {
+  const logFailure = <Result>(call: () => Result): Result | undefined => {
     try {
       return call();
     } catch (error) {
@@ -22,27 +22,27 @@ function guarded(tap: FeedTap, session: Session): FeedTap {
     }
   };
   return {
-    dayStarted: () => attempt(() => tap.dayStarted()),
-    lineToDrop: (auctionId) => attempt(() => tap.lineToDrop(auctionId)),
-    rfrSent: (auctionId) => attempt(() => tap.rfrSent(auctionId)),
+    dayStarted: () => logFailure(() => watcher.dayStarted()),
+    lineToDrop: (auctionId) => logFailure(() => watcher.lineToDrop(auctionId)),
+    rfrSent: (auctionId) => logFailure(() => watcher.rfrSent(auctionId)),
   };
 }
 
-/** A feed from one reset to the next. */
-export class Day {
+/** One run of a feed, from a sequence number reset to the next: the start of day, and then the live messages. */
+export class FeedDay {
   private readonly channels = new Map<FeedChannel, PacedChannel>();
   private readonly openedAt: Micros;
   private readonly marketData: MarketData;
-  private readonly tap: FeedTap | undefined;
+  private readonly watcher: FeedTap | undefined;
   private isOver = false;
 
-  /** Takes its start of day from the exchange as it stands, and sends nothing yet. */
+  /** Takes a snapshot of the exchange for the start of day. Nothing is sent until `start`. */
   constructor(
     private readonly session: Session,
     private readonly setting: FeedSetting,
-    tap?: FeedTap,
+    watcher?: FeedTap,
   ) {
-    this.tap = tap && guarded(tap, session);
+    this.watcher = watcher && guarded(watcher, session);
     this.openedAt = session.now();
     this.marketData = new MarketData(
       () => session.exchange.listings,
@@ -51,33 +51,33 @@ export class Day {
     );
   }
 
-  /** For when the exchange, as the constructor found it, is on disk. */
+  /** Starts sending. Call it once the state in the constructor's snapshot has been committed. */
   start(): void {
-    const { session, setting, tap } = this;
+    const { session, setting, watcher } = this;
     const names = FEED_CHANNELS.filter((name) => setting[name]);
     let behind = names.length;
     const caughtUp = (): void => {
-      // In a microtask, since the tap may trade, which must wait until a commit has been published.
-      if (--behind === 0) queueMicrotask(() => this.isOver || tap?.dayStarted());
+      // Wait one microtask: the watcher may trade, which it must not do while a commit is being published.
+      if (--behind === 0) queueMicrotask(() => this.isOver || watcher?.dayStarted());
     };
     for (const name of names) {
       const lines = (setting[name] ?? [])
         .flatMap((text) => parseDestination(text) ?? [])
         .map((destination) => new Line(destination, (error, what) => session.logError(error, what)));
-      const channel = new Channel(lines, resetMessage(name, this.openedAt), tap);
+      const channel = new Channel(lines, resetMessage(name, this.openedAt), watcher);
       this.channels.set(name, new PacedChannel(channel, this.marketData.startOfDay(name), caughtUp));
     }
     this.flush();
   }
 
-  /** What has been committed since the last call: its events, and the strategies that it defined. */
+  /** Sends the events that have been committed since the last call, and the strategies that were defined with them. */
   publish(events: readonly EngineEvent[], strategies: readonly StrategyFacts[] = []): void {
     for (const event of events) this.marketData.publish(event);
     for (const { id } of strategies) this.marketData.defineStrategy(id, this.session.now());
     this.flush();
   }
 
-  /** `unsent` is what a start of day that is still under way has left. */
+  /** Closes the channels. If the start of day is still being sent, `unsent` says whether to send or drop the rest. */
   end(unsent: "send" | "drop"): void {
     this.isOver = true;
     for (const channel of this.channels.values()) {
