@@ -19,7 +19,7 @@ import {
   withoutPassword,
 } from "./certify/pillar.js";
 import { Program } from "./certify/program.js";
-import { Certification } from "./certify/remote.js";
+import { RemoteCertification } from "./certify/remote.js";
 import { CommandError, commaList, option, optionError, wholeNumber } from "./options.js";
 
 const EXIT_STATUS = { pass: 0, fail: 1, inconclusive: 3 } as const;
@@ -27,7 +27,7 @@ const EXIT_STATUS = { pass: 0, fail: 1, inconclusive: 3 } as const;
 interface CertifyOptions
   extends Omit<CertificationRequest, "scenarios" | "chain" | "command" | "pillar">,
     PillarOptions {
-  /** These two are paths. */
+  /** `chain` and `scenarios` are paths here, where the request has the files' contents. */
   readonly chain?: string;
   readonly scenarios?: string;
   readonly report?: string[];
@@ -52,7 +52,7 @@ function windowMs(text: string): Window {
   );
 }
 
-/** As it could be typed again. A report names it, and it is never run from this text. */
+/** Quotes a command as it could be typed in a shell. The text is only shown in the report, and is never run. */
 function commandLine(command: readonly string[]): string | undefined {
   const line = command
     .map((word) => (/^[\w@%+=:,./\\-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
@@ -62,7 +62,7 @@ function commandLine(command: readonly string[]): string | undefined {
     : line || undefined;
 }
 
-/** Finds a mistake in the options before any file is read by them, or any server is involved. */
+/** Validates the options before the chain or scenario file is read, and before any server is started or called. */
 function checkOptions(request: CertificationRequest): Options {
   try {
     return readOptions(validator(CertificationRequest)(request));
@@ -71,9 +71,9 @@ function checkOptions(request: CertificationRequest): Options {
   }
 }
 
-/** What the program needs in order to connect. */
+/** The environment variables that the program needs in order to connect. */
 function variablesFor(
-  { url, token, fix }: Certification,
+  { url, token, fix }: RemoteCertification,
   waiting: Report,
   pillar?: PillarRequest,
 ): Record<string, string> {
@@ -84,7 +84,7 @@ function variablesFor(
 }
 
 async function play(
-  certification: Certification,
+  certification: RemoteCertification,
   pillar: PillarRequest | undefined,
   command: string[],
   interrupted: Promise<string>,
@@ -128,7 +128,7 @@ async function certify(command: string[], options: CertifyOptions, self: Command
   if (url && db !== IN_MEMORY && self.getOptionValueSource("db") === "cli")
     throw new CommandError(`--db is for the embedded server, but --url or CUBE_URL names another: ${url}.`);
   const writers = reportPaths.map(reportWriter);
-  // The handlers stay, so that a second Ctrl-C cannot cut the cleaning up short.
+  // The handlers stay installed, so that a second Ctrl-C cannot interrupt the clean-up.
   const interrupted = new Promise<string>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, () => resolve(signal));
   });
@@ -137,7 +137,7 @@ async function certify(command: string[], options: CertifyOptions, self: Command
   const server = url ? undefined : await startServer({ db, adminKey, log, warmUp: true, ...overPillar });
   try {
     const request = { ...fields, scenarios, chain, command: commandLine(withoutPassword(command, pillar)) };
-    const certification = await Certification.create(url ?? server?.url ?? "", adminKey, request);
+    const certification = await RemoteCertification.create(url ?? server?.url ?? "", adminKey, request);
     const report = await play(certification, pillar, command, interrupted);
     console.log(terminalReport(report));
     for (const write of writers) write(report);
@@ -154,24 +154,34 @@ export function addCertify(program: Command): void {
     .usage("[options] [-- COMMAND...]")
     .argument(
       "[COMMAND...]",
-      "run with no shell, and with CUBE_URL and CUBE_TOKEN set, or with --pillar CUBE_FIX_* and CUBE_FEED_*; without it they are printed",
+      "your program, run with no shell. It gets CUBE_URL and CUBE_TOKEN, or with --pillar CUBE_FIX_* and CUBE_FEED_*. With no COMMAND, these are printed",
     )
     .addOption(option("--suite <suite>", "default: responder").choices(SUITE_IDS))
-    .addOption(option("--seed <n>", "plays the same run again").argParser(wholeNumber(0, Number.MAX_SAFE_INTEGER)))
     .addOption(
-      option("--budget-ms <ms>", "a response must come sooner; default: the shortest window").argParser(
+      option("--seed <n>", "the random seed; the same seed plays the same run").argParser(
+        wholeNumber(0, Number.MAX_SAFE_INTEGER),
+      ),
+    )
+    .addOption(
+      option("--budget-ms <ms>", "a response must arrive in less than this; default: the shortest window").argParser(
         wholeNumber(1, WINDOW_LIMITS_MS.max),
       ),
     )
     .addOption(
       option("--window <ms[-ms]>", "the auction window, from 100 to 1000; default: 500-750").argParser(windowMs),
     )
-    .addOption(option("--answer-edge <dollars>", "market makers: the edge from which an RFR is due; default: 0.10"))
+    .addOption(
+      option(
+        "--answer-edge <dollars>",
+        "market makers: an RFR with at least this edge must be answered; default: 0.10",
+      ),
+    )
     .addOption(option("--min-edge <dollars>", "market makers: the least edge that a response may have; default: -0.02"))
     .addOption(
-      option("--max-position <contracts>", "market makers: the limit in each series, which is then tested").argParser(
-        wholeNumber(OPTION_LIMITS.position.min, OPTION_LIMITS.position.max),
-      ),
+      option(
+        "--max-position <contracts>",
+        "market makers: the position limit in each series, which the run tests",
+      ).argParser(wholeNumber(OPTION_LIMITS.position.min, OPTION_LIMITS.position.max)),
     )
     .addOption(option("--fee <dollars>", "charged on each contract in the report's figures; default: 0"))
     .addOption(option("--require <check>", "makes an advisory check required; may be repeated").argParser(commaList))

@@ -17,7 +17,10 @@ const { gradedAs, firm, label, seed, budgetMs, options, partial, status, verdict
   Report.properties;
 const { wires } = Report.properties;
 
-/** Only what is compared, and with any name for a suite or a check, so that another release's report is read too. */
+/**
+ * Validates only the fields that are compared, and allows any suite or check id, so that another release's report
+ * loads.
+ */
 const validate = validator(
   Type.Object({
     suite: Type.String(),
@@ -37,7 +40,9 @@ const validate = validator(
   }),
 );
 
-/** PowerShell saves what is piped into a file as UTF-16, and some editors add a byte-order mark. */
+/**
+ * Reads a report in UTF-8 or UTF-16: PowerShell saves piped output as UTF-16, and some editors add a byte-order mark.
+ */
 async function loadReport(path: string): Promise<Compared> {
   const bytes = await readUpTo(path, MAX_REPORT_BYTES, "a report");
   const text = new TextDecoder(markedEncoding(bytes)).decode(bytes).replace(/^\uFEFF+/, "");

@@ -14,7 +14,7 @@ import { CommandError } from "./options.js";
 import { addServe } from "./serve.js";
 import { ignoreOutputErrors } from "./standard-streams.js";
 
-/** Not 1, which is `certify`'s verdict of fail. */
+/** The exit status for an error. It is not 1, which `certify` uses for a verdict of fail. */
 const COULD_NOT_RUN = 2;
 
 /** Errors whose message is for the user, and needs no stack. */

@@ -1,11 +1,14 @@
-// npm runs a command in a shell, and passes SIGTERM to that shell alone. Debian's then dies without passing it on.
+// npm runs a command in a shell, and passes SIGTERM only to that shell. Debian's shell then dies without passing it on.
 
 const POLL_MS = 100;
 
-/** `npm start`, `npx cube-sandbox` and the like. With an `&`, the script may mean the command to outlive the shell. */
+/**
+ * Matches a script that runs this command in the foreground, as `npm start` and `npx cube-sandbox` do. A script with an
+ * `&` does not match, since it may mean the command to outlive the shell.
+ */
 const FOREGROUND_SCRIPT = /^(?:node dist\/cli\.js|["']?cube-sandbox["']?)(?: [^&]*)?$/;
 
-/** If npm's shell is waiting for this command, takes the death of that shell as the SIGTERM that killed it. */
+/** If npm's shell is waiting for this command, watches for that shell to die, and then sends this process SIGTERM. */
 export function stopWithNpmShell(): void {
   if (!FOREGROUND_SCRIPT.test(process.env.npm_lifecycle_script ?? "")) return;
   const shell = process.ppid;

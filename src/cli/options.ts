@@ -22,8 +22,9 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
 export const PORT_VARIABLES = { "--port": "CUBE_PORT", "--fix-port": "CUBE_FIX_PORT" } as const;
 
 /**
- * A port's variable, if it is the address that Kubernetes or a Docker link sets for a service named cube or cube-fix. No
- * flag reads the others that they set: `CUBE_PORT_*`, `CUBE_SERVICE_*`, `CUBE_ENV_*` and `CUBE_NAME`.
+ * Returns a port variable's value if it is a URL, which Kubernetes or a Docker link sets for a service named cube or
+ * cube-fix. No flag reads the other variables that they set: `CUBE_PORT_*`, `CUBE_SERVICE_*`, `CUBE_ENV_*` and
+ * `CUBE_NAME`.
  */
 export function serviceLink(variable: string): string | undefined {
   return /^(?:tcp|udp|sctp):\/\/.*/.exec(process.env[variable] ?? "")?.[0];
@@ -35,13 +36,13 @@ export function portOption(flag: keyof typeof PORT_VARIABLES, description: strin
   return port;
 }
 
-/** For an option that may be repeated, and whose variable, which cannot be, lists the values with commas. */
+/** Parses an option that may be repeated. A variable cannot be repeated, so values may also be separated by commas. */
 export function commaList(text: string, earlier: readonly string[] = []): string[] {
   const values = text.split(",").map((value) => value.trim());
   return [...earlier, ...values.filter((value) => value !== "")];
 }
 
-/** The fields whose options have other names. */
+/** The request's fields whose flags cannot be derived from their names. */
 const FLAGS_BY_PATH = {
   "/pillar/feed/top": "--feed-top",
   "/pillar/feed/complex": "--feed-complex",
@@ -49,13 +50,13 @@ const FLAGS_BY_PATH = {
   "/pillar/password": "--fix-password",
 };
 
-/** `/answerEdge` is `--answer-edge`. */
+/** The flag that sets the field at a JSON pointer: `/answerEdge` is `--answer-edge`. */
 function flagOf(path: string): string {
   const named = Object.entries(FLAGS_BY_PATH).find(([start]) => path.startsWith(start));
   return named?.[1] ?? `--${(path.split("/")[1] ?? "").replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
-/** Mistakes in a request's fields, by the options that set them. */
+/** Turns the errors in a request's fields into one error that names the flags which set them. */
 export function optionError(errors: readonly FieldError[]): CommandError {
   return new CommandError(errors.map(({ path, message }) => printable(`${flagOf(path)} ${message}.`)).join("\n"));
 }

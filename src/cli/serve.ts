@@ -36,14 +36,16 @@ export function addServe(program: Command): void {
   program
     .command("serve")
     .description("run the exchange: the API, the stream, the console at / and the docs at /docs")
-    .addOption(portOption("--port", "0 picks a free port").default(8080))
+    .addOption(portOption("--port", "the HTTP port; 0 picks a free port").default(8080))
     .addOption(portOption("--fix-port", "also takes orders over FIX; 0 picks a free port"))
     .addOption(
       option("--feed-to <cidr>", "lets sessions send their binary feed to this IPv4 range; may be repeated").argParser(
         commaList,
       ),
     )
-    .addOption(option("--host <host>", "any but loopback needs --admin-key").default("127.0.0.1"))
+    .addOption(
+      option("--host <host>", "the address to listen on; any but loopback needs --admin-key").default("127.0.0.1"),
+    )
     .addOption(option("--db <file>", "the SQLite file, created if missing; :memory: keeps nothing").default(DEFAULT_DB))
     .addOption(option("--admin-key <key>", "needed to create sessions and certifications, and to read metrics"))
     .addOption(
@@ -58,7 +60,7 @@ export function addServe(program: Command): void {
     )
     .addOption(option("--node <name>", "prefixes every token, so that a proxy can route on it"))
     .addOption(
-      option("--log-level <level>", "of the JSON log on standard error")
+      option("--log-level <level>", "the level of the JSON log on standard error")
         .choices(["info", "warn", "error", "silent"])
         .default("info"),
     )

@@ -29,7 +29,7 @@ export function runScript(installation: string, script: string, env: Record<stri
   return { status, stdout, stderr };
 }
 
-/** A script that loads the command, does `before`, and runs it. */
+/** A script that imports the CLI, runs the code in `before`, and then runs the CLI with `args`. */
 export const commandScript = (args: string[], before = "") => `
   import { run } from "./dist/cli/main.js";
   ${before}

@@ -1,4 +1,4 @@
-// The command under a supervisor: its output may fail, and its signals and variables are not a person's.
+// The command under a process supervisor: its output may fail, and it gets the supervisor's signals and variables.
 import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, existsSync, openSync } from "node:fs";

@@ -15,9 +15,11 @@ import { LIMITS } from "../../contract/limits.js";
 import { Problem } from "../../contract/problem.js";
 import { CommandError } from "../options.js";
 
-const SHOWN_WARNINGS = 5;
+const MAX_SHOWN_WARNINGS = 5;
 
-/** It reads a pipe or a device too, and so counts what comes and does not ask for the size. */
+/**
+ * Reads a file of at most `maxBytes`. It counts the bytes as they come, since a pipe or a device has no size to check.
+ */
 export async function readUpTo(path: string, maxBytes: number, kind: string): Promise<Buffer> {
   let bytes: Buffer;
   try {
@@ -30,14 +32,17 @@ export async function readUpTo(path: string, maxBytes: number, kind: string): Pr
   throw new CommandError(`Cannot read ${path}: it is too large for ${kind}, which may be ${maxBytes / 2 ** 20} MiB.`);
 }
 
-/** The chain in base64. It is tried on the suite here, so that a mistake is reported before any server is involved. */
+/**
+ * Reads a chain file, and returns it in base64. It builds the suite on the chain first, so that a mistake is reported
+ * before any server is involved.
+ */
 export async function loadChain(path: string, suite: SuiteId, options: Options): Promise<string> {
   const bytes = await readUpTo(path, CHAIN_LIMITS.bytes, "a chain file");
   try {
     const chain = await readChain(bytes);
-    for (const { line, cause } of chain.warnings.slice(0, SHOWN_WARNINGS))
+    for (const { line, cause } of chain.warnings.slice(0, MAX_SHOWN_WARNINGS))
       console.error(`${path}, line ${line} is skipped. ${printable(cause)}`);
-    if (chain.skipped > SHOWN_WARNINGS) console.error(`${path}: ${chain.skipped} rows are skipped in all.`);
+    if (chain.skipped > MAX_SHOWN_WARNINGS) console.error(`${path}: ${chain.skipped} rows are skipped in all.`);
     buildOnChain(SUITES[suite].build, hashedDice(0, 1), options, chain);
   } catch (error) {
     throw error instanceof Problem ? new CommandError(`${path}: ${printable(error.message)}`) : error;
@@ -45,7 +50,7 @@ export async function loadChain(path: string, suite: SuiteId, options: Options):
   return bytes.toString("base64");
 }
 
-/** The checked scenarios. They are read here for the same reason. */
+/** Reads and validates a scenario file, so that a mistake is reported before any server is involved. */
 export async function loadScenarios(path: string, options: Options): Promise<object> {
   const bytes = await readUpTo(path, 2 * LIMITS.largeBodyBytes, "a scenario file");
   try {
@@ -62,22 +67,22 @@ export async function loadScenarios(path: string, options: Options): Promise<obj
   }
 }
 
-/** Checks now that the report can be written, so that a run is not wasted. Gives what writes it. */
+/** Returns a function that writes the report. It checks now that the path is writable, so that a run is not wasted. */
 export function reportWriter(path: string): (report: Report) => void {
   const format = Object.values(FORMATS).find(({ extension }) => extension === extname(path).toLowerCase());
   if (format === undefined)
     throw new CommandError(`A report's name must end in .json, .xml (JUnit) or .html, and ${path} does not.`);
-  const attempt = (action: () => void): void => {
+  const explainFailure = (action: () => void): void => {
     try {
       action();
     } catch (error) {
       throw new CommandError(`Cannot write ${path}: ${(error as Error).message}.`);
     }
   };
-  attempt(() => {
+  explainFailure(() => {
     mkdirSync(dirname(path), { recursive: true });
     if (existsSync(path) && statSync(path).isDirectory()) throw new Error("it is a folder");
     accessSync(existsSync(path) ? path : dirname(path), constants.W_OK);
   });
-  return (report) => attempt(() => writeFileSync(path, format.render(report)));
+  return (report) => explainFailure(() => writeFileSync(path, format.render(report)));
 }

@@ -1,18 +1,19 @@
+// Polls a running certification, shows its progress, and stops it if the program fails or the user interrupts.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Report, StopRequest } from "../../contract/certification.js";
 import { CommandError } from "../options.js";
 import type { Program } from "./program.js";
-import { type Certification, Unreachable } from "./remote.js";
+import { type RemoteCertification, Unreachable } from "./remote.js";
 
 const POLL_MS = 500;
-const POLLS_PER_CENSUS = 4;
-const CONNECT_MS = 30_000;
-/** A server that is back within this is only restarting. */
-const LOST_MS = 30_000;
-/** For a request that the program sent with its last breath. */
-const LAST_WORDS_MS = 200;
+const POLLS_PER_PROCESS_SCAN = 4;
+const CONNECT_TIMEOUT_MS = 30_000;
+/** A server that is unreachable for less than this is taken to be restarting. */
+const MAX_UNREACHABLE_MS = 30_000;
+/** The wait after the program fails, so that a request which it sent just before exiting can still arrive. */
+const AFTER_EXIT_MS = 200;
 
-/** On a terminal, one line that changes. In a log, a line for each tenth of the run. */
+/** Shows progress: on a terminal as one line that changes, and in a log as a line for each tenth of the run. */
 function progressMeter(): (report: Report) => void {
   let lastTenth = -1;
   return ({ status, summary, progress: { done, planned }, checks }) => {
@@ -30,7 +31,7 @@ function progressMeter(): (report: Report) => void {
   };
 }
 
-/** What the program did not do, and how it is done. */
+/** Words the error for a program that never connected: `what` it failed to connect to, and `how` to do it. */
 function neverConnected({ wires, checks }: Report): { what: string; how: string } {
   const stream = "open a WebSocket to CUBE_URL/v1/stream, with CUBE_TOKEN";
   if (wires !== "pillar") return { what: "to the stream", how: stream };
@@ -41,14 +42,17 @@ function neverConnected({ wires, checks }: Report): { what: string; how: string 
     : { what: "by FIX", how: logon };
 }
 
-/** A program that is asked for its positions needs the URL and the token, whatever its wires. */
+/**
+ * True if the run asks the program for its positions. The program then needs the URL and the token, even with
+ * `--pillar`.
+ */
 export function checksPositions({ checks }: Pick<Report, "checks">): boolean {
   return checks.some(({ id }) => id === "positions");
 }
 
 /** Follows the run to its end, and ends it if the program fails or `interrupted` resolves. */
 export async function follow(
-  certification: Certification,
+  certification: RemoteCertification,
   program: Program | undefined,
   interrupted: Promise<string>,
 ): Promise<Report> {
@@ -57,7 +61,7 @@ export async function follow(
   let lastHeard = started;
   let stop: StopRequest | undefined;
   const exited = program?.failed.then(async (detail) => {
-    await sleep(LAST_WORDS_MS);
+    await sleep(AFTER_EXIT_MS);
     stop ??= { reason: "programExited", detail };
   });
   const signalled = interrupted.then((signal) => {
@@ -66,24 +70,28 @@ export async function follow(
   const stopped = Promise.race(exited ? [exited, signalled] : [signalled]);
   for (let poll = 0; ; poll++) {
     const request = stop;
-    if (request || poll % POLLS_PER_CENSUS === 1) await program?.noteDescendants();
+    if (request || poll % POLLS_PER_PROCESS_SCAN === 1) await program?.recordDescendants();
     try {
       if (request) await certification.stop(request);
       const report = await certification.report();
       lastHeard = Date.now();
       show(report);
       if (report.status === "finished") return report;
-      if (program && report.status === "waiting" && lastHeard - started >= CONNECT_MS) {
+      if (program && report.status === "waiting" && lastHeard - started >= CONNECT_TIMEOUT_MS) {
         const who = program.hasExited
           ? "The command exited with status 0, and nothing connected"
           : "The program did not connect";
         const { what, how } = neverConnected(report);
-        const detail = `${who} ${what} within ${CONNECT_MS / 1000} s.`;
+        const detail = `${who} ${what} within ${CONNECT_TIMEOUT_MS / 1000} s.`;
         await certification.stop({ reason: "interrupted", detail });
         throw new CommandError(`${detail} It must ${how}.`);
       }
     } catch (error) {
-      if (!(error instanceof Unreachable) || request?.reason === "interrupted" || Date.now() - lastHeard > LOST_MS)
+      if (
+        !(error instanceof Unreachable) ||
+        request?.reason === "interrupted" ||
+        Date.now() - lastHeard > MAX_UNREACHABLE_MS
+      )
         throw error;
     }
     await (request ? sleep(POLL_MS) : Promise.race([sleep(POLL_MS), stopped]));

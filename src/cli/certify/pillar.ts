@@ -1,4 +1,4 @@
-// The options of `certify --pillar`, and what its program is told.
+// The options of `certify --pillar`, and the environment variables that the program gets with it.
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import type { Command } from "commander";
@@ -28,32 +28,36 @@ const FLAGS = {
   feedComplex: "--feed-complex",
 } as const;
 
+/** Matches the FIX door's log messages by their words, so a change to one of those must be made here too. */
 const WORTH_SHOWING =
   /^FIX: (Refused a connection\. (?!A certification)|Rejected|Ignored|Dropped|The firm rejected|.*login is new)/;
 const MAX_NOTICES = 5;
 
 export function addPillarOptions(command: Command): void {
   const lines = (flag: string, channel: string): ReturnType<typeof option> =>
-    option(`${flag} <host:port,host:port>`, `where it listens to the ${channel} feed; default: free ports`).argParser(
-      commaList,
-    );
+    option(
+      `${flag} <host:port,host:port>`,
+      `where the program receives the ${channel} feed; default: free ports`,
+    ).argParser(commaList);
   command
-    .optionsGroup("Over the exchange's own wires:")
+    .optionsGroup("Over FIX and the binary feed:")
     .addOption(option("--pillar", "the program trades by FIX, and reads RFRs from the binary feed"))
-    .addOption(portOption("--fix-port", "the port that it connects to; default: a free one"))
-    .addOption(option("--fix-sender <id>", "its SenderCompID; default: made up"))
-    .addOption(option("--fix-password <text>", "its password; default: made up"))
+    .addOption(portOption("--fix-port", "the FIX port that the program connects to; default: a free one"))
+    .addOption(option("--fix-sender <id>", "the program's SenderCompID; default: random"))
+    .addOption(option("--fix-password <text>", "the program's FIX password; default: random"))
     .addOption(lines("--feed-top", "Top"))
     .addOption(lines("--feed-complex", "Complex"));
 }
 
-/** Commander takes any value of a switch's variable for yes. */
+/**
+ * Commander treats a boolean flag as set whatever value its variable has, so check for `CUBE_PILLAR=0` and the like.
+ */
 function isPillar({ pillar }: PillarOptions, command: Command): boolean {
   const isVariable = command.getOptionValueSource("pillar") === "env";
   return isVariable ? !/^(0|false|no|off|)$/i.test(process.env.CUBE_PILLAR ?? "") : pillar === true;
 }
 
-/** They are all held at once, so that they differ, and then left for the program to bind. */
+/** Finds free UDP ports. They are all bound at once, so that they differ, and then released for the program to bind. */
 async function freeDestinations(count: number): Promise<string[]> {
   const sockets = Array.from({ length: count }, () => createSocket("udp4").bind(0, "127.0.0.1"));
   await Promise.all(sockets.map((socket) => once(socket, "listening")));
@@ -62,7 +66,10 @@ async function freeDestinations(count: number): Promise<string[]> {
   return destinations;
 }
 
-/** Undefined without `--pillar`. A variable is not held against the user, since a shell may export it for `serve`. */
+/**
+ * Builds the request's `pillar` field, or returns undefined without `--pillar`. An option that does not apply is an
+ * error only if it was typed, since a shell may export its variable for `serve`.
+ */
 export async function pillarRequest(
   options: PillarOptions,
   url: string | undefined,
@@ -77,7 +84,7 @@ export async function pillarRequest(
   if (url && isTyped("fixPort"))
     throw new CommandError(`--fix-port is for the embedded server, but --url or CUBE_URL names another: ${url}.`);
   const { fixSender: senderCompId, fixPassword: password, feedTop: top, feedComplex: complex } = options;
-  // A server on another machine would send to its own loopback.
+  // The default destinations are on loopback, which a server on another machine cannot use to reach the program.
   if (url && !isLoopback(new URL(url).hostname.replace(/^\[|\]$/g, ""))) {
     if (top || complex) return { feed: { top, complex }, senderCompId, password };
     throw new CommandError(
@@ -88,14 +95,16 @@ export async function pillarRequest(
   return { feed: { top: top ?? free.slice(0, 2), complex: complex ?? free.slice(2) }, senderCompId, password };
 }
 
-/** The embedded server is its user's own, so it may send wherever that user has asked. */
+/**
+ * The embedded server belongs to the user, so it is allowed to send its feed to every destination that the user named.
+ */
 export function embeddedOptions({ fixPort = 0 }: PillarOptions, { feed }: PillarRequest): ServerOptions {
   return { fixPort, feedTo: destinationsOf(feed).flatMap((text) => parseDestination(text)?.address ?? []) };
 }
 
 /**
- * Shows the door's first few complaints, which a program that cannot log on or keep its numbers would otherwise never
- * explain. What the faults cause, and the refusals of orders, are in the report.
+ * Prints the FIX door's first few complaints. Without them, the user would not learn why a program cannot log on or
+ * keep its sequence numbers. The effects of staged faults, and refused orders, are left to the report.
  */
 export function fixNotices(): (notice: string) => void {
   const shown = new Set<string>();
@@ -106,7 +115,7 @@ export function fixNotices(): (notice: string) => void {
   };
 }
 
-/** A program may take its password as an argument, and the report names the command. */
+/** Masks the FIX password, since a program may take it as an argument, and the report shows the command. */
 export function withoutPassword(command: readonly string[], pillar: PillarRequest | undefined): readonly string[] {
   const password = pillar?.password;
   return password ? command.map((word) => word.replaceAll(password, "***")) : command;

@@ -1,4 +1,4 @@
-// The firm's program, as a child process that can be stopped with all that it started.
+// The firm's program, run as a child process that can be stopped together with all its descendants.
 import { type ChildProcess, execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -7,11 +7,13 @@ import { CommandError } from "../options.js";
 
 const GRACE_MS = 2000;
 const IS_WINDOWS = process.platform === "win32";
-/** The first two are no business of the program's. The others are those of its own run, or else it has none. */
+/** The program must not see the admin key or the seed. It gets a URL and a token only from its own run. */
 const NOT_INHERITED = ["CUBE_ADMIN_KEY", "CUBE_SEED", "CUBE_URL", "CUBE_TOKEN"];
 const run = promisify(execFile);
 
-/** Says whether there was such a process. An id below zero is a process group's. */
+/**
+ * Sends a signal, and returns false if that failed, as when there is no such process. A negative id is a process group.
+ */
 function signal(id: number, name: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(id, name);
@@ -20,7 +22,9 @@ function signal(id: number, name: NodeJS.Signals | 0): boolean {
   }
 }
 
-/** The program's descendants, also those that have left its process group. Empty where there is no `ps`. */
+/**
+ * Lists the program's descendants, including those that have left its process group. Empty on a system with no `ps`.
+ */
 async function descendantsOf(root: number): Promise<number[]> {
   const { stdout } = await run("ps", ["-A", "-o", "pid=,ppid=,pgid="]).catch(() => ({ stdout: "" }));
   const processes = stdout
@@ -28,7 +32,7 @@ async function descendantsOf(root: number): Promise<number[]> {
     .split("\n")
     .map((line) => line.trim().split(/\s+/).map(Number));
   const family = new Set([root]);
-  // A set's loop also visits what is added on the way.
+  // Iterating over a Set also visits the members that are added during the loop.
   for (const member of family) {
     for (const [id, parent, group] of processes) if (id && (parent === member || group === member)) family.add(id);
   }
@@ -36,11 +40,11 @@ async function descendantsOf(root: number): Promise<number[]> {
   return [...family];
 }
 
-/** Why `spawn` failed, and what to do about it. */
+/** Explains why `spawn` failed, and what to do about it. */
 export function startFailure(file: string, { code, message }: NodeJS.ErrnoException, isWindows: boolean): string {
   const sentences = [`Cannot run "${file}": ${code === "ENOENT" ? "there is no such command" : message}.`];
   if (/\s/.test(file)) sentences.push("There is no shell, so give the command and its arguments unquoted.");
-  // Without a shell, Windows does not find a batch file by its bare name, and Node.js refuses its full name.
+  // Without a shell, Windows does not find a batch file by its bare name, and Node.js will not run it by its full name.
   if (isWindows && (code === "ENOENT" || code === "EINVAL"))
     sentences.push(`A .cmd or .bat file, such as npm, needs "cmd /c" before it: certify -- cmd /c ${file} ...`);
   return sentences.join(" ");
@@ -48,13 +52,13 @@ export function startFailure(file: string, { code, message }: NodeJS.ErrnoExcept
 
 export class Program {
   /**
-   * Resolves when it has exited with a failure, with a sentence that says how. A status of 0 may be that of a start
-   * script which has left its program running, so it never resolves for that.
+   * Resolves when the program exits with a failure, to a sentence that says how. It never resolves for a status of 0,
+   * which may come from a start script that has left the real program running.
    */
   readonly failed: Promise<string>;
   hasExited = false;
   private descendants: number[] = [];
-  /** For when this process ends without `stop`. */
+  /** Kills the program's process group if this process exits without calling `stop`. */
   private readonly killGroup = (): boolean => signal(-this.id, "SIGKILL");
 
   private constructor(
@@ -71,12 +75,13 @@ export class Program {
     process.on("exit", this.killGroup);
   }
 
-  /** Runs it with no shell, in a process group of its own. */
+  /** Starts the program with no shell, in a process group of its own. */
   static async start([file = "", ...args]: readonly string[], variables: Record<string, string>): Promise<Program> {
     const inherited = Object.entries(process.env).filter(([name]) => !NOT_INHERITED.includes(name));
     const env = { ...Object.fromEntries(inherited), ...variables };
     try {
-      // Its input is a pipe that stays open and empty, so that a program which waits for Enter to quit keeps running.
+      // Standard input is a pipe that stays open and empty, so that a program which waits for Enter to quit keeps
+      // running.
       const child = spawn(file, args, { env, stdio: ["pipe", "inherit", "inherit"], detached: !IS_WINDOWS });
       if (child.pid !== undefined) return new Program(child, child.pid);
       throw (await once(child, "error"))[0];
@@ -85,17 +90,19 @@ export class Program {
     }
   }
 
-  /** Notes its descendants while they can be traced: once it has exited, those outside its group cannot be. */
-  async noteDescendants(): Promise<void> {
+  /** Records the program's descendants now, since after it exits those outside its process group cannot be traced. */
+  async recordDescendants(): Promise<void> {
     const found = IS_WINDOWS ? [] : await descendantsOf(this.id);
     this.descendants = [...new Set([...this.descendants.filter((id) => signal(id, 0)), ...found])];
   }
 
-  /** Asks it and its descendants to end, and then insists. */
+  /**
+   * Sends SIGTERM to the program and its descendants, and SIGKILL after `GRACE_MS`. On Windows it kills them at once.
+   */
   async stop(): Promise<void> {
     if (IS_WINDOWS) await run("taskkill", ["/pid", String(this.id), "/t", "/f"]).catch(() => {});
     else {
-      await this.noteDescendants();
+      await this.recordDescendants();
       let targets = [-this.id, ...this.descendants].filter((id) => signal(id, "SIGTERM"));
       for (const until = Date.now() + GRACE_MS; targets.length > 0 && Date.now() < until; ) {
         await sleep(20);

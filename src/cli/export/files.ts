@@ -6,7 +6,7 @@ import { CommandError } from "../options.js";
 import type { Source } from "./sources.js";
 
 export interface FileOptions {
-  /** Never replaced, even with `force`. */
+  /** The database file, which is never overwritten, even with `force`. */
   readonly db?: string;
   readonly force?: boolean;
 }
@@ -20,7 +20,10 @@ function prepareTarget(file: string, { db, force }: FileOptions): void {
   if (existing && !force) throw new CommandError(`${file} exists. Name another, or add --force to replace it.`);
 }
 
-/** No file gets its name before all are whole, so an export that was cut short cannot pass for one. */
+/**
+ * Writes to temporary files, and renames them once all are complete, so that a partial export cannot pass for a whole
+ * one.
+ */
 export async function writeFiles(source: Source, targets: [ExportName, string][], options: FileOptions): Promise<void> {
   const partial = (file: string): string => `${file}.${process.pid}.partial`;
   for (const [, file] of targets) prepareTarget(file, options);

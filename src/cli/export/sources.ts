@@ -24,9 +24,9 @@ export interface Source {
   close(): void;
 }
 
-const SESSIONS_NAMED = 10;
+const MAX_SESSIONS_NAMED = 10;
 
-/** `fetch` puts the reason in the error's cause. */
+/** The reason for an error, without a full stop. `fetch` puts its reason in the error's `cause`. */
 export function reasonOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   return ((error.cause instanceof Error && error.cause.message) || error.message).replace(/\.$/, "");
@@ -41,22 +41,25 @@ function serverSource(url: string, { token, session }: SourceOptions): Source {
   const open = async (name: ExportName): Promise<Readable> => {
     const target = `${url.replace(/\/+$/, "")}/v1/export/${name}`;
     const headers = { authorization: `Bearer ${token}` };
-    const response = await patientFetch(target, { headers }).catch((error: unknown) => {
+    const reply = await patientFetch(target, { headers }).catch((error: unknown) => {
       throw new CommandError(`Cannot reach ${url}: ${reasonOf(error)}.`);
     });
-    const type = response.headers.get("content-type") ?? "no content type";
-    if (response.status === 200 && response.body && type.startsWith(EXPORTS[name].mediaType))
-      return Readable.fromWeb(response.body);
+    const type = reply.headers.get("content-type") ?? "no content type";
+    if (reply.status === 200 && reply.body && type.startsWith(EXPORTS[name].mediaType))
+      return Readable.fromWeb(reply.body);
     if (type.startsWith(PROBLEM_JSON))
-      throw new CommandError(`${url} answered ${response.status}: ${((await response.json()) as ProblemBody).detail}`);
-    await response.body?.cancel();
-    throw new CommandError(`${target} answered ${response.status} with ${type}. Is it a cube-sandbox server?`);
+      throw new CommandError(`${url} answered ${reply.status}: ${((await reply.json()) as ProblemBody).detail}`);
+    await reply.body?.cancel();
+    throw new CommandError(`${target} answered ${reply.status} with ${type}. Is it a cube-sandbox server?`);
   };
   return { open, close: () => {} };
 }
 
-/** Whoever can read the file can read all of it, so without a token the view is the operator's. */
-function readerOf({ sessions }: Store, db: string, { token, session }: SourceOptions): TokenRow {
+/**
+ * Chooses the session, and the firm whose view to export. Without a token the view is the operator's, since whoever can
+ * read the file can read all of it.
+ */
+function viewerOf({ sessions }: Store, db: string, { token, session }: SourceOptions): TokenRow {
   const named = session === undefined ? undefined : sessions.find(session);
   if (session !== undefined && !named) throw new CommandError(`${db} has no session "${session}".`);
   if (token !== undefined) {
@@ -65,7 +68,7 @@ function readerOf({ sessions }: Store, db: string, { token, session }: SourceOpt
     if (named && named.key !== holder.session) throw new CommandError(`That token is not of session ${session}.`);
     return holder;
   }
-  const [first, ...more] = named ? [named] : sessions.list(0, SESSIONS_NAMED);
+  const [first, ...more] = named ? [named] : sessions.list(0, MAX_SESSIONS_NAMED);
   if (!first) throw new CommandError(`${db} holds no session.`);
   if (more.length === 0) return { session: first.key, firm: null };
   const ids = [first, ...more].map(({ id }) => `\n  ${id}`).join("");
@@ -77,16 +80,16 @@ function readerOf({ sessions }: Store, db: string, { token, session }: SourceOpt
 function fileSource(db: string, options: SourceOptions): Source {
   const store = new Store(openInCurrentFormat(db));
   try {
-    const { session, firm } = readerOf(store, db, options);
-    const history = storedSessionReader(store, session, firm);
-    return { open: async (name) => exportOf(history, name), close: () => store.close() };
+    const { session, firm } = viewerOf(store, db, options);
+    const reader = storedSessionReader(store, session, firm);
+    return { open: async (name) => exportOf(reader, name), close: () => store.close() };
   } catch (error) {
     store.close();
     throw error;
   }
 }
 
-/** A flag goes before the other source's environment variable. */
+/** Chooses between `--url` and `--db`. A typed flag wins over the other one's environment variable. */
 export function sourceOf(options: SourceOptions, command: Command): Source {
   const given = (["url", "db"] as const).filter((name) => options[name] !== undefined);
   const flagged = given.filter((name) => command.getOptionValueSource(name) === "cli");
