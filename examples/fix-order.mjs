@@ -1,4 +1,4 @@
-// Logs on over FIX with a new login, sends one order, logs out, and prints both sides. It needs only Node.js.
+// Logs on over FIX with a new login, sends one order, logs out, and prints every message. It needs only Node.js.
 // node examples/fix-order.mjs PORT SENDER PASSWORD
 import { connect } from "node:net";
 

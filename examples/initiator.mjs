@@ -1,4 +1,4 @@
-// A broker: guarantees each client's order at its limit, and starts its auction.
+// A broker: it guarantees each client's order at the order's limit price, and starts its auction.
 //   cube-sandbox certify --suite initiator -- node examples/initiator.mjs
 import { setTimeout as sleep } from "node:timers/promises";
 import WebSocket from "ws";
@@ -8,7 +8,7 @@ const headers = { authorization: `Bearer ${CUBE_TOKEN}`, "content-type": "applic
 const positions = new Map();
 let lastSeq = 0;
 
-/** Sends the very same body again after a lost answer or a 429. Any other refusal is final. */
+/** Retries the identical body after a lost reply, a 429 or a 503. Any other error is final. */
 async function post(path, body) {
   for (let attempt = 1; attempt <= 3; attempt++) {
     try {
@@ -25,13 +25,13 @@ async function post(path, body) {
 
 async function submit({ instructionId, instrument, side, quantity, price, capacity, allOrNone, customerNotified }) {
   const order = { instrument, side, quantity, price, capacity, allOrNone, customerNotified };
-  // A stop is the one guarantee that every kind of order may have.
+  // A stop price is the only guarantee that is allowed for every kind of order.
   const contra = { guarantee: "stop", price };
   const { code } = await post("/v1/auctions", { clientOrderId: instructionId, ...order, contra });
   if (code) console.error(`${instructionId} goes back to the client: ${code}`);
 }
 
-/** Both the client's order and the Contra Order are this firm's, so the fills of both count. */
+/** Adds a fill to our positions. The client's order and the Contra Order both belong to this firm, so both count. */
 function book(fill) {
   for (const { series, side, quantity } of fill.legs ?? [{ ...fill, series: fill.instrument }]) {
     positions.set(series, (positions.get(series) ?? 0) + (side === "buy" ? quantity : -quantity));
@@ -49,7 +49,7 @@ function handle(event) {
   }
 }
 
-/** Resumes after the last event handled, so that no client's order is lost and none comes twice. */
+/** Opens the stream after the last event handled, so that a reconnection neither loses nor repeats a client's order. */
 function connect() {
   const stream = new WebSocket(`${CUBE_URL.replace(/^http/, "ws")}/v1/stream?after=${lastSeq}`, { headers });
   stream.on("message", (frame) => handle(JSON.parse(frame)));

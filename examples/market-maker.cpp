@@ -1,6 +1,7 @@
-// A market maker on the exchange's own wires. It reads quotes and RFQs from both lines of the binary feed, and answers by
-// FIX, through QuickFIX. It answers the auctions that pay, single-leg or complex, keeps within a position limit, and
-// pulls a response when the market moves through it. Put your own pricer in `fairValue`.
+// A market maker that uses the exchange's own protocols. It reads quotes and RFQs (the feed's name for RFRs) from both
+// lines of the binary feed, and responds by FIX, through QuickFIX. It responds to the auctions that have enough edge,
+// single-leg or complex, and keeps within a position limit. It cancels a response when a move in the market takes its
+// edge away. Put your own pricer in `fairValue`.
 //   g++ -std=c++14 -Wno-deprecated examples/market-maker.cpp -o market-maker -lquickfix -lpthread
 //   cube-sandbox dictionary > dictionary.xml
 //   cube-sandbox certify --pillar --suite market-maker -- ./market-maker dictionary.xml [MAX_POSITION]
@@ -29,7 +30,7 @@ using std::to_string;
 
 // Prices are in ten-thousandths of a dollar, as on the feed.
 const long MIN_EDGE = 200;
-// How long a packet waits for the other line to bring an earlier one.
+// After a sequence gap, how long to wait for the other line to bring the missing packet.
 const auto GAP_WAIT = std::chrono::milliseconds(20);
 
 static string variable(const char* name) {
@@ -62,7 +63,7 @@ struct Leg {
   long ratio;  // below zero if it is sold
 };
 
-// A GTX order that may still trade. Its legs say what we do, and its price is what we pay.
+// A GTX order that may still trade. Its legs have our own sides, and `pays` is the net price that we pay.
 struct Response {
   std::vector<Leg> legs;
   long pays;
@@ -76,7 +77,8 @@ class MarketMaker : public FIX::NullApplication {
 
   MarketMaker(FIX::SessionID session, long maxPosition) : session(session), maxPosition(maxPosition) {}
 
-  // On the feed's thread. QuickFIX has a lock of its own, so nothing is sent while we hold ours.
+  // Runs on the feed's thread. QuickFIX has a lock of its own, so to avoid a deadlock we send only after releasing
+  // ours.
   void onFeedMessage(const Bytes& message) {
     std::vector<FIX::Message> orders;
     {
@@ -96,7 +98,7 @@ class MarketMaker : public FIX::NullApplication {
   const long maxPosition;
   std::atomic<bool> isLoggedOn{false};
   std::mutex lock;
-  // These two are by the feed's index, and the responses by ClOrdID.
+  // `series` and `strategies` are keyed by the feed's instrument index, and `live` by ClOrdID(11).
   std::map<uint32_t, Series> series;
   std::map<uint32_t, std::vector<Leg>> strategies;
   std::map<string, Response> live;
@@ -126,7 +128,7 @@ class MarketMaker : public FIX::NullApplication {
 
   bool hasEdge(const Response& response) { return fairValue(response.legs) - response.pays >= MIN_EDGE; }
 
-  // How many more we may trade, if every live response that adds to the same position is filled too.
+  // The largest quantity that stays within the position limit, even if every live response on the same side fills too.
   long room(const std::vector<Leg>& legs) {
     long least = maxPosition * 2;
     for (const Leg& leg : legs) {
@@ -154,7 +156,7 @@ class MarketMaker : public FIX::NullApplication {
   }
 
   void onRfq(const Bytes& rfq, std::vector<FIX::Message>& orders) {
-    // An order that is sent while we are away would come by resend, long after its auction.
+    // While we are logged out, QuickFIX would store the order and resend it later, long after its auction had ended.
     if (rfq.text(43, 1) != "O" || !isLoggedOn) return;
     const uint32_t index = rfq.number(12, 4);
     const long sign = rfq.text(20, 1) == "B" ? -1 : 1;
@@ -192,7 +194,7 @@ class MarketMaker : public FIX::NullApplication {
     order.setField(40, "2");   // OrdType: limit
     order.setField(59, "5");   // TimeInForce: GTX
     order.setField(204, "3");  // CustomerOrFirm: market maker
-    // Without its AuctionID, a late response would join the next auction in the instrument.
+    // Without AuctionID(20041), a late response would join the next auction in the instrument.
     order.setField(20041, auction);
     FIX::Group tradingSession(386, 336);
     tradingSession.setField(336, "2");
@@ -244,7 +246,8 @@ class MarketMaker : public FIX::NullApplication {
     return cancel;
   }
 
-  // The rest is on QuickFIX's thread. It answers Test Requests, asks for what it has missed, and connects again.
+  // The callbacks below run on QuickFIX's thread. QuickFIX itself replies to Test Requests, asks for resends, and
+  // reconnects.
 
   void onLogon(const FIX::SessionID&) override { isLoggedOn = true; }
   void onLogout(const FIX::SessionID&) override { isLoggedOn = false; }
@@ -268,7 +271,7 @@ class MarketMaker : public FIX::NullApplication {
     if (found == live.end()) return;
     Response& response = found->second;
     const string type = report.getField(150);
-    // An auction can end early at any moment, so R308 is no surprise.
+    // R308 means that the auction had ended. That is normal, since an auction can end early at any moment.
     if (type == "8" && report.getField(58).substr(0, 4) != "R308") std::cerr << report.getField(58) << std::endl;
     if (type == "1" || type == "2") {
       // A complex order's fills come leg by leg.
@@ -282,14 +285,16 @@ class MarketMaker : public FIX::NullApplication {
   }
 };
 
-// One channel of the feed. It takes each sequence number once, in order, from whichever line brings it first.
+// One channel of the feed, with A/B line arbitration: it takes each sequence number once, in order, from whichever line
+// brings it first.
 class Channel {
  public:
   explicit Channel(MarketMaker& reader) : reader(reader) {}
 
   void onPacket(const Bytes& packet) {
     if (packet.data.size() <= 16) return;  // a heartbeat
-    // A reset starts a day. Its time tells a new one from the other line's copy.
+    // A reset (delivery flag 12) starts a new day. Its timestamp tells a new reset from the other line's copy of the
+    // last.
     if (packet.number(2, 1) == 12 && packet.data.substr(16) != lastReset) {
       lastReset = packet.data.substr(16);
       next = 1;
@@ -301,7 +306,7 @@ class Channel {
     takeInOrder();
   }
 
-  // What both lines have lost will not come, so we go on without it.
+  // Skips a gap that is older than GAP_WAIT. Both lines have lost those messages, and the feed never resends.
   void giveUpOnGap() {
     if (ahead.empty() || Clock::now() - gapSince < GAP_WAIT) return;
     std::cerr << "Lost messages " << next << " to " << ahead.begin()->first - 1 << " of the feed" << std::endl;
@@ -327,7 +332,7 @@ class Channel {
   }
 };
 
-// `destination` is ADDRESS:PORT. A multicast group is joined.
+// Opens a UDP socket on `destination`, which is ADDRESS:PORT, and joins the group if the address is multicast.
 static int listenTo(const string& destination) {
   sockaddr_in address{};
   address.sin_family = AF_INET;
@@ -342,7 +347,8 @@ static int listenTo(const string& destination) {
   return line;
 }
 
-// A certification's login is new, so a store in memory will do. With a login that you keep, use a FileStore.
+// Each certification has a new login, so `main` keeps sequence numbers in memory. For a login that you reuse, use a
+// FileStore.
 static FIX::SessionSettings settingsWith(const string& dictionary) {
   std::stringstream text;
   text << "[SESSION]\nConnectionType=initiator\nBeginString=FIX.4.2\nTargetCompID=AMXO\nHeartBtInt=30\n"
@@ -357,7 +363,8 @@ int main(int argc, char** argv) try {
   const FIX::SessionSettings settings = settingsWith(argv[1]);
   MarketMaker marketMaker(*settings.getSessions().begin(), argc > 2 ? std::stol(argv[2]) : 500);
 
-  // The start of day follows the Logon at once, so we listen first. Top is read first, since its quotes price Complex.
+  // The start of day follows the Logon at once, so open the feed's sockets first. The Top channel is read before
+  // Complex, since its quotes are needed to price strategies.
   Channel top(marketMaker), complex(marketMaker);
   std::vector<pollfd> lines;
   std::vector<Channel*> channels;

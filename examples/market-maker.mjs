@@ -1,5 +1,6 @@
-// Answers the RFRs that pay, single-leg or complex, and declines the rest. It keeps within a position limit, and pulls
-// a response when the market moves through it. Prices are in cents. Put your own pricer in `fairValue`.
+// A market maker. It responds to the RFRs that have enough edge, single-leg or complex, and keeps within a position
+// limit. It cancels a response when a move in the market takes its edge away. Prices are in cents. Put your own pricer
+// in `fairValue`.
 //   cube-sandbox certify --suite market-maker -- node examples/market-maker.mjs
 import { once } from "node:events";
 import http from "node:http";
@@ -11,13 +12,17 @@ import WebSocket from "ws";
 const { CUBE_URL, CUBE_TOKEN } = process.env;
 if (!CUBE_URL || !CUBE_TOKEN) throw new Error("Set CUBE_URL and CUBE_TOKEN.");
 const headers = { authorization: `Bearer ${CUBE_TOKEN}`, "content-type": "application/json" };
-// Fifty auctions can start at once, so as many connections are kept open, and used in turn. fetch is too slow for that.
+// Fifty auctions can start at once, so keep fifty connections open and use them in rotation. fetch is too slow for
+// this.
 const CONNECTIONS = 50;
 const { Agent, request } = CUBE_URL.startsWith("https") ? https : http;
 const agent = new Agent({ keepAlive: true, scheduling: "fifo" });
 const cents = (price) => Math.round(Number(price) * 100);
 
-/** Sends the very same request again after a lost answer or a 429. Its clientOrderId makes that safe. */
+/**
+ * Retries the identical request after a lost reply, a 429 or a 503. The clientOrderId makes an order's retry
+ * idempotent.
+ */
 async function call(method, path, body) {
   for (let attempt = 1; attempt <= 3; attempt++) {
     try {
@@ -34,19 +39,19 @@ async function call(method, path, body) {
   return {};
 }
 
-// In a certification it takes the limits that it is graded on. Your program has its own: give them as options.
+// This example reads its limits from the certification. Your program has its own: pass them to `certify` as options.
 const { options } = await call("GET", "/v1/certification");
 const MAX_POSITION = options?.maxPosition ?? 500;
 const MIN_EDGE = Math.max(cents(options?.minEdge ?? 0), Math.min(2, cents(options?.answerEdge ?? "0.10")));
 
 const mids = new Map();
 const positions = new Map();
-/** By auction: the responses that may still trade. */
+/** Our responses that may still trade, by auction id. */
 const live = new Map();
 let lastSeq = 0;
 let connectedAt = 0;
 
-/** NaN while a leg has no two-sided market, which fails every test of edge. */
+/** The sum of the legs' midpoints. It is NaN while a leg has no two-sided market, so `hasEdge` is then false. */
 function fairValue(legs) {
   return legs.reduce((sum, { series, ratio }) => sum + ratio * mids.get(series), 0);
 }
@@ -56,7 +61,9 @@ function hasEdge({ legs, sign, price }) {
   return sign * (fairValue(legs) - price) >= MIN_EDGE;
 }
 
-/** How many more we may trade, if every live response that adds to the same position is filled too. */
+/**
+ * The largest quantity that stays within the position limit, even if every live response on the same side fills too.
+ */
 function room({ legs, sign }) {
   const rooms = legs.map(({ series, ratio }) => {
     const direction = Math.sign(sign * ratio);
@@ -71,7 +78,7 @@ function room({ legs, sign }) {
 }
 
 function respond(rfr) {
-  // No auction lasts over a second, so a replayed RFR that is older has ended.
+  // After a reconnection the stream replays missed RFRs. No auction lasts over a second, so skip any that is older.
   if (connectedAt - Date.parse(rfr.time) > 1000) return;
   const legs = (rfr.legs ?? [{ series: rfr.instrument, side: "buy", ratio: 1 }]).map(({ series, side, ratio }) => ({
     series,
@@ -81,14 +88,14 @@ function respond(rfr) {
   response.quantity = Math.min(rfr.quantity, room(response));
   if (!hasEdge(response) || response.quantity < 1) return;
   live.set(rfr.auctionId, response);
-  // Not awaited: the next RFR must not wait for this answer.
+  // Do not await the reply: the next RFR must not wait for it.
   response.sent = call("POST", `/v1/auctions/${rfr.auctionId}/responses`, {
     clientOrderId: `response-${rfr.auctionId}`,
     side: response.sign > 0 ? "buy" : "sell",
     quantity: response.quantity,
     price: rfr.initiatingPrice,
   }).then(({ code, detail }) => {
-    // An auction can end early at any moment, so AUCTION_ENDED is no surprise.
+    // AUCTION_ENDED is normal, since an auction can end early at any moment.
     if (code && code !== "AUCTION_ENDED") console.error(`${rfr.auctionId}: ${detail}`);
     if (code) live.delete(rfr.auctionId);
   });
@@ -99,7 +106,7 @@ function onMarket({ instrument, nbbo: { bid, ask } }) {
   for (const [auctionId, response] of live) {
     if (response.isPulled || hasEdge(response)) continue;
     response.isPulled = true;
-    // The cancel must not overtake its order.
+    // Wait for the response's reply first, so that the cancel cannot arrive before the order.
     response.sent.then(() => call("POST", "/v1/orders/cancel", { clientOrderId: `response-${auctionId}` }));
   }
 }
@@ -124,10 +131,10 @@ function handle(event) {
   }
 }
 
-/** Resumes after the last event handled, so that none is lost and none comes twice. */
+/** Opens the stream after the last event handled, so that a reconnection neither loses nor repeats an event. */
 function connect() {
   const stream = new WebSocket(`${CUBE_URL.replace(/^http/, "ws")}/v1/stream?after=${lastSeq}`, { headers });
-  // A heartbeat comes every second, so three seconds with no frame are a dead line.
+  // The server sends a heartbeat every second, so three seconds of silence mean that the connection is dead.
   const watchdog = setTimeout(() => stream.terminate(), 3000);
   stream.on("message", (frame) => {
     watchdog.refresh();
@@ -140,13 +147,13 @@ function connect() {
   });
 }
 
-// A series that has not moved since it was listed has had no bbo event.
+// Load the current quotes. The stream has no bbo event for a series that has not moved since it was listed.
 for (let after = ""; after !== null; ) {
   const page = await call("GET", `/v1/instruments?limit=1000${after && `&after=${after}`}`);
   if (!page.items) throw new Error(page.detail ?? `Cannot reach ${CUBE_URL}.`);
   for (const { id, kind, nbbo } of page.items) if (kind === "series") onMarket({ instrument: id, nbbo });
   after = page.next;
 }
-// Opens the connections, and runs the code that sends, before any auction.
+// Warm up before the first auction: open the connections, and run the code that sends requests.
 await Promise.all(Array.from({ length: CONNECTIONS }, () => call("GET", "/healthz")));
 connect();

@@ -10,7 +10,8 @@ import WebSocket from "ws";
 const { CUBE_URL, CUBE_TOKEN } = process.env;
 if (!CUBE_URL || !CUBE_TOKEN) throw new Error("Set CUBE_URL and CUBE_TOKEN.");
 const headers = { authorization: `Bearer ${CUBE_TOKEN}`, "content-type": "application/json" };
-// Fifty auctions can start at once, so as many connections are kept open, and used in turn. fetch is too slow for that.
+// Fifty auctions can start at once, so keep fifty connections open and use them in rotation. fetch is too slow for
+// this.
 const CONNECTIONS = 50;
 const { Agent, request } = CUBE_URL.startsWith("https") ? https : http;
 const agent = new Agent({ keepAlive: true, scheduling: "fifo" });
@@ -23,7 +24,9 @@ async function send(method, path, body) {
   return { status: response.statusCode, retryAfter: response.headers["retry-after"], answer: await json(response) };
 }
 
-/** Sends the very same body again after a lost answer or a 429. Its clientOrderId makes that safe. */
+/**
+ * Retries the identical body after a lost reply, a 429 or a 503. The clientOrderId makes an order's retry idempotent.
+ */
 async function post(path, body) {
   for (let attempt = 1; attempt <= 3; attempt++) {
     try {
@@ -32,7 +35,7 @@ async function post(path, body) {
         await sleep(1000 * Number(retryAfter));
         continue;
       }
-      // An auction can end early at any moment, so AUCTION_ENDED is no surprise.
+      // AUCTION_ENDED is normal, since an auction can end early at any moment.
       if (status >= 400 && answer.code !== "AUCTION_ENDED") console.error(`${path}: ${answer.detail}`);
       return;
     } catch {
@@ -43,9 +46,10 @@ async function post(path, body) {
 }
 
 function respond(rfr) {
-  // No auction lasts over 750 ms, so a replayed RFR that is older has ended.
+  // After a reconnection the stream replays missed RFRs. By default no auction lasts over 750 ms, so skip any that is
+  // older.
   if (connectedAt - Date.parse(rfr.time) > 750) return;
-  // Not awaited: the next RFR must not wait for this answer.
+  // Do not await the reply: the next RFR must not wait for it.
   post(`/v1/auctions/${rfr.auctionId}/responses`, {
     clientOrderId: `response-${rfr.auctionId}`,
     side: rfr.side === "buy" ? "sell" : "buy",
@@ -72,7 +76,7 @@ function handle(event) {
   }
 }
 
-/** Resumes after the last event handled, so that none is lost and none comes twice. */
+/** Opens the stream after the last event handled, so that a reconnection neither loses nor repeats an event. */
 function connect() {
   const stream = new WebSocket(`${CUBE_URL.replace(/^http/, "ws")}/v1/stream?after=${lastSeq}`, { headers });
   stream.on("message", (frame) => handle(JSON.parse(frame)));
@@ -82,6 +86,6 @@ function connect() {
 
 const { answer: session } = await send("GET", "/v1/session");
 if (!session.firm) throw new Error(session.detail ?? "CUBE_TOKEN must be a firm's token.");
-// Opens the connections, and runs the code that sends, before any auction.
+// Warm up before the first auction: open the connections, and run the code that sends requests.
 await Promise.all(Array.from({ length: CONNECTIONS }, () => send("GET", "/healthz")));
 connect();

@@ -25,29 +25,29 @@ TOKEN = os.environ["CUBE_TOKEN"]
 SERVER = urllib.parse.urlsplit(URL)
 Connection = http.client.HTTPSConnection if SERVER.scheme == "https" else http.client.HTTPConnection
 HEADERS = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
-# From version 15 on, websockets asks the environment's proxy even for 127.0.0.1. http.client never does.
+# From version 15, websockets uses the environment's proxy even for 127.0.0.1. Turn that off: http.client uses none.
 NO_PROXY = {"proxy": None} if "proxy" in inspect.signature(websockets.connect).parameters else {}
-# Fifty auctions can start at once, so as many connections are kept open, each with a thread that waits for work.
+# Fifty auctions can start at once, so keep fifty connections open, each with its own worker thread.
 CONNECTIONS = 50
 outbox = queue.SimpleQueue()
 
 
 def post(connection, path, body):
-    """Sends the very same body again after a lost answer or a 429. Its clientOrderId makes that safe."""
+    """Retries the identical body after a lost reply, a 429 or a 503. An order's clientOrderId makes that safe."""
     for _ in range(3):
         try:
             connection.request("POST", SERVER.path + path, json.dumps(body).encode(), HEADERS)
             response = connection.getresponse()
             answer = json.load(response)
         except (OSError, ValueError, http.client.HTTPException):
-            # The next request opens it again.
+            # http.client reopens a closed connection at the next request.
             connection.close()
             time.sleep(0.02)
             continue
         if response.status in (429, 503):
             time.sleep(int(response.getheader("Retry-After", "1")))
             continue
-        # An auction can end early at any moment, so AUCTION_ENDED is no surprise.
+        # AUCTION_ENDED is normal, since an auction can end early at any moment.
         if response.status >= 400 and answer["code"] != "AUCTION_ENDED":
             print(f"{path}: {answer['detail']}", file=sys.stderr)
         return
@@ -63,7 +63,7 @@ def work():
 
 
 def send(path, body):
-    """Leaves it to a thread: the next RFR must not wait for this answer."""
+    """Queues a request for a worker thread, so that the next RFR does not wait for the reply."""
     outbox.put((path, body))
 
 
@@ -78,7 +78,8 @@ class Responder:
         self.connected_at = 0
 
     def respond(self, rfr):
-        # No auction lasts over 750 ms, so a replayed RFR that is older has ended.
+        # After a reconnection the stream replays missed RFRs. By default no auction lasts over 750 ms, so skip any that
+        # is older.
         if self.connected_at - seconds(rfr) > 0.75:
             return
         response = {
@@ -106,7 +107,7 @@ class Responder:
             send("/v1/certification/positions", {"positions": positions})
 
     async def run(self):
-        """Resumes after the last event handled, so that none is lost and none comes twice."""
+        """Reads the stream. A reconnection resumes after the last event handled, so none is lost or repeated."""
         while True:
             # The token goes in the URL because releases of websockets differ on how to set a header.
             query = urllib.parse.urlencode({"token": TOKEN, "after": self.last_seq})
