@@ -43,9 +43,7 @@ export function addServe(program: Command): void {
         commaList,
       ),
     )
-    .addOption(
-      option("--host <host>", "the address to listen on; any but loopback needs --admin-key").default("127.0.0.1"),
-    )
+    .addOption(option("--host <host>", "any address but loopback needs --admin-key").default("127.0.0.1"))
     .addOption(option("--db <file>", "the SQLite file, created if missing; :memory: keeps nothing").default(DEFAULT_DB))
     .addOption(option("--admin-key <key>", "needed to create sessions and certifications, and to read metrics"))
     .addOption(
