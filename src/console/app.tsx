@@ -1,13 +1,13 @@
 import type { VNode } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { Clock } from "./clock.js";
-import { type Desk, DeskContext } from "./data/desk.js";
-import { Feed, type Link } from "./data/feed.js";
-import { type Keys, loadKeys, NO_KEYS, saveKeys, viewerOf } from "./data/keys.js";
-import { linkTo, type Place, usePlace, VIEWS, type View } from "./data/place.js";
+import { type HashRoute, linkTo, useHashRoute, VIEWS, type View } from "./data/hash-route.js";
+import { type ConnectionState, LiveSession } from "./data/live-session.js";
+import { loadTokens, NO_TOKENS, saveTokens, type Tokens, viewingToken } from "./data/tokens.js";
+import { type Workspace, WorkspaceContext } from "./data/workspace.js";
 import { count, words } from "./format.js";
 import { Trade } from "./trade/trade.js";
-import { Empty, Outcome } from "./ui/panel.js";
+import { Empty, Feedback } from "./ui/panel.js";
 import { useShortcuts } from "./ui/shortcuts.js";
 import { Alerts } from "./views/alerts.js";
 import { Certifications } from "./views/certifications.js";
@@ -16,26 +16,37 @@ import { Fix } from "./views/fix.js";
 import { Quality } from "./views/quality.js";
 import { Welcome } from "./views/welcome.js";
 
-const LINKS: Record<Link, string> = {
+const CONNECTION_LABELS: Record<ConnectionState, string> = {
   connecting: "Connecting",
   live: "Live",
   reconnecting: "Reconnecting",
   gone: "Session gone",
 };
 
-function useFeed(token: string | undefined): Feed | undefined {
+function useLiveSession(token: string | undefined): LiveSession | undefined {
   const [, setPaints] = useState(0);
-  const feed = useMemo(() => (token ? new Feed(token, () => setPaints((before) => before + 1)) : undefined), [token]);
+  const live = useMemo(
+    () => (token ? new LiveSession(token, () => setPaints((before) => before + 1)) : undefined),
+    [token],
+  );
   useEffect(() => {
-    feed?.start();
-    return () => feed?.stop();
-  }, [feed]);
-  return feed;
+    live?.start();
+    return () => live?.stop();
+  }, [live]);
+  return live;
 }
 
-function TopBar({ view, feed, desk }: { readonly view: View; readonly feed?: Feed; readonly desk?: Desk }): VNode {
-  const views: readonly View[] = feed ? VIEWS : ["trade", "certification"];
-  const alerts = feed?.market.alertCount ?? 0;
+function TopBar({
+  view,
+  live,
+  workspace,
+}: {
+  readonly view: View;
+  readonly live?: LiveSession;
+  readonly workspace?: Workspace;
+}): VNode {
+  const views: readonly View[] = live ? VIEWS : ["trade", "certification"];
+  const alerts = live?.market.alertCount ?? 0;
   return (
     <header class="top">
       <h1>
@@ -52,7 +63,7 @@ function TopBar({ view, feed, desk }: { readonly view: View; readonly feed?: Fee
             aria-current={name === view ? "page" : undefined}
             aria-keyshortcuts={String(VIEWS.indexOf(name) + 1)}
           >
-            {feed || name !== "trade" ? words(name) : "Start"}
+            {live || name !== "trade" ? words(name) : "Start"}
             {name === "alerts" && alerts > 0 && <span class="badge">{count(alerts)}</span>}
           </a>
         ))}
@@ -60,22 +71,22 @@ function TopBar({ view, feed, desk }: { readonly view: View; readonly feed?: Fee
           API ↗
         </a>
       </nav>
-      {desk && <Clock />}
-      {feed && <output class={`link ${feed.link}`}>{LINKS[feed.link]}</output>}
+      {workspace && <Clock />}
+      {live && <output class={`link ${live.connection}`}>{CONNECTION_LABELS[live.connection]}</output>}
     </header>
   );
 }
 
-function Waiting({ feed, leave }: { readonly feed: Feed; readonly leave: () => void }): VNode {
+function Waiting({ live, leave }: { readonly live: LiveSession; readonly leave: () => void }): VNode {
   return (
     <Empty>
-      <h3>{feed.link === "gone" ? "This session is gone" : "Connecting to the session"}</h3>
-      {feed.link === "gone" ? (
+      <h3>{live.connection === "gone" ? "This session is gone" : "Connecting to the session"}</h3>
+      {live.connection === "gone" ? (
         <p>It was deleted, or the server has restarted without its database.</p>
       ) : (
-        <Outcome of={feed.failure} />
+        <Feedback of={live.failure} />
       )}
-      {feed.link !== "connecting" && (
+      {live.connection !== "connecting" && (
         <button type="button" class="primary" onClick={leave}>
           Start another session
         </button>
@@ -84,7 +95,7 @@ function Waiting({ feed, leave }: { readonly feed: Feed; readonly leave: () => v
   );
 }
 
-function SessionView({ view, item }: Place): VNode {
+function SessionView({ view, item }: HashRoute): VNode {
   if (view === "connect") return <Connect />;
   if (view === "fix") return <Fix />;
   if (view === "quality") return <Quality />;
@@ -92,34 +103,34 @@ function SessionView({ view, item }: Place): VNode {
 }
 
 export function App(): VNode {
-  const [keys, holdKeys] = useState(loadKeys);
-  // Unlike the tokens, the key to the whole server is never stored.
+  const [tokens, holdTokens] = useState(loadTokens);
+  // The admin key controls the whole server, so unlike the tokens it is never stored.
   const [adminKey, setAdminKey] = useState<string | undefined>(undefined);
-  const feed = useFeed(viewerOf(keys));
-  const place = usePlace();
+  const live = useLiveSession(viewingToken(tokens));
+  const route = useHashRoute();
   useShortcuts();
-  const setKeys = (next: Keys): void => {
-    saveKeys(next);
-    holdKeys(next);
+  const setTokens = (next: Tokens): void => {
+    saveTokens(next);
+    holdTokens(next);
   };
-  const isOpen = feed?.link !== "connecting" && feed?.link !== "gone";
-  const desk = isOpen && feed?.session ? { feed, session: feed.session, keys, setKeys } : undefined;
+  const isOpen = live?.connection !== "connecting" && live?.connection !== "gone";
+  const workspace = isOpen && live?.session ? { live, session: live.session, tokens, setTokens } : undefined;
   const admin = { adminKey, setAdminKey };
 
   const body = (): VNode => {
-    if (place.view === "certification") return <Certifications {...admin} opened={place.item} />;
-    if (!feed) return <Welcome {...admin} setKeys={setKeys} />;
-    return desk ? <SessionView {...place} /> : <Waiting feed={feed} leave={() => setKeys(NO_KEYS)} />;
+    if (route.view === "certification") return <Certifications {...admin} opened={route.item} />;
+    if (!live) return <Welcome {...admin} setTokens={setTokens} />;
+    return workspace ? <SessionView {...route} /> : <Waiting live={live} leave={() => setTokens(NO_TOKENS)} />;
   };
   return (
-    <DeskContext.Provider value={desk}>
-      <TopBar view={place.view} feed={feed} desk={desk} />
-      {desk?.feed.link === "reconnecting" && (
+    <WorkspaceContext.Provider value={workspace}>
+      <TopBar view={route.view} live={live} workspace={workspace} />
+      {workspace?.live.connection === "reconnecting" && (
         <p class="banner" role="alert">
           The connection is lost, so these figures are old. The page will carry on from its last event.
         </p>
       )}
       <main>{body()}</main>
-    </DeskContext.Provider>
+    </WorkspaceContext.Provider>
   );
 }

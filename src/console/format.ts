@@ -26,7 +26,7 @@ export function count(value: number): string {
   return WHOLE.format(value);
 }
 
-/** Never rounded: 499.999 ms is in time, and 500 ms may not be. */
+/** Shows every microsecond, because 499.999 ms is in time and 500 ms may not be. */
 export function ms(value: number | null): string {
   return value === null ? NONE : `${DURATION.format(value)} ms`;
 }

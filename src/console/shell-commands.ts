@@ -1,13 +1,13 @@
 // Commands to paste into a POSIX shell. They hold no comments, which an interactive zsh would run.
 import type { Series } from "../contract/instruments.js";
 import type { SessionView } from "../contract/sessions.js";
-import type { Keys } from "./data/keys.js";
+import type { Tokens } from "./data/tokens.js";
 import { toCents, toPrice } from "./format.js";
 
-/** The limit is this far through the offer, so that a market that drifts does not leave it behind. */
+/** The example's limit is this far above the offer, so that it is still valid after the market has drifted. */
 const THROUGH_CENTS = 100;
 
-/** One word to the shell, whatever it holds. */
+/** Quotes a text as one word of the shell, whatever it holds. */
 function quoted(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
@@ -21,7 +21,7 @@ function field(name: string): string {
   return `$(printf %s "$PAIR" | sed -n 's/.*"${name}":"\\([^"]*\\)".*/\\1/p')`;
 }
 
-function auction(session: SessionView, { operator }: Keys, { id, nbbo }: Series): string {
+function auction(session: SessionView, { operator }: Tokens, { id, nbbo }: Series): string {
   const price = toPrice(toCents(nbbo.ask?.price ?? "0.00") + THROUGH_CENTS);
   const pair = { instrument: id, side: "buy", quantity: 100, price, contra: { guarantee: "autoMatch" } };
   const response = `'{"side":"sell","quantity":50,"price":"'"$PRICE"'"}'`;
@@ -36,21 +36,27 @@ function auction(session: SessionView, { operator }: Keys, { id, nbbo }: Series)
   ].join("\n");
 }
 
-/** By caption, in the order in which to run them. */
-export function commandsFor(url: string, session: SessionView, keys: Keys, series?: Series): Record<string, string> {
-  const [broker, responder = broker] = keys.firms;
+/** The commands, keyed by their captions, in the order in which to run them. */
+export function commandsFor(
+  url: string,
+  session: SessionView,
+  tokens: Tokens,
+  series?: Series,
+): Record<string, string> {
+  const [broker, responder = broker] = tokens.firms;
   const variables = {
     CUBE_URL: url,
-    CUBE_TOKEN: responder?.token ?? keys.operator,
+    CUBE_TOKEN: responder?.token ?? tokens.operator,
     CUBE_BROKER: broker?.token,
-    CUBE_OPERATOR: keys.operator,
+    CUBE_OPERATOR: tokens.operator,
   };
   const exports = Object.entries(variables).flatMap(([name, value]) =>
     value ? [`export ${name}=${quoted(value)}`] : [],
   );
   return {
     [`Set up a shell as ${responder?.id ?? "the operator"}`]: exports.join("\n"),
-    ...(responder && series && { "Start an auction, answer it, and read the result": auction(session, keys, series) }),
+    ...(responder &&
+      series && { "Start an auction, answer it, and read the result": auction(session, tokens, series) }),
     "Read the stream as a list": `${curl("CUBE_TOKEN", "/v1/events?after=0&limit=20")}; echo`,
   };
 }

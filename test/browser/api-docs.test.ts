@@ -6,9 +6,9 @@ import { newPage, shows } from "./browser.js";
 async function execute(block) {
   await block.locator(".opblock-summary-control").click();
   await block.locator("button.execute").click();
-  const answer = block.locator(".live-responses-table tr.response");
-  const status = Number.parseInt(await answer.locator(".response-col_status").innerText(), 10);
-  const body = JSON.parse(await answer.locator(".highlight-code pre").innerText());
+  const reply = block.locator(".live-responses-table tr.response");
+  const status = Number.parseInt(await reply.locator(".response-col_status").innerText(), 10);
+  const body = JSON.parse(await reply.locator(".highlight-code pre").innerText());
   return { status, body };
 }
 

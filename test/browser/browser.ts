@@ -14,8 +14,8 @@ const FLAGS = [
   "--disable-sync",
 ];
 
-/** A limit on waiting, never a measure of speed. */
-const PATIENCE_MS = 45_000;
+/** How long a test waits before it fails. No test measures speed with it. */
+const TIMEOUT_MS = 45_000;
 
 function findChromium() {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -32,22 +32,22 @@ afterAll(async () => (await browser)?.close());
 export async function newPage(options: BrowserContextOptions = {}) {
   browser ??= chromium.launch({ executablePath: findChromium(), args: FLAGS });
   const context = await (await browser).newContext({ viewport: { width: 1366, height: 768 }, ...options });
-  context.setDefaultTimeout(PATIENCE_MS);
+  context.setDefaultTimeout(TIMEOUT_MS);
   const page = await context.newPage();
-  const faults: string[] = [];
-  page.on("pageerror", (error) => faults.push(String(error)));
+  const pageErrors: string[] = [];
+  page.on("pageerror", (error) => pageErrors.push(String(error)));
   page.on("console", (message) => {
-    if (/Content Security Policy|NaN|Infinity/.test(message.text())) faults.push(message.text());
+    if (/Content Security Policy|NaN|Infinity/.test(message.text())) pageErrors.push(message.text());
   });
   onTestFinished(async () => {
     await context.close();
-    expect(faults).toEqual([]);
+    expect(pageErrors).toEqual([]);
   });
   return page;
 }
 
 export const eventually = <Value>(read: () => Value | Promise<Value>) =>
-  expect.poll(read, { timeout: PATIENCE_MS, interval: 50 });
+  expect.poll(read, { timeout: TIMEOUT_MS, interval: 50 });
 
 /** An element's text as it is laid out, with each run of white space as one space. */
 export const textOf = async (element: Locator) => (await element.innerText()).replace(/\s+/g, " ").trim();
@@ -63,7 +63,7 @@ export const go = (page: Page, view: string) => page.getByRole("navigation").get
 
 export const isLive = (page: Page) => eventually(() => textOf(page.locator(".link"))).toBe("Live");
 
-/** The console, in a session that the test has made. */
+/** Opens the console, and joins a session that the test has made. */
 export async function joinAs(page: Page, url: string, token: string) {
   await page.goto(url);
   await page.getByLabel("join a session").fill(token);
@@ -72,7 +72,7 @@ export async function joinAs(page: Page, url: string, token: string) {
   return page;
 }
 
-/** The console, in a session of its own making. */
+/** Opens the console, and has it create a session. */
 export async function start(url: string, kind: "Manual clock" | "Live market") {
   const page = await newPage();
   await page.goto(url);

@@ -1,4 +1,4 @@
-// The picture is measured against its own axes, as a reader would.
+// Positions in the picture are converted to times and prices by its own axes, as a reader would do.
 import { expect, test } from "vitest";
 import { A, B, pair, quote, SPREAD, testServer, testSession } from "../support/sandbox.js";
 import { cellsOf, eventually, go, joinAs, newPage, panel, press, shows, start } from "./browser.js";

@@ -51,7 +51,7 @@ test("a stream that falls silent is replaced", async () => {
   const sockets: string[] = [];
   await page.routeWebSocket(/stream/, (socket) => {
     const server = socket.connectToServer();
-    // The first connection passes on its greeting, and nothing more.
+    // The first connection passes on its `hello`, and nothing more.
     if (sockets.push(socket.url()) === 1) server.onMessage((frame) => /"hello"/.test(`${frame}`) && socket.send(frame));
   });
   await page.clock.install();

@@ -164,7 +164,7 @@ test("one click gives a live market, and a fast one costs a bounded page and few
   expect(await page.locator("*").count()).toBeLessThan(1500);
 });
 
-test("a choice that was dropped with its subject does not come back with it", async () => {
+test("a status that the user chose does not come back when the series returns to its earlier status", async () => {
   const { url } = await testServer();
   const { operator } = await testSession(url);
   const page = await joinAs(await newPage(), url, operator.token);

@@ -1,4 +1,4 @@
-// Under the picture: the allocation step by step, and what came of each order.
+// The tables under an auction's picture: the allocation step by step, and each order's result.
 import type { VNode } from "preact";
 import type { AllocationStep, Auction, Participation } from "../../contract/auctions.js";
 import { count, NONE, words } from "../format.js";
@@ -6,7 +6,7 @@ import { Empty } from "../ui/panel.js";
 import { type Column, Table } from "../ui/table.js";
 import { arrival, Swatch } from "./marks.js";
 
-const NAMED_SHARES = 4;
+const MAX_FIRMS_SHOWN = 4;
 
 const TAKERS: Record<AllocationStep["reason"], "customer" | "contra" | "response"> = {
   marketOrder: "response",
@@ -26,8 +26,8 @@ function recipients({ shares }: AllocationStep): string {
   const byFirm = new Map<string, number>();
   for (const { firm, quantity } of shares) if (quantity > 0) byFirm.set(firm, (byFirm.get(firm) ?? 0) + quantity);
   if (byFirm.size === 1) return [...byFirm.keys()].join();
-  const named = [...byFirm].slice(0, NAMED_SHARES).map(([firm, quantity]) => `${firm}\u00a0×${count(quantity)}`);
-  return named.join(", ") + (byFirm.size > NAMED_SHARES ? ` and ${byFirm.size - NAMED_SHARES} more` : "");
+  const named = [...byFirm].slice(0, MAX_FIRMS_SHOWN).map(([firm, quantity]) => `${firm}\u00a0×${count(quantity)}`);
+  return named.join(", ") + (byFirm.size > MAX_FIRMS_SHOWN ? ` and ${byFirm.size - MAX_FIRMS_SHOWN} more` : "");
 }
 
 const STEP_COLUMNS: readonly Column<AllocationStep>[] = [

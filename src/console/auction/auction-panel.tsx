@@ -1,18 +1,20 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Auction } from "../../contract/auctions.js";
-import { useDesk } from "../data/desk.js";
+import { goTo } from "../data/hash-route.js";
 import { type Action, type Resource, useAction } from "../data/hooks.js";
-import { goTo } from "../data/place.js";
+import { useWorkspace } from "../data/workspace.js";
 import { count, dollars, instrumentName, legName, msBetween, timeOfDay, toCents, toPrice, words } from "../format.js";
-import { Empty, Facts, Outcome, Panel, Tabs } from "../ui/panel.js";
+import { Empty, Facts, Feedback, Panel, Tabs } from "../ui/panel.js";
 import { Allocation, Orders } from "./allocation.js";
 import { canPlayExample, playExample } from "./example.js";
 import { Picture } from "./picture.js";
 
 const SHARES_PER_CONTRACT = 100;
 
-/** In dollars, against the initiating price. Whole cents times whole contracts, so it is exact. */
+/**
+ * The price improvement over the initiating price, in dollars. It is whole cents times whole contracts, so it is exact.
+ */
 function improvement({ side, initiatingPrice, executions }: Auction): string | undefined {
   if (!executions?.length) return undefined;
   const cents = executions.reduce(
@@ -52,18 +54,18 @@ function Heading({ auction }: { readonly auction: Auction }): VNode {
 }
 
 function NoAuction({ example: { busy, run } }: { readonly example: Action }): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   return (
     <Empty>
       <h3>No auction yet</h3>
       <p>
         Start one with a paired order
-        {desk.session.clock === "manual"
+        {workspace.session.clock === "manual"
           ? ". It will wait for you: respond, step the clock, and watch it unfold here."
           : ", or let the house firms start them under Market."}
       </p>
-      {canPlayExample(desk) && (
-        <button type="button" class="primary" aria-busy={busy} onClick={() => run(() => playExample(desk))}>
+      {canPlayExample(workspace) && (
+        <button type="button" class="primary" aria-busy={busy} onClick={() => run(() => playExample(workspace))}>
           Play an example auction
         </button>
       )}
@@ -90,7 +92,7 @@ interface AuctionPanelProps {
 }
 
 export function AuctionPanel({ resource: { value: auction, failure }, pinned }: AuctionPanelProps): VNode {
-  const { session, feed } = useDesk();
+  const { session, live } = useWorkspace();
   const example = useAction();
   const follow = (auction || pinned) && (
     <button
@@ -106,15 +108,15 @@ export function AuctionPanel({ resource: { value: auction, failure }, pinned }: 
   if (!auction) {
     return (
       <Panel title="Auction" class="auction" tools={follow}>
-        {failure ? <Outcome of={failure} /> : !pinned && <NoAuction example={example} />}
-        <Outcome of={example.outcome} />
+        {failure ? <Feedback of={failure} /> : !pinned && <NoAuction example={example} />}
+        <Feedback of={example.feedback} />
       </Panel>
     );
   }
-  const runningMs = Math.min(msBetween(auction.startedAt, feed.time), auction.windowMs ?? session.windowMs.max);
+  const runningMs = Math.min(msBetween(auction.startedAt, live.time), auction.windowMs ?? session.windowMs.max);
   return (
     <Panel title="Auction" class="auction" heading={<Heading auction={auction} />} tools={follow}>
-      <Outcome of={example.outcome} />
+      <Feedback of={example.feedback} />
       <Facts of={factsOf(auction)} />
       <Picture auction={auction} windowMs={session.windowMs} elapsedMs={auction.durationMs ?? Math.max(0, runningMs)} />
       <Details auction={auction} />

@@ -2,37 +2,37 @@
 import type { Auction, PairAccepted } from "../../contract/auctions.js";
 import type { Order } from "../../contract/orders.js";
 import { call, Failure } from "../data/api.js";
-import { advance, type Desk, send } from "../data/desk.js";
+import { advance, send, type Workspace } from "../data/workspace.js";
 
 export const EXAMPLE_FIRMS = ["BROKER", "MM1", "MM2", "MM3"];
 const instrument = "XYZ270115C00050000";
 const LAST_RESPONSE_MS = 455;
 const LATE_BY_MS = 38;
 
-export function canPlayExample({ session, keys, feed }: Desk): boolean {
+export function canPlayExample({ session, tokens, live }: Workspace): boolean {
   return (
     session.clock === "manual" &&
     session.windowMs.min > LAST_RESPONSE_MS &&
-    keys.operator !== null &&
-    EXAMPLE_FIRMS.every((firm) => keys.firms.some(({ id }) => id === firm)) &&
-    feed.market.series.has(instrument)
+    tokens.operator !== null &&
+    EXAMPLE_FIRMS.every((firm) => tokens.firms.some(({ id }) => id === firm)) &&
+    live.market.series.has(instrument)
   );
 }
 
-export async function playExample(desk: Desk): Promise<void> {
+export async function playExample(workspace: Workspace): Promise<void> {
   const contra = { guarantee: "stop", price: "1.16" };
   const pair = { instrument, side: "buy", quantity: 200, price: "1.20", contra };
-  const { auctionId } = await send<PairAccepted>(desk, "BROKER", "POST", "/v1/auctions", pair);
-  const { windowMs = 0 } = await call<Auction>(desk.feed.token, "GET", `/v1/auctions/${auctionId}`);
+  const { auctionId } = await send<PairAccepted>(workspace, "BROKER", "POST", "/v1/auctions", pair);
+  const { windowMs = 0 } = await call<Auction>(workspace.live.token, "GET", `/v1/auctions/${auctionId}`);
   let nowMs = 0;
   const post = async (atMs: number, firm: string, path: string, body: object): Promise<Order> => {
-    await advance(desk, atMs - nowMs);
+    await advance(workspace, atMs - nowMs);
     nowMs = atMs;
-    return send<Order>(desk, firm, "POST", path, body);
+    return send<Order>(workspace, firm, "POST", path, body);
   };
   const respond = (atMs: number, firm: string, quantity: number, price: string, capacity?: string): Promise<Order> =>
     post(atMs, firm, `/v1/auctions/${auctionId}/responses`, { side: "sell", quantity, price, capacity });
-  const cancel = ({ firm, orderId }: Order): Promise<Order> => send(desk, firm, "DELETE", `/v1/orders/${orderId}`);
+  const cancel = ({ firm, orderId }: Order): Promise<Order> => send(workspace, firm, "DELETE", `/v1/orders/${orderId}`);
 
   await respond(48, "MM2", 30, "1.11");
   const withdrawn = await respond(95, "MM3", 50, "1.08");

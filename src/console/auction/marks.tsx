@@ -1,4 +1,4 @@
-// A response as a mark: its area is its size, and the solid part is what it was given.
+// Draws a response as a mark. The mark's area is the response's size, and its solid part is what filled.
 import type { VNode } from "preact";
 import type { Participation } from "../../contract/auctions.js";
 import { count, ms } from "../format.js";
@@ -12,7 +12,7 @@ function toneOf({ result, capacity, filledQuantity }: Look): string {
   return capacity === "customer" ? "customer" : "response";
 }
 
-/** A Customer is a diamond as well as a colour. */
+/** A Customer's mark is a diamond, so that colour is not the only difference. */
 function outline({ capacity }: Look, radius: number): string {
   const tip = radius * 1.25;
   return capacity === "customer"
@@ -34,7 +34,7 @@ function Glyph({ look, radius }: { readonly look: Look; readonly radius: number 
   );
 }
 
-/** The same mark, for a line of text. */
+/** A small mark, for use in a line of text. */
 export function Swatch({ look }: { readonly look: Look }): VNode {
   return (
     <svg class="swatch" viewBox="-7 -7 14 14" aria-hidden="true">
@@ -55,7 +55,7 @@ function describe(response: Participation): string {
 
 interface MarksProps {
   readonly marks: readonly Mark[];
-  /** Where the responses that stayed to the end stop; without it they have no trails. */
+  /** The x of the auction's end, to which live responses' trails run. Undefined for no trails. */
   readonly endX: number | undefined;
 }
 

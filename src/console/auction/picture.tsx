@@ -8,26 +8,26 @@ import { type Size, useSize } from "../ui/size.js";
 import { takerOf } from "./allocation.js";
 import { captionsOf, guidesOf } from "./captions.js";
 import {
-  CROWD,
-  frameOf,
+  LabelSpace,
   labelled,
+  MAX_DETAILED_MARKS,
   MAX_MARKS,
   marksOf,
   type PartProps,
   type PictureProps,
-  Room,
+  plotOf,
   responsesOf,
   textBox,
 } from "./layout.js";
 import { Legend, Marks } from "./marks.js";
 
-function Axes({ auction, windowMs, frame }: PartProps): VNode {
-  const { left, right, top, bottom, axisY, x, y } = frame;
+function Axes({ auction, windowMs, plot }: PartProps): VNode {
+  const { left, right, top, bottom, axisY, x, y } = plot;
   const { min, max } = windowMs;
   return (
     <g>
       <rect class="zone" x={x(min)} y={top} width={Math.max(2, x(max) - x(min))} height={axisY - top} />
-      {frame.priceTicks.map((cents) => (
+      {plot.priceAxisTicks.map((cents) => (
         <g key={cents}>
           <path class="grid" d={`M${left} ${y(cents)}H${right}`} />
           <text class="tick price" x={left - 8} y={y(cents) + 4} text-anchor="end">
@@ -35,7 +35,7 @@ function Axes({ auction, windowMs, frame }: PartProps): VNode {
           </text>
         </g>
       ))}
-      {frame.timeTicks.map((atMs) => (
+      {plot.timeAxisTicks.map((atMs) => (
         <g key={atMs}>
           <path class="axis" d={`M${x(atMs)} ${axisY}v4`} />
           <text class="tick" x={x(atMs)} y={axisY + 16} text-anchor="middle">
@@ -54,8 +54,8 @@ function Axes({ auction, windowMs, frame }: PartProps): VNode {
   );
 }
 
-/** The range of permissible executions, in steps. A range of one price is a line. */
-function Band({ auction: { ranges = [] }, elapsedMs, frame: { x, y } }: PartProps): VNode {
+/** The range of permissible executions, as it changes over time. A range of one price is a line. */
+function Band({ auction: { ranges = [] }, elapsedMs, plot: { x, y } }: PartProps): VNode {
   const spans = ranges.map(({ atMs, low, high }, index) => ({
     from: x(atMs),
     to: Math.max(x(0) + 3, x(ranges[index + 1]?.atMs ?? elapsedMs)),
@@ -72,40 +72,40 @@ function Band({ auction: { ranges = [] }, elapsedMs, frame: { x, y } }: PartProp
   );
 }
 
-function End({ auction: { reason }, elapsedMs, frame }: PartProps): VNode {
-  const at = frame.x(elapsedMs);
+function End({ auction: { reason }, elapsedMs, plot }: PartProps): VNode {
+  const at = plot.x(elapsedMs);
   const text = `${reason ? words(reason) : "Running"} · ${ms(elapsedMs)}`;
   const half = textBox(text, 0, 0).right / 2 + 8;
-  const middle = Math.max(frame.x(0) + half, Math.min(frame.right - half, at));
+  const middle = Math.max(plot.x(0) + half, Math.min(plot.right - half, at));
   return (
     <g class={`end ${reason === undefined ? "running" : reason === "timer" ? "timer" : "early"}`}>
-      <path d={`M${at} ${frame.top - 4}V${frame.axisY}`} />
-      <rect x={middle - half} y={frame.top - 22} width={2 * half} height={18} rx={3} />
-      <text x={middle} y={frame.top - 9} text-anchor="middle">
+      <path d={`M${at} ${plot.top - 4}V${plot.axisY}`} />
+      <rect x={middle - half} y={plot.top - 22} width={2 * half} height={18} rx={3} />
+      <text x={middle} y={plot.top - 9} text-anchor="middle">
         {text}
       </text>
     </g>
   );
 }
 
-/** Beside the plot, what traded at each price and who took it. */
-function Traded({ auction: { executions = [], allocation }, frame }: PartProps): VNode {
-  const left = frame.right + 10;
-  const most = Math.max(...executions.map(({ quantity }) => quantity));
-  const scale = Math.max(4, frame.outerRight - left - textBox(count(most), 5, 0).right) / most;
-  const heights = executions.map(({ price }) => frame.y(toCents(price)));
+/** The bars beside the plot, which show what traded at each price and who took it. */
+function Traded({ auction: { executions = [], allocation }, plot }: PartProps): VNode {
+  const left = plot.right + 10;
+  const maxQuantity = Math.max(...executions.map(({ quantity }) => quantity));
+  const scale = Math.max(4, plot.outerRight - left - textBox(count(maxQuantity), 5, 0).right) / maxQuantity;
+  const heights = executions.map(({ price }) => plot.y(toCents(price)));
   const gap = Math.min(...heights.slice(1).map((y, index) => Math.abs(y - (heights[index] ?? 0))));
   const thickness = Math.max(2, Math.min(10, gap - 2));
-  const longest = executions.find(({ quantity }) => quantity === most)?.price;
+  const longest = executions.find(({ quantity }) => quantity === maxQuantity)?.price;
   return (
     <g>
       {executions.length > 0 && (
-        <text class="tick" x={left} y={frame.top - 9}>
+        <text class="tick" x={left} y={plot.top - 9}>
           Traded
         </text>
       )}
       {executions.map(({ price, quantity }) => {
-        const y = frame.y(toCents(price));
+        const y = plot.y(toCents(price));
         const parts = allocation
           ?.filter((step) => step.price === price)
           .map((step) => ({ tone: takerOf(step), width: step.quantity * scale }));
@@ -133,22 +133,22 @@ function Traded({ auction: { executions = [], allocation }, frame }: PartProps):
 
 function draw(props: PictureProps, size: Size): VNode {
   const { auction, windowMs, elapsedMs } = props;
-  const frame = frameOf(auction, windowMs, size);
-  const parts = { ...props, frame };
-  const endX = frame.x(elapsedMs);
-  const marks = marksOf(auction, frame);
-  const room = new Room(marks, [{ left: endX - 5, right: endX + 5, top: frame.top, bottom: frame.axisY }]);
-  const captions = captionsOf(parts, room);
+  const plot = plotOf(auction, windowMs, size);
+  const parts = { ...props, plot };
+  const endX = plot.x(elapsedMs);
+  const marks = marksOf(auction, plot);
+  const space = new LabelSpace(marks, [{ left: endX - 5, right: endX + 5, top: plot.top, bottom: plot.axisY }]);
+  const captions = captionsOf(parts, space);
   const summary = `Auction ${auction.auctionId}, price against time: ${plural(responsesOf(auction).length, "response")}`;
   return (
     <svg {...size} role="img" aria-label={summary}>
       <Axes {...parts} />
       <Band {...parts} />
       {guidesOf(parts).map(({ tone, y }) => (
-        <path key={tone} class={`guide ${tone}`} d={`M${frame.x(0)} ${y}H${auction.reason ? endX : frame.right}`} />
+        <path key={tone} class={`guide ${tone}`} d={`M${plot.x(0)} ${y}H${auction.reason ? endX : plot.right}`} />
       ))}
       <End {...parts} />
-      <Marks marks={labelled(marks, frame, room)} endX={marks.length > CROWD ? undefined : endX} />
+      <Marks marks={labelled(marks, plot, space)} endX={marks.length > MAX_DETAILED_MARKS ? undefined : endX} />
       {captions.map(({ text, tone, box }) => (
         <text key={text} class={`label ${tone}`} x={box.left} y={box.bottom - 3}>
           {text}

@@ -1,9 +1,9 @@
-// When the page reads from the server, and how it runs a request of the user's.
+// Hooks that read from the server, and that run a request for the user.
 import { useEffect, useRef, useState } from "preact/hooks";
 import { asFailure, call, type Failure } from "./api.js";
 
 export interface Resource<Value> {
-  /** The last good answer. While a new path loads, it is still the old path's. */
+  /** The last successful reply. While a new path loads, this is still the old path's. */
   readonly value?: Value;
   readonly failure?: Failure;
   readonly loading?: boolean;
@@ -11,7 +11,7 @@ export interface Resource<Value> {
 
 const RETRY_MS = 3000;
 const WORTH_RETRYING: readonly Failure["code"][] = [
-  "NO_ANSWER",
+  "NO_REPLY",
   "RATE_LIMITED",
   "SERVICE_UNAVAILABLE",
   "STORAGE_UNAVAILABLE",
@@ -19,8 +19,8 @@ const WORTH_RETRYING: readonly Failure["code"][] = [
 const PATH_GAP_MS = 100;
 
 /**
- * Reads `path`, and again whenever `version` has changed: one request at a time and `gapMs` apart, however fast the
- * market is.
+ * Reads `path`, and reads it again whenever `version` changes. Requests go one at a time and at least `gapMs` apart,
+ * however fast the market is.
  */
 export function useResource<Value>(
   token: string | undefined,
@@ -29,7 +29,7 @@ export function useResource<Value>(
   gapMs: number,
 ): Resource<Value> {
   const [resource, setResource] = useState<Resource<Value> & { source?: string }>({});
-  const [turn, setTurn] = useState(0);
+  const [readCount, setReadCount] = useState(0);
   const last = useRef({ source: "", version, at: Number.NEGATIVE_INFINITY, busy: false, retry: false }).current;
   const source = JSON.stringify([token, path]);
 
@@ -46,29 +46,31 @@ export function useResource<Value>(
         setResource(({ value }) => ({ source, failure, value: isNew ? undefined : value }));
       }
       Object.assign(last, { busy: false, at: performance.now() });
-      setTurn((before) => before + 1);
+      setReadCount((before) => before + 1);
     };
     const gap = isNew ? PATH_GAP_MS : Math.max(gapMs, last.retry ? RETRY_MS : 0);
     const timer = setTimeout(read, Math.max(0, last.at + gap - performance.now()));
     return () => clearTimeout(timer);
-  }, [source, version, turn]);
+  }, [source, version, readCount]);
 
   if (path === undefined) return {};
   return resource.source === source ? resource : { value: resource.value, loading: true };
 }
 
-/** Counts up every `everyMs` while the page can be seen. */
-export function useTicks(everyMs: number): number {
-  const [ticks, setTicks] = useState(0);
+/**
+ * A count that rises every `everyMs` while the page is visible. As the `version` of `useResource`, it makes that poll.
+ */
+export function usePollCount(everyMs: number): number {
+  const [polls, setPolls] = useState(0);
   useEffect(() => {
-    const timer = setInterval(() => document.hidden || setTicks((before) => before + 1), everyMs);
+    const timer = setInterval(() => document.hidden || setPolls((before) => before + 1), everyMs);
     return () => clearInterval(timer);
   }, [everyMs]);
-  return ticks;
+  return polls;
 }
 
-/** `value`, changing at most once in `holdMs`. */
-export function useHeld<Value>(value: Value, holdMs: number): Value {
+/** Follows `value`, but changes at most once in `holdMs`. */
+export function useThrottled<Value>(value: Value, holdMs: number): Value {
   const [held, setHeld] = useState({ value, at: Number.NEGATIVE_INFINITY });
   useEffect(() => {
     if (value === held.value) return;
@@ -81,29 +83,29 @@ export function useHeld<Value>(value: Value, holdMs: number): Value {
 
 export interface Action {
   readonly busy: boolean;
-  readonly outcome: string | Failure | undefined;
+  readonly feedback: string | Failure | undefined;
   /** Does nothing while the last task is under way, so a double click sends one order. */
   run(task: () => Promise<unknown>): Promise<void>;
 }
 
-/** A task that returns text has it shown as its outcome. */
+/** Runs a task for the user. The text that it returns, or its failure, becomes the `feedback`. */
 export function useAction(): Action {
-  const [outcome, setOutcome] = useState<Action["outcome"]>(undefined);
+  const [feedback, setFeedback] = useState<Action["feedback"]>(undefined);
   const [busy, setBusy] = useState(false);
   const running = useRef(false);
   const run = async (task: () => Promise<unknown>): Promise<void> => {
     if (running.current) return;
     running.current = true;
     setBusy(true);
-    setOutcome(undefined);
+    setFeedback(undefined);
     try {
       const result = await task();
-      if (typeof result === "string") setOutcome(result);
+      if (typeof result === "string") setFeedback(result);
     } catch (error) {
-      setOutcome(asFailure(error));
+      setFeedback(asFailure(error));
     }
     running.current = false;
     setBusy(false);
   };
-  return { busy, outcome, run };
+  return { busy, feedback, run };
 }

@@ -1,31 +1,32 @@
-// What the stream has told this page. Every list has a bound, so memory does not follow history.
+// The market as the page knows it. Only the newest auctions, trades and alerts are kept, so memory does not grow with
+// time.
 import type { AlertEvent } from "../../contract/alerts.js";
 import type { RfrEvent, StreamEvent } from "../../contract/events.js";
 import type { Series, Strategy } from "../../contract/instruments.js";
 import { instrumentName, nameOf } from "../format.js";
 
-const KEPT_ROWS = 200;
-const KEPT_STRATEGIES = 10_000;
+const MAX_ROWS = 200;
+const MAX_STRATEGIES = 10_000;
 
 type EventOf<Type extends StreamEvent["type"]> = Extract<StreamEvent, { type: Type }>;
 
 export interface AuctionRow {
   readonly rfr: RfrEvent;
   end?: EventOf<"auctionEnded">;
-  /** Of the last event about it; a late response still changes its picture. */
+  /** The `seq` of the auction's latest event. It can rise after the end, since a late response changes the picture. */
   seq: number;
 }
 
-function keep<Row>(rows: Row[], row: Row): void {
-  if (rows.unshift(row) > KEPT_ROWS) rows.pop();
+function addNewest<Row>(rows: Row[], row: Row): void {
+  if (rows.unshift(row) > MAX_ROWS) rows.pop();
 }
 
-/** The lists are newest first. */
+/** `auctions`, `trades` and `alerts` are newest first. */
 export class Market {
   readonly series = new Map<string, Series>();
   readonly strategies = new Map<string, Strategy>();
   readonly underlyings = new Set<string>();
-  /** The newest of each kind, after which the next are listed. */
+  /** The id of the newest instrument of each kind, which is the cursor from which to list any newer ones. */
   readonly newest: { series?: string; strategy?: string } = {};
   readonly auctions: AuctionRow[] = [];
   readonly trades: EventOf<"trade">[] = [];
@@ -33,7 +34,7 @@ export class Market {
   alertCount = 0;
   /** The newest auction to have ended, which in a busy market may have left `auctions` already. */
   lastEnded: string | undefined;
-  /** Whether an event has named a series that is not listed here yet. */
+  /** True if an event has named a series that is not in `series` yet. */
   lacksSeries = false;
 
   instrument(id: string): Series | Strategy | undefined {
@@ -50,10 +51,10 @@ export class Market {
   }
 
   get isFull(): boolean {
-    return this.strategies.size >= KEPT_STRATEGIES;
+    return this.strategies.size >= MAX_STRATEGIES;
   }
 
-  list(instrument: Series | Strategy): void {
+  addInstrument(instrument: Series | Strategy): void {
     if (instrument.kind === "series") this.series.set(instrument.id, instrument);
     else if (this.isFull) return;
     else this.strategies.set(instrument.id, instrument);
@@ -61,10 +62,10 @@ export class Market {
     this.underlyings.add(instrument.underlying);
   }
 
-  /** Alerts come from their list and from the stream, which overlap. */
+  /** Skips an alert that it has already, since the snapshot's list and the stream overlap. */
   addAlert(alert: AlertEvent): void {
     if (alert.seq <= (this.alerts[0]?.seq ?? 0)) return;
-    keep(this.alerts, alert);
+    addNewest(this.alerts, alert);
     this.alertCount++;
   }
 
@@ -73,14 +74,14 @@ export class Market {
     if (row) row.seq = event.seq;
     switch (event.type) {
       case "rfr":
-        keep(this.auctions, { rfr: event, seq: event.seq });
+        addNewest(this.auctions, { rfr: event, seq: event.seq });
         break;
       case "auctionEnded":
         if (row) row.end = event;
         this.lastEnded = event.auctionId;
         break;
       case "trade":
-        keep(this.trades, event);
+        addNewest(this.trades, event);
         break;
       case "bbo":
         Object.assign(this.instrument(event.instrument) ?? {}, { bbo: event.bbo, nbbo: event.nbbo });

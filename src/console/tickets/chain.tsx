@@ -2,18 +2,18 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { ChainLoaded, ChainWarning } from "../../contract/chain.js";
-import { OPERATOR, send, useDesk } from "../data/desk.js";
 import { useAction } from "../data/hooks.js";
+import { OPERATOR, send, useWorkspace } from "../data/workspace.js";
 import { count } from "../format.js";
-import { Outcome } from "../ui/panel.js";
+import { Feedback } from "../ui/panel.js";
 
 export function OpenChain(): VNode {
-  const desk = useDesk();
-  const { busy, outcome, run } = useAction();
+  const workspace = useWorkspace();
+  const { busy, feedback, run } = useAction();
   const [warnings, setWarnings] = useState<readonly ChainWarning[]>([]);
   const load = async (file: File): Promise<string> => {
     setWarnings([]);
-    const loaded = await send<ChainLoaded>(desk, OPERATOR, "POST", "/v1/control/chain", file);
+    const loaded = await send<ChainLoaded>(workspace, OPERATOR, "POST", "/v1/control/chain", file);
     setWarnings(loaded.warnings);
     const { added, updated, skipped } = loaded;
     return `${file.name}: ${count(added)} series added, ${count(updated)} updated, ${count(skipped)} skipped.`;
@@ -21,7 +21,7 @@ export function OpenChain(): VNode {
   const onChange = async (input: HTMLInputElement): Promise<void> => {
     const file = input.files?.[0];
     if (file) await run(() => load(file));
-    // So that choosing the same file again, once it has been saved anew, is a change.
+    // Clear the input, so that choosing the same file again, after it has been edited, raises another change event.
     input.value = "";
   };
   return (
@@ -30,7 +30,7 @@ export function OpenChain(): VNode {
         <span>Open an option chain, as CSV or JSON</span>
         <input type="file" disabled={busy} onChange={(event) => onChange(event.currentTarget)} />
       </label>
-      <Outcome of={busy ? "Loading…" : outcome} />
+      <Feedback of={busy ? "Loading…" : feedback} />
       {warnings.length > 0 && (
         <ol aria-label="Skipped rows">
           {warnings.map(({ line, cause }) => (

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import type { Instrument } from "../../contract/instruments.js";
 import type { Order } from "../../contract/orders.js";
 import type { Quote, QuoteRequest } from "../../contract/values.js";
-import { useDesk } from "../data/desk.js";
+import { useWorkspace } from "../data/workspace.js";
 import { count } from "../format.js";
 import { Choice, type Field, numberOf, Text, useField } from "../ui/form.js";
 
@@ -20,14 +20,14 @@ export interface InstrumentProps {
   readonly instrument: Instrument;
 }
 
-/** By default the first firm brings orders, and the second makes markets. */
+/** The field for the acting firm. By default the first firm is the broker, and the second the market maker. */
 export function useFirm(role: "broker" | "marketMaker"): Field {
-  const { firms } = useDesk().keys;
+  const { firms } = useWorkspace().tokens;
   return useField((firms[role === "broker" ? 0 : 1] ?? firms[0])?.id ?? "");
 }
 
 export function FirmChoice({ field }: { readonly field: Field }): VNode {
-  const options = useDesk().keys.firms.map(({ id }) => id);
+  const options = useWorkspace().tokens.firms.map(({ id }) => id);
   return <Choice label="Firm" field={field} options={options} nameOf={String} />;
 }
 
@@ -48,12 +48,12 @@ const USUAL_SIZE = 100;
 
 export function useQuote(
   current: Quote,
-  subject: string,
+  resetKey: string,
 ): { fields: VNode; body: Record<keyof QuoteRequest, unknown> } {
-  const bid = useField(current.bid?.price ?? "", subject);
-  const ask = useField(current.ask?.price ?? "", subject);
-  const bidSize = useField(String(current.bid?.quantity ?? USUAL_SIZE), subject);
-  const askSize = useField(String(current.ask?.quantity ?? USUAL_SIZE), subject);
+  const bid = useField(current.bid?.price ?? "", resetKey);
+  const ask = useField(current.ask?.price ?? "", resetKey);
+  const bidSize = useField(String(current.bid?.quantity ?? USUAL_SIZE), resetKey);
+  const askSize = useField(String(current.ask?.quantity ?? USUAL_SIZE), resetKey);
   const side = (price: Field, size: Field): object | null =>
     price.value.trim() === "" ? null : { price: price.value.trim(), quantity: numberOf(size) };
   return {

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { StrategyDefinition } from "../../contract/instruments.js";
 import type { Leg } from "../../contract/values.js";
-import { send, useDesk } from "../data/desk.js";
+import { send, useWorkspace } from "../data/workspace.js";
 import { legName } from "../format.js";
 import { Choice, Form, useField } from "../ui/form.js";
 import { FirmChoice, type InstrumentProps, SIDES, useFirm } from "./fields.js";
@@ -13,7 +13,7 @@ interface LegsProps extends InstrumentProps {
 }
 
 export function LegsTicket({ instrument, onInstrument }: LegsProps): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   const firm = useFirm("broker");
   const side = useField("buy");
   const ratio = useField("1");
@@ -24,7 +24,7 @@ export function LegsTicket({ instrument, onInstrument }: LegsProps): VNode {
     setLegs([...without(instrument.id), leg]);
   };
   const submit = async (): Promise<string> => {
-    const { id, inverted } = await send<StrategyDefinition>(desk, firm.value, "POST", "/v1/strategies", { legs });
+    const { id, inverted } = await send<StrategyDefinition>(workspace, firm.value, "POST", "/v1/strategies", { legs });
     onInstrument(id);
     setLegs([]);
     return inverted ? `${id} is the opposite of those legs: swap your side, and negate your price.` : `It is ${id}.`;

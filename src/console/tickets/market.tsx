@@ -2,8 +2,8 @@
 import type { VNode } from "preact";
 import type { Series } from "../../contract/instruments.js";
 import type { Simulation } from "../../contract/simulation.js";
-import { OPERATOR, send, useDesk } from "../data/desk.js";
-import { useResource, useTicks } from "../data/hooks.js";
+import { usePollCount, useResource } from "../data/hooks.js";
+import { OPERATOR, send, useWorkspace } from "../data/workspace.js";
 import { Choice, Form, numberOf, Text, useField } from "../ui/form.js";
 import { useQuote } from "./fields.js";
 
@@ -13,15 +13,15 @@ const PATH = "/v1/control/simulation";
 const POLL_MS = 3000;
 
 export function SimulationControl(): VNode {
-  const desk = useDesk();
-  const { value } = useResource<Simulation>(desk.feed.token, PATH, useTicks(POLL_MS), 0);
+  const workspace = useWorkspace();
+  const { value } = useResource<Simulation>(workspace.live.token, PATH, usePollCount(POLL_MS), 0);
   const rate = useField(String(value?.auctionsPerSecond ?? ""));
   const rivals = useField(String(value?.rivals ?? ""));
   const submit = async (): Promise<string> => {
     const body = { auctionsPerSecond: numberOf(rate), rivals: numberOf(rivals) };
-    const { auctionsPerSecond } = await send<Simulation>(desk, OPERATOR, "PUT", PATH, body);
+    const { auctionsPerSecond } = await send<Simulation>(workspace, OPERATOR, "PUT", PATH, body);
     if (auctionsPerSecond === 0) return "The house firms have stopped.";
-    return desk.session.clock === "manual"
+    return workspace.session.clock === "manual"
       ? "The house firms trade as the clock moves."
       : "The house firms are trading.";
   };
@@ -34,18 +34,18 @@ export function SimulationControl(): VNode {
 }
 
 export function SeriesControls({ series }: { readonly series: Series }): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   const path = `/v1/control/series/${series.id}`;
   const away = useQuote(series.awayQuote, series.id);
   const status = useField(series.status, `${series.id} ${series.status}`);
   const closesIn = useField("", series.id);
   const setAway = async (): Promise<string> => {
-    await send(desk, OPERATOR, "PUT", `${path}/away-quote`, away.body);
+    await send(workspace, OPERATOR, "PUT", `${path}/away-quote`, away.body);
     return "The away quote is set.";
   };
   const setStatus = async (): Promise<string> => {
     const body = { status: status.value, closesInMs: closesIn.value.trim() === "" ? undefined : numberOf(closesIn) };
-    return `The series is ${(await send<Series>(desk, OPERATOR, "PUT", `${path}/status`, body)).status}.`;
+    return `The series is ${(await send<Series>(workspace, OPERATOR, "PUT", `${path}/status`, body)).status}.`;
   };
   return (
     <>
@@ -61,11 +61,11 @@ export function SeriesControls({ series }: { readonly series: Series }): VNode {
 }
 
 export function NewSeries({ onInstrument }: { readonly onInstrument: (id: string) => void }): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   const symbol = useField("");
   const submit = async (): Promise<string> => {
     const body = { symbol: symbol.value.trim() };
-    const { id } = await send<Series>(desk, OPERATOR, "POST", "/v1/control/series", body);
+    const { id } = await send<Series>(workspace, OPERATOR, "POST", "/v1/control/series", body);
     onInstrument(id);
     return `${id} is listed, with an empty book.`;
   };

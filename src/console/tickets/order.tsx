@@ -1,7 +1,7 @@
 // Orders and quotes for the book.
 import type { VNode } from "preact";
 import type { Order, QuoteOrders } from "../../contract/orders.js";
-import { send, useDesk } from "../data/desk.js";
+import { send, useWorkspace } from "../data/workspace.js";
 import { Check, Choice, Form, isOn, numberOf, Text, useField } from "../ui/form.js";
 import {
   CAPACITIES,
@@ -15,7 +15,7 @@ import {
 } from "./fields.js";
 
 export function OrderTicket({ instrument }: InstrumentProps): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   const firm = useFirm("marketMaker");
   const capacity = useField("firm");
   const side = useField("buy");
@@ -31,7 +31,7 @@ export function OrderTicket({ instrument }: InstrumentProps): VNode {
 
   const submit = async (): Promise<string> =>
     orderState(
-      await send<Order>(desk, firm.value, "POST", "/v1/orders", {
+      await send<Order>(workspace, firm.value, "POST", "/v1/orders", {
         instrument: instrument.id,
         side: side.value,
         quantity: numberOf(quantity),
@@ -63,11 +63,11 @@ export function OrderTicket({ instrument }: InstrumentProps): VNode {
 }
 
 export function QuoteTicket({ instrument }: InstrumentProps): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   const firm = useFirm("marketMaker");
   const { fields, body } = useQuote(instrument.nbbo, instrument.id);
   const submit = async (): Promise<string> => {
-    const { bid, ask } = await send<QuoteOrders>(desk, firm.value, "PUT", `/v1/quotes/${instrument.id}`, body);
+    const { bid, ask } = await send<QuoteOrders>(workspace, firm.value, "PUT", `/v1/quotes/${instrument.id}`, body);
     return [bid, ask].flatMap((order) => (order ? [orderState(order)] : [])).join(" ") || "The quote is withdrawn.";
   };
   return (

@@ -1,15 +1,15 @@
 import type { VNode } from "preact";
 import type { PairAccepted, PairRequest } from "../../contract/auctions.js";
 import type { Instrument } from "../../contract/instruments.js";
-import { send, useDesk } from "../data/desk.js";
-import { goTo } from "../data/place.js";
+import { goTo } from "../data/hash-route.js";
+import { send, useWorkspace } from "../data/workspace.js";
 import { toCents, toPrice } from "../format.js";
 import { Check, Choice, Form, isOn, numberOf, Text, useField } from "../ui/form.js";
 import { CAPACITIES, FirmChoice, type InstrumentProps, marketOf, SIDES, useFirm } from "./fields.js";
 
 const GUARANTEES: readonly PairRequest["contra"]["guarantee"][] = ["stop", "autoMatch", "autoMatchLimit"];
 
-/** A limit at the far side of the market, and a guarantee up to two cents better. */
+/** Suggests prices for a pair: a limit at the far side of the market, and a guarantee up to two cents better. */
 function suggestion(instrument: Instrument, side: string): { limit: string; guarantee: string } {
   const { bid, ask } = marketOf(instrument);
   const limit = side === "buy" ? ask : bid;
@@ -19,7 +19,7 @@ function suggestion(instrument: Instrument, side: string): { limit: string; guar
 }
 
 export function PairTicket({ instrument }: InstrumentProps): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   const firm = useFirm("broker");
   const side = useField("buy");
   const quantity = useField("100");
@@ -36,7 +36,7 @@ export function PairTicket({ instrument }: InstrumentProps): VNode {
   const mayAskForLess = guarantee.value === "stop" && !isOn(allOrNone);
 
   const submit = async (): Promise<string> => {
-    const { auctionId, range } = await send<PairAccepted>(desk, firm.value, "POST", "/v1/auctions", {
+    const { auctionId, range } = await send<PairAccepted>(workspace, firm.value, "POST", "/v1/auctions", {
       instrument: instrument.id,
       side: side.value,
       quantity: numberOf(quantity),

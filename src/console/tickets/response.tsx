@@ -1,13 +1,13 @@
 import type { VNode } from "preact";
 import type { Auction } from "../../contract/auctions.js";
 import type { Order } from "../../contract/orders.js";
-import { send, useDesk } from "../data/desk.js";
+import { send, useWorkspace } from "../data/workspace.js";
 import { count, instrumentName, ms } from "../format.js";
 import { Choice, Form, numberOf, Text, useField } from "../ui/form.js";
 import { CAPACITIES, FirmChoice, SIDES, useFirm } from "./fields.js";
 
 export function ResponseTicket({ auction }: { readonly auction: Auction }): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   const { auctionId } = auction;
   const firm = useFirm("marketMaker");
   const capacity = useField("marketMaker");
@@ -16,7 +16,7 @@ export function ResponseTicket({ auction }: { readonly auction: Auction }): VNod
   const price = useField(auction.initiatingPrice, auctionId);
 
   const submit = async (): Promise<string> => {
-    const order = await send<Order>(desk, firm.value, "POST", `/v1/auctions/${auctionId}/responses`, {
+    const order = await send<Order>(workspace, firm.value, "POST", `/v1/auctions/${auctionId}/responses`, {
       side: side.value,
       quantity: numberOf(quantity),
       price: price.value.trim(),
@@ -37,7 +37,7 @@ export function ResponseTicket({ auction }: { readonly auction: Auction }): VNod
         <Text label="Quantity" field={quantity} />
         <Text label="Price" field={price} />
       </div>
-      {desk.session.clock === "realtime" && (
+      {workspace.session.clock === "realtime" && (
         <p class="dim wide">
           In real time an auction is over before anyone can click. Answer from a program (see Connect), or use a session
           with the manual clock.

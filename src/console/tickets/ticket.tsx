@@ -2,8 +2,8 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Auction } from "../../contract/auctions.js";
 import type { Instrument } from "../../contract/instruments.js";
-import { useDesk } from "../data/desk.js";
-import { linkTo } from "../data/place.js";
+import { linkTo } from "../data/hash-route.js";
+import { useWorkspace } from "../data/workspace.js";
 import { NONE, nameOf } from "../format.js";
 import { Empty, Panel, Tabs } from "../ui/panel.js";
 import { OpenChain } from "./chain.js";
@@ -23,7 +23,7 @@ interface TicketProps {
   readonly onInstrument: (id: string) => void;
 }
 
-function Subject({ instrument }: { readonly instrument: Instrument }): VNode {
+function InstrumentHeading({ instrument }: { readonly instrument: Instrument }): VNode {
   const { bid = NONE, ask = NONE } = marketOf(instrument);
   return (
     <p class="subject">
@@ -35,7 +35,7 @@ function Subject({ instrument }: { readonly instrument: Instrument }): VNode {
   );
 }
 
-function Lacking({ whose }: { readonly whose: string }): VNode {
+function NeedsToken({ whose }: { readonly whose: string }): VNode {
   return (
     <Empty>
       <p>
@@ -46,13 +46,13 @@ function Lacking({ whose }: { readonly whose: string }): VNode {
 }
 
 function Controls({ instrument, onInstrument }: TicketProps): VNode {
-  if (useDesk().keys.operator === null) return <Lacking whose="the operator's" />;
+  if (useWorkspace().tokens.operator === null) return <NeedsToken whose="the operator's" />;
   return (
     <div class="controls">
       <OpenChain />
       {instrument?.kind === "series" && (
         <>
-          <Subject instrument={instrument} />
+          <InstrumentHeading instrument={instrument} />
           <SeriesControls series={instrument} />
         </>
       )}
@@ -63,13 +63,13 @@ function Controls({ instrument, onInstrument }: TicketProps): VNode {
 }
 
 function FirmTicket({ tab, instrument, auction, onInstrument }: TicketProps & { readonly tab: Tab }): VNode {
-  if (useDesk().keys.firms.length === 0) return <Lacking whose="a firm's" />;
+  if (useWorkspace().tokens.firms.length === 0) return <NeedsToken whose="a firm's" />;
   if (tab === "Respond") return auction ? <ResponseTicket auction={auction} /> : <Empty>No auction to answer.</Empty>;
   if (!instrument) return <Empty>Pick an instrument in the books.</Empty>;
   if (tab === "Quote" && instrument.kind === "strategy") return <Empty>A strategy takes orders, not quotes.</Empty>;
   return (
     <>
-      <Subject instrument={instrument} />
+      <InstrumentHeading instrument={instrument} />
       {tab === "Pair" && <PairTicket instrument={instrument} />}
       {tab === "Order" && <OrderTicket instrument={instrument} />}
       {tab === "Quote" && <QuoteTicket instrument={instrument} />}

@@ -1,19 +1,19 @@
 // Live RFRs, newest first.
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { useDesk } from "../data/desk.js";
+import { goTo } from "../data/hash-route.js";
 import type { AuctionRow, Market } from "../data/market.js";
-import { goTo } from "../data/place.js";
+import { useWorkspace } from "../data/workspace.js";
 import { count, ms, words } from "../format.js";
 import { Empty, Panel } from "../ui/panel.js";
 import { Picker } from "../ui/picker.js";
 
 function cells({ rfr, end }: AuctionRow, market: Market): VNode {
   const state = end === undefined ? "running" : end.reason === "timer" ? "timer" : "early";
-  const told = end ? `${words(end.reason)}, after ${ms(end.durationMs)}` : "Running";
+  const label = end ? `${words(end.reason)}, after ${ms(end.durationMs)}` : "Running";
   return (
     <>
-      <i class={`dot ${state}`} role="img" aria-label={told} title={told} />
+      <i class={`dot ${state}`} role="img" aria-label={label} title={label} />
       <span class="id dim">{rfr.auctionId}</span>
       <span class="name">{market.name(rfr.instrument)}</span>
       <span class={`number ${rfr.side}`}>
@@ -30,10 +30,10 @@ function openTyped(event: KeyboardEvent): void {
 }
 
 export function AuctionList({ picked }: { readonly picked: string | undefined }): VNode {
-  const { feed, session } = useDesk();
-  // In real time the rows hold still under the pointer, or nobody could click on one.
+  const { live, session } = useWorkspace();
+  // In real time the list is frozen while the pointer is over it, or no one could click on a row.
   const [held, hold] = useState<AuctionRow[] | undefined>(undefined);
-  const rows = held ?? feed.market.auctions;
+  const rows = held ?? live.market.auctions;
   const tools = (
     <>
       {held && <span class="dim">Held</span>}
@@ -55,7 +55,7 @@ export function AuctionList({ picked }: { readonly picked: string | undefined })
             shortcut="a"
             rows={rows}
             idOf={({ rfr }) => rfr.auctionId}
-            cells={(row) => cells(row, feed.market)}
+            cells={(row) => cells(row, live.market)}
             picked={picked}
             onPick={(id) => goTo("trade", id)}
           />

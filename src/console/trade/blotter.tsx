@@ -1,8 +1,8 @@
 // The tape, and the open orders of the firms whose tokens this page holds.
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { useDesk } from "../data/desk.js";
-import { linkTo } from "../data/place.js";
+import { linkTo } from "../data/hash-route.js";
+import { useWorkspace } from "../data/workspace.js";
 import { count, secondOfDay } from "../format.js";
 import { Select, useField } from "../ui/form.js";
 import { Empty, Panel, Tabs } from "../ui/panel.js";
@@ -11,7 +11,7 @@ import { OpenOrders } from "./open-orders.js";
 const TAPE_ROWS = 60;
 
 function Tape(): VNode {
-  const { market } = useDesk().feed;
+  const { market } = useWorkspace().live;
   const { trades } = market;
   if (trades.length === 0) return <Empty>No trades yet.</Empty>;
   return (
@@ -40,10 +40,10 @@ function Tape(): VNode {
 const TABS = ["Tape", "Working orders"] as const;
 
 export function Blotter(): VNode {
-  const { keys, feed } = useDesk();
-  const { firms } = keys;
+  const { tokens, live } = useWorkspace();
+  const { firms } = tokens;
   const [tab, setTab] = useState<(typeof TABS)[number]>("Tape");
-  const chosen = useField(feed.actor ?? firms[0]?.id ?? "", feed.actor);
+  const chosen = useField(live.actingFirm ?? firms[0]?.id ?? "", live.actingFirm);
   const firm = firms.find(({ id }) => id === chosen.value);
   const tools = tab !== "Tape" && firm && (
     <Select label="Whose orders" field={chosen} options={firms.map(({ id }) => id)} nameOf={String} />

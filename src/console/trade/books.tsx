@@ -3,13 +3,13 @@ import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { Instrument, NetQuote } from "../../contract/instruments.js";
 import type { PriceLevel, Quote } from "../../contract/values.js";
-import { useDesk } from "../data/desk.js";
 import type { Market } from "../data/market.js";
+import { useWorkspace } from "../data/workspace.js";
 import { count, legName, NONE, nameOf, secondOfDay, words } from "../format.js";
 import { Empty, Facts, Panel } from "../ui/panel.js";
 import { Picker } from "../ui/picker.js";
 
-/** Naming 50,000 series takes longer than a keystroke may. */
+/** A cache, because formatting the names of 50,000 series at each keystroke would be too slow. */
 const searchTexts = new WeakMap<Instrument, string>();
 
 function matching(market: Market, filter: string): Instrument[] {
@@ -46,12 +46,20 @@ function spread(quote: Quote | NetQuote | null): string {
   return `${quote?.bid?.price ?? NONE} / ${quote?.ask?.price ?? NONE}`;
 }
 
-function Ladder({ side, levels, most }: { side: "buy" | "sell"; levels: PriceLevel[]; most: number }): VNode {
+function Ladder({
+  side,
+  levels,
+  maxQuantity,
+}: {
+  side: "buy" | "sell";
+  levels: PriceLevel[];
+  maxQuantity: number;
+}): VNode {
   return (
     <ol class={`ladder ${side}`} aria-label={side === "buy" ? "Bids" : "Offers"}>
       {levels.length === 0 && <li class="dim">{side === "buy" ? "No bids" : "No offers"}</li>}
       {levels.map(({ price, quantity }) => (
-        <li key={price} style={{ "--share": `${(100 * quantity) / most}%` }}>
+        <li key={price} style={{ "--share": `${(100 * quantity) / maxQuantity}%` }}>
           <b>{price}</b> <span>{count(quantity)}</span>
         </li>
       ))}
@@ -61,7 +69,7 @@ function Ladder({ side, levels, most }: { side: "buy" | "sell"; levels: PriceLev
 
 function Depth({ instrument }: { readonly instrument: Instrument }): VNode {
   const { bids, asks } = instrument.depth;
-  const most = Math.max(...[...bids, ...asks].map(({ quantity }) => quantity));
+  const maxQuantity = Math.max(...[...bids, ...asks].map(({ quantity }) => quantity));
   const facts =
     instrument.kind === "series"
       ? {
@@ -82,8 +90,8 @@ function Depth({ instrument }: { readonly instrument: Instrument }): VNode {
       </h3>
       <Facts of={facts} />
       <div class="ladders">
-        <Ladder side="buy" levels={bids} most={most} />
-        <Ladder side="sell" levels={asks} most={most} />
+        <Ladder side="buy" levels={bids} maxQuantity={maxQuantity} />
+        <Ladder side="sell" levels={asks} maxQuantity={maxQuantity} />
       </div>
     </section>
   );
@@ -95,7 +103,7 @@ interface BooksProps {
 }
 
 export function Books({ instrument, onPick }: BooksProps): VNode {
-  const { market } = useDesk().feed;
+  const { market } = useWorkspace().live;
   const [filter, setFilter] = useState("");
   const total = market.series.size + market.strategies.size;
   const rows = useMemo(() => matching(market, filter), [market, total, filter]);

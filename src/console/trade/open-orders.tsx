@@ -5,22 +5,22 @@ import type { Page } from "../../contract/lists.js";
 import type { CancelResult } from "../../contract/order-changes.js";
 import type { Order } from "../../contract/orders.js";
 import type { FirmToken } from "../../contract/sessions.js";
-import { send, useDesk } from "../data/desk.js";
 import { useAction, useResource } from "../data/hooks.js";
+import { send, useWorkspace } from "../data/workspace.js";
 import { count, words } from "../format.js";
 import { orderState } from "../tickets/fields.js";
 import { Form, numberOf, Text, useField } from "../ui/form.js";
-import { Empty, Outcome } from "../ui/panel.js";
+import { Empty, Feedback } from "../ui/panel.js";
 
 const ORDERS_GAP_MS = 1000;
 
-function ReplaceForm({ order, onDone }: { readonly order: Order; readonly onDone: (said: string) => void }): VNode {
-  const desk = useDesk();
+function ReplaceForm({ order, onDone }: { readonly order: Order; readonly onDone: (message: string) => void }): VNode {
+  const workspace = useWorkspace();
   const quantity = useField(String(order.quantity));
   const price = useField(order.price ?? "");
   const submit = async (): Promise<void> => {
     const change = { quantity: numberOf(quantity), price: price.value.trim() || undefined };
-    onDone(orderState(await send<Order>(desk, order.firm, "POST", `/v1/orders/${order.orderId}/replace`, change)));
+    onDone(orderState(await send<Order>(workspace, order.firm, "POST", `/v1/orders/${order.orderId}/replace`, change)));
   };
   return (
     <Form action={`Replace ${order.orderId}`} tone={order.side} submit={submit}>
@@ -42,7 +42,7 @@ function OrderRow({ order, onEdit, onCancel }: RowProps): VNode {
   return (
     <li class="row" title={`${orderId}, ${words(kind)}`}>
       <span class="id dim">{words(kind)}</span>
-      <span class="name">{useDesk().feed.market.name(instrument)}</span>
+      <span class="name">{useWorkspace().live.market.name(instrument)}</span>
       <span class={`number ${side}`}>
         {side === "buy" ? "B" : "S"} {count(openQuantity)}
       </span>
@@ -64,24 +64,24 @@ function OrderRow({ order, onEdit, onCancel }: RowProps): VNode {
 }
 
 export function OpenOrders({ firm }: { readonly firm: FirmToken }): VNode {
-  const desk = useDesk();
-  const { outcome, run } = useAction();
+  const workspace = useWorkspace();
+  const { feedback, run } = useAction();
   const [editing, setEditing] = useState<string | undefined>(undefined);
   const path = "/v1/orders?status=open";
-  const { value, failure } = useResource<Page<Order>>(firm.token, path, desk.feed.version, ORDERS_GAP_MS);
+  const { value, failure } = useResource<Page<Order>>(firm.token, path, workspace.live.version, ORDERS_GAP_MS);
   const orders = value?.items ?? [];
   const edited = orders.find(({ orderId }) => orderId === editing);
   const cancelAll = async (): Promise<string> => {
-    const { cancelled } = await send<CancelResult>(desk, firm.id, "POST", "/v1/orders/cancel", { all: true });
+    const { cancelled } = await send<CancelResult>(workspace, firm.id, "POST", "/v1/orders/cancel", { all: true });
     return `Cancelled ${count(cancelled)} of ${firm.id}'s orders.`;
   };
-  const replaced = (said: string): void => {
+  const replaced = (message: string): void => {
     setEditing(undefined);
-    void run(async () => said);
+    void run(async () => message);
   };
   return (
     <>
-      <Outcome of={outcome ?? failure} />
+      <Feedback of={feedback ?? failure} />
       {edited && <ReplaceForm key={edited.orderId} order={edited} onDone={replaced} />}
       {value?.items.length === 0 && <Empty>{firm.id} has no open orders.</Empty>}
       <ol class="rows" aria-label="Open orders">
@@ -90,7 +90,7 @@ export function OpenOrders({ firm }: { readonly firm: FirmToken }): VNode {
             key={order.orderId}
             order={order}
             onEdit={() => setEditing(order === edited ? undefined : order.orderId)}
-            onCancel={() => run(() => send(desk, firm.id, "DELETE", `/v1/orders/${order.orderId}`))}
+            onCancel={() => run(() => send(workspace, firm.id, "DELETE", `/v1/orders/${order.orderId}`))}
           />
         ))}
         {value?.next && <li class="row dim">The oldest {orders.length} are shown.</li>}

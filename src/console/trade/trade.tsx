@@ -4,8 +4,8 @@ import { useRef, useState } from "preact/hooks";
 import type { Auction } from "../../contract/auctions.js";
 import type { Instrument } from "../../contract/instruments.js";
 import { AuctionPanel } from "../auction/auction-panel.js";
-import { useDesk } from "../data/desk.js";
-import { type Resource, useHeld, useResource, useTicks } from "../data/hooks.js";
+import { type Resource, usePollCount, useResource, useThrottled } from "../data/hooks.js";
+import { useWorkspace } from "../data/workspace.js";
 import { Ticket } from "../tickets/ticket.js";
 import { AuctionList } from "./auction-list.js";
 import { Blotter } from "./blotter.js";
@@ -15,32 +15,32 @@ import { Books } from "./books.js";
 const FOLLOW_HOLD_MS = 4000;
 const AUCTION_GAP_MS = 250;
 const BOOK_GAP_MS = 500;
-/** Others' orders behind the best price change the depth with no public event. */
+/** The book is polled, because other firms' orders behind the best price change the depth with no public event. */
 const BOOK_POLL_MS = 3000;
 
 function useAuction(pinned: string | undefined): Resource<Auction> {
-  const { feed, session } = useDesk();
-  const { market } = feed;
+  const { live, session } = useWorkspace();
+  const { market } = live;
   const newest = market.auctions[0]?.rfr.auctionId;
   const isManual = session.clock === "manual";
-  const latest = useHeld(isManual ? newest : market.lastEnded, isManual ? 0 : FOLLOW_HOLD_MS);
+  const latest = useThrottled(isManual ? newest : market.lastEnded, isManual ? 0 : FOLLOW_HOLD_MS);
   const id = pinned ?? latest;
   const wasRunning = useRef(false);
-  const version = wasRunning.current ? `running ${feed.version}` : market.auction(id)?.seq;
-  const resource = useResource<Auction>(feed.token, id && `/v1/auctions/${id}`, version, AUCTION_GAP_MS);
+  const version = wasRunning.current ? `running ${live.version}` : market.auction(id)?.seq;
+  const resource = useResource<Auction>(live.token, id && `/v1/auctions/${id}`, version, AUCTION_GAP_MS);
   wasRunning.current = resource.value?.status === "running";
   return resource;
 }
 
 function useInstrument(id: string | undefined): Instrument | undefined {
-  const { feed } = useDesk();
-  const version = feed.version + useTicks(BOOK_POLL_MS);
-  const { value } = useResource<Instrument>(feed.token, id && `/v1/instruments/${id}`, version, BOOK_GAP_MS);
-  return value?.id === id ? value : feed.market.instrument(id ?? "");
+  const { live } = useWorkspace();
+  const version = live.version + usePollCount(BOOK_POLL_MS);
+  const { value } = useResource<Instrument>(live.token, id && `/v1/instruments/${id}`, version, BOOK_GAP_MS);
+  return value?.id === id ? value : live.market.instrument(id ?? "");
 }
 
 export function Trade({ pinned }: { readonly pinned: string | undefined }): VNode {
-  const { market } = useDesk().feed;
+  const { market } = useWorkspace().live;
   const [picked, pick] = useState<string | undefined>(undefined);
   const instrument = useInstrument(picked ?? market.series.keys().next().value);
   const auction = useAuction(pinned);

@@ -11,7 +11,10 @@ interface Bar {
 const MAX_COLUMNS = 24;
 const LABELLED_COLUMNS = 15;
 
-/** Whole-number keys as even columns: empty ones are kept, and neighbours are merged if there are too many. */
+/**
+ * Groups whole-number keys into columns of equal width. Empty columns are kept, and keys share one if there are too
+ * many.
+ */
 export function binned(points: readonly (readonly [key: number, value: number])[]): Bar[] {
   if (points.length === 0) return [];
   const keys = points.map(([key]) => key);
@@ -30,21 +33,21 @@ export function binned(points: readonly (readonly [key: number, value: number])[
 
 interface ColumnsProps {
   readonly bars: readonly Bar[];
-  /** What is counted, and along what. */
+  /** Says what is counted, and what the columns are. */
   readonly caption: string;
 }
 
 export function Columns({ bars, caption }: ColumnsProps): VNode {
-  const most = Math.max(0, ...bars.map(({ value }) => value));
-  if (most === 0) return <Empty>Nothing to plot yet.</Empty>;
+  const max = Math.max(0, ...bars.map(({ value }) => value));
+  if (max === 0) return <Empty>Nothing to plot yet.</Empty>;
   const longest = Math.max(...bars.map(({ label }) => label.length));
   const every = Math.ceil((bars.length * Math.max(1, longest / 3)) / LABELLED_COLUMNS);
   return (
     <figure class="columns">
       <ol>
         {bars.map(({ label, value }, index) => (
-          <li key={label} title={`${label}: ${count(value)}`} style={{ "--share": value / most }}>
-            <b>{value > 0 && (every === 1 || value === most) && count(value)}</b>
+          <li key={label} title={`${label}: ${count(value)}`} style={{ "--share": value / max }}>
+            <b>{value > 0 && (every === 1 || value === max) && count(value)}</b>
             <i class={value > 0 ? "some" : ""} />
             <span>{index % every === 0 && label}</span>
           </li>
@@ -78,7 +81,7 @@ interface StacksProps {
 
 export function Stacks({ stacks, scale, caption, figure = count }: StacksProps): VNode {
   if (stacks.length === 0) return <Empty>Nothing to plot yet.</Empty>;
-  const most = Math.max(...stacks.map(total));
+  const max = Math.max(...stacks.map(total));
   const kinds = stacks[0]?.parts ?? [];
   const key = kinds.filter((_, index) => kinds.length > 1 && stacks.some(({ parts }) => parts[index]?.value));
   return (
@@ -95,7 +98,7 @@ export function Stacks({ stacks, scale, caption, figure = count }: StacksProps):
                     key={label}
                     class={tone}
                     title={`${label}: ${figure(value)}`}
-                    style={{ width: `${(100 * value) / (scale === "shares" ? total(stack) : most)}%` }}
+                    style={{ width: `${(100 * value) / (scale === "shares" ? total(stack) : max)}%` }}
                   />
                 ))}
             </span>

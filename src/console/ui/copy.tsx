@@ -5,24 +5,24 @@ const CONFIRM_MS = 1500;
 
 export function Copyable({ label, text }: { readonly label: string; readonly text: string }): VNode {
   const shown = useRef<HTMLPreElement>(null);
-  const [said, say] = useState("Copy");
+  const [caption, setCaption] = useState("Copy");
   const copy = async (): Promise<void> => {
     try {
       await navigator.clipboard.writeText(text);
-      say("Copied");
+      setCaption("Copied");
     } catch {
       // A page on plain HTTP has no clipboard, unless it is on this machine.
       if (shown.current) getSelection()?.selectAllChildren(shown.current);
-      say("Selected");
+      setCaption("Selected");
     }
-    setTimeout(() => say("Copy"), CONFIRM_MS);
+    setTimeout(() => setCaption("Copy"), CONFIRM_MS);
   };
   return (
     <figure class="copyable" aria-label={label}>
       <figcaption>{label}</figcaption>
       <pre ref={shown}>{text}</pre>
       <button type="button" aria-label={`Copy: ${label}`} onClick={copy}>
-        {said}
+        {caption}
       </button>
     </figure>
   );

@@ -1,26 +1,26 @@
-// Forms whose fields follow their defaults, such as a moving market, until the user takes them over.
+// Form fields that follow their defaults, such as a moving market, until the user focuses or changes them.
 import type { ComponentChildren, VNode } from "preact";
 import { useId, useState } from "preact/hooks";
 import { useAction } from "../data/hooks.js";
 import { words } from "../format.js";
-import { Outcome } from "./panel.js";
+import { Feedback } from "./panel.js";
 
 export interface Field {
   readonly value: string;
   readonly set: (value: string) => void;
 }
 
-/** What the user has typed is dropped when `subject` changes, so a price never carries over to another market. */
-export function useField(fallback: string, subject = ""): Field {
-  const [typed, setTyped] = useState<{ subject: string; value: string } | undefined>(undefined);
-  if (typed && typed.subject !== subject) setTyped(undefined);
+/** What the user has typed is dropped when `resetKey` changes, so a price never carries over to another market. */
+export function useField(fallback: string, resetKey = ""): Field {
+  const [typed, setTyped] = useState<{ resetKey: string; value: string } | undefined>(undefined);
+  if (typed && typed.resetKey !== resetKey) setTyped(undefined);
   return {
-    value: typed?.subject === subject ? typed.value : fallback,
-    set: (value) => setTyped({ subject, value }),
+    value: typed?.resetKey === resetKey ? typed.value : fallback,
+    set: (value) => setTyped({ resetKey, value }),
   };
 }
 
-/** Anything but a plain number goes as it was typed, for the server to name what is wrong with it. */
+/** Anything but a plain number is sent as it was typed, so that the server can say what is wrong with it. */
 export function numberOf({ value }: Field): number | string {
   return /^\s*-?\d*\.?\d+\s*$/.test(value) ? Number(value) : value;
 }
@@ -105,7 +105,7 @@ interface FormProps {
 }
 
 export function Form({ action, tone, submit, children }: FormProps): VNode {
-  const { busy, outcome, run } = useAction();
+  const { busy, feedback, run } = useAction();
   const onSubmit = (event: Event): void => {
     event.preventDefault();
     void run(submit);
@@ -116,7 +116,7 @@ export function Form({ action, tone, submit, children }: FormProps): VNode {
       <button type="submit" class={tone} aria-busy={busy}>
         {action}
       </button>
-      <Outcome of={outcome} />
+      <Feedback of={feedback} />
     </form>
   );
 }

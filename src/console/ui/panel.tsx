@@ -4,7 +4,7 @@ import type { Action } from "../data/hooks.js";
 interface PanelProps {
   readonly title: string;
   readonly class?: string;
-  /** In place of the title. */
+  /** Shown in place of the title. */
   readonly heading?: ComponentChildren;
   readonly tools?: ComponentChildren;
   readonly children: ComponentChildren;
@@ -26,13 +26,13 @@ export function Empty({ children }: { readonly children: ComponentChildren }): V
   return <div class="empty">{children}</div>;
 }
 
-/** What came of a request: a line of text, or the server's problem with its code and rule. */
-export function Outcome({ of: outcome }: { readonly of: Action["outcome"] }): VNode | null {
-  if (outcome === undefined) return null;
-  if (typeof outcome === "string") return <output class="outcome">{outcome}</output>;
+/** Shows how a request went: a line of text, or the error with its code and rule. */
+export function Feedback({ of: feedback }: { readonly of: Action["feedback"] }): VNode | null {
+  if (feedback === undefined) return null;
+  if (typeof feedback === "string") return <output class="outcome">{feedback}</output>;
   return (
     <p class="outcome failure" role="alert">
-      <code>{outcome.code}</code> {outcome.message} {outcome.rule && <cite>{outcome.rule}</cite>}
+      <code>{feedback.code}</code> {feedback.message} {feedback.rule && <cite>{feedback.rule}</cite>}
     </p>
   );
 }
@@ -41,7 +41,7 @@ interface TabsProps<Name extends string> {
   readonly names: readonly Name[];
   readonly current: Name;
   readonly onPick: (name: Name) => void;
-  /** Gives each tab its first letter as a key. */
+  /** Gives each tab its first letter as a keyboard shortcut. */
   readonly keyed?: boolean;
 }
 

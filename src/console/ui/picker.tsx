@@ -25,11 +25,11 @@ export function Picker<Row>({ label, shortcut, rows, idOf, cells, picked, onPick
   const first = Math.max(0, Math.min(Math.floor(scrollTop / ROW_PX), rows.length - inView) - SPARE_ROWS);
 
   const move = (event: KeyboardEvent): void => {
-    const steps: Record<string, number> = { ArrowDown: 1, ArrowUp: -1, PageDown: inView, PageUp: -inView };
-    const step = { ...steps, End: rows.length, Home: -rows.length }[event.key];
-    if (step === undefined) return;
+    const offsets: Record<string, number> = { ArrowDown: 1, ArrowUp: -1, PageDown: inView, PageUp: -inView };
+    const offset = { ...offsets, End: rows.length, Home: -rows.length }[event.key];
+    if (offset === undefined) return;
     event.preventDefault();
-    const index = Math.max(0, Math.min(rows.length - 1, rows.findIndex((row) => idOf(row) === picked) + step));
+    const index = Math.max(0, Math.min(rows.length - 1, rows.findIndex((row) => idOf(row) === picked) + offset));
     const row = rows[index];
     if (row === undefined || !box.current) return;
     onPick(idOf(row));

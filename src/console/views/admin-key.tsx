@@ -11,7 +11,7 @@ export function wantsKey(failure: Failure | string | undefined): boolean {
   return typeof failure === "object" && failure.code === "UNAUTHORIZED";
 }
 
-/** For when the server has asked for its admin key. */
+/** The form that is shown once the server has asked for its admin key. */
 export function AdminKey({ adminKey, setAdminKey }: AdminProps): VNode {
   const key = useField("");
   return (

@@ -1,23 +1,23 @@
 import type { VNode } from "preact";
 import type { AlertEvent } from "../../contract/alerts.js";
-import { useDesk } from "../data/desk.js";
-import { linkTo } from "../data/place.js";
+import { linkTo } from "../data/hash-route.js";
+import { useWorkspace } from "../data/workspace.js";
 import { count, timeOfDay, words } from "../format.js";
 import { Empty, Panel } from "../ui/panel.js";
 import { type Column, Table } from "../ui/table.js";
 
-const NAMED = 8;
+const MAX_IDS_SHOWN = 8;
 
 function Evidence({ evidence: { auctionIds, orderIds } }: AlertEvent): VNode {
-  const more = Math.max(0, auctionIds.length - NAMED) + Math.max(0, orderIds.length - NAMED);
+  const more = Math.max(0, auctionIds.length - MAX_IDS_SHOWN) + Math.max(0, orderIds.length - MAX_IDS_SHOWN);
   return (
     <div class="evidence">
-      {auctionIds.slice(0, NAMED).map((id) => (
+      {auctionIds.slice(0, MAX_IDS_SHOWN).map((id) => (
         <a key={id} href={linkTo("trade", id)}>
           {id}
         </a>
       ))}
-      {orderIds.slice(0, NAMED).map((id) => (
+      {orderIds.slice(0, MAX_IDS_SHOWN).map((id) => (
         <span key={id}>{id}</span>
       ))}
       {more > 0 && <span>and {count(more)} more</span>}
@@ -35,7 +35,7 @@ const COLUMNS: readonly Column<AlertEvent>[] = [
 ];
 
 export function Alerts(): VNode {
-  const { alerts, alertCount } = useDesk().feed.market;
+  const { alerts, alertCount } = useWorkspace().live.market;
   const kept = alertCount > alerts.length && <span class="dim">The newest {alerts.length}</span>;
   return (
     <div class="page">

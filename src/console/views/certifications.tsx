@@ -4,17 +4,17 @@ import { useState } from "preact/hooks";
 import type { ReportFormat, ReportSummary } from "../../contract/certification.js";
 import type { Page } from "../../contract/lists.js";
 import { download } from "../data/api.js";
-import { useAction, useResource, useTicks } from "../data/hooks.js";
-import { linkTo } from "../data/place.js";
+import { linkTo } from "../data/hash-route.js";
+import { useAction, usePollCount, useResource } from "../data/hooks.js";
 import { count, ms, words } from "../format.js";
 import { certifyCommand } from "../shell-commands.js";
 import { Copyable } from "../ui/copy.js";
-import { Empty, Outcome, Panel } from "../ui/panel.js";
+import { Empty, Feedback, Panel } from "../ui/panel.js";
 import { type Column, Table } from "../ui/table.js";
 import { AdminKey, type AdminProps, wantsKey } from "./admin-key.js";
 
 const POLL_MS = 3000;
-const PAGE = 200;
+const PAGE_ITEMS = 200;
 const TONES = { pass: "buy", fail: "sell", inconclusive: "warn" };
 const EXTENSIONS: Record<ReportFormat, string> = { html: "html", junit: "xml", json: "json" };
 
@@ -40,8 +40,8 @@ const COLUMNS: readonly Column<ReportSummary>[] = [
 function ReportList(admin: AdminProps): VNode {
   const [cursors, setCursors] = useState<string[]>([]);
   const after = cursors.at(-1);
-  const path = `/v1/certifications?limit=${PAGE}${after ? `&after=${encodeURIComponent(after)}` : ""}`;
-  const { value, failure } = useResource<Page<ReportSummary>>(admin.adminKey, path, useTicks(POLL_MS), 0);
+  const path = `/v1/certifications?limit=${PAGE_ITEMS}${after ? `&after=${encodeURIComponent(after)}` : ""}`;
+  const { value, failure } = useResource<Page<ReportSummary>>(admin.adminKey, path, usePollCount(POLL_MS), 0);
   if (wantsKey(failure)) return <AdminKey {...admin} />;
   const next = value?.next;
   const tools = (after || next) && (
@@ -57,7 +57,7 @@ function ReportList(admin: AdminProps): VNode {
   return (
     <>
       <Panel title="Certification reports" tools={tools}>
-        <Outcome of={failure} />
+        <Feedback of={failure} />
         {value?.items.length === 0 && <Empty>No program has been graded on this server yet.</Empty>}
         {!!value?.items.length && <Table label="Reports" columns={COLUMNS} rows={value.items.toReversed()} />}
       </Panel>
@@ -84,7 +84,7 @@ function ReportFrame({ html }: { readonly html: string }): VNode {
 function OpenReport({ id, ...admin }: AdminProps & { readonly id: string }): VNode {
   const pathOf = (format: string): string => `/v1/certifications/${id}?format=${format}`;
   const { value, failure } = useResource<string>(admin.adminKey, pathOf("html"), 0, 0);
-  const { outcome, run } = useAction();
+  const { feedback, run } = useAction();
   if (wantsKey(failure)) return <AdminKey {...admin} />;
   const heading = (
     <h2>
@@ -102,7 +102,7 @@ function OpenReport({ id, ...admin }: AdminProps & { readonly id: string }): VNo
   ));
   return (
     <Panel title="Report" class="report" heading={heading} tools={tools}>
-      <Outcome of={outcome ?? failure} />
+      <Feedback of={feedback ?? failure} />
       {value && <ReportFrame key={value} html={value} />}
     </Panel>
   );

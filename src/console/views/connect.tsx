@@ -3,40 +3,40 @@ import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { FirmToken, SessionView } from "../../contract/sessions.js";
 import { call, Failure } from "../data/api.js";
-import { OPERATOR, send, useDesk } from "../data/desk.js";
+import { linkTo } from "../data/hash-route.js";
 import { useAction } from "../data/hooks.js";
-import { NO_KEYS, withToken } from "../data/keys.js";
-import { linkTo } from "../data/place.js";
+import { NO_TOKENS, withToken } from "../data/tokens.js";
+import { OPERATOR, send, useWorkspace } from "../data/workspace.js";
 import { ms } from "../format.js";
 import { commandsFor } from "../shell-commands.js";
 import { Copyable } from "../ui/copy.js";
 import { Form, Text, useField } from "../ui/form.js";
-import { Facts, Outcome, Panel } from "../ui/panel.js";
+import { Facts, Feedback, Panel } from "../ui/panel.js";
 
-function Tokens(): VNode {
-  const desk = useDesk();
-  const { keys, setKeys, session } = desk;
-  const newFirm = useField("", String(keys.firms.length));
-  const pasted = useField("", String(keys.firms.length));
+function TokensPanel(): VNode {
+  const workspace = useWorkspace();
+  const { tokens, setTokens, session } = workspace;
+  const newFirm = useField("", String(tokens.firms.length));
+  const pasted = useField("", String(tokens.firms.length));
   const addFirm = async (): Promise<void> => {
     const body = { id: newFirm.value.trim().toUpperCase() };
-    const { id, token } = await send<FirmToken>(desk, OPERATOR, "POST", "/v1/control/firms", body);
-    setKeys(withToken(keys, token, id));
+    const { id, token } = await send<FirmToken>(workspace, OPERATOR, "POST", "/v1/control/firms", body);
+    setTokens(withToken(tokens, token, id));
   };
   const addToken = async (): Promise<void> => {
     const token = pasted.value.trim();
     const { id, firm } = await call<SessionView>(token, "GET", "/v1/session");
     if (id !== session.id) throw new Failure("FORBIDDEN", "That token is of another session. Leave this one first.");
-    setKeys(withToken(keys, token, firm));
+    setTokens(withToken(tokens, token, firm));
   };
   return (
     <Panel title="Tokens" class="tokens">
       <p class="dim">The server shows a token once. This tab keeps them until it closes.</p>
-      {keys.operator !== null && <Copyable label="Operator" text={keys.operator} />}
-      {keys.firms.map(({ id, token }) => (
+      {tokens.operator !== null && <Copyable label="Operator" text={tokens.operator} />}
+      {tokens.firms.map(({ id, token }) => (
         <Copyable key={id} label={id} text={token} />
       ))}
-      {keys.operator !== null && (
+      {tokens.operator !== null && (
         <Form action="Add firm" submit={addFirm}>
           <Text label="New firm" field={newFirm} hint="1 to 16 of A-Z and 0-9" />
         </Form>
@@ -49,12 +49,12 @@ function Tokens(): VNode {
 }
 
 function Commands(): VNode {
-  const { session, keys, feed } = useDesk();
-  // They hold still while the market moves, or they could not be selected.
+  const { session, tokens, live } = useWorkspace();
+  // The commands are not rebuilt as the market moves, or the user could not select their text.
   const commands = useMemo(() => {
-    const series = [...feed.market.series.values()].find(({ status, nbbo }) => status === "open" && nbbo.ask);
-    return commandsFor(location.origin, session, keys, series);
-  }, [keys]);
+    const series = [...live.market.series.values()].find(({ status, nbbo }) => status === "open" && nbbo.ask);
+    return commandsFor(location.origin, session, tokens, series);
+  }, [tokens]);
   return (
     <Panel title="Commands">
       {Object.entries(commands).map(([label, text]) => (
@@ -74,13 +74,13 @@ const ENDINGS = {
 };
 
 function Session(): VNode {
-  const desk = useDesk();
-  const { session, keys, setKeys } = desk;
+  const workspace = useWorkspace();
+  const { session, tokens, setTokens } = workspace;
   const [asked, ask] = useState<keyof typeof ENDINGS | undefined>(undefined);
-  const { outcome, run } = useAction();
+  const { feedback, run } = useAction();
   const end = async (): Promise<void> => {
-    if (asked === "Delete") await send(desk, OPERATOR, "DELETE", "/v1/session");
-    setKeys(NO_KEYS);
+    if (asked === "Delete") await send(workspace, OPERATOR, "DELETE", "/v1/session");
+    setTokens(NO_TOKENS);
   };
   const facts = {
     Name: session.name ?? undefined,
@@ -93,7 +93,7 @@ function Session(): VNode {
     <Panel title="Session">
       <Facts of={facts} />
       <div class="buttons">
-        {(keys.operator === null ? (["Leave"] as const) : (["Leave", "Delete"] as const)).map((name) => (
+        {(tokens.operator === null ? (["Leave"] as const) : (["Leave", "Delete"] as const)).map((name) => (
           <button
             key={name}
             type="button"
@@ -112,7 +112,7 @@ function Session(): VNode {
           <span class="dim">{ENDINGS[asked]}</span>
         </div>
       )}
-      <Outcome of={outcome} />
+      <Feedback of={feedback} />
     </Panel>
   );
 }
@@ -139,7 +139,7 @@ export function Connect(): VNode {
         </button>
       </section>
       <div class="pile">
-        <Tokens />
+        <TokensPanel />
         <Session />
       </div>
       <div class="pile">

@@ -1,4 +1,4 @@
-// What the statistics and the scorecard show alike.
+// The formats and the chart that the statistics and the scorecard share.
 import type { VNode } from "preact";
 import type { Timing } from "../../contract/statistics.js";
 import { NONE } from "../format.js";

@@ -7,12 +7,12 @@ import { useResource } from "../data/hooks.js";
 import { count } from "../format.js";
 import { Copyable } from "../ui/copy.js";
 import { Check, isOn, useField } from "../ui/form.js";
-import { Empty, Outcome, Panel } from "../ui/panel.js";
+import { Empty, Feedback, Panel } from "../ui/panel.js";
 
-/** Few enough that one answer of the server's holds them, however long they are. */
-const PAGE = 60;
+/** Messages in a page: few enough that one reply holds them all, however long they are. */
+const PAGE_ITEMS = 60;
 const [SEQ, TYPE, TEXT] = [34, 35, 58];
-/** What a line shows before it is opened: ids, status, side, size and price, and a session message's numbers. */
+/** The tags that a closed row shows: ids, status, side, size and price, and a session-level message's numbers. */
 const HEADLINE = [11, 41, 150, 54, 38, 44, 32, 31, 45, 7, 16, 36, 112];
 
 const written = ({ tag, value }: FixField): string => (tag === null ? value : `${tag}=${value}`);
@@ -69,10 +69,10 @@ function Message(message: FixMessage): VNode {
 
 export function FixMessages({ token, login }: { readonly token: string; readonly login: FixLogin }): VNode {
   const heartbeats = useField("on");
-  /** The last message shown, while the user has stepped back from the newest. */
+  /** The number of the last message shown, while the user is on an older page. Undefined to follow the newest. */
   const [heldAt, holdAt] = useState<number | undefined>(undefined);
   const last = Math.min(heldAt ?? login.messages, login.messages);
-  const after = Math.max(0, last - PAGE);
+  const after = Math.max(0, last - PAGE_ITEMS);
   const path = `/v1/fix/logins/${login.senderCompId}/messages?after=${after}&limit=${Math.max(1, last - after)}`;
   const { value, failure } = useResource<Page<FixMessage, number>>(token, path, last, 0);
   const shown = (value?.items ?? []).filter((message) => isOn(heartbeats) || first(message, TYPE)?.value !== "0");
@@ -90,7 +90,7 @@ export function FixMessages({ token, login }: { readonly token: string; readonly
       <button
         type="button"
         disabled={heldAt === undefined}
-        onClick={() => holdAt(last + PAGE < login.messages ? last + PAGE : undefined)}
+        onClick={() => holdAt(last + PAGE_ITEMS < login.messages ? last + PAGE_ITEMS : undefined)}
       >
         Newer
       </button>
@@ -98,7 +98,7 @@ export function FixMessages({ token, login }: { readonly token: string; readonly
   );
   return (
     <Panel title="Messages" class="messages" tools={tools}>
-      <Outcome of={failure} />
+      <Feedback of={failure} />
       {shown.reverse().map((message) => (
         <Message key={message.number} {...message} />
       ))}

@@ -3,12 +3,12 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { FixLogin, FixLoginCreated } from "../../contract/fix.js";
 import type { Page } from "../../contract/lists.js";
-import { send, useDesk } from "../data/desk.js";
-import { useAction, useResource, useTicks } from "../data/hooks.js";
+import { useAction, usePollCount, useResource } from "../data/hooks.js";
+import { send, useWorkspace } from "../data/workspace.js";
 import { count } from "../format.js";
 import { Copyable } from "../ui/copy.js";
 import { Form, Select, Text, useField } from "../ui/form.js";
-import { Empty, Facts, Outcome, Panel } from "../ui/panel.js";
+import { Empty, Facts, Feedback, Panel } from "../ui/panel.js";
 import { type Column, Table } from "../ui/table.js";
 import { FixMessages } from "./fix-messages.js";
 
@@ -16,12 +16,12 @@ const LOGINS = "/v1/fix/logins";
 const POLL_MS = 1000;
 
 function NewLogin({ firm, onMade }: { readonly firm: string; readonly onMade: (name: string) => void }): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   const [name, password] = [useField("", firm), useField("", firm)];
   const [made, setMade] = useState<FixLoginCreated | undefined>(undefined);
   const submit = async (): Promise<void> => {
     const body = { senderCompId: name.value.trim() || undefined, password: password.value || undefined };
-    const login = await send<FixLoginCreated>(desk, firm, "POST", LOGINS, body);
+    const login = await send<FixLoginCreated>(workspace, firm, "POST", LOGINS, body);
     setMade(login);
     onMade(login.senderCompId);
   };
@@ -52,10 +52,10 @@ function NewLogin({ firm, onMade }: { readonly firm: string; readonly onMade: (n
 }
 
 function DeleteLogin({ firm, name }: { readonly firm: string; readonly name: string }): VNode {
-  const desk = useDesk();
+  const workspace = useWorkspace();
   const [isAsked, ask] = useState(false);
-  const { outcome, run } = useAction();
-  const remove = (): Promise<void> => run(() => send(desk, firm, "DELETE", `${LOGINS}/${name}`));
+  const { feedback, run } = useAction();
+  const remove = (): Promise<void> => run(() => send(workspace, firm, "DELETE", `${LOGINS}/${name}`));
   return (
     <div class="buttons">
       <button type="button" aria-expanded={isAsked} onClick={() => ask(!isAsked)}>
@@ -66,7 +66,7 @@ function DeleteLogin({ firm, name }: { readonly firm: string; readonly name: str
           Delete it, with its messages
         </button>
       )}
-      <Outcome of={outcome} />
+      <Feedback of={feedback} />
     </div>
   );
 }
@@ -86,15 +86,15 @@ function columnsFor(chosen: FixLogin, choose: (name: string) => void): Column<Fi
 }
 
 export function Fix(): VNode {
-  const { firms } = useDesk().keys;
+  const { firms } = useWorkspace().tokens;
   const firm = useField(firms[0]?.id ?? "");
   const picked = useField("", firm.value);
   const token = firms.find(({ id }) => id === firm.value)?.token;
-  const ticks = useTicks(POLL_MS);
+  const polls = usePollCount(POLL_MS);
   const { value, failure, loading } = useResource<Page<FixLogin>>(
     token,
     token && LOGINS,
-    `${ticks} ${picked.value}`,
+    `${polls} ${picked.value}`,
     0,
   );
   if (token === undefined) {
@@ -112,7 +112,7 @@ export function Fix(): VNode {
     <div class="page fix">
       <div class="pile">
         <Panel title="FIX logins" tools={firmChoice}>
-          <Outcome of={failure} />
+          <Feedback of={failure} />
           {chosen ? (
             <>
               <Table label="Logins" columns={columnsFor(chosen, picked.set)} rows={logins} />

@@ -1,14 +1,15 @@
-// Statistics, a firm's scorecard, and exports. Each report reads the whole history, so none refreshes by itself.
+// Statistics, a firm's scorecard, and exports. Each report reads all that the session has stored, so none refreshes by
+// itself.
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import { EXPORT_NAMES, EXPORTS, type ExportName } from "../../contract/export.js";
 import type { Scorecard, Statistics } from "../../contract/statistics.js";
 import { download } from "../data/api.js";
-import { useDesk } from "../data/desk.js";
 import { useAction, useResource } from "../data/hooks.js";
+import { useWorkspace } from "../data/workspace.js";
 import { count, dollars, ms, timeOfDay } from "../format.js";
 import { Select, useField } from "../ui/form.js";
-import { Empty, Facts, Outcome, Panel } from "../ui/panel.js";
+import { Empty, Facts, Feedback, Panel } from "../ui/panel.js";
 import { percent, TimingChart } from "./figures.js";
 import { Distributions, Headline } from "./statistics.js";
 
@@ -22,7 +23,7 @@ interface ReportProps {
 }
 
 function AuctionQuality({ scope, version }: ReportProps): VNode {
-  const { token } = useDesk().feed;
+  const { token } = useWorkspace().live;
   const sizeClass = useField("all");
   const path = `/v1/statistics?${new URLSearchParams(scope)}`;
   const { value, failure, loading } = useResource<Statistics>(token, path, version, REFRESH_GAP_MS);
@@ -41,7 +42,7 @@ function AuctionQuality({ scope, version }: ReportProps): VNode {
   return (
     <div class="pile" aria-busy={loading}>
       <Panel title="Auction quality" class="figures" tools={tools}>
-        <Outcome of={failure} />
+        <Feedback of={failure} />
         {size && value.all.auctions > 0 ? (
           <Headline size={size} />
         ) : (
@@ -83,15 +84,15 @@ function factsOf({
 }
 
 function FirmScorecard({ scope, version }: ReportProps): VNode {
-  const { feed, session, keys } = useDesk();
-  const firms = session.firms?.map(({ id }) => id) ?? keys.firms.slice(0, 1).map(({ id }) => id);
+  const { live, session, tokens } = useWorkspace();
+  const firms = session.firms?.map(({ id }) => id) ?? tokens.firms.slice(0, 1).map(({ id }) => id);
   const firm = useField(firms[1] ?? firms[0] ?? "");
   const path = firm.value ? `/v1/scorecard?${new URLSearchParams({ ...scope, firm: firm.value })}` : undefined;
-  const { value, failure, loading } = useResource<Scorecard>(feed.token, path, version, REFRESH_GAP_MS);
+  const { value, failure, loading } = useResource<Scorecard>(live.token, path, version, REFRESH_GAP_MS);
   const tools = path && <Select label="Firm" field={firm} options={firms} nameOf={String} />;
   return (
     <Panel title="Scorecard" class="figures" tools={tools}>
-      <Outcome of={failure} />
+      <Feedback of={failure} />
       {!path && <Empty>This session has no firms.</Empty>}
       {value && (
         <div class="scorecard" aria-busy={loading}>
@@ -104,21 +105,21 @@ function FirmScorecard({ scope, version }: ReportProps): VNode {
 }
 
 function ExportButton({ name }: { readonly name: ExportName }): VNode {
-  const { token } = useDesk().feed;
-  const { busy, outcome, run } = useAction();
+  const { token } = useWorkspace().live;
+  const { busy, feedback, run } = useAction();
   const { file } = EXPORTS[name];
   return (
     <>
       <button type="button" aria-busy={busy} onClick={() => run(() => download(token, `/v1/export/${name}`, file))}>
         ↓ {file}
       </button>
-      <Outcome of={outcome} />
+      <Feedback of={feedback} />
     </>
   );
 }
 
 export function Quality(): VNode {
-  const { session, feed } = useDesk();
+  const { session, live } = useWorkspace();
   const [version, setVersion] = useState(0);
   const underlying = useField("");
   const scope: ReportProps["scope"] = underlying.value ? { underlying: underlying.value } : {};
@@ -128,7 +129,7 @@ export function Quality(): VNode {
         <Select
           label="Underlying"
           field={underlying}
-          options={["", ...feed.market.underlyings]}
+          options={["", ...live.market.underlyings]}
           nameOf={(root) => root || "All underlyings"}
         />
         <button type="button" aria-keyshortcuts="r" onClick={() => setVersion(version + 1)}>

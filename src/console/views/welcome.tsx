@@ -4,16 +4,16 @@ import type { Report } from "../../contract/certification.js";
 import type { SessionCreated, SessionView } from "../../contract/sessions.js";
 import { EXAMPLE_FIRMS } from "../auction/example.js";
 import { asFailure, call, Failure } from "../data/api.js";
+import { goTo, type View } from "../data/hash-route.js";
 import { useAction } from "../data/hooks.js";
-import { type Keys, NO_KEYS, withToken } from "../data/keys.js";
-import { goTo, type View } from "../data/place.js";
+import { NO_TOKENS, type Tokens, withToken } from "../data/tokens.js";
 import { Form, Text, useField } from "../ui/form.js";
-import { Outcome } from "../ui/panel.js";
+import { Feedback } from "../ui/panel.js";
 import { AdminKey, type AdminProps, wantsKey } from "./admin-key.js";
 
 type Clock = SessionView["clock"];
 
-/** A market that a person can follow. */
+/** A simulation that is slow enough for a person to follow. */
 const USUAL_SIMULATION = { auctionsPerSecond: 1, rivals: 4 };
 
 const CHOICES: readonly { clock: Clock; title: string; text: string }[] = [
@@ -29,8 +29,11 @@ const CHOICES: readonly { clock: Clock; title: string; text: string }[] = [
   },
 ];
 
-/** The page's own stream would start a certification, and would pass for the firm's program reconnecting. */
-async function refuseIfGraded(token: string): Promise<void> {
+/**
+ * Throws for the token of an unfinished certification. The page's own stream would start the run, or would be taken for
+ * the firm's program reconnecting.
+ */
+async function checkNotBeingCertified(token: string): Promise<void> {
   const report = await call<Report>(token, "GET", "/v1/certification").catch((error) => {
     if (asFailure(error).code !== "NOT_FOUND") throw error;
   });
@@ -39,16 +42,16 @@ async function refuseIfGraded(token: string): Promise<void> {
 }
 
 interface WelcomeProps extends AdminProps {
-  readonly setKeys: (keys: Keys) => void;
+  readonly setTokens: (tokens: Tokens) => void;
 }
 
-export function Welcome({ adminKey, setAdminKey, setKeys }: WelcomeProps): VNode {
-  const { busy, outcome, run } = useAction();
+export function Welcome({ adminKey, setAdminKey, setTokens }: WelcomeProps): VNode {
+  const { busy, feedback, run } = useAction();
   const [wanted, setWanted] = useState<Clock>("realtime");
   const token = useField("");
-  const enter = (view: View, keys: Keys): void => {
+  const enter = (view: View, tokens: Tokens): void => {
     goTo(view);
-    setKeys(keys);
+    setTokens(tokens);
   };
   const create = (clock: Clock, key: string | undefined): Promise<void> =>
     run(async () => {
@@ -64,8 +67,8 @@ export function Welcome({ adminKey, setAdminKey, setKeys }: WelcomeProps): VNode
   };
   const join = async (): Promise<void> => {
     const typed = token.value.trim();
-    await refuseIfGraded(typed);
-    enter("trade", withToken(NO_KEYS, typed, (await call<SessionView>(typed, "GET", "/v1/session")).firm));
+    await checkNotBeingCertified(typed);
+    enter("trade", withToken(NO_TOKENS, typed, (await call<SessionView>(typed, "GET", "/v1/session")).firm));
   };
   return (
     <div class="welcome">
@@ -78,7 +81,7 @@ export function Welcome({ adminKey, setAdminKey, setKeys }: WelcomeProps): VNode
           </button>
         ))}
       </div>
-      {wantsKey(outcome) ? <AdminKey adminKey={adminKey} setAdminKey={retryWith} /> : <Outcome of={outcome} />}
+      {wantsKey(feedback) ? <AdminKey adminKey={adminKey} setAdminKey={retryWith} /> : <Feedback of={feedback} />}
       <Form action="Join" submit={join}>
         <Text label="Or join a session with one of its tokens" field={token} hint="The operator's or a firm's" secret />
       </Form>
