@@ -4,28 +4,28 @@ import { type ClientOptions, resolveOptions } from "./options.js";
 import type { PageQuery } from "./pages.js";
 import { openStream } from "./stream.js";
 import type { EventStream, StreamOptions } from "./stream-types.js";
-import { type Call, type Repeat, Transport } from "./transport.js";
+import { type Call, type Idempotency, Transport } from "./transport.js";
 import type * as Api from "./types.js";
 
-/** An id as one step of a path. A URL has no way to spell an empty step or a dot, and would name another route. */
-function step(id: string): string {
+/** Encodes an id for a URL's path. An empty id, `.` or `..` cannot be encoded, and would name another route. */
+function encodeId(id: string): string {
   if (typeof id !== "string" || /^\.{0,2}$/.test(id)) throw new TypeError(`${JSON.stringify(id)} is not an id.`);
   return encodeURIComponent(id);
 }
 
 function read(path: string, query?: object): Call {
-  return { method: "GET", path, query, repeat: "harmless" };
+  return { method: "GET", path, query, idempotency: "idempotent" };
 }
 
-/** Whether the refusal may be only because an earlier try, whose answer was lost, did the work. */
-function refusedOnRepeat(error: unknown, code: ErrorCode): error is ApiError {
+/** True if the error has this code and may only mean that an earlier try, whose reply was lost, did the work. */
+function failedOnRetry(error: unknown, code: ErrorCode): error is ApiError {
   return error instanceof ApiError && error.code === code && error.mayHaveRun;
 }
 
-/** JUnit and HTML come as text. */
+/** The type of a report in a format: an object for JSON, and text for JUnit and HTML. */
 export type ReportAs<Format extends Api.ReportFormat> = Format extends "json" ? Api.Report : string;
 
-/** The API as one caller. Each method is named after its route's `operationId`. */
+/** Calls the API with one token. Each method is named after its route's `operationId`. */
 export class CubeClient {
   // Private at run time too, so that logging a client does not print its token.
   readonly #transport: Transport;
@@ -38,7 +38,7 @@ export class CubeClient {
     return this.#transport.settings.url;
   }
 
-  /** Ends its streams, and gives up its requests in flight. */
+  /** Ends the client's streams, and aborts its requests in flight. */
   close(): void {
     this.#transport.close();
   }
@@ -46,7 +46,7 @@ export class CubeClient {
   // Sessions
 
   async createSession(request: Api.SessionRequest = {}): Promise<Api.SessionCreated> {
-    return this.#send("POST", "/v1/sessions", "doubles", request);
+    return this.#send("POST", "/v1/sessions", "notIdempotent", request);
   }
 
   async listSessions(query?: PageQuery): Promise<Api.Page<Api.SessionSummary>> {
@@ -58,12 +58,16 @@ export class CubeClient {
   }
 
   async deleteSession(): Promise<void> {
-    await this.#transport.text({ method: "DELETE", path: "/v1/session", repeat: "doubles" });
+    await this.#transport.text({ method: "DELETE", path: "/v1/session", idempotency: "notIdempotent" });
   }
 
-  /** For the holder of the admin key. A certification's session goes with its report. */
+  /** Needs the admin key, if the server has one. Deleting a certification's session also deletes its report. */
   async deleteSessionById(id: string): Promise<void> {
-    await this.#transport.text({ method: "DELETE", path: `/v1/sessions/${step(id)}`, repeat: "doubles" });
+    await this.#transport.text({
+      method: "DELETE",
+      path: `/v1/sessions/${encodeId(id)}`,
+      idempotency: "notIdempotent",
+    });
   }
 
   // Trading
@@ -73,7 +77,7 @@ export class CubeClient {
   }
 
   async respond(auctionId: string, response: Api.ResponseRequest): Promise<Api.Order> {
-    return this.#order(`/v1/auctions/${step(auctionId)}/responses`, response);
+    return this.#order(`/v1/auctions/${encodeId(auctionId)}/responses`, response);
   }
 
   async submitOrder(order: Api.OrderRequest): Promise<Api.Order> {
@@ -82,50 +86,53 @@ export class CubeClient {
 
   async cancelOrder(orderId: string): Promise<Api.Order> {
     try {
-      return await this.#send("DELETE", `/v1/orders/${step(orderId)}`, "harmless");
+      return await this.#send("DELETE", `/v1/orders/${encodeId(orderId)}`, "idempotent");
     } catch (error) {
-      if (!refusedOnRepeat(error, "ORDER_NOT_OPEN")) throw error;
+      if (!failedOnRetry(error, "ORDER_NOT_OPEN")) throw error;
       const order = await this.getOrder(orderId);
       if (order.status === "cancelled") return order;
       throw Object.assign(error, { mayHaveRun: false });
     }
   }
 
-  /** After a lost answer it is sent again, and the count is then of what the last try found open. */
+  /** Retried after a lost reply. The count then covers only the orders that the last try cancelled. */
   async cancelOrders(selection: Api.CancelRequest): Promise<Api.CancelResult> {
-    return this.#send("POST", "/v1/orders/cancel", "harmless", selection);
+    return this.#send("POST", "/v1/orders/cancel", "idempotent", selection);
   }
 
-  /** Gives the order that stands afterwards, which may have a new `orderId`. */
+  /** Returns the order as it stands afterwards, which may have a new `orderId`. */
   async replaceOrder(orderId: string, replacement: Api.ReplaceRequest): Promise<Api.Order> {
-    return this.#order(`/v1/orders/${step(orderId)}/replace`, replacement);
+    return this.#order(`/v1/orders/${encodeId(orderId)}/replace`, replacement);
   }
 
-  /** Not repeated after a lost answer: a change is a new arrival. */
+  /** Not retried after a lost reply, because each change counts as a new arrival. */
   async modifyOrder(orderId: string, change: Api.OrderChange): Promise<Api.Order> {
-    return this.#send("PATCH", `/v1/orders/${step(orderId)}`, "doubles", change);
+    return this.#send("PATCH", `/v1/orders/${encodeId(orderId)}`, "notIdempotent", change);
   }
 
-  /** Not repeated after a lost answer: the first quote may have traded. */
+  /** Not retried after a lost reply, because the first quote may have traded. */
   async quote(symbol: string, quote: Api.QuoteRequest): Promise<Api.QuoteOrders> {
-    return this.#send("PUT", `/v1/quotes/${step(symbol)}`, "doubles", quote);
+    return this.#send("PUT", `/v1/quotes/${encodeId(symbol)}`, "notIdempotent", quote);
   }
 
   async defineStrategy(strategy: Api.StrategyRequest): Promise<Api.StrategyDefinition> {
-    return this.#send("POST", "/v1/strategies", "harmless", strategy);
+    return this.#send("POST", "/v1/strategies", "idempotent", strategy);
   }
 
   // Control
 
   async addFirm(id: string): Promise<Api.FirmToken> {
-    return this.#send("POST", "/v1/control/firms", "doubles", { id });
+    return this.#send("POST", "/v1/control/firms", "notIdempotent", { id });
   }
 
   async addSeries(series: Api.SeriesRequest): Promise<Api.Series> {
-    return this.#send("POST", "/v1/control/series", "doubles", series);
+    return this.#send("POST", "/v1/control/series", "notIdempotent", series);
   }
 
-  /** Takes the file's bytes or its text. Not repeated after a lost answer: that would put back size, as a quote does. */
+  /**
+   * Takes the file's bytes or its text. Not retried after a lost reply, because that would restore quoted size that has
+   * traded.
+   */
   async loadChain(file: Uint8Array | string): Promise<Api.ChainLoaded> {
     if (typeof file !== "string" && !(file instanceof Uint8Array))
       throw new TypeError("loadChain takes a file's bytes, as a Buffer or a Uint8Array, or its text.");
@@ -133,39 +140,39 @@ export class CubeClient {
     return this.#transport.json({
       method: "POST",
       path: "/v1/control/chain",
-      repeat: "doublesInPart",
+      idempotency: "notAtomic",
       body,
       slow: true,
     });
   }
 
-  /** Not repeated after a lost answer: that would put back size which orders have taken. */
+  /** Not retried after a lost reply, because that would restore size that orders have taken. */
   async setAwayQuote(symbol: string, quote: Api.QuoteRequest): Promise<Api.Series> {
-    return this.#send("PUT", `/v1/control/series/${step(symbol)}/away-quote`, "doubles", quote);
+    return this.#send("PUT", `/v1/control/series/${encodeId(symbol)}/away-quote`, "notIdempotent", quote);
   }
 
-  /** With `closesInMs` it is not repeated after a lost answer: that would move the close. */
+  /** With `closesInMs` it is not retried after a lost reply, because that would move the close. */
   async setStatus(symbol: string, status: Api.StatusRequest): Promise<Api.Series> {
-    const repeat = status.closesInMs === undefined ? "harmless" : "doubles";
-    return this.#send("PUT", `/v1/control/series/${step(symbol)}/status`, repeat, status);
+    const idempotency = status.closesInMs === undefined ? "idempotent" : "notIdempotent";
+    return this.#send("PUT", `/v1/control/series/${encodeId(symbol)}/status`, idempotency, status);
   }
 
   async advanceClock(ms: number): Promise<Api.ClockReading> {
     const path = "/v1/control/clock/advance";
-    return this.#transport.json({ method: "POST", path, repeat: "doublesInPart", body: { ms }, slow: true });
+    return this.#transport.json({ method: "POST", path, idempotency: "notAtomic", body: { ms }, slow: true });
   }
 
   async setSimulation(simulation: Api.SimulationRequest): Promise<Api.Simulation> {
-    return this.#send("PUT", "/v1/control/simulation", "harmless", simulation);
+    return this.#send("PUT", "/v1/control/simulation", "idempotent", simulation);
   }
 
   async getSimulation(): Promise<Api.Simulation> {
     return this.#get("/v1/control/simulation");
   }
 
-  /** Each call starts the feed's day again, as does a repeat after a lost answer. */
+  /** Each call sends the feed's start of day again, and so does a retry after a lost reply. */
   async setFeed(setting: Api.FeedSetting): Promise<Api.FeedSetting> {
-    return this.#send("PUT", "/v1/control/feed", "harmless", setting);
+    return this.#send("PUT", "/v1/control/feed", "idempotent", setting);
   }
 
   async getFeed(): Promise<Api.FeedSetting> {
@@ -173,12 +180,12 @@ export class CubeClient {
   }
 
   async deleteFeed(): Promise<void> {
-    await this.#transport.text({ method: "DELETE", path: "/v1/control/feed", repeat: "harmless" });
+    await this.#transport.text({ method: "DELETE", path: "/v1/control/feed", idempotency: "idempotent" });
   }
 
   // Reading
 
-  /** Resolves once it is connected, and from then on resumes by itself. */
+  /** Resolves once the stream is connected. From then on it reconnects and resumes by itself. */
   async stream(options: StreamOptions = {}): Promise<EventStream> {
     return openStream(this.#transport, options);
   }
@@ -188,7 +195,7 @@ export class CubeClient {
   }
 
   async getInstrument(id: string): Promise<Api.Instrument> {
-    return this.#get(`/v1/instruments/${step(id)}`);
+    return this.#get(`/v1/instruments/${encodeId(id)}`);
   }
 
   async listAuctions(query?: PageQuery & { readonly status?: "running" }): Promise<Api.Page<Api.Auction>> {
@@ -196,7 +203,7 @@ export class CubeClient {
   }
 
   async getAuction(auctionId: string): Promise<Api.Auction> {
-    return this.#get(`/v1/auctions/${step(auctionId)}`);
+    return this.#get(`/v1/auctions/${encodeId(auctionId)}`);
   }
 
   async listOrders(
@@ -206,7 +213,7 @@ export class CubeClient {
   }
 
   async getOrder(orderId: string): Promise<Api.Order> {
-    return this.#get(`/v1/orders/${step(orderId)}`);
+    return this.#get(`/v1/orders/${encodeId(orderId)}`);
   }
 
   async listPositions(query?: PageQuery): Promise<Api.Page<Api.Position>> {
@@ -235,9 +242,11 @@ export class CubeClient {
     return this.#transport.json({ ...read("/v1/scorecard", query), slow: true });
   }
 
-  /** CSV, or JSON Lines for events, in pieces. One that is broken off throws, so it cannot pass for whole. */
+  /**
+   * Yields CSV, or JSON Lines for events, in pieces. An export that is broken off throws, so it cannot pass for whole.
+   */
   async *export(name: Api.ExportName): AsyncGenerator<string> {
-    yield* this.#transport.download({ ...read(`/v1/export/${step(name)}`), slow: true });
+    yield* this.#transport.download({ ...read(`/v1/export/${encodeId(name)}`), slow: true });
   }
 
   // Certification
@@ -251,7 +260,7 @@ export class CubeClient {
   }
 
   async createCertification(request: Api.CertificationRequest = {}): Promise<Api.CertificationCreated> {
-    return this.#send("POST", "/v1/certifications", "doubles", request);
+    return this.#send("POST", "/v1/certifications", "notIdempotent", request);
   }
 
   async listCertifications(query?: PageQuery): Promise<Api.Page<Api.ReportSummary>> {
@@ -262,29 +271,32 @@ export class CubeClient {
     id: string,
     format?: Format,
   ): Promise<ReportAs<Format>> {
-    return this.#report(`/v1/certifications/${step(id)}`, format);
+    return this.#report(`/v1/certifications/${encodeId(id)}`, format);
   }
 
-  /** All that a finished run was graded on. Its shape is the grader's own, and may change between releases. */
+  /**
+   * The record on which a finished run was graded. Its format is internal to the grader, and may change between
+   * releases.
+   */
   async getCertificationHistory(id: string): Promise<object> {
-    return this.#get(`/v1/certifications/${step(id)}/history`);
+    return this.#get(`/v1/certifications/${encodeId(id)}/history`);
   }
 
   /** Grades a finished run again. The stored report stays as it is. */
   async regradeCertification(id: string, request: Api.RegradeRequest = {}): Promise<Api.Report> {
-    return this.#send("POST", `/v1/certifications/${step(id)}/regrade`, "harmless", request);
+    return this.#send("POST", `/v1/certifications/${encodeId(id)}/regrade`, "idempotent", request);
   }
 
-  /** Of the certification that the token belongs to. */
+  /** The report of the certification that the client's token belongs to. */
   async getReport<Format extends Api.ReportFormat = "json">(format?: Format): Promise<ReportAs<Format>> {
     return this.#report("/v1/certification", format);
   }
 
   async reportPositions(positions: Api.PositionsReport["positions"]): Promise<Api.ReportSummary> {
     try {
-      return await this.#send("POST", "/v1/certification/positions", "harmless", { positions });
+      return await this.#send("POST", "/v1/certification/positions", "idempotent", { positions });
     } catch (error) {
-      if (!refusedOnRepeat(error, "NOT_EXPECTED")) throw error;
+      if (!failedOnRetry(error, "NOT_EXPECTED")) throw error;
       const report = await this.getReport();
       if (report.status === "finished") return report;
       throw Object.assign(error, { mayHaveRun: false });
@@ -292,13 +304,13 @@ export class CubeClient {
   }
 
   async stopCertification(request: Api.StopRequest): Promise<Api.ReportSummary> {
-    return this.#send("POST", "/v1/certification/stop", "harmless", request);
+    return this.#send("POST", "/v1/certification/stop", "idempotent", request);
   }
 
   // FIX
 
   async createFixLogin(request: Api.FixLoginRequest = {}): Promise<Api.FixLoginCreated> {
-    return this.#send("POST", "/v1/fix/logins", "doubles", request);
+    return this.#send("POST", "/v1/fix/logins", "notIdempotent", request);
   }
 
   async listFixLogins(): Promise<Api.Page<Api.FixLogin>> {
@@ -309,16 +321,16 @@ export class CubeClient {
     try {
       await this.#transport.text({
         method: "DELETE",
-        path: `/v1/fix/logins/${step(senderCompId)}`,
-        repeat: "harmless",
+        path: `/v1/fix/logins/${encodeId(senderCompId)}`,
+        idempotency: "idempotent",
       });
     } catch (error) {
-      if (!refusedOnRepeat(error, "NOT_FOUND")) throw error;
+      if (!failedOnRetry(error, "NOT_FOUND")) throw error;
     }
   }
 
   async listFixMessages(senderCompId: string, query?: PageQuery<number>): Promise<Api.Page<Api.FixMessage, number>> {
-    return this.#get(`/v1/fix/logins/${step(senderCompId)}/messages`, query);
+    return this.#get(`/v1/fix/logins/${encodeId(senderCompId)}/messages`, query);
   }
 
   /** A QuickFIX data dictionary, as XML. */
@@ -341,18 +353,18 @@ export class CubeClient {
     return this.#transport.json(read(path, query));
   }
 
-  #send<Result>(method: Call["method"], path: string, repeat: Repeat, body?: object): Promise<Result> {
-    return this.#transport.json({ method, path, repeat, body });
+  #send<Result>(method: Call["method"], path: string, idempotency: Idempotency, body?: object): Promise<Result> {
+    return this.#transport.json({ method, path, idempotency, body });
   }
 
   #report<Result>(path: string, format: Api.ReportFormat = "json"): Promise<Result> {
     return format === "json" ? this.#get(path) : (this.#transport.text(read(path, { format })) as Promise<Result>);
   }
 
-  /** Every try goes under one `clientOrderId`, so the server acts once and gives each the first answer. */
+  /** Sends every try under one `clientOrderId`, so the server acts once and gives each try the first reply. */
   #order<Result>(path: string, order: { readonly clientOrderId?: string }): Promise<Result> {
     const clientOrderId = order.clientOrderId ?? randomUUID();
     const body = { ...order, clientOrderId };
-    return this.#transport.json({ method: "POST", path, repeat: "harmless", body, clientOrderId });
+    return this.#transport.json({ method: "POST", path, idempotency: "idempotent", body, clientOrderId });
   }
 }

@@ -2,7 +2,7 @@ import type { FieldError, ProblemBody } from "../contract/problem.js";
 
 export type ErrorCode = ProblemBody["code"];
 
-/** What every error of the client is. */
+/** The base class of the client's own errors. */
 export class CubeError extends Error {
   override name = "CubeError";
 }
@@ -10,25 +10,25 @@ export class CubeError extends Error {
 /** A request that did not succeed. */
 export class RequestError extends CubeError {
   override name = "RequestError";
-  /** The server may have acted on it all the same, since an answer was lost. */
+  /** True if the server may have acted on the request despite this error, as when a reply was lost. */
   mayHaveRun = false;
-  /** The id that it went under, given or generated. Send it again under this id to learn what became of it. */
+  /** The request's id, given or generated. Send the request again under this id to learn what became of it. */
   clientOrderId: string | undefined;
-  /** What the answer's `Retry-After` asked for. */
+  /** The wait that the reply's `Retry-After` header asked for. */
   retryAfterMs: number | undefined;
 }
 
-/** The server said no. */
+/** The sandbox replied with an error: a problem, or a refusal by the rulebook. */
 export class ApiError extends RequestError {
   override name = "ApiError";
   readonly status: number;
   readonly code: ErrorCode;
   readonly detail: string;
-  /** With a refusal by the rulebook: its paragraph. */
+  /** With a refusal by the rulebook: the paragraph of the rule. */
   readonly rule: string | undefined;
-  /** With `AUCTION_ENDED`. */
+  /** With `AUCTION_ENDED`: how long after the auction's end the response came. */
   readonly lateByMs: number | undefined;
-  /** With `INVALID_REQUEST`: each field at fault. */
+  /** With `INVALID_REQUEST`: each field that is wrong. */
   readonly errors: readonly FieldError[];
 
   constructor(problem: ProblemBody) {
@@ -42,13 +42,13 @@ export class ApiError extends RequestError {
   }
 }
 
-/** No answer came from the sandbox: the connection failed or timed out, or a proxy answered in its place. */
+/** No reply came from the sandbox: the connection failed or timed out, or a proxy replied in its place. */
 export class ConnectionError extends RequestError {
   override name = "ConnectionError";
 
   constructor(
     message: string,
-    /** Of an answer that was not the sandbox's. */
+    /** The HTTP status, if something other than the sandbox replied. */
     readonly status: number | undefined,
     cause?: unknown,
   ) {

@@ -3,23 +3,25 @@ export interface ClientOptions {
   readonly url?: string | undefined;
   /** A firm's or the operator's token, or the admin key. With no `url`, the default is the variable `CUBE_TOKEN`. */
   readonly token?: string | undefined;
-  /** How often a request is tried again, where that is safe. Default: 8, which takes about 4 seconds. */
+  /** How many times a request is retried, where that is safe. Default: 8, which takes about 4 seconds. */
   readonly retries?: number | undefined;
-  /** For each try. Advances, chains, reports and exports have no limit. Default: 10,000. */
+  /**
+   * The time limit of each try. Clock advances, chains, statistics, scorecards and exports have none. Default: 10,000.
+   */
   readonly timeoutMs?: number | undefined;
 }
 
 export interface Settings {
-  /** With no slash at its end. */
+  /** The base URL, with no slash at its end. */
   readonly url: string;
   readonly headers: Readonly<Record<string, string>>;
   readonly retries: number;
   readonly timeoutMs: number;
 }
 
-export function wholeNumber(name: string, value: number, least: number, most = 2 ** 31 - 1): number {
-  if (Number.isInteger(value) && value >= least && value <= most) return value;
-  throw new RangeError(`${name} must be a whole number from ${least} to ${most}, not ${value}.`);
+export function wholeNumber(name: string, value: number, min: number, max = 2 ** 31 - 1): number {
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  throw new RangeError(`${name} must be a whole number from ${min} to ${max}, not ${value}.`);
 }
 
 function baseUrl(url: string | undefined): string {
@@ -31,7 +33,7 @@ function baseUrl(url: string | undefined): string {
 }
 
 export function resolveOptions(options: ClientOptions): Settings {
-  // The environment's token goes to the environment's server and to no other.
+  // CUBE_TOKEN is used only with CUBE_URL, so that the token is never sent to another server.
   const token = options.token ?? (options.url === undefined ? process.env.CUBE_TOKEN : undefined);
   if (token !== undefined && !/^[ -~]+$/.test(token)) throw new TypeError("A token is printable ASCII, and not empty.");
   return {

@@ -1,4 +1,4 @@
-// Node's fetch, which is undici, gives up on an answer after 300 s of silence. Only a dispatcher can change that.
+// Node's fetch, which is undici, gives up on a reply after 300 s of silence. Only a dispatcher can change that.
 import { runInThisContext } from "node:vm";
 
 type Dispatcher = NonNullable<RequestInit["dispatcher"]>;
@@ -6,7 +6,7 @@ type Dispatcher = NonNullable<RequestInit["dispatcher"]>;
 /** Under a test runner such as Jest, this module's global object is not the one that Node's fetch uses. */
 const GLOBALS: readonly object[] = [globalThis, runInThisContext("globalThis")];
 
-/** The dispatcher that fetch would have used. undici shares one for each version of its handlers' interface. */
+/** The dispatcher that fetch would have used. undici keeps a global one for each version of its handler interface. */
 function globalDispatcher(handler: object): Dispatcher {
   const key = Symbol.for(`undici.globalDispatcher.${"onRequestStart" in handler ? 2 : 1}`);
   return GLOBALS.map((global) => Reflect.get(global, key)).find((dispatcher) => dispatcher !== undefined);
@@ -18,7 +18,7 @@ const withoutTimeouts: Pick<Dispatcher, "dispatch"> = {
     globalDispatcher(handler).dispatch({ ...options, headersTimeout: 0, bodyTimeout: 0 }, handler),
 };
 
-/** `fetch`, which waits for the answer and its body until `init.signal` aborts. */
+/** A `fetch` that waits for the reply and its body until `init.signal` aborts, however long that takes. */
 export function patientFetch(url: string, init: RequestInit): Promise<Response> {
   return fetch(url, { ...init, dispatcher: withoutTimeouts as Dispatcher });
 }

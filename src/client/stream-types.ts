@@ -5,25 +5,31 @@ export type EventType = StreamEvent["type"];
 export type EventOf<Type extends EventType> = Extract<StreamEvent, { type: Type }>;
 
 export interface StreamOptions {
-  /** Replays from the next `seq`; 0 for the whole history. Default: the stream starts now. */
+  /** Replays the events after this `seq`; 0 replays them all. Default: only new events. */
   readonly after?: number | undefined;
-  /** Cancels the firm's open orders when the server sees its last such connection go. Only events say if it has. */
+  /**
+   * Asks the server to cancel the firm's open orders when its last connection with this option closes. Only the
+   * `orderCancelled` events show whether that happened.
+   */
   readonly cancelOnDisconnect?: boolean | undefined;
   /** A connection that is silent for this long is replaced. Heartbeats come each second. Default: 3,000. */
   readonly silenceMs?: number | undefined;
-  /** Failed connections in a row after which an open stream gives up. Default: it never does. */
+  /** An open stream gives up after this many failed reconnections in a row. Default: it never gives up. */
   readonly reconnects?: number | undefined;
-  /** Told of each lost or failed connection, before the next is tried. */
+  /** Called for each lost or failed connection, before the next is tried. */
   readonly onDisconnect?: ((cause: RequestError) => void) | undefined;
 }
 
-/** A caller's events in order, each exactly once, whatever becomes of the connection. It is for one reader. */
+/** A caller's events in order, each exactly once, across any reconnections. Only one reader may consume it. */
 export interface EventStream extends AsyncIterable<StreamEvent> {
-  /** Of the last event handed out. A later stream carries on from it as `after`. */
+  /** The `seq` of the last event that was read. Pass it as `after` to continue in a new stream. */
   readonly lastSeq: number;
-  /** The next event of a type that `fits`, passing over those before it. */
-  waitFor<Type extends EventType>(type: Type, fits?: (event: EventOf<Type>) => boolean): Promise<EventOf<Type>>;
-  /** Whether an event is from before the connection that brought it. Such an RFR's auction may be over. */
+  /** Resolves with the next event of this type for which `matches` is true. The events before it are discarded. */
+  waitFor<Type extends EventType>(type: Type, matches?: (event: EventOf<Type>) => boolean): Promise<EventOf<Type>>;
+  /**
+   * True if the event happened before the connection that delivered it was opened. A replayed RFR's auction may be
+   * over.
+   */
   wasReplayed(event: StreamEvent): boolean;
   /** Ends the iteration. Leaving a `for await` loop does the same. */
   close(): void;

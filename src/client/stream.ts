@@ -6,8 +6,8 @@ import { backOff, classify } from "./retry.js";
 import type { EventOf, EventStream, EventType, StreamOptions } from "./stream-types.js";
 import type { Transport } from "./transport.js";
 
-/** With this many events unread, the rest wait on the server. */
-const MOST_QUEUED = 1000;
+/** Back-pressure: with this many events unread, the socket is paused, and the rest wait on the server. */
+const MAX_QUEUED_EVENTS = 1000;
 
 class ResumingStream implements EventStream {
   lastSeq = 0;
@@ -21,7 +21,7 @@ class ResumingStream implements EventStream {
   private received: number | undefined;
   /** The `lastSeq` of the latest hello. */
   private liveAfter: number | undefined;
-  /** Connections since one last worked. */
+  /** Failed connections since the last one that worked. */
   private failures = 0;
   private fatal: { readonly error: unknown } | undefined;
   private readonly waiting: (() => void)[] = [];
@@ -47,21 +47,24 @@ class ResumingStream implements EventStream {
       .finally(() => this.transport.closed.removeEventListener("abort", close));
     while (this.liveAfter === undefined) {
       if (this.closing.signal.aborted) throw new StreamClosedError("The client was closed before the stream opened.");
-      await this.change();
+      await this.waitForChange();
     }
   }
 
   async *[Symbol.asyncIterator](): AsyncIterator<StreamEvent> {
     try {
-      for (let event = await this.take(); event; event = await this.take()) yield event;
+      for (let event = await this.nextEvent(); event; event = await this.nextEvent()) yield event;
     } finally {
       this.close();
     }
   }
 
-  async waitFor<Type extends EventType>(type: Type, fits?: (event: EventOf<Type>) => boolean): Promise<EventOf<Type>> {
-    for (let event = await this.take(); event; event = await this.take()) {
-      if (event.type === type && (fits?.(event as EventOf<Type>) ?? true)) return event as EventOf<Type>;
+  async waitFor<Type extends EventType>(
+    type: Type,
+    matches?: (event: EventOf<Type>) => boolean,
+  ): Promise<EventOf<Type>> {
+    for (let event = await this.nextEvent(); event; event = await this.nextEvent()) {
+      if (event.type === type && (matches?.(event as EventOf<Type>) ?? true)) return event as EventOf<Type>;
     }
     throw new StreamClosedError(`The stream was closed before the ${type} event came.`);
   }
@@ -76,8 +79,8 @@ class ResumingStream implements EventStream {
     this.wake();
   }
 
-  /** Undefined once closed. A fatal error comes after the events that arrived before it. */
-  private async take(): Promise<StreamEvent | undefined> {
+  /** Undefined once the stream is closed. A fatal error is thrown only after the events that arrived before it. */
+  private async nextEvent(): Promise<StreamEvent | undefined> {
     while (!this.closing.signal.aborted) {
       const event = this.queue.shift();
       if (event) {
@@ -85,12 +88,12 @@ class ResumingStream implements EventStream {
         return event;
       }
       this.connection?.resume();
-      await this.change();
+      await this.waitForChange();
     }
     return undefined;
   }
 
-  private change(): Promise<void> {
+  private waitForChange(): Promise<void> {
     return this.fatal ? Promise.reject(this.fatal.error) : new Promise((resolve) => this.waiting.push(resolve));
   }
 
@@ -112,7 +115,10 @@ class ResumingStream implements EventStream {
     }
   }
 
-  /** Once a stream has worked, only the sandbox's own word ends it: a proxy may say anything while that restarts. */
+  /**
+   * Once a stream has worked, only a final 4xx from the sandbox itself, or the `reconnects` limit, ends it. A proxy may
+   * reply with anything while the sandbox restarts.
+   */
   private mayRetry(cause: RequestError): boolean {
     const isFinal = classify(cause) === "final";
     if (this.liveAfter === undefined) return !isFinal && this.failures < this.transport.settings.retries;
@@ -121,7 +127,7 @@ class ResumingStream implements EventStream {
 
   private onFrame(frame: Frame): void {
     if (frame.type === "hello") {
-      // From here on "now" is a fixed point, so a drop before the first event loses nothing.
+      // A stream with no `after` fixes its start here, so a disconnect before the first event loses nothing.
       this.received ??= frame.lastSeq;
       if (this.liveAfter === undefined) {
         this.lastSeq = this.received;
@@ -138,11 +144,11 @@ class ResumingStream implements EventStream {
     this.failures = 0;
     this.received = event.seq;
     if (event.seq <= (this.liveAfter ?? 0)) this.replayed.add(event);
-    if (this.queue.push(event) >= MOST_QUEUED) this.connection?.pause();
+    if (this.queue.push(event) >= MAX_QUEUED_EVENTS) this.connection?.pause();
   }
 }
 
-/** Resolves once the server has said hello, so whatever happens after that is on the stream. */
+/** Resolves once the server's `hello` has come, so that the stream has everything that happens afterwards. */
 export async function openStream(transport: Transport, options: StreamOptions): Promise<EventStream> {
   transport.checkOpen();
   const stream = new ResumingStream(transport, options);

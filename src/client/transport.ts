@@ -2,28 +2,28 @@ import { setMaxListeners } from "node:events";
 import { ApiError, CubeError, RequestError } from "./errors.js";
 import type { Settings } from "./options.js";
 import { patientFetch } from "./patient-fetch.js";
-import { answerError, backOff, classify, networkError } from "./retry.js";
+import { backOff, classify, errorFromReply, networkError } from "./retry.js";
 
-/** A longer `Retry-After` is the caller's to decide on. */
-const LONGEST_WAIT_MS = 60_000;
+/** A longer `Retry-After` is not waited for: the error is thrown, and the caller decides. */
+const MAX_RETRY_AFTER_MS = 60_000;
 
 /**
- * What sending a request twice would do.
- * - `harmless`: nothing more than once, so it is tried again after any passing failure.
- * - `doubles`: it might act twice, so it is tried again only if it is known to have done nothing.
- * - `doublesInPart`: the same, and a 503 may come when part of it is done.
+ * Whether a request is safe to send twice.
+ * - `idempotent`: it is, so it is retried after any temporary failure.
+ * - `notIdempotent`: it might act twice, so it is retried only if it is known to have done nothing.
+ * - `notAtomic`: like `notIdempotent`, and even after a 503 part of it may have been done.
  */
-export type Repeat = "harmless" | "doubles" | "doublesInPart";
+export type Idempotency = "idempotent" | "notIdempotent" | "notAtomic";
 
 export interface Call {
   readonly method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   readonly path: string;
-  readonly repeat: Repeat;
+  readonly idempotency: Idempotency;
   readonly query?: object;
-  /** Bytes go as they are, and anything else as JSON. */
+  /** A Uint8Array is sent as it is, and anything else as JSON. */
   readonly body?: object;
   readonly clientOrderId?: string;
-  /** Its time grows with the work asked for, so it has no limit. */
+  /** True if the call has no timeout, because its time grows with the work that it asks for. */
   readonly slow?: boolean;
 }
 
@@ -59,7 +59,7 @@ export class Transport {
     return this.send(call, (response) => response.text());
   }
 
-  /** An answer piece by piece. Once it has begun it is not tried again. */
+  /** Yields a reply's body piece by piece. Once the body has begun, the request is not retried. */
   async *download(call: Call): AsyncGenerator<string> {
     const { body } = await this.send(call, async (response) => response);
     try {
@@ -81,13 +81,13 @@ export class Transport {
       const error = await this.attempt(call, body, read);
       if (!(error instanceof RequestError)) return error;
       const status = error instanceof ApiError ? error.status : undefined;
-      const failure = status === 503 && call.repeat === "doublesInPart" ? "lost" : classify(error);
+      const failure = status === 503 && call.idempotency === "notAtomic" ? "lost" : classify(error);
       if (failure === "lost" || status === 500) mayHaveRun = call.method !== "GET";
-      // A refusal is remembered under its id, so this is the answer that any earlier try got.
+      // The server remembers a refusal under its clientOrderId, so any earlier try was refused too.
       if (status === 422 && call.clientOrderId !== undefined) mayHaveRun = false;
       Object.assign(error, { mayHaveRun, clientOrderId: call.clientOrderId });
-      const safe = failure === "turnedAway" || (failure === "lost" && call.repeat === "harmless");
-      if (!safe || retry >= this.settings.retries || (error.retryAfterMs ?? 0) > LONGEST_WAIT_MS) throw error;
+      const safe = failure === "turnedAway" || (failure === "lost" && call.idempotency === "idempotent");
+      if (!safe || retry >= this.settings.retries || (error.retryAfterMs ?? 0) > MAX_RETRY_AFTER_MS) throw error;
       await backOff(retry, error, this.closed);
       if (this.closed.aborted) throw error;
     }
@@ -114,7 +114,7 @@ export class Transport {
       });
       if (response.ok) return await read(response);
       const retryAfter = response.headers.get("retry-after");
-      return answerError(this.describe(call), response.status, await response.text(), retryAfter);
+      return errorFromReply(this.describe(call), response.status, await response.text(), retryAfter);
     } catch (error) {
       return networkError(this.describe(call), error);
     } finally {

@@ -5,17 +5,17 @@ import { expect, test } from "vitest";
 import { compile, run } from "../support/programs.js";
 import { scratchFolder, testServer } from "../support/sandbox.js";
 
-// The few lines that a user puts around the generated types. Paths, bodies and answers are all typed by them.
+// The few lines that a user puts around the generated types. Paths, bodies and replies are all typed by them.
 const program = (url: string) => `
 import type { paths } from "./api.mjs";
 
 type Json<Part> = Part extends { content: { "application/json": infer Body } } ? Body : never;
 type Sent<Operation> = Operation extends { requestBody?: infer Part } ? Json<Part> : never;
-type Answer<Operation> = Operation extends { responses: infer By } ? Json<By[keyof By & (200 | 201)]> : never;
+type Reply<Operation> = Operation extends { responses: infer By } ? Json<By[keyof By & (200 | 201)]> : never;
 
 async function call<Path extends keyof paths, Method extends "get" | "post">(
   method: Method, path: Path, { token = "", id = "" }, body?: Sent<paths[Path][Method]>,
-): Promise<Answer<paths[Path][Method]>> {
+): Promise<Reply<paths[Path][Method]>> {
   const headers = { authorization: "Bearer " + token };
   const response = await fetch("${url}" + path.replace("{id}", id), { method, headers, body: JSON.stringify(body) });
   if (!response.ok) throw new Error(await response.text());

@@ -1,4 +1,4 @@
-// Node's fetch has limits of its own, of 300 s. Here they are made short, and a plain fetch shows when they have passed.
+// Node's fetch has timeouts of 300 s. These tests shorten them, and use a plain fetch to show when they have passed.
 import { once } from "node:events";
 import { createServer, type ServerResponse } from "node:http";
 import { createRequire } from "node:module";
@@ -24,8 +24,8 @@ function shortenFetchLimits() {
 }
 
 test.each([
-  ["its answer", "UND_ERR_HEADERS_TIMEOUT", () => {}],
-  ["the rest of its answer", "UND_ERR_BODY_TIMEOUT", (response: ServerResponse) => response.write("{")],
+  ["its reply", "UND_ERR_HEADERS_TIMEOUT", () => {}],
+  ["the rest of its reply", "UND_ERR_BODY_TIMEOUT", (response: ServerResponse) => response.write("{")],
 ])("a call waits for %s for longer than fetch would", async (_, code, begin) => {
   const waiting: ServerResponse[] = [];
   const server = createServer((_request, response) => {
@@ -38,7 +38,7 @@ test.each([
   shortenFetchLimits();
 
   const client = testClient({ url, retries: 0, timeoutMs: 600_000 });
-  const answers = Promise.allSettled([
+  const replies = Promise.allSettled([
     client.advanceClock(1),
     client.getSession(),
     text(client.export("fills")),
@@ -49,7 +49,7 @@ test.each([
   const { cause } = await failureOf(fetch(url).then((response) => response.text()));
   expect([code, "UND_ERR_HEADERS_TIMEOUT"]).toContain(cause.code);
   for (const response of waiting) response.end(response.headersSent ? "}" : "{}");
-  expect(await answers).toEqual([{}, {}, "{}", "{}"].map((value) => ({ status: "fulfilled", value })));
+  expect(await replies).toEqual([{}, {}, "{}", "{}"].map((value) => ({ status: "fulfilled", value })));
 });
 
 test("a call works in a context with a global object of its own, as under Jest", async () => {

@@ -13,7 +13,7 @@ interface Refusal {
   retryAfter?: string;
 }
 /** With all but `loseRequest` and a refusal, the server gets the request and acts on it. */
-export type RequestFault = "none" | "loseRequest" | "loseAnswer" | "halfAnswer" | "hang" | "badGateway" | Refusal;
+export type RequestFault = "none" | "loseRequest" | "loseReply" | "halfReply" | "hang" | "badGateway" | Refusal;
 /** The counts are of the bytes that pass after the handshake. */
 type StreamFault = { cutAfter: number } | { silentAfter: number } | Refusal;
 
@@ -44,14 +44,14 @@ export async function faultyProxy(target: string) {
     if (fault === "loseRequest") return response.destroy();
     if (typeof fault === "object")
       return response.writeHead(fault.status, refusal(fault).headers).end(refusal(fault).body);
-    const [answer] = await once(forward(state.target + url, { method, headers, agent: false }).end(sent), "response");
-    const body = await buffer(answer);
-    if (fault === "loseAnswer") response.destroy();
+    const [reply] = await once(forward(state.target + url, { method, headers, agent: false }).end(sent), "response");
+    const body = await buffer(reply);
+    if (fault === "loseReply") response.destroy();
     if (fault === "badGateway") response.writeHead(502).end("Bad Gateway");
-    if (fault === "none") response.writeHead(answer.statusCode, answer.headers).end(body);
-    if (fault === "halfAnswer") {
+    if (fault === "none") response.writeHead(reply.statusCode, reply.headers).end(body);
+    if (fault === "halfReply") {
       response
-        .writeHead(answer.statusCode, answer.headers)
+        .writeHead(reply.statusCode, reply.headers)
         .write(body.subarray(0, body.length >> 1), () => response.destroy());
     }
   });

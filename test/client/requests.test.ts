@@ -13,11 +13,11 @@ const UNAVAILABLE = { status: 503, code: "STORAGE_UNAVAILABLE" };
 describe("an order is tried again under one generated clientOrderId, and is entered once", () => {
   const FAULTS: RequestFault[][] = [
     ["loseRequest"],
-    ["loseAnswer"],
-    ["halfAnswer"],
+    ["loseReply"],
+    ["halfReply"],
     ["badGateway"],
     [UNAVAILABLE],
-    ["loseAnswer", THROTTLED, "halfAnswer"],
+    ["loseReply", THROTTLED, "halfReply"],
   ];
   test.each(FAULTS.map((faults) => [faults]))("after %j", async (faults) => {
     const { client, proxy, firms } = await behindProxy();
@@ -29,7 +29,7 @@ describe("an order is tried again under one generated clientOrderId, and is ente
     expect(await firms.MM1.all("/v1/orders")).toEqual([order]);
   });
 
-  test("after an answer that never comes", async () => {
+  test("after a reply that never comes", async () => {
     const { client, proxy, firms } = await behindProxy({ timeoutMs: 500, retries: 100 });
     proxy.faults.push("hang");
     const order = await client.submitOrder(ORDER);
@@ -38,7 +38,7 @@ describe("an order is tried again under one generated clientOrderId, and is ente
 
   test("as are a pair and a response, under the caller's id if it gives one", async () => {
     const { client, proxy, firms, operator } = await behindProxy();
-    proxy.faults.push("loseAnswer", "none", "loseAnswer");
+    proxy.faults.push("loseReply", "none", "loseReply");
     const { auctionId } = await testClient({ url: proxy.url, token: firms.BROKER.token }).startAuction(pair() as any);
     await client.respond(auctionId, { ...RESPONSE, clientOrderId: "mine" });
     expect(proxy.requests.length).toBe(4);
@@ -58,7 +58,7 @@ describe("an order is tried again under one generated clientOrderId, and is ente
 
 test("when the tries run out, the error holds what is needed to learn the outcome", async () => {
   const { client, proxy } = await behindProxy({ retries: 1 });
-  proxy.faults.push("loseAnswer", THROTTLED);
+  proxy.faults.push("loseReply", THROTTLED);
   const error = await failureOf(client.submitOrder(ORDER));
   expect(error).toMatchObject({ code: "RATE_LIMITED", mayHaveRun: true });
   expect((await client.submitOrder({ ...ORDER, clientOrderId: error.clientOrderId })).orderId).toBe("MM1-1");
@@ -76,9 +76,9 @@ describe("what could act twice", () => {
     "a planned close": ({ control }) => control.setStatus(A, { status: "open", closesInMs: 5000 }),
     advanceClock: ({ control }) => control.advanceClock(100),
   };
-  test.each(Object.entries(UNSAFE))("is not sent again after a lost answer: %s", async (_name, send) => {
+  test.each(Object.entries(UNSAFE))("is not sent again after a lost reply: %s", async (_name, send) => {
     const session = await behindProxy();
-    session.proxy.faults.push("loseAnswer");
+    session.proxy.faults.push("loseReply");
     const error = await failureOf(send(session));
     expect(error).toBeInstanceOf(ConnectionError);
     expect([error.mayHaveRun, session.proxy.requests.length]).toEqual([true, 1]);
@@ -110,10 +110,10 @@ describe("what could act twice", () => {
   });
 });
 
-test("a cancel whose answer was lost gives the cancelled order, and a second cancel is refused", async () => {
+test("a cancel whose reply was lost gives the cancelled order, and a second cancel is refused", async () => {
   const { client, proxy } = await behindProxy();
   const { orderId } = await client.submitOrder(ORDER);
-  proxy.faults.push("loseAnswer");
+  proxy.faults.push("loseReply");
   expect((await client.cancelOrder(orderId)).status).toBe("cancelled");
   expect((await failureOf(client.cancelOrder(orderId))).code).toBe("ORDER_NOT_OPEN");
 });
@@ -122,7 +122,7 @@ test("a lost cancel of an order that has been filled is not taken for a success"
   const { client, proxy, firms } = await behindProxy();
   const { orderId } = await client.submitOrder(ORDER);
   await firms.MM2.post("/v1/orders", { ...ORDER, side: "sell" });
-  proxy.faults.push("loseAnswer");
+  proxy.faults.push("loseReply");
   expect(await failureOf(client.cancelOrder(orderId))).toMatchObject({ code: "ORDER_NOT_OPEN", mayHaveRun: false });
 });
 
@@ -156,7 +156,7 @@ describe("errors", () => {
     const { client, proxy, firms, advance } = await behindProxy();
     await firms.BROKER.post("/v1/auctions", pair());
     await advance(603.5);
-    proxy.faults.push("loseAnswer");
+    proxy.faults.push("loseReply");
     const error = await failureOf(client.respond("A1", RESPONSE));
     expect(error).toBeInstanceOf(ApiError);
     expect(error).toBeInstanceOf(CubeError);
@@ -176,7 +176,7 @@ describe("errors", () => {
     expect(errors.map(({ path }) => path)).toEqual(["/price"]);
   });
 
-  test("an answer that is not the sandbox's says so", async () => {
+  test("a reply that is not the sandbox's says so", async () => {
     const { client, proxy } = await behindProxy();
     proxy.faults.push({ status: 404 });
     expect(await failureOf(client.getSession())).toMatchObject({ name: "ConnectionError", status: 404 });
@@ -184,7 +184,7 @@ describe("errors", () => {
 
   test("an export that is broken off throws", async () => {
     const { client, proxy } = await behindProxy();
-    proxy.faults.push("halfAnswer");
+    proxy.faults.push("halfReply");
     expect(await failureOf(text(client.export("orders")))).toBeInstanceOf(ConnectionError);
   });
 

@@ -64,7 +64,7 @@ async function certify(clientFor: ClientFor, admin: CubeClient, faults: unknown[
   const firm = clientFor(token);
   expect((await firm.getReport()).status).toBe("waiting");
   await (await firm.stream()).waitFor("instruction");
-  faults.push("loseAnswer");
+  faults.push("loseReply");
   expect((await firm.reportPositions([])).status).toBe("finished");
   expect((await firm.stopCertification({ reason: "interrupted" })).id).toBe(id);
   expect((await admin.listCertifications()).items).toMatchObject([{ id }]);

@@ -4,9 +4,9 @@ import { ConnectionError, type EventStream, StreamClosedError } from "../../src/
 import { A, pair, scratchFolder, sessionAt, testServer } from "../support/sandbox.js";
 import { behindProxy, failureOf, testClient } from "./proxy.js";
 
-/** A hello frame is shorter than this, and no event fits beside it. */
+/** A number of bytes that lets the hello frame through, but no event after it. */
 const PAST_HELLO = 80;
-/** For tests that count connections, to which a busy machine must not add one. */
+/** Turns off the silence watchdog in tests that count connections, so that a busy machine cannot add one. */
 const STEADY = { silenceMs: 600_000 };
 const PATIENT = { timeout: 60_000 };
 
@@ -69,7 +69,7 @@ describe("nothing is lost or doubled", () => {
     expect([hidden.seq, stream.wasReplayed(hidden), stream.wasReplayed(live)]).toEqual([1, true, false]);
   });
 
-  test("across a restart, whatever a proxy answers meanwhile", async () => {
+  test("across a restart, whatever a proxy replies meanwhile", async () => {
     const db = join(scratchFolder(), "cube.db");
     const session = await behindProxy({}, { db });
     const stream = await session.control.stream();
@@ -86,7 +86,7 @@ describe("nothing is lost or doubled", () => {
     const stream = await testClient({ url: session.url, token: session.operator.token }).stream();
     const history = await makeHistory(session, 40_000);
     expect(history.length).toBeGreaterThan(5000);
-    // It has stopped taking frames: at most one read from the socket comes on top of its bound of 1,000.
+    // The client has paused its socket: it holds its bound of 1,000 events, and at most one more read.
     expect((stream as any).queue.length).toBeLessThan(2000);
     expect(await readTo(stream, history.length)).toEqual(history);
   });
