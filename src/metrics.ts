@@ -36,7 +36,7 @@ export class Metrics {
       });
     gauge("cube_sessions_in_memory", "Sessions that are loaded.", () => sessions.sessionsInMemory.length);
     gauge("cube_subscribers", "Open streams.", () =>
-      sessions.sessionsInMemory.reduce((sum, one) => sum + one.publisher.subscribers.size, 0),
+      sessions.sessionsInMemory.reduce((sum, session) => sum + session.publisher.subscribers.size, 0),
     );
     let last = performance.now();
     this.probe = setInterval(() => {
@@ -46,7 +46,7 @@ export class Metrics {
     }, LOOP_PROBE_MS).unref();
   }
 
-  /** The process's own metrics cannot be stopped again, so only a server that owns its process asks for them. */
+  /** Adds Node.js's process metrics. They cannot be stopped, so only a server that owns its process calls this. */
   includeProcess(): void {
     collectDefaultMetrics({ register: this.registry });
   }

@@ -3,13 +3,15 @@ import { CubeClient, type SessionCreated, type SessionRequest } from "./client/i
 
 type DefaultFirm = "BROKER" | "MM1" | "MM2";
 
-/** As for `POST /v1/sessions`, but the defaults are a manual clock and the seed 1, so that a test repeats. */
+/**
+ * The body of `POST /v1/sessions`. Here the defaults are a manual clock and the seed 1, so that a test is repeatable.
+ */
 export type SessionOptions<Firm extends string = string> = Omit<SessionRequest, "firms"> & {
   readonly firms?: readonly Firm[];
 };
 
 export type SandboxOptions<Firm extends string = string> = SessionOptions<Firm> & {
-  /** On loopback. Default: a free one. */
+  /** The HTTP port, on loopback. Default: a free port. */
   readonly port?: number;
   /** Also takes orders over FIX, on loopback; 0 picks a free port, which each login names. Default: no FIX. */
   readonly fixPort?: number;
@@ -31,15 +33,16 @@ export interface Sandbox<Firm extends string = DefaultFirm> extends SandboxSessi
   readonly url: string;
   /** Another private exchange on the same server. */
   createSession<Other extends string = DefaultFirm>(options?: SessionOptions<Other>): Promise<SandboxSession<Other>>;
-  /** Closes the clients that it gave out, their streams, and the server. */
+  /** Closes the server, and every client that the sandbox made, with its streams. */
   close(): Promise<void>;
 }
 
+/** Starts a server in this process, with one session and a client for each of its callers. */
 export async function startSandbox<Firm extends string = DefaultFirm>(
   options: SandboxOptions<Firm> = {},
 ): Promise<Sandbox<Firm>> {
   const { port, fixPort, db, rateLimit = 0, ...first } = options;
-  // Only now, so that a program which imports the package for its client loads neither SQLite nor Fastify.
+  // Imported late, so that a program which uses only the client loads neither SQLite nor Fastify.
   const { startServer } = await import("./server.js");
   const { url, close: closeServer } = await startServer({ port, fixPort, db, rateLimit });
   const clients: CubeClient[] = [];

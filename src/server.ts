@@ -1,4 +1,4 @@
-// Puts a server together: the store, its sessions, the gateway, and the doors on that.
+// Puts a server together: the store, the sessions, the gateway, and the HTTP and FIX doors.
 import type { Writable } from "node:stream";
 import { Certifier, type WarmUp } from "./certification/certifier.js";
 import type { Wires } from "./certification/pillar/wires.js";
@@ -14,10 +14,10 @@ import { FIX_LIMITS, type FixLimits } from "./fix/limits.js";
 import { Gateway } from "./gateway/gateway.js";
 import { buildApp } from "./http/app.js";
 import type { App } from "./http/context.js";
-import { originFault } from "./http/cross-origin.js";
-import { Guests } from "./http/guests.js";
+import { originError } from "./http/cross-origin.js";
 import { listen, stopListening } from "./http/listener.js";
 import { isLoopback } from "./http/local-only.js";
+import { WarmUpConnections } from "./http/warm-up-connections.js";
 import { Metrics } from "./metrics.js";
 import { Registry } from "./sessions/registry.js";
 import type { Telemetry } from "./sessions/services.js";
@@ -33,7 +33,7 @@ export interface ServerOptions {
   readonly port?: number;
   /** Where to listen for FIX, on the same host; 0 picks a free port. Default: nowhere. */
   readonly fixPort?: number;
-  /** IPv4 ranges, such as `239.1.1.0/24`, to which feeds may be sent. Default: loopback, unless there is an admin key. */
+  /** IPv4 ranges, such as `239.1.1.0/24`, to which feeds may be sent. With no admin key, loopback is allowed too. */
   readonly feedTo?: readonly string[];
   /** Default: 127.0.0.1. Any host but loopback needs an admin key. */
   readonly host?: string;
@@ -44,21 +44,21 @@ export interface ServerOptions {
   readonly allowOrigin?: readonly string[];
   /** Requests a second per token; 0 for no limit. Default: 5,000. */
   readonly rateLimit?: number;
-  /** Prefixes every token, for a proxy to route on. */
+  /** This server's name. It prefixes every token, so that a proxy can route on it. */
   readonly node?: string;
   /** Where JSON log lines go, and from which level. Default: nowhere. */
   readonly log?: { readonly level: string; readonly stream: Writable };
-  /** Hears each line that the FIX door logs of a firm's connections and mistakes, whatever the log's level. */
+  /** Called with each line that the FIX door logs about a firm's connections and mistakes, whatever the log's level. */
   readonly onFixNotice?: (notice: string) => void;
-  /** Warms the process's code before its first real-time certification. Default: false. */
+  /** Runs a warm-up, so that the code is optimised before the first real-time certification. Default: false. */
   readonly warmUp?: boolean;
-  /** A session leaves memory after one to two of these without use. Default: a minute. */
+  /** An unused session is evicted from memory after between one and two times this. Default: a minute. */
   readonly idleMs?: number;
-  /** How often a stream is pinged, and how long an idle one has to answer. Default: 15 seconds. */
+  /** How often a stream is pinged, and how long an idle one has to send its pong. Default: 15 seconds. */
   readonly pingMs?: number;
   /** How long a request may take to arrive whole, in whole milliseconds. Default: 30 seconds. */
   readonly requestTimeoutMs?: number;
-  /** In place of the usual limits on what a server, a session and a firm may hold. */
+  /** Overrides the default limits on what a server, a session and a firm may hold. */
   readonly limits?: Partial<Limits>;
   readonly fixLimits?: Partial<FixLimits>;
 }
@@ -69,17 +69,17 @@ export interface Server {
   /** Undefined without `fixPort`. */
   readonly fixAddress: FixAddress | undefined;
   readonly app: App;
-  readonly guests: Guests;
+  readonly warmUpConnections: WarmUpConnections;
   readonly registry: Registry;
   readonly gateway: Gateway;
   readonly certifier: Certifier;
   readonly feeds: Feeds;
   readonly metrics: Metrics;
-  /** Finishes requests in flight, ends real-time auctions, closes streams and FIX connections, and closes the database. */
+  /** Finishes requests in flight and ends real-time auctions. Then closes streams, FIX connections and the database. */
   close(): Promise<void>;
 }
 
-/** Options that cannot work. The message is for the person who gave them. */
+/** The server cannot start with these options. The message is written for the person who gave them. */
 export class StartError extends Error {}
 
 function checkOptions({ host = "127.0.0.1", adminKey, node, allowOrigin = [], feedTo = [] }: ServerOptions): void {
@@ -95,8 +95,8 @@ function checkOptions({ host = "127.0.0.1", adminKey, node, allowOrigin = [], fe
     throw new StartError(`A node name is 1 to 32 letters, digits, hyphens and underscores, not "${node}".`);
   }
   for (const origin of allowOrigin) {
-    const fault = originFault(origin);
-    if (fault !== undefined) throw new StartError(`Cannot allow the origin ${quoted(origin)}. ${fault}`);
+    const reason = originError(origin);
+    if (reason !== undefined) throw new StartError(`Cannot allow the origin ${quoted(origin)}. ${reason}`);
   }
   for (const range of feedTo) {
     if (parseRange(range) === undefined)
@@ -123,7 +123,7 @@ function openRegistry(
   return new Registry(services, extensions, options.idleMs ?? 60_000);
 }
 
-/** Gives what `listening` does, or throws a StartError if the address is at fault. `what` is "on" or "for FIX on". */
+/** Awaits `listening`, and turns a system error into a StartError. `what` is "on" or "for FIX on", for its message. */
 async function listenOrExplain<Result>(listening: Promise<Result>, what: string, address: string): Promise<Result> {
   try {
     return await listening;
@@ -136,16 +136,21 @@ async function listenOrExplain<Result>(listening: Promise<Result>, what: string,
   }
 }
 
-/** All of a server that is behind its HTTP routes. */
+/** The parts of a server that do not depend on HTTP. */
 interface Core extends Pick<Server, "registry" | "gateway" | "certifier" | "feeds"> {
   readonly fix: FixDoor;
 }
 
-/** The log is the HTTP server's, and so is there only once that is built. */
+/** `log` is a function because the logger belongs to the HTTP server, which is built later. */
 function openCore(options: ServerOptions, metrics: Metrics, log: () => App["log"] | undefined, warmUp?: WarmUp): Core {
   const { adminKey, rateLimit = 5000 } = options;
   const fixLimits = { ...FIX_LIMITS, ...options.fixLimits };
-  const extensions: ExtensionFactory[] = [conduct, simulation, fixDesks(fixLimits), (one) => feeds.extensionFor(one)];
+  const extensions: ExtensionFactory[] = [
+    conduct,
+    simulation,
+    fixDesks(fixLimits),
+    (session) => feeds.extensionFor(session),
+  ];
   const registry = openRegistry(options, extensions, metrics, (err, message) => log()?.error({ err }, message));
   const feeds = new Feeds(registry, new AllowedRanges(options.feedTo ?? [], adminKey !== undefined));
   const createLogin: Wires["createLogin"] = (request, address, open) =>
@@ -167,12 +172,15 @@ function openCore(options: ServerOptions, metrics: Metrics, log: () => App["log"
   return { registry, gateway, certifier, feeds, fix };
 }
 
-/** With it, a run never gets past its lead-in, and only records. */
+/** A warm-up that never ends. It keeps a run in its lead-in, where the run plays no scenario and only records. */
 const STILL_WARMING: WarmUp = { isRunning: true, start: () => {} };
 
-/** For a warm-up: in memory, with metrics that no one reads and no log. Its requests take the routes of `app`. */
+/**
+ * Opens the exchange that a warm-up plays in. It is in memory, with no log and with metrics that no one reads. Its HTTP
+ * requests go through the routes of the real server's `app`.
+ */
 export async function openPrivateExchange(
-  { app, guests }: Pick<Server, "app" | "guests">,
+  { app, warmUpConnections }: Pick<Server, "app" | "warmUpConnections">,
   withFix: boolean,
 ): Promise<PrivateExchange> {
   const { registry, gateway, certifier, feeds, fix } = openCore(
@@ -190,7 +198,12 @@ export async function openPrivateExchange(
   };
   try {
     if (withFix) await fix.listen("127.0.0.1", 0);
-    return { registry, certifier, connectOverHttp: (count) => guests.connect(app.server, gateway, count), close };
+    return {
+      registry,
+      certifier,
+      connectOverHttp: (count) => warmUpConnections.connect(app.server, gateway, count),
+      close,
+    };
   } catch (error) {
     await close();
     throw error;
@@ -201,17 +214,28 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   checkOptions(options);
   const { host = "127.0.0.1", port = 0, fixPort, adminKey, pingMs = 15_000, requestTimeoutMs = 30_000 } = options;
   const metrics = new Metrics();
-  const guests = new Guests();
+  const warmUpConnections = new WarmUpConnections();
   let log: App["log"] | undefined;
   const warmUps: WarmUps = new WarmUps(
-    (withFix) => openPrivateExchange({ app, guests }, withFix),
+    (withFix) => openPrivateExchange({ app, warmUpConnections }, withFix),
     () => certifier.isLive(),
     (err, message) => log?.error({ err }, message),
   );
   const core = openCore(options, metrics, () => log, options.warmUp ? warmUps : undefined);
   const { registry, gateway, certifier, feeds, fix } = core;
   const allowOrigin = [...(options.allowOrigin ?? [])];
-  const context = { gateway, guests, certifier, fix, feeds, metrics, adminKey, pingMs, requestTimeoutMs, allowOrigin };
+  const context = {
+    gateway,
+    warmUpConnections,
+    certifier,
+    fix,
+    feeds,
+    metrics,
+    adminKey,
+    pingMs,
+    requestTimeoutMs,
+    allowOrigin,
+  };
   const app = await buildApp(context, options.log ?? false);
   log = app.log;
   metrics.start(registry);
@@ -235,7 +259,18 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     // FIX first, so that no request for a login finds it not yet listening.
     if (fixPort !== undefined) await listenOrExplain(fix.listen(host, fixPort), "for FIX on", `${host}:${fixPort}`);
     const url = await listenOrExplain(listen(app, host, port), "on", `${host}:${port}`);
-    return { url, fixAddress: fix.address, app, guests, registry, gateway, certifier, feeds, metrics, close };
+    return {
+      url,
+      fixAddress: fix.address,
+      app,
+      warmUpConnections,
+      registry,
+      gateway,
+      certifier,
+      feeds,
+      metrics,
+      close,
+    };
   } catch (error) {
     await close();
     throw error;

@@ -27,7 +27,7 @@ const AllocationPercent = Type.Integer({
   maximum: 100,
   description:
     "Only with a stop, and not with allOrNone. The Contra's guarantee is the smaller of the rule's and this " +
-    "percentage of the order, rounded down. It still takes what no one else does.",
+    "percentage of the order, rounded down. The Contra still takes any contracts that no one else does.",
 });
 
 export const PairRequest = Input(
@@ -38,12 +38,14 @@ export const PairRequest = Input(
     quantity: Quantity,
     price: PriceInput("The CUBE Order's limit."),
     capacity: Type.Optional(described(Capacity, "Default: customer.")),
-    allOrNone: Type.Optional(Type.Boolean({ description: "Needs 500 contracts or more, and a stop." })),
+    allOrNone: Type.Optional(
+      Type.Boolean({ description: "Needs 500 contracts or more, and a stop as the guarantee." }),
+    ),
     customerNotified: Type.Optional(Type.Boolean({ description: "The Customer has had the written AON notice." })),
     contra: Input({
       capacity: Type.Optional(described(Capacity, "Default: firm.")),
       guarantee: Enum(GUARANTEES),
-      price: Type.Optional(PriceInput("Required for stop and autoMatchLimit, and refused for autoMatch.")),
+      price: Type.Optional(PriceInput("Required for stop and autoMatchLimit, and not allowed for autoMatch.")),
       allocationPercent: Type.Optional(AllocationPercent),
     }),
   },
@@ -80,7 +82,7 @@ export const ResponseRequest = Input(
     clientOrderId: Type.Optional(ClientOrderId),
     side: described(Side, "The opposite of the RFR's side."),
     quantity: Quantity,
-    price: PriceInput("In cents whatever the series' tick."),
+    price: PriceInput("The limit, which may be any whole cent whatever the series' tick."),
     capacity: Type.Optional(described(Capacity, "Default: marketMaker.")),
   },
   {
@@ -100,7 +102,7 @@ export const rfrFields = {
   quantity: Type.Integer(),
   initiatingPrice: Price,
   allOrNone: Type.Boolean(),
-  legs: Type.Optional(Type.Array(Leg, { description: "For a strategy." })),
+  legs: Type.Optional(Type.Array(Leg, { description: "Only for a strategy." })),
 };
 
 export const PARTICIPATION_RESULTS = [
@@ -123,17 +125,17 @@ export const Participation = Type.Object(
     source: Enum(["cube", "contra", ...INTEREST_SOURCES]),
     capacity: Type.Optional(Capacity),
     responseMs: Type.Number({
-      description: "When it arrived, from the auction's start; below zero if it rested before.",
+      description: "When the order arrived, in ms from the auction's start. Negative if it was already resting.",
     }),
     price: Nullable(Price),
     workingPrice: Nullable(Price),
     quantity: Type.Integer({ description: "The size that counted: displayed, and capped at the auction's." }),
-    filledQuantity: Type.Integer({ description: "In the auction itself." }),
+    filledQuantity: Type.Integer({ description: "Contracts filled in the auction itself." }),
     filledAfterQuantity: Type.Optional(
-      Type.Integer({ description: "What a leftover GTX order traded on the book at an early end." }),
+      Type.Integer({ description: "Contracts that a leftover GTX order then traded on the book, after an early end." }),
     ),
     result: Enum(PARTICIPATION_RESULTS),
-    explanation: Type.String({ description: 'Why it got what it got, such as "outbid at 1.15" or "3.2 ms late".' }),
+    explanation: Type.String({ description: 'The reason for the result, such as "outbid at 1.15" or "3.2 ms late".' }),
   },
   { title: "Participation", description: "One order's part in an auction." },
 );
@@ -166,7 +168,7 @@ export const Auction = Type.Object(
     durationMs: Type.Optional(Type.Number()),
     executions: Type.Optional(
       Type.Array(Type.Object({ price: Price, quantity: Type.Integer() }), {
-        description: "What the tape showed, by price.",
+        description: "The contracts that traded at each price, as the tape showed them.",
       }),
     ),
     participation: Type.Array(Participation, { description: "The caller's own orders in this auction." }),
@@ -186,20 +188,22 @@ export const Auction = Type.Object(
             allocationPercent: Type.Optional(AllocationPercent),
           }),
         },
-        { description: "For the operator, and the firm that sent it." },
+        { description: "The paired order. Shown only to the operator and the firm that sent it." },
       ),
     ),
     ranges: Type.Optional(
       Type.Array(Type.Object({ atMs: Type.Number(), low: Price, high: Price }), {
-        description: `${OPERATOR} The range of permissible executions, from each moment on.`,
+        description: `${OPERATOR} The range of permissible executions. Each entry applies from its atMs until the next.`,
       }),
     ),
-    responses: Type.Optional(Type.Array(Participation, { description: `${OPERATOR} Every order but the pair.` })),
-    finalPrice: Type.Optional(described(Price, OPERATOR)),
+    responses: Type.Optional(
+      Type.Array(Participation, { description: `${OPERATOR} Every order that took part, other than the pair.` }),
+    ),
+    finalPrice: Type.Optional(described(Price, `${OPERATOR} The price at which the Contra takes what is left.`)),
     guaranteedQuantity: Type.Optional(Type.Integer({ description: OPERATOR })),
     endedBy: Type.Optional(Type.Object({ firm: FirmId, orderId: Nullable(Type.String()) }, { description: OPERATOR })),
     allocation: Type.Optional(Type.Array(AllocationStep, { description: OPERATOR })),
   },
-  { title: "Auction", description: "An auction, as far as the caller may know it." },
+  { title: "Auction", description: "An auction, with only the fields that the caller may see." },
 );
 export type Auction = Static<typeof Auction>;

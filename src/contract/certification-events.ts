@@ -7,7 +7,7 @@ export type Verdict = Static<typeof Verdict>;
 
 export const InstructionEvent = PrivateEvent(
   "instruction",
-  "In a certification: something for the firm to do. `submitPairedOrder` has every field, and `reportPositions` none of the optional ones.",
+  "Tells the firm in a certification to do something. With the action `submitPairedOrder` every optional field is present, and with `reportPositions` none is.",
   {
     instructionId: Type.String({ description: "Unique in the run, so it makes a good clientOrderId." }),
     action: Enum(["submitPairedOrder", "reportPositions"]),

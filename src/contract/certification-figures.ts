@@ -3,7 +3,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import { described, Enum, InstrumentId, Nullable, Price, SeriesSymbol, Side } from "./values.js";
 
 export const Moment = Type.Object({
-  atMs: Type.Number({ description: "Since the auction's start, or since the instruction." }),
+  atMs: Type.Number({ description: "Milliseconds since the auction's start, or since the instruction." }),
   kind: Enum(["start", "published", "request", "fault", "end", "market", "fix"]),
   text: Type.String(),
 });
@@ -16,19 +16,27 @@ function Ratio(description: string): ReturnType<typeof Nullable<ReturnType<typeo
 }
 
 const figures = {
-  contracts: Type.Integer({ description: "Traded in every fill, counted by leg." }),
-  winRate: Ratio("Auctions with a fill, of those answered."),
-  share: Ratio("Contracts allocated, of those on offer in the auctions answered."),
-  edge: described(Dollars, "Every fill against the mid before the command that made it, at 100 shares a contract."),
-  fees: described(Dollars, "The contracts times the option fee."),
+  contracts: Type.Integer({ description: "Contracts traded in all fills, counted by leg." }),
+  winRate: Ratio("Auctions with a fill, as a share of the auctions answered."),
+  share: Ratio("Contracts allocated to the firm, as a share of those on offer in the auctions answered."),
+  edge: described(
+    Dollars,
+    "The sum of each fill's gain against the mid just before the command that caused it, at 100 shares a contract.",
+  ),
+  fees: described(Dollars, "The contracts times the `fee` option."),
   net: described(Dollars, "The edge less the fees."),
-  improvement: described(Dollars, "What clients were given beyond the initiating price."),
-  contractsWithNoMid: Type.Integer({ description: "Traded in a market with no mid. They add nothing to the edge." }),
+  improvement: described(
+    Dollars,
+    "The price improvement that CUBE Orders got from the firm, beyond the initiating price.",
+  ),
+  contractsWithNoMid: Type.Integer({
+    description: "Contracts traded in a market with no mid. They add nothing to the edge.",
+  }),
   largestPosition: Nullable(
     Type.Object({ contracts: Type.Integer(), series: SeriesSymbol, direction: Enum(["long", "short"]) }),
   ),
   curve: Type.Array(Type.Object({ auctions: Type.Integer(), net: Dollars }), {
-    description: "The net so far, against the auctions started so far, in at most 501 points.",
+    description: "The running net against the number of auctions started, in at most 501 points.",
   }),
 };
 
@@ -43,11 +51,13 @@ const WorstFill = Type.Object(
     side: Side,
     quantity: Type.Integer(),
     price: Price,
-    bid: Nullable(described(Price, "The NBB without the firm's orders; for a strategy, worked out from its legs'.")),
+    bid: Nullable(
+      described(Price, "The NBB without the firm's own orders. For a strategy it is worked out from the legs."),
+    ),
     ask: Price,
-    mid: described(Dollars, "It can end in half a cent."),
-    edge: described(Dollars, "Of the whole fill."),
-    timeline: Type.Array(Moment, { description: "Of its auction, if it had one." }),
+    mid: described(Dollars, "The midpoint of bid and ask, which can end in half a cent."),
+    edge: described(Dollars, "The edge of the whole fill."),
+    timeline: Type.Array(Moment, { description: "The timeline of the fill's auction, if it had one." }),
   },
   { title: "WorstFill" },
 );
@@ -56,13 +66,15 @@ export type WorstFill = Static<typeof WorstFill>;
 export const Economics = Type.Object(
   {
     ...figures,
-    worstFills: Type.Array(WorstFill, { description: "The ten with the least edge in dollars, the worst first." }),
+    worstFills: Type.Array(WorstFill, {
+      description: "The ten fills with the least edge in dollars, the worst first.",
+    }),
     reference: TradingFigures,
   },
   {
     title: "Economics",
     description:
-      "What the firm made. The reference answers every RFR that it can see, at once and in full, at the initiating price, with no limit.",
+      "What the firm earned. For comparison, `reference` is a program that answers every RFR that it can see, at once and in full, at the initiating price, with no position limit.",
   },
 );
 export type Economics = Static<typeof Economics>;
@@ -90,14 +102,14 @@ export type StandingReason = (typeof STANDING_REASONS)[number];
 
 export const AuctionCount = Type.Object(
   {
-    standing: Enum(STANDINGS, { description: "A due RFR had to be answered. The firm could decline any other." }),
+    standing: Enum(STANDINGS, { description: "The firm had to answer a due RFR, and could decline any other." }),
     reason: Enum(STANDING_REASONS),
     description: Type.String(),
     auctions: Type.Integer(),
-    answered: Type.Integer({ description: "Those that got a response, accepted or refused." }),
-    timed: Type.Integer({ description: "Those whose response the check inTime judged." }),
-    filled: Type.Integer({ description: "Those in which the firm traded." }),
+    answered: Type.Integer({ description: "Auctions to which the firm sent a response, accepted or refused." }),
+    timed: Type.Integer({ description: "Auctions in which the inTime check judged the firm's response." }),
+    filled: Type.Integer({ description: "Auctions in which the firm traded." }),
   },
-  { title: "AuctionCount", description: "The auctions with one standing, for one reason." },
+  { title: "AuctionCount", description: "Counts the auctions that have one standing for one reason." },
 );
 export type AuctionCount = Static<typeof AuctionCount>;

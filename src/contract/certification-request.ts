@@ -1,4 +1,4 @@
-// What is asked for when a certification is made, or graded again.
+// The requests that create a certification, and that grade one again.
 import { type Static, Type } from "@sinclair/typebox";
 import { CHECK_IDS, SUITE_IDS, WINDOW_LIMITS_MS } from "./certification.js";
 import { SCENARIO_LIMITS } from "./certification-scenarios.js";
@@ -18,13 +18,14 @@ export const OPTION_LIMITS = {
 
 const WindowEnd = Type.Integer({ minimum: WINDOW_LIMITS_MS.min, maximum: WINDOW_LIMITS_MS.max });
 
-/** These change how a run is graded, and not what is played. */
+/** The options that change how a run is graded, but not what is played. A regrade can change them. */
 const grading = {
   budgetMs: Type.Optional(
     Type.Integer({
       minimum: 1,
       maximum: WINDOW_LIMITS_MS.max,
-      description: "A response must come sooner. The shortest window is its default and its ceiling.",
+      description:
+        "The time limit for a response, in ms from the auction's start. The shortest window is both its default and its maximum.",
     }),
   ),
   fee: Type.Optional(
@@ -34,7 +35,10 @@ const grading = {
     }),
   ),
   require: Type.Optional(
-    Type.Array(Enum(CHECK_IDS), { maxItems: 100, description: "Advisory checks that are to be required." }),
+    Type.Array(Enum(CHECK_IDS), {
+      maxItems: 100,
+      description: "Advisory checks to treat as required, so that they count toward the verdict.",
+    }),
   ),
 };
 
@@ -43,7 +47,7 @@ const PillarRequest = Input(
   {
     title: "PillarRequest",
     description:
-      "Plays the run over FIX and the binary feed. feed is where the program listens. A name or password for the login that is left out is made up.",
+      "Plays the run over FIX and the binary feed. `feed` is where the program listens. The login's senderCompId and password are generated if they are left out.",
   },
 );
 export type PillarRequest = Static<typeof PillarRequest>;
@@ -57,13 +61,16 @@ export const CertificationRequest = Input(
     window: Type.Optional(
       Input({ min: WindowEnd, max: WindowEnd }, { description: "The auction window, in ms. Default: 500 to 750." }),
     ),
-    answerEdge: Type.Optional(PriceInput("For a market maker: the edge from which an RFR is due. Default: 0.10.")),
+    answerEdge: Type.Optional(
+      PriceInput("For a market maker: it must answer an RFR that offers at least this edge. Default: 0.10."),
+    ),
     minEdge: Type.Optional(PriceInput("For a market maker: the least edge that a response may have. Default: -0.02.")),
     maxPosition: Type.Optional(
       Type.Integer({
         minimum: OPTION_LIMITS.position.min,
         maximum: OPTION_LIMITS.position.max,
-        description: "For a market maker: its limit in each series, in contracts. It adds the check positionLimit.",
+        description:
+          "For a market maker: its position limit in each series, in contracts. Setting it adds the positionLimit check.",
       }),
     ),
     only: Type.Optional(
@@ -73,15 +80,22 @@ export const CertificationRequest = Input(
       }),
     ),
     rounds: Type.Optional(
-      Type.Integer({ minimum: 1, maximum: OPTION_LIMITS.rounds, description: "Plays it this many times. Default: 1." }),
+      Type.Integer({
+        minimum: 1,
+        maximum: OPTION_LIMITS.rounds,
+        description: "Plays the scenarios this many times. Default: 1.",
+      }),
     ),
     label: Type.Optional(
-      Type.String({ maxLength: OPTION_LIMITS.labelLength, description: "Names the build in the report." }),
+      Type.String({
+        maxLength: OPTION_LIMITS.labelLength,
+        description: "A name for the program's build, shown in the report.",
+      }),
     ),
     command: Type.Optional(
       Type.String({
         maxLength: OPTION_LIMITS.commandLength,
-        description: "What started the program, for the report. It is never run.",
+        description: "The command that started the program, shown in the report. The server never runs it.",
       }),
     ),
     pillar: Type.Optional(PillarRequest),
@@ -105,7 +119,7 @@ export type CertificationRequest = Static<typeof CertificationRequest>;
 
 export const RegradeRequest = Input(grading, {
   title: "RegradeRequest",
-  description: "What is left out stays as it was in the run.",
+  description: "An option that is left out keeps the value that it had in the run.",
   examples: [{ budgetMs: 100, fee: "0.50" }],
 });
 export type RegradeRequest = Static<typeof RegradeRequest>;

@@ -63,7 +63,7 @@ export const CHECK_IDS = [
 ] as const;
 export type CheckId = (typeof CHECK_IDS)[number];
 
-/** The ends of the Response Time Interval, in ms. No budget may be above the shorter. */
+/** The shortest and the longest Response Time Interval, in ms. A budget may not be above `min`. */
 export interface Window {
   readonly min: number;
   readonly max: number;
@@ -81,7 +81,7 @@ export const CertificationCreated = Type.Object(
   {
     title: "CertificationCreated",
     description:
-      "The run begins when this token's stream first connects. With pillar it begins at the first Logon with the login in fix.",
+      "The run begins when this token's stream first connects. With `pillar`, it begins at the first Logon of the login in `fix`.",
   },
 );
 export type CertificationCreated = Static<typeof CertificationCreated>;
@@ -97,7 +97,10 @@ export const PositionsReport = Input(
           description: "Contracts bought less contracts sold.",
         }),
       }),
-      { description: "By series; a strategy's fills are booked by leg. Zeros may be left out." },
+      {
+        description:
+          "One item for each series. A strategy's fills are booked by leg. A position of zero may be left out.",
+      },
     ),
   },
   { title: "PositionsReport", examples: [{ positions: [{ instrument: EXAMPLE_SERIES, quantity: -50 }] }] },
@@ -109,14 +112,14 @@ export const StopRequest = Input(
     reason: Enum(["programExited", "interrupted"], {
       description: "programExited fails the run. An interrupted one is inconclusive, unless it has failed already.",
     }),
-    detail: Type.Optional(Type.String({ maxLength: 300, description: "For the report." })),
+    detail: Type.Optional(Type.String({ maxLength: 300, description: "Text to show in the report." })),
   },
   { title: "StopRequest", examples: [{ reason: "interrupted" }] },
 );
 export type StopRequest = Static<typeof StopRequest>;
 
 const CheckName = Enum(CHECK_IDS);
-const Required = Type.Boolean({ description: "Only a required check bears on the verdict." });
+const Required = Type.Boolean({ description: "Only a required check counts toward the verdict." });
 
 const suiteContents = {
   scenarios: Type.Array(Type.Object({ id: Type.String(), description: Type.String() })),
@@ -128,7 +131,9 @@ export const Suite = Type.Object(
     id: Enum(SUITE_IDS),
     description: Type.String(),
     ...suiteContents,
-    pillar: Type.Object(suiteContents, { description: "Its scenarios and checks over FIX and the feed." }),
+    pillar: Type.Object(suiteContents, {
+      description: "The suite's scenarios and checks when it is played over FIX and the feed.",
+    }),
   },
   { title: "Suite" },
 );
@@ -138,11 +143,11 @@ const Evidence = Type.Object(
   {
     auctionId: Nullable(Type.String()),
     instructionId: Nullable(Type.String()),
-    scenario: Nullable(Type.String({ description: "Null until the end." })),
+    scenario: Nullable(Type.String({ description: "Null until the run ends." })),
     summary: Type.String(),
     timeline: Type.Array(Moment),
   },
-  { title: "Evidence", description: "One failure." },
+  { title: "Evidence", description: "One failure of a check." },
 );
 export type Evidence = Static<typeof Evidence>;
 
@@ -151,9 +156,9 @@ const checkResult = { id: CheckName, required: Required, result: Enum(["pass", "
 const Check = Type.Object(
   {
     ...checkResult,
-    detail: Type.String({ description: "What happened, in figures; after a failure, also what to change." }),
+    detail: Type.String({ description: "What happened, with figures. After a failure it also says what to change." }),
     failures: Type.Integer(),
-    auctionIds: Type.Array(Type.String(), { description: "Every auction in which it failed." }),
+    auctionIds: Type.Array(Type.String(), { description: "Every auction in which the check failed." }),
     evidence: Type.Array(Evidence, { description: "The first 25 failures." }),
   },
   { title: "Check" },
@@ -168,12 +173,28 @@ const Latency = Type.Object(
     p50Ms: Ms,
     p99Ms: Ms,
     maxMs: Ms,
-    missProbability: Nullable(Type.Number({ description: "The mean chance that a fresh window would close first." })),
-    sandboxP99Ms: described(Ms, "The sandbox's own share: start to RFR written, and event-loop stalls."),
-    missRateBound: Nullable(Type.Number({ description: "After no miss: the true rate's 95% upper bound." })),
+    missProbability: Nullable(
+      Type.Number({
+        description:
+          "The chance that a newly drawn window would have closed before the response, averaged over the auctions.",
+      }),
+    ),
+    sandboxP99Ms: described(
+      Ms,
+      "The 99th percentile of the sandbox's own delay: from an auction's start until its RFR was written, plus event-loop stalls.",
+    ),
+    missRateBound: Nullable(
+      Type.Number({
+        description: "If no auction was missed, the 95% upper confidence bound on the true miss rate. Otherwise null.",
+      }),
+    ),
     proves: Type.String({ description: "What the sample can prove, in words." }),
   },
-  { title: "Latency", description: "Over the first response to each auction, from its start. Null with no sample." },
+  {
+    title: "Latency",
+    description:
+      "The time from each auction's start to the firm's first response. The times are null if there is no sample.",
+  },
 );
 export type Latency = Static<typeof Latency>;
 
@@ -181,7 +202,7 @@ const ScenarioResult = Type.Object({
   id: Type.String(),
   description: Type.String(),
   status: Enum(["played", "notTriggered", "notFinished"], {
-    description: "notTriggered: the firm sent nothing for the scenario's fault to strike.",
+    description: "notTriggered: the firm sent nothing that would trigger the scenario's fault.",
   }),
   auctions: Type.Integer(),
   filledQuantity: Type.Integer({ description: "What the firm's orders traded in those auctions." }),
@@ -190,9 +211,9 @@ const ScenarioResult = Type.Object({
 export type ScenarioResult = Static<typeof ScenarioResult>;
 
 const Timing = Type.Object({
-  id: Type.String({ description: "An auction's, or an instruction's." }),
-  ms: described(Ms, "To the firm's first response or pair; null if none came."),
-  graded: Type.Boolean({ description: "False where the check inTime leaves it out." }),
+  id: Type.String({ description: "The id of an auction, or of an instruction." }),
+  ms: described(Ms, "The time until the firm's first response or paired order. Null if none came."),
+  graded: Type.Boolean({ description: "False if the inTime check leaves it out." }),
 });
 export type Timing = Static<typeof Timing>;
 
@@ -216,9 +237,9 @@ export type ChainMarket = Static<typeof ChainMarket>;
 const ChainReport = Type.Object(
   {
     summary: Type.String({ description: "How many of the file's markets were kept, and how many changed." }),
-    markets: Type.Array(ChainMarket, { description: "Empty until the end." }),
+    markets: Type.Array(ChainMarket, { description: "Empty until the run ends." }),
   },
-  { title: "ChainReport", description: "For a run on an option chain: what became of its prices." },
+  { title: "ChainReport", description: "For a run on an option chain: how the file's prices were used." },
 );
 export type ChainReport = Static<typeof ChainReport>;
 
@@ -233,7 +254,10 @@ const ReportOptions = Type.Object(
     only: Type.Array(Type.String()),
     rounds: Type.Integer(),
   },
-  { title: "ReportOptions", description: "What the run was played and graded with. Older reports lack it." },
+  {
+    title: "ReportOptions",
+    description: "The options with which the run was played and graded. Older reports do not have this.",
+  },
 );
 export type ReportOptions = Static<typeof ReportOptions>;
 
@@ -242,8 +266,8 @@ const heading = {
   suite: Enum([...SUITE_IDS, "custom"]),
   firm: FirmId,
   status: Enum(["waiting", "running", "finished"]),
-  verdict: Nullable(described(Verdict, "Null until the end.")),
-  seed: Nullable(described(Seed, "Null until the end.")),
+  verdict: Nullable(described(Verdict, "Null until the run ends.")),
+  seed: Nullable(described(Seed, "Null until the run ends.")),
   budgetMs: Type.Integer(),
   summary: Type.String({ description: "The reason for the verdict, in a sentence." }),
   createdAt: Time,
@@ -258,10 +282,11 @@ const heading = {
   options: Type.Optional(ReportOptions),
   wires: Type.Optional(
     Enum(["http", "pillar"], {
-      description: "http is REST and the stream, and pillar is FIX and the feed. Older reports lack it, and were http.",
+      description:
+        "`http` is REST and the stream, and `pillar` is FIX and the feed. Older reports do not have this field, and were all `http`.",
     }),
   ),
-  partial: Type.Optional(Type.Boolean({ description: "True if the option only left scenarios out." })),
+  partial: Type.Optional(Type.Boolean({ description: "True if the `only` option left scenarios out." })),
   label: Type.Optional(Type.String()),
   command: Type.Optional(Type.String()),
 };
@@ -276,15 +301,19 @@ export const Report = Type.Object(
   {
     ...heading,
     checks: Type.Array(Check),
-    scenarios: Type.Array(ScenarioResult, { description: "Empty until the end." }),
+    scenarios: Type.Array(ScenarioResult, { description: "Empty until the run ends." }),
     chain: Type.Optional(ChainReport),
     economics: Type.Optional(Economics),
-    auctions: Type.Optional(Type.Array(AuctionCount, { description: "Every auction is in one row. Only at the end." })),
+    auctions: Type.Optional(
+      Type.Array(AuctionCount, {
+        description: "Each auction is counted in exactly one row. Present only once the run has ended.",
+      }),
+    ),
     notCovered: Type.Optional(Type.Array(Type.String(), { description: "What a pass does not show." })),
-    timings: Type.Array(Timing, { description: "During the run, the latest 2,000." }),
+    timings: Type.Array(Timing, { description: "While the run is in progress, this holds only the latest 2,000." }),
     alertCount: Type.Integer(),
-    alerts: Type.Array(AlertEvent, { description: "The firm's first 100. The check conduct judges them." }),
-    version: Type.String({ description: "Of the cube-sandbox that graded it." }),
+    alerts: Type.Array(AlertEvent, { description: "The firm's first 100 alerts, which the conduct check judges." }),
+    version: Type.String({ description: "The version of cube-sandbox that graded the run." }),
   },
   { title: "Report", description: "A certification's report." },
 );

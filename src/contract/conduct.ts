@@ -15,7 +15,7 @@ export const ConductThresholds = Input(
     stackingWithinMs: Period,
     exposureMs: Period,
   },
-  { description: "When the conduct alerts are raised." },
+  { description: "The thresholds at which conduct alerts are raised." },
 );
 export type ConductThresholds = Static<typeof ConductThresholds>;
 

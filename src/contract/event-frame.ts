@@ -1,7 +1,11 @@
+// Builds the schema of an event, with the fields that all events share.
 import { type TLiteral, type TObject, type TProperties, Type } from "@sinclair/typebox";
 import { FirmId, Time } from "./values.js";
 
-const stamp = { seq: Type.Integer({ description: "The caller's own count, from 1 with no gaps." }), time: Time };
+const stamp = {
+  seq: Type.Integer({ description: "The event's sequence number in the caller's stream, from 1 with no gaps." }),
+  time: Time,
+};
 
 type EventSchema<Name extends string, Fields extends TProperties> = TObject<
   typeof stamp & { type: TLiteral<Name> } & Fields

@@ -37,7 +37,9 @@ const execution = {
   price: Price,
   quantity: Type.Integer(),
   auctionId: Type.Optional(Type.String()),
-  executionTime: Type.Optional(described(Time, "In an auction: its start, which counts as the time of execution.")),
+  executionTime: Type.Optional(
+    described(Time, "For an auction trade: the auction's start, which counts as the time of execution."),
+  ),
 };
 
 export const TradeEvent = PublicEvent("trade", "A trade on this exchange.", {
@@ -45,31 +47,39 @@ export const TradeEvent = PublicEvent("trade", "A trade on this exchange.", {
   condition: Enum(["stopped", "regular"], { description: "Every auction trade prints as stopped." }),
 });
 
-export const BboEvent = PublicEvent("bbo", "The best prices or their sizes have changed. At most once a command.", {
-  instrument: InstrumentId,
-  bbo: Quote,
-  nbbo: Quote,
-  customerQuantity: Type.Optional(
-    Type.Object(
-      { bid: Type.Integer(), ask: Type.Integer() },
-      {
-        description:
-          "How much of each of `bbo`'s sizes is Customers', without Professionals. A change in this alone sends no " +
-          "event. Missing from events stored by a release without the binary feed.",
-      },
+export const BboEvent = PublicEvent(
+  "bbo",
+  "The best prices or their sizes have changed. One command sends at most one for each instrument.",
+  {
+    instrument: InstrumentId,
+    bbo: Quote,
+    nbbo: Quote,
+    customerQuantity: Type.Optional(
+      Type.Object(
+        { bid: Type.Integer(), ask: Type.Integer() },
+        {
+          description:
+            "The Customers' part of each size in `bbo`, not counting Professionals. A change in this alone sends no " +
+            "event. Missing from events stored by a release without the binary feed.",
+        },
+      ),
     ),
-  ),
-});
+  },
+);
 
 export const SeriesStatusEvent = PublicEvent("seriesStatus", "A series was added, or its status has changed.", {
   instrument: InstrumentId,
   status: SeriesStatus,
 });
 
-export const OrderAcceptedEvent = PrivateEvent("orderAccepted", "An order, before it has traded.", Order.properties);
+export const OrderAcceptedEvent = PrivateEvent(
+  "orderAccepted",
+  "An order was accepted. The event shows it before any trade.",
+  Order.properties,
+);
 export const OrderModifiedEvent = PrivateEvent(
   "orderModified",
-  "A Complex GTX order as changed, or a book order that a replace has made smaller.",
+  "A Complex GTX order was changed, or a replace made a book order smaller. The event shows the order after the change.",
   Order.properties,
 );
 
@@ -82,11 +92,11 @@ export const OrderRejectedEvent = PrivateEvent("orderRejected", "The rulebook re
   side: Type.Optional(
     described(
       Side,
-      "For a pair, the CUBE Order's. For a quote, the side that is off the tick, or the bid if both are; " +
+      "For a pair, the CUBE Order's side. For a quote, the side that is off the tick, or the bid if both are; " +
         `a quote in a series that is not open has none. ${NOT_IN_OLDER}`,
     ),
   ),
-  auctionId: Type.Optional(Type.String({ description: "For a response." })),
+  auctionId: Type.Optional(Type.String({ description: "Only for a response." })),
   code: Enum(REFUSAL_CODES),
   rule: Rule,
   detail: Type.String(),
@@ -105,6 +115,7 @@ export const FillEvent = PrivateEvent("fill", "One of the firm's orders has trad
     Type.Integer({ description: `What the order has filled, this fill included. ${NOT_IN_OLDER}` }),
   ),
   openQuantity: Type.Integer(),
+  // Where the fill happened: on this exchange, or on another to which the order routed. The name is released.
   venue: Enum(["exchange", "away"]),
   reason: Type.Optional(FillReason),
   rule: Type.Optional(Rule),
@@ -116,12 +127,12 @@ export const FillEvent = PrivateEvent("fill", "One of the firm's orders has trad
 });
 export type FillEvent = Static<typeof FillEvent>;
 
-export const OrderCancelledEvent = PrivateEvent("orderCancelled", "What was open of an order is cancelled.", {
+export const OrderCancelledEvent = PrivateEvent("orderCancelled", "The open quantity of an order was cancelled.", {
   ...ownOrder,
   instrument: InstrumentId,
   side: Type.Optional(described(Side, NOT_IN_OLDER)),
   auctionId: Type.Optional(Type.String()),
-  quantity: Type.Integer({ description: "What was open." }),
+  quantity: Type.Integer({ description: "The quantity that was cancelled." }),
   reason: Enum(CANCEL_REASONS),
 });
 export type OrderCancelledEvent = Static<typeof OrderCancelledEvent>;
@@ -148,10 +159,10 @@ export type StreamEvent = Static<typeof StreamEvent>;
 
 type Without<Union, Key extends string> = Union extends unknown ? Omit<Union, Key> : never;
 
-/** An event as it is stored: once for all who see it, so without any caller's `seq`. */
+/** An event as it is stored. It is stored once for all callers, so it has no `seq`, which differs for each. */
 export type EventBody = Without<StreamEvent, "seq">;
 
-/** An event that does not come from the engine, before it is stamped. */
+/** An event that does not come from the engine, before it is given its `time` and `seq`. */
 export type Announcement = Without<
   Extract<StreamEvent, { type: "alert" | "instruction" | "certificationEnded" }>,
   "seq" | "time"

@@ -1,6 +1,6 @@
 const CSV = "text/csv";
 
-/** What can be exported: each is a route under `/v1/export`, and an argument of `cube-sandbox export`. */
+/** The exports. Each name is a route under `/v1/export`, and an argument of `cube-sandbox export`. */
 export const EXPORTS = {
   orders: { file: "orders.csv", mediaType: CSV },
   fills: { file: "fills.csv", mediaType: CSV },

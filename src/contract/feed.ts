@@ -10,7 +10,7 @@ export type FeedLine = (typeof FEED_LINES)[number];
 function lines(carries: string): TOptional<TArray<TString>> {
   const destination = Type.String({
     maxLength: 64,
-    description: "An IPv4 address and a port from 1024: ADDRESS:PORT.",
+    description: "ADDRESS:PORT, with an IPv4 address and a port of 1024 or above.",
   });
   const description = `${carries} The destination of line A, and optionally of line B. Both get the same UDP packets.`;
   return Type.Optional(Type.Array(destination, { minItems: 1, maxItems: 2, description }));

@@ -17,7 +17,7 @@ export const FixLoginRequest = Input(
   },
   {
     title: "FixLoginRequest",
-    description: "What is left out is made up.",
+    description: "A field that is left out is generated.",
     examples: [{ senderCompId: "MYFIRM", password: "secret" }],
   },
 );
@@ -31,7 +31,7 @@ export const FixLoginCreated = Type.Object(
     targetCompId: TargetCompId,
     password: Type.String({ description: "Only its hash is stored, so it is never shown again." }),
   },
-  { title: "FixLoginCreated", description: "What a FIX engine needs. Both sequence numbers start at 1." },
+  { title: "FixLoginCreated", description: "The settings that a FIX engine needs. Both sequence numbers start at 1." },
 );
 export type FixLoginCreated = Static<typeof FixLoginCreated>;
 
@@ -42,7 +42,7 @@ export const FixLogin = Type.Object(
     loggedOn: Type.Boolean(),
     nextInboundSeq: Type.Integer({ description: "The MsgSeqNum(34) that the exchange expects from the firm." }),
     nextOutboundSeq: Type.Integer({ description: "The MsgSeqNum(34) of the exchange's next message." }),
-    messages: Type.Integer({ description: "How many messages it has, in both directions." }),
+    messages: Type.Integer({ description: "How many messages are stored for the login, in both directions." }),
   },
   { title: "FixLogin" },
 );
@@ -64,7 +64,9 @@ export const FixMessage = Type.Object(
     number: Type.Integer({ description: "Counts the login's messages in both directions, from 1." }),
     direction: Enum(["inbound", "outbound"], { description: "An inbound message came from the firm." }),
     fields: Type.Array(FixField, { description: "In the order sent. A password is shown as `***`." }),
-    note: Type.Optional(Type.String({ description: "On a Reject or a refusal: the cause, in full." })),
+    note: Type.Optional(
+      Type.String({ description: "On a Reject, or a message that reports a refusal: the cause, in full." }),
+    ),
   },
   { title: "FixMessage" },
 );

@@ -1,12 +1,12 @@
-// Engine events on the wire. This is where what is hidden stays behind: no event names the other party, and none
-// carries a stop price or a window.
+// Turns engine events into the events that callers get. Hidden facts are dropped here: no event names the other party
+// to a trade, or an auction's window, and no public event has a stop price.
 import type { AuctionTerms } from "../engine/auction/auction.js";
 import type { EngineEvent, Execution } from "../engine/events.js";
 import type { Leg } from "../engine/market/instrument.js";
 import { opposite, type Side } from "../engine/market/side.js";
 import { formatPrice, msBetween } from "../engine/market/units.js";
 import type { EventBody, FillEvent, RfrEvent } from "./events.js";
-import { formatOrderAfter, formatQuote, formatTime } from "./format.js";
+import { formatOrderWithHeader, formatQuote, formatTime } from "./format.js";
 
 type Of<Type extends EngineEvent["type"]> = Extract<EngineEvent, { type: Type }>;
 
@@ -25,7 +25,6 @@ function formatLegs({ legs }: Execution, side: Side): FillEvent["legs"] {
   }));
 }
 
-/** Assigned, since spreading an order's fields costs more than all the rest of its event. */
 function formatTrade({ execution, taker }: Of<"trade">, time: string): EventBody {
   const terms = execution.auction?.record.terms;
   return {
@@ -94,9 +93,9 @@ export function formatEvent(event: EngineEvent): EventBody {
     case "seriesStatus":
       return { time, type: "seriesStatus", instrument: event.instrument, status: event.status };
     case "orderAccepted":
-      return formatOrderAfter(time, event.type, event.order, event.order.workingPrice);
+      return formatOrderWithHeader(time, event.type, event.order, event.order.workingPrice);
     case "orderModified":
-      return formatOrderAfter(time, event.type, event.order, event.order.workingPrice);
+      return formatOrderWithHeader(time, event.type, event.order, event.order.workingPrice);
     case "orderRejected": {
       const { firm, clientOrderId, instrument } = event;
       const { code, rule, detail, lateByMs } = event.refusal;

@@ -1,4 +1,4 @@
-// Values from the engine's units to the wire, and counts into words.
+// Formats the engine's values for the wire.
 import type { Range } from "../engine/auction/auction.js";
 import type { Order as EngineOrder } from "../engine/market/order.js";
 import type { PriceLevel as EngineLevel, Quote as EngineQuote } from "../engine/market/quote.js";
@@ -10,7 +10,7 @@ const MICROS_PER_SECOND = 1000 * MICROS_PER_MS;
 
 const twoDigits = (value: number): string => (value < 10 ? `0${value}` : `${value}`);
 
-/** Every event has a time, and `toISOString` would take 3% of a response's cost. */
+/** Written by hand because every event has a time, and `toISOString` would take 3% of a response's cost. */
 export function formatTime(time: Micros): string {
   const seconds = Math.floor(time / MICROS_PER_SECOND);
   const date = new Date(seconds * 1000);
@@ -20,7 +20,7 @@ export function formatTime(time: Micros): string {
   return `${day}T${minute}:${twoDigits(ofDay % 60)}.${String(time - seconds * MICROS_PER_SECOND).padStart(6, "0")}Z`;
 }
 
-/** The reverse of `formatTime`, for our own times. */
+/** The reverse of `formatTime`. It reads only that format. */
 export function parseTime(text: string): Micros {
   return Date.parse(`${text.slice(0, 19)}Z`) * 1000 + Number(text.slice(20, 26));
 }
@@ -43,14 +43,14 @@ export function formatQuote({ buy, sell }: EngineQuote): Quote {
 }
 
 export function formatOrder(order: EngineOrder, workingPrice: Cents, auctionStart?: Micros): Order {
-  return formatOrderAfter(undefined, undefined, order, workingPrice, auctionStart);
+  return formatOrderWithHeader(undefined, undefined, order, workingPrice, auctionStart);
 }
 
 /**
- * An order after an event's `time` and `type`, in one object, since copying its fields into another is slow. Fields that
- * do not apply are undefined, and so left out of the JSON.
+ * Formats an order with an event's `time` and `type` ahead of its fields. It builds one object, because copying an
+ * order's fields into a second is slow. Fields that do not apply are undefined, and so are left out of the JSON.
  */
-export function formatOrderAfter<Time, Type>(
+export function formatOrderWithHeader<Time, Type>(
   time: Time,
   type: Type,
   order: EngineOrder,

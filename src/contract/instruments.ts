@@ -26,7 +26,8 @@ export const UNDERLYING = /^[A-Za-z][A-Za-z0-9./-]{0,10}$/;
 
 export const SeriesStatus = Enum(SERIES_STATUSES);
 const Ticks = Enum(TICK_KINDS, {
-  description: "standard: 0.05, and 0.10 from 3.00. penny: 0.01, and 0.05 from 3.00. allPenny: 0.01.",
+  description:
+    "The price increments. standard: 0.05, and 0.10 from 3.00. penny: 0.01, and 0.05 from 3.00. allPenny: 0.01.",
 });
 
 const market = {
@@ -39,7 +40,7 @@ const market = {
     { bids: Type.Array(PriceLevel), asks: Type.Array(PriceLevel) },
     { title: "Depth", description: `Displayed size at the best ${DEPTH_LEVELS} prices, best first.` },
   ),
-  auctionId: Nullable(Type.String({ description: "The auction that is running in it." })),
+  auctionId: Nullable(Type.String({ description: "The auction that is running in this instrument, if any." })),
 };
 
 export const Series = Type.Object(
@@ -71,7 +72,8 @@ export const Strategy = Type.Object(
   },
   {
     title: "Strategy",
-    description: "`bbo` and `nbbo` are both the Complex BBO. The other two are null while a leg has no offer here.",
+    description:
+      "A strategy and its market. `bbo` and `nbbo` are both the Complex BBO. `derivedBbo` and `cubeBbo` are null while a leg has no offer on this exchange.",
   },
 );
 export type Strategy = Static<typeof Strategy>;
@@ -88,14 +90,15 @@ export const SeriesRequest = Input(
     underlying: Type.Optional(
       Type.String({
         pattern: UNDERLYING.source,
-        description: "A strategy's legs must share it, as RUT and RUTW do. Default: the symbol's root.",
+        description:
+          "All legs of a strategy must have the same underlying, so give one to roots that share it, such as RUT and RUTW. Default: the symbol's root.",
       }),
     ),
     ticks: Type.Optional(described(Ticks, `${Ticks.description} Default: penny.`)),
     status: Type.Optional(described(SeriesStatus, "Default: open.")),
     awayQuote: Type.Optional(QuoteRequest),
     quote: Type.Optional(
-      Input(QuoteRequest.properties, { description: "HOUSE's quote on this exchange, from the start." }),
+      Input(QuoteRequest.properties, { description: "The quote that the firm HOUSE starts with on this exchange." }),
     ),
   },
   {
@@ -116,7 +119,11 @@ export const StatusRequest = Input(
   {
     status: SeriesStatus,
     closesInMs: Type.Optional(
-      Type.Number({ minimum: 0, maximum: 366 * LIMITS.advanceMs, description: "Left out, no close is planned." }),
+      Type.Number({
+        minimum: 0,
+        maximum: 366 * LIMITS.advanceMs,
+        description: "Closes the series this long from now. If it is left out, no close is planned.",
+      }),
     ),
   },
   { title: "StatusRequest", examples: [{ status: "open", closesInMs: 3_600_000 }] },
@@ -125,7 +132,8 @@ export type StatusRequest = Static<typeof StatusRequest>;
 
 export const StrategyRequest = Input(
   {
-    // The rulebook's own bounds on legs and ratios are refused as INVALID_STRATEGY, with advice.
+    // The schema is looser than the rule on legs and ratios, so that the rulebook can refuse them as INVALID_STRATEGY,
+    // with advice.
     legs: Type.Array(Input({ series: SeriesSymbol, side: Side, ratio: Type.Integer({ minimum: 1, maximum: 999 }) }), {
       description: "2 to 12 series of one underlying, with ratios in lowest terms and no wider than three to one.",
     }),
@@ -149,7 +157,8 @@ export const StrategyDefinition = Type.Object(
     id: Type.String(),
     legs: Type.Array(Leg),
     inverted: Type.Boolean({
-      description: "The stored strategy is the opposite of the legs sent: swap your side, and negate your price.",
+      description:
+        "True if the stored strategy is the opposite of the legs that you sent. Then swap your side, and negate your price.",
     }),
   },
   { title: "StrategyDefinition", description: "The strategy as stored: legs sorted by symbol, the first one bought." },

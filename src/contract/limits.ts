@@ -1,11 +1,15 @@
-/** A limit on everything. `docs/operating.md` lists them, and a test holds the two together. */
+/**
+ * The main limits on a request, a server, a session and a firm. `docs/operating.md` lists them, and a test checks that
+ * the two agree. Chains, scenarios, the simulation and FIX have limits of their own. Nothing limits how many events and
+ * closed orders a session stores.
+ */
 export const LIMITS = {
   bodyBytes: 64 * 1024,
-  /** To create a session or a certification. */
+  /** The limit on a body that creates a session or a certification. */
   largeBodyBytes: 1024 * 1024,
   nesting: 32,
   sessions: 100_000,
-  /** Binary feeds of one server, those that certifications have reserved included. */
+  /** The binary feeds of one server, including those that certifications have reserved. */
   feeds: 64,
   seriesPerSession: 50_000,
   firmsPerSession: 500,

@@ -4,15 +4,19 @@ import { Input } from "./values.js";
 export const DEFAULT_PAGE = 100;
 
 export const PageLimit = Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, default: DEFAULT_PAGE }));
-export const AfterId = Type.Optional(Type.String({ maxLength: 128, description: "The `next` of the page before." }));
+export const AfterId = Type.Optional(Type.String({ maxLength: 128, description: "The `next` of the previous page." }));
 export const AfterSeq = Type.Optional(
-  Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description: "A `seq` of the caller's stream." }),
+  Type.Integer({
+    minimum: 0,
+    maximum: Number.MAX_SAFE_INTEGER,
+    description: "Starts after this `seq` of the caller's stream.",
+  }),
 );
 
 export const CancelOnDisconnect = Type.Optional(
   Type.Boolean({
     description:
-      "When the firm's last such stream closes, or the server dies, its open orders, GTX orders and quotes are cancelled as `disconnected`.",
+      "If true, the firm's open orders, GTX orders and quotes are cancelled as `disconnected` when its last stream with this option closes, or the server dies.",
   }),
 );
 
@@ -29,7 +33,7 @@ type PageSchema<Item extends TSchema, Cursor> = TObject<{ items: TArray<Item>; n
 function pageSchema<Item extends TSchema, Cursor>(item: Item, cursor: "string" | "integer"): PageSchema<Item, Cursor> {
   const next = Type.Unsafe<Cursor | null>({
     type: [cursor, "null"],
-    description: "Pass it as `after`. Null at the end.",
+    description: "Pass this as `after` to get the next page. Null on the last page.",
   });
   return Type.Object({ items: Type.Array(item), next }, { description: "One page, oldest first." });
 }

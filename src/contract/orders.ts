@@ -22,7 +22,7 @@ const ORDER_TYPES = ["limit", "market"] as const;
 
 export const Order = Type.Object(
   {
-    orderId: Type.String({ description: "The firm's id and a count of its own accepted orders." }),
+    orderId: Type.String({ description: "The firm's id and a count of its accepted orders, as in MM1-3." }),
     clientOrderId: Nullable(Type.String()),
     firm: FirmId,
     kind: OrderKind,
@@ -35,9 +35,11 @@ export const Order = Type.Object(
     filledQuantity: Type.Integer(),
     status: Enum(ORDER_STATUSES),
     auctionId: Type.Optional(Type.String({ description: "For CUBE, Contra and GTX orders." })),
-    workingPrice: Type.Optional(described(Price, "Where a GTX order works, or a collared order is displayed.")),
+    workingPrice: Type.Optional(
+      described(Price, "The price at which a GTX order can trade, or at which a collared order is displayed."),
+    ),
     responseMs: Type.Optional(
-      Type.Number({ description: "In the answer to a response: time since the auction began." }),
+      Type.Number({ description: "Only in the reply to a response: its arrival, in ms from the auction's start." }),
     ),
     timeInForce: Type.Optional(Enum(TIMES_IN_FORCE)),
     routable: Type.Optional(Type.Boolean()),
@@ -60,7 +62,7 @@ export const OrderRequest = Input(
     timeInForce: Type.Optional(
       Enum(TIMES_IN_FORCE, {
         description:
-          "Default: day. ioc trades what it can on this book, and now may also route; the rest is cancelled. fok trades all of its size at once on this exchange, or nothing.",
+          "Default: day. `ioc` trades what it can on this book, and the rest is cancelled. `now` does the same, but may also route to other exchanges. `fok` trades all of its size at once on this exchange, or nothing.",
       }),
     ),
     routable: Type.Optional(

@@ -1,4 +1,4 @@
-// Values from the wire to the engine's units. Each names the field's path when it refuses one.
+// Parses callers' values into the engine's units. An invalid value throws a Problem that names the field's path.
 import { Decimal } from "decimal.js";
 import type { PriceLevel, Quote } from "../engine/market/quote.js";
 import { type Cents, formatPrice, MAX_PRICE } from "../engine/market/units.js";
@@ -7,10 +7,13 @@ import type { QuoteRequest } from "./values.js";
 
 const DECIMAL = /^[+-]?(\d{1,40}(\.\d{0,40})?|\.\d{1,40})$/;
 
-/** How nearly every price is sent. It needs no decimal.js, which is slow beside the rest of a command. */
+/**
+ * The form in which nearly every price is sent. It is parsed without decimal.js, which is slow beside the rest of a
+ * command.
+ */
 const TWO_DECIMALS = /^\d{1,5}\.\d\d$/;
 
-/** Never rounds: a fraction of a cent is refused. */
+/** Never rounds: a fraction of a cent is an error. */
 export function parsePrice(sent: string | number, path: string): Cents {
   return typeof sent === "string" && TWO_DECIMALS.test(sent) ? Number(sent.replace(".", "")) : toCents(sent, path);
 }
@@ -32,7 +35,10 @@ export function requirePositive(price: Cents | null, path: string): void {
     throw invalid(path, "must be above zero; only a strategy's price can be zero or less");
 }
 
-/** Data vendors write a missing side as a price and a size of 0. The other exchanges' quote may be locked or crossed. */
+/**
+ * Parses the other exchanges' quote, which may be locked or crossed. A side whose price and size are both 0 is missing,
+ * as data vendors write it.
+ */
 export function parseAwayQuote(sent: QuoteRequest, path = ""): Quote {
   const side = (name: "bid" | "ask"): PriceLevel | null => {
     const sentLevel = sent[name];
@@ -46,7 +52,7 @@ export function parseAwayQuote(sent: QuoteRequest, path = ""): Quote {
   return { buy: side("bid"), sell: side("ask") };
 }
 
-/** A firm's own quote. */
+/** Parses a firm's own quote, whose bid must be below its ask. */
 export function parseQuote(sent: QuoteRequest, path = ""): Quote {
   const quote = parseAwayQuote(sent, path);
   const { buy, sell } = quote;
@@ -59,7 +65,7 @@ export function parseQuote(sent: QuoteRequest, path = ""): Quote {
 
 const CANONICAL = /^[A-Z0-9-]*$/;
 
-/** Ids and symbols are taken in any letter case, and symbols with their padding. */
+/** Normalises an id or a symbol. Callers may send them in any letter case, and symbols with their OCC padding. */
 export function canonicalId(sent: string): string {
   return CANONICAL.test(sent) ? sent : sent.replaceAll(" ", "").toUpperCase();
 }

@@ -2,7 +2,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import { REFUSAL_CODES, type Refusal } from "../engine/market/refusal.js";
 import { Enum, Rule } from "./values.js";
 
-/** Every code but the rulebook's refusals, which are all 422. */
+/** The HTTP status of each problem's code. The rulebook's refusals have other codes, and are all 422. */
 export const STATUS_BY_CODE = {
   INVALID_REQUEST: 400,
   UNAUTHORIZED: 401,
@@ -55,18 +55,25 @@ export const ProblemBody = Type.Object(
     title: Type.String(),
     status: Type.Integer({ minimum: 400, maximum: 599 }),
     code: Enum([...(Object.keys(STATUS_BY_CODE) as ProblemCode[]), ...REFUSAL_CODES], {
-      description: "Stable: branch on this.",
+      description: "The code is stable between releases, so branch on it.",
     }),
     detail: Type.String({ description: "The cause, with the actual figures." }),
     rule: Type.Optional(Rule),
-    lateByMs: Type.Optional(Type.Number({ description: "With AUCTION_ENDED." })),
-    errors: Type.Optional(Type.Array(FieldError, { description: "With INVALID_REQUEST." })),
+    lateByMs: Type.Optional(
+      Type.Number({ description: "Only with AUCTION_ENDED: how long after the auction's end the response came." }),
+    ),
+    errors: Type.Optional(
+      Type.Array(FieldError, { description: "Only with INVALID_REQUEST: each field that is wrong." }),
+    ),
   },
-  { title: "Problem", description: "An error, after RFC 9457." },
+  { title: "Problem", description: "The body of every error, in the problem details format of RFC 9457." },
 );
 export type ProblemBody = Static<typeof ProblemBody>;
 
-/** A request that is turned away before the rulebook sees it. Whoever throws one has changed nothing. */
+/**
+ * An error from before the rulebook, or from the server itself: any HTTP error but 422. Code that handles a command
+ * must throw one before it changes anything.
+ */
 export class Problem extends Error {
   readonly status: (typeof STATUS_BY_CODE)[ProblemCode];
 
@@ -101,7 +108,7 @@ export function invalid(path: string, message: string): Problem {
   return invalidFields([{ path, message }]);
 }
 
-/** A caller's value as an error shows it: as JSON, and cut short. */
+/** Formats a caller's value for an error message: as JSON, and cut short. */
 export function quoted(value: unknown): string {
   const text = typeof value === "number" ? String(value) : (JSON.stringify(value) ?? "nothing");
   return text.length > 60 ? `${text.slice(0, 60)}…` : text;

@@ -4,7 +4,7 @@ import { Series, SeriesRequest } from "./instruments.js";
 import { LIMITS } from "./limits.js";
 import { described, Enum, FirmId, Input, Nullable, Time } from "./values.js";
 
-const Clock = Enum(["realtime", "manual"], { description: "A manual clock moves only when the operator says so." });
+const Clock = Enum(["realtime", "manual"], { description: "A manual clock moves only when the operator advances it." });
 const WindowEnd = Type.Integer({ minimum: 100, maximum: 1000 });
 const Name = Type.String({ maxLength: 200 });
 export const Seed = Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER });
@@ -13,9 +13,14 @@ export const SessionRequest = Input(
   {
     name: Type.Optional(Name),
     clock: Type.Optional(Clock),
-    seed: Type.Optional(described(Seed, "Decides the windows and the simulation. Default: random.")),
+    seed: Type.Optional(
+      described(Seed, "Decides each auction's window, and all that the simulation does. Default: random."),
+    ),
     windowMs: Type.Optional(
-      Input({ min: Type.Optional(WindowEnd), max: Type.Optional(WindowEnd) }, { description: "Default: 500 to 750." }),
+      Input(
+        { min: Type.Optional(WindowEnd), max: Type.Optional(WindowEnd) },
+        { description: "The shortest and the longest auction window. Default: 500 to 750." },
+      ),
     ),
     firms: Type.Optional(
       Type.Array(FirmId, { maxItems: LIMITS.firmsPerSession, description: "Default: BROKER, MM1, MM2." }),
@@ -80,7 +85,13 @@ export const SessionView = Type.Object(
 export type SessionView = Static<typeof SessionView>;
 
 export const AdvanceRequest = Input(
-  { ms: Type.Number({ minimum: 0, maximum: LIMITS.advanceMs, description: "Counted to the microsecond." }) },
+  {
+    ms: Type.Number({
+      minimum: 0,
+      maximum: LIMITS.advanceMs,
+      description: "How far to move the clock. Fractions count, down to a microsecond.",
+    }),
+  },
   { title: "AdvanceRequest", examples: [{ ms: 750 }] },
 );
 export type AdvanceRequest = Static<typeof AdvanceRequest>;

@@ -1,7 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Input } from "./values.js";
 
-/** `docs/simulation.md` lists them, and a test holds the two together. */
+/** Limits on the simulation. `docs/simulation.md` lists them, and a test checks that the two agree. */
 export const SIMULATION_LIMITS = {
   slowestRate: 0.001,
   fastestRate: 1000,
@@ -18,12 +18,13 @@ export const DEFAULT_RIVALS = 2;
 const auctionsPerSecond = Type.Number({
   minimum: 0,
   maximum: SIMULATION_LIMITS.fastestRate,
-  description: "The mean rate, at uneven intervals. 0 stops the house firms and withdraws their quotes.",
+  description:
+    "The mean rate of auctions, which start at uneven intervals. 0 stops the house firms and withdraws their quotes.",
 });
 const rivals = Type.Integer({
   minimum: 0,
   maximum: SIMULATION_LIMITS.rivals,
-  description: `How many house firms respond, in every firm's auctions. Default: ${DEFAULT_RIVALS}.`,
+  description: `How many house firms compete as responders, whichever firm starts the auction. Default: ${DEFAULT_RIVALS}.`,
 });
 
 export const SimulationRequest = Input(
@@ -36,8 +37,10 @@ export const Simulation = Type.Object(
   {
     auctionsPerSecond,
     rivals,
-    auctionsStarted: Type.Integer({ description: "By the house, in the session's life." }),
-    auctionsSkipped: Type.Integer({ description: "Those that were due while no instrument could take one." }),
+    auctionsStarted: Type.Integer({
+      description: "Auctions that the house has started since the session was created.",
+    }),
+    auctionsSkipped: Type.Integer({ description: "Auctions that were due when no instrument could take one." }),
   },
   { title: "Simulation", description: "What the house firms are doing." },
 );

@@ -15,11 +15,13 @@ export type Ender = (typeof ENDERS)[number];
 export const EARLY_END_REASONS = END_REASONS.filter((reason) => reason !== "timer");
 
 const Count = Type.Integer();
-const Percent = Nullable(Type.Number({ description: "From 0 to 100, to two decimals. Null if the whole is nothing." }));
+const Percent = Nullable(Type.Number({ description: "From 0 to 100, to two decimals. Null if the total is zero." }));
 const Ms = Nullable(Type.Number());
-const InstrumentKind = Enum(["series", "strategy"], { description: "Only single-leg, or only complex, trading." });
+const InstrumentKind = Enum(["series", "strategy"], {
+  description: "Limits the report to single-leg (series) or complex (strategy) trading.",
+});
 
-function Each<Key extends string, Value extends TSchema>(
+function ObjectWithKeys<Key extends string, Value extends TSchema>(
   keys: readonly Key[],
   value: Value,
   description: string,
@@ -30,9 +32,12 @@ function Each<Key extends string, Value extends TSchema>(
 
 const scopeFields = {
   from: Type.Optional(
-    Type.String({ maxLength: 64, description: "From this time on: RFC 3339, or a date, which is midnight UTC." }),
+    Type.String({
+      maxLength: 64,
+      description: "The start of the period: an RFC 3339 time, or a date, which means midnight UTC.",
+    }),
   ),
-  to: Type.Optional(Type.String({ maxLength: 64, description: "Up to this time, but not at it." })),
+  to: Type.Optional(Type.String({ maxLength: 64, description: "The end of the period, which is not included." })),
   underlying: Type.Optional(Type.String({ maxLength: 64, description: "The underlying of a series, such as XYZ." })),
   instrumentKind: Type.Optional(InstrumentKind),
 };
@@ -42,7 +47,9 @@ export type StatisticsQuery = Static<typeof StatisticsQuery>;
 
 export const ScorecardQuery = Input({
   ...scopeFields,
-  firm: Type.Optional(Type.String({ maxLength: 64, description: "The operator must name one; a firm need not." })),
+  firm: Type.Optional(
+    Type.String({ maxLength: 64, description: "The firm to score. Required with the operator's token." }),
+  ),
 });
 export type ScorecardQuery = Static<typeof ScorecardQuery>;
 
@@ -54,7 +61,11 @@ export const ReportScope = Type.Object(
     underlying: Nullable(Type.String()),
     instrumentKind: Nullable(InstrumentKind),
   },
-  { title: "ReportScope", description: "What a report covers. An auction counts once it has ended, by its start." },
+  {
+    title: "ReportScope",
+    description:
+      "What a report covers. An auction is counted once it has ended, and belongs to the period in which it started.",
+  },
 );
 export type ReportScope = Static<typeof ReportScope>;
 
@@ -63,10 +74,18 @@ export const Improvement = Type.Object(
     contracts: described(Count, "The contracts measured: all but those sold into a market with no bid."),
     improvedContracts: Count,
     percentImproved: Percent,
-    averageCents: Nullable(Type.Number({ description: "In the price, weighted by contracts, to four decimals." })),
-    dollars: Type.String({ pattern: "^-?\\d+\\.\\d{2}$", description: "In all, at 100 shares a contract." }),
+    averageCents: Nullable(
+      Type.Number({ description: "The average improvement in the price, weighted by contracts, to four decimals." }),
+    ),
+    dollars: Type.String({
+      pattern: "^-?\\d+\\.\\d{2}$",
+      description: "The total improvement, at 100 shares a contract.",
+    }),
   },
-  { title: "Improvement", description: "Price improvement for CUBE Orders: over the NBBO, unless it says otherwise." },
+  {
+    title: "Improvement",
+    description: "Price improvement for CUBE Orders. It is measured against the NBBO, unless its field says otherwise.",
+  },
 );
 export type Improvement = Static<typeof Improvement>;
 
@@ -79,7 +98,8 @@ export const Timing = Type.Object(
     p99Ms: described(Ms, "By nearest rank, rounded down to 0.1 ms."),
     maxMs: Ms,
     histogram: Type.Array(Type.Object({ fromMs: Type.Number(), toMs: Type.Number(), count: Count }), {
-      description: "From zero to the last bucket that is not empty. A bucket holds `fromMs`, but not `toMs`.",
+      description:
+        "The buckets run from zero to the last one that is not empty. A bucket includes `fromMs`, but not `toMs`.",
     }),
   },
   { title: "Timing", description: "Times since the start of an auction." },
@@ -90,9 +110,9 @@ const Volume = Type.Object(
   {
     exchange: described(Count, "On the whole exchange, auctions included."),
     cube: described(Count, "In auctions."),
-    percentInCube: described(Percent, "`cube` out of `exchange`."),
-    percentOfExchange: described(Percent, "`exchange` out of that of all sizes."),
-    percentOfCube: described(Percent, "`cube` out of that of all sizes."),
+    percentInCube: described(Percent, "`cube` as a percentage of `exchange`."),
+    percentOfExchange: described(Percent, "`exchange` as a percentage of the same figure for all sizes."),
+    percentOfCube: described(Percent, "`cube` as a percentage of the same figure for all sizes."),
   },
   { title: "Volume" },
 );
@@ -100,11 +120,14 @@ export type Volume = Static<typeof Volume>;
 
 const SpreadRow = Type.Object(
   {
-    spreadCents: described(Nullable(Count), "Of the NBBO at the start. Null, and last, for a market with no bid."),
+    spreadCents: described(
+      Nullable(Count),
+      "The NBBO's spread at the start. Null for a market with no bid, whose row comes last.",
+    ),
     auctions: Count,
     initiators: Type.Array(Type.Object({ firm: FirmId, auctions: Count })),
     contracts: Count,
-    counterparties: Each(
+    counterparties: ObjectWithKeys(
       COUNTERPARTIES,
       Type.Object({ contracts: Count, percent: Percent }, { title: "CounterpartyShare" }),
       "Who took the other side of those contracts.",
@@ -125,7 +148,10 @@ export const SizeStatistics = Type.Object(
     improvement: Improvement,
     byImprovement: Type.Array(
       Type.Object({
-        cents: described(Nullable(Count), "Over the NBBO. Null, and last, for a sale into a market with no bid."),
+        cents: described(
+          Nullable(Count),
+          "The improvement over the NBBO. Null for a sale into a market with no bid, whose row comes last.",
+        ),
         trades: Count,
         percentOfTrades: Percent,
         contracts: Count,
@@ -134,13 +160,19 @@ export const SizeStatistics = Type.Object(
     ),
     byParticipants: Type.Array(
       Type.Object({
-        participants: described(Count, "Firms with interest in the auction at its end, the Contra Order aside."),
+        participants: described(
+          Count,
+          "The number of firms with interest in the auction at its end, not counting the Contra Order.",
+        ),
         auctions: Count,
         percent: Percent,
       }),
     ),
   },
-  { title: "SizeStatistics", description: "The figures for orders of one size. Lists ascend, and omit empty rows." },
+  {
+    title: "SizeStatistics",
+    description: "The figures for orders of one size class. Lists are in ascending order, and omit empty rows.",
+  },
 );
 export type SizeStatistics = Static<typeof SizeStatistics>;
 
@@ -160,10 +192,10 @@ export const EarlyEnds = Type.Object(
   {
     ...groupFields,
     endedAfter: Timing,
-    endedBy: Each(
+    endedBy: ObjectWithKeys(
       ENDERS,
       AuctionGroup,
-      "Whose order ended it: the initiator's, that of another firm that traded in it, or any other's. A halt is no one's.",
+      "By whose order ended the auction: the initiator, another firm that traded in it (`participant`), or any other firm. An end by a halt is in none of these.",
     ),
     overStop: Type.Object(
       { auctions: Count, improvedAuctions: Count, improvement: Improvement },
@@ -177,19 +209,22 @@ export type EarlyEnds = Static<typeof EarlyEnds>;
 export const Statistics = Type.Object(
   {
     scope: ReportScope,
-    runningAuctions: described(Count, "Still running, and so in no other figure."),
+    runningAuctions: described(Count, "Auctions that are still running. No other figure counts them."),
     all: SizeStatistics,
     under50: SizeStatistics,
     from50: SizeStatistics,
-    byGuarantee: Each(GUARANTEES, AuctionGroup, "By how the Contra Order guaranteed the CUBE Order."),
+    byGuarantee: ObjectWithKeys(GUARANTEES, AuctionGroup, "By how the Contra Order guaranteed the CUBE Order."),
     fullWindow: AuctionGroup,
     earlyEnds: Type.Object(
       {
         all: EarlyEnds,
-        byReason: Each(EARLY_END_REASONS, EarlyEnds, "Every reason but `timer`, which is `fullWindow`."),
+        byReason: ObjectWithKeys(EARLY_END_REASONS, EarlyEnds, "Every reason but `timer`, which is `fullWindow`."),
         immediateOrCancel: EarlyEnds,
       },
-      { description: "`immediateOrCancel` has the ends by IOC, FOK and NOW orders. Each is also under its reason." },
+      {
+        description:
+          "`immediateOrCancel` counts the auctions that IOC, FOK and NOW orders ended. They are also counted in `byReason`.",
+      },
     ),
   },
   { title: "Statistics", description: "Auction quality. One unit of a strategy counts as one contract." },
@@ -203,22 +238,25 @@ export const Scorecard = Type.Object(
     rfrs: Type.Object(
       {
         seen: described(Count, "Auctions that other firms started."),
-        answered: described(Count, "With a GTX order in time, or an order or quote that counted as a response."),
-        won: described(Count, "Answered, and at least one contract traded."),
-        late: described(Count, "With a response refused as AUCTION_ENDED."),
-        percentAnswered: described(Percent, "Out of those seen."),
-        percentWon: described(Percent, "Out of those answered."),
+        answered: described(
+          Count,
+          "Auctions in which the firm had a GTX order in time, or an order or quote that counted as a response.",
+        ),
+        won: described(Count, "Answered auctions in which the firm traded at least one contract."),
+        late: described(Count, "Auctions in which a response of the firm's was refused as AUCTION_ENDED."),
+        percentAnswered: described(Percent, "`answered` as a percentage of `seen`."),
+        percentWon: described(Percent, "`won` as a percentage of `answered`."),
       },
       { description: "Counts of auctions." },
     ),
-    contracts: described(Count, "Traded by the firm's responses."),
+    contracts: described(Count, "Contracts that the firm's responses traded."),
     improvementGiven: Improvement,
     responseTimes: Timing,
     initiated: Type.Object(
       {
         auctions: Count,
         contracts: Count,
-        contraContracts: described(Count, "Of those, what its Contra Orders took."),
+        contraContracts: described(Count, "The part of `contracts` that the firm's Contra Orders took."),
         improvement: Improvement,
       },
       { description: "The firm's own auctions." },

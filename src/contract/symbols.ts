@@ -5,7 +5,10 @@ import { invalid, quoted } from "./problem.js";
 
 const OCC_SYMBOL = /^[A-Z][A-Z0-9]{0,5}(\d\d)(\d\d)(\d\d)[CP]\d{8}$/;
 
-/** Why `symbol`, which its sender wrote as `sent`, is no OCC symbol: in words that follow the field's name. */
+/**
+ * Explains why `symbol` is not an OCC symbol, in words that follow the field's name. Undefined if it is one. `sent` is
+ * the symbol as its sender wrote it.
+ */
 export function symbolFault(symbol: string, sent: string): string | undefined {
   const [year, month, day] = OCC_SYMBOL.exec(symbol)?.slice(1).map(Number) ?? [];
   if (year === undefined || month === undefined || day === undefined) {
@@ -18,8 +21,8 @@ export function symbolFault(symbol: string, sent: string): string | undefined {
 
 export function parseSymbol(sent: string, path: string): string {
   const symbol = canonicalId(sent);
-  const fault = symbolFault(symbol, sent);
-  if (fault) throw invalid(path, fault);
+  const reason = symbolFault(symbol, sent);
+  if (reason) throw invalid(path, reason);
   return symbol;
 }
 
@@ -27,8 +30,8 @@ export function parseSymbol(sent: string, path: string): string {
 export type HasRoot = (root: string) => boolean;
 
 /**
- * Why an OCC symbol may not be listed. It is apart from `symbolFault` because stored sessions and stored scenario
- * files may hold such symbols, and those must still load.
+ * Explains why a well-formed OCC symbol may not be listed as a new series. Undefined if it may. This check is separate
+ * because stored sessions and stored scenario files may hold such symbols, and those must still load.
  */
 export function newSymbolFault(symbol: string, hasRoot: HasRoot = () => false): string | undefined {
   const root = rootOf(symbol);
@@ -40,11 +43,11 @@ export function newSymbolFault(symbol: string, hasRoot: HasRoot = () => false): 
 }
 
 export function checkNewSymbol(sent: string, path: string, hasRoot?: HasRoot): void {
-  const fault = newSymbolFault(parseSymbol(sent, path), hasRoot);
-  if (fault) throw invalid(path, fault);
+  const reason = newSymbolFault(parseSymbol(sent, path), hasRoot);
+  if (reason) throw invalid(path, reason);
 }
 
-/** For the `series` of a new session or scenario file. */
+/** Checks the `series` of a new session or scenario file. */
 export function checkNewSymbols(series: readonly { readonly symbol: string }[]): void {
   for (const [index, { symbol }] of series.entries()) checkNewSymbol(symbol, `/series/${index}/symbol`);
 }

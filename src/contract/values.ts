@@ -15,7 +15,7 @@ import { SIDES } from "../engine/market/side.js";
 export const EXAMPLE_SERIES = "XYZ270115C00050000";
 export const EXAMPLE_SECOND_SERIES = "XYZ270115C00055000";
 
-/** A real `enum`, which generated clients handle better than a union of literals. */
+/** A JSON Schema `enum`. Generated clients handle it better than TypeBox's union of literals. */
 export function Enum<const Values extends readonly string[]>(
   values: Values,
   options: SchemaOptions = {},
@@ -33,7 +33,10 @@ export function Nullable<Schema extends TSchema>(schema: Schema): TUnsafe<Static
   return Type.Unsafe<Static<Schema> | null>(spelled);
 }
 
-/** An object that a caller sends. Unknown fields are refused, so that a typing mistake cannot pass for a default. */
+/**
+ * An object that a caller sends. An unknown field is an error, so that a misspelled one cannot silently get its
+ * default.
+ */
 export function Input<Properties extends TProperties>(
   properties: Properties,
   options: ObjectOptions = {},
@@ -60,7 +63,8 @@ export const Rule = Type.String({ description: "A paragraph of the exchange's ru
 export const ClientOrderId = Type.String({
   minLength: 1,
   maxLength: 128,
-  description: "Unique per firm. The same request under the same id gets its first answer again, and does nothing.",
+  description:
+    "An idempotency key, unique within the firm. Repeating a request under the same id returns the first reply, and does nothing else.",
 });
 
 export const Side = Enum(SIDES);

@@ -1,4 +1,5 @@
-// Finds out who sent a request, and takes it to the gateway before its body is read.
+// Authenticates each request, and has the gateway admit it (rate limit, role, turn in its lane) before its body is
+// read.
 import { timingSafeEqual } from "node:crypto";
 import type { FastifyRequest, onRequestHookHandler, RouteOptions } from "fastify";
 import { Problem } from "../contract/problem.js";
@@ -39,7 +40,7 @@ function authenticate(request: FastifyRequest, gateway: Gateway): Caller {
   throw new Problem("UNAUTHORIZED", "This server does not know that token. Its session may have been deleted.");
 }
 
-/** For a route that takes a session's token. */
+/** The request's admission by the gateway. Only a route that takes a session's token has one. */
 export function admissionOf({ admission }: FastifyRequest): Admission {
   return present(admission, "the request's admission by the gateway");
 }
@@ -48,7 +49,7 @@ export function callerOf(request: FastifyRequest): Caller {
   return admissionOf(request).caller();
 }
 
-/** The hook of a route that takes a session's token. */
+/** Makes the hook that holds a request until its caller's turn, for a route that takes a session's token. */
 function admitTo(context: Context, route: RouteOptions, access: Access): onRequestHookHandler {
   const operation = present(route.schema?.operationId, "a route's operationId");
   const label = `${route.method} ${route.url}`;
@@ -56,7 +57,7 @@ function admitTo(context: Context, route: RouteOptions, access: Access): onReque
   return (request, _reply, done) => {
     const { id, symbol } = request.params as { id?: string; symbol?: string };
     const head = { operation, label, role, target: id ?? symbol };
-    const gateway = context.guests.gatewayOf(request.raw.socket) ?? context.gateway;
+    const gateway = context.warmUpConnections.gatewayOf(request.raw.socket) ?? context.gateway;
     const problem = gateway.admit(authenticate(request, gateway), head, (admission) => {
       request.admission = admission;
       done();

@@ -6,12 +6,12 @@ import { validator } from "../input/validate.js";
 import { guardRoutes } from "./access.js";
 import { serveOpenApi } from "./api-docs/openapi.js";
 import { parseBodies } from "./body.js";
-import { clientProblem, endWithProblem, refuseBadHeaders } from "./connection-errors.js";
+import { clientProblem, endWithProblem, handleBadHeaders } from "./connection-errors.js";
 import { takeRequestsInOrder } from "./connections.js";
 import type { App, Context } from "./context.js";
 import { CrossOrigin } from "./cross-origin.js";
-import { answerError } from "./errors.js";
-import { refuseMisplacedFields } from "./misplaced.js";
+import { replyWithError } from "./errors.js";
+import { checkFieldPlacement } from "./misplaced.js";
 import { asyncApiRoutes } from "./routes/asyncapi.js";
 import { certificationRoutes } from "./routes/certification.js";
 import { consoleRoutes } from "./routes/console.js";
@@ -25,10 +25,10 @@ import { sessionRoutes } from "./routes/sessions.js";
 import { simulationRoutes } from "./routes/simulation.js";
 import { streamRoutes } from "./routes/stream.js";
 import { tradingRoutes } from "./routes/trading.js";
-import { refuseUnrouted } from "./unrouted.js";
+import { handleUnrouted } from "./unrouted.js";
 import { OnlyStreamUpgrades } from "./upgrades.js";
 
-/** How often Node.js looks for requests that are overdue. Its default would let one run on for another 30 s. */
+/** How often Node.js checks for requests that have timed out. With its default, one could run for another 30 s. */
 const TIMEOUT_CHECK_MS = 250;
 
 function useContract(app: App): void {
@@ -43,7 +43,8 @@ function useContract(app: App): void {
       }
     };
   });
-  // Response schemas document the API and type its handlers. The tests hold every answer to them.
+  // Reply schemas only document the API and type its handlers. The tests, and not the server, check replies against
+  // them.
   app.setSerializerCompiler(() => (body) => JSON.stringify(body));
 }
 
@@ -55,7 +56,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
     logger,
     http: {
       IncomingMessage: OnlyStreamUpgrades,
-      // Node.js gives a body the longer of its two limits, and the one for headers is 60 s by default.
+      // Node.js allows a body the longer of these two timeouts, and `headersTimeout` is 60 s by default, so set both.
       headersTimeout: requestTimeoutMs,
       requestTimeout: requestTimeoutMs,
       connectionsCheckingInterval: TIMEOUT_CHECK_MS,
@@ -69,25 +70,26 @@ export async function buildApp(context: Context, logger: FastifyServerOptions["l
     return503OnClosing: false,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 1000 },
     frameworkErrors: (error, request, reply) => {
-      // No hook runs for a URL that cannot be routed.
-      crossOrigin.mark(request, reply);
-      answerError(error, request, reply);
+      // No hook runs for a URL that cannot be routed, so the CORS headers are added here.
+      crossOrigin.addHeaders(request, reply);
+      replyWithError(error, request, reply);
     },
     clientErrorHandler: (error, socket) =>
       endWithProblem(socket, clientProblem(error, requestTimeoutMs), crossOrigin.headersOf(socket)),
   }).withTypeProvider();
-  app.setErrorHandler(answerError);
+  app.setErrorHandler(replyWithError);
   takeRequestsInOrder(app, context.gateway);
-  crossOrigin.markAnswers(app);
+  crossOrigin.addHeadersToReplies(app);
   useContract(app);
   parseBodies(app);
-  // The stream only sends, so nothing that a client has to say is long. The registry closes streams, with a reason.
+  // The stream takes no input, so a client's frames can be kept small. `preClose` is turned off because the registry
+  // closes the streams itself, with a reason.
   await app.register(websocket, { options: { maxPayload: 1024, autoPong: false }, preClose: (done) => done() });
-  refuseBadHeaders(app);
+  handleBadHeaders(app);
   guardRoutes(app, context);
-  crossOrigin.answerPreflights(app);
-  refuseUnrouted(app);
-  refuseMisplacedFields(app);
+  crossOrigin.handlePreflights(app);
+  handleUnrouted(app);
+  checkFieldPlacement(app);
   await serveOpenApi(app);
   for (const routes of [
     certificationRoutes,

@@ -1,4 +1,4 @@
-// Bodies are JSON, whatever their content type says, in whichever encoding they are marked with.
+// Reads a body as JSON, whatever its Content-Type. Its encoding comes from its first bytes, or else from the charset.
 import { invalid, quoted } from "../contract/problem.js";
 import { markedEncoding } from "../input/text-encoding.js";
 import type { App } from "./context.js";
@@ -14,7 +14,7 @@ function charsetOf(contentType: string | undefined): string {
 function decode(bytes: Buffer, contentType: string | undefined): string {
   const marked = markedEncoding(bytes);
   if (marked === undefined && contentType === JSON_TYPE) {
-    // The usual body needs no strict decoder, unless the lenient one has had to replace something.
+    // Fast path: `toString` replaces invalid bytes with U+FFFD, so a text without that character is valid UTF-8.
     const text = bytes.toString();
     if (!text.includes("\uFFFD")) return text;
   }
@@ -32,7 +32,8 @@ function parseBody(bytes: Buffer, contentType: string | undefined): unknown {
 }
 
 export function parseBodies(app: App): void {
-  // Fastify refuses a content type that it cannot parse, and all that we need of it is the charset.
+  // Fastify turns away a content type that it has no parser for. Only the charset matters here, so the rest is
+  // replaced.
   app.addHook("onRequest", ({ raw: { headers } }, _reply, done) => {
     const sent = headers["content-type"];
     if (sent !== JSON_TYPE && (sent !== undefined || headers["content-length"] || headers["transfer-encoding"])) {

@@ -1,9 +1,10 @@
-// Node.js and `ws` refuse some requests before there is a reply object. These leave as problem+json too.
+// Node.js and `ws` turn some requests away before Fastify has a reply object. Those errors are sent as problem+json
+// too.
 import type { Duplex } from "node:stream";
 import { PROBLEM_JSON, Problem, quoted } from "../contract/problem.js";
 import type { App } from "./context.js";
 
-/** Writes a whole answer to the connection, and closes it. */
+/** Writes a complete HTTP reply straight to the socket, and closes it. */
 export function endWithProblem(socket: Duplex, { body }: Problem, headers: Record<string, string>): void {
   if (!socket.writable) {
     socket.destroy();
@@ -24,8 +25,10 @@ export function clientProblem({ code, message }: NodeJS.ErrnoException, requestT
   return new Problem("INVALID_REQUEST", `This is not a valid HTTP request (${message}).`);
 }
 
-/** Takes over the refusals that would be HTML or empty. The server must have `requireHostHeader` off. */
-export function refuseBadHeaders(app: App): void {
+/**
+ * Replaces the error replies that would be HTML or empty with problems. The server must have `requireHostHeader` off.
+ */
+export function handleBadHeaders(app: App): void {
   app.websocketServer.on("wsClientError", ({ message }, socket) => {
     const problem = new Problem("INVALID_REQUEST", `This is not a valid WebSocket handshake (${message}).`);
     endWithProblem(socket, problem, { "sec-websocket-version": "13" });

@@ -1,5 +1,6 @@
-// A connection's requests start one at a time, in order, whatever lanes they go to. It is read only as far as they
-// have got, and not at all while the lane of its next request is full.
+// Ordering and back-pressure for HTTP connections. A connection's requests start one at a time, in the order sent, even
+// if they belong to different firms' lanes. Its socket is not read while one of its requests waits, nor while the lane
+// of its next request is full.
 import { Socket } from "node:net";
 import type { FastifyRequest } from "fastify";
 import type { Gateway } from "../gateway/gateway.js";
@@ -10,12 +11,14 @@ import type { OnlyStreamUpgrades } from "./upgrades.js";
 const BEARER = /\nauthorization:[ \t]*bearer +(\S+)/i;
 
 class Connection {
-  /** The request that has yet to reach its handler, or to be turned away. */
+  /** The request that has started, but has not yet reached its handler or been turned away. */
   private current: FastifyRequest | undefined;
-  /** Those that were sent behind it, without waiting for its answer. */
-  private readonly behind: { readonly request: FastifyRequest; readonly start: () => void }[] = [];
-  /** `called`: its lane has room again, so the next bytes pass. */
-  private state: "reading" | "heldBack" | "called" = "reading";
+  /** Requests that were parsed after `current`, because the client sent them without waiting for a reply. */
+  private readonly pipelined: { readonly request: FastifyRequest; readonly start: () => void }[] = [];
+  /**
+   * `heldBack`: the next request's lane is full. `released`: the lane has room again, so the next bytes pass unchecked.
+   */
+  private state: "reading" | "heldBack" | "released" = "reading";
   private readonly input: MeteredInput;
 
   constructor(
@@ -26,15 +29,18 @@ class Connection {
   }
 
   arrived(request: FastifyRequest, start: () => void): void {
-    this.input.noteRequest();
-    if (this.current) this.behind.push({ request, start });
+    this.input.resetPieceSize();
+    if (this.current) this.pipelined.push({ request, start });
     else {
       this.current = request;
       start();
     }
   }
 
-  /** A request that took no turn in a lane, such as one over the rate limit, is its connection's last in this turn. */
+  /**
+   * Starts the next request. After one that took no turn in a lane, such as one over the rate limit, the next waits for
+   * a turn of the event loop, so that a burst of such requests cannot hold up other connections.
+   */
   handled(request: FastifyRequest): void {
     if (request.admission) this.startNext(request);
     else setImmediate(() => this.startNext(request));
@@ -42,29 +48,31 @@ class Connection {
 
   private startNext(last: FastifyRequest): void {
     if (this.current !== last) return;
-    const next = this.behind.shift();
+    const next = this.pipelined.shift();
     this.current = next?.request;
     next?.start();
     this.input.resume();
   }
 
   private mayPass(next: Buffer | null): boolean {
-    if (this.behind.length > 0 || this.state === "heldBack") return false;
-    // Only the rest of its body is needed. The end of the input, above all, would drop a request that is waiting.
+    if (this.pipelined.length > 0 || this.state === "heldBack") return false;
+    // Only the rest of the current request's body may pass. Above all the end of the input must wait, since Node.js
+    // would then drop a request that is waiting for its turn.
     if (this.current) return !this.current.raw.complete;
-    if (next === null || this.state === "called") this.state = "reading";
-    // A proxy's connection carries many firms' requests, so it is the bytes that say whose it is now.
-    else if (this.gateway.holdBack(() => BEARER.exec(next.toString("latin1"))?.[1], this.call)) this.state = "heldBack";
+    if (next === null || this.state === "released") this.state = "reading";
+    // A proxy's connection carries many firms' requests, so the firm is found from the token in the next bytes.
+    else if (this.gateway.holdBack(() => BEARER.exec(next.toString("latin1"))?.[1], this.release))
+      this.state = "heldBack";
     return this.state === "reading";
   }
 
-  private readonly call = (): void => {
-    this.state = "called";
+  private readonly release = (): void => {
+    this.state = "released";
     this.input.resume();
   };
 }
 
-/** Call it before any other hook is added. */
+/** Call this before any other hook is added, so that no hook runs for a request ahead of its order. */
 export function takeRequestsInOrder(app: App, gateway: Gateway): void {
   const connections = new WeakMap<object, Connection>();
   const adopt = (socket: Socket): Connection => {
@@ -75,15 +83,16 @@ export function takeRequestsInOrder(app: App, gateway: Gateway): void {
   app.server.on("connection", adopt);
   app.addHook("onRequest", (request, _reply, done) => {
     const { socket } = request.raw;
-    // For `localhost` Fastify has a second listener, which it does not show us. An injected request has no socket.
-    // An upgraded socket must not start to flow before `ws` listens, or its first frames are lost.
+    // Sockets of Fastify's second listener for `localhost` raise no `connection` event here, so they are adopted at
+    // their first request. There are two exceptions. An injected request has no real socket. And an upgraded socket
+    // must not start to flow before `ws` listens, or its first frames are lost.
     const mayAdopt = socket instanceof Socket && !(request.raw as Partial<OnlyStreamUpgrades>).upgrade;
     const connection = connections.get(socket) ?? (mayAdopt ? adopt(socket) : undefined);
     if (connection) connection.arrived(request, done);
     else done();
   });
   app.addHook("preHandler", (request, _reply, done) => {
-    // This calls the handler, which stamps and runs the request.
+    // `done` calls the route's handler, which stamps and runs the request before the next one may start.
     done();
     connections.get(request.raw.socket)?.handled(request);
   });

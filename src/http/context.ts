@@ -12,7 +12,7 @@ import type { FixDoor } from "../fix/door.js";
 import type { Admission } from "../gateway/admission.js";
 import type { Gateway } from "../gateway/gateway.js";
 import type { Metrics } from "../metrics.js";
-import type { Guests } from "./guests.js";
+import type { WarmUpConnections } from "./warm-up-connections.js";
 
 /** Who may call a route. `token` is any of a session's tokens; `admin` needs the admin key if there is one. */
 export type Access = "anyone" | "admin" | "token" | "firm" | "operator";
@@ -26,7 +26,7 @@ declare module "fastify" {
     requestBody?: { readonly description: string; readonly mediaTypes?: readonly string[] };
   }
   interface FastifyRequest {
-    /** Set on every route that needs a token, once the request has its turn. */
+    /** Set on every route that needs a token, once the request has had its turn in its caller's lane. */
     admission: Admission | null;
   }
 }
@@ -39,10 +39,10 @@ export type App = FastifyInstance<
   TypeBoxTypeProvider
 >;
 
-/** What the routes are built on. */
+/** The services and settings that the routes use. */
 export interface Context {
   readonly gateway: Gateway;
-  readonly guests: Guests;
+  readonly warmUpConnections: WarmUpConnections;
   readonly certifier: Certifier;
   readonly fix: FixDoor;
   readonly feeds: Feeds;

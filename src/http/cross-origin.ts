@@ -6,15 +6,18 @@ import type { App } from "./context.js";
 
 const EXPOSED_HEADERS = "Retry-After, Allow, Content-Disposition, WWW-Authenticate";
 
-/** The same for every path, so that a page can read a 404 or a 405. The wildcard does not cover Authorization. */
+/**
+ * Every path gets the same preflight headers, so that a page can read a 404 or a 405. Authorization is named because
+ * the wildcard does not cover it.
+ */
 const PREFLIGHT_HEADERS = {
   "access-control-allow-methods": "GET, HEAD, POST, PUT, PATCH, DELETE",
   "access-control-allow-headers": "Authorization, Content-Type, *",
   "access-control-max-age": "600",
 };
 
-/** Why `text` could never equal a browser's Origin header, or undefined if it could. */
-export function originFault(text: string): string | undefined {
+/** Explains why `text` could never equal a browser's Origin header. Undefined if it is a valid origin. */
+export function originError(text: string): string | undefined {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url === undefined || !["http:", "https:"].includes(url.protocol) || text.includes("*"))
     return "Give http:// or https://, a host and any port, with no wildcard, as in http://localhost:5173.";
@@ -22,13 +25,13 @@ export function originFault(text: string): string | undefined {
 }
 
 export class CrossOrigin {
-  /** For the errors that are written straight to a connection, such as a 408. */
+  /** The CORS headers of each socket's latest request, for errors that are written straight to it, such as a 408. */
   private readonly headersBySocket = new WeakMap<Duplex, Record<string, string>>();
 
   constructor(private readonly allowed: readonly string[]) {}
 
-  /** Adds the headers with which an allowed page may read the answer, whatever that turns out to be. */
-  mark(request: FastifyRequest, reply: FastifyReply): void {
+  /** Adds the headers that let an allowed page read the reply, whether that is a success or an error. */
+  addHeaders(request: FastifyRequest, reply: FastifyReply): void {
     if (this.allowed.length === 0) return;
     const origin = this.allowed.find((one) => one === request.headers.origin);
     const headers = {
@@ -39,22 +42,22 @@ export class CrossOrigin {
     reply.headers(headers);
   }
 
-  /** The headers that `mark` gave the connection's latest request. */
+  /** The headers that `addHeaders` gave the socket's latest request. */
   headersOf(socket: Duplex): Record<string, string> {
     return this.headersBySocket.get(socket) ?? {};
   }
 
-  /** Must come before any hook that can refuse a request. */
-  markAnswers(app: App): void {
+  /** Call this before adding any hook that can turn a request away, so that its error has the headers too. */
+  addHeadersToReplies(app: App): void {
     if (this.allowed.length === 0) return;
     app.addHook("onRequest", (request, reply, done) => {
-      this.mark(request, reply);
+      this.addHeaders(request, reply);
       done();
     });
   }
 
   /** A preflight carries no token, and needs none: no route takes OPTIONS, so none guards it. */
-  answerPreflights(app: App): void {
+  handlePreflights(app: App): void {
     app.addHook("onRequest", ({ method, headers }, reply, done) => {
       const { origin } = headers;
       if (method !== "OPTIONS" || origin === undefined || !headers["access-control-request-method"]) done();

@@ -1,4 +1,4 @@
-// Every failure leaves as problem+json, also the ones that Fastify finds.
+// Sends every failure as problem+json, including those that Fastify itself raises.
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
 import { Problem } from "../contract/problem.js";
 import { serverFailure } from "../sessions/failures.js";
@@ -13,14 +13,14 @@ function toProblem(error: FastifyError | Problem, request: FastifyRequest): Prob
     );
   }
   if (error.statusCode !== undefined && error.statusCode < 500) return new Problem("INVALID_REQUEST", error.message);
-  // The route's pattern and not the URL, which may hold a token.
+  // Log the route's pattern and not the URL, which may hold a token.
   request.log.error({ err: error, route: `${request.method} ${request.routeOptions.url}` }, "A request failed");
   return serverFailure(error);
 }
 
-export function answerError(error: FastifyError | Problem, request: FastifyRequest, reply: FastifyReply): void {
+export function replyWithError(error: FastifyError | Problem, request: FastifyRequest, reply: FastifyReply): void {
   const problem = toProblem(error, request);
-  // A request that its sender gave up halfway never arrived.
+  // A request that its sender abandoned halfway counts as never sent, so a certification is not told of it.
   const wasAbandoned = !request.raw.complete && request.raw.socket.destroyed;
   if (!wasAbandoned) request.admission?.reportProblem(problem);
   sendProblem(reply, problem);

@@ -9,8 +9,8 @@ function headerBytes(length: number): number {
 }
 
 /**
- * Texts as a server's WebSocket frames [RFC 6455, 5.2], in one buffer. `ws` sends one frame at a time, and with
- * many subscribers that costs more than the auction itself.
+ * Encodes texts as a server's WebSocket frames [RFC 6455, 5.2], all in one buffer. `ws` sends one frame at a time, and
+ * with many subscribers that costs more than the auction itself.
  */
 export function textFrames(texts: readonly string[]): Buffer {
   const lengths = texts.map((text) => Buffer.byteLength(text));

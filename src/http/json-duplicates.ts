@@ -1,4 +1,5 @@
-// JSON.parse keeps the last value of a repeated key, so an order with two prices would trade at one of them in silence.
+// Finds keys that are given twice. JSON.parse silently keeps the last value, so an order with two prices would trade at
+// one of them.
 import { isDeepStrictEqual } from "node:util";
 import { type JSONPath, visit } from "jsonc-parser";
 import { invalid, type Problem, quoted } from "../contract/problem.js";

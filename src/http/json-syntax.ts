@@ -1,8 +1,9 @@
-// Says where a text stops being JSON. JSON.parse words that differently in each Node.js, often with no line.
+// Finds and describes a JSON syntax error. JSON.parse's own message differs between Node.js versions, and often has no
+// line.
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { invalid, type Problem } from "../contract/problem.js";
 
-/** An excerpt shows this many characters on each side of the fault. */
+/** An excerpt shows this many characters on each side of the error. */
 const EXCERPT_REACH = 20;
 
 type ErrorName = ReturnType<typeof printParseErrorCode>;
@@ -23,12 +24,14 @@ const CAUSES: Partial<Record<ErrorName, string>> = {
   UnexpectedEndOfString: "a string is not closed on its line",
 };
 
-/** The parser reports these at the start of their string, which may be long. */
+/**
+ * The parser reports these errors at the start of their string, which may be long, so `errorInString` looks further.
+ */
 const INSIDE_STRING: readonly ErrorName[] = ["InvalidUnicode", "InvalidEscapeCharacter", "InvalidCharacter"];
 /** Matches a valid escape, or captures a bad escape's backslash or a control character. */
-const ESCAPE_OR_FAULT = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})|(\\|[^ -\uffff])/g;
+const ESCAPE_OR_ERROR = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})|(\\|[^ -\uffff])/g;
 
-/** A place in the text. All three count from 0. */
+/** A position in the text. All three fields count from 0. */
 interface Position {
   readonly offset: number;
   readonly line: number;
@@ -36,7 +39,7 @@ interface Position {
 }
 
 /** Thrown to stop the parser, which would otherwise recover and read on. */
-class SyntaxFault extends Error {
+class JsonSyntaxError extends Error {
   constructor(
     cause: string,
     readonly at: Position,
@@ -45,16 +48,16 @@ class SyntaxFault extends Error {
   }
 }
 
-function faultInString(token: string, { offset, line, column }: Position): SyntaxFault {
-  for (const { 1: bad, index } of token.matchAll(ESCAPE_OR_FAULT)) {
+function errorInString(token: string, { offset, line, column }: Position): JsonSyntaxError {
+  for (const { 1: bad, index } of token.matchAll(ESCAPE_OR_ERROR)) {
     if (bad === undefined) continue;
     const cause = bad === "\\" ? "a backslash starts no valid escape" : "a control character must be escaped";
-    return new SyntaxFault(cause, { offset: offset + index, line, column: column + index });
+    return new JsonSyntaxError(cause, { offset: offset + index, line, column: column + index });
   }
-  return new SyntaxFault("a malformed string", { offset, line, column });
+  return new JsonSyntaxError("a malformed string", { offset, line, column });
 }
 
-function firstFault(text: string): SyntaxFault | undefined {
+function firstError(text: string): JsonSyntaxError | undefined {
   let comma: Position | undefined;
   try {
     visit(
@@ -66,16 +69,19 @@ function firstFault(text: string): SyntaxFault | undefined {
         onError(code, offset, length, line, column) {
           const name = printParseErrorCode(code);
           const at = { offset, line, column };
-          if (INSIDE_STRING.includes(name)) throw faultInString(text.slice(offset, offset + length), at);
+          if (INSIDE_STRING.includes(name)) throw errorInString(text.slice(offset, offset + length), at);
           if (comma && /^,\s*[\]}]$/.test(text.slice(comma.offset, offset + 1)))
-            throw new SyntaxFault("a trailing comma is not allowed", comma);
-          throw new SyntaxFault(offset === text.length ? "it ends too soon" : (CAUSES[name] ?? "unexpected text"), at);
+            throw new JsonSyntaxError("a trailing comma is not allowed", comma);
+          throw new JsonSyntaxError(
+            offset === text.length ? "it ends too soon" : (CAUSES[name] ?? "unexpected text"),
+            at,
+          );
         },
       },
       { disallowComments: true },
     );
   } catch (error) {
-    if (error instanceof SyntaxFault) return error;
+    if (error instanceof JsonSyntaxError) return error;
     throw error;
   }
   return undefined;
@@ -96,11 +102,11 @@ function codePointOf(character: string): string {
   return (character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0");
 }
 
-/** The error for a text that JSON.parse refused. The parser recurses, so check the text's nesting first. */
+/** The problem for a text on which JSON.parse failed. The parser here recurses, so check the text's nesting first. */
 export function syntaxProblem(text: string): Problem {
-  const fault = firstFault(text);
-  if (fault === undefined) return invalid("", "is not valid JSON");
-  const { offset, line, column } = fault.at;
+  const error = firstError(text);
+  if (error === undefined) return invalid("", "is not valid JSON");
+  const { offset, line, column } = error.at;
   const where = `line ${line + 1}, column ${column + 1}`;
-  return invalid("", `is not valid JSON at ${where}: ${fault.message}, near \`${excerpt(text, offset)}\``);
+  return invalid("", `is not valid JSON at ${where}: ${error.message}, near \`${excerpt(text, offset)}\``);
 }

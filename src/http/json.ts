@@ -1,4 +1,5 @@
-// Reads a body's text as JSON. The usual body costs JSON.parse and two counts; only a suspect one is parsed again.
+// Parses a body's text as JSON. A valid body costs JSON.parse and two counts of its keys. It is parsed a second time
+// only if the counts differ, which means that a key is repeated, or if it has a syntax error.
 import { LIMITS } from "../contract/limits.js";
 import { invalid, Problem, quoted } from "../contract/problem.js";
 import { checkDuplicateKeys } from "./json-duplicates.js";
@@ -12,7 +13,7 @@ const CLOSE_BRACKET = 0x5d;
 const OPEN_BRACE = 0x7b;
 const CLOSE_BRACE = 0x7d;
 
-/** Only a chain may take a body past the usual limit. */
+/** The problem for a body that is too large even without its option chain, the one field that may exceed the limit. */
 export function tooLargeBesideChain(): Problem {
   const detail = `The body is over this route's limit of ${LIMITS.largeBodyBytes} bytes beside its chain.`;
   return new Problem("PAYLOAD_TOO_LARGE", detail);
@@ -29,8 +30,9 @@ function endOfString(text: string, start: number): number {
 }
 
 /**
- * Counts the keys as they were written, one for each colon outside a string. Refuses nesting past the limit, and a
- * body that is large in more than one string: parsing megabytes of small values would hold up every session.
+ * Counts the keys as they were written: one for each colon outside a string. Throws if the nesting is past the limit,
+ * or if the body is too large without its longest string. Parsing megabytes of small values would hold up every
+ * session.
  */
 function countWrittenKeys(text: string): number {
   let keys = 0;
@@ -51,7 +53,7 @@ function countWrittenKeys(text: string): number {
   return keys;
 }
 
-/** Counts the keys that JSON.parse kept. Refuses a string that is not Unicode. */
+/** Counts the keys that JSON.parse kept. Throws if a string is not valid Unicode. */
 function countKeptKeys(value: unknown): number {
   // Half of a surrogate pair would not come back from the database as it went in.
   if (typeof value === "string" && /\p{Surrogate}/u.test(value))
@@ -63,9 +65,9 @@ function countKeptKeys(value: unknown): number {
   return keys;
 }
 
-/** The value of a JSON text. Throws INVALID_REQUEST if it has none, or no single one. */
+/** Throws a Problem if the text is not valid JSON, is over a limit, or gives one key two different values. */
 export function parseJson(text: string): unknown {
-  // First, because the steps below recurse.
+  // This comes first because it checks the nesting, and the code below recurses.
   const writtenKeys = countWrittenKeys(text);
   let value: unknown;
   try {

@@ -1,4 +1,4 @@
-// The HTTP door as a server holds it: opened on a port, and closed in two steps.
+// Starts and stops the HTTP listener.
 import type { AddressInfo } from "node:net";
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
@@ -7,7 +7,7 @@ import type { App } from "./context.js";
 /** How long a stopping server waits for requests in flight, and then for streams to take their last frames. */
 const DRAIN_MS = 2000;
 
-/** Gives `http://HOST:PORT`. */
+/** Returns the server's URL, as `http://HOST:PORT`. */
 export async function listen(app: App, host: string, port: number): Promise<string> {
   await app.listen({ host, port });
   return `http://${host.includes(":") ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
@@ -26,7 +26,7 @@ async function drain(app: App, isDone: (connections: number) => boolean): Promis
 
 /** Finishes the requests in flight, calls `closeSessions` while the streams are still open, and then closes those. */
 export async function stopListening(app: App, closeSessions: () => void): Promise<void> {
-  // What has been read is parsed first, so that its connection is not taken for an idle one.
+  // Let Node.js parse what it has already read, so that a connection with a new request is not closed as idle.
   await setImmediate();
   const streams = app.websocketServer.clients;
   const closed = app.close();

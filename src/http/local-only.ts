@@ -1,4 +1,5 @@
-// A server with no admin key trusts this machine alone. A web page in its user's browser is not this machine.
+// A server with no admin key serves only this machine. Requests from other sites' pages in the user's browser also come
+// from this machine, so they need checks of their own.
 import type { IncomingHttpHeaders } from "node:http";
 import { Problem, quoted } from "../contract/problem.js";
 import { foreignOrigin } from "./cross-origin.js";

@@ -1,5 +1,6 @@
-// A field in the wrong part of a request would be dropped in silence: `?timeInForce=ioc` would rest as a day order, and
-// a cancel with `{"quantity": 5}` would cancel it all. The names come from the routes' schemas.
+// Turns away a field that is in the wrong part of a request, which would otherwise be silently ignored. An order with
+// `?timeInForce=ioc` would rest as a day order, and a cancel with `{"quantity": 5}` would cancel the whole order. The
+// fields' names come from the routes' schemas.
 import type { FastifyRequest, preValidationHookHandler } from "fastify";
 import { type FieldError, invalidFields } from "../contract/problem.js";
 import { MAX_ERRORS } from "../input/validate.js";
@@ -19,7 +20,10 @@ export function isRead(method: string | string[]): boolean {
   return method === "GET" || method === "HEAD";
 }
 
-/** A path's names, spelled so that `timeInForce` equals `time_in_force`, and `bid.price` equals `bid[price]`. */
+/**
+ * Splits a path into normalised names, so that `timeInForce` equals `time_in_force`, and `bid.price` equals
+ * `bid[price]`.
+ */
 function namesIn(path: string): string[] {
   const names = path
     .replace(/[-_]/g, "")
@@ -79,7 +83,7 @@ function fieldsInUnwantedBody(request: FastifyRequest): FieldError[] {
   const { body } = request;
   if (typeof body !== "object" || body === null) return [];
   const { url } = request.routeOptions;
-  // As everywhere, null is a field that was left out.
+  // As everywhere in the API, null counts as a field that was left out.
   const sent = Object.entries(body).filter(([, value]) => value !== null);
   const route = routeName(request.method, url);
   return sent.slice(0, MAX_ERRORS).map(([name]) => ({
@@ -88,8 +92,11 @@ function fieldsInUnwantedBody(request: FastifyRequest): FieldError[] {
   }));
 }
 
-/** Refuses any body's field in a query, and fields in a body that the route does not take. Comes before the routes. */
-export function refuseMisplacedFields(app: App): void {
+/**
+ * Gives a 400 for a query parameter that is named like a field of any route's body, and for fields in the body of a
+ * route that takes none. Call this before the routes are added.
+ */
+export function checkFieldPlacement(app: App): void {
   const routesByField = new Map<string, Set<string>>();
   app.addHook("onRoute", ({ method, url, schema }) => {
     for (const name of fieldsOf(schema?.body as Shape | undefined).map(lastNameIn)) {
@@ -98,7 +105,7 @@ export function refuseMisplacedFields(app: App): void {
     }
   });
 
-  // Before validation, which would only say that the field is missing.
+  // The check runs before validation, which would only say that the field is missing.
   app.addHook("onRoute", (route) => {
     const takesBody = route.schema?.body !== undefined || route.config?.rawBody === true;
     const check: preValidationHookHandler = (request, _reply, done) => {

@@ -1,6 +1,7 @@
-// Tells a stream's slow reader from one that has stopped. The socket cannot: the two kernels hold megabytes,
-// and report room only when much of that is free. So pings travel among the frames, each with its place in the stream,
-// and the pong that echoes one [RFC 6455, 5.5.3] says how far the client has read.
+// Tells a stream's slow reader from one that has stopped, and closes the latter. The socket cannot show the difference:
+// the two kernels buffer megabytes, and report room only when much of that is free. So pings are sent among the frames,
+// each with its byte position in the stream. The pong that echoes one [RFC 6455, 5.5.3] says how far the client has
+// read.
 import type { WebSocket } from "ws";
 import { CLOSE_CODES } from "../contract/stream-codes.js";
 
@@ -8,7 +9,7 @@ import { CLOSE_CODES } from "../contract/stream-codes.js";
 export const BYTES_PER_PING = 8 * 1024;
 /** The slowest reader that is waited for: about one event a second. */
 const MIN_BYTES_PER_SECOND = 256;
-/** The most time that a client earns by what it has taken. */
+/** The most grace that a client can earn by the frames that it has acknowledged. */
 const MAX_GRACE_MS = 10 * 60_000;
 
 const STOPPED = "You stopped reading. Reconnect with after= the last seq that you handled.";
@@ -18,13 +19,16 @@ function readingMs(bytes: number): number {
 }
 
 export class ReaderWatch {
-  /** Bytes of frames: all that were sent, those before the latest ping, and those that a pong has acknowledged. */
+  /**
+   * Byte positions in the stream: the end of what was sent, the latest ping, and the latest ping that was acknowledged.
+   */
   private sent = 0;
   private pinged = 0;
   private acknowledged = 0;
   /**
-   * How long the client may still be busy with what it took. A library reads many frames at once, answers their pings,
-   * and reads no more until its program has handled them. Negative while an answer is overdue.
+   * How long the client may still be busy with the frames that it has acknowledged. A WebSocket library reads many
+   * frames at once and sends their pongs, and then reads no more until its program has handled them. Negative while a
+   * pong is overdue.
    */
   private graceMs = 0;
   private progressed = true;
@@ -54,7 +58,7 @@ export class ReaderWatch {
     if (this.sincePing >= BYTES_PER_PING) this.ping();
   }
 
-  /** Notes a sign that the client is reading. */
+  /** Records a sign that the client is reading. */
   progress(): void {
     this.progressed = true;
     this.graceMs = Math.max(0, this.graceMs);
@@ -65,11 +69,11 @@ export class ReaderWatch {
     this.webSocket.ping(String(this.sent));
   }
 
-  private onPong(place: number): void {
-    if (place > this.acknowledged && place <= this.pinged) {
+  private onPong(position: number): void {
+    if (position > this.acknowledged && position <= this.pinged) {
       this.progress();
-      this.graceMs = Math.min(MAX_GRACE_MS, this.graceMs + readingMs(place - this.acknowledged));
-      this.acknowledged = place;
+      this.graceMs = Math.min(MAX_GRACE_MS, this.graceMs + readingMs(position - this.acknowledged));
+      this.acknowledged = position;
     } else if (this.webSocket.bufferedAmount === 0) {
       // Some libraries send pongs unasked while their program reads nothing, so with a backlog these do not count.
       this.progress();
@@ -86,7 +90,7 @@ export class ReaderWatch {
     }
     this.graceMs -= this.pingMs;
     const unread = this.pinged - this.acknowledged;
-    // A library that parses one frame at a time has yet to reach the next ping.
+    // Allow time to reach the next ping as well, for a library that parses one frame at a time.
     if (this.graceMs + readingMs(Math.min(unread, BYTES_PER_PING)) > 0) return;
     if (unread < BYTES_PER_PING) this.webSocket.terminate();
     else this.webSocket.close(CLOSE_CODES.tooSlow, STOPPED);

@@ -1,4 +1,4 @@
-// From the gateway's outcomes to HTTP answers.
+// Turns the gateway's outcomes into HTTP replies.
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { PROBLEM_JSON, type Problem, refusalBody } from "../contract/problem.js";
 import type { Command, CommandType, ResultOf } from "../gateway/commands.js";
@@ -20,10 +20,10 @@ export function sendProblem(reply: FastifyReply, { status, extra, body }: Proble
   sendJson(reply, JSON.stringify(body), status);
 }
 
-/** Route options for a command. Its body's schema only documents it, since the gateway validates it, for every door. */
+/** Route options for a command. The body's schema only documents it: the gateway validates commands for every door. */
 export const VALIDATED_BY_GATEWAY = { validatorCompiler: () => (): boolean => true } as const;
 
-/** The status of an accepted command, or how to get that and the body from its result. */
+/** The reply to an accepted command: a status, or a function from the command's result to the status and the body. */
 type Success<Result> = number | ((result: Result) => { status: number; body: object });
 
 function sendOutcome<Result extends object>(

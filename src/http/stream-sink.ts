@@ -1,4 +1,4 @@
-// A subscriber's connection, over a WebSocket.
+// The WebSocket end of a stream: it writes a subscriber's frames, and the pings that track its reader.
 import type { Socket } from "node:net";
 import type { WebSocket } from "ws";
 import type { Sink } from "../sessions/subscriber.js";
@@ -19,29 +19,29 @@ function runsOf(frames: readonly string[], sincePing: number): (readonly string[
 }
 
 /**
- * Answers the client's pings with one pong under way at a time, and then only the latest [RFC 6455, 5.5.3]. With a pong
- * for each, a client that pings and does not read would fill our memory.
+ * Sends a pong for the client's pings. While one pong is being written, only the latest ping is kept [RFC 6455, 5.5.3].
+ * If every ping queued a pong, a client that pings and does not read would fill our memory.
  */
-function answerPings(webSocket: WebSocket): void {
+function sendPongs(webSocket: WebSocket): void {
   let isWriting = false;
   let waiting: Buffer | undefined;
-  function answer(payload: Buffer): void {
+  function sendPong(payload: Buffer): void {
     waiting = isWriting ? payload : undefined;
     if (isWriting) return;
     isWriting = true;
     webSocket.pong(payload, false, () => {
       isWriting = false;
-      if (waiting) answer(waiting);
+      if (waiting) sendPong(waiting);
     });
   }
-  // While nothing waits to be written, a pong takes no memory.
-  webSocket.on("ping", (payload) => (webSocket.bufferedAmount === 0 ? webSocket.pong(payload) : answer(payload)));
+  // With no backlog the pong goes straight to the kernel, and takes none of our memory.
+  webSocket.on("ping", (payload) => (webSocket.bufferedAmount === 0 ? webSocket.pong(payload) : sendPong(payload)));
 }
 
 /** The WebSocket must have `autoPong` off. It is closed if its client stops reading. */
 export function sinkOf(webSocket: WebSocket, socket: Socket, pingMs: number): Sink {
   const watch = new ReaderWatch(webSocket, pingMs);
-  answerPings(webSocket);
+  sendPongs(webSocket);
   return {
     backlog: () => webSocket.bufferedAmount,
     send(frames, sent) {

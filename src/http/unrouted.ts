@@ -1,4 +1,4 @@
-// Answers a request that no route takes: 405 if another method has its path, and otherwise 404.
+// Replies to a request that matches no route: 405 if its path takes other methods, and otherwise 404.
 import type { FastifyRequest, HTTPMethods } from "fastify";
 import { Problem, quoted } from "../contract/problem.js";
 import type { App } from "./context.js";
@@ -15,8 +15,8 @@ function noRoute(app: App, { method, url }: FastifyRequest): Problem {
   return new Problem("METHOD_NOT_ALLOWED", `${path} takes ${allow}, not ${method}.`, { headers: { allow } });
 }
 
-export function refuseUnrouted(app: App): void {
-  // Before the body is read, so that a fault in it does not hide that there is no route.
+export function handleUnrouted(app: App): void {
+  // This runs before the body is read, so that an error in the body does not hide that there is no route.
   app.addHook("onRequest", (request, _reply, done) => done(request.is404 ? noRoute(app, request) : undefined));
   app.setNotFoundHandler((request, reply) => reply.send(noRoute(app, request)));
 }

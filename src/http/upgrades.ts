@@ -6,15 +6,16 @@ import { STREAM_PATH } from "./access.js";
  * `Upgrade` header to the WebSocket server, also the `h2c` that Java's default client sends with each request.
  */
 export class OnlyStreamUpgrades extends IncomingMessage {
-  /** Only declared: the base constructor sets it, before a field of ours would exist. */
-  declare private asked: boolean;
+  /** `declare` emits no field. The base constructor sets `upgrade`, and a real field would then reset the value. */
+  declare private wantsUpgrade: boolean;
 
   get upgrade(): boolean {
-    if (!this.asked || this.method !== "GET" || this.headers.upgrade?.toLowerCase() !== "websocket") return false;
+    if (!this.wantsUpgrade || this.method !== "GET" || this.headers.upgrade?.toLowerCase() !== "websocket")
+      return false;
     return this.url?.replace(/\/?(\?.*)?$/s, "") === STREAM_PATH;
   }
 
-  set upgrade(asked: boolean) {
-    this.asked = asked;
+  set upgrade(wantsUpgrade: boolean) {
+    this.wantsUpgrade = wantsUpgrade;
   }
 }

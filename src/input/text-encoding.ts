@@ -1,6 +1,6 @@
 /**
- * The encoding that a text's first bytes show, if they show one. All that we read starts with a byte-order mark or an
- * ASCII character, so a zero byte there is half of a UTF-16 unit.
+ * Detects a text's encoding from its first two bytes. Undefined if they do not show it. Every text that we read starts
+ * with a byte-order mark or an ASCII character, so a zero byte there is half of a UTF-16 unit.
  */
 export function markedEncoding([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | undefined {
   if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";

@@ -27,22 +27,22 @@ interface Shape {
   readonly description?: string;
 }
 
-/** Takes a value as people send it: null for an optional field, and enum values in any letter case. */
-function tidy(shape: Shape, value: unknown): unknown {
-  if (shape.anyOf) return shape.anyOf.reduce((tidied, option) => tidy(option, tidied), value);
+/** Accepts two common variations: drops null for an optional field, and corrects the letter case of an enum value. */
+function normalise(shape: Shape, value: unknown): unknown {
+  if (shape.anyOf) return shape.anyOf.reduce((normalised, option) => normalise(option, normalised), value);
   if (typeof value === "string") {
     return (
       (shape.enum ?? [shape.const]).find((option) => String(option).toLowerCase() === value.toLowerCase()) ?? value
     );
   }
   const { items, properties } = shape;
-  if (Array.isArray(value)) return items ? value.map((item) => tidy(items, item)) : value;
+  if (Array.isArray(value)) return items ? value.map((item) => normalise(items, item)) : value;
   if (typeof value !== "object" || value === null || !properties) return value;
   const fields = value as Record<string, unknown>;
   for (const [name, inner] of Object.entries(properties)) {
     if (!Object.hasOwn(fields, name)) continue;
     if (fields[name] === null && !shape.required?.includes(name) && !inner.type?.includes("null")) delete fields[name];
-    else fields[name] = tidy(inner, fields[name]);
+    else fields[name] = normalise(inner, fields[name]);
   }
   return fields;
 }
@@ -84,8 +84,8 @@ function describe({ keyword, instancePath: path, params, data, parentSchema, mes
 }
 
 /**
- * Makes a function that returns a valid value, or throws INVALID_REQUEST. In a URL everything is text, so there
- * numbers are converted. The schema is compiled at its first use, which keeps the server's start short.
+ * Makes a function that returns a valid value, or throws INVALID_REQUEST. A URL holds only text, so its numbers and
+ * booleans are converted. The schema is compiled at its first use, which keeps the server's start short.
  */
 export function validator<Schema extends TSchema>(
   schema: Schema,
@@ -94,11 +94,11 @@ export function validator<Schema extends TSchema>(
   let check: ValidateFunction<Static<Schema>> | undefined;
   return (value) => {
     check ??= VALIDATORS[part].compile<Static<Schema>>(schema);
-    // Ajv skips the range of a number that it has just made from "Infinity", so what it converts is checked again.
+    // Ajv skips the range check of a number that it has just converted from "Infinity", so a URL is checked twice.
     if (part === "url") check(value);
     if (check(value)) return value;
-    const tidied = tidy(schema as Shape, value);
-    if (check(tidied)) return tidied;
+    const normalised = normalise(schema as Shape, value);
+    if (check(normalised)) return normalised;
     const errors = new Map<string, FieldError>();
     for (const error of (check.errors ?? []).slice(0, MAX_ERRORS).map(describe)) {
       if (!errors.has(error.path)) errors.set(error.path, error);

@@ -79,7 +79,8 @@ test.each(["manual", "realtime"])("after a crash on the %s clock, they go before
   await guarded(firms.MM1);
   await ok(firms.MM2.post("/v1/orders", BID));
   await ok(firms.MM1.put(`/v1/quotes/${B}`, quote("0.50", "0.60")));
-  // In one turn, so that the auction is still running. The files of a live server are what a crash would leave.
+  // Both commands run in one turn of the event loop, so that the auction is still running. Copying a live server's
+  // files gives what a crash would leave.
   const { session } = server.gateway.authenticate(firms.MM1.token)!;
   submitAsHouse({ session, firm: "BROKER" }, { type: "startAuction", body: pair() as any });
   const body = { side: "sell", quantity: 5, price: "1.15" } as const;
@@ -94,7 +95,7 @@ test.each(["manual", "realtime"])("after a crash on the %s clock, they go before
   expect(await openIds(MM2)).toEqual(["MM2-1"]);
 });
 
-test("the operator cannot ask for it, and a word that is not true or false is no answer", async () => {
+test("the operator cannot ask for it, and a word that is not true or false is an error", async () => {
   const { operator, firms } = await testSession((await testServer()).url);
   await expect(guarded(operator)).rejects.toThrow(/400/);
   await expect(firms.MM1.stream(undefined, { cancelOnDisconnect: "maybe" })).rejects.toThrow(/400/);

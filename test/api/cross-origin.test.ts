@@ -24,16 +24,16 @@ describe.each([undefined, "key"])("with the admin key %s", (adminKey) => {
   test("any other origin, and by default every one, is refused and told the flag", async () => {
     const [closed, open] = [await testServer({ adminKey }), await testServer({ adminKey, allowOrigin })];
     const others = ["http://localhost:51730", "https://localhost:5173", "https://desk.example.org", "null"];
-    for (const answer of [preflight(closed.url, PAGE), ...others.map((origin) => preflight(open.url, origin))]) {
-      expect((await answer).headers.has("access-control-allow-origin")).toBe(false);
-      expect(await (await answer).json()).toMatchObject({
+    for (const reply of [preflight(closed.url, PAGE), ...others.map((origin) => preflight(open.url, origin))]) {
+      expect((await reply).headers.has("access-control-allow-origin")).toBe(false);
+      expect(await (await reply).json()).toMatchObject({
         status: 403,
         detail: expect.stringContaining("--allow-origin"),
       });
     }
   });
 
-  test("an allowed page can read every answer, and open the stream", async () => {
+  test("an allowed page can read every reply, and open the stream", async () => {
     const { url, firms } = await testSession((await testServer({ adminKey, allowOrigin })).url, {}, adminKey);
     const { token } = firms.MM1;
     for (const [path, status, bearer = token] of [
@@ -46,10 +46,10 @@ describe.each([undefined, "key"])("with the admin key %s", (adminKey) => {
       ["/v1/nothing", 404],
       ["/v1/control/firms", 405],
     ] as const) {
-      const answer = await fetch(url + path, { headers: { origin: PAGE, authorization: `Bearer ${bearer}` } });
-      await answer.text();
-      expect([path, answer.status, answer.headers.get("access-control-allow-origin")]).toEqual([path, status, PAGE]);
-      expect(answer.headers.get("access-control-expose-headers")).toContain("Retry-After");
+      const reply = await fetch(url + path, { headers: { origin: PAGE, authorization: `Bearer ${bearer}` } });
+      await reply.text();
+      expect([path, reply.status, reply.headers.get("access-control-allow-origin")]).toEqual([path, status, PAGE]);
+      expect(reply.headers.get("access-control-expose-headers")).toContain("Retry-After");
     }
     const socket = new WebSocket(`${url.replace("http", "ws")}/v1/stream?token=${token}`, { origin: PAGE });
     expect(JSON.parse((await once(socket, "message"))[0]).type).toBe("hello");
@@ -59,8 +59,8 @@ describe.each([undefined, "key"])("with the admin key %s", (adminKey) => {
 test("allowing an origin opens no other door", async () => {
   const { url, firms } = await testSession((await testServer({ allowOrigin })).url);
   const headers = { origin: PAGE, host: "rebound.example" };
-  const [answer] = await once(request(`${url}/healthz`, { headers }).end(), "response");
-  expect(answer.resume().statusCode).toBe(403);
+  const [reply] = await once(request(`${url}/healthz`, { headers }).end(), "response");
+  expect(reply.resume().statusCode).toBe(403);
   const stream = `${url.replace("http", "ws")}/v1/stream?token=${firms.MM1.token}`;
   expect((await once(new WebSocket(stream, { origin: "https://other.example" }), "error"))[0].message).toContain("403");
   const keyed = await testServer({ allowOrigin, adminKey: "key" });

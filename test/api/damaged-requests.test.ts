@@ -1,4 +1,4 @@
-// Bodies are generated from the OpenAPI document, and then damaged. None may be the server's fault.
+// Bodies are generated from the OpenAPI document, and then damaged. None may cause a 5xx.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { operationsOf } from "../support/operations.js";
@@ -56,23 +56,23 @@ function fromSchema(given, resolve): fc.Arbitrary<unknown> {
 }
 
 /** Replaces, removes or adds one value, anywhere in the body. */
-function damage(body, place: number, value: unknown) {
+function damage(body, index: number, value: unknown) {
   const root = { body: structuredClone(body) };
-  const places: [any, string][] = [];
+  const slots: [any, string][] = [];
   const visit = (holder) => {
     for (const key of Object.keys(holder)) {
-      places.push([holder, key]);
+      slots.push([holder, key]);
       if (holder[key] && typeof holder[key] === "object") visit(holder[key]);
     }
-    if (holder !== root && !Array.isArray(holder)) places.push([holder, "surplus"]);
+    if (holder !== root && !Array.isArray(holder)) slots.push([holder, "surplus"]);
   };
   visit(root);
-  const [holder, key] = places[place % places.length]!;
+  const [holder, key] = slots[index % slots.length]!;
   holder[key] = value;
   return root.body;
 }
 
-test("every answer is a success or a documented 4xx problem", async () => {
+test("every reply is a success or a documented 4xx problem", async () => {
   const { url } = await testServer();
   const statuses = new Set<number>();
   for (const { method, path, schemes, bodySchema, examples, resolve } of await operationsOf(url)) {
@@ -84,17 +84,17 @@ test("every answer is a success or a documented 4xx problem", async () => {
     const whole = fc.oneof(fc.constantFrom(...examples), fromSchema(bodySchema, resolve));
     const damaged = fc.tuple(whole, fc.nat(), fc.option(NASTY, { nil: undefined })).map((parts) => damage(...parts));
     const property = fc.asyncProperty(fc.oneof(whole, damaged, damaged), async (body) => {
-      const answer = await call(url, token, method, path, body);
-      statuses.add(answer.status);
-      expect(answer.status, `${method} ${path}: ${answer.text}`).toBeLessThan(500);
-      if (answer.status >= 400) expect(answer.body.detail.length).toBeGreaterThan(10);
+      const reply = await call(url, token, method, path, body);
+      statuses.add(reply.status);
+      expect(reply.status, `${method} ${path}: ${reply.text}`).toBeLessThan(500);
+      if (reply.status >= 400) expect(reply.body.detail.length).toBeGreaterThan(10);
     });
     await fc.assert(property, { seed: 1, numRuns: Number(process.env.CUBE_TEST_RUNS ?? 120) });
   }
   expect([...statuses]).toEqual(expect.arrayContaining([200, 201, 400, 404, 409, 422]));
 });
 
-test("so is every answer to a damaged URL", async () => {
+test("so is every reply to a damaged URL", async () => {
   const { url } = await testServer();
   const { operator, firms } = await testSession(url);
   const texts = [
@@ -117,8 +117,8 @@ test("so is every answer to a damaged URL", async () => {
     for (const { name, in: where } of parameters) {
       for (const text of texts.map(encodeURIComponent)) {
         const target = where === "path" ? template.replace(`{${name}}`, text) : `${path.split("?")[0]}?${name}=${text}`;
-        const answer = await call(url, token, method, target, examples[0]);
-        expect(answer.status, `${method} ${target}: ${answer.text}`).toBeLessThan(500);
+        const reply = await call(url, token, method, target, examples[0]);
+        expect(reply.status, `${method} ${target}: ${reply.text}`).toBeLessThan(500);
       }
     }
   }

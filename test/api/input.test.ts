@@ -12,8 +12,8 @@ async function open() {
   const session = await testSession((await testServer()).url);
   const raw = async (body, headers = {}, method = "POST", path = "/v1/orders") => {
     const authorization = `bearer ${session.firms.MM1.token}`;
-    const answer = await fetch(session.url + path, { method, headers: { authorization, ...headers }, body });
-    return { status: answer.status, type: answer.headers.get("content-type"), body: (await answer.json()) as any };
+    const reply = await fetch(session.url + path, { method, headers: { authorization, ...headers }, body });
+    return { status: reply.status, type: reply.headers.get("content-type"), body: (await reply.json()) as any };
   };
   return { ...session, raw };
 }
@@ -61,8 +61,8 @@ describe("a request is taken as people send it", () => {
       ["GET", "orders", "", 200],
       ["DELETE", "orders/MM1-1", "", 200],
     ] as const) {
-      const [answer] = await once(request(`${url}/v1/${path}`, { method, headers }).end(body), "response");
-      expect([answer.statusCode, await text(answer)]).toEqual([status, expect.stringContaining("café")]);
+      const [reply] = await once(request(`${url}/v1/${path}`, { method, headers }).end(body), "response");
+      expect([reply.statusCode, await text(reply)]).toEqual([status, expect.stringContaining("café")]);
     }
   });
 
@@ -116,9 +116,9 @@ describe("all else is a 400 that names the field and the cause", () => {
     ],
   ])("%s with %j", async (path, body, field, cause) => {
     const { firms } = await open();
-    const answer = await firms.MM1.post(path, body);
-    expect(answer.body).toMatchObject({ status: 400, code: "INVALID_REQUEST", errors: [{ path: field }] });
-    expect(answer.body.detail).toContain(cause);
+    const reply = await firms.MM1.post(path, body);
+    expect(reply.body).toMatchObject({ status: 400, code: "INVALID_REQUEST", errors: [{ path: field }] });
+    expect(reply.body.detail).toContain(cause);
     expect(await firms.MM1.all("/v1/events")).toEqual([]);
   });
 
@@ -132,9 +132,9 @@ describe("all else is a 400 that names the field and the cause", () => {
     [`{"__proto__": {"price": 1}, ${json().slice(1)}`, {}, "__proto__"],
     ["[".repeat(30_000) + "]".repeat(30_000), {}, "nested more than 32"],
   ])("a body that is broken (%#)", async (body, headers, cause) => {
-    const answer = await (await open()).raw(body, headers);
-    expect([answer.status, answer.type]).toEqual([400, "application/problem+json; charset=utf-8"]);
-    expect(answer.body.detail).toContain(cause);
+    const reply = await (await open()).raw(body, headers);
+    expect([reply.status, reply.type]).toEqual([400, "application/problem+json; charset=utf-8"]);
+    expect(reply.body.detail).toContain(cause);
   });
 
   test.each([

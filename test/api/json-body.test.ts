@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { parseJson } from "../../src/http/json.js";
 import { A, testServer, testSession } from "../support/sandbox.js";
 
-function refusalOf(text: string) {
+function problemOf(text: string) {
   try {
     parseJson(text);
   } catch (error: any) {
@@ -13,10 +13,10 @@ function refusalOf(text: string) {
 
 test("a body that is large in many values is refused before it is parsed, and one long string is not", () => {
   const half = 512 * 1024;
-  // Not JSON: had it been parsed, that would be the complaint.
-  expect(refusalOf(`[${"1,".repeat(half)}oops`).code).toBe("PAYLOAD_TOO_LARGE");
-  expect(refusalOf(JSON.stringify(Array(2).fill("x".repeat(2 * half)))).code).toBe("PAYLOAD_TOO_LARGE");
-  expect(refusalOf(JSON.stringify({ seed: 1, chain: "x".repeat(8 * half), suite: "responder" }))).toBeUndefined();
+  // This text is not JSON, so had it been parsed, the error would be a syntax error.
+  expect(problemOf(`[${"1,".repeat(half)}oops`).code).toBe("PAYLOAD_TOO_LARGE");
+  expect(problemOf(JSON.stringify(Array(2).fill("x".repeat(2 * half)))).code).toBe("PAYLOAD_TOO_LARGE");
+  expect(problemOf(JSON.stringify({ seed: 1, chain: "x".repeat(8 * half), suite: "responder" }))).toBeUndefined();
 });
 
 test("an order with two prices, or a trailing comma, is refused and does nothing", async () => {
@@ -53,7 +53,7 @@ describe("a repeated key", () => {
     ['{"__proto__": 1, "__proto__": 2}', "/__proto__"],
     [`{"${"k".repeat(500)}": 1, "${"k".repeat(500)}": 2}`, `/${"k".repeat(60)}`],
   ])("is refused where its values differ (%#)", (text, path) => {
-    expect(refusalOf(text)).toMatchObject({ code: "INVALID_REQUEST", errors: [{ path }] });
+    expect(problemOf(text)).toMatchObject({ code: "INVALID_REQUEST", errors: [{ path }] });
   });
 
   test.each([
@@ -67,8 +67,8 @@ describe("a repeated key", () => {
 
   test("cannot hide nesting past the limit in the value that is dropped", () => {
     const nested = (depth: number) => "[".repeat(depth) + "]".repeat(depth);
-    expect(refusalOf(`{"a": ${nested(30_000)}, "a": 1}`).detail).toContain("nested more than 32");
-    expect([refusalOf(nested(32)), refusalOf(nested(33)).status]).toEqual([undefined, 400]);
+    expect(problemOf(`{"a": ${nested(30_000)}, "a": 1}`).detail).toContain("nested more than 32");
+    expect([problemOf(nested(32)), problemOf(nested(33)).status]).toEqual([undefined, 400]);
   });
 
   test("is found whatever the keys and values hold", () => {
@@ -77,7 +77,7 @@ describe("a repeated key", () => {
     const property = fc.property(key, value, value, (name, first, second) => {
       const text = (last: string) => `{${JSON.stringify(name)}:${first},${JSON.stringify(name)}:${last}}`;
       expect(parseJson(text(first))).toEqual(JSON.parse(text(first)));
-      if (first !== second) expect(refusalOf(text(second)).detail).toContain("is given twice");
+      if (first !== second) expect(problemOf(text(second)).detail).toContain("is given twice");
     });
     fc.assert(property, { seed: 1, numRuns: 300 });
   });
@@ -100,12 +100,12 @@ describe("a syntax error", () => {
     ["{}\n{}", "line 2, column 1: more text follows"],
     ['{"a":\u00a01}', '`{"a":<U+00A0>1}`'],
   ])("in %j is placed and named", (text, said) => {
-    expect(refusalOf(text).detail).toContain(said);
+    expect(problemOf(text).detail).toContain(said);
   });
 
   test("shows 20 characters on each side, however long the body is", () => {
     const long = "x".repeat(100_000);
-    expect(refusalOf(`"${long}\\q${long}"`).detail).toBe(
+    expect(problemOf(`"${long}\\q${long}"`).detail).toBe(
       `The body is not valid JSON at line 1, column 100002: a backslash starts no valid escape, near \`…${"x".repeat(20)}\\q${"x".repeat(18)}…\`.`,
     );
   });
@@ -113,8 +113,8 @@ describe("a syntax error", () => {
   test("is placed in every text that JSON.parse refuses", () => {
     const pieces = fc.constantFrom(...'{}[]:,"\\/*-+.0 1e\n\r\t\v\f\0\u00a0\u2028\ufeff', '"a"', '"a":', "true", "\\u");
     const property = fc.property(fc.string({ unit: pieces, minLength: 1, maxLength: 8 }), (text) => {
-      const refusal = refusalOf(text);
-      if (refusal) expect(refusal.detail).toMatch(/ at line \d+, column \d+: /);
+      const problem = problemOf(text);
+      if (problem) expect(problem.detail).toMatch(/ at line \d+, column \d+: /);
       else expect(parseJson(text)).toEqual(JSON.parse(text));
     });
     fc.assert(property, { seed: 1, numRuns: 3000 });

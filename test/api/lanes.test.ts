@@ -94,7 +94,7 @@ test("a full lane holds back its owner's connections alone, and reads them in or
 
 type Request = [token: string, route: string, body?: object];
 
-/** Writes requests without waiting for answers, and gives the status of each. */
+/** Returns a function that writes requests without waiting for replies, and gives the status of each. */
 async function pipeline(url: string) {
   const socket = connect(Number(new URL(url).port), "127.0.0.1").setEncoding("utf8");
   onTestFinished(() => void socket.destroy());
@@ -111,7 +111,7 @@ async function pipeline(url: string) {
     else while (statuses().length < requests.length) received += (await once(socket, "data"))[0];
     return statuses();
   };
-  // The server has then taken the connection, and knows nothing of whose it is.
+  // After this request the server has accepted the connection, but does not know which firm uses it.
   await send([["none", "GET /healthz"]]);
   return send;
 }
@@ -122,7 +122,10 @@ const order = ({ token }, quantity = 1): Request => [
   { instrument: B, side: "buy", quantity, price: 1 },
 ];
 
-/** Counts, in place of time: how many requests the server has parsed, and how many orders it has stamped. */
+/**
+ * A session whose progress is counted rather than timed: the requests that were parsed, and the orders that were
+ * stamped.
+ */
 async function watchedSession(options = {}) {
   const server = await testServer(options);
   const session = await testSession(server.url);
@@ -143,7 +146,8 @@ test.each([1, 16, 200])("a rival's 600 orders on %i connections do not come befo
   const response = { side: "sell", quantity: 10, price: "1.17" };
   expect(await respond!([[MM2.token, "POST /v1/auctions/A1/responses", response]])).toEqual([201]);
   expect(exchange.openOrders.get("MM2-1").sequence - before).toBeLessThanOrEqual(2 * LANE_SHARE + 1);
-  // Nor are they parsed first. Each connection that is read gives the five or so requests of one slice.
+  // The rival's requests are not parsed first either. Each connection that is read gives one piece: about five
+  // requests.
   const read = Math.min(count, LANE_SHARE + LANE_BOUND);
   expect(parsed.indexOf("/v1/auctions/A1/responses")).toBeLessThanOrEqual(
     2 * LANE_SHARE + read * Math.min(6, 600 / count),
@@ -188,19 +192,19 @@ test("what a firm sent before it closed its side of the connection is all carrie
   expect(await MM1.all("/v1/orders")).toHaveLength(100);
 });
 
-test("a stopping server answers the requests that it had held back", async () => {
+test("a stopping server replies to the requests that it had held back", async () => {
   const { url, server, MM1 } = await watchedSession();
   const connections = await Promise.all(upTo(2 * (LANE_SHARE + LANE_BOUND)).map(() => pipeline(url)));
   const holdBack = vi.spyOn(server.gateway, "holdBack");
-  const answers = Promise.all(connections.map((send) => send([order(MM1)])));
+  const replies = Promise.all(connections.map((send) => send([order(MM1)])));
   while (!holdBack.mock.results.some(({ value }) => value)) await setImmediate();
   await server.close();
-  expect(await answers).toEqual(connections.map(() => [201]));
+  expect(await replies).toEqual(connections.map(() => [201]));
 });
 
 test("a stream on the second listener of `localhost` gets the frame behind its handshake", async () => {
   const { server, MM1 } = await watchedSession();
-  // As Fastify makes it, where the name has two addresses.
+  // Fastify makes a second listener like this one when `localhost` has two addresses.
   const second = createServer().on("upgrade", (...args) => server.app.server.emit("upgrade", ...args));
   onTestFinished(() => void second.close());
   await once(second.listen(0, "127.0.0.1"), "listening");

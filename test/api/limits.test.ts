@@ -25,8 +25,8 @@ test("a body over its limit is refused before it has been sent", async () => {
   const headers = { authorization: `Bearer ${firms.MM1.token}`, "content-length": 64 * 1024 + 1 };
   const sending = request(`${url}/v1/orders`, { method: "POST", headers }).on("error", () => {});
   sending.flushHeaders();
-  const [answer] = await once(sending, "response");
-  expect(JSON.parse(String(await once(answer, "data")))).toMatchObject({
+  const [reply] = await once(sending, "response");
+  expect(JSON.parse(String(await once(reply, "data")))).toMatchObject({
     status: 413,
     code: "PAYLOAD_TOO_LARGE",
     detail: expect.stringContaining("65536"),
@@ -90,8 +90,8 @@ test("sessions, series, firms, streams and one advance", async () => {
 
 test("the rate limit is for each token, and says when to come back", async () => {
   const { firms } = await testSession((await testServer({ rateLimit: 1 })).url);
-  const answers = await Promise.all(Array.from({ length: 50 }, () => firms.MM1.post("/v1/orders", order)));
-  const refused = answers.filter(({ status }) => status === 429);
+  const replies = await Promise.all(Array.from({ length: 50 }, () => firms.MM1.post("/v1/orders", order)));
+  const refused = replies.filter(({ status }) => status === 429);
   expect([refused[0].body.code, refused[0].headers.get("retry-after")]).toEqual(["RATE_LIMITED", "1"]);
   expect((await firms.MM2.get(`/v1/instruments/${A}`)).body.bbo.bid.quantity).toBe(50 - refused.length);
 });

@@ -35,7 +35,7 @@ test("a side with a price and a quantity of 0 has no price, wherever a quote is 
   expect((await ok(away({ bid: { price: "0.00", quantity: 0 }, ask: NONE }))).awayQuote).toEqual(quote(null, null));
   expect(await ok(firms.MM1.put(`/v1/quotes/${A}`, sent))).toMatchObject({ bid: null, ask: ASK });
 
-  const pathOf = async (answer) => (await answer).body.errors[0].path;
+  const pathOf = async (reply) => (await reply).body.errors[0].path;
   expect(await pathOf(away({ bid: { price: "1.00", quantity: 0 } }))).toBe("/bid/quantity");
   expect(await pathOf(away({ ask: { price: "-1.00", quantity: 0 } }))).toBe("/ask/price");
   expect(await pathOf(firms.MM1.put(`/v1/quotes/${A}`, { ask: { price: 0, quantity: 7 } }))).toBe("/ask/price");

@@ -3,8 +3,8 @@ import Fastify from "fastify";
 import { expect, onTestFinished, test } from "vitest";
 import { Input } from "../../src/contract/values.js";
 import { serveOpenApi } from "../../src/http/api-docs/openapi.js";
-import { answerError } from "../../src/http/errors.js";
-import { refuseMisplacedFields } from "../../src/http/misplaced.js";
+import { replyWithError } from "../../src/http/errors.js";
+import { checkFieldPlacement } from "../../src/http/misplaced.js";
 import { operationsOf } from "../support/operations.js";
 import { A, call, pair, testServer, testSession } from "../support/sandbox.js";
 
@@ -55,16 +55,16 @@ test("every route that is not a read refuses both, with a documented 400", async
   for (const { method, path, schemes, examples, requestBody } of writes) {
     const token = schemes.includes("firmToken") ? firms.MM1.token : operator.token;
     const target = `${path}${path.includes("?") ? "&" : "?"}clientOrderId=x`;
-    const answers = [await call(url, token, method, target, examples[0])];
-    if (!requestBody) answers.push(await call(url, token, method, path, { clientOrderId: "x" }));
-    for (const { body } of answers) expect(body.errors, path).toMatchObject([{ path: "/clientOrderId" }]);
+    const replies = [await call(url, token, method, target, examples[0])];
+    if (!requestBody) replies.push(await call(url, token, method, path, { clientOrderId: "x" }));
+    for (const { body } of replies) expect(body.errors, path).toMatchObject([{ path: "/clientOrderId" }]);
   }
 });
 
 test("a route with a raw body keeps its bytes and its own parameters, and is documented", async () => {
-  const app: any = Fastify().setErrorHandler(answerError);
+  const app: any = Fastify().setErrorHandler(replyWithError);
   onTestFinished(() => app.close());
-  refuseMisplacedFields(app);
+  checkFieldPlacement(app);
   await serveOpenApi(app);
   app.post("/json", { schema: { body: Input({ ticks: Type.String(), price: Type.String() }) } }, () => "");
   await app.register(async (scope) => {

@@ -113,7 +113,7 @@ describe("POST /v1/orders/cancel", () => {
 });
 
 describe("POST /v1/orders/{id}/replace", () => {
-  /** MM1 is first at 1.05 with 10, of which 4 have filled. MM2 is behind it. Both are Customers, who trade in time order. */
+  /** MM1 is first at 1.05 with 10, of which 4 have filled. MM2 is behind it. Both are Customers, so time decides. */
   async function queue() {
     const session = await start();
     const { firms } = session;
@@ -128,19 +128,19 @@ describe("POST /v1/orders/{id}/replace", () => {
 
   test("a smaller size keeps the order's id and its place, under the new clientOrderId", async () => {
     const { firms, nextBuyer } = await queue();
-    const answer = await ok(replace(firms.MM1, "MM1-1", { quantity: 7, clientOrderId: "new" }));
-    expect(answer).toMatchObject({ orderId: "MM1-1", clientOrderId: "new", quantity: 7, openQuantity: 3 });
+    const reply = await ok(replace(firms.MM1, "MM1-1", { quantity: 7, clientOrderId: "new" }));
+    expect(reply).toMatchObject({ orderId: "MM1-1", clientOrderId: "new", quantity: 7, openQuantity: 3 });
     expect([await named(firms.MM1, "old"), await named(firms.MM1, "new")]).toEqual([[], ["MM1-1"]]);
     expect(await nextBuyer()).toBe("MM1-1");
   });
 
   test("a larger size is a new order for the rest, behind the others", async () => {
     const { firms, nextBuyer } = await queue();
-    let answer: any;
+    let reply: any;
     const events = await eventsOf(firms.MM1, async () => {
-      answer = await ok(replace(firms.MM1, "mm1-1", { quantity: 15, clientOrderId: "new" }));
+      reply = await ok(replace(firms.MM1, "mm1-1", { quantity: 15, clientOrderId: "new" }));
     });
-    expect(answer).toMatchObject({ orderId: "MM1-2", quantity: 11, filledQuantity: 0, capacity: "customer" });
+    expect(reply).toMatchObject({ orderId: "MM1-2", quantity: 11, filledQuantity: 0, capacity: "customer" });
     expect(events).toMatchObject([
       { type: "orderCancelled", orderId: "MM1-1", clientOrderId: "old", reason: "replaced", side: "buy" },
       { type: "orderAccepted", orderId: "MM1-2", clientOrderId: "new" },
@@ -152,8 +152,8 @@ describe("POST /v1/orders/{id}/replace", () => {
 
   test.each([4, 3, 0])("a quantity of %i, with 4 filled, cancels it", async (quantity) => {
     const { firms } = await queue();
-    const answer = await ok(replace(firms.MM1, "MM1-1", { quantity, price: "1.06" }));
-    expect(answer).toMatchObject({ orderId: "MM1-1", status: "cancelled", filledQuantity: 4, openQuantity: 0 });
+    const reply = await ok(replace(firms.MM1, "MM1-1", { quantity, price: "1.06" }));
+    expect(reply).toMatchObject({ orderId: "MM1-1", status: "cancelled", filledQuantity: 4, openQuantity: 0 });
     expect(await openIds(firms.MM1)).toEqual([]);
   });
 
@@ -173,8 +173,8 @@ describe("POST /v1/orders/{id}/replace", () => {
     const { firms, operator } = await start();
     await ok(operator.post("/v1/control/series", { symbol: OTHER, ticks: "standard" }));
     await order(firms.MM1, { instrument: OTHER });
-    const answer = await replace(firms.MM1, "MM1-1", { price: "1.06" });
-    expect(answer).toMatchObject({ status: 422, body: { code: "PRICE_OFF_TICK" } });
+    const reply = await replace(firms.MM1, "MM1-1", { price: "1.06" });
+    expect(reply).toMatchObject({ status: 422, body: { code: "PRICE_OFF_TICK" } });
     expect(await openIds(firms.MM1)).toEqual(["MM1-1"]);
   });
 
@@ -190,7 +190,7 @@ describe("POST /v1/orders/{id}/replace", () => {
     expect(await openIds(firms.MM1)).toEqual(["MM1-1", "MM1-2", "MM1-3"]);
   });
 
-  test("a retry gets the first answer and does nothing, also after a restart", async () => {
+  test("a retry gets the first reply and does nothing, also after a restart", async () => {
     const db = join(scratchFolder(), "replace.db");
     const first = await testServer({ db });
     const { firms, created } = await testSession(first.url);
@@ -246,8 +246,8 @@ describe("contra.allocationPercent", () => {
     pair({ contra: { guarantee: "autoMatch", allocationPercent: 25 } }),
     pair({ contra: { guarantee: "autoMatchLimit", price: "1.18", allocationPercent: 25 } }),
   ])("pair %# is a 400", async (body) => {
-    const answer = await (await start()).firms.BROKER.post("/v1/auctions", body);
-    expect([answer.status, answer.body.errors[0].path]).toEqual([400, "/contra/allocationPercent"]);
+    const reply = await (await start()).firms.BROKER.post("/v1/auctions", body);
+    expect([reply.status, reply.body.errors[0].path]).toEqual([400, "/contra/allocationPercent"]);
   });
 
   test("a pair that differs only in it is no retry", async () => {

@@ -1,4 +1,4 @@
-// What HTTP itself asks of an error: its status, its headers, and here always a problem document.
+// The statuses and headers that HTTP requires of errors. Every error also has a problem details body.
 import { connect } from "node:net";
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
@@ -9,13 +9,13 @@ import { call, testServer, testSession } from "../support/sandbox.js";
 async function exchange(url: string, lines: string[], body = "") {
   const socket = connect(Number(new URL(url).port), "127.0.0.1");
   socket.write(`${lines.join("\r\n")}\r\n\r\n${body}`);
-  const answer = await text(socket);
-  const head = answer.slice(0, answer.indexOf("\r\n\r\n")).toLowerCase();
+  const reply = await text(socket);
+  const head = reply.slice(0, reply.indexOf("\r\n\r\n")).toLowerCase();
   expect(head).toContain("content-type: application/problem+json");
-  return { head, problem: JSON.parse(answer.slice(answer.indexOf("{"), answer.lastIndexOf("}") + 1)) };
+  return { head, problem: JSON.parse(reply.slice(reply.indexOf("{"), reply.lastIndexOf("}") + 1)) };
 }
 
-test("every path answers another method with 405, and allows the methods that the document gives it", async () => {
+test("every path replies to another method with 405, and allows the methods that the document gives it", async () => {
   const { url } = await testServer();
   const operations = await operationsOf(url);
   for (const { path } of operations) {
@@ -36,9 +36,9 @@ test.each([
   ["POST", "/v1/nothing", 404],
   ["GET", "/docs/static/nothing.js", 404],
 ])("%s %s is a %d, whatever its body", async (method, path, status) => {
-  const answer = await fetch((await testServer()).url + path, { method, body: method === "GET" ? undefined : "{" });
-  expect(await answer.json()).toMatchObject({ status });
-  expect(answer.headers.has("allow")).toBe(status === 405);
+  const reply = await fetch((await testServer()).url + path, { method, body: method === "GET" ? undefined : "{" });
+  expect(await reply.json()).toMatchObject({ status });
+  expect(reply.headers.has("allow")).toBe(status === 405);
 });
 
 test("a 426 names the protocol, and still closes the connection if asked to", async () => {

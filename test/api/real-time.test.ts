@@ -1,4 +1,4 @@
-// On the real clock, only what holds however slow the machine is.
+// Tests on the real clock. They assert only what holds however slow the machine is.
 import { once } from "node:events";
 import { request } from "node:http";
 import { expect, test } from "vitest";
@@ -49,8 +49,8 @@ test("a response whose body comes after the end is late, however early its heade
   });
   sending.write('{"side": "sell", "quantity": 1,');
   await stream.until(({ type }) => type === "auctionEnded");
-  const [answer] = await once(sending.end('"price": 1.1}'), "response");
-  const body = JSON.parse(String(await once(answer, "data")));
+  const [reply] = await once(sending.end('"price": 1.1}'), "response");
+  const body = JSON.parse(String(await once(reply, "data")));
   expect(body.code).toBe("AUCTION_ENDED");
   expect(body.lateByMs).toBeGreaterThan(0);
 });

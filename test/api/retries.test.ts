@@ -4,15 +4,15 @@ import { A, pair, testServer, testSession } from "../support/sandbox.js";
 const open = async () => testSession((await testServer()).url);
 const response = { clientOrderId: "r", side: "sell", quantity: 10, price: "1.10" };
 
-test("a retry gets the first answer and does nothing, also after the auction's end", async () => {
+test("a retry gets the first reply and does nothing, also after the auction's end", async () => {
   const { firms, operator, advance } = await open();
   await firms.BROKER.post("/v1/auctions", pair());
-  const answers = await Promise.all([1, 2, 3].map(() => firms.MM1.post("/v1/auctions/A1/responses", response)));
+  const replies = await Promise.all([1, 2, 3].map(() => firms.MM1.post("/v1/auctions/A1/responses", response)));
   await advance(600);
   const events = await operator.all("/v1/events");
   const respelled = { price: 1.1, quantity: 10, side: "SELL", capacity: "marketMaker", clientOrderId: "r" };
-  answers.push(await firms.MM1.post("/v1/auctions/a1/responses", respelled));
-  expect(answers.map(({ status, text }) => [status, text])).toEqual(Array(4).fill([201, answers[0].text]));
+  replies.push(await firms.MM1.post("/v1/auctions/a1/responses", respelled));
+  expect(replies.map(({ status, text }) => [status, text])).toEqual(Array(4).fill([201, replies[0].text]));
   expect(await operator.all("/v1/events")).toEqual(events);
   expect(await firms.MM1.all("/v1/orders")).toMatchObject([{ orderId: "MM1-1", status: "filled" }]);
 });

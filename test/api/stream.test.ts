@@ -9,7 +9,7 @@ import { A, pair, testServer, testSession } from "../support/sandbox.js";
 
 const count = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index);
 
-/** Two events for MM1, one of them public, `orders` times in one commit. */
+/** Enters `orders` orders in one commit. Each gives MM1 two events, one of them public. */
 function flood(server, token, orders) {
   const { session } = server.registry.authenticate(token);
   for (let n = 0; n < orders; n++)
@@ -113,7 +113,7 @@ test("a subscriber that stops reading is closed with 4008, holds little memory, 
   const [connection] = server.app.websocketServer.clients;
   stalled.socket.pause();
   let last = await fillBuffers(server, firms.MM1.token, connection);
-  // The answers to its own pings do not pile up, and pongs that no one asked for do not pass for reading.
+  // The pongs for the client's own pings must not pile up, and its unsolicited pongs must not count as reading.
   for (let n = 0; n < 5000; n++) stalled.socket.ping("x".repeat(125));
   // The system's buffers may grow after they have first been full, which starts the wait again.
   for (let round = 0; round < 40 && connection.readyState === WebSocket.OPEN; round++) {
@@ -183,7 +183,7 @@ describe.each([
     expect(isOpenAfter(500)).toBe(true);
     await readTo(2000);
     expect(isOpenAfter(500)).toBe(true);
-    // The stated most: 10 minutes, 32 s and 30 s after its last answer.
+    // The longest wait that the manual states: 10 minutes, plus 32 s, plus 30 s after the last pong.
     expect(isOpenAfter(162)).toBe(false);
     expect((await once(socket, "close"))[0]).toBe(4008);
   });

@@ -84,9 +84,9 @@ test("no route shows a firm another's orders, or lets it touch them", async () =
 });
 
 async function statusWith(url, headers) {
-  const [answer] = await once(get(`${url}/healthz`, { headers }), "response");
-  answer.resume();
-  return answer.statusCode;
+  const [reply] = await once(get(`${url}/healthz`, { headers }), "response");
+  reply.resume();
+  return reply.statusCode;
 }
 
 test("with no admin key, a Host that is not local and a foreign Origin are refused", async () => {
@@ -121,7 +121,7 @@ test("no cursor reaches another session's rows, even past validation", async () 
   const { session } = registry.authenticate((await testSession(url, {}, KEY)).operator.token)!;
   const { events, orders, auctions } = session.store;
   for (const after of [-1, -(2 ** 40), Number.NEGATIVE_INFINITY]) {
-    const span = { session: session.key, after, limit: 10 };
-    expect([events.list(span, null), orders.list(span), auctions.list(span)]).toEqual([[], [], []]);
+    const query = { session: session.key, after, limit: 10 };
+    expect([events.list(query, null), orders.list(query), auctions.list(query)]).toEqual([[], [], []]);
   }
 });

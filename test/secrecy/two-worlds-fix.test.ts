@@ -26,7 +26,7 @@ const AUCTIONS = {
   },
 };
 
-/** The tags that follow the wall clock. */
+/** Tags whose values depend on the wall clock. */
 const WALL_TIME = [10, 52, 122, 20009];
 const timeless = (message) => Object.entries(message).filter(([tag]) => !WALL_TIME.includes(Number(tag)));
 

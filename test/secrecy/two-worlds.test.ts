@@ -48,7 +48,7 @@ async function enter(url, instrument, { stopCents, allocationPercent, hiddenOrde
   const play = player();
   for (const step of opening) await play(session, step);
   const streams = await Promise.all(FLOW_FIRMS.map((firm) => session.firms[firm].stream(0)));
-  const top = instrument === A ? 120 : 20;
+  const initiatingCents = instrument === A ? 120 : 20;
   // A Customer at the initiating price takes part only if the stop is there too.
   await session.firms.MM1.post("/v1/orders", {
     instrument: A,
@@ -57,12 +57,12 @@ async function enter(url, instrument, { stopCents, allocationPercent, hiddenOrde
     price: "1.20",
     capacity: "customer",
   });
-  const contra = { guarantee: "stop", price: dollars(top - stopCents), allocationPercent };
+  const contra = { guarantee: "stop", price: dollars(initiatingCents - stopCents), allocationPercent };
   const started = await play(session, [
     "AGENT",
     "POST",
     "/v1/auctions",
-    { instrument, side: "buy", quantity: 100, price: dollars(top), contra },
+    { instrument, side: "buy", quantity: 100, price: dollars(initiatingCents), contra },
   ]);
   expect(started.status).toBe(201);
   for (const [index, { cents, fate, ...rest }] of hiddenOrders.entries()) {
@@ -70,7 +70,7 @@ async function enter(url, instrument, { stopCents, allocationPercent, hiddenOrde
       "RIVAL",
       "POST",
       `/v1/auctions/${LATEST}/responses`,
-      { side: "sell", price: dollars(top - 20 + cents), clientOrderId: String(index + 1), ...rest },
+      { side: "sell", price: dollars(initiatingCents - 20 + cents), clientOrderId: String(index + 1), ...rest },
     ]);
     if (status === 201) await FATES[fate](session.firms.RIVAL, body);
   }
@@ -129,10 +129,10 @@ test.each([A, "S1"])(
       await compare("MM1");
       await compareFeeds();
       for (const step of flow.slice(3)) {
-        const answers = await Promise.all(worlds.map(({ session, play }) => play(session, step)));
+        const replies = await Promise.all(worlds.map(({ session, play }) => play(session, step)));
         const events = await Promise.all(worlds.map(({ session }) => session.operator.all("/v1/events")));
         if (events.flat().some(({ type }) => type === "auctionEnded")) break;
-        expect(answers[0].text).toBe(answers[1].text);
+        expect(replies[0].text).toBe(replies[1].text);
         if (step[0] !== "operator") await compare(step[0]);
         await compareFeeds();
         stepsCompared += 1;

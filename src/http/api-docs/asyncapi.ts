@@ -8,15 +8,15 @@ import { hoistSchemas } from "./components.js";
 const RESUME = "Reconnect with `after`.";
 const CLOSES: Record<keyof typeof CLOSE_CODES, string> = {
   serverStopping: `The server is stopping. ${RESUME}`,
-  tryAgainLater: `The stream cannot be served just now. ${RESUME}`,
+  tryAgainLater: `The stream cannot be served at the moment, or a certification is staging a fault. ${RESUME}`,
   sessionDeleted: "The session was deleted. Do not reconnect.",
   tooSlow: `The client stopped reading. ${RESUME}`,
 };
 
 const CHANNEL_DESCRIPTION = [
-  "A WebSocket that only sends, one JSON object a frame. The first is `hello`, and an idle stream gets a `heartbeat` each second. Every other frame is an event, and is on disk.",
+  "A WebSocket on which only the server sends, with one JSON object in each frame. The first frame is `hello`, and an idle stream gets a `heartbeat` each second. Every other frame is an event, which is sent only after it has been stored.",
   "",
-  "Each caller has its own `seq`, from 1 with no gaps, across the public events and its own. Private events have `firm`; the operator gets all of them. `?after=N` replays from N + 1 and runs on into live events, with none lost or doubled.",
+  "A caller's stream holds the public events and the caller's own private ones. `seq` numbers them from 1 with no gaps, separately for each caller. Private events have a `firm` field, and the operator gets every firm's. `?after=N` replays from N + 1 and continues with live events, with none lost or repeated.",
   "",
   "| close code | meaning |",
   "|---|---|",
@@ -37,7 +37,7 @@ const SECURITY_SCHEMES = {
 
 export interface StreamLocation {
   readonly protocol: "ws" | "wss";
-  /** With its port. */
+  /** The host name, with its port. */
   readonly host: string;
   readonly path: string;
 }
@@ -82,7 +82,7 @@ export function asyncApiDocument(version: string, { protocol, host, path }: Stre
     operations: {
       sendFrames: {
         action: "send",
-        summary: "The sandbox sends a caller its frames.",
+        summary: "The sandbox sends a caller its events, and the `hello` and `heartbeat` frames.",
         channel: { $ref: "#/channels/stream" },
         messages: messages.map(({ name }) => ({ $ref: `#/channels/stream/messages/${name}` })),
       },

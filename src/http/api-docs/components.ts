@@ -1,4 +1,4 @@
-// Prepares our schemas for the generators of clients, which need more than a validator does.
+// Rewrites our schemas for client generators, which need named components, integer formats and discriminators.
 type SchemaNode = Record<string, unknown>;
 
 const COMPONENTS = "#/components/schemas/";
@@ -15,7 +15,7 @@ function rewriteAll(node: unknown, rewrite: (copy: SchemaNode) => SchemaNode): u
   return rewrite(Object.fromEntries(entries));
 }
 
-/** An integer with no `format` gets 32 bits in Java or C#, so only one whose bounds fit in them may go without. */
+/** Marks an integer `int64` unless its bounds fit in 32 bits. Without a `format`, Java and C# clients use 32 bits. */
 function withIntegerFormat(schema: SchemaNode): SchemaNode {
   if (![schema.type].flat().includes("integer")) return schema;
   const fits = Number(schema.minimum) >= INT32.min && Number(schema.maximum) <= INT32.max;
@@ -44,7 +44,9 @@ interface Member {
 function discriminatorOf(options: readonly { $ref?: string }[], components: SchemaNode): object | undefined {
   const members = options.map(({ $ref = "" }) => components[$ref.slice(COMPONENTS.length)] as Member | undefined);
   for (const propertyName of members[0]?.required ?? []) {
-    const tags = members.map((one) => one?.required?.includes(propertyName) && one.properties?.[propertyName]?.const);
+    const tags = members.map(
+      (member) => member?.required?.includes(propertyName) && member.properties?.[propertyName]?.const,
+    );
     if (tags.some((tag) => typeof tag !== "string") || new Set(tags).size < tags.length) continue;
     return { propertyName, mapping: Object.fromEntries(tags.map((tag, index) => [tag, options[index]?.$ref])) };
   }

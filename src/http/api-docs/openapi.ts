@@ -11,19 +11,22 @@ import { discriminateUnions, hoistSchemas } from "./components.js";
 const DESCRIPTION = `A sandbox for NYSE American's CUBE price-improvement auction (Rules 971.1NY and 971.2NY). It is not affiliated with NYSE, and its reports are not the exchange's own certification.
 
 **To try it here:**
-1. Run \`POST /v1/sessions\` as it stands. Its example has a manual clock, so an auction waits for you.
+1. Run \`POST /v1/sessions\` with its example unchanged. The example has a manual clock, so an auction stays open until you advance the clock.
 2. Press **Authorize**. Paste MM1's token as \`firmToken\` and the operator's as \`operatorToken\`.
 3. Run \`POST /v1/auctions\` and \`POST /v1/auctions/{id}/responses\`. Then run \`POST /v1/control/clock/advance\`, and read \`GET /v1/auctions/{id}\`.
 
-Prices go out as strings with two decimals. Errors are \`application/problem+json\` with a stable \`code\`. A 2xx answer, and any event, is on disk. The stream is described in [/asyncapi.json](/asyncapi.json).`;
+Prices in replies are strings with two decimals. Errors are \`application/problem+json\` with a stable \`code\`. A command's 2xx reply, and every event, is sent only after it has been stored. The stream is described in [/asyncapi.json](/asyncapi.json).`;
 
 const TAGS = [
-  { name: "Sessions", description: "A session is one private exchange. A token names the session and the caller." },
-  { name: "Trading", description: "What a firm sends." },
+  {
+    name: "Sessions",
+    description: "A session is one private exchange. A token identifies both the session and the caller.",
+  },
+  { name: "Trading", description: "A firm's paired orders, responses, orders and quotes." },
   { name: "Control", description: "How the operator runs the market." },
-  { name: "Reading", description: "Public data and the caller's own; everything for the operator." },
+  { name: "Reading", description: "A firm reads public data and its own. The operator reads everything." },
   { name: "Reports", description: "Auction quality and exports." },
-  { name: "Certification", description: "A graded real-time run against one firm's program." },
+  { name: "Certification", description: "A real-time run that tests one firm's program, and grades it." },
   { name: "FIX", description: "Logins for FIX order entry, and their messages." },
   { name: "Server", description: "Health and metrics." },
 ];
@@ -36,7 +39,7 @@ const SECURITY: Record<Access, Record<string, string[]>[]> = {
   operator: [{ operatorToken: [] }],
 };
 
-/** An error answer, for a route's `response`. */
+/** Documents an error reply, as an entry of a route's `response`. */
 export function problem(description: string): object {
   return { description, content: { [PROBLEM_JSON]: { schema: ProblemBody } } };
 }
@@ -48,7 +51,7 @@ function rawBodyOf({ config }: RouteOptions): FastifySchema {
   return { consumes: mediaTypes, body: { type: "string", format: "binary", ...(description && { description }) } };
 }
 
-/** Adds what follows from a route's access and inputs, so that each route states only what is its own. */
+/** Adds the security and the error replies that follow from a route's access and inputs, so no route repeats them. */
 function document(schema: FastifySchema, route: RouteOptions): FastifySchema {
   const access = route.config?.access;
   if (access === undefined) return { ...schema, hide: true };
@@ -57,7 +60,7 @@ function document(schema: FastifySchema, route: RouteOptions): FastifySchema {
   const isWrite = !isRead(route.method);
   const response = {
     ...((isWrite || Boolean(schema.querystring ?? schema.params)) && {
-      400: problem("INVALID_REQUEST: `errors` names each field at fault."),
+      400: problem("INVALID_REQUEST: `errors` names each field that is wrong."),
     }),
     ...(access !== "anyone" && { 401: problem("UNAUTHORIZED") }),
     403: problem("FORBIDDEN: the wrong kind of token, or a foreign Host or Origin on a server with no admin key."),
@@ -65,7 +68,9 @@ function document(schema: FastifySchema, route: RouteOptions): FastifySchema {
     ...(isWrite && { 413: problem("PAYLOAD_TOO_LARGE") }),
     ...(hasToken && { 429: problem("RATE_LIMITED: wait for `Retry-After` seconds.") }),
     ...(access !== "anyone" && {
-      503: problem("STORAGE_UNAVAILABLE: nothing was done, so the request can be sent again."),
+      503: problem(
+        "STORAGE_UNAVAILABLE: the database could not be read or written. Nothing was done, unless `detail` or the route's description says otherwise. SERVICE_UNAVAILABLE: the server is stopping, or the session was closed while the request was in progress. Try again after `Retry-After` seconds.",
+      ),
     }),
     ...(schema.response as object),
   };
@@ -76,7 +81,7 @@ function bearer(description: string): { type: "http"; scheme: string; descriptio
   return { type: "http", scheme: "bearer", description };
 }
 
-/** Must come before the routes. */
+/** Call this before the routes are added, since it documents each route as that is registered. */
 export async function serveOpenApi(app: App): Promise<void> {
   await app.register(swagger, {
     openapi: {

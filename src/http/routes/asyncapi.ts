@@ -5,7 +5,7 @@ import type { App } from "../context.js";
 
 export function asyncApiRoutes(app: App): void {
   app.get("/asyncapi.json", ({ host, headers }) => {
-    // Taken on trust: it changes nothing but this caller's own copy of the document.
+    // The header is trusted because it changes only this caller's own copy of the document.
     const protocol = headers["x-forwarded-proto"] === "https" ? "wss" : "ws";
     return asyncApiDocument(VERSION, { protocol, host, path: STREAM_PATH });
   });

@@ -50,7 +50,7 @@ function sendReport(reply: FastifyReply, report: Report, format: ReportFormat = 
   reply.type(`${contentType}; charset=utf-8`).send(render(report));
 }
 
-const CHAIN_IN_BASE64 = 4 * Math.ceil(CHAIN_LIMITS.bytes / 3);
+const MAX_CHAIN_BASE64_BYTES = 4 * Math.ceil(CHAIN_LIMITS.bytes / 3);
 
 function checkSizeBesideChain({ body, headers }: FastifyRequest): void {
   const { chain } = Object(body) as { chain?: unknown };
@@ -82,7 +82,7 @@ function catalogRoutes(app: App): void {
         tags,
         operationId: "getScenarioSchema",
         summary: "Get the schema of a scenario file",
-        description: "For an editor to check a firm's own scenarios with.",
+        description: "A JSON Schema with which an editor can check a firm's own scenario files.",
         response: { 200: Type.Unsafe<object>({ type: "object", description: "A JSON Schema, draft 7." }) },
       },
     },
@@ -96,7 +96,7 @@ function adminRoutes(app: App, certifier: Certifier): void {
     "/v1/certifications",
     {
       config,
-      bodyLimit: LIMITS.largeBodyBytes + CHAIN_IN_BASE64,
+      bodyLimit: LIMITS.largeBodyBytes + MAX_CHAIN_BASE64_BYTES,
       preValidation: (request, _reply, done) => {
         checkSizeBesideChain(request);
         done();
@@ -106,11 +106,13 @@ function adminRoutes(app: App, certifier: Certifier): void {
         operationId: "createCertification",
         summary: "Create a certification",
         description:
-          "A real-time session in which the sandbox plays every other party. Give the token to the program that is to be graded: the run begins when its stream first connects. With `pillar`, give it the FIX login in `fix` instead: the run begins at its first Logon, with the feed's start of day.",
+          "Creates a real-time session in which the sandbox plays every other party. Give the token to the program that is to be graded: the run begins when its stream first connects. With `pillar`, give the program the FIX login from the reply's `fix` field instead: the run then begins at its first Logon, with the feed's start of day.",
         body: CertificationRequest,
         response: {
           201: CertificationCreated,
-          403: problem("FORBIDDEN: the server may not send a feed to that address. It needs `--feed-to`."),
+          403: problem(
+            "FORBIDDEN: the server may not send a feed to that address. Start it with a `--feed-to` range that covers the address.",
+          ),
           409: problem(
             "LIMIT_EXCEEDED. With `pillar` also NOT_EXPECTED: the server has no FIX port, or the login is in a running certification. Or ALREADY_EXISTS: the login has another password, or another feed has a destination.",
           ),
@@ -131,7 +133,7 @@ function adminRoutes(app: App, certifier: Certifier): void {
         tags,
         operationId: "listCertifications",
         summary: "List the stored reports",
-        description: "Each with its verdict, the results of its checks and its latency figures.",
+        description: "Each item has the verdict, the result of each check, and the latency figures.",
         querystring: PageById,
         response: { 200: ListOf(ReportSummary) },
       },
@@ -147,7 +149,7 @@ function adminRoutes(app: App, certifier: Certifier): void {
         tags,
         operationId: "getCertification",
         summary: "Get a stored report",
-        description: "Reports outlive a restart. Take the id from `POST /v1/certifications`.",
+        description: "Reports are kept across a restart. The id comes from `POST /v1/certifications`.",
         params: CertificationId,
         querystring: FormatQuery,
         response: reportResponse,
@@ -169,7 +171,7 @@ function historyRoutes(app: App, certifier: Certifier): void {
         operationId: "getCertificationHistory",
         summary: "Get a finished run's history",
         description:
-          "All that the report was worked out from: markets, auctions, requests, fills and faults. Prices are in cents and times in microseconds. Its shape is the grader's own, and may change between releases.",
+          "The record from which the report was graded: markets, auctions, requests, fills and faults. Prices are in cents and times in microseconds. Its format is internal to the grader, and may change between releases.",
         params: CertificationId,
         response: {
           200: Type.Unsafe<object | string>({ type: "object", description: "The history." }),
@@ -213,7 +215,8 @@ function firmRoutes(app: App, certifier: Certifier): void {
         tags,
         operationId: "getReport",
         summary: "Get the report so far",
-        description: "Needs a certification's token. The verdict, the seed and the scenarios come at the end.",
+        description:
+          "Needs a certification's token. The verdict, the seed and the scenarios are filled in when the run ends.",
         querystring: FormatQuery,
         response: reportResponse,
       },
@@ -229,12 +232,12 @@ function firmRoutes(app: App, certifier: Certifier): void {
         tags,
         operationId: "reportPositions",
         summary: "Report the firm's positions",
-        description: "The answer to the instruction `reportPositions`, due within 5 s. It ends the run.",
+        description: "Send this within 5 s of the `reportPositions` instruction. It ends the run.",
         body: PositionsReport,
         response: {
           200: ReportSummary,
           404: reportResponse[404],
-          409: problem("NOT_EXPECTED: they are not asked for now."),
+          409: problem("NOT_EXPECTED: the run is not waiting for positions."),
         },
       },
     },
@@ -250,7 +253,8 @@ function firmRoutes(app: App, certifier: Certifier): void {
         tags,
         operationId: "stopCertification",
         summary: "End the run early",
-        description: "For whatever started the program. A stopped run never passes; a finished one stays as it is.",
+        description:
+          "For the script or tool that started the program. A stopped run never passes. A run that has already finished is not changed.",
         body: StopRequest,
         response: { 200: ReportSummary, 404: reportResponse[404] },
       },

@@ -1,10 +1,10 @@
-// The browser console: a few built files, read when they are asked for.
+// Serves the browser console. Its few built files are read from disk at each request.
 import { readFile } from "node:fs/promises";
 import type { FastifyReply } from "fastify";
 import { Problem } from "../../contract/problem.js";
 import type { App } from "../context.js";
 
-// `src/http/routes` and `dist/http/routes` lie equally deep, so this is right from either.
+// `src/http/routes` and `dist/http/routes` are equally deep, so this path is right from either.
 const BUILT = new URL("../../../dist/console/", import.meta.url);
 
 const HTML = "text/html; charset=utf-8";
@@ -15,10 +15,12 @@ const FILES = [
   { path: "/console/main.css", name: "main.css", type: "text/css; charset=utf-8" },
 ];
 
-const CLOSED = "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'";
-const PAGE_POLICY = `${CLOSED}; script-src 'self'; style-src 'self'; connect-src 'self'; frame-src 'self'; frame-ancestors 'none'`;
-/** A certification report carries its own styles, which the page's policy would refuse. It may run no script. */
-const FRAME_POLICY = `${CLOSED}; style-src 'unsafe-inline'; frame-ancestors 'self'`;
+const BASE_POLICY = "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'";
+const PAGE_POLICY = `${BASE_POLICY}; script-src 'self'; style-src 'self'; connect-src 'self'; frame-src 'self'; frame-ancestors 'none'`;
+/**
+ * The policy of the report's frame. A report has inline styles, which the page's policy forbids. It may run no script.
+ */
+const FRAME_POLICY = `${BASE_POLICY}; style-src 'unsafe-inline'; frame-ancestors 'self'`;
 
 async function readBuilt(name: string): Promise<Buffer> {
   try {

@@ -22,7 +22,8 @@ function listingRoutes(app: App): void {
         tags,
         operationId: "addFirm",
         summary: "Add a firm",
-        description: "The firm's token is shown once. Its stream starts with all the public events so far.",
+        description:
+          "The reply has the firm's token, which is shown only once. The firm's stream includes every public event from before it was added.",
         body: FirmRequest,
         response: { 201: FirmToken, ...conflict },
       },
@@ -38,7 +39,8 @@ function listingRoutes(app: App): void {
         tags,
         operationId: "addSeries",
         summary: "Add a series",
-        description: "Its book is empty unless it has a `quote`, and everyone gets a `seriesStatus` event for it.",
+        description:
+          "The new series' book is empty unless the request has a `quote`. Every caller gets a `seriesStatus` event for it.",
         body: SeriesRequest,
         response: { 201: Series, ...conflict },
       },
@@ -47,7 +49,7 @@ function listingRoutes(app: App): void {
   );
 }
 
-/** In a scope of its own, since its body is a file's bytes and not JSON. */
+/** This route needs a Fastify scope with its own parser, since its body is a file's bytes and not JSON. */
 async function chainRoute(scope: App): Promise<void> {
   scope.removeAllContentTypeParsers();
   scope.addContentTypeParser("*", { parseAs: "buffer" }, (_request, bytes, done) => done(null, bytes));
@@ -65,11 +67,13 @@ async function chainRoute(scope: App): Promise<void> {
         operationId: "loadChain",
         summary: "Load an option chain",
         description:
-          "Lists the series of a file that has a column of OCC symbols, and perhaps bids, asks and sizes. Its quotes become the away quotes, and the house quotes just outside them. Loading a newer file updates the quotes. After a 400, 409 or 413 nothing is loaded.",
+          "Adds the series of a file that has a column of OCC symbols, and optionally bids, asks and sizes. The file's quotes become the away quotes, and the house quotes just outside them. Loading a newer file updates the quotes. After a 400, 409 or 413 nothing is loaded.",
         response: {
           200: ChainLoaded,
           409: problem("LIMIT_EXCEEDED"),
-          503: problem("STORAGE_UNAVAILABLE: part of the file may be loaded. Sending it again loads the rest."),
+          503: problem(
+            "STORAGE_UNAVAILABLE, or SERVICE_UNAVAILABLE if the server is stopping or the session was closed. Part of the file may be loaded, and sending it again loads the rest.",
+          ),
         },
       },
     },
@@ -92,7 +96,7 @@ function marketRoutes(app: App): void {
         tags,
         operationId: "setAwayQuote",
         summary: "Set the other exchanges' quote",
-        description: "It may lock or cross the NBBO. It moves no resting limit order, and ends no auction.",
+        description: "The away quote may lock or cross the NBBO. It moves no resting limit order, and ends no auction.",
         params: SymbolParam,
         body: QuoteRequest,
         response: { 200: Series },
@@ -111,7 +115,7 @@ function marketRoutes(app: App): void {
         operationId: "setStatus",
         summary: "Open, halt or close a series",
         description:
-          "Leaving `open` ends its auctions. Resting orders survive a halt, and are cancelled at the close. Each call replaces the planned close.",
+          "Any status but `open` ends the series' auctions. Resting orders survive a halt, and are cancelled at the close. Each call replaces any close that was planned with `closesInMs`.",
         params: SymbolParam,
         body: StatusRequest,
         response: { 200: Series },
@@ -129,7 +133,8 @@ function marketRoutes(app: App): void {
         tags,
         operationId: "advanceClock",
         summary: "Move a manual clock",
-        description: "Runs all that falls due, in order: auctions end, series close and collars step.",
+        description:
+          "Runs everything that falls due, in time order: auctions end, series close and collars step. A long advance is stored in slices, so after a 503 the clock may have moved part of the way.",
         body: AdvanceRequest,
         response: { 200: ClockReading, 409: problem("CLOCK_NOT_MANUAL or LIMIT_EXCEEDED") },
       },

@@ -19,7 +19,7 @@ export function feedRoutes(app: App, { feeds }: Context): void {
         operationId: "setFeed",
         summary: "Start the binary feed",
         description:
-          "Sends the session's public events as UDP packets in the layouts of Pillar's Top and Complex feeds. Each call starts a day: a sequence reset, every mapping, and then each instrument's status and quote. So bind the destinations first. They must be loopback, or in a range given by `serve --feed-to`.",
+          "Sends the session's public events as UDP packets in the layouts of Pillar's Top and Complex feeds. Each call sends a new start of day: a sequence reset, every symbol mapping, and then each instrument's status and quote. Start listening on the destinations first, or you will miss it. A destination must be in a range given by `serve --feed-to`. On a server with no admin key, loopback is also allowed.",
         body: FeedSetting,
         response: {
           200: FeedSetting,
@@ -39,7 +39,7 @@ export function feedRoutes(app: App, { feeds }: Context): void {
         tags,
         operationId: "getFeed",
         summary: "Read where the binary feed is sent",
-        description: "A session starts without a feed. The setting outlasts a restart.",
+        description: "A session starts without a feed. The setting is kept across a restart.",
         response: {
           200: FeedSetting,
           403: forbidden("the server was restarted with flags under which the feed cannot be sent"),
@@ -58,7 +58,7 @@ export function feedRoutes(app: App, { feeds }: Context): void {
         tags,
         operationId: "deleteFeed",
         summary: "Stop the binary feed",
-        description: "Frees its destinations for other sessions. Without a feed it does nothing.",
+        description: "Frees the feed's destinations for other sessions. If the session has no feed, this does nothing.",
         response: { 204: Type.Null({ description: "The session has no feed now." }) },
       },
     },

@@ -16,14 +16,15 @@ const params = Type.Object({
   senderCompId: Type.String({ description: "A login's SenderCompID.", examples: ["MYFIRM"] }),
 });
 
-/** A server on one of these listens on every address, so the one that works is the one that the caller used. */
+/** A server bound to one of these listens on every address, so a login names the host that the caller used instead. */
 const ANY_HOST = ["0.0.0.0", "::"];
 
-/** A request may have no Host header. */
+/** The host from the Host header or, if the request has none, the local address of its socket. */
 function hostUsedBy({ hostname, socket }: FastifyRequest): string {
   return hostname.replace(/^\[|\]$/g, "") || (socket.localAddress ?? "").replace(/^::ffff:/, "");
 }
 
+/** Gives the login a `host` to which the request's sender can connect. */
 export function reachableBy(request: FastifyRequest, login: FixLoginCreated): FixLoginCreated {
   return ANY_HOST.includes(login.host) ? { ...login, host: hostUsedBy(request) } : login;
 }
@@ -38,12 +39,12 @@ export function fixRoutes(app: App, { fix }: Context): void {
         operationId: "createFixLogin",
         summary: "Get a FIX login",
         description:
-          "Needs a server that was started with `--fix-port`. To send a `senderCompId` again with the same password replaces that login, in whatever session, and starts both sequence numbers at 1.",
+          "Needs a server that was started with `--fix-port`. Sending an existing `senderCompId` with its password replaces that login, even one of another session, and starts both sequence numbers at 1.",
         body: FixLoginRequest,
         response: {
           201: FixLoginCreated,
           409: problem(
-            "ALREADY_EXISTS: the name has another password. NOT_EXPECTED: the server has no FIX port, or the login is in a running certification. Or LIMIT_EXCEEDED.",
+            "ALREADY_EXISTS: that SenderCompID has another password. NOT_EXPECTED: the server has no FIX port, or the login is in a running certification. Or LIMIT_EXCEEDED.",
           ),
         },
       },
@@ -62,7 +63,7 @@ export function fixRoutes(app: App, { fix }: Context): void {
         tags,
         operationId: "listFixLogins",
         summary: "List the firm's FIX logins",
-        description: "With their next sequence numbers. They all fit on one page.",
+        description: "Each login with its next sequence numbers. The list is always a single page.",
         response: { 200: ListOf(FixLogin) },
       },
     },
@@ -78,7 +79,7 @@ export function fixRoutes(app: App, { fix }: Context): void {
         operationId: "listFixMessages",
         summary: "Read a FIX login's messages",
         description:
-          "Both directions, with each tag named. An outbound message is listed once, when it takes its number, even if the firm was away or asked for it again.",
+          "Lists messages in both directions, with each tag named. An outbound message is listed once, when it is given its sequence number, even if the firm was not logged on or asked for a resend.",
         params,
         querystring: Input({
           after: Type.Optional(
@@ -101,9 +102,9 @@ export function fixRoutes(app: App, { fix }: Context): void {
         operationId: "deleteFixLogin",
         summary: "Delete a FIX login",
         description:
-          "Closes its connection and runs its cancel on disconnect. Its other orders stay, and report to no one.",
+          "Closes the login's connection and runs its cancel on disconnect. Orders that this does not cancel stay open, but get no more FIX reports.",
         params,
-        response: { 204: Type.Null({ description: "It is gone, with its messages." }) },
+        response: { 204: Type.Null({ description: "The login and its messages are deleted." }) },
       },
     },
     async (request, reply) => {
@@ -119,9 +120,9 @@ export function fixRoutes(app: App, { fix }: Context): void {
       schema: {
         tags,
         operationId: "getFixDictionary",
-        summary: "The FIX dictionary",
+        summary: "Get the FIX dictionary",
         description:
-          "This dialect as a QuickFIX data dictionary. With the stock one for FIX 4.2, no engine can log on.",
+          "The sandbox's dialect as a QuickFIX data dictionary. An engine that validates against the stock FIX 4.2 dictionary cannot log on.",
         response: {
           200: { description: "The dictionary.", content: { "application/xml": { schema: Type.String() } } },
         },

@@ -13,10 +13,13 @@ export function operationRoutes(app: App, { gateway, metrics }: Context): void {
       schema: {
         tags,
         operationId: "health",
-        summary: "Is the server well?",
-        description: "503 while it cannot write to its database.",
+        summary: "Check the server's health",
+        description: "Replies with 503 while the server cannot write to its database.",
         response: {
-          200: Type.Object({ status: Type.Literal("ok"), version: Type.String() }, { description: "It is." }),
+          200: Type.Object(
+            { status: Type.Literal("ok"), version: Type.String() },
+            { description: "The server can write to its database." },
+          ),
           503: problem("STORAGE_UNAVAILABLE"),
         },
       },

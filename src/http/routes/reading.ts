@@ -28,7 +28,7 @@ function marketRoutes(app: App): void {
         tags,
         operationId: "listInstruments",
         summary: "List instruments",
-        description: "The series, then the strategies, each with its market.",
+        description: "Lists the series and then the strategies, each with its market.",
         querystring: PageById,
         response: { 200: ListOf(Instrument) },
       },
@@ -60,7 +60,7 @@ function marketRoutes(app: App): void {
         tags,
         operationId: "listAuctions",
         summary: "List auctions",
-        description: "Each as `GET /v1/auctions/{id}` gives it. A page ends early once it holds 4 MB.",
+        description: "Each item is what `GET /v1/auctions/{id}` returns. A page ends early once it holds 4 MB.",
         querystring: Input({
           ...PageById.properties,
           status: Type.Optional(Enum(["running"], { description: "Leaves out ended auctions." })),
@@ -80,7 +80,7 @@ function marketRoutes(app: App): void {
         operationId: "getAuction",
         summary: "Explain an auction",
         description:
-          "A firm sees the RFR, the end, and why each of its own orders got what it got. The operator also sees the window, the range over time, every response, and each allocation step with its arithmetic. Of the responses that were refused or withdrawn, the first 1,000 are listed.",
+          "A firm sees the RFR, how the auction ended, and the reason for each of its own orders' results. The operator also sees the window, the range over time, every response, and each allocation step with its arithmetic. Of the responses that were refused or withdrawn, the first 1,000 are listed.",
         params: AuctionParam,
         response: { 200: Auction },
       },
@@ -98,11 +98,13 @@ function accountRoutes(app: App): void {
         tags,
         operationId: "listOrders",
         summary: "List orders",
-        description: "The caller's own, ended ones too; every firm's for the operator.",
+        description: "A firm gets its own orders, including filled and cancelled ones. The operator gets every firm's.",
         querystring: Input({
           ...PageById.properties,
-          status: Type.Optional(Enum(["open"], { description: "Leaves out ended orders." })),
-          clientOrderId: Type.Optional(described(ClientOrderId, "Only those with this id: an order, or a pair's two.")),
+          status: Type.Optional(Enum(["open"], { description: "Leaves out filled and cancelled orders." })),
+          clientOrderId: Type.Optional(
+            described(ClientOrderId, "Lists only the orders with this id. Both orders of a pair have the same one."),
+          ),
         }),
         response: { 200: ListOf(Order) },
       },
@@ -134,7 +136,8 @@ function accountRoutes(app: App): void {
         tags,
         operationId: "listPositions",
         summary: "List positions",
-        description: "One for each series in which the firm has traded, by symbol. Complex fills are booked by leg.",
+        description:
+          "One item for each series in which the firm has traded, sorted by symbol. Complex fills are booked by leg.",
         querystring: PageById,
         response: { 200: ListOf(Position) },
       },
@@ -160,7 +163,8 @@ const EVENT_LISTS = [
     name: "Events",
     topic: undefined,
     item: StreamEvent,
-    description: "The caller's stream as a list, for those who would rather poll.",
+    description:
+      "The events of the caller's stream as a list, for a program that polls instead of using the WebSocket.",
   },
 ] as const;
 

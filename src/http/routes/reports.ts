@@ -19,8 +19,8 @@ import type { App } from "../context.js";
 const tags = ["Reports"];
 
 /**
- * An export is cut off when the socket has taken nothing for this long. Linux reports room only when a third of its
- * 4 MiB buffer is free, and HTTP has no acknowledgement, so it must be long enough for a reader of 1 KiB a second.
+ * An export is cut off when its socket has taken nothing for this long. The wait must suit a reader of 1 KiB a second:
+ * HTTP has no acknowledgement, and Linux reports room only when a third of its 4 MiB buffer is free.
  */
 const STALLED_MS = 60 * 60_000;
 
@@ -31,7 +31,7 @@ const EXPORT_DESCRIPTIONS: Record<ExportName, string> = {
   events: "The caller's stream as JSON Lines, byte for byte.",
 };
 
-/** Aborts when the answer has been sent, or the client has gone. */
+/** A signal that aborts when the reply has been sent, or the client has gone. */
 function whenClosed({ raw }: FastifyReply): AbortSignal {
   const closed = new AbortController();
   raw.once("close", () => closed.abort());
@@ -52,19 +52,19 @@ function exportRoute(app: App, name: ExportName): void {
     tags,
     operationId: `export${name.charAt(0).toUpperCase()}${name.slice(1)}`,
     summary: `Export ${name}`,
-    description: `${EXPORT_DESCRIPTIONS[name]} It is streamed; if it cannot be finished, the connection is broken off.`,
+    description: `${EXPORT_DESCRIPTIONS[name]} The file is streamed. If it cannot be finished, the connection is broken off, so a partial file cannot pass for a whole one.`,
     querystring: Input({}),
     response: { 200: { description: file, content: { [mediaType]: { schema: Type.Unsafe({ type: "string" }) } } } },
   };
   app.get(`/v1/export/${name}`, { config: { access: "token" }, schema }, (request, reply) => {
     const caller = callerOf(request);
     const { raw } = reply;
-    const history = liveSessionReader(caller.session, caller.firm, whenClosed(reply));
-    // Fastify drains the body of an answer to HEAD, and would log its being cut off as an error.
-    const text = request.method === "HEAD" ? Readable.from([]) : exportOf(history, name);
+    const reader = liveSessionReader(caller.session, caller.firm, whenClosed(reply));
+    // Fastify drains the body of a reply to HEAD, and would log an error when that was cut off. So HEAD gets no body.
+    const text = request.method === "HEAD" ? Readable.from([]) : exportOf(reader, name);
     raw.setTimeout(STALLED_MS, () => raw.destroy());
     raw.setHeader("content-disposition", `attachment; filename="${file}"`);
-    // A failure before the first byte is answered as a problem, which must not be saved under the file's name.
+    // A failure before the first byte is sent as a problem, which a browser must not save under the file's name.
     text.once("error", () => raw.headersSent || raw.removeHeader("content-disposition"));
     reply.type(`${mediaType}; charset=utf-8`).header("x-content-type-options", "nosniff").send(text);
   });
@@ -80,7 +80,7 @@ export function reportRoutes(app: App): void {
         operationId: "getStatistics",
         summary: "Measure auction quality",
         description:
-          "The figures that the exchange reported to the SEC: volume by size, spreads, price improvement, who took the other side, competition and early ends. It reads the whole history, so its time grows with the session.",
+          "The figures that the exchange reported to the SEC: volume by size, spreads, price improvement, who took the other side, competition and early ends. They are worked out from all that the session has stored, so a large session takes longer.",
         querystring: StatisticsQuery,
         response: { 200: Statistics },
       },
@@ -101,7 +101,7 @@ export function reportRoutes(app: App): void {
         operationId: "getScorecard",
         summary: "Read a firm's scorecard",
         description:
-          "RFRs seen, answered, won and late; contracts and improvement given; response times; and the firm's own auctions. A firm gets its own, and the operator names one.",
+          "RFRs seen, answered, won and late; contracts and improvement given; response times; and the firm's own auctions. A firm gets its own scorecard. The operator must name one with `firm`.",
         querystring: ScorecardQuery,
         response: { 200: Scorecard, 404: problem("NOT_FOUND: the session has no such firm.") },
       },

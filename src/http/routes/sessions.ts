@@ -9,7 +9,7 @@ import type { App, Context } from "../context.js";
 import { IdParam } from "./params.js";
 
 const tags = ["Sessions"];
-const gone = { 204: Type.Null({ description: "The session is gone." }) };
+const gone = { 204: Type.Null({ description: "The session is deleted." }) };
 
 export function sessionRoutes(app: App, { gateway }: Context): void {
   app.post(
@@ -22,7 +22,7 @@ export function sessionRoutes(app: App, { gateway }: Context): void {
         operationId: "createSession",
         summary: "Create a session",
         description:
-          "Every field is optional: `{}` gives a real-time session with three firms and four series that have a market. Keep the tokens; they are shown once.",
+          "Every field is optional: `{}` gives a real-time session with three firms, and four series that have quotes. Keep the tokens, since they are shown only once.",
         body: SessionRequest,
         response: { 201: SessionCreated, 409: problem("LIMIT_EXCEEDED") },
       },
@@ -38,7 +38,7 @@ export function sessionRoutes(app: App, { gateway }: Context): void {
         tags,
         operationId: "listSessions",
         summary: "List the server's sessions",
-        description: "Their settings, without tokens or seeds.",
+        description: "Each session's settings, without its tokens or seed.",
         querystring: PageById,
         response: { 200: ListOf(SessionSummary) },
       },
@@ -55,7 +55,7 @@ export function sessionRoutes(app: App, { gateway }: Context): void {
         operationId: "deleteSessionById",
         summary: "Delete any session",
         description:
-          "As `DELETE /v1/session`, but with no operator's token. A certification has its session's id, and its report goes with it.",
+          "Does what `DELETE /v1/session` does, without needing the operator's token. A certification has the same id as its session, and its report is deleted too.",
         params: IdParam("A session's or a certification's id.", "5f0c3a52-7d1e-4b8a-9c55-2e6f1a0b7c94"),
         response: gone,
       },
@@ -73,7 +73,7 @@ export function sessionRoutes(app: App, { gateway }: Context): void {
       schema: {
         tags,
         operationId: "getSession",
-        summary: "Who am I?",
+        summary: "Read the caller's session",
         description: "The caller, the session's settings and its time. Only the operator is shown the seed.",
         response: { 200: SessionView },
       },
@@ -89,7 +89,8 @@ export function sessionRoutes(app: App, { gateway }: Context): void {
         tags,
         operationId: "deleteSession",
         summary: "Delete the session",
-        description: "Removes the session and its history for good, and closes its streams with code 4004.",
+        description:
+          "Permanently removes the session and all that it has stored, and closes its streams with code 4004.",
         response: gone,
       },
     },

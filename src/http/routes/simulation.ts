@@ -18,7 +18,7 @@ export function simulationRoutes(app: App): void {
         operationId: "setSimulation",
         summary: "Start, change or stop the simulation",
         description:
-          "House firms quote around a drifting price, start single-leg and complex auctions, and compete in them. At least half have the initiating price as their final price. On a manual clock they act as it is advanced, and the session's seed decides all that they do.",
+          "House firms quote around a drifting price, start single-leg and complex auctions, and compete in them. In at least half of those auctions the Contra's final price is the initiating price, so a response at that price can trade. On a manual clock the house acts as the clock is advanced, and the session's seed decides all that it does.",
         body: SimulationRequest,
         response: { 200: Simulation, 409: problem("NOT_EXPECTED: the session has no series. Or LIMIT_EXCEEDED.") },
       },

@@ -24,7 +24,7 @@ export function streamRoutes(app: App, { pingMs }: Context): void {
       operationId: "stream",
       summary: "Follow events over a WebSocket",
       description:
-        "Upgrades to a WebSocket that only sends, one JSON object a frame. With `after` it replays from the next `seq` and runs on into live events; without, it starts now. [/asyncapi.json](/asyncapi.json) describes the frames. This page cannot open a WebSocket, so here the answer is 426: use `new WebSocket('ws://127.0.0.1:8080/v1/stream?token=TOKEN&after=0')`.",
+        "Upgrades to a WebSocket on which only the server sends, with one JSON object in each frame. With `after`, the stream replays from the next `seq` and continues with live events. Without it, only new events are sent. [/asyncapi.json](/asyncapi.json) describes the frames. While a certification stages an outage, the reply is 503 SERVICE_UNAVAILABLE. This page cannot open a WebSocket, so here the reply is 426: use `new WebSocket('ws://127.0.0.1:8080/v1/stream?token=TOKEN&after=0')`.",
       querystring: StreamQuery,
       response: {
         101: Type.Null({ description: "The stream is open." }),
@@ -37,7 +37,8 @@ export function streamRoutes(app: App, { pingMs }: Context): void {
       done();
     },
     handler: (_request, { raw }) => {
-      // `Connection` must name `Upgrade` [RFC 9110, 7.8]. Once it is set, Node.js closes only if it also says so.
+      // `Connection` must name `Upgrade` [RFC 9110, 7.8]. Once we set that header, Node.js closes the connection only
+      // if the header also says `close`.
       const headers = { upgrade: "websocket", connection: raw.shouldKeepAlive ? "Upgrade" : "Upgrade, close" };
       throw new Problem("UPGRADE_REQUIRED", "This route is a WebSocket. To poll over HTTP, use GET /v1/events.", {
         headers,

@@ -11,7 +11,7 @@ import { AuctionParam, IdParam, SymbolParam } from "./params.js";
 const tags = ["Trading"];
 const command = { ...VALIDATED_BY_GATEWAY, config: { access: "firm" } } as const;
 
-const refusals = {
+const commandErrors = {
   404: problem("NOT_FOUND: no such instrument, auction or order of the caller's."),
   409: problem("CLIENT_ORDER_ID_REUSED or LIMIT_EXCEEDED"),
   422: problem("Refused by the rulebook: see `code` and `rule`."),
@@ -29,7 +29,7 @@ function auctionRoutes(app: App): void {
         description:
           "Starts an auction for a CUBE Order, guaranteed by a Contra Order, and sends everyone the RFR. Neither order can be cancelled. The second example is a Complex CUBE, and needs the strategy from `POST /v1/strategies`.",
         body: PairRequest,
-        response: { 201: PairAccepted, ...refusals },
+        response: { 201: PairAccepted, ...commandErrors },
       },
     },
     (request, reply) => sendCommand(request, reply, { type: "startAuction", body: request.body }, 201),
@@ -44,10 +44,10 @@ function auctionRoutes(app: App): void {
         operationId: "respond",
         summary: "Answer an RFR with a GTX order",
         description:
-          "The order is hidden, capped at the auction's size, and cancelled at its end. It must arrive before the window closes, which may be as soon as 500 ms after the start; if not, `AUCTION_ENDED` says how late it was. The second example answers the Complex CUBE, `A2`.",
+          "Sends a response to an auction. The order is hidden, and capped at the auction's size. What has not filled is cancelled when the auction ends. The request is timestamped once it has had its turn in the firm's lane and its whole body has arrived. That must be before the window closes, which by default can be as soon as 500 ms after the start. A late response is refused with `AUCTION_ENDED`, and `lateByMs` says how late it was. The second example responds to the Complex CUBE, `A2`.",
         params: AuctionParam,
         body: ResponseRequest,
-        response: { 201: Order, ...refusals },
+        response: { 201: Order, ...commandErrors },
       },
     },
     (request, reply) =>
@@ -63,9 +63,9 @@ function auctionRoutes(app: App): void {
         operationId: "defineStrategy",
         summary: "Define a strategy",
         description:
-          "Gives the id under which these legs trade: 201 if it is new, 200 if it is known. Its price is what the buyer of one unit pays, and may be zero or negative.",
+          "Returns the id under which these legs trade: with 201 if the strategy is new, and 200 if it exists already. A strategy's price is what the buyer of one unit pays, and may be zero or negative.",
         body: StrategyRequest,
-        response: { 200: StrategyDefinition, 201: StrategyDefinition, ...refusals },
+        response: { 200: StrategyDefinition, 201: StrategyDefinition, ...commandErrors },
       },
     },
     (request, reply) =>
@@ -86,9 +86,9 @@ function orderRoutes(app: App): void {
         operationId: "submitOrder",
         summary: "Send an order to the book",
         description:
-          "Market, Reserve and AON exclude one another, and the last two need a `timeInForce` of `day`. During an auction the order may count as a response, or end it early.",
+          "An order can be at most one of market, Reserve and AON. Reserve and AON orders need a `timeInForce` of `day`. During an auction the order may count as a response, or end the auction early.",
         body: OrderRequest,
-        response: { 201: Order, ...refusals },
+        response: { 201: Order, ...commandErrors },
       },
     },
     (request, reply) => sendCommand(request, reply, { type: "submitOrder", body: request.body }, 201),
@@ -103,10 +103,10 @@ function orderRoutes(app: App): void {
         operationId: "replaceOrder",
         summary: "Replace an order",
         description:
-          "A smaller size at the same price keeps a book order's id and its place in time. For anything else, and for any GTX order, the order is cancelled as `replaced`, and what has not filled arrives in the same command as a new order, which is the answer. If that would be refused, the old order stays. The example makes the order from `POST /v1/orders` smaller.",
+          "A book order that is only made smaller keeps its id and its time priority. For any other change, and for any GTX order, the order is cancelled as `replaced`, and its unfilled quantity is entered as a new order in the same command. The reply is then the new order. If the new order would be refused, the old one stays. The example makes the order from `POST /v1/orders` smaller.",
         params: IdParam("One of the caller's open orders, or live GTX orders.", "MM1-4"),
         body: ReplaceRequest,
-        response: { 200: Order, ...refusals },
+        response: { 200: Order, ...commandErrors },
       },
     },
     (request, reply) =>
@@ -122,7 +122,7 @@ function orderRoutes(app: App): void {
         operationId: "cancelOrders",
         summary: "Cancel by clientOrderId, or cancel all",
         description:
-          "One command, with one `bbo` for each instrument. It cancels orders, GTX orders and quotes, and passes over paired orders and those that are no longer open.",
+          "Cancels orders, GTX orders and quotes in one command, which publishes at most one `bbo` event for each instrument. It skips paired orders, and orders that are no longer open.",
         body: CancelRequest,
         response: { 200: CancelResult },
       },
@@ -139,9 +139,9 @@ function orderRoutes(app: App): void {
         operationId: "cancelOrder",
         summary: "Cancel an order",
         description:
-          "Cancels what is open of an order, a quote side or a GTX order. The example is MM1's response to `A1`.",
+          "Cancels the open quantity of an order, a quote side or a GTX order. The example is MM1's response to `A1`.",
         params: IdParam("One of the caller's open orders.", "MM1-3"),
-        response: { 200: Order, ...refusals },
+        response: { 200: Order, ...commandErrors },
       },
     },
     (request, reply) => sendCommand(request, reply, { type: "cancelOrder", target: request.params.id }),
@@ -156,10 +156,10 @@ function orderRoutes(app: App): void {
         operationId: "modifyOrder",
         summary: "Change a Complex GTX order",
         description:
-          "The change counts as a new arrival. To change any other order, replace it. For the example, first send the second examples of the paired order and of the response, to `A2`.",
+          "The changed order counts as a new arrival. To change any other kind of order, replace it. To try the example, first send the second example of the paired order, and then the second example of the response, to `A2`.",
         params: IdParam("One of the caller's live Complex GTX orders.", "MM1-7"),
         body: OrderChange,
-        response: { 200: Order, ...refusals },
+        response: { 200: Order, ...commandErrors },
       },
     },
     (request, reply) =>
@@ -178,7 +178,7 @@ function orderRoutes(app: App): void {
           "Replaces both sides of the caller's last quote in the series. The bid must be below the ask. A quote never routes.",
         params: SymbolParam,
         body: QuoteRequest,
-        response: { 200: QuoteOrders, ...refusals },
+        response: { 200: QuoteOrders, ...commandErrors },
       },
     },
     (request, reply) =>

@@ -1,5 +1,6 @@
-// Connections from the server to itself, whose requests go to another gateway than its own. A warm-up needs them:
-// Fastify makes classes and functions for each instance, so a second one would leave the first as cold as it was.
+// Loopback connections from the server to itself, whose requests go to the warm-up's private gateway. The warm-up must
+// use the server's own Fastify instance: Fastify makes new classes and functions for each instance, so traffic to a
+// second one would not get the first one's code optimised.
 import { once } from "node:events";
 import type { Server } from "node:http";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
@@ -7,14 +8,17 @@ import type { Gateway } from "../gateway/gateway.js";
 
 const LOOPBACK = "127.0.0.1";
 
-export class Guests {
+export class WarmUpConnections {
   private readonly gateways = new WeakMap<object, Gateway>();
 
   gatewayOf(socket: object): Gateway | undefined {
     return this.gateways.get(socket);
   }
 
-  /** Gives the clients' ends. The port is open only until they have connected, and turns anyone else away. */
+  /**
+   * Opens `count` connections to `server` whose requests go to `gateway`, and returns the clients' ends. A temporary
+   * port is open only until they have connected, and turns anyone else away.
+   */
   async connect(server: Server, gateway: Gateway, count: number): Promise<Socket[]> {
     const listener = createServer({ allowHalfOpen: true, noDelay: true });
     await once(listener.listen(0, LOOPBACK), "listening");
