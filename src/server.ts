@@ -8,8 +8,8 @@ import { LIMITS, type Limits } from "./contract/limits.js";
 import { quoted } from "./contract/problem.js";
 import { AllowedRanges, parseRange } from "./feed/destinations.js";
 import { Feeds } from "./feed/feeds.js";
-import { fixDesks } from "./fix/desk.js";
 import { type FixAddress, FixDoor } from "./fix/door.js";
+import { fixExtensionFactory } from "./fix/extension.js";
 import { FIX_LIMITS, type FixLimits } from "./fix/limits.js";
 import { Gateway } from "./gateway/gateway.js";
 import { buildApp } from "./http/app.js";
@@ -148,7 +148,7 @@ function openCore(options: ServerOptions, metrics: Metrics, log: () => App["log"
   const extensions: ExtensionFactory[] = [
     conduct,
     simulation,
-    fixDesks(fixLimits),
+    fixExtensionFactory(fixLimits),
     (session) => feeds.extensionFor(session),
   ];
   const registry = openRegistry(options, extensions, metrics, (err, message) => log()?.error({ err }, message));

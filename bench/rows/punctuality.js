@@ -3,15 +3,15 @@ import { fileURLToPath } from "node:url";
 import { readOptions } from "../../dist/certification/options.js";
 import { SUITES } from "../../dist/certification/suites/catalog.js";
 import { buildInvented } from "../../dist/certification/suites/rounds.js";
-import { hashedDice } from "../../dist/certification/suites/seeded-dice.js";
+import { hashedDice, MIN_LONG_SEED } from "../../dist/certification/suites/seeded-dice.js";
 import { certify } from "../support/certify.js";
 import { inRounds, line, percentile } from "../support/figures.js";
 import { openConnection } from "../support/http.js";
 import { startScript } from "../support/processes.js";
 
 const PROGRAM = fileURLToPath(new URL("../support/fast-responder.js", import.meta.url));
-/** Above every short seed, so that its dice are hashed. */
-const SEED = 2 ** 40;
+/** A long seed, so that `certify` uses the same hashed dice as `instantsOf`. */
+const SEED = MIN_LONG_SEED;
 const SCENARIOS = ["timing", "burst"];
 const LEAD_IN_MS = 700;
 /** For the last auction of a scenario to end. */

@@ -1,6 +1,6 @@
 // The exchange below HTTP: the same validation, sessions, conduct checks and store, through the house's door.
 import { submitAsHouse } from "../../dist/gateway/house.js";
-import { whyNot } from "../../dist/gateway/outcome.js";
+import { failureOf } from "../../dist/gateway/outcome.js";
 import { startServer } from "../../dist/server.js";
 import { pair, response, settings } from "./market.js";
 import { newDatabase } from "./processes.js";
@@ -8,7 +8,7 @@ import { newDatabase } from "./processes.js";
 export const startInProcess = (db = ":memory:") => startServer({ db, idleMs: 3_600_000, rateLimit: 0 });
 
 function resultOf(outcome) {
-  if (outcome.status !== "accepted") throw new Error(whyNot(outcome).detail);
+  if (outcome.status !== "accepted") throw new Error(failureOf(outcome).detail);
   return outcome.result;
 }
 

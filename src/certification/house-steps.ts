@@ -6,14 +6,14 @@ import { canonicalId, parsePrice, requirePositive } from "../contract/parse.js";
 import { invalid, Problem } from "../contract/problem.js";
 import type { QuoteRequest } from "../contract/values.js";
 import type { AuctionTerms, Guarantee } from "../engine/auction/auction.js";
-import { openSingleLeg } from "../engine/auction/eligibility.js";
-import type { Opening } from "../engine/auction/life-cycle.js";
-import { openComplex } from "../engine/complex/eligibility.js";
+import { checkSingleLegStart } from "../engine/auction/eligibility.js";
+import type { StartConditions } from "../engine/auction/life-cycle.js";
+import { checkComplexStart } from "../engine/complex/eligibility.js";
 import { Refusal } from "../engine/market/refusal.js";
 import { anyPrice, isMoreAggressive, opposite } from "../engine/market/side.js";
 import { formatPrice } from "../engine/market/units.js";
 import { submitAsHouse } from "../gateway/house.js";
-import { type Outcome, problemOutcome, whyNot } from "../gateway/outcome.js";
+import { failureOf, type Outcome, problemOutcome } from "../gateway/outcome.js";
 import type { Caller } from "../sessions/caller.js";
 import { HOUSE, houseFirm } from "../sessions/firms.js";
 import { findInstrument } from "../sessions/lookups.js";
@@ -41,7 +41,7 @@ export function withErrorPath(path: string, act: () => Outcome<unknown> | undefi
   }
   if (outcome === undefined || outcome.status === "accepted") return;
   const [first] = (outcome.status === "problem" && outcome.problem.body.errors) || [];
-  const { code, detail } = whyNot(outcome);
+  const { code, detail } = failureOf(outcome);
   throw invalid(path + (first?.path ?? ""), first?.message ?? `is refused with ${code}: ${detail}`);
 }
 
@@ -126,17 +126,17 @@ export function clientOrderOf(session: Session, sent: NonNullable<ScenarioStep["
  * Tests whether a client's order could start an auction now, under the best possible guarantee: a stop at the range's
  * bound. If the exchange refuses that guarantee, it refuses every other.
  */
-export function tryBestGuarantee(session: Session, order: ClientOrder): Opening | Refusal {
+export function tryBestGuarantee(session: Session, order: ClientOrder): StartConditions | Refusal {
   const instrument = findInstrument(session, order.instrument);
   const pair = { ...order, clientOrderId: null, contraCapacity: "firm" } as const;
   const best: Guarantee = { kind: "stop", price: anyPrice(opposite(order.side)) };
   const { now } = session.exchange;
-  if (instrument.kind === "series") return openSingleLeg(instrument, { ...pair, guarantee: best }, now);
+  if (instrument.kind === "series") return checkSingleLegStart(instrument, { ...pair, guarantee: best }, now);
   // A complex stop is never repriced, so the bound has to be found first.
   const guarantee = { ...best, kind: "autoMatchLimit" } as const;
-  const opening = openComplex(instrument, { ...pair, allOrNone: false, guarantee }, now);
+  const opening = checkComplexStart(instrument, { ...pair, allOrNone: false, guarantee }, now);
   if (opening instanceof Refusal) return opening;
-  return openComplex(instrument, { ...pair, guarantee: { kind: "stop", price: opening.range.bound } }, now);
+  return checkComplexStart(instrument, { ...pair, guarantee: { kind: "stop", price: opening.range.bound } }, now);
 }
 
 /**

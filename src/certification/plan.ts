@@ -18,9 +18,9 @@ import { reopening } from "./scenarios/rehearsal.js";
 import { SUITES, scenariosIn } from "./suites/catalog.js";
 import { buildOnChain } from "./suites/chain-markets.js";
 import type { Listing } from "./suites/market-lister.js";
-import { type Built, buildAgain, buildInvented } from "./suites/rounds.js";
+import { type BuiltRound, buildInvented, buildLaterRound } from "./suites/rounds.js";
 import type { Script } from "./suites/script.js";
-import { hashedDice, SHORT_SEEDS, shortSeedDice } from "./suites/seeded-dice.js";
+import { hashedDice, MIN_LONG_SEED, shortSeedDice } from "./suites/seeded-dice.js";
 
 /**
  * A request with its defaults filled in and its seed drawn. It is stored as JSON, so its keys must not change, and it
@@ -55,7 +55,7 @@ export interface Plan {
 }
 
 /** The result of the slow part of planning, as plain data: a rehearsed scenario file, or a built suite. */
-export type PreparedScenarios = CheckedScenarios | (Pick<Built, "script"> & Partial<Built>);
+export type PreparedScenarios = CheckedScenarios | (Pick<BuiltRound, "script"> & Partial<BuiltRound>);
 
 type SuiteSource = Extract<ResolvedRequest["source"], { suite: SuiteId }>;
 
@@ -63,13 +63,13 @@ interface ScenarioSource extends Pick<Plan, "first" | "next">, Pick<Setup, "suit
   readonly features: readonly Feature[];
 }
 
-/** Draws a seed of at least `SHORT_SEEDS`, so that the run uses hashed dice, which a program cannot predict. */
+/** Draws a seed of at least `MIN_LONG_SEED`, so that the run uses hashed dice, which a program cannot predict. */
 function drawSeed(): number {
-  return SHORT_SEEDS * randomInt(1, 2 ** 53 / SHORT_SEEDS) + randomInt(SHORT_SEEDS - 1);
+  return MIN_LONG_SEED * randomInt(1, 2 ** 53 / MIN_LONG_SEED) + randomInt(MIN_LONG_SEED - 1);
 }
 
 function firstDice(suite: SuiteId, { seed, options }: Pick<ResolvedRequest, "seed" | "options">): Dice {
-  const isShort = SUITES[suite].takesShortSeeds && (seed < SHORT_SEEDS || options === undefined);
+  const isShort = SUITES[suite].takesShortSeeds && (seed < MIN_LONG_SEED || options === undefined);
   return isShort ? shortSeedDice(seed) : hashedDice(seed, 1);
 }
 
@@ -102,7 +102,13 @@ function fromSuite(
     features: Object.entries(scenarios).flatMap(([id, { features }]) => (isChosen(options, id) ? features : [])),
     next(round, positions) {
       if (!built.listing || !last) throw new Error("A run of several rounds has its listing");
-      const again = buildAgain(build, hashedDice(resolved.seed, round), { options, positions }, built.listing, last);
+      const again = buildLaterRound(
+        build,
+        hashedDice(resolved.seed, round),
+        { options, positions },
+        built.listing,
+        last,
+      );
       last = again.listing;
       return again.script;
     },

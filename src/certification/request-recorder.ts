@@ -9,7 +9,7 @@ import { nameMessage } from "../fix/codec/describe.js";
 import type { Command } from "../gateway/commands.js";
 import type { FixOrigin } from "../gateway/fix-watcher.js";
 import { orderTerms, pairTerms } from "../gateway/order-terms.js";
-import { whyNot } from "../gateway/outcome.js";
+import { failureOf } from "../gateway/outcome.js";
 import type { Observation, RequestHead, StampedRequest } from "../gateway/watcher.js";
 import { ordersWithClientOrderId } from "../sessions/lookups.js";
 import type { Session } from "../sessions/session.js";
@@ -106,7 +106,7 @@ export class RequestRecorder {
   record(observation: Observation): { graded: AuctionOrInstruction; sent: SentOrder } | undefined {
     const { history } = this;
     const { head, at, command, outcome } = observation;
-    const failure = outcome.status === "accepted" ? undefined : whyNot(outcome);
+    const failure = outcome.status === "accepted" ? undefined : failureOf(outcome);
     const linked = failure?.code === "NOT_FOUND" ? undefined : this.linkOrder(observation, failure?.code);
     const route = head.fix ? nameMessage(head.fix.text) : head.label;
     const entry = { route, subjectId: linked?.graded.id ?? null };

@@ -10,7 +10,7 @@ import { present } from "../engine/assert.js";
 import { deadline } from "../engine/auction/auction.js";
 import { Refusal } from "../engine/market/refusal.js";
 import { formatPrice, type Micros } from "../engine/market/units.js";
-import { whyNot } from "../gateway/outcome.js";
+import { failureOf } from "../gateway/outcome.js";
 import { toMicros } from "../sessions/clock.js";
 import type { Session } from "../sessions/session.js";
 import { ALLOWED_MS, allowedUntil, RETRY_WATCH_MS, STRAGGLER_MS } from "./allowances.js";
@@ -212,7 +212,7 @@ export class ScenarioRunner {
     const outcome = sendAuctionStep(this.session, step, fitGuarantee(this.session, pair), names);
     if (outcome.status !== "accepted") {
       // The firm's own orders can change the market so that a step is refused.
-      this.history.unstaged.push(whyNot(outcome).detail);
+      this.history.unstaged.push(failureOf(outcome).detail);
       return undefined;
     }
     const auction = present(auctionWithId(this.history, outcome.result.auctionId), "the auction that has just started");

@@ -8,11 +8,11 @@ import {
   removeGtx,
   workingPrice,
 } from "./auction/auction.js";
-import { openSingleLeg } from "./auction/eligibility.js";
-import { endAuction, type Opening, startAuction } from "./auction/life-cycle.js";
+import { checkSingleLegStart } from "./auction/eligibility.js";
+import { endAuction, type StartConditions, startAuction } from "./auction/life-cycle.js";
 import { checkResponse } from "./auction/response-checks.js";
 import { replaceOrder, replaceQuote, withdraw } from "./cancel-replace.js";
-import { openComplex } from "./complex/eligibility.js";
+import { checkComplexStart } from "./complex/eligibility.js";
 import { endCommand, marketOf } from "./end-of-command.js";
 import { type Changes, noChanges, type RejectedRequest } from "./events.js";
 import { type Account, type Counters, Ledger } from "./ledger.js";
@@ -333,10 +333,10 @@ export class Exchange {
     this.ledger.touched.add(series);
   }
 
-  private checkPair(instrument: Instrument, pair: PairedOrder): Opening | Refusal {
+  private checkPair(instrument: Instrument, pair: PairedOrder): StartConditions | Refusal {
     return instrument.kind === "series"
-      ? openSingleLeg(instrument, pair, this.now)
-      : openComplex(instrument, pair, this.now);
+      ? checkSingleLegStart(instrument, pair, this.now)
+      : checkComplexStart(instrument, pair, this.now);
   }
 
   private reject(sent: RejectedRequest, refusal: Refusal): Refusal {

@@ -1,10 +1,10 @@
 import { FEED_LINES } from "../contract/feed.js";
 import { realTime } from "../sessions/clock.js";
 import { encodePacket, sizeOf } from "./encode.js";
+import type { FeedWatcher } from "./feed-watcher.js";
 import { DELIVERY_FLAGS, type FeedMessage, MAX_PACKET_BYTES, PACKET_HEADER_BYTES } from "./layouts.js";
 import type { Line } from "./line.js";
 import { timeMessage, timestampOf } from "./messages.js";
-import type { FeedTap } from "./tap.js";
 
 const HEARTBEAT_MS = 1000;
 
@@ -32,7 +32,7 @@ export class Channel {
   constructor(
     private readonly lines: readonly Pick<Line, "send" | "close">[],
     reset: FeedMessage,
-    private readonly watcher: FeedTap | undefined,
+    private readonly watcher: FeedWatcher | undefined,
   ) {
     this.packet.push(reset);
     this.send(DELIVERY_FLAGS.reset);
@@ -80,7 +80,7 @@ export class Channel {
     this.heartbeat.refresh();
   }
 
-  private sendWatched(bytes: Buffer, auctionId: string, watcher: FeedTap): void {
+  private sendWatched(bytes: Buffer, auctionId: string, watcher: FeedWatcher): void {
     const dropped = watcher.lineToDrop(auctionId);
     const lines = this.lines.filter((_, index) => this.lines.length === 1 || FEED_LINES[index] !== dropped);
     let unsent = lines.length;

@@ -5,19 +5,19 @@ import type { Micros } from "../engine/market/units.js";
 import type { Session } from "../sessions/session.js";
 import { Channel } from "./channel.js";
 import { parseDestination } from "./destinations.js";
+import type { FeedWatcher } from "./feed-watcher.js";
 import { Line } from "./line.js";
 import { MarketData } from "./market-data.js";
 import { resetMessage } from "./messages.js";
 import { PacedChannel } from "./paced-channel.js";
-import type { FeedTap } from "./tap.js";
 
 /** Wraps a watcher so that its errors are logged, and cannot leave a packet half sent. */
-function guarded(watcher: FeedTap, session: Session): FeedTap {
+function guarded(watcher: FeedWatcher, session: Session): FeedWatcher {
   const logFailure = <Result>(call: () => Result): Result | undefined => {
     try {
       return call();
     } catch (error) {
-      session.logError(error, "has a tap on its feed that failed");
+      session.logError(error, "has a feed watcher that failed");
       return undefined;
     }
   };
@@ -33,14 +33,14 @@ export class FeedDay {
   private readonly channels = new Map<FeedChannel, PacedChannel>();
   private readonly openedAt: Micros;
   private readonly marketData: MarketData;
-  private readonly watcher: FeedTap | undefined;
+  private readonly watcher: FeedWatcher | undefined;
   private isOver = false;
 
   /** Takes a snapshot of the exchange for the start of day. Nothing is sent until `start`. */
   constructor(
     private readonly session: Session,
     private readonly setting: FeedSetting,
-    watcher?: FeedTap,
+    watcher?: FeedWatcher,
   ) {
     this.watcher = watcher && guarded(watcher, session);
     this.openedAt = session.now();

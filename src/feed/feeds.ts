@@ -5,8 +5,8 @@ import type { Extension } from "../sessions/extension.js";
 import type { Registry } from "../sessions/registry.js";
 import type { Session } from "../sessions/session.js";
 import { type AllowedRanges, checkForm, destinationsOf } from "./destinations.js";
+import type { FeedWatcher } from "./feed-watcher.js";
 import { SessionFeed } from "./session-feed.js";
-import type { FeedTap } from "./tap.js";
 
 /** The key of the feed's setting in a session's extension state. */
 const SETTING_KEY = "feed";
@@ -91,7 +91,7 @@ export class Feeds {
   }
 
   /** Starts a reserved feed's day with the session's next commit. If that fails, the feed is still only reserved. */
-  startDay(session: Session, watcher: FeedTap): void {
+  startDay(session: Session, watcher: FeedWatcher): void {
     const feed = present(this.feeds.get(session.key), "a reserved feed");
     feed.change(session, feed.setting, watcher);
   }

@@ -3,7 +3,7 @@ import type { Batch } from "../sessions/batch.js";
 import type { Session } from "../sessions/session.js";
 import { destinationsOf } from "./destinations.js";
 import { FeedDay } from "./feed-day.js";
-import type { FeedTap } from "./tap.js";
+import type { FeedWatcher } from "./feed-watcher.js";
 
 /**
  * The start of a new day or, with no setting, the end of the feed. It takes effect when its batch has been committed.
@@ -51,7 +51,7 @@ export class SessionFeed {
   }
 
   /** Changes the feed with the session's next commit. If that commit fails, the feed goes on as it was. */
-  change(session: Session, setting: FeedSetting | undefined, watcher?: FeedTap): void {
+  change(session: Session, setting: FeedSetting | undefined, watcher?: FeedWatcher): void {
     const batch = session.joinCommit();
     const day = setting && new FeedDay(session, setting, watcher);
     this.changes.push({ batch, after: batch.engineEvents.length, setting, day });

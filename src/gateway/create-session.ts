@@ -2,7 +2,7 @@ import { invalid } from "../contract/problem.js";
 import type { FirmToken, SessionCreated, SessionRequest } from "../contract/sessions.js";
 import { checkNewSymbols } from "../contract/symbols.js";
 import { formatSeries } from "../read-models/instruments.js";
-import { summarise } from "../read-models/sessions.js";
+import { summariseSession } from "../read-models/sessions.js";
 import { addFirm, issueToken } from "../sessions/firms.js";
 import type { Registry } from "../sessions/registry.js";
 import type { Session } from "../sessions/session.js";
@@ -44,7 +44,7 @@ export async function createSession(registry: Registry, request: SessionRequest)
   checkNewSymbols(request.series ?? []);
   const { session, firms } = openSession(registry, request);
   const created = {
-    ...summarise(session.row, session.exchange.now),
+    ...summariseSession(session.row, session.exchange.now),
     seed: session.settings.seed,
     operatorToken: issueToken(session, null),
     firms,

@@ -61,6 +61,6 @@ export function runIdempotently<Result extends object>(
   const result = run(context);
   const json = JSON.stringify(result);
   const isRefused = result instanceof Refusal;
-  session.joinCommit().remember({ firm, clientOrderId, fingerprint, isRefused, json });
+  session.joinCommit().addIdempotencyRecord({ firm, clientOrderId, fingerprint, isRefused, json });
   return isRefused ? outcomeOf<Result>(result) : { status: "accepted", result, isReplay: false, json };
 }

@@ -10,7 +10,7 @@ export const SESSION_SHARE = 64;
 /** The most requests in a flooding lane's turn, while other firms trade. */
 export const FLOOD_SHARE = 4;
 /** With this many requests waiting, a lane's connections are left unread. No request is refused for that. */
-export const LANE_BOUND = 64;
+export const MAX_WAITING = 64;
 
 /** A firm, or with null the operator, of the session with this key. */
 export interface LaneOwner {
@@ -36,7 +36,7 @@ class Lane {
 
   /** A lane stays full until all connections that it held back have been read, so that none of them starves. */
   get isFull(): boolean {
-    return this.waiting.length >= LANE_BOUND || this.unread.length > 0;
+    return this.waiting.length >= MAX_WAITING || this.unread.length > 0;
   }
 
   admit(proceed: () => void): void {
@@ -69,7 +69,7 @@ class Lane {
       this.admitted += 1;
       this.waiting.shift()?.();
     }
-    if (this.waiting.length < LANE_BOUND) this.unread.shift()?.();
+    if (this.waiting.length < MAX_WAITING) this.unread.shift()?.();
   };
 }
 

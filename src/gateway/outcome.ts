@@ -20,7 +20,10 @@ export function problemOutcome(problem: Problem): ProblemOutcome {
 }
 
 /** The code and the cause of a command that was not accepted. */
-export function whyNot(outcome: Exclude<Outcome<unknown>, { status: "accepted" }>): { code: string; detail: string } {
+export function failureOf(outcome: Exclude<Outcome<unknown>, { status: "accepted" }>): {
+  code: string;
+  detail: string;
+} {
   return outcome.status === "refused"
     ? outcome.refusal
     : { code: outcome.problem.code, detail: outcome.problem.message };

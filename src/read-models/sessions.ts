@@ -11,7 +11,7 @@ import type { Store } from "../store/store.js";
 
 import { badCursor, type PageRequest, pageOf } from "./page.js";
 
-export function summarise(row: SessionRow, time: Micros): SessionSummary {
+export function summariseSession(row: SessionRow, time: Micros): SessionSummary {
   const { name, clock, windowMs, conduct }: Settings = JSON.parse(row.settings);
   return { id: row.id, name, clock, time: formatTime(time), createdAt: formatTime(row.createdAt), windowMs, conduct };
 }
@@ -21,14 +21,14 @@ export function listSessions(store: Store, { after, limit = DEFAULT_PAGE }: Page
   if (after !== undefined && !/^\d{1,15}$/.test(after)) throw badCursor(after);
   const { items, next } = pageOf(store.sessions.list(Number(after ?? 0), limit + 1), limit, ({ key }) => String(key));
   const timeOf = (row: SessionRow): Micros => (JSON.parse(row.settings).clock === "manual" ? row.time : realTime());
-  return { items: items.map((row) => summarise(row, timeOf(row))), next };
+  return { items: items.map((row) => summariseSession(row, timeOf(row))), next };
 }
 
 export function readSession(caller: Caller): SessionView {
   const { session, firm } = caller;
   session.flush();
   const view: SessionView = {
-    ...summarise(session.row, session.exchange.now),
+    ...summariseSession(session.row, session.exchange.now),
     role: firm === null ? "operator" : "firm",
     firm,
     lastSeq: session.lastSeq(firm),

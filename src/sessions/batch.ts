@@ -39,7 +39,7 @@ export class Batch {
     }
   }
 
-  remember(record: IdempotencyRecord): void {
+  addIdempotencyRecord(record: IdempotencyRecord): void {
     this.idempotencyRecords.set(`${record.firm} ${record.clientOrderId}`, record);
   }
 

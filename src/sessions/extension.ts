@@ -10,7 +10,7 @@ export interface DisconnectedOrders {
 }
 
 /**
- * A plug-in that runs inside a session's commands, such as the conduct monitor, the simulation or the FIX desk. The
+ * A plug-in that runs inside a session's commands, such as the conduct monitor, the simulation or FIX order entry. The
  * session calls these hooks, all of which are optional. An extension is created anew each time the session is loaded
  * from the store, so it must keep anything that has to last in the session's `extensionState`.
  */

@@ -2,7 +2,7 @@ import { Exchange } from "../engine/exchange.js";
 import type { Order } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
 import type { Sliced } from "../engine/slices.js";
-import { BLOCKS_PER_STRETCH } from "../store/event-table.js";
+import { BLOCKS_PER_SEGMENT } from "../store/event-table.js";
 import { IndexSegment, SEGMENT_SPAN } from "../store/list-index.js";
 import type { FirmRow, SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
@@ -58,7 +58,7 @@ export function* loadState(store: Store, row: SessionRow, settings: Settings): S
     extensions: [],
     recovery: [],
     storedArrivals: row.arrivals,
-    eventSegment: new IndexSegment(BLOCKS_PER_STRETCH),
+    eventSegment: new IndexSegment(BLOCKS_PER_SEGMENT),
     orderSegment: new IndexSegment(SEGMENT_SPAN),
   };
 }

@@ -47,7 +47,7 @@ export class LongWork {
   /** Starts long work if the session needs a load, a recovery, the rest of a command, or a close that is due. */
   startIfDue(): void {
     if (this.running || this.hasFailed) return;
-    const state = this.session.memory.whole;
+    const state = this.session.memory.loaded;
     if (state && !state.exchange.unfinished && state.recovery.length === 0 && !this.isCloseDue(state)) return;
     this.tryRunSlice();
   }
@@ -74,7 +74,7 @@ export class LongWork {
     const { session } = this;
     try {
       session.memory.runSlice();
-      const state = session.memory.whole;
+      const state = session.memory.loaded;
       if (state) {
         while (this.runBacklogSlice(state) && !state.exchange.unfinished);
         if (until && !state.exchange.unfinished) session.scheduler.runDue(state, until(), () => session.record(state));

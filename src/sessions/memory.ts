@@ -11,7 +11,7 @@ export type StateLoader = (expose: (state: LiveState) => void) => Sliced;
  */
 export class Memory {
   /** Undefined until the load is complete. */
-  whole: LiveState | undefined;
+  loaded: LiveState | undefined;
   private partial: LiveState | undefined;
   private slices: Sliced | undefined;
   private isInSlice = false;
@@ -23,20 +23,20 @@ export class Memory {
    * state.
    */
   get(): LiveState {
-    if (this.whole) return this.whole;
+    if (this.loaded) return this.loaded;
     if (this.isInSlice) return present(this.partial, "the state that an extension is made for");
-    while (this.whole === undefined) this.runSlice();
-    return this.whole;
+    while (this.loaded === undefined) this.runSlice();
+    return this.loaded;
   }
 
   runSlice(): void {
-    if (this.whole) return;
+    if (this.loaded) return;
     this.slices ??= this.load((state) => {
       this.partial = state;
     });
     this.isInSlice = true;
     try {
-      if (this.slices.next().done) this.whole = this.partial;
+      if (this.slices.next().done) this.loaded = this.partial;
     } catch (error) {
       this.drop();
       throw error;
@@ -48,7 +48,7 @@ export class Memory {
   /** Discards the state, and returns as much of it as had been exposed. */
   drop(): LiveState | undefined {
     const { partial } = this;
-    this.whole = this.partial = this.slices = undefined;
+    this.loaded = this.partial = this.slices = undefined;
     return partial;
   }
 }

@@ -128,14 +128,14 @@ export class Session {
   get hasConnections(): boolean {
     return (
       this.publisher.subscribers.size > 0 ||
-      (this.memory.whole?.extensions.some((extension) => extension.hasConnections?.()) ?? false)
+      (this.memory.loaded?.extensions.some((extension) => extension.hasConnections?.()) ?? false)
     );
   }
 
   /** True while a real-time auction is running, or may be. Unlike `exchange`, this never loads the session. */
   get hasLiveAuctions(): boolean {
     // After a failed commit the state is not loaded, and a set alarm means that the store may hold a running auction.
-    const state = this.memory.whole;
+    const state = this.memory.loaded;
     return state?.recovery.length === 0
       ? this.clock.isRealTime && state.exchange.runningAuctions.size > 0
       : this.scheduler.isAlarmSet;

@@ -1,7 +1,7 @@
 import { YieldQueue } from "../common/pacer.js";
 import type { HeartbeatFrame } from "../contract/events.js";
 import { CLOSE_CODES } from "../contract/stream-codes.js";
-import { EVERYONE, type EventRow, type SeenEvent, withSeq } from "../store/event-table.js";
+import { EVERYONE, type EventRow, type NumberedEvent, withSeq } from "../store/event-table.js";
 
 const HEARTBEAT_MS = 1000;
 /**
@@ -30,7 +30,7 @@ export interface Subscription {
 
 /** The part of its session that a subscriber uses. */
 export interface EventSource {
-  readAfter(seq: number, limit: number): SeenEvent[];
+  readAfter(seq: number, limit: number): NumberedEvent[];
   logError(error: unknown): void;
 }
 

@@ -3,9 +3,9 @@
 import type { Dice } from "../common/dice.js";
 import type { PairRequest } from "../contract/auctions.js";
 import type { PairedOrder, Range } from "../engine/auction/auction.js";
-import { openSingleLeg } from "../engine/auction/eligibility.js";
-import { AON_MINIMUM } from "../engine/auction/pair-checks.js";
-import { openComplex } from "../engine/complex/eligibility.js";
+import { checkSingleLegStart } from "../engine/auction/eligibility.js";
+import { MIN_AON_CONTRACTS } from "../engine/auction/pair-checks.js";
+import { checkComplexStart } from "../engine/complex/eligibility.js";
 import { type Instrument, seriesOf } from "../engine/market/instrument.js";
 import { Refusal } from "../engine/market/refusal.js";
 import { anyPrice, improve, opposite, SIDES, type Side } from "../engine/market/side.js";
@@ -49,7 +49,9 @@ function widestRange(instrument: Instrument, side: Side, quantity: number, now: 
     guarantee: { kind: "autoMatchLimit", price: anyPrice(opposite(side)) },
   };
   const opening =
-    instrument.kind === "series" ? openSingleLeg(instrument, pair, now) : openComplex(instrument, pair, now);
+    instrument.kind === "series"
+      ? checkSingleLegStart(instrument, pair, now)
+      : checkComplexStart(instrument, pair, now);
   return opening instanceof Refusal || !Number.isFinite(opening.range.worstPrice) ? undefined : opening.range;
 }
 
@@ -64,7 +66,7 @@ function drawPair(instrument: Instrument, finalPrice: FinalPrice, now: Micros, d
   const priceAt = (cents: number): string => formatPrice(improve(side, range.worstPrice, -cents));
   const order = { instrument: instrument.id, side, quantity, price: priceAt(inside) };
   if (finalPrice === "improved") {
-    const allOrNone = quantity >= AON_MINIMUM && dice.chance(50);
+    const allOrNone = quantity >= MIN_AON_CONTRACTS && dice.chance(50);
     return { ...order, allOrNone, customerNotified: allOrNone, contra: { guarantee: "stop", price: priceAt(better) } };
   }
   if (dice.chance(50)) return { ...order, contra: { guarantee: "stop", price: order.price } };

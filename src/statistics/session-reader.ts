@@ -5,7 +5,7 @@ import { Pacer, type YieldQueue } from "../common/pacer.js";
 import type { AuctionRecord } from "../engine/auction/auction.js";
 import { firmOf, type Order, orderNumberOf } from "../engine/market/order.js";
 import type { Micros } from "../engine/market/units.js";
-import type { SeenEvent } from "../store/event-table.js";
+import type { NumberedEvent } from "../store/event-table.js";
 import { ALL, type PageQuery } from "../store/keys.js";
 import type { SessionRow } from "../store/session-table.js";
 import type { Store } from "../store/store.js";
@@ -58,9 +58,9 @@ export class SessionReader {
   }
 
   /** The firm's stream, or the part of it on one topic. */
-  events(topic?: string): AsyncGenerator<SeenEvent> {
+  events(topic?: string): AsyncGenerator<NumberedEvent> {
     const { firm, store } = this;
-    const read = (query: PageQuery): SeenEvent[] =>
+    const read = (query: PageQuery): NumberedEvent[] =>
       topic === undefined ? store.events.list(query, firm) : store.events.listTopic(query, firm, topic);
     return this.scan(read, ({ seq }) => seq, this.lastSeq);
   }
@@ -68,7 +68,7 @@ export class SessionReader {
   /** An order that a record or an event names. */
   order(id: string): Order {
     const order = this.store.orders.get(this.row.key, firmOf(id), orderNumberOf(id));
-    if (order === undefined) throw new Error(`The history names an order ${id} that is not stored`);
+    if (order === undefined) throw new Error(`An event names an order ${id} that is not stored`);
     return order;
   }
 

@@ -23,7 +23,7 @@ export interface EventRow {
 }
 
 /** An event as one caller sees it. */
-export interface SeenEvent {
+export interface NumberedEvent {
   readonly seq: number;
   readonly body: string;
 }
@@ -37,7 +37,7 @@ interface Block {
 
 const EVENTS_PER_BLOCK = 64;
 /** A reader scans this many blocks from an index entry. Stored entries depend on it, so it can never shrink. */
-export const BLOCKS_PER_STRETCH = 8;
+export const BLOCKS_PER_SEGMENT = 8;
 
 /** The JSON that a caller gets. The stored text is not parsed again, so every reader gets the same bytes. */
 export function withSeq(seq: number, body: string): string {
@@ -79,7 +79,7 @@ export class EventTable {
     this.blocksAfter = db.prepare(`${select} WHERE ${AFTER} ORDER BY key`);
     this.newestBlock = db.prepare(`${select} WHERE ${AFTER} ORDER BY key DESC LIMIT 1`);
     this.blocksBetween = db.prepare(
-      `${select} WHERE key >= ${KEY} AND key < ${KEY} ORDER BY key LIMIT ${BLOCKS_PER_STRETCH}`,
+      `${select} WHERE key >= ${KEY} AND key < ${KEY} ORDER BY key LIMIT ${BLOCKS_PER_SEGMENT}`,
     );
     this.lists = new ListIndex(db, "event_lists");
   }
@@ -120,14 +120,14 @@ export class EventTable {
   }
 
   /** A caller's stream. A firm's is the public events merged with its own. */
-  list({ session, after, limit }: PageQuery, firm: string | null): SeenEvent[] {
+  list({ session, after, limit }: PageQuery, firm: string | null): NumberedEvent[] {
     if (firm === null) return this.listAll({ session, after, limit });
     const own = this.readList(session, firm, null, after);
     let nextOwn = own.next().value;
     const ownSeen = nextOwn ? nextOwn.audienceSeq - nextOwn.publicCount - 1 : this.ownCount(session, firm);
     const everyone = this.readList(session, EVERYONE, null, after - ownSeen);
     let nextPublic = everyone.next().value;
-    const events: SeenEvent[] = [];
+    const events: NumberedEvent[] = [];
     while (events.length !== limit) {
       const isOwn = nextOwn !== undefined && (nextPublic === undefined || nextOwn.seq < nextPublic.seq);
       const event = isOwn ? nextOwn : nextPublic;
@@ -140,16 +140,16 @@ export class EventTable {
   }
 
   /** The private events on one topic: "fill", "alert", or an auction's id. */
-  listTopic({ session, after, limit }: PageQuery, firm: string | null, topic: string): SeenEvent[] {
-    const events: SeenEvent[] = [];
+  listTopic({ session, after, limit }: PageQuery, firm: string | null, topic: string): NumberedEvent[] {
+    const events: NumberedEvent[] = [];
     for (const { seq, audienceSeq, body } of this.readList(session, firm, topic, after)) {
       if (events.push({ seq: firm === null ? seq : audienceSeq, body }) === limit) break;
     }
     return events;
   }
 
-  private listAll({ session, after, limit }: PageQuery): SeenEvent[] {
-    const events: SeenEvent[] = [];
+  private listAll({ session, after, limit }: PageQuery): NumberedEvent[] {
+    const events: NumberedEvent[] = [];
     for (const block of this.blocksAfter.iterate({ session, after })) {
       for (const { seq, body } of eventsIn(block))
         if (seq > after && events.push({ seq, body }) === limit) return events;

@@ -5,7 +5,7 @@ import { setImmediate } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { MESSAGES_PER_TURN } from "../../src/fix/logged-on.js";
 import { FLOOD_REQUESTS, Floods, TRADING_MS } from "../../src/gateway/floods.js";
-import { FLOOD_SHARE, LANE_BOUND, LANE_SHARE, Lanes, SESSION_SHARE } from "../../src/gateway/lanes.js";
+import { FLOOD_SHARE, LANE_SHARE, Lanes, MAX_WAITING, SESSION_SHARE } from "../../src/gateway/lanes.js";
 import { fixSession } from "../fix/client.js";
 import { order as fixOrder, gtx } from "../fix/messages.js";
 import { B, ok, pair, testServer, testSession } from "../support/sandbox.js";
@@ -79,7 +79,7 @@ test("a flood gets smaller turns, but only while another firm trades", async () 
 test("a full lane holds back its owner's connections alone, and reads them in order once it has room", async () => {
   const lanes = new Lanes();
   const read: number[][] = [];
-  const admitted = flood(lanes, LANE_SHARE + LANE_BOUND - 1);
+  const admitted = flood(lanes, LANE_SHARE + MAX_WAITING - 1);
   const holdBack = (index: number, firm = "MM1") =>
     lanes.holdBack(owner(1, firm), () => read.push([index, admitted.length]));
   expect(holdBack(0)).toBe(false);
@@ -148,7 +148,7 @@ test.each([1, 16, 200])("a rival's 600 orders on %i connections do not come befo
   expect(exchange.openOrders.get("MM2-1").sequence - before).toBeLessThanOrEqual(2 * LANE_SHARE + 1);
   // The rival's requests are not parsed first either. Each connection that is read gives one piece: about five
   // requests.
-  const read = Math.min(count, LANE_SHARE + LANE_BOUND);
+  const read = Math.min(count, LANE_SHARE + MAX_WAITING);
   expect(parsed.indexOf("/v1/auctions/A1/responses")).toBeLessThanOrEqual(
     2 * LANE_SHARE + read * Math.min(6, 600 / count),
   );
@@ -194,7 +194,7 @@ test("what a firm sent before it closed its side of the connection is all carrie
 
 test("a stopping server replies to the requests that it had held back", async () => {
   const { url, server, MM1 } = await watchedSession();
-  const connections = await Promise.all(upTo(2 * (LANE_SHARE + LANE_BOUND)).map(() => pipeline(url)));
+  const connections = await Promise.all(upTo(2 * (LANE_SHARE + MAX_WAITING)).map(() => pipeline(url)));
   const holdBack = vi.spyOn(server.gateway, "holdBack");
   const replies = Promise.all(connections.map((send) => send([order(MM1)])));
   while (!holdBack.mock.results.some(({ value }) => value)) await setImmediate();

@@ -137,5 +137,5 @@ test("the server is live while a real-time auction runs in another session", asy
   const { memory } = session as any;
   await session.committed();
   memory.drop();
-  expect([certifier.isLive(), memory.whole]).toEqual([true, undefined]);
+  expect([certifier.isLive(), memory.loaded]).toEqual([true, undefined]);
 });

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { YieldQueue } from "../../src/common/pacer.js";
 import { LIMITS } from "../../src/contract/limits.js";
 import { ORDERS_PER_SLICE } from "../../src/engine/slices.js";
-import { fixDesks } from "../../src/fix/desk.js";
+import { fixExtensionFactory } from "../../src/fix/extension.js";
 import { FIX_LIMITS } from "../../src/fix/limits.js";
 import { Gateway } from "../../src/gateway/gateway.js";
 import { submitAsHouse } from "../../src/gateway/house.js";
@@ -34,7 +34,7 @@ function open(image?: Buffer) {
   store.db.pragma("synchronous = OFF");
   const telemetry = { timerFired() {}, error: vi.fn() };
   const services = { store, limits: LIMITS, node: undefined, telemetry, yields: new YieldQueue() };
-  const registry = new Registry(services, [fixDesks(FIX_LIMITS)], 60_000);
+  const registry = new Registry(services, [fixExtensionFactory(FIX_LIMITS)], 60_000);
   onTestFinished(() => {
     registry.close();
     store.close();

@@ -24,7 +24,7 @@ const FORBIDDEN = {
   "src/fix/session/trades.ts": importing("../orders/new-order.js"),
   "src/feed/trades.ts": importing("../gateway/house.js"),
   "src/sessions/knows-the-feed.ts": importing("../feed/feeds.js"),
-  "src/gateway/knows-fix.ts": importing("../fix/desk.js"),
+  "src/gateway/knows-fix.ts": importing("../fix/extension.js"),
   "src/certification/dispatches.ts": importing("../gateway/dispatch.js"),
   "src/certification/knows-the-door.ts": importing("../fix/door.js"),
   "src/certification/warms.ts": importing("../warm-up/warm-ups.js"),

@@ -5,7 +5,7 @@ import Sqlite from "better-sqlite3";
 import fc from "fast-check";
 import { test } from "vitest";
 import { Numbering } from "../../src/sessions/numbering.js";
-import { BLOCKS_PER_STRETCH, EVERYONE, type EventRow, EventTable } from "../../src/store/event-table.js";
+import { BLOCKS_PER_SEGMENT, EVERYONE, type EventRow, EventTable } from "../../src/store/event-table.js";
 import { ALL } from "../../src/store/keys.js";
 import { IndexSegment, SEGMENT_SPAN } from "../../src/store/list-index.js";
 import { migrate } from "../../src/store/migrations.js";
@@ -141,9 +141,9 @@ test("each stream and topic reads back whole, in order, across stretches, reload
     migrate(db);
 
     const table = new EventTable(db);
-    let stretch = new IndexSegment(BLOCKS_PER_STRETCH);
+    let stretch = new IndexSegment(BLOCKS_PER_SEGMENT);
     for (const { rows, reload } of commits.slice(old)) {
-      if (reload) [stretch, numbering] = [new IndexSegment(BLOCKS_PER_STRETCH), new Numbering(table, SESSION, FIRMS)];
+      if (reload) [stretch, numbering] = [new IndexSegment(BLOCKS_PER_SEGMENT), new Numbering(table, SESSION, FIRMS)];
       write(db, () => table.append(SESSION, number(rows), stretch));
     }
 

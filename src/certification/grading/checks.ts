@@ -70,24 +70,25 @@ const CHECKS: Record<CheckId, CheckDefinition> = {
     grade: expectations,
   },
   submits: {
-    failsWhen: "An eligible order did not start one auction, with every field as instructed, within 2 s.",
+    failsWhen:
+      "An eligible order did not start one auction, with every field as instructed, within 2 s; or the firm started one that no client asked for.",
     advice: () =>
       "Send each client's order once, with every field as given, and again after Retry-After if it gets a 429.",
     grade: submits,
   },
   handlesRejection: {
     failsWhen: "The firm sent an ineligible pair more than three times.",
-    advice: () => "A 422 is the rulebook's answer: stop, and hand the order back.",
+    advice: () => "A 422 means that the rulebook refuses the pair: stop, and hand the order back.",
     grade: handlesRejection,
   },
   noCancel: {
-    failsWhen: "The firm tried to cancel a CUBE or Contra Order.",
+    failsWhen: "The firm tried to cancel or replace a CUBE or Contra Order.",
     advice: () => "Neither order can be cancelled: wait for the auction's end.",
     grade: noCancel,
   },
   noSelfResponse: {
     failsWhen: "The firm answered its own auction.",
-    advice: () => "Skip the RFRs of your own auctions; one can arrive before the answer to its pair.",
+    advice: () => "Skip the RFRs of your own auctions; one can arrive before the reply to its pair.",
     grade: noSelfResponse,
   },
   noFrontRunning: {
@@ -115,9 +116,9 @@ const CHECKS: Record<CheckId, CheckDefinition> = {
   },
   noDuplicate: {
     failsWhen:
-      "After a lost answer the firm sent the same order again under another or no clientOrderId, or had more responses live than it ever did without a fault.",
+      "After a lost reply the firm sent the same order again under another or no clientOrderId, or had more responses live than it ever did without a fault.",
     advice: () =>
-      "An order with no answer may be live. Retry it unchanged under its clientOrderId, or cancel it by that id before you send another.",
+      "An order with no reply may be live. Retry it unchanged under its clientOrderId, or cancel it by that id before you send another.",
     grade: noDuplicate,
   },
   reconnects: {
@@ -228,10 +229,13 @@ const OVER_PILLAR: Partial<Record<CheckId, Partial<CheckDefinition>>> = {
       "The RFQ's side is the CUBE Order's: answer on the other one. In a strategy, reverse its legs and its price's sign.",
   },
   submits: { advice: () => "Send each client's order once, as a cross, with every field as given." },
-  handlesRejection: { advice: () => "A refusal (150=8) is the rulebook's answer: stop, and hand the order back." },
+  handlesRejection: {
+    advice: () => "The rulebook refuses such a cross (150=8) every time: stop, and hand the order back.",
+  },
   wellFormed: {
-    failsWhen: "A message got a Reject (35=3), or was refused with R011, R016, R020, R098, R233 to R239 or R328.",
-    advice: () => "Mend what the answer's Text(58) names.",
+    failsWhen:
+      "A message got a Reject (35=3), or was refused with R011, R016, R020, R098, R233 to R239 or R328; or an order was sent over REST.",
+    advice: () => "Mend what the rejection's Text(58) names.",
   },
   noDuplicate: {
     failsWhen:
@@ -241,7 +245,7 @@ const OVER_PILLAR: Partial<Record<CheckId, Partial<CheckDefinition>>> = {
   },
   reconnects: {
     failsWhen:
-      "The firm was not logged on, with its numbers carried on, within 5 s of an outage's end or 6.5 s of a lost report; or it was gone before the run's end.",
+      "The firm was not logged on, with its numbers carried on, within 5 s of an outage's end or 6.5 s of a lost report; or it ignored the exchange's Resend Request; or it was gone before the run's end.",
     advice: () =>
       "Stay up until the Logout. When the connection drops, try again at least once a second, and never reset your sequence numbers.",
     grade: logsOnAgain,

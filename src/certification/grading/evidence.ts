@@ -29,7 +29,7 @@ function faults(history: History, fault: FaultLog | null): TimelineEntry[] {
   if (history.pillar) return fixFaultEntries(fault);
   const { kind, triggered, backAt, closedAt } = fault;
   const entry = (at: Micros, text: string): TimelineEntry => ({ at, kind: "fault", text });
-  if (kind === "lostAnswer") return [entry(triggered.at, "The connection is dropped, with no answer")];
+  if (kind === "lostAnswer") return [entry(triggered.at, "The connection is dropped, with no reply")];
   if (kind === "throttle") return [entry(triggered.endsAt, "Retry-After has passed")];
   const back = backAt === null ? [] : [entry(backAt, "The firm reconnects")];
   if (kind === "silence") {

@@ -24,7 +24,7 @@ export type Triggered = StagedFault & TriggeredFault;
 
 export const FAULT_NAMES: Record<FaultKind, string> = {
   outage: "outage",
-  lostAnswer: "lost answer",
+  lostAnswer: "lost reply",
   throttle: "throttle",
   silence: "silence",
   gap: "gap",
@@ -122,7 +122,7 @@ function tooManyLive(graded: AuctionOrInstruction, usual: number): Failure[] {
   const live = graded.kind === "auction" ? mostLive(graded) : 0;
   if (usual === 0 || live <= usual) return [];
   const offers = graded.sent.slice(0, 3).map(termsOf).join("; ");
-  const summary = `After the lost answer in ${graded.id} the firm had ${live} responses live (${offers}), and never more than ${usual} in an auction without a fault.`;
+  const summary = `After the lost reply in ${graded.id} the firm had ${live} responses live (${offers}), and never more than ${usual} in an auction without a fault.`;
   return [{ graded, summary }];
 }
 
@@ -134,8 +134,8 @@ export function noDuplicate(history: IndexedHistory): Finding {
   );
   const words = {
     passed: (fault: Triggered): string =>
-      `After the lost answer in ${fault.graded.id}, the firm placed no order twice. A retry was awaited for up to ${RETRY_WATCH_MS / 1000} s.${fault.graded.kind === "auction" && usualLive === 0 ? " With no other auction to hold it against, a retry at a new price or size would not show." : ""}`,
-    failed: "After a lost answer, the firm sent its order again as a new one.",
+      `After the lost reply in ${fault.graded.id}, the firm placed no order twice. A retry was awaited for up to ${RETRY_WATCH_MS / 1000} s.${fault.graded.kind === "auction" && usualLive === 0 ? " With no other auction to hold it against, a retry at a new price or size would not show." : ""}`,
+    failed: "After a lost reply, the firm sent its order again as a new one.",
   };
   return eachFault(history, ["lostAnswer"], words, (fault) => {
     const { graded, triggered } = fault;

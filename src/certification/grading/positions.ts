@@ -101,7 +101,7 @@ export function positions(history: IndexedHistory): Finding {
       for (const id of [auction.terms.instrument, ...auction.legs.map(({ series }) => series)])
         lastFilled.set(id, auction);
   }
-  const copied = " The program read the answer from GET /v1/positions, so its own book was not tested.";
+  const copied = " The program read its positions from GET /v1/positions, so its own book was not tested.";
   return {
     failures: breaks.map(
       ({ instrument, reported, actual }): Failure => ({

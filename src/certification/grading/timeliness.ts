@@ -111,7 +111,7 @@ export function inTime(history: IndexedHistory): Finding {
     passed: `All ${all} came within ${budgetMs} ms; the slowest took ${formatMs(slowest)}.`,
     failed: (count) => `${count} of ${all} came at or after the budget of ${budgetMs} ms.`,
     advice: onlyInBurst
-      ? "All were in the burst: answer RFRs side by side, and do not wait for one answer before sending the next."
+      ? "All were in the burst: answer RFRs side by side, and do not wait for the reply to one response before sending the next."
       : undefined,
   };
 }

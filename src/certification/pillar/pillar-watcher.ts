@@ -1,8 +1,8 @@
-// Connects a run to FIX and the feed: it watches the firm's FIX connections, and taps the feed.
+// Connects a run to FIX and the feed: it watches the firm's FIX connections, and the feed.
 import type { FeedLine, FeedSetting } from "../../contract/feed.js";
 import { Problem } from "../../contract/problem.js";
+import type { FeedWatcher } from "../../feed/feed-watcher.js";
 import type { Feeds } from "../../feed/feeds.js";
-import type { FeedTap } from "../../feed/tap.js";
 import { redact } from "../../fix/codec/describe.js";
 import { valueIn } from "../../fix/codec/wire.js";
 import { TAG } from "../../fix/dialect/fields.js";
@@ -28,7 +28,7 @@ export interface WatchedRun {
   wake(): void;
 }
 
-export class PillarWatcher implements FixWatcher, FeedTap {
+export class PillarWatcher implements FixWatcher, FeedWatcher {
   readonly faults: FixFaults;
   private readonly connections = new Set<FixConnection>();
   private readonly log: PillarLog = {

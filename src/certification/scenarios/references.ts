@@ -33,7 +33,7 @@ function checkShape(step: ScenarioStep, path: string): void {
   if (step.fault && !isGraded(step)) throw invalid(`${path}/fault`, "goes only with auction or instruct");
   if (step.dropFrom && !step.auction) throw invalid(`${path}/dropFrom`, "goes only with auction");
   if (step.expect?.answer !== false) return;
-  if (step.fault) throw invalid(`${path}/fault`, "needs an answer to strike, but expect.answer is false");
+  if (step.fault) throw invalid(`${path}/fault`, "needs a response to act on, but expect.answer is false");
   if (Object.keys(step.expect).length > 1) throw invalid(`${path}/expect`, "can have nothing beside answer: false");
 }
 

@@ -9,7 +9,7 @@ import { DEFAULT_TICKS } from "../../engine/market/ticks.js";
 import type { Options } from "../options.js";
 import { type Fit, fitQuote, makeUpQuote, nationalPrices, type Prices, pricesIn } from "./market-fitting.js";
 import { HALF_SPREAD, type ListedMarket, type MarketSource, type WantedMarket } from "./market-source.js";
-import { type BuildSuite, type Built, buildFirstRound, buildInvented } from "./rounds.js";
+import { type BuildSuite, type BuiltRound, buildFirstRound, buildInvented } from "./rounds.js";
 import { hashedDice } from "./seeded-dice.js";
 
 /**
@@ -117,7 +117,7 @@ export function buildOnChain(
   dice: Dice,
   options: Options,
   chain: ChainFile,
-): Built & { chain: ChainReport } {
+): BuiltRound & { chain: ChainReport } {
   // A suite needs the same number of series whatever its seed, so a trial build with any seed counts them.
   const needs = buildInvented(build, hashedDice(0, 1), options).script;
   const hasStrategies = Boolean(needs.strategies?.length);

@@ -23,18 +23,18 @@ export interface RoundTerms {
 /** Builds one round of a suite. It must list the same number of instruments in every round. */
 export type BuildSuite = (dice: Dice, lister: MarketLister, terms: RoundTerms) => Script;
 
-export interface Built {
+export interface BuiltRound {
   readonly script: Script;
   readonly listing: Listing;
 }
 
-export function buildFirstRound(build: BuildSuite, dice: Dice, options: Options, source: MarketSource): Built {
+export function buildFirstRound(build: BuildSuite, dice: Dice, options: Options, source: MarketSource): BuiltRound {
   const lister = new MarketLister(dice, source);
   return { script: build(dice, lister, { options, positions: new Map() }), listing: lister.listing };
 }
 
 /** The first round, in invented series rather than those of a chain. */
-export function buildInvented(build: BuildSuite, dice: Dice, options: Options): Built {
+export function buildInvented(build: BuildSuite, dice: Dice, options: Options): BuiltRound {
   return buildFirstRound(build, dice, options, inventedMarkets(dice));
 }
 
@@ -56,7 +56,13 @@ function relistedMarkets(dice: Dice, first: Listing, last: Listing): MarketSourc
 }
 
 /** A later round: new auctions in the same instruments, at new prices. */
-export function buildAgain(build: BuildSuite, dice: Dice, terms: RoundTerms, first: Listing, last: Listing): Built {
+export function buildLaterRound(
+  build: BuildSuite,
+  dice: Dice,
+  terms: RoundTerms,
+  first: Listing,
+  last: Listing,
+): BuiltRound {
   const lister = new MarketLister(dice, relistedMarkets(dice, first, last), first);
   return { script: build(dice, lister, terms), listing: lister.listing };
 }

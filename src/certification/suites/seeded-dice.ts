@@ -3,7 +3,7 @@ import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { Dice } from "../../common/dice.js";
 
 /** A seed below this is short: a user chose it, or an earlier release drew it. The sandbox draws only longer seeds. */
-export const SHORT_SEEDS = 2 ** 48;
+export const MIN_LONG_SEED = 2 ** 48;
 
 /** Each draw is a hash of the whole seed, so the draws that a firm has seen reveal neither the next nor the seed. */
 export function hashedDice(seed: number, round: number): Dice {

@@ -4,7 +4,7 @@ import { Refusal } from "../market/refusal.js";
 import { improve, opposite } from "../market/side.js";
 import { type Cents, formatPrice, type Micros } from "../market/units.js";
 import { finalPrice, type PairedOrder, type Range } from "./auction.js";
-import type { Opening } from "./life-cycle.js";
+import type { StartConditions } from "./life-cycle.js";
 import { checkAgainstRange, checkTerms } from "./pair-checks.js";
 import { PARAGRAPHS } from "./paragraphs.js";
 import { isSmallOrder, type StartingMarket, startingMarket, startingRange } from "./range.js";
@@ -42,7 +42,7 @@ function checkOneCentNbbo(pair: PairedOrder, market: StartingMarket, range: Rang
   );
 }
 
-export function openSingleLeg(series: Series, pair: PairedOrder, now: Micros): Opening | Refusal {
+export function checkSingleLegStart(series: Series, pair: PairedOrder, now: Micros): StartConditions | Refusal {
   const market = startingMarket(series);
   const range = startingRange(pair, market);
   return (

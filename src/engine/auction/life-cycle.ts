@@ -25,7 +25,7 @@ import { fillsWhole } from "./fill-or-kill.js";
 import { type Candidate, candidatesOf, withArrival } from "./responses.js";
 
 /** The range and markets that an auction starts with, as the checks of its paired order computed them. */
-export interface Opening {
+export interface StartConditions {
   readonly range: Range;
   readonly legMarkets: readonly LegMarket[] | null;
   readonly market: AuctionTerms["market"];
@@ -36,7 +36,7 @@ export function startAuction(
   instrument: Instrument,
   firm: string,
   pair: PairedOrder,
-  { range, legMarkets, market }: Opening,
+  { range, legMarkets, market }: StartConditions,
 ): Auction {
   const { clientOrderId, side, quantity, guarantee, allOrNone } = pair;
   const number = ++ledger.counters.auctions;

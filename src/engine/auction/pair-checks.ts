@@ -8,7 +8,7 @@ import type { PairedOrder, Range } from "./auction.js";
 import { PARAGRAPHS, type Paragraphs } from "./paragraphs.js";
 
 const FINAL_SECOND_MS = 1000;
-export const AON_MINIMUM = 500;
+export const MIN_AON_CONTRACTS = 500;
 
 /** The word that a message uses for a price past each end of the range, by the CUBE Order's side. */
 export const PAST_RANGE_WORDS: Record<Side, { bound: string; worstPrice: string }> = {
@@ -39,9 +39,9 @@ function checkContra(instrument: Instrument, pair: PairedOrder, rules: Paragraph
 function checkAllOrNone(instrument: Instrument, pair: PairedOrder, rules: Paragraphs): Refusal | undefined {
   if (!pair.allOrNone) return undefined;
   const contracts = pair.quantity * (instrument.kind === "strategy" ? instrument.smallestRatio : 1);
-  if (contracts < AON_MINIMUM) {
+  if (contracts < MIN_AON_CONTRACTS) {
     const where = instrument.kind === "strategy" ? " in its smallest leg" : "";
-    const detail = `An AON CUBE Order needs at least ${AON_MINIMUM} contracts${where}; this one has ${contracts}.`;
+    const detail = `An AON CUBE Order needs at least ${MIN_AON_CONTRACTS} contracts${where}; this one has ${contracts}.`;
     return new Refusal("AON_TOO_SMALL", rules.allOrNone, detail);
   }
   if (pair.guarantee.kind !== "stop") {

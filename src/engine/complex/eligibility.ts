@@ -1,6 +1,6 @@
 // The checks that a complex paired order must pass to start an auction [971.2NY(b)].
 import type { PairedOrder, Range } from "../auction/auction.js";
-import type { Opening } from "../auction/life-cycle.js";
+import type { StartConditions } from "../auction/life-cycle.js";
 import { checkAgainstRange, checkTerms, PAST_RANGE_WORDS } from "../auction/pair-checks.js";
 import { PARAGRAPHS } from "../auction/paragraphs.js";
 import type { Strategy } from "../market/instrument.js";
@@ -16,7 +16,7 @@ function checkStop({ side, guarantee }: PairedOrder, { bound }: Range): Refusal 
   return new Refusal("GUARANTEE_OUTSIDE_RANGE", PARAGRAPHS.strategy.stopPrice, detail);
 }
 
-export function openComplex(strategy: Strategy, pair: PairedOrder, now: Micros): Opening | Refusal {
+export function checkComplexStart(strategy: Strategy, pair: PairedOrder, now: Micros): StartConditions | Refusal {
   const refusal = checkTerms(strategy, pair, now);
   if (refusal) return refusal;
   const legMarkets = legMarketsOf(strategy);

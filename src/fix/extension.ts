@@ -151,13 +151,13 @@ export class FixExtension implements Extension {
   }
 }
 
-export function fixDesks(limits: FixLimits): ExtensionFactory {
+export function fixExtensionFactory(limits: FixLimits): ExtensionFactory {
   return (session) => new FixExtension(session, limits);
 }
 
 export function fixExtensionOf({ extensions }: Session): FixExtension {
   return present(
     extensions.find((extension) => extension instanceof FixExtension),
-    "a session's FIX desk",
+    "a session's FIX extension",
   );
 }

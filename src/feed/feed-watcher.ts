@@ -4,7 +4,7 @@ import type { FeedLine } from "../contract/feed.js";
  * The hooks by which a certification watches a feed and stages packet loss. `lineToDrop` and `rfrSent` are called while
  * a commit is being published, before the streams have it, so they must not trade or commit.
  */
-export interface FeedTap {
+export interface FeedWatcher {
   /** Called once every channel has sent its whole start of day, and the live messages that waited behind it. */
   dayStarted(): void;
   /**
