@@ -188,6 +188,12 @@ describe("a flawed program fails", () => {
     ]);
   });
 
+  test("answers, where no response is well formed, does not blame the feed", async () => {
+    const { check } = await play(["testRequest"], { changes: () => "20041=9999" });
+    const { result, detail } = check("answers");
+    expect([result, detail]).toEqual(["fail", expect.stringMatching(/first mend what the check wellFormed names\.$/)]);
+  });
+
   test("wellFormed, with legs that are no strategy", async () => {
     const ways = { changes: () => "623=97" };
     const { check } = await play(["testRequest"], ways, { suite: "complex-responder" });

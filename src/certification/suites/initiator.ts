@@ -30,8 +30,8 @@ export const INITIATOR_SCENARIOS = {
   rivals: "Rivals and Customers who take most of the order.",
   earlyEnds: "Auctions that end within 50 ms, for each reason.",
   outage: "The stream is closed and refused for 1.5 s, while the firm gets fills and another client's order arrives.",
-  lostAnswer: "A pair is accepted, and its connection is then dropped with no reply.",
-  throttle: "One pair gets a 429, with Retry-After.",
+  lostAnswer: "A pair is accepted, and its connection is then dropped with no answer.",
+  throttle: "One pair is answered with 429 and Retry-After.",
 } as const;
 
 type Instruction = NonNullable<ScenarioStep["instruct"]>;

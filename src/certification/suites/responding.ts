@@ -24,8 +24,8 @@ export const RESPONDER_SCENARIOS = {
   competition: "Rivals, Customers and auto-match, so that the firm is filled whole, in part and not at all.",
   earlyEnds: "Auctions that end within 50 ms, for each reason, each followed by another in the same instrument.",
   outage: "The stream is closed and refused for 1.5 s, while the firm gets a fill and another auction comes and goes.",
-  lostAnswer: "A response is accepted, and its connection is then dropped with no reply.",
-  throttle: "One response gets a 429, with Retry-After.",
+  lostAnswer: "A response is accepted, and its connection is then dropped with no answer.",
+  throttle: "One response is answered with 429 and Retry-After.",
 } as const;
 
 const TIMING_AUCTIONS = 300;
