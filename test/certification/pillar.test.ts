@@ -339,6 +339,7 @@ describe("POST /v1/certifications", () => {
     const order = { instrument: A, side: "buy", quantity: 1, price: "0.05" };
     for (const refused of [
       await call(server.url, token, "POST", "/v1/orders", order),
+      await call(server.url, token, "POST", "/v1/orders/cancel", { all: true }),
       await call(server.url, token, "GET", "/v1/stream"),
     ])
       expect([refused.status, refused.body.detail]).toEqual([409, expect.stringMatching(/over FIX and the feed/)]);

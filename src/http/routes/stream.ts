@@ -28,7 +28,9 @@ export function streamRoutes(app: App, { pingMs }: Context): void {
       querystring: StreamQuery,
       response: {
         101: Type.Null({ description: "The stream is open." }),
-        409: problem("LIMIT_EXCEEDED"),
+        409: problem(
+          "LIMIT_EXCEEDED. Or NOT_EXPECTED: a certification over FIX that has no instructions is not yet over.",
+        ),
         426: problem("UPGRADE_REQUIRED"),
       },
     },

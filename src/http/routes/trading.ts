@@ -11,9 +11,11 @@ import { AuctionParam, IdParam, SymbolParam } from "./params.js";
 const tags = ["Trading"];
 const command = { ...VALIDATED_BY_GATEWAY, config: { access: "firm" } } as const;
 
+const FIX_ONLY = "NOT_EXPECTED: the session is a certification over FIX, which takes no orders or cancels over REST.";
+
 const commandErrors = {
   404: problem("NOT_FOUND: no such instrument, auction or order of the caller's."),
-  409: problem("CLIENT_ORDER_ID_REUSED or LIMIT_EXCEEDED"),
+  409: problem(`CLIENT_ORDER_ID_REUSED or LIMIT_EXCEEDED. Or ${FIX_ONLY}`),
   422: problem("Refused by the rulebook: see `code` and `rule`."),
 };
 
@@ -124,7 +126,7 @@ function orderRoutes(app: App): void {
         description:
           "Cancels orders, GTX orders and quotes in one command, which publishes at most one `bbo` event for each instrument. It skips paired orders, and orders that are no longer open.",
         body: CancelRequest,
-        response: { 200: CancelResult },
+        response: { 200: CancelResult, 409: problem(FIX_ONLY) },
       },
     },
     (request, reply) => sendCommand(request, reply, { type: "cancelOrders", body: request.body }),
