@@ -40,7 +40,10 @@ export class WarmUps implements WarmUp {
     this.last = this.last
       .then(() => sleep(START_AFTER_MS))
       .then(() => this.play(setup))
-      .catch((error: unknown) => this.logError(error, "Could not warm up, so the first auctions may be slow"))
+      .catch((error: unknown) => {
+        // A server that is stopping closes the warm-up's connections too, which is no fault.
+        if (!this.isStopped) this.logError(error, "Could not warm up, so the first auctions may be slow");
+      })
       .finally(() => this.unfinished--);
   }
 

@@ -64,6 +64,18 @@ test("a warm-up gives way to live auctions, and is not counted as done", async (
   }
 });
 
+test("a warm-up that fails because its server is stopping logs nothing", async () => {
+  const open = vi.fn(async () => {
+    void warmUps.stop();
+    throw new Error("connection closed");
+  });
+  const logError = vi.fn();
+  const warmUps = new WarmUps(open, () => false, logError);
+  warmUps.start({ options: readOptions({}), planned: 1, gradedAs: null } as any);
+  await vi.waitUntil(() => !warmUps.isRunning, PATIENT);
+  expect([open.mock.calls.length, logError.mock.calls]).toEqual([1, []]);
+});
+
 test("a process warms up once, for a real-time run, and leaves no trace", async () => {
   const stream = new PassThrough();
   const { url, app, certifier, registry, metrics } = await testServer({ warmUp: true, log: { level: "info", stream } });

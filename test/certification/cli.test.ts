@@ -118,6 +118,17 @@ test("a program that waits for Enter to quit is left to run", async () => {
   expect((await runCli(["certify", ...node(script)])).stdout).toContain("exited with status 6");
 });
 
+test.each([
+  ["positions", []],
+  ["reconnects", ["--pillar"]],
+])("a program that exits before it connects fails %s, and is sent to its own output", async (check, flags) => {
+  const { status, stdout } = await runCli(["certify", ...flags, ...node("process.exit(7)")]);
+  expect([status, stdout.replace(/\s+/g, " ")]).toEqual([
+    1,
+    expect.stringMatching(new RegExp(`FAIL ${check} The run never began. .*status 7.* Read the program's own output`)),
+  ]);
+});
+
 test("on Windows, a batch file that cannot be run is sent to cmd /c", () => {
   const failure = (code: string) => Object.assign(new Error(`spawn ${code}`), { code });
   expect(startFailure("npm", failure("ENOENT"), true)).toContain("certify -- cmd /c npm ");

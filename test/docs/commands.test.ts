@@ -67,7 +67,7 @@ test("the export and statistics pages' commands give the session's figures", asy
   await firms.BROKER.post("/v1/auctions", pair());
   await advance(600);
   const run = (page) =>
-    shell(`cd '${folder}'; TOKEN=${operator.token} OPERATOR_TOKEN=${operator.token}
+    shell(`cd '${folder}'; TOKEN=${operator.token} OPERATOR=${operator.token}
       ${shellBlocks(page)
         .join("")
         .replaceAll("http://127.0.0.1:8080", url)

@@ -58,6 +58,14 @@ export type Finding =
       readonly advice?: string | undefined;
     };
 
+/** The finding for a program that was gone before the run's end. One that never connected needs different advice. */
+export function leftEarly({ startedAt }: History, summary: string, advice?: string): Finding {
+  const finding = { failures: [{ graded: null, summary }], passed: "" };
+  return startedAt === null
+    ? { ...finding, failed: () => "The run never began.", advice: "Read the program's own output for the cause." }
+    : { ...finding, failed: () => "The firm did not stay to the end.", advice };
+}
+
 export function formatMs(ms: number): string {
   return `${(Math.floor(ms * 10) / 10).toFixed(1)} ms`;
 }

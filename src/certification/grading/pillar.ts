@@ -10,7 +10,7 @@ import type { AuctionLog } from "../history.js";
 import { isPlayed, isTriggered, type StagedFault } from "../history-queries.js";
 import { gradableDue, sandboxDelayTest } from "./answers.js";
 import { eachFault, FAULT_NAMES, type Triggered } from "./faults.js";
-import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
+import { type Failure, type Finding, formatMs, type IndexedHistory, leftEarly } from "./finding.js";
 import { missedInWords } from "./fix-evidence.js";
 
 /** A timer can fire this much early. */
@@ -31,7 +31,7 @@ function lateOrNever(
   return tookMs <= ms ? [] : [{ ...failure(tookMs), sandboxCaused: tookMs - stalledMs(history, from, cameAt) <= ms }];
 }
 
-function leftEarly({ ending, pillar, awayIn }: IndexedHistory): string | undefined {
+function whyGone({ ending, pillar, awayIn }: IndexedHistory): string | undefined {
   if (ending?.reason === "programExited") return ending.detail;
   const isGone = ending?.reason === "completed" && !pillar?.isLoggedOn && awayIn === null;
   return isGone ? "It had closed its connection, and was not logged on at the end of the run." : undefined;
@@ -39,13 +39,8 @@ function leftEarly({ ending, pillar, awayIn }: IndexedHistory): string | undefin
 
 /** The check `reconnects`, over FIX. */
 export function logsOnAgain(history: IndexedHistory): Finding {
-  const gone = leftEarly(history);
-  if (gone)
-    return {
-      failures: [{ graded: null, summary: gone }],
-      passed: "",
-      failed: () => "The firm did not stay to the end.",
-    };
+  const gone = whyGone(history);
+  if (gone) return leftEarly(history, gone);
   const drops = history.faults.filter(({ kind }) => dropsFixConnection(kind));
   if (drops.length === 0 && !history.pillar?.isLoggedOn) return { untested: "The firm was not logged on." };
   if (drops.length === 0)

@@ -5,7 +5,7 @@ import { ALLOWED_MS, stalledMs } from "../allowances.js";
 import type { AuctionLog, FillLog, History, Holding } from "../history.js";
 import { addToPositions, auctionWithId, startedBy } from "../history-queries.js";
 import { positionLimitOf } from "../options.js";
-import { type Failure, type Finding, formatMs, type IndexedHistory } from "./finding.js";
+import { type Failure, type Finding, formatMs, type IndexedHistory, leftEarly } from "./finding.js";
 
 interface Break {
   readonly instrument: string;
@@ -59,9 +59,9 @@ function breaksIn(
   return against(actual);
 }
 
-function missed(summary: string, more: { sandboxCaused?: boolean; advice?: string } = {}): Finding {
-  const failures = [{ graded: null, summary, sandboxCaused: more.sandboxCaused ?? false }];
-  const advice = more.advice ?? "Answer the instruction reportPositions with POST /v1/certification/positions.";
+function missed(summary: string, { sandboxCaused }: { sandboxCaused: boolean }): Finding {
+  const failures = [{ graded: null, summary, sandboxCaused }];
+  const advice = "Answer the instruction reportPositions with POST /v1/certification/positions.";
   return { failures, passed: "", failed: () => "The positions did not come in time.", advice };
 }
 
@@ -74,7 +74,7 @@ export function positions(history: IndexedHistory): Finding {
   const { ending, positions: asked } = history;
   const limit = `${ALLOWED_MS.positions / 1000} s`;
   if (ending?.reason === "programExited" && !asked?.answer)
-    return missed(ending.detail, { advice: "Keep the program running until the event certificationEnded." });
+    return leftEarly(history, ending.detail, "Keep the program running until the event certificationEnded.");
   if (asked === null || ending?.reason !== "completed") return { untested: "The positions are asked for at the end." };
   const until = asked.answer?.at ?? ending.at;
   const tookMs = msBetween(asked.askedAt, until);
