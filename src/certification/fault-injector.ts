@@ -33,7 +33,7 @@ export abstract class FaultInjector {
   }
 
   /** `graded` is the auction or instruction that the request is for. A Problem turns the request away. */
-  intercept(_request: StampedRequest, _subject: AuctionOrInstruction | undefined): Problem | undefined {
+  intercept(_request: StampedRequest, _graded: AuctionOrInstruction | undefined): Problem | undefined {
     return undefined;
   }
 

@@ -17,7 +17,7 @@ import { isGraded } from "./scenarios/references.js";
 import { reopening } from "./scenarios/rehearsal.js";
 import { SUITES, scenariosIn } from "./suites/catalog.js";
 import { buildOnChain } from "./suites/chain-markets.js";
-import type { Listing } from "./suites/market-lister.js";
+import type { SuiteListing } from "./suites/market-lister.js";
 import { type BuiltRound, buildInvented, buildLaterRound } from "./suites/rounds.js";
 import type { Script } from "./suites/script.js";
 import { hashedDice, MIN_LONG_SEED, shortSeedDice } from "./suites/seeded-dice.js";
@@ -40,7 +40,7 @@ export interface ResolvedRequest extends Pick<Setup, "firm" | "seed" | "label" |
          * those steps were in its first scenario.
          */
         readonly file?: ScenarioFile & Partial<Script>;
-        readonly listing?: Listing;
+        readonly listing?: SuiteListing;
         readonly chain?: ChainReport;
       }
     | { readonly scenarios: object | string };

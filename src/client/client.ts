@@ -4,7 +4,7 @@ import { type ClientOptions, resolveOptions } from "./options.js";
 import type { PageQuery } from "./pages.js";
 import { openStream } from "./stream.js";
 import type { EventStream, StreamOptions } from "./stream-types.js";
-import { type Call, type Idempotency, Transport } from "./transport.js";
+import { type Call, type RetrySafety, Transport } from "./transport.js";
 import type * as Api from "./types.js";
 
 /** Encodes an id for a URL's path. An empty id, `.` or `..` cannot be encoded, and would name another route. */
@@ -353,7 +353,7 @@ export class CubeClient {
     return this.#transport.json(read(path, query));
   }
 
-  #send<Result>(method: Call["method"], path: string, idempotency: Idempotency, body?: object): Promise<Result> {
+  #send<Result>(method: Call["method"], path: string, idempotency: RetrySafety, body?: object): Promise<Result> {
     return this.#transport.json({ method, path, idempotency, body });
   }
 

@@ -13,12 +13,12 @@ const MAX_RETRY_AFTER_MS = 60_000;
  * - `notIdempotent`: it might act twice, so it is retried only if it is known to have done nothing.
  * - `notAtomic`: like `notIdempotent`, and even after a 503 part of it may have been done.
  */
-export type Idempotency = "idempotent" | "notIdempotent" | "notAtomic";
+export type RetrySafety = "idempotent" | "notIdempotent" | "notAtomic";
 
 export interface Call {
   readonly method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   readonly path: string;
-  readonly idempotency: Idempotency;
+  readonly idempotency: RetrySafety;
   readonly query?: object;
   /** A Uint8Array is sent as it is, and anything else as JSON. */
   readonly body?: object;
@@ -101,7 +101,7 @@ export class Transport {
     const { url, headers, timeoutMs } = this.settings;
     const attempt = new AbortController();
     const onClose = (): void => attempt.abort(new Error("the client was closed"));
-    const onTimeout = (): void => attempt.abort(new Error(`no answer in ${timeoutMs} ms`));
+    const onTimeout = (): void => attempt.abort(new Error(`no reply in ${timeoutMs} ms`));
     const timer = call.slow ? undefined : setTimeout(onTimeout, timeoutMs);
     this.closed.addEventListener("abort", onClose);
     try {

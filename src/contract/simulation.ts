@@ -9,7 +9,7 @@ export const SIMULATION_LIMITS = {
   /** Paired orders and rivals' responses together. */
   ordersPerSecond: 2000,
   /** Paired orders, responses and quotes in one advance of a manual clock. */
-  stepsPerAdvance: 250_000,
+  commandsPerAdvance: 250_000,
   strategies: 500,
 } as const;
 

@@ -222,7 +222,7 @@ export class Exchange {
     let start = this.checkPair(instrument, pair);
     if (instrument.auction && !(start instanceof Refusal)) {
       endAuction(ledger, instrument.auction, "newAuction", { firm, orderId: null, kind: "cube", timeInForce: "day" });
-      // That allocation may have taken the orders that made the market.
+      // Ending that auction may have filled the orders at the BBO, so check the pair again.
       start = this.checkPair(instrument, pair);
     }
     if (start instanceof Refusal) {

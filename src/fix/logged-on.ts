@@ -37,7 +37,7 @@ export class LoggedOn implements LoginConnection {
   /** The watcher of the session's certification, if any, and this connection as that watcher sees it. */
   private readonly watcher: FixWatcher | undefined;
   private readonly watched: FixConnection;
-  private readonly request = { label: "a FIX message", lose: () => this.drop("A certification lost an answer") };
+  private readonly request = { label: "a FIX message", lose: () => this.drop("A certification lost a report") };
   /** A frame that has been read, and is waiting for the throttle or for its turn. */
   private frame: Frame | undefined;
   private isWaiting = false;

@@ -4,7 +4,7 @@
 /** A caller floods once it is this many requests ahead of `STEADY_PER_SECOND`. Answering a burst takes fewer. */
 export const FLOOD_REQUESTS = 128;
 const STEADY_PER_SECOND = 100;
-/** How long after a firm's request it counts as trading. */
+/** A firm counts as trading for this long after its last request. */
 export const TRADING_MS = 5000;
 
 /** A caller. The same object must be used for all of its requests. An operator has a null `firm`. */

@@ -36,7 +36,7 @@ function useContract(app: App): void {
     const validate = validator(schema, httpPart === "body" ? "body" : "url");
     return (value: unknown) => {
       try {
-        // No body is an empty one, so the error names the fields that are missing.
+        // A missing body counts as `{}`, so that the error names the missing fields.
         return { value: validate(value ?? {}) };
       } catch (error) {
         return { error: error as Error };

@@ -32,7 +32,7 @@ const INSIDE_STRING: readonly ErrorName[] = ["InvalidUnicode", "InvalidEscapeCha
 const ESCAPE_OR_ERROR = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})|(\\|[^ -\uffff])/g;
 
 /** A position in the text. All three fields count from 0. */
-interface Position {
+interface TextPosition {
   readonly offset: number;
   readonly line: number;
   readonly column: number;
@@ -42,13 +42,13 @@ interface Position {
 class JsonSyntaxError extends Error {
   constructor(
     cause: string,
-    readonly at: Position,
+    readonly at: TextPosition,
   ) {
     super(cause);
   }
 }
 
-function errorInString(token: string, { offset, line, column }: Position): JsonSyntaxError {
+function errorInString(token: string, { offset, line, column }: TextPosition): JsonSyntaxError {
   for (const { 1: bad, index } of token.matchAll(ESCAPE_OR_ERROR)) {
     if (bad === undefined) continue;
     const cause = bad === "\\" ? "a backslash starts no valid escape" : "a control character must be escaped";
@@ -58,7 +58,7 @@ function errorInString(token: string, { offset, line, column }: Position): JsonS
 }
 
 function firstError(text: string): JsonSyntaxError | undefined {
-  let comma: Position | undefined;
+  let comma: TextPosition | undefined;
   try {
     visit(
       text,

@@ -10,9 +10,9 @@ import type { Caller } from "../sessions/caller.js";
 import { findInstrument } from "../sessions/lookups.js";
 import { badCursor, type PageRequest, pageOf } from "./page.js";
 
-type Market = Pick<Instrument, "id" | "underlying" | "status" | "bbo" | "nbbo" | "depth" | "auctionId">;
+type MarketFields = Pick<Instrument, "id" | "underlying" | "status" | "bbo" | "nbbo" | "depth" | "auctionId">;
 
-function formatMarket(instrument: engine.Instrument): Market {
+function formatMarket(instrument: engine.Instrument): MarketFields {
   const { id, book, published, auction } = instrument;
   return {
     id,

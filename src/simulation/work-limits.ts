@@ -28,7 +28,7 @@ export function checkPace(pace: Pace): void {
 export function checkAdvanceWork(pace: Pace, ms: number): void {
   if (pace.auctionsPerSecond === 0) return;
   const commandsPerMs = ordersPerSecond(pace) / 1000 + QUOTE_ROUND.series / QUOTE_ROUND.everyMs;
-  const maxMs = Math.floor(SIMULATION_LIMITS.stepsPerAdvance / commandsPerMs);
+  const maxMs = Math.floor(SIMULATION_LIMITS.commandsPerAdvance / commandsPerMs);
   if (ms <= maxMs) return;
   throw new Problem(
     "LIMIT_EXCEEDED",

@@ -15,7 +15,7 @@ const putAuction = writeStatement<[number, number, number, string]>(
   `INSERT OR REPLACE INTO auctions VALUES (${KEY}, ?, ?)`,
 );
 
-/** In a span, `after` is an auction's number. */
+/** The stored auctions. In a `PageQuery`, `after` is an auction's number. */
 export class AuctionTable {
   private readonly one: Statement<[number, number], Row>;
   private readonly all: Statement<[PageQuery], Row>;

@@ -160,7 +160,8 @@ export function openForWriting(path: string): OpenDatabase {
 
 /** Even to read a database in WAL mode, SQLite needs the side files, which a server removes when it stops. */
 function openWithoutSideFiles(file: string): OpenDatabase {
-  // Only a connection that may write removes them again. With no log to replay, it leaves the database as it is.
+  // Open it for writing, since only then does SQLite delete its side files on close. With no WAL to replay, the
+  // database itself is not changed.
   if (!existsSync(`${file}-wal`) && firstUnwritable(withSideFiles(file)) === undefined)
     return connectExisting(file, { readonly: false });
   return withFileError(`${file} through a copy in ${tmpdir()}`, () =>

@@ -3,6 +3,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { CHECK_IDS } from "../../src/contract/certification.js";
 import { StreamEvent } from "../../src/contract/events.js";
 import { LIMITS } from "../../src/contract/limits.js";
 import { STATUS_BY_CODE } from "../../src/contract/problem.js";
@@ -79,6 +80,10 @@ test("the operating page has every limit and flag", async () => {
   expect(found(page, /^\| `(--[\w-]+)`/gm)).toEqual(
     found((await runCli(["serve", "--help"])).stdout, /^ +(--[\w-]+)/gm),
   );
+});
+
+test("the checks page has every check, or leads to its page", () => {
+  expect(CHECK_IDS.filter((id) => !read("docs/checks.md").includes(`\`${id}\``))).toEqual([]);
 });
 
 test("the rule pages explain every refusal code, end reason and fill reason", () => {

@@ -36,10 +36,17 @@ const FORBIDDEN = {
   "src/contract/validates.ts": importing("../input/validate.js"),
   "src/common/knows-the-wire.ts": importing("../contract/format.js"),
   "src/engine/rolls-dice.ts": importing("../common/dice.js"),
+  "src/engine/validates.ts": importing("ajv"),
+  "src/engine/reads-files.ts": importing("node:fs"),
+  "src/engine/has-schemas.ts": importing("@sinclair/typebox"),
+  "src/engine/draws.ts": importing("pure-rand/distribution/uniformInt"),
+  "src/feed/knows-the-server.ts": importing("../server.js"),
+  "src/client/warms.ts": importing("../warm-up/warm-ups.js"),
   "src/engine/a.ts": 'import type { B } from "./b.js";\n\nexport type A = { b: B };\n',
   "src/engine/b.ts": 'import type { A } from "./a.js";\n\nexport type B = { a: A };\n',
 };
 const ALLOWED = {
+  "src/engine/book/knows-sides.ts": importing("../market/side.js"),
   "src/gateway/executes.ts": EXECUTE,
   "src/http/submits.ts": importing("../gateway/gateway.js"),
   "src/fix/keeps-its-records.ts": importing("../store/fix-login-table.js"),

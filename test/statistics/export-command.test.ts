@@ -52,7 +52,7 @@ test("it says what is wrong, and replaces no file unasked", async () => {
   await testSession(url);
   await refused(["fills"], "Name one source");
   await refused(["fills", "--url", url], "needs --token");
-  await refused(["fills", "--url", url, "--token", "wrong"], "answered 401");
+  await refused(["fills", "--url", url, "--token", "wrong"], "replied 401");
   await refused(["fills", "--db", db, "--token", "wrong"], "does not know that token");
   await refused(["fills", "--db", db], "holds 2 sessions");
   await refused(["fills", "--db", db, "--session", created.id, "--out", db, "--force"], "it is the database");

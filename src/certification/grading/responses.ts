@@ -129,7 +129,7 @@ export function wellFormed(history: History): Finding {
   // cannot have booked the reports that it rejected, so it is not a pass either.
   if (malformed.length === 0 && pillar?.rejectsFromFirm)
     return {
-      untested: `The program answered ${plural(pillar.rejectsFromFirm, "message")} of ours with a Reject (35=3), and may have missed fills. Its log has the cause; check its dictionary against that of cube-sandbox dictionary.`,
+      untested: `The program sent a Reject (35=3) for ${plural(pillar.rejectsFromFirm, "message")} of ours, and may have missed fills. Its log has the cause; check its dictionary against that of cube-sandbox dictionary.`,
     };
   const wrong = pillar ? "got a Reject, or a refusal for a fault of form" : "got a 400";
   const noun = pillar ? "message" : "request";

@@ -3,7 +3,7 @@ import type { Dice } from "../../common/dice.js";
 import type { Cents } from "../../engine/market/units.js";
 import { COMPLEX_ENDINGS } from "./complex-responder.js";
 import { bySymbol, type MarketLister, type SeriesMarket, type StrategyMarket } from "./market-lister.js";
-import { type Ending, marketMakerScenarios } from "./market-making.js";
+import { type EarlyEnd, marketMakerScenarios } from "./market-making.js";
 import { narrowed, restored } from "./market-moves.js";
 import { DEEP_QUOTE_SIZE, scaleOf } from "./market-scale.js";
 import type { Spread } from "./market-source.js";
@@ -13,12 +13,12 @@ import type { Script } from "./script.js";
 const VERTICAL = [1, -1];
 /** Ratios by leg. Most shapes have few contracts in a unit, so that a low position limit has room for them all. */
 const SHAPES = [VERTICAL, [1, 1], VERTICAL, [1, -2, 1], [1, 1], [3, -2], VERTICAL, [1, -1, -1, 1]];
-/** Whatever a chain's prices, one of these is worth less than nothing in some pair of legs. */
+/** Ratios for credit strategies. In any chain, one of them has a negative price for some pair of legs. */
 const CREDIT_SHAPES = [VERTICAL, VERTICAL, [1, -2], [1, -2], [1, -3]];
 const POOL = { apart: 11, credits: 16, others: 23 } as const;
 const ONE_CENT: Spread = [0, 1];
 
-const ENDINGS: readonly Ending<StrategyMarket>[] = [
+const ENDINGS: readonly EarlyEnd<StrategyMarket>[] = [
   ...COMPLEX_ENDINGS,
   // legMarketImproves
   { atMs: 15, movesMid: true, steps: (market) => [narrowed(market), { ...restored(market), atMs: 10 }] },

@@ -51,7 +51,7 @@ function buyThenCancel(market: SidedMarket, name: string, offset: Cents): Scenar
   ];
 }
 
-/** One ending for each reason except `legMarketImproves`. That one moves a mid, so each suite has its own. */
+/** One ending for each reason except `legMarketImproves`. Each suite defines that itself, as it moves a mid. */
 export const COMPLEX_ENDINGS: readonly ComplexEnding[] = [
   {
     atMs: 25,

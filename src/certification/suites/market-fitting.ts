@@ -8,7 +8,7 @@ import { type MarketShape, ORDINARY, type Spread, type WantedMarket } from "./ma
 /** Scenarios price orders up to 15 cents past a bid, and 5 cents under the mid of a market with no bid. */
 const MIN_BID_CENTS: Cents = 20;
 const MIN_MID_CENTS: Cents = 5;
-/** Keeps a strategy of five contracts within the highest price that the exchange takes. */
+/** The highest mid that is used. Five times it, as in a strategy of five contracts, is still a valid price. */
 const MAX_MID_CENTS: Cents = 1_000_000;
 /** No scenario's order on the book is further than this from its series' mid. */
 const MAX_ORDER_OFFSET_CENTS: Cents = 100;
@@ -53,7 +53,7 @@ function widened(bid: Cents, ask: Cents, ticks: Ticks, least: Spread): MarketSha
   return { mid, ticks, away: [bid - by - mid, ask + by - mid] };
 }
 
-/** The house's quote: as far behind the fitted away quote as the wanted book is behind the wanted away quote. */
+/** The house's quote, at the wanted distance from the fitted away quote. */
 function bookBehind({ mid, ticks, away }: MarketShape, wanted: WantedMarket): Spread | undefined {
   const offset = (index: 0 | 1): Cents => {
     const price = mid + (away[index] ?? 0) + (wanted.book?.[index] ?? 0) - (wanted.away[index] ?? 0);

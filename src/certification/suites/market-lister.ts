@@ -36,7 +36,7 @@ export interface StrategyMarket extends Market {
  * A suite's instruments, in the order in which it asked for them. A run on a chain stores its listing as JSON, so these
  * keys and those of `ListedMarket` must not change.
  */
-export interface Listing {
+export interface SuiteListing {
   readonly markets: ListedMarket[];
   /** Each strategy's legs. `market` is an index into `markets`, and a sold leg has a negative ratio. */
   readonly strategies: { readonly market: number; readonly ratio: number }[][];
@@ -61,7 +61,7 @@ function wantedLeg(mid: Cents, role: "leg" | "movingLeg"): WantedMarket {
  * source may choose a different mid from the one asked for, so a scenario must price from the market that it gets back.
  */
 export class MarketLister {
-  readonly listing: Listing = { markets: [], strategies: [] };
+  readonly listing: SuiteListing = { markets: [], strategies: [] };
   /** The size of the quotes in the series that are listed after it is set. */
   quoteSize = QUOTE_SIZE;
   private readonly markets: SeriesMarket[] = [];
@@ -72,7 +72,7 @@ export class MarketLister {
     private readonly dice: Dice,
     private readonly source: MarketSource,
     /** In a later round, the first round's listing. Its strategies replace those that the suite asks for. */
-    private readonly first?: Listing,
+    private readonly first?: SuiteListing,
   ) {}
 
   /** A random mid from 0.60 to 9.90. It is a multiple of 0.10, and so on a tick in any series. */

@@ -1,7 +1,7 @@
 // The `market-maker` suite: the shared market-maker scenarios, in single series.
 import type { Dice } from "../../common/dice.js";
 import type { MarketLister, SeriesMarket } from "./market-lister.js";
-import { type Ending, marketMakerScenarios } from "./market-making.js";
+import { type EarlyEnd, marketMakerScenarios } from "./market-making.js";
 import { DEEP_QUOTE_SIZE, onEveryTick, scaleOf } from "./market-scale.js";
 import type { Spread } from "./market-source.js";
 import { ENDING_MS, MID_MOVING_ENDING, singleLegEndings } from "./responder.js";
@@ -11,15 +11,15 @@ import type { Script } from "./script.js";
 const ONE_CENT: Spread = [0, 1];
 const TWO_CENTS: Spread = [-1, 1];
 
-const ENDINGS: readonly Ending<SeriesMarket>[] = [
+const ENDINGS: readonly EarlyEnd<SeriesMarket>[] = [
   ...ENDING_MS.map(
-    (atMs, index): Ending<SeriesMarket> => ({
+    (atMs, index): EarlyEnd<SeriesMarket> => ({
       atMs,
       movesMid: index === MID_MOVING_ENDING,
       steps: (market, name, limit) => singleLegEndings(market, name, onEveryTick(limit + 1))[index] ?? [],
     }),
   ),
-  // With nothing else to end it, the next auction does.
+  // `newAuction` needs no step, because the next paired order ends this auction.
   { atMs: 10, steps: () => [] },
 ];
 

@@ -49,18 +49,18 @@ export const MARKET_MAKER_SCENARIOS = {
   silence: "The firm's streams stay open and carry nothing, not even heartbeats. After 5 s they are closed.",
 } as const;
 
-/** How many of `flow`'s auctions are due, have too little edge, and are too large for any but a high position limit. */
+/** The scenario `flow`'s auctions, by kind. `thin` ones have too little edge, and `large` ones need a high limit. */
 const FLOW = { due: 180, thin: 90, large: 30 } as const;
 const BURST = { due: 40, thin: 10 } as const;
 const ONE_WAY_AUCTIONS = 8;
 const MIN_DRAWN_EDGE_CENTS: Cents = -10;
 /** How long a market stays still between a move and an RFR that must be due. It allows for a step that runs late. */
 const STILL_MS = ALLOWED_MS.react + 60;
-/** The time from the move to the first trap: long enough that a response priced from the old mid is clearly stale. */
+/** From a move to the first auction that loses money at the old mid: long enough that such a price is clearly stale. */
 const STALE_MS = 2 * ALLOWED_MS.react;
 
 /** One way to end an auction early. Offsets are from the mid. */
-export interface Ending<Kind> {
+export interface EarlyEnd<Kind> {
   readonly atMs: number;
   /** The Contra's stop, where it is not at the auction's limit. */
   readonly stop?: Cents | undefined;
@@ -71,7 +71,7 @@ export interface Ending<Kind> {
 
 /** The parts of these scenarios that differ between the single-leg suite and the complex one. */
 export interface MarketMakerInputs<Kind extends Movable> {
-  /** At least 50 ordinary markets. Their auctions add up to no more than the limit. */
+  /** At least 50 ordinary markets. Whole fills of all their auctions stay within the firm's position limit. */
   readonly pool: readonly Market[];
   /** 11 markets of the pool that share no series, so that each can be moved or halted by itself. */
   readonly apart: readonly Kind[];
@@ -89,7 +89,7 @@ export interface MarketMakerInputs<Kind extends Movable> {
   readonly tightSize: number;
   /** A Contra that matches at every price. */
   readonly autoMatch: Contra;
-  readonly endings: readonly Ending<Kind>[];
+  readonly endings: readonly EarlyEnd<Kind>[];
 }
 
 /** Gives a scenario's steps. Call it only after the budget's `shareOutRoom`, when the sizes are final. */

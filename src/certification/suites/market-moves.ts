@@ -29,7 +29,7 @@ function moved({ series, side }: { series: SeriesMarket; side: Side }, near: Cen
   return { series: series.instrument, quote, awayQuote: quote };
 }
 
-/** For a buy: raises the bid and the offer of the first series by `by`, which is on every tick. */
+/** For a buy: raises the bid and the offer of the first series by `by`, a multiple of every tick size. */
 export function shifted(market: SidedMovable, by: Cents): MarketMove[] {
   return legsOf(market)
     .slice(0, 1)

@@ -5,7 +5,7 @@ import { present } from "../../engine/assert.js";
 import type { Cents } from "../../engine/market/units.js";
 import type { Options } from "../options.js";
 import { canShift } from "./market-fitting.js";
-import { type Listing, MarketLister } from "./market-lister.js";
+import { MarketLister, type SuiteListing } from "./market-lister.js";
 import { inventedMarkets, type ListedMarket, type MarketSource } from "./market-source.js";
 import type { Script } from "./script.js";
 
@@ -25,7 +25,7 @@ export type BuildSuite = (dice: Dice, lister: MarketLister, terms: RoundTerms) =
 
 export interface BuiltRound {
   readonly script: Script;
-  readonly listing: Listing;
+  readonly listing: SuiteListing;
 }
 
 export function buildFirstRound(build: BuildSuite, dice: Dice, options: Options, source: MarketSource): BuiltRound {
@@ -39,7 +39,7 @@ export function buildInvented(build: BuildSuite, dice: Dice, options: Options): 
 }
 
 /** Gives out the first round's series again. Each gets a different mid from the last round's, if its ticks allow. */
-function relistedMarkets(dice: Dice, first: Listing, last: Listing): MarketSource {
+function relistedMarkets(dice: Dice, first: SuiteListing, last: SuiteListing): MarketSource {
   let taken = 0;
   const takeTogether = (count: number): ListedMarket[] => {
     const markets = first.markets.slice(taken, taken + count);
@@ -60,8 +60,8 @@ export function buildLaterRound(
   build: BuildSuite,
   dice: Dice,
   terms: RoundTerms,
-  first: Listing,
-  last: Listing,
+  first: SuiteListing,
+  last: SuiteListing,
 ): BuiltRound {
   const lister = new MarketLister(dice, relistedMarkets(dice, first, last), first);
   return { script: build(dice, lister, terms), listing: lister.listing };

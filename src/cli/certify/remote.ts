@@ -35,7 +35,7 @@ async function call<Body>(url: string, path: string, token: string | undefined, 
   const detail = problem?.detail ?? "Is it a cube-sandbox server?";
   const hint = status === 401 && path === CREATE_PATH ? " Give it with --admin-key." : "";
   throw new (status >= 500 || status === 429 ? Unreachable : CommandError)(
-    `${url} answered ${status}. ${detail}${hint}`,
+    `${url} replied ${status}. ${detail}${hint}`,
   );
 }
 

@@ -48,9 +48,9 @@ function serverSource(url: string, { token, session }: SourceOptions): Source {
     if (reply.status === 200 && reply.body && type.startsWith(EXPORTS[name].mediaType))
       return Readable.fromWeb(reply.body);
     if (type.startsWith(PROBLEM_JSON))
-      throw new CommandError(`${url} answered ${reply.status}: ${((await reply.json()) as ProblemBody).detail}`);
+      throw new CommandError(`${url} replied ${reply.status}: ${((await reply.json()) as ProblemBody).detail}`);
     await reply.body?.cancel();
-    throw new CommandError(`${target} answered ${reply.status} with ${type}. Is it a cube-sandbox server?`);
+    throw new CommandError(`${target} replied ${reply.status} with ${type}. Is it a cube-sandbox server?`);
   };
   return { open, close: () => {} };
 }

@@ -5,7 +5,7 @@ import type { HeartbeatFrame, HelloFrame, StreamEvent } from "../../contract/eve
 import type { Instrument } from "../../contract/instruments.js";
 import type { SessionView } from "../../contract/sessions.js";
 import { asFailure, call, type Failure, readPages } from "./api.js";
-import { Market } from "./market.js";
+import { MarketStore } from "./market.js";
 
 /** How many events are replayed to fill the lists. A page that reconnects from further behind takes a new snapshot. */
 const BACKFILL_EVENTS = 5000;
@@ -23,7 +23,7 @@ export class LiveSession {
   connection: ConnectionState = "connecting";
   failure: Failure | undefined;
   session: SessionView | undefined;
-  market = new Market();
+  market = new MarketStore();
   /** The latest time that the server has reported for the session. */
   time = "";
   /** Rises whenever anything may have changed on the server. */
@@ -82,7 +82,7 @@ export class LiveSession {
       const { lastSeq, time } = await this.readSession();
       // A server that was restored from a backup may have fewer events than this page has seen.
       if (this.seq === undefined || lastSeq < this.seq || lastSeq - this.seq > BACKFILL_EVENTS) {
-        const market = new Market();
+        const market = new MarketStore();
         await readPages<Instrument>(this.token, "/v1/instruments", {}, (one) => market.addInstrument(one));
         await readPages<AlertEvent>(this.token, "/v1/alerts", {}, (one) => market.addAlert(one));
         this.market = market;

@@ -22,7 +22,7 @@ function addNewest<Row>(rows: Row[], row: Row): void {
 }
 
 /** `auctions`, `trades` and `alerts` are newest first. */
-export class Market {
+export class MarketStore {
   readonly series = new Map<string, Series>();
   readonly strategies = new Map<string, Strategy>();
   readonly underlyings = new Set<string>();

@@ -2,13 +2,13 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { goTo } from "../data/hash-route.js";
-import type { AuctionRow, Market } from "../data/market.js";
+import type { AuctionRow, MarketStore } from "../data/market.js";
 import { useWorkspace } from "../data/workspace.js";
 import { count, ms, words } from "../format.js";
 import { Empty, Panel } from "../ui/panel.js";
 import { Picker } from "../ui/picker.js";
 
-function cells({ rfr, end }: AuctionRow, market: Market): VNode {
+function cells({ rfr, end }: AuctionRow, market: MarketStore): VNode {
   const state = end === undefined ? "running" : end.reason === "timer" ? "timer" : "early";
   const label = end ? `${words(end.reason)}, after ${ms(end.durationMs)}` : "Running";
   return (

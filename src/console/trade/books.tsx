@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { Instrument, NetQuote } from "../../contract/instruments.js";
 import type { PriceLevel, Quote } from "../../contract/values.js";
-import type { Market } from "../data/market.js";
+import type { MarketStore } from "../data/market.js";
 import { useWorkspace } from "../data/workspace.js";
 import { count, legName, NONE, nameOf, secondOfDay, words } from "../format.js";
 import { Empty, Facts, Panel } from "../ui/panel.js";
@@ -12,7 +12,7 @@ import { Picker } from "../ui/picker.js";
 /** A cache, because formatting the names of 50,000 series at each keystroke would be too slow. */
 const searchTexts = new WeakMap<Instrument, string>();
 
-function matching(market: Market, filter: string): Instrument[] {
+function matching(market: MarketStore, filter: string): Instrument[] {
   const all = [...market.series.values(), ...market.strategies.values()];
   const terms = filter.toUpperCase().split(/\s+/).filter(Boolean);
   if (terms.length === 0) return all;

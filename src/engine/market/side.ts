@@ -24,12 +24,12 @@ export function improve(side: Side, price: Cents, cents: Cents): Cents {
   return side === "buy" ? price + cents : price - cents;
 }
 
-/** For a buy: the higher price. A missing term drops out. */
+/** For a buy: the higher price. If `other` is undefined, it is `price`. */
 export function mostAggressive(side: Side, price: Cents, other: Cents | undefined): Cents {
   return other !== undefined && isMoreAggressive(side, other, price) ? other : price;
 }
 
-/** For a buy: the lower price. A missing term drops out. */
+/** For a buy: the lower price. If `other` is undefined, it is `price`. */
 export function leastAggressive(side: Side, price: Cents, other: Cents | undefined): Cents {
   return other !== undefined && isMoreAggressive(side, price, other) ? other : price;
 }

@@ -6,7 +6,7 @@ import { missingTag } from "../codec/message-error.js";
 import { field, valueIn } from "../codec/wire.js";
 import { TAG } from "../dialect/fields.js";
 import { type EchoedFields, marketMakerOf } from "./echoed-fields.js";
-import { type Interest, interestOf, limitOf } from "./instruments.js";
+import { limitOf, type ParsedOrder, parseOrder } from "./instruments.js";
 import type { FixOrder } from "./open-orders.js";
 import { type Reason, Refused, refusedFor, resultOf } from "./reasons.js";
 import { reportStatus, STATUS } from "./reports.js";
@@ -46,10 +46,10 @@ export function cancelOrder(request: FixRequest, { clOrdId }: EchoedFields): voi
   cancel(request, order, clOrdId, "cannotCancel");
 }
 
-function checkSameOrder(order: FixOrder, engineOrder: Order, echoed: EchoedFields, interest: Interest): void {
+function checkSameOrder(order: FixOrder, engineOrder: Order, echoed: EchoedFields, parsed: ParsedOrder): void {
   if (marketMakerOf(echoed) !== marketMakerOf(order.echoed)) throw mismatch("cannotReplace", TAG.SenderSubID);
-  if (interest.instrument?.id === engineOrder.instrument && interest.side === engineOrder.side) return;
-  const words = interest.legs ? "Send the order's own legs" : "Send the order's series and 54";
+  if (parsed.instrument?.id === engineOrder.instrument && parsed.side === engineOrder.side) return;
+  const words = parsed.legs ? "Send the order's own legs" : "Send the order's series and 54";
   const detail = `${words}: the order is to ${engineOrder.side} ${engineOrder.instrument}. Complex orders take AC, and others G.`;
   throw new Refused("cannotReplace", words, detail);
 }
@@ -83,11 +83,11 @@ export function replaceOrder(request: FixRequest, sent: EchoedFields): void {
   if (order === undefined) throw noSuchOrder("cannotReplace");
   checkSupported(message);
   const engineOrder = present(session.exchange.openOrders.get(order.id), "an open FIX order");
-  const interest = interestOf(request);
+  const parsed = parseOrder(request);
   const keptOpenClose = message.fields.get(TAG.OpenClose) ? undefined : valueIn(order.echoed.tags, TAG.OpenClose);
   const kept = field(TAG.OpenClose, keptOpenClose) + field(TAG.AuctionID, valueIn(order.echoed.tags, TAG.AuctionID));
-  const echoed = { ...sent, tags: sent.tags + kept, legs: interest.legs };
-  checkSameOrder(order, engineOrder, echoed, interest);
+  const echoed = { ...sent, tags: sent.tags + kept, legs: parsed.legs };
+  checkSameOrder(order, engineOrder, echoed, parsed);
   checkClOrdIdIsFree(request, echoed.clOrdId);
   if (echoed.quantity <= order.filled) {
     cancel(request, order, echoed.clOrdId, "cannotReplace");
@@ -95,11 +95,11 @@ export function replaceOrder(request: FixRequest, sent: EchoedFields): void {
   }
   // A side of a cross can never be replaced. Skip the check of its terms, so that the firm gets the engine's refusal.
   if (!isHalfOfPair(engineOrder)) checkSameTerms(message.fields, order, engineOrder, echoed);
-  const isSmaller = echoed.quantity < order.echoed.quantity && (interest.price ?? null) === engineOrder.price;
+  const isSmaller = echoed.quantity < order.echoed.quantity && (parsed.price ?? null) === engineOrder.price;
   // OrderQty(38) includes what filled before earlier replaces, but the engine's quantity does not.
-  const body = { clientOrderId: echoed.clOrdId, quantity: echoed.quantity - order.carried, price: limitOf(interest) };
+  const body = { clientOrderId: echoed.clOrdId, quantity: echoed.quantity - order.carried, price: limitOf(parsed) };
   const outcome = transaction.submit({ type: "replaceOrder", target: order.id, body });
-  const { orderId } = resultOf(outcome, "cannotReplace", interest.instrument);
+  const { orderId } = resultOf(outcome, "cannotReplace", parsed.instrument);
   const ids = { clOrdId: echoed.clOrdId, origClOrdId: order.echoed.clOrdId };
   reportStatus(order, isSmaller ? STATUS.pendingModify : STATUS.pendingReplace, transaction.at, { ids });
   reportStatus(orders.replace(order, login, orderId, echoed), STATUS.replaced, transaction.at, { ids });

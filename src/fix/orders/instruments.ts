@@ -14,7 +14,7 @@ import { type Reason, Refused, refusedFor, refusedLegs, resultOf } from "./reaso
 import { type FixRequest, priceOf, sideOf } from "./request.js";
 
 /** What an order, or one side of a cross, wants to trade, in the engine's terms. */
-export interface Interest {
+export interface ParsedOrder {
   /** Undefined for a strategy that no one has defined yet. */
   readonly instrument: Instrument | undefined;
   /** The strategy's legs as the exchange stores them. */
@@ -42,7 +42,7 @@ function findSeries({ session }: FixRequest, root: string, date: string, isCall:
   throw new Refused("unknownSeries", `No ${named}`, detail);
 }
 
-function singleLeg(request: FixRequest, own: Fields): Interest {
+function singleLeg(request: FixRequest, own: Fields): ParsedOrder {
   const { fields } = request.message;
   const price = priceOf(own, false);
   const date = fields.required(TAG.MaturityMonthYear) + fields.required(TAG.MaturityDay).padStart(2, "0");
@@ -84,7 +84,7 @@ function checkLegs(fields: Fields, entries: readonly Fields[], legs: readonly Le
  * Reads a complex order. Its legs give the sender's own sides, so if the stored strategy is their opposite, the sender
  * sells that strategy.
  */
-function complex(request: FixRequest, own: Fields): Interest {
+function complex(request: FixRequest, own: Fields): ParsedOrder {
   const { listings } = request.session.exchange;
   const pays = priceOf(own, true);
   const entries = own.group(TAG.NoLegs);
@@ -104,14 +104,14 @@ function complex(request: FixRequest, own: Fields): Interest {
 }
 
 /** `own` holds the order's own fields: one entry of NoSides(552) for a cross, or else the whole message. */
-export function interestOf(request: FixRequest, own: Fields = request.message.fields): Interest {
+export function parseOrder(request: FixRequest, own: Fields = request.message.fields): ParsedOrder {
   return own.get(TAG.NoLegs) === undefined ? singleLeg(request, own) : complex(request, own);
 }
 
-/** Returns the interest's instrument, and first defines it if it is a new strategy. */
+/** Returns the order's instrument, and first defines it if it is a new strategy. */
 export function ensureListed(
   request: FixRequest,
-  { instrument, strategyLegs = [] }: Interest,
+  { instrument, strategyLegs = [] }: ParsedOrder,
   defaultReason: Reason,
 ): Instrument {
   if (instrument) return instrument;
@@ -120,6 +120,6 @@ export function ensureListed(
 }
 
 /** The limit price, formatted for a command's body. */
-export function limitOf({ price }: Interest): string | undefined {
+export function limitOf({ price }: ParsedOrder): string | undefined {
   return price === undefined ? undefined : formatPrice(price);
 }

@@ -5,7 +5,7 @@ import { strategyKey } from "../../engine/complex/canonical-legs.js";
 import type { Fields } from "../codec/decode.js";
 import { TAG } from "../dialect/fields.js";
 import type { EchoedFields } from "./echoed-fields.js";
-import { ensureListed, type Interest, interestOf, limitOf } from "./instruments.js";
+import { ensureListed, limitOf, type ParsedOrder, parseOrder } from "./instruments.js";
 import { Refused, refusedFor, resultOf } from "./reasons.js";
 import { reportStatus, STATUS } from "./reports.js";
 import { capacityOf, checkClOrdIdIsFree, checkNoMarketMaker, checkSupported, type FixRequest } from "./request.js";
@@ -30,7 +30,7 @@ function checkRoles(cube: Fields, contra: Fields): void {
     throw refusedFor("pair", TAG.AllocationPct, (name) => `${name} needs 203=C`, "it is the Contra Order's");
 }
 
-function checkOpposite(cube: Interest, contra: Interest): void {
+function checkOpposite(cube: ParsedOrder, contra: ParsedOrder): void {
   const isSameInstrument = strategyKey(cube.strategyLegs ?? []) === strategyKey(contra.strategyLegs ?? []);
   if (isSameInstrument && cube.side !== contra.side) return;
   if (cube.legs === undefined) throw refusedFor("pair", TAG.Side, (name) => `Send a ${name} of 1 and of 2`);
@@ -56,8 +56,8 @@ export function newCross(request: FixRequest, sides: readonly EchoedFields[]): v
   checkSupported(message);
   checkNoMarketMaker(fields, "a side of a cross names its market maker in GiveUpMarketMaker(20014)");
   checkRoles(cubeSide, contraSide);
-  const cube = interestOf(request, cubeSide);
-  const contra = interestOf(request, contraSide);
+  const cube = parseOrder(request, cubeSide);
+  const contra = parseOrder(request, contraSide);
   checkOpposite(cube, contra);
   checkIds(request, cubeEchoed, contraEchoed);
   const instrument = ensureListed(request, cube, "pair");

@@ -3,7 +3,7 @@ import { Problem } from "../../contract/problem.js";
 import { findAuction } from "../../sessions/lookups.js";
 import { TAG } from "../dialect/fields.js";
 import type { EchoedFields } from "./echoed-fields.js";
-import { ensureListed, type Interest, interestOf, limitOf } from "./instruments.js";
+import { ensureListed, limitOf, type ParsedOrder, parseOrder } from "./instruments.js";
 import { Refused, refusedFor, resultOf } from "./reasons.js";
 import { reportStatus, STATUS } from "./reports.js";
 import { capacityOf, checkClOrdIdIsFree, checkMarketMaker, checkSupported, type FixRequest } from "./request.js";
@@ -26,7 +26,7 @@ export function auctionIdIn(sent: string): string {
  * The auction that AuctionID(20041) names, or without that tag the one running in the instrument. If the auction has
  * ended, the engine refuses the response.
  */
-function auctionOf(request: FixRequest, { instrument }: Interest): string {
+function auctionOf(request: FixRequest, { instrument }: ParsedOrder): string {
   const sent = request.message.fields.get(TAG.AuctionID);
   const running = instrument?.auction?.terms.id;
   if (sent === undefined) {
@@ -47,9 +47,9 @@ function auctionOf(request: FixRequest, { instrument }: Interest): string {
   throw refusedFor("unknownAuction", TAG.AuctionID, (name) => `${name}: other instrument`, detail);
 }
 
-function respond(request: FixRequest, echoed: EchoedFields, interest: Interest): string {
+function respond(request: FixRequest, echoed: EchoedFields, parsed: ParsedOrder): string {
   const { fields } = request.message;
-  const price = limitOf(interest);
+  const price = limitOf(parsed);
   if (price === undefined) throw refusedFor("unsupported", TAG.OrdType, (name) => `${name} takes 2 with 59=5`);
   if (fields.get(TAG.MaxFloor) !== undefined)
     throw refusedFor(
@@ -59,24 +59,24 @@ function respond(request: FixRequest, echoed: EchoedFields, interest: Interest):
       "a GTX order is never displayed",
     );
   const { clOrdId: clientOrderId, quantity } = echoed;
-  const body = { clientOrderId, side: interest.side, quantity, price, capacity: capacityOf(fields) };
-  const outcome = request.transaction.submit({ type: "respond", target: auctionOf(request, interest), body });
+  const body = { clientOrderId, side: parsed.side, quantity, price, capacity: capacityOf(fields) };
+  const outcome = request.transaction.submit({ type: "respond", target: auctionOf(request, parsed), body });
   return resultOf(outcome, "other").orderId;
 }
 
-function sendToBook(request: FixRequest, echoed: EchoedFields, interest: Interest): string {
+function sendToBook(request: FixRequest, echoed: EchoedFields, parsed: ParsedOrder): string {
   const { fields } = request.message;
   if (fields.get(TAG.AuctionID) !== undefined)
     throw refusedFor("unsupported", TAG.AuctionID, (name) => `${name} needs 59=5`, "only a GTX order names an auction");
-  const instrument = ensureListed(request, interest, "other");
+  const instrument = ensureListed(request, parsed, "other");
   const maxFloor = fields.get(TAG.MaxFloor);
   const body = {
     clientOrderId: echoed.clOrdId,
     instrument: instrument.id,
-    side: interest.side,
+    side: parsed.side,
     quantity: echoed.quantity,
-    type: interest.price === undefined ? "market" : "limit",
-    price: limitOf(interest),
+    type: parsed.price === undefined ? "market" : "limit",
+    price: limitOf(parsed),
     capacity: capacityOf(fields),
     timeInForce: fields.get(TAG.TimeInForce) === "3" ? "ioc" : "day",
     routable: fields.get(TAG.RoutingInst) !== "N",
@@ -89,9 +89,9 @@ export function newOrder(request: FixRequest, echoed: EchoedFields): void {
   const { message, login, orders, transaction } = request;
   checkSupported(message);
   checkMarketMaker(message.fields);
-  const interest = interestOf(request);
+  const parsed = parseOrder(request);
   checkClOrdIdIsFree(request, echoed.clOrdId);
-  const id = (message.fields.get(TAG.TimeInForce) === "5" ? respond : sendToBook)(request, echoed, interest);
-  const { legs } = interest;
+  const id = (message.fields.get(TAG.TimeInForce) === "5" ? respond : sendToBook)(request, echoed, parsed);
+  const { legs } = parsed;
   reportStatus(orders.add(id, login, legs ? { ...echoed, legs } : echoed), STATUS.accepted, transaction.at);
 }

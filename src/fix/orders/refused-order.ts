@@ -3,14 +3,14 @@ import type { AttemptedOrder } from "../../gateway/fix-watcher.js";
 import type { Fields } from "../codec/decode.js";
 import { MessageError } from "../codec/message-error.js";
 import { TAG } from "../dialect/fields.js";
-import { interestOf } from "./instruments.js";
+import { parseOrder } from "./instruments.js";
 import { auctionIdIn } from "./new-order.js";
 import { Refused } from "./reasons.js";
 import type { FixRequest } from "./request.js";
 
 function termsOf(request: FixRequest, cubeSide: Fields | undefined): AttemptedOrder["terms"] {
   try {
-    const { instrument, side, price } = interestOf(request, cubeSide);
+    const { instrument, side, price } = parseOrder(request, cubeSide);
     const quantity = Number(request.message.fields.required(TAG.OrderQty));
     return instrument && price !== undefined ? { instrument: instrument.id, side, quantity, price } : undefined;
   } catch (error) {
