@@ -9,8 +9,10 @@ import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
 import { CLI } from "../support/cli.js";
 import { pair, scratchFolder, testServer, testSession } from "../support/sandbox.js";
+import { codeBlocks } from "./page-parts.js";
 
-const shellBlocks = (page) => [...readFileSync(page, "utf8").matchAll(/```sh\n(.*?)```/gs)].map((match) => match[1]!);
+const shellBlocks = (page) => codeBlocks(readFileSync(page, "utf8"), "sh");
+const jsonBlocks = (page) => codeBlocks(readFileSync(page, "utf8"), "json").map((block) => JSON.parse(block));
 const shell = (script) => promisify(execFile)("bash", ["-eu", "-c", script]);
 
 const [quickStart, marketMaker, onChain, byHand, ...others] = shellBlocks("README.md");
@@ -54,9 +56,7 @@ test("the operating page's backup command makes a copy", async () => {
 test("the chains page's command gives the answer that it shows", async () => {
   const { url, operator } = await testSession((await testServer()).url);
   const { stdout } = await shell(`URL=${url} OPERATOR=${operator.token}; ${shellBlocks("docs/chains.md").join("")}`);
-  expect(JSON.parse(stdout)).toEqual(
-    JSON.parse(/```json\n(.*?)```/s.exec(readFileSync("docs/chains.md", "utf8"))![1]!),
-  );
+  expect(JSON.parse(stdout)).toEqual(jsonBlocks("docs/chains.md")[0]);
 });
 
 test("the export and statistics pages' commands give the session's figures", async () => {
@@ -80,17 +80,15 @@ test("the export and statistics pages' commands give the session's figures", asy
 });
 
 test("the JSON on the strategies, conduct and responder pages is what the server takes and gives", async () => {
-  const blocks = (page) =>
-    [...readFileSync(page, "utf8").matchAll(/```json\n(.*?)```/gs)].map((match) => JSON.parse(match[1]!));
   const { firms } = await testSession((await testServer()).url);
-  const [legs, stored] = blocks("docs/strategies.md");
+  const [legs, stored] = jsonBlocks("docs/strategies.md");
   expect((await firms.MM1.post("/v1/strategies", legs)).body).toEqual(stored);
 
   for (const _ of [1, 2, 3]) await firms.BROKER.post("/v1/auctions", pair({ quantity: 1 }));
-  const [alert] = blocks("docs/conduct.md");
+  const [alert] = jsonBlocks("docs/conduct.md");
   expect(await firms.BROKER.all("/v1/alerts")).toEqual([{ ...alert, seq: expect.any(Number) }]);
 
-  const [rfr, response] = blocks("docs/responder.md");
+  const [rfr, response] = jsonBlocks("docs/responder.md");
   const fresh = (await testSession((await testServer()).url)).firms;
   await fresh.BROKER.post("/v1/auctions", pair({ price: "1.17", contra: { guarantee: "autoMatch" } }));
   expect(await fresh.MM1.all("/v1/events")).toEqual([{ ...rfr, seq: 1 }]);

@@ -1,5 +1,4 @@
 // docs/fix.md against the code. Its tables are made here: after a change, run this file with --update.
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { FIELDS } from "../../src/fix/dialect/fields.js";
 import { HEADER, MESSAGES, type Member, PARTIES_BY_LAYER, TRAILER } from "../../src/fix/dialect/messages.js";
@@ -8,8 +7,9 @@ import { REASONS } from "../../src/fix/orders/reasons.js";
 import { fixSession } from "../fix/client.js";
 import { ROOT, run } from "../support/programs.js";
 import { pair, testServer } from "../support/sandbox.js";
+import { readDoc } from "./page-parts.js";
 
-const PAGE = readFileSync("docs/fix.md", "utf8");
+const PAGE = readDoc("fix.md");
 
 const LIMITS: Record<keyof FixLimits, [what: string, past: string]> = {
   loginsPerFirm: ["Logins of a firm", "409"],

@@ -5,7 +5,7 @@ import { ROOT } from "../support/programs.js";
 export const readDoc = (name: string) => readFileSync(`${ROOT}docs/${name}`, "utf8");
 
 export const codeBlocks = (page: string, language: string) =>
-  [...page.matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms"))].map((match) => match[1]!);
+  [...page.matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, "gs"))].map((match) => match[1]!);
 
 /** The words of `text` that are in backticks. */
 export const codeWords = (text: string) => [...text.matchAll(/`([^`]+)`/g)].map((match) => match[1]!);

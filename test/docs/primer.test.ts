@@ -1,11 +1,11 @@
 // The primer's auction, played by its own commands. The page's figures are worked out from Rule 971.1NY(c)(5).
 import { expect, test } from "vitest";
+import { cents } from "../certification/programs.js";
 import { ROOT, run } from "../support/programs.js";
 import { pair, sessionAt, testServer, testSession } from "../support/sandbox.js";
 import { codeBlocks, codeWords, readDoc, tableRows, valuesOf } from "./page-parts.js";
 
 const PAGE = readDoc("primer.md");
-const cents = (price: string) => Math.round(Number(price) * 100);
 
 /** Runs the commands as written, but for the port. */
 async function play() {
